@@ -1,0 +1,1 @@
+//! Buffers, kernels and dispatch, without any physics.

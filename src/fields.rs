@@ -1,0 +1,27 @@
+//! The flow at one instant in the scenario's units, for pictures, exports and the library's users.
+
+/// Cell values on a uniform grid, x fastest, then y, then z. Symmetry faces are already unfolded.
+///
+/// In 2D the grid is `[nx, ny, 1]` and y points up.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Fields {
+    /// 2 or 3.
+    pub dimensions: usize,
+    /// The number of cells along each axis.
+    pub cells: [usize; 3],
+    /// The position of the lower corner of the first cell.
+    pub origin: [f64; 3],
+    /// The edge of a cell.
+    pub cell_size: f64,
+    /// The time of the instant.
+    pub time: f64,
+    /// The liquid fraction, from 0 to 1.
+    pub fill: Vec<f32>,
+    /// Whether the cell is solid.
+    pub solid: Vec<bool>,
+    /// The velocity; 0 where no fluid is simulated. Empty if only the fill level was read.
+    pub velocity: Vec<[f32; 3]>,
+    /// The pressure above the atmosphere's. Empty if only the fill level was read.
+    pub pressure: Vec<f32>,
+}

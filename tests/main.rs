@@ -1,0 +1,1 @@
+//! The test suite, as one binary.
