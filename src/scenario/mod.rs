@@ -1,31 +1,29 @@
-//! The scenario file: its types, and how it is read.
+//! The scenario file: its keys, its reader and the built-in examples.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+pub mod built_in;
+mod domain;
+mod file;
+mod fluids;
+mod load;
+mod measure;
+mod output;
+mod physics;
+mod quantity;
+mod shape;
 
-/// The number format of the simulation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Precision {
-    /// 32-bit storage and arithmetic.
-    #[default]
-    F32,
-    /// 16-bit storage of the populations, 32-bit arithmetic.
-    F16,
-    /// 64-bit storage and arithmetic.
-    F64,
-}
+pub use domain::*;
+pub use file::*;
+pub use fluids::*;
+pub use load::*;
+pub use measure::*;
+pub use output::*;
+pub use physics::*;
+pub use shape::*;
 
-/// How the free-surface model finds the curvature of the surface.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Curvature {
-    /// The divergence of the normal of the smoothed fill level.
-    FiniteDifference,
-    /// A fan of triangles through the neighbouring surface points.
-    Triangulation,
-    /// A paraboloid fitted to the neighbouring surface points.
-    Paraboloid,
-    /// Differences of column heights, with the paraboloid where no heights exist.
-    HeightFunction,
+/// The names of the axes.
+pub const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// A vector of the file with zeros for the components that it lacks.
+pub fn padded(vector: &[f64]) -> [f64; 3] {
+    std::array::from_fn(|axis| vector.get(axis).copied().unwrap_or(0.0))
 }

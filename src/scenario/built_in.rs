@@ -1,0 +1,30 @@
+//! The scenarios and the mesh that are part of the program.
+
+/// A scenario file that is part of the program.
+#[derive(Clone, Copy, Debug)]
+pub struct BuiltIn {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! embed {
+    ($($name:literal),+ $(,)?) => {
+        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".json")) }),+]
+    };
+}
+
+/// Every built-in scenario.
+pub const ALL: &[BuiltIn] = embed!["dam_break", "tap_fills_glass", "gravity_wave", "drop_impact_oblique"];
+
+/// The built-in scenario of this name, with or without `.json`.
+pub fn find(name: &str) -> Option<&'static BuiltIn> {
+    let name = name.strip_suffix(".json").unwrap_or(name);
+    ALL.iter().find(|built_in| built_in.name == name)
+}
+
+impl BuiltIn {
+    pub fn description(&self) -> String {
+        let loaded = super::parse(self.text.as_bytes(), self.name, ".".as_ref(), &Default::default());
+        loaded.map(|loaded| loaded.scenario.description).unwrap_or_default()
+    }
+}

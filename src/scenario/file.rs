@@ -1,0 +1,240 @@
+//! The top level of a scenario file, and the settings of the two models.
+
+use std::fmt;
+use std::str::FromStr;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::quantity::{NotNegative, Positive, RelaxationRate, Time};
+use super::{Domain, Grid, Measure, Output, Phase, Physics, Region};
+
+/// A liquid-gas flow to simulate. Vectors have two components in 2D and three in 3D, and the last axis points up.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    /// Where an editor finds the JSON Schema.
+    #[serde(rename = "$schema")]
+    pub schema: Option<String>,
+    /// The version of the file format.
+    #[serde(default = "first_version")]
+    #[schemars(range(min = 1, max = 1))]
+    pub version: u32,
+    /// Free text.
+    #[serde(default)]
+    pub description: String,
+    #[serde(default)]
+    pub model: Model,
+    #[serde(default)]
+    pub numerics: Numerics,
+    #[serde(default)]
+    pub precision: Precision,
+    pub physics: Physics,
+    pub domain: Domain,
+    pub grid: Grid,
+    #[serde(default)]
+    pub free_surface: FreeSurfaceSettings,
+    #[serde(default)]
+    pub phase_field: PhaseFieldSettings,
+    #[serde(default)]
+    pub turbulence: Turbulence,
+    /// What fills the domain before the regions are painted.
+    #[serde(default)]
+    pub background: Phase,
+    /// Painted in order: a later region covers an earlier one.
+    pub regions: Vec<Region>,
+    /// When the run ends.
+    #[schemars(with = "Positive<Time>")]
+    pub end_time: f64,
+    /// What to measure as the run goes.
+    #[serde(default)]
+    pub measure: Vec<Measure>,
+    #[serde(default)]
+    pub output: Output,
+}
+
+fn first_version() -> u32 {
+    1
+}
+
+impl Scenario {
+    /// 2 or 3.
+    pub fn dimensions(&self) -> usize {
+        self.domain.size.len()
+    }
+
+    /// The scenario as JSON, without the keys that have no value.
+    pub fn to_value(&self) -> Value {
+        let mut value = serde_json::to_value(self).expect("a scenario has only text keys");
+        drop_nulls(&mut value);
+        value
+    }
+
+    /// The text of a file that reads back as this scenario.
+    pub fn to_json(&self) -> String {
+        format!("{:#}\n", self.to_value())
+    }
+}
+
+fn drop_nulls(value: &mut Value) {
+    match value {
+        Value::Object(members) => {
+            members.retain(|_, member| !member.is_null());
+            members.values_mut().for_each(drop_nulls);
+        }
+        Value::Array(items) => items.iter_mut().for_each(drop_nulls),
+        _ => {}
+    }
+}
+
+/// The JSON Schema of a scenario file.
+pub fn schema() -> Value {
+    schemars::schema_for!(Scenario).to_value()
+}
+
+/// Defines an enum whose variants are words of the file and of the command line.
+macro_rules! words {
+    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+        pub enum $name {
+            $($(#[$variant_meta])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl $name {
+            /// Every value.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// The word for this value in a file and on the command line.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.pad(self.name())
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = String;
+
+            fn from_str(word: &str) -> Result<Self, String> {
+                let found = Self::ALL.iter().find(|value| value.name().eq_ignore_ascii_case(word));
+                found.copied().ok_or_else(|| format!("expected one of {}", [$($word),+].join(", ")))
+            }
+        }
+    };
+}
+
+words! {
+    /// How the two fluids are modelled.
+    #[derive(Default)]
+    Model {
+        /// Only the liquid flows; the gas is a pressure on its surface.
+        #[default]
+        FreeSurface = "free-surface",
+        /// Both fluids flow, with a diffuse interface between them.
+        PhaseField = "phase-field",
+    }
+}
+
+words! {
+    /// The defaults of the models' switches.
+    #[derive(Default)]
+    Numerics {
+        /// The most accurate scheme that is verified.
+        #[default]
+        Improved = "improved",
+        /// The scheme of the published code.
+        Paper = "paper",
+    }
+}
+
+words! {
+    /// How numbers are stored.
+    #[derive(Default)]
+    Precision {
+        /// 16-bit storage with 32-bit arithmetic.
+        F16 = "f16",
+        /// 32 bits.
+        #[default]
+        F32 = "f32",
+        /// 64 bits.
+        F64 = "f64",
+    }
+}
+
+words! {
+    /// How the free-surface model finds the curvature of the surface.
+    Curvature {
+        /// The divergence of the normal of the smoothed fill level.
+        FiniteDifference = "finite-difference",
+        /// A fan of triangles through neighbouring surface points.
+        Triangulation = "triangulation",
+        /// A paraboloid fitted to neighbouring surface points.
+        Paraboloid = "paraboloid",
+        /// Differences of the heights of columns of liquid.
+        HeightFunction = "height-function",
+    }
+}
+
+/// Settings of the free-surface model. A switch that is left out is on with `improved` numerics and off with `paper`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FreeSurfaceSettings {
+    /// Sets the time step through the lattice viscosity (1/rate - 1/2)/3.
+    #[schemars(with = "Option<RelaxationRate>")]
+    pub relaxation_rate: Option<f64>,
+    pub curvature: Option<Curvature>,
+    /// Enclosed gas keeps its own pressure. On by default if the background is liquid or a region is gas.
+    pub bubbles: Option<bool>,
+    /// The finite-difference curvature has the divisor that makes it exact.
+    pub consistent_curvature: Option<bool>,
+    /// Mass that has no neighbour to go to is shared over the whole surface, not dropped.
+    pub conserve_mass: Option<bool>,
+    /// The gas pressure acts where the surface lies within a cell.
+    pub subcell_pressure: Option<bool>,
+    /// Fill levels move with the flow through the cut faces of each cell.
+    pub geometric_flux: Option<bool>,
+    /// A bubble starts at the pressure of the liquid around it.
+    pub balanced_bubbles: Option<bool>,
+    /// The collision damps the moments that carry no physics.
+    pub regularized: Option<bool>,
+}
+
+/// Settings of the phase-field model. A switch that is left out is on with `improved` numerics and off with `paper`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PhaseFieldSettings {
+    /// Of the liquid. Sets the time step through the lattice viscosity (1/rate - 1/2)/3.
+    #[schemars(with = "Option<RelaxationRate>")]
+    pub relaxation_rate: Option<f64>,
+    /// In lattice units.
+    #[schemars(with = "Option<Positive<f64>>", range(max = 1))]
+    pub mobility: Option<f64>,
+    /// In cells.
+    #[schemars(range(min = 1, max = 32))]
+    pub interface_width: Option<f64>,
+    /// The viscous force has its full strength.
+    pub consistent_viscous_force: Option<bool>,
+    /// Density and viscosity stay between those of the two fluids.
+    pub bounded_properties: Option<bool>,
+    /// The phase moves on a smaller lattice.
+    pub compact_phase_lattice: Option<bool>,
+    /// A uniform pressure moves nothing.
+    pub balanced_pressure: Option<bool>,
+}
+
+/// The model of the eddies that are smaller than a cell.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Turbulence {
+    /// The Smagorinsky constant; 0 turns the model off. By default it is on where the grid is too coarse for the flow.
+    #[schemars(with = "Option<NotNegative<f64>>", range(max = 1))]
+    pub smagorinsky: Option<f64>,
+}
