@@ -1,1 +1,3 @@
 //! The test suite, as one binary.
+
+mod engine;

@@ -1,0 +1,172 @@
+//! Kernels as compute pipelines with their bind groups.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::Gpu;
+use super::storage::Storage;
+use crate::engine::context::Arguments;
+use crate::engine::shader::{self, Interface, Linkage, Placement, ScalarType, Source};
+use crate::engine::{Context, Kernel, SHADERS};
+use crate::{Error, Result};
+
+/// Scalars and strides are compiled in, so a long run keeps making pipelines. The cache starts over at this size.
+const MOST_PIPELINES: usize = 256;
+
+pub(super) struct Program {
+    pub pipeline: wgpu::ComputePipeline,
+    pub bindings: wgpu::BindGroup,
+    /// The ids of the buffers that the kernel may change.
+    pub written: Vec<u64>,
+}
+
+#[derive(Default)]
+pub(super) struct Pipelines {
+    variants: Vec<Arc<(Source, Interface)>>,
+    by_text: HashMap<String, (wgpu::BindGroupLayout, wgpu::ComputePipeline)>,
+}
+
+impl Pipelines {
+    pub fn kernel(&mut self, gpu: &Gpu, path: &str, context: &Context) -> Result<Kernel> {
+        let variant = self.variant(path, context).map_err(Error::Other)?;
+        let (source, interface) = variant.as_ref();
+        if interface.needs_f64 && !gpu.info.has_f64 {
+            let name = &gpu.info.name;
+            return Err(Error::Device(format!("{name} has no 64-bit floats\n  try: --device cpu, or --precision f32")));
+        }
+        let Arguments { buffers, scalars } = context.arguments(path, interface)?;
+        let uses = || interface.resources.iter().zip(&buffers);
+        let written: Vec<_> = uses().filter(|(resource, _)| resource.writable).map(|(_, buffer)| buffer.id()).collect();
+
+        let mut linkage = Linkage { has_f16: gpu.info.has_f16, ..Linkage::default() };
+        for (scalar, value) in interface.scalars.iter().zip(scalars) {
+            linkage.literals.extend(value.map(|value| (scalar.name.to_string(), literal(scalar.ty, value))));
+        }
+        let (mut types, mut bindings) = (Vec::new(), Vec::new());
+        for (resource, buffer) in uses() {
+            let storage: &Storage = buffer.storage(&gpu.ledger)?;
+            let placement = Placement {
+                first_binding: bindings.len() as u32,
+                planes_per_binding: storage.planes_per_part,
+                stride: storage.stride_bytes / buffer.element().bytes(),
+                // wgpu refuses a buffer that one binding only reads while another writes it.
+                writable: written.contains(&buffer.id()),
+            };
+            linkage.placements.insert(resource.name.to_string(), placement);
+            // A plain array is bound with its exact size, which `arrayLength` reports.
+            let exact_size = wgpu::BufferSize::new((buffer.len().max(1) * buffer.element().bytes()) as u64);
+            for part in &storage.parts[..resource.planes.unwrap_or(1).div_ceil(storage.planes_per_part)] {
+                types.push(wgpu::BufferBindingType::Storage { read_only: !placement.writable });
+                let size = exact_size.filter(|_| resource.planes.is_none());
+                bindings.push(wgpu::BufferBinding { buffer: part, offset: 0, size });
+            }
+        }
+        let allowed = gpu.device.limits().max_storage_buffers_per_shader_stage;
+        if bindings.len() > allowed as usize {
+            return Err(Error::Device(format!(
+                "kernel {path} needs {} bindings, but {} allows {allowed}\n  try: a lower --resolution, or --device cpu",
+                bindings.len(),
+                gpu.info.name
+            )));
+        }
+
+        let text = source.link(&linkage).map_err(Error::Other)?;
+        let (layout, pipeline) = self.compile(gpu, source, text, types)?;
+        let program = Program { pipeline, bindings: bind(&gpu.device, &layout, bindings), written };
+        Ok(Kernel::new(&gpu.ledger, path, buffers, program))
+    }
+
+    fn variant(&mut self, path: &str, context: &Context) -> shader::Outcome<Arc<(Source, Interface)>> {
+        let fits = |source: &Source| source.choice.iter().all(|(axis, value)| context.chooses(axis, value));
+        if let Some(known) = self.variants.iter().find(|variant| variant.0.path == path && fits(&variant.0)) {
+            return Ok(known.clone());
+        }
+        let source = shader::expand(SHADERS, path, &context.variants)?;
+        let interface = Interface::of(&source, &source.parse(&source.abstract_form())?.0)?;
+        let variant = Arc::new((source, interface));
+        self.variants.push(variant.clone());
+        Ok(variant)
+    }
+
+    fn compile(
+        &mut self,
+        gpu: &Gpu,
+        source: &Source,
+        text: String,
+        types: Vec<wgpu::BufferBindingType>,
+    ) -> Result<(wgpu::BindGroupLayout, wgpu::ComputePipeline)> {
+        if let Some(compiled) = self.by_text.get(&text) {
+            return Ok(compiled.clone());
+        }
+        let compiled = gpu.attempt(|| {
+            let layout = layout(&gpu.device, types);
+            let pipeline = pipeline(&gpu.device, &source.path, &text, &[Some(&layout), Some(&gpu.extent_layout)]);
+            (layout, pipeline)
+        });
+        let compiled = compiled.map_err(|error| {
+            let cause = source.parse(&text).err().unwrap_or_else(|| error.to_string());
+            gpu.failed(format!("cannot compile {}: {cause}", source.title()))
+        })?;
+        if self.by_text.len() == MOST_PIPELINES {
+            self.by_text.clear();
+        }
+        self.by_text.insert(text, compiled.clone());
+        Ok(compiled)
+    }
+}
+
+fn literal(ty: ScalarType, value: f64) -> String {
+    match ty {
+        ScalarType::Bool => (value != 0.0).to_string(),
+        ScalarType::U32 => format!("{}u", value as u32),
+        ScalarType::I32 => format!("i32({})", value as i32),
+        ScalarType::F32 => format!("{:e}f", value as f32),
+        ScalarType::F64 => format!("{value:e}lf"),
+    }
+}
+
+pub(super) fn layout(
+    device: &wgpu::Device,
+    types: impl IntoIterator<Item = wgpu::BufferBindingType>,
+) -> wgpu::BindGroupLayout {
+    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: wgpu::ShaderStages::COMPUTE,
+        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+        count: None,
+    };
+    let entries: Vec<_> = types.into_iter().zip(0..).map(entry).collect();
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+}
+
+pub(super) fn bind<'a>(
+    device: &wgpu::Device,
+    layout: &wgpu::BindGroupLayout,
+    buffers: impl IntoIterator<Item = wgpu::BufferBinding<'a>>,
+) -> wgpu::BindGroup {
+    let entry = |(buffer, binding)| wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer) };
+    let entries: Vec<_> = buffers.into_iter().zip(0..).map(entry).collect();
+    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+}
+
+pub(super) fn pipeline(
+    device: &wgpu::Device,
+    label: &str,
+    text: &str,
+    bind_group_layouts: &[Option<&wgpu::BindGroupLayout>],
+) -> wgpu::ComputePipeline {
+    let label = Some(label);
+    let descriptor = wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(text.into()) };
+    let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+    // SAFETY: only this crate's own shaders come here, and their loops end. All bounds checks stay on.
+    let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
+    let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts, immediate_size: 0 };
+    device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label,
+        layout: Some(&device.create_pipeline_layout(&layout)),
+        module: &module,
+        entry_point: Some("entry"),
+        compilation_options: Default::default(),
+        cache: None,
+    })
+}
