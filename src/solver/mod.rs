@@ -2,7 +2,39 @@
 
 use std::ops::Range;
 
-use crate::Result;
+use crate::engine::SharedEngine;
+use crate::setup::{Problem, Start};
+use crate::{Error, Result};
+
+/// Sets the problem up on the engine, at step 0.
+pub fn create(_engine: &SharedEngine, _problem: &Problem, _start: &Start) -> Result<Box<dyn Solver>> {
+    Err(Error::Other("this build has no solver".into()))
+}
+
+/// The device memory that a run needs while this fraction of the box is liquid.
+pub fn device_bytes(problem: &Problem, _liquid_fraction: f64) -> u64 {
+    problem.cells.iter().product::<usize>() as u64 * 250
+}
+
+/// The largest plane of any buffer, which one binding has to hold.
+pub fn largest_plane_bytes(problem: &Problem, _liquid_fraction: f64) -> u64 {
+    problem.cells.iter().product::<usize>() as u64 * 8
+}
+
+/// What the solver's speed is measured against.
+pub mod yardsticks {
+    use super::{Error, Result, SharedEngine};
+
+    /// Bytes a second, reads and writes added, of an in-place update of a large array.
+    pub fn bandwidth(_engine: &SharedEngine) -> Result<f64> {
+        Err(Error::Other("this build has no solver".into()))
+    }
+
+    /// Cell updates a second of a single-phase D3Q19 kernel in a periodic box.
+    pub fn bare_kernel_rate(_engine: &SharedEngine) -> Result<f64> {
+        Err(Error::Other("this build has no solver".into()))
+    }
+}
 
 /// A box of cells, by axis.
 pub type CellBox = [Range<usize>; 3];
@@ -11,6 +43,9 @@ pub type CellBox = [Range<usize>; 3];
 pub trait Solver: Send {
     /// Runs `steps` steps and waits for them. The result does not depend on how a run is cut into calls.
     fn advance(&mut self, steps: u64) -> Result<()>;
+
+    /// Runs `steps` steps one pass at a time, and returns the seconds that each kernel took in all.
+    fn profile(&mut self, steps: u64) -> Result<Vec<(String, f64)>>;
 
     /// The steps run so far.
     fn step(&self) -> u64;

@@ -152,13 +152,13 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    /// Evaluates `NAME == a|b` or `NAME != a|b`.
+    /// Evaluates `NAME == a|b` or `NAME != a|b`. A name that is not defined equals nothing.
     fn holds(&self, condition: &str, arguments: &Defines) -> Outcome<bool> {
         let wanted = condition.contains("==");
         let (name, values) = condition.split_once(if wanted { "==" } else { "!=" }).ok_or("#if needs == or !=")?;
         let name = name.trim();
-        let value =
-            if name.contains('$') { self.replace(name, arguments)? } else { self.value(name, arguments)?.into() };
+        let named = || self.value(name, arguments).unwrap_or_default().into();
+        let value = if name.contains('$') { self.replace(name, arguments)? } else { named() };
         Ok(self.replace(values, arguments)?.split('|').any(|candidate| candidate.trim() == value) == wanted)
     }
 
