@@ -19,3 +19,9 @@ pub mod solver;
 
 #[doc(hidden)]
 pub mod fields;
+
+#[doc(hidden)]
+pub mod export;
+
+#[doc(hidden)]
+pub mod render;

@@ -1,0 +1,54 @@
+// The materials, in a studio whose lamps turn with the camera.
+
+// Light that a surface adds, and the share that it hides of what lies behind it.
+struct Layer {
+    light: vec3f,
+    opacity: f32,
+}
+
+// A point of a surface. All directions are in the studio's frame: x to the right, y away from the camera, z up.
+struct Spot {
+    normal: vec3f,
+    to_eye: vec3f,
+    // The shares of the sky's and of the main lamp's light that arrive.
+    sky: f32,
+    lamp: f32,
+}
+
+const LAMP = vec3f(-0.52, -0.42, 0.744);
+const SIDE_LAMP = vec3f(0.80, 0.10, 0.592);
+const WATER = vec3f(0.075, 0.33, 0.72);
+const BUBBLE = vec3f(0.86, 0.94, 1.0);
+const STONE = vec3f(0.56, 0.54, 0.51);
+const GLASS = vec3f(0.72, 0.75, 0.77);
+
+fn diffuse(spot: Spot) -> f32 {
+    let lamp = clamp((dot(spot.normal, LAMP) + 0.2) / 1.2, 0.0, 1.0);
+    let sky = 0.26 + 0.14 * spot.normal.z + 0.14 * max(dot(spot.normal, spot.to_eye), 0.0);
+    return sky * spot.sky + 0.68 * lamp * spot.lamp;
+}
+
+// 0 where the surface faces the eye, 1 at its silhouette.
+fn grazing(spot: Spot) -> f32 {
+    return 1.0 - clamp(dot(spot.normal, spot.to_eye), 0.0, 1.0);
+}
+
+// The mirror image of the sky and of two round lamps, with Schlick's reflectance.
+fn gloss(spot: Spot) -> vec3f {
+    let mirrored = 2.0 * dot(spot.normal, spot.to_eye) * spot.normal - spot.to_eye;
+    let squared = grazing(spot) * grazing(spot);
+    let sky = (0.04 + 0.6 * squared * squared) * smoothstep(-0.25, 0.5, mirrored.z) * spot.sky;
+    let lamp = smoothstep(0.86, 1.02, dot(mirrored, LAMP)) * spot.lamp;
+    let side_lamp = smoothstep(0.88, 1.02, dot(mirrored, SIDE_LAMP)) * spot.sky;
+    return sky * vec3f(0.85, 0.93, 1.0) + 0.6 * lamp * lamp + 0.25 * side_lamp * side_lamp;
+}
+
+// A glossy film that hides `head_on` of the background where it faces the eye, and `edge_on` at its silhouette.
+fn film(spot: Spot, color: vec3f, head_on: f32, edge_on: f32) -> Layer {
+    let opacity = mix(head_on, edge_on, grazing(spot) * grazing(spot));
+    return Layer(opacity * (color * diffuse(spot) + gloss(spot)), opacity);
+}
+
+fn matte(spot: Spot, color: vec3f) -> Layer {
+    return Layer(color * diffuse(spot) + 0.15 * gloss(spot), 1.0);
+}

@@ -1,0 +1,182 @@
+// The liquid and the solids through a camera. Rays go straight, so that shapes under water are not distorted.
+
+#import render/patch
+#import render/march
+#import render/lighting
+
+// In cells from the centre of the first cell.
+override eye_x: f32;
+override eye_y: f32;
+override eye_z: f32;
+// The horizontal direction to the right of the picture, and the camera's angle above the horizon.
+override right_x: f32;
+override right_y: f32;
+override sin_elevation: f32;
+override cos_elevation: f32;
+// The pixel that the camera points at, and the angle that a pixel spans.
+override centre_x: f32;
+override centre_y: f32;
+override pixel: f32;
+// The share of space that is not gas, blurred over `shade_radius` cells; one node to 4^3 cells.
+override shade_start: u32;
+override shade_radius: f32;
+// One node to 2^3 cells.
+override quantity_start: u32;
+override is_colored: bool;
+override has_glass: bool;
+// Per cell of liquid.
+override absorption: f32;
+
+const MOST_LAYERS = 8;
+const DEEP_WATER = vec3f(0.10, 0.36, 0.70);
+const FLOOR = vec3f(0.87, 0.87, 0.88);
+const EDGE = vec3f(0.16, 0.19, 0.23);
+
+fn to_world(v: vec3f) -> vec3f {
+    return vec3f(v.x * right_x - v.y * right_y, v.x * right_y + v.y * right_x, v.z);
+}
+
+fn to_studio(v: vec3f) -> vec3f {
+    return vec3f(v.x * right_x + v.y * right_y, v.y * right_x - v.x * right_y, v.z);
+}
+
+fn camera_ray(position: vec2f) -> Ray {
+    let offset = pixel * vec2f(position.x - centre_x, centre_y - position.y);
+    let ahead = vec3f(offset.x, cos_elevation + offset.y * sin_elevation, offset.y * cos_elevation - sin_elevation);
+    let direction = to_world(normalize(ahead));
+    let reciprocal = 1.0 / select(direction, vec3f(1e-8), abs(direction) < vec3f(1e-8));
+    return Ray(vec3f(eye_x, eye_y, eye_z), direction, reciprocal);
+}
+
+fn over(front: Layer, back: Layer) -> Layer {
+    let clear = 1.0 - front.opacity;
+    return Layer(front.light + clear * back.light, front.opacity + clear * back.opacity);
+}
+
+fn veil(color: vec3f, opacity: f32) -> Layer {
+    return Layer(opacity * color, opacity);
+}
+
+fn far_corner() -> vec3f {
+    return vec3f(f32(cells_x), f32(cells_y), f32(cells_z)) - 0.5;
+}
+
+// The box's edges near a point of the ray, as lines one pixel wide.
+fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> Layer {
+    let p = point(ray, distance_along);
+    let d = ray.direction;
+    let width = pixel * distance_along;
+    let offset = p - select(vec3f(-0.5), far_corner(), p > 0.5 * far_corner() - 0.25);
+    // The distance from the ray to the nearest edge along each axis. An edge seen end-on is a point.
+    let gaps = abs(cross(offset, d)) / sqrt(max(1.0 - d * d, vec3f(1e-8)));
+    let is_near = max(abs(offset.yzx), abs(offset.zxy)) < vec3f(12.0 * width);
+    let is_beside = max(-0.5 - p, p - far_corner()) < vec3f(width);
+    let gap = least(select(vec3f(1e9), select(vec3f(1e9), gaps, is_near), is_beside));
+    return veil(EDGE, strength * clamp(1.0 - gap / width, 0.0, 1.0));
+}
+
+fn crowding(p: vec3f) -> f32 {
+    return trilinear(grid(shade_start, 2u), 0.25 * (p - 1.5)) / 255.0;
+}
+
+// Soft shadows, from how much matter lies in front of the surface and towards the lamp.
+fn lit_spot(ray: Ray, p: vec3f, normal: vec3f, medium: u32) -> Spot {
+    var spot = Spot(to_studio(normal), to_studio(-ray.direction), 1.0, 1.0);
+    if medium == GAS {
+        spot.sky = 1.0 - 0.75 * smoothstep(0.1, 0.75, crowding(p + shade_radius * normal));
+        spot.lamp = 1.0 - 0.7 * smoothstep(0.03, 0.6, crowding(p + shade_radius * (normal + 1.5 * to_world(LAMP))));
+    }
+    return spot;
+}
+
+fn liquid_color(p: vec3f) -> vec3f {
+    if is_colored {
+        return palette_color(trilinear(grid(quantity_start, 1u), 0.5 * (p - 0.5)));
+    }
+    return WATER;
+}
+
+// What a ray sees where it passes from one medium into another.
+fn surface(spot: Spot, p: vec3f, leaving: u32, entering: u32, is_bubble: bool) -> Layer {
+    var color = GLASS;
+    var opacity = vec2f(0.04, 0.45);
+    if entering == SOLID {
+        if !has_glass {
+            return matte(spot, STONE);
+        }
+        opacity = vec2f(0.16, 0.6);
+    } else if leaving != SOLID {
+        color = liquid_color(p);
+        opacity = select(vec2f(0.78, 1.0), vec2f(1.0), vec2<bool>(is_colored));
+        if is_bubble && !is_colored {
+            color = BUBBLE * (1.0 - 0.55 * grazing(spot) * grazing(spot));
+        }
+    }
+    return film(spot, color, opacity.x, opacity.y);
+}
+
+// The liquid where a wall cuts it: a tint that leaves its inside visible.
+fn wet_wall(p: vec3f, normal: vec3f) -> Layer {
+    let light = 0.75 + 0.35 * dot(to_studio(normal), LAMP);
+    return veil(light * liquid_color(p), select(0.3, 1.0, is_colored));
+}
+
+fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
+    var medium = medium_at(point(ray, near));
+    var seen = Layer(vec3f(0.0), 0.0);
+    if medium == SOLID && !has_glass {
+        return matte(Spot(to_studio(face), to_studio(-ray.direction), 1.0, 1.0), STONE);
+    } else if medium == LIQUID {
+        seen = wet_wall(point(ray, near), face);
+    }
+    var reached = near;
+    var last_surface = near;
+    for (var layer = 0; layer < MOST_LAYERS && reached < far && seen.opacity < 0.97; layer++) {
+        let crossing = next_crossing(ray, reached, far, medium);
+        let volume = grid(select(liquid_start, solid_start, medium == SOLID || crossing.medium == SOLID), 0u);
+        var hit = far;
+        var found = Layer(vec3f(0.0), 0.0);
+        if crossing.medium != medium {
+            hit = locate(ray, crossing, volume);
+            let p = point(ray, hit);
+            let gradient = smooth_gradient(volume, p);
+            let facing = select(gradient, -gradient, vec3<bool>(crossing.medium > medium));
+            let normal = normalize(facing - 0.01 * ray.direction);
+            // The back of a sheet or a drop is not a bubble: there is little liquid around it.
+            let is_bubble = medium == LIQUID && crowding(p + shade_radius * normal) > 0.7;
+            found = surface(lit_spot(ray, p, normal, medium), p, medium, crossing.medium, is_bubble);
+            if medium == SOLID && crossing.medium == LIQUID {
+                found = over(found, wet_wall(p, normal));
+            }
+        }
+        if medium == LIQUID {
+            seen = over(seen, veil(DEEP_WATER, 1.0 - exp(absorption * (last_surface - hit))));
+        }
+        seen = over(seen, found);
+        medium = crossing.medium;
+        reached = crossing.after;
+        last_surface = hit;
+    }
+    if reached < far {
+        return Layer(seen.light / max(seen.opacity, 1e-3), 1.0);
+    }
+    seen = over(seen, box_edges(ray, far, 0.45));
+    let end = point(ray, far);
+    if end.z < -0.49 {
+        let spot = lit_spot(ray, end, vec3f(0.0, 0.0, 1.0), select(LIQUID, GAS, medium == GAS && !has_glass));
+        seen = over(seen, veil(FLOOR * (0.2 + 0.4 * spot.sky + 0.4 * spot.lamp), 1.0));
+    }
+    return seen;
+}
+
+fn main(id: u32) {
+    let ray = camera_ray(sample_position(id));
+    let entries = min((-0.5 - ray.origin) * ray.reciprocal, (far_corner() - ray.origin) * ray.reciprocal);
+    let near = max(-least(-entries), 1e-3);
+    let far = least(exits(ray, vec3f(-0.5), far_corner()));
+    var seen = box_edges(ray, near, 0.3);
+    if near < far {
+        seen = over(seen, trace(ray, near, far, select(vec3f(0.0), -sign(ray.direction), entries >= vec3f(near))));
+    }
+    store_sample(id, seen.light + (1.0 - seen.opacity));
+}

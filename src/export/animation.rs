@@ -1,0 +1,87 @@
+//! The frames of a view as a looping GIF.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use color_quant::NeuQuant;
+use image::RgbImage;
+use rayon::prelude::*;
+
+use super::atomic;
+use super::folder::{frames_by_view, read_frame, spread};
+use crate::Result;
+
+const LONGEST_SIDE: u32 = 1200;
+const MOST_FRAMES: usize = 300;
+/// The index of the pages' white, which is kept exact.
+const WHITE: u8 = 255;
+/// An ordered dither, which hides the steps between colours and does not flicker.
+const BAYER: [[i16; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
+
+/// Writes `VIEW.gif` into an output folder for each view that has frames there.
+pub fn write_all(folder: &Path) -> Result<()> {
+    frames_by_view(folder)?.iter().try_for_each(|(view, frames)| write_gif(&folder.join(format!("{view}.gif")), frames))
+}
+
+/// Joins PNG files into a GIF of a few seconds. Writes nothing for fewer than two frames.
+fn write_gif(path: &Path, frames: &[PathBuf]) -> Result<()> {
+    if frames.len() < 2 {
+        return Ok(());
+    }
+    let frames = spread(frames, MOST_FRAMES);
+    let read = |frame: &&PathBuf| read_frame(frame, LONGEST_SIDE);
+    let samples = spread(&frames, 4).into_par_iter().map(read).collect::<Result<Vec<_>>>()?;
+    let palette = Palette::of(&samples);
+    let (width, height) = samples[0].dimensions();
+    // In hundredths of a second.
+    let delay = (400 / frames.len()).clamp(4, 20) as u16;
+    let encode = |frame: &&PathBuf| {
+        let mut picture = read(frame)?;
+        if picture.dimensions() != (width, height) {
+            picture = image::imageops::thumbnail(&picture, width, height);
+        }
+        let mut frame = gif::Frame::from_indexed_pixels(width as u16, height as u16, palette.indices(&picture), None);
+        frame.delay = delay;
+        frame.make_lzw_pre_encoded();
+        Ok(frame)
+    };
+    let encoded = frames.par_iter().map(encode).collect::<Result<Vec<_>>>()?;
+    atomic::write_with(path, |file| {
+        let mut encoder =
+            gif::Encoder::new(file, width as u16, height as u16, &palette.colors).map_err(io::Error::other)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+        encoded.iter().try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame)).map_err(io::Error::other)?;
+        encoder.into_inner().map(drop).map_err(io::Error::other)
+    })
+}
+
+/// One set of colours for the whole animation.
+struct Palette {
+    colors: Vec<u8>,
+    /// The nearest entry to each colour of six bits a channel.
+    nearest: Vec<u8>,
+}
+
+impl Palette {
+    fn of(pictures: &[RgbImage]) -> Self {
+        let pixels = pictures.iter().flat_map(|picture| picture.pixels().step_by(7)).filter(|p| p.0 != [255; 3]);
+        let mut sample: Vec<u8> = pixels.flat_map(|pixel| [pixel[0], pixel[1], pixel[2], 255]).collect();
+        sample.extend((0..=255).flat_map(|grey| [grey, grey, grey, 255]));
+        let network = NeuQuant::new(1 + (sample.len() / 200_000) as i32, usize::from(WHITE), &sample);
+        let centre = |bits: u32| ((bits & 63) << 2 | 2) as u8;
+        let nearest = |key: u32| network.index_of(&[centre(key >> 12), centre(key >> 6), centre(key), 255]) as u8;
+        Self {
+            colors: [network.color_map_rgb(), vec![255; 3]].concat(),
+            nearest: (0..1 << 18).into_par_iter().map(nearest).collect(),
+        }
+    }
+
+    fn indices(&self, picture: &RgbImage) -> Vec<u8> {
+        let index = |(x, y, pixel): (u32, u32, &image::Rgb<u8>)| {
+            let dither = BAYER[y as usize % 4][x as usize % 4] / 3 - 2;
+            let [r, g, b] = pixel.0.map(|channel| (i16::from(channel) + dither).clamp(0, 255) as usize >> 2);
+            if pixel.0 == [255; 3] { WHITE } else { self.nearest[r << 12 | g << 6 | b] }
+        };
+        picture.enumerate_pixels().map(index).collect()
+    }
+}

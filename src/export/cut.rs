@@ -1,0 +1,65 @@
+//! A plane through the fields.
+
+use crate::fields::Fields;
+use crate::scenario::Plane;
+
+/// The cells of a plane, which in general lies between two layers of the grid.
+pub struct Cut<'a> {
+    fields: &'a Fields,
+    /// The axes within the plane.
+    pub axes: [usize; 2],
+    pub cells: [usize; 2],
+    /// Where the plane cuts its axis, brought within the domain.
+    pub position: f64,
+    /// The first cell of the nearer and of the further layer.
+    layers: [usize; 2],
+    further_weight: f32,
+}
+
+impl<'a> Cut<'a> {
+    /// A 2D flow is its own plane. In 3D, `None` is the plane of constant y through the centre.
+    pub fn new(fields: &'a Fields, plane: Option<Plane>) -> Self {
+        let normal = if fields.dimensions == 2 { 2 } else { plane.map_or(1, Plane::axis) };
+        let (origin, n) = (fields.origin[normal], fields.cells[normal] as f64);
+        let depth = plane.map_or(n / 2.0, |plane| (plane.position() - origin) / fields.cell_size).clamp(0.0, n);
+        let layer = (depth - 0.5).clamp(0.0, n - 1.0);
+        let nearer = layer.round();
+        let further = if layer < nearer { layer.floor() } else { layer.ceil() };
+        let axes = [[1, 2], [0, 2], [0, 1]][normal];
+        Self {
+            fields,
+            axes,
+            cells: axes.map(|axis| fields.cells[axis]),
+            position: origin + depth * fields.cell_size,
+            layers: [nearer, further].map(|layer| layer as usize * stride(fields, normal)),
+            further_weight: (layer - nearer).abs() as f32,
+        }
+    }
+
+    /// Interpolates a value that is given by the index of a cell. Where one layer has NaN, the other is taken.
+    pub fn sample(&self, value: impl Fn(usize) -> f32) -> Vec<f32> {
+        let interpolate = |offset: usize| match self.layers.map(|first| value(first + offset)) {
+            [near, far] if near.is_nan() => far,
+            [near, far] if far.is_nan() => near,
+            [near, far] => near + self.further_weight * (far - near),
+        };
+        self.offsets().map(interpolate).collect()
+    }
+
+    /// The fill level; NaN in solids.
+    pub fn fill(&self) -> Vec<f32> {
+        let Fields { fill, solid, .. } = self.fields;
+        let levels = self.sample(|cell| if solid[cell] { f32::NAN } else { fill[cell] });
+        let cells = self.offsets().map(|offset| self.layers[0] + offset);
+        cells.zip(levels).map(|(cell, level)| if solid[cell] { f32::NAN } else { level }).collect()
+    }
+
+    fn offsets(&self) -> impl Iterator<Item = usize> {
+        let ([across, up], [width, height]) = (self.axes.map(|axis| stride(self.fields, axis)), self.cells);
+        (0..height).flat_map(move |j| (0..width).map(move |i| i * across + j * up))
+    }
+}
+
+fn stride(fields: &Fields, axis: usize) -> usize {
+    fields.cells[..axis].iter().product()
+}

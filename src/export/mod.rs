@@ -1,0 +1,13 @@
+//! Results to take away: VTK files, meshes, outlines, plots, animations and web pages.
+
+pub mod animation;
+pub mod atomic;
+pub mod cut;
+pub mod folder;
+mod html;
+pub mod mesh;
+pub mod number;
+pub mod outline;
+pub mod pages;
+pub mod plot;
+pub mod vtk;

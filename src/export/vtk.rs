@@ -1,0 +1,154 @@
+//! VTK image files (`.vti`) of the cell values, and the collection (`.pvd`) that gives them their times.
+
+use std::fmt::Write as _;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::str::FromStr;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
+use rayon::prelude::*;
+
+use super::atomic::{self, cannot_read, cannot_write};
+use super::html::{escape, unescape};
+use crate::Result;
+use crate::fields::Fields;
+
+/// Arrays are compressed in independent blocks of this many bytes.
+const BLOCK: usize = 1 << 20;
+/// Deflate cannot shrink data by more than this factor.
+const BEST_RATIO: usize = 1032;
+const DATA_MARK: &str = "<AppendedData encoding=\"raw\">\n_";
+const BYTE_ORDER: &str = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
+
+/// Writes `fill`, `velocity`, `pressure` and `solid` as compressed cell data. Empty arrays are left out.
+pub fn write_fields(path: &Path, fields: &Fields) -> Result<()> {
+    let arrays: [(&str, &str, usize, &[u8]); 4] = [
+        ("fill", "Float32", 1, cast_slice(&fields.fill)),
+        ("velocity", "Float32", 3, cast_slice(&fields.velocity)),
+        ("pressure", "Float32", 1, cast_slice(&fields.pressure)),
+        ("solid", "UInt8", 1, cast_slice(&fields.solid)),
+    ];
+    let mut declarations = String::new();
+    let mut pieces: Vec<Vec<u8>> = Vec::new();
+    for (name, kind, components, bytes) in arrays.into_iter().filter(|array| !array.3.is_empty()) {
+        let offset: usize = pieces.iter().map(Vec::len).sum();
+        let _ = writeln!(
+            declarations,
+            r#"<DataArray Name="{name}" type="{kind}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
+        );
+        pieces.extend(compress(bytes).map_err(|cause| cannot_write(path, cause))?);
+    }
+    let [nx, ny, nz] = fields.cells;
+    let extent = format!("0 {nx} 0 {ny} 0 {}", if fields.dimensions == 2 { 0 } else { nz });
+    let ([x, y, z], h, time) = (fields.origin, fields.cell_size, fields.time);
+    atomic::write_with(path, |file| {
+        write!(
+            file,
+            r#"<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64" compressor="vtkZLibDataCompressor">
+<ImageData WholeExtent="{extent}" Origin="{x:?} {y:?} {z:?}" Spacing="{h:?} {h:?} {h:?}">
+<FieldData>
+<DataArray Name="TimeValue" type="Float64" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
+</FieldData>
+<Piece Extent="{extent}">
+<CellData Scalars="fill" Vectors="velocity">
+{declarations}</CellData>
+</Piece>
+</ImageData>
+{DATA_MARK}"#
+        )?;
+        pieces.iter().try_for_each(|piece| file.write_all(piece))?;
+        file.write_all(b"\n</AppendedData>\n</VTKFile>\n")
+    })
+}
+
+/// A header (the number of blocks, their size, the size of a last short one, each compressed size), then the blocks.
+fn compress(bytes: &[u8]) -> io::Result<Vec<Vec<u8>>> {
+    let deflate = |block: &[u8]| {
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(block)?;
+        encoder.finish()
+    };
+    let mut blocks = bytes.par_chunks(BLOCK).map(deflate).collect::<io::Result<Vec<_>>>()?;
+    let sizes = [blocks.len(), BLOCK, bytes.len() % BLOCK].into_iter().chain(blocks.iter().map(Vec::len));
+    let header = sizes.flat_map(|size| (size as u64).to_ne_bytes()).collect();
+    blocks.insert(0, header);
+    Ok(blocks)
+}
+
+/// Reads a file that [`write_fields`] wrote.
+pub fn read_fields(path: &Path) -> Result<Fields> {
+    let bytes = std::fs::read(path).map_err(|cause| cannot_read(path, cause))?;
+    parse_fields(&bytes).ok_or_else(|| cannot_read(path, "the file is damaged, or was not written by lbm-gpu"))
+}
+
+fn parse_fields(bytes: &[u8]) -> Option<Fields> {
+    let header_length = bytes.windows(DATA_MARK.len()).take(4096).position(|text| text == DATA_MARK.as_bytes())?;
+    let header = std::str::from_utf8(&bytes[..header_length]).ok().filter(|text| text.contains(BYTE_ORDER))?;
+    let data = &bytes[header_length + DATA_MARK.len()..];
+
+    let [_, nx, _, ny, _, nz] = numbers::<usize, 6>(header, "WholeExtent")?;
+    let count = nx.checked_mul(ny)?.checked_mul(nz.max(1)).filter(|&n| n > 0 && n / BEST_RATIO < data.len())?;
+    let start_of = |name: &str| {
+        let [offset] = numbers::<usize, 1>(header.split_once(&format!("Name=\"{name}\""))?.1, "offset")?;
+        Some(data.get(offset..).unwrap_or_default())
+    };
+    let time = header.split_once("format=\"ascii\">")?.1.split_once('<')?.0.parse().ok()?;
+    Some(Fields {
+        dimensions: if nz == 0 { 2 } else { 3 },
+        cells: [nx, ny, nz.max(1)],
+        origin: numbers(header, "Origin").filter(|origin: &[f64; 3]| origin.iter().all(|x| x.is_finite()))?,
+        cell_size: Some(numbers::<f64, 3>(header, "Spacing")?[0]).filter(|h| h.is_normal() && *h > 0.0)?,
+        time,
+        fill: decompress(start_of("fill")?, count)?,
+        solid: decompress::<u8>(start_of("solid")?, count)?.into_iter().map(|flag| flag != 0).collect(),
+        velocity: start_of("velocity").map_or(Some(Vec::new()), |data| decompress(data, count))?,
+        pressure: start_of("pressure").map_or(Some(Vec::new()), |data| decompress(data, count))?,
+    })
+}
+
+fn decompress<T: Pod>(data: &[u8], count: usize) -> Option<Vec<T>> {
+    let block_count = count.checked_mul(size_of::<T>())?.div_ceil(BLOCK);
+    let (header, mut rest) = data.split_at_checked(8 * (3 + block_count))?;
+    let mut blocks = Vec::new();
+    for size in &header.as_chunks().0[3..] {
+        blocks.push(rest.split_off(..usize::try_from(u64::from_ne_bytes(*size)).ok()?)?);
+    }
+    let mut values = vec![T::zeroed(); count];
+    let intact = cast_slice_mut::<T, u8>(&mut values).par_chunks_mut(BLOCK).zip(blocks).all(|(target, block)| {
+        let mut decoder = ZlibDecoder::new(block);
+        // Reading past the end makes the decoder verify the checksum.
+        decoder.read_exact(target).is_ok() && matches!(decoder.read(&mut [0]), Ok(0))
+    });
+    intact.then_some(values)
+}
+
+/// The value of the first attribute of this name.
+fn attribute<'a>(xml: &'a str, name: &str) -> Option<&'a str> {
+    Some(xml.split_once(&format!(" {name}=\""))?.1.split_once('"')?.0)
+}
+
+fn numbers<T: FromStr, const N: usize>(xml: &str, name: &str) -> Option<[T; N]> {
+    let values: Option<Vec<T>> = attribute(xml, name)?.split(' ').map(|word| word.parse().ok()).collect();
+    values?.try_into().ok()
+}
+
+/// Writes a `.pvd` file from times and the paths, relative to it, of their `.vti` files.
+pub fn write_collection(path: &Path, entries: &[(f64, String)]) -> Result<()> {
+    atomic::write_with(path, |file| {
+        writeln!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
+        for (time, name) in entries {
+            writeln!(file, r#"<DataSet timestep="{time:?}" file="{}"/>"#, escape(name))?;
+        }
+        writeln!(file, "</Collection>\n</VTKFile>")
+    })
+}
+
+/// Reads a file that [`write_collection`] wrote.
+pub fn read_collection(path: &Path) -> Result<Vec<(f64, String)>> {
+    let text = std::fs::read_to_string(path).map_err(|cause| cannot_read(path, cause))?;
+    let entry = |tag: &str| Some((numbers::<f64, 1>(tag, "timestep")?[0], unescape(attribute(tag, "file")?)));
+    let entries: Option<Vec<_>> = text.split("<DataSet").skip(1).map(entry).collect();
+    entries.filter(|_| text.contains("</Collection>")).ok_or_else(|| cannot_read(path, "the file is damaged"))
+}

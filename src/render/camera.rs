@@ -1,0 +1,74 @@
+//! A camera that fits a box into the picture.
+
+use super::stage::Bounds;
+use crate::scenario::View;
+
+/// The camera's distance over the radius of the box. Further is flatter.
+const DISTANCE: f64 = 5.0;
+/// The share of the picture that the box spans.
+const FILL: f64 = 0.92;
+
+/// Positions are in cells, from the centre of the first one.
+pub struct Camera {
+    eye: [f64; 3],
+    azimuth: f64,
+    elevation: f64,
+    /// The pixel that the camera points at.
+    centre: [f64; 2],
+    /// The angle that a pixel spans.
+    pixel: f64,
+    pub size: [u32; 2],
+}
+
+impl Camera {
+    /// The angles are in degrees: the eye's direction from the x axis towards y, and above the horizon.
+    /// If the view has no size, the picture takes the shape of the box.
+    pub fn framing(bounds: Bounds, angles: [f64; 2], look_at: Option<[f64; 3]>, view: &View) -> Self {
+        let [azimuth, elevation] = angles.map(f64::to_radians);
+        let ((sin_a, cos_a), (sin_e, cos_e)) = (azimuth.sin_cos(), elevation.sin_cos());
+        let to_eye = [cos_a * cos_e, sin_a * cos_e, sin_e];
+        let (right, up) = ([-sin_a, cos_a, 0.0], [-cos_a * sin_e, -sin_a * sin_e, cos_e]);
+        let half = [0, 1, 2].map(|axis| (bounds[1][axis] - bounds[0][axis]) / 2.0);
+        let distance = DISTANCE * dot(half, half).sqrt();
+
+        let corners = (0..8).map(|corner| [0, 1, 2].map(|a| if corner >> a & 1 == 0 { -half[a] } else { half[a] }));
+        let [across, upward] = [right, up].map(|direction| {
+            let slopes = corners.clone().map(|corner| dot(corner, direction) / (distance - dot(corner, to_eye)));
+            slopes.fold([f64::MAX, f64::MIN], |[low, high], slope| [low.min(slope), high.max(slope)])
+        });
+        let spans = [across, upward].map(|[low, high]| high - low);
+        let size = view.size.unwrap_or_else(|| size_for(spans[0] / spans[1]));
+        let [width, height] = size.map(f64::from);
+        let pixel = (spans[0] / width).max(spans[1] / height) / (FILL * view.zoom.unwrap_or(1.0));
+        let [x, y] = if look_at.is_some() { [0.0; 2] } else { [across, upward].map(|[a, b]| (a + b) / 2.0 / pixel) };
+        let target = look_at.unwrap_or([0, 1, 2].map(|axis| bounds[0][axis] + half[axis]));
+        let eye = [0, 1, 2].map(|axis| target[axis] + distance * to_eye[axis]);
+        Self { eye, azimuth, elevation, centre: [width / 2.0 - x, height / 2.0 + y], pixel, size }
+    }
+
+    /// For shaders/render/perspective.wgsl.
+    pub fn constants(&self) -> [(&'static str, f64); 10] {
+        [
+            ("eye_x", self.eye[0]),
+            ("eye_y", self.eye[1]),
+            ("eye_z", self.eye[2]),
+            ("right_x", -self.azimuth.sin()),
+            ("right_y", self.azimuth.cos()),
+            ("sin_elevation", self.elevation.sin()),
+            ("cos_elevation", self.elevation.cos()),
+            ("centre_x", self.centre[0]),
+            ("centre_y", self.centre[1]),
+            ("pixel", self.pixel),
+        ]
+    }
+}
+
+fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// About 0.6 million pixels, in multiples of 16, which video encoders like.
+fn size_for(aspect: f64) -> [u32; 2] {
+    let aspect = aspect.clamp(0.4, 2.0);
+    [aspect, 1.0 / aspect].map(|ratio| ((6e5 * ratio).sqrt().min(1024.0) / 16.0).round() as u32 * 16)
+}

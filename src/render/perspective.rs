@@ -1,0 +1,99 @@
+//! The shaded surface, seen through a camera.
+
+use image::RgbImage;
+
+use super::camera::Camera;
+use super::caption::Sheet;
+use super::color;
+use super::grid::{Grid, coarser, padded_bytes};
+use super::stage::Stage;
+use super::surfaces::{self, BLOCK, Solids};
+use super::tracer::{Scene, Tracer};
+use crate::Result;
+use crate::fields::Fields;
+use crate::scenario::{Color, View, padded};
+
+/// The solids of the last picture, and whether they are drawn as glass.
+pub type SolidsCache = Option<(Solids, bool)>;
+
+pub fn volume_bytes(cells: [usize; 3], has_solids: bool, is_colored: bool) -> usize {
+    let [whole, halved, blocks] = [1, 2, BLOCK].map(|factor| padded_bytes(coarser(cells, factor)));
+    whole * (1 + usize::from(has_solids)) + halved * usize::from(is_colored) + 2 * blocks
+}
+
+pub fn draw(
+    tracer: &mut Tracer,
+    stage: &Stage,
+    view: &View,
+    fields: &Fields,
+    cache: &mut SolidsCache,
+) -> Result<RgbImage> {
+    let (solids, has_glass) = solids_of(fields, cache).map_or((None, false), |(solids, glass)| (Some(solids), *glass));
+    let in_cells = |p: [f64; 3]| [0, 1, 2].map(|axis| (p[axis] - fields.origin[axis]) / fields.cell_size - 0.5);
+    let action = stage.action(fields).map(in_cells);
+    let [length, breadth, height] = [0, 1, 2].map(|axis| action[1][axis] - action[0][axis]);
+    // The camera faces the plane of the section, turned a little so that depth shows.
+    let azimuth = view.azimuth.unwrap_or(if stage.centre_plane(fields).axis() == 0 { 24.0 } else { -66.0 });
+    let elevation = view.elevation.unwrap_or(if stage.is_submerged { 10.0 } else { 26.0 });
+    let look_at = view.look_at.as_deref().map(|point| in_cells(padded(point)));
+    let camera = Camera::framing(action, [azimuth, elevation], look_at, view);
+
+    let liquid = surfaces::liquid_surface(fields.cells, &fields.fill, solids);
+    let solid = solids.map(|solids| &solids.surface);
+    let shade_radius = ((length * breadth * height).cbrt() / 16.0).clamp(3.0, 16.0);
+    let shade = surfaces::shade(&liquid, solid.filter(|_| !has_glass), shade_radius);
+    let clearance = surfaces::clearance(&liquid, solid);
+    let colored =
+        view.color.map(|color| Ok(color::levels(halved(fields, color)?, color, view.range, stage))).transpose()?;
+
+    let mut volumes = vec![("liquid_start", &liquid), ("shade_start", &shade), ("clearance_start", &clearance)];
+    let mut constants = vec![
+        ("cells_x", fields.cells[0] as f64),
+        ("cells_y", fields.cells[1] as f64),
+        ("cells_z", fields.cells[2] as f64),
+        ("shade_radius", shade_radius),
+        ("absorption", 0.7 / fields.cells[0].min(fields.cells[1]) as f64),
+        ("has_solids", f64::from(solid.is_some())),
+        ("has_glass", f64::from(has_glass)),
+        ("is_colored", f64::from(colored.is_some())),
+    ];
+    constants.extend(camera.constants());
+    for (name, volume) in [("solid_start", solid), ("quantity_start", colored.as_ref().map(|(levels, _)| levels))] {
+        match volume {
+            Some(volume) => volumes.push((name, volume)),
+            None => constants.push((name, 0.0)),
+        }
+    }
+    let picture = tracer.trace(Scene { shader: "render/perspective", constants, volumes }, camera.size)?;
+
+    let mut sheet = Sheet::new(picture);
+    let (em, [width, height]) = (sheet.em, camera.size.map(f64::from));
+    sheet.time(stage, fields.time, [0.9 * em, 1.3 * em]);
+    if let Some((_, legend)) = &colored {
+        let (left, bottom) = (width - Sheet::COLOR_BAR_WIDTH * em, (0.5 * height).min(18.0 * em));
+        sheet.plate([left - 0.5 * em, 0.4 * em], [width - 0.2 * em, bottom + em]);
+        sheet.color_bar(legend, left, [4.0 * em, bottom]);
+    }
+    Ok(sheet.picture)
+}
+
+fn solids_of<'a>(fields: &Fields, cache: &'a mut SolidsCache) -> Option<&'a (Solids, bool)> {
+    cache.take_if(|(known, _)| known.cells.size != fields.cells || known.cells.values != fields.solid);
+    if cache.is_none() && fields.solid.chunks(4096).any(|cells| cells.iter().fold(false, |any, solid| any | solid)) {
+        let solids = Solids::new(Grid { size: fields.cells, values: fields.solid.clone() });
+        let is_container = solids.enclose_fluid();
+        *cache = Some((solids, is_container));
+    }
+    cache.as_ref()
+}
+
+/// The mean of a quantity over each 2 x 2 x 2 cells, where it has a value.
+fn halved(fields: &Fields, color: Color) -> Result<Grid<f32>> {
+    let (value, [nx, ny, _]) = (color::quantity(fields, color)?, fields.cells);
+    Ok(Grid::from_fn(coarser(fields.cells, 2), |node| {
+        let cell = |corner: usize| [0, 1, 2].map(|a| (2 * node[a] + (corner >> a & 1)).min(fields.cells[a] - 1));
+        let values = (0..8).map(cell).map(|[x, y, z]| value((z * ny + y) * nx + x)).filter(|value| !value.is_nan());
+        let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+        sum / count
+    }))
+}

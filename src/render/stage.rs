@@ -1,0 +1,137 @@
+//! Where the action of a run will be, judged from its scenario, so that the camera need not move.
+
+use crate::fields::Fields;
+use crate::scenario::{BoundaryKind, Fill, Phase, Plane, Region, Shape, padded};
+use crate::setup::{Plan, Units};
+
+/// The lower and the upper corner of a box.
+pub type Bounds = [[f64; 3]; 2];
+
+/// What the pictures of one run have in common. All is in the file's units.
+pub struct Stage {
+    pub units: Units,
+    pub end_time: f64,
+    /// `None` stands for the whole domain.
+    action: Option<Bounds>,
+    /// Whether the action is that of bubbles, which are best seen from the side.
+    pub is_submerged: bool,
+    /// The first drop or bubble.
+    lead: Option<Body>,
+}
+
+/// A drop or a bubble at the start.
+#[derive(Clone, Copy)]
+struct Body {
+    is_drop: bool,
+    centre: [f64; 3],
+    diameter: f64,
+    velocity: [f64; 3],
+}
+
+impl Body {
+    fn of(region: &Region) -> Option<Self> {
+        let (centre, diameter) = match &region.shape {
+            _ if region.fill == Fill::Solid => return None,
+            Shape::Sphere { center, diameter, invert: false } => (center, *diameter),
+            Shape::Ellipsoid { center, radii, invert: false } => {
+                (center, 2.0 * radii.iter().copied().fold(0.0, f64::max))
+            }
+            _ => return None,
+        };
+        let velocity = padded(region.velocity.as_deref().unwrap_or_default());
+        Some(Self { is_drop: region.fill == Fill::Liquid, centre: padded(centre), diameter, velocity })
+    }
+
+    /// The space that it will pass through and stir up, given the heights of the pools.
+    fn reach(&self, plan: &Plan, levels: &[f64]) -> Bounds {
+        let (units, [x, y, z], [u, v, w]) = (&plan.units, self.centre, self.velocity);
+        let (gravity, time) = (-units.acceleration.to_file(plan.problem.gravity.steady[2]), plan.scenario.end_time);
+        let (mut radius, mut arrival) = (self.diameter, [x + u * time, y + v * time, z + w * time]);
+        if self.is_drop {
+            let ground = levels.iter().copied().filter(|level| *level <= z).fold(0.0, f64::max);
+            let impact_speed = (w * w + 2.0 * gravity * (z - ground)).sqrt();
+            let fall_time = 2.0 * (z - ground) / (impact_speed - w);
+            if fall_time < time {
+                let tension = units.surface_tension.to_file(plan.problem.surface_tension) / units.density.factor;
+                let weber = (u * u + v * v + impact_speed * impact_speed) * self.diameter / tension;
+                // A splash widens with the ratio of inertia to surface tension.
+                radius *= (1.0 + 0.1 * weber.sqrt()).min(3.5);
+                arrival = [x + u * fall_time, y + v * fall_time, ground];
+            } else {
+                arrival[2] -= 0.5 * gravity * time * time;
+            }
+        } else {
+            // No bubble outruns the spherical cap of Davies and Taylor, at 0.71 sqrt(g D).
+            arrival[2] += 0.71 * (gravity * self.diameter).sqrt() * time;
+            radius *= 1.5;
+        }
+        let around = |centre: [f64; 3], radius: f64, height: f64| {
+            [-1.0, 1.0].map(|side| [centre[0] + side * radius, centre[1] + side * radius, centre[2] + side * height])
+        };
+        union(around(self.centre, self.diameter, self.diameter), around(arrival, radius, 0.6 * radius))
+    }
+}
+
+fn union([low, high]: Bounds, other: Bounds) -> Bounds {
+    [[0, 1, 2].map(|axis| low[axis].min(other[0][axis])), [0, 1, 2].map(|axis| high[axis].max(other[1][axis]))]
+}
+
+/// Drops and bubbles among level pools stay in a part of the box. Any other flow may go anywhere.
+fn action(plan: &Plan) -> Option<Bounds> {
+    let (scenario, gravity) = (&plan.scenario, &plan.problem.gravity);
+    let size = padded(&scenario.domain.size);
+    let level = |region: &Region| match &region.shape {
+        Shape::Box { min, max, rotate: None, invert: false } if region.fill != Fill::Solid => {
+            let (min, max) = (padded(min), padded(max));
+            let is_level = (0..2).all(|axis| min[axis] <= 0.0 && max[axis] >= size[axis]);
+            (is_level && region.velocity.iter().flatten().all(|u| *u == 0.0)).then_some(max[2])
+        }
+        _ => None,
+    };
+    let is_driven = (0..6).filter_map(|face| scenario.domain.boundaries.entry(face / 2, face % 2)).any(|(_, face)| {
+        let face = face.details();
+        face.kind == BoundaryKind::Inflow || face.velocity.iter().flatten().any(|u| *u != 0.0)
+    });
+    let is_upright = gravity.steady[..2] == [0.0; 2] && gravity.steady[2] <= 0.0 && gravity.oscillations.is_empty();
+    if is_driven || !is_upright {
+        return None;
+    }
+    let pools = scenario.regions.iter().filter(|region| Body::of(region).is_none());
+    let levels: Vec<f64> = pools.map(level).collect::<Option<_>>()?;
+    scenario.regions.iter().filter_map(Body::of).map(|body| body.reach(plan, &levels)).reduce(union)
+}
+
+/// The box that the fields fill.
+pub fn domain(fields: &Fields) -> Bounds {
+    [fields.origin, [0, 1, 2].map(|axis| fields.origin[axis] + fields.cells[axis] as f64 * fields.cell_size)]
+}
+
+impl Stage {
+    pub fn of(plan: &Plan) -> Self {
+        let scenario = &plan.scenario;
+        let lead = scenario.regions.iter().find_map(Body::of);
+        Self {
+            units: plan.units,
+            end_time: scenario.end_time,
+            action: action(plan),
+            is_submerged: lead.map_or(scenario.background == Phase::Liquid, |body| !body.is_drop),
+            lead,
+        }
+    }
+
+    /// The part of the domain that the camera must show.
+    pub fn action(&self, fields: &Fields) -> Bounds {
+        let [low, high] = domain(fields);
+        let clip = |corner: [f64; 3]| [0, 1, 2].map(|axis| corner[axis].clamp(low[axis], high[axis]));
+        let is_roomy = |[low, high]: &Bounds| (0..3).all(|axis| high[axis] - low[axis] >= fields.cell_size);
+        self.action.map(|action| action.map(clip)).filter(is_roomy).unwrap_or([low, high])
+    }
+
+    /// The upright plane through the first drop or bubble and along its motion; else the wider one through the centre.
+    pub fn centre_plane(&self, fields: &Fields) -> Plane {
+        let [low, high] = domain(fields);
+        let [x, y, _] = self.lead.map_or([0, 1, 2].map(|axis| (low[axis] + high[axis]) / 2.0), |body| body.centre);
+        let [u, v, _] = self.lead.map_or([0.0; 3], |body| body.velocity.map(f64::abs));
+        if v > u || (v == u && fields.cells[1] > fields.cells[0]) { Plane::X(x) } else { Plane::Y(y) }
+    }
+}
