@@ -14,7 +14,28 @@ macro_rules! embed {
 }
 
 /// Every built-in scenario.
-pub const ALL: &[BuiltIn] = embed!["dam_break", "tap_fills_glass", "gravity_wave", "drop_impact_oblique"];
+pub const ALL: &[BuiltIn] = embed![
+    "dam_break",
+    "tap_fills_glass",
+    "sloshing_tank",
+    "drop_on_part",
+    "rayleigh_taylor",
+    "oil_drop_in_water",
+    "gravity_wave",
+    "capillary_wave",
+    "drop_impact_vertical",
+    "drop_impact_oblique",
+    "rising_bubble_1",
+    "rising_bubble_2",
+    "rising_bubble_3",
+    "rising_bubble_4",
+    "taylor_bubble",
+];
+
+/// The STL file that a scenario in any folder can name by this path.
+pub fn mesh(path: &str) -> Option<&'static [u8]> {
+    (path == "built-in:spur_gear.stl").then_some(include_bytes!("../../scenarios/spur_gear.stl"))
+}
 
 /// The built-in scenario of this name, with or without `.json`.
 pub fn find(name: &str) -> Option<&'static BuiltIn> {

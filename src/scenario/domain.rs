@@ -51,6 +51,24 @@ impl Boundaries {
         own.or_else(|| both.as_ref().map(|boundary| (key(""), boundary)))
     }
 
+    pub fn kind(&self, axis: usize, side: usize) -> BoundaryKind {
+        self.entry(axis, side).map(|(_, boundary)| boundary.details().kind).unwrap_or_default()
+    }
+
+    /// The side of the symmetry face about which an axis is unfolded: the lower, if both are.
+    pub fn mirror(&self, axis: usize) -> Option<usize> {
+        (0..2).find(|&side| self.kind(axis, side) == BoundaryKind::Symmetry)
+    }
+
+    /// The shapes of the inlets.
+    pub fn shapes_mut(&mut self) -> impl Iterator<Item = &mut Shape> {
+        let Self { x, x_lower, x_upper, y, y_lower, y_upper, z, z_lower, z_upper } = self;
+        [x, x_lower, x_upper, y, y_lower, y_upper, z, z_lower, z_upper].into_iter().filter_map(|entry| match entry {
+            Some(Boundary::Detailed(details)) => details.shape.as_mut(),
+            _ => None,
+        })
+    }
+
     /// Writes out the no-slip walls that are there by default.
     pub fn fill_in(&mut self, dimensions: usize) {
         let axes = [
@@ -130,6 +148,13 @@ pub struct Grid {
     /// By default it follows from the model's relaxation rate, or is chosen to be stable.
     #[schemars(with = "Option<Positive<Time>>")]
     pub time_step: Option<f64>,
+}
+
+impl Grid {
+    /// The edge of a cell; `None` unless exactly one of `cell_size` and `resolution` is given.
+    pub fn spacing(&self) -> Option<f64> {
+        self.cell_size.xor(self.resolution.map(|cells| self.reference_length.unwrap_or(1.0) / cells))
+    }
 }
 
 /// One of the two fluids.

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::quantity::{NotNegative, Positive, RelaxationRate, Time};
+use super::quantity::{ContactAngle, NotNegative, Positive, RelaxationRate, Time};
 use super::{Domain, Grid, Measure, Output, Phase, Physics, Region};
 
 /// A liquid-gas flow to simulate. Vectors have two components in 2D and three in 3D, and the last axis points up.
@@ -199,8 +199,6 @@ pub struct FreeSurfaceSettings {
     pub conserve_mass: Option<bool>,
     /// The gas pressure acts where the surface lies within a cell.
     pub subcell_pressure: Option<bool>,
-    /// Fill levels move with the flow through the cut faces of each cell.
-    pub geometric_flux: Option<bool>,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: Option<bool>,
     /// The collision damps the moments that carry no physics.
@@ -220,6 +218,9 @@ pub struct PhaseFieldSettings {
     /// In cells.
     #[schemars(range(min = 1, max = 32))]
     pub interface_width: Option<f64>,
+    /// Of the walls that have none of their own, in degrees through the liquid.
+    #[schemars(with = "Option<ContactAngle>")]
+    pub contact_angle: Option<f64>,
     /// The viscous force has its full strength.
     pub consistent_viscous_force: Option<bool>,
     /// Density and viscosity stay between those of the two fluids.

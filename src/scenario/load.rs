@@ -1,9 +1,19 @@
 //! From a file or a built-in name to a checked scenario.
 
+use std::fmt::Display;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Model, Numerics, Precision, Scenario};
+use super::assign::assign;
+use super::conform::conform;
+use super::source::{Origin, Source, nearest};
+use super::tree::Node;
+use super::{Model, Numerics, Precision, Scenario, built_in, decode, number, read_limited};
 use crate::{Error, Result};
+
+/// The size of the largest scenario file.
+pub const MAX_FILE_BYTES: usize = 4 << 20;
 
 /// Values that replace those of the file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,14 +38,95 @@ pub struct Loaded {
     pub name: String,
     /// What the paths in the scenario are relative to.
     pub folder: PathBuf,
+    source: Arc<Source>,
+}
+
+impl Loaded {
+    /// An input error that shows where `key`, such as `regions.1.shape`, was written.
+    pub fn error(&self, key: &str, cause: impl Display) -> Error {
+        self.source.error(key, cause)
+    }
+
+    /// The file that a path in the scenario names. A path written on Windows is found elsewhere too.
+    pub fn locate(&self, path: &str) -> PathBuf {
+        let file = self.folder.join(path);
+        if file.exists() { file } else { self.folder.join(path.replace('\\', "/")) }
+    }
 }
 
 /// Reads the file at this path or, where there is none, the built-in scenario of this name.
-pub fn load(name_or_path: &str, _overrides: &Overrides) -> Result<Loaded> {
-    Err(Error::Other(format!("{name_or_path}: scenarios cannot be read yet")))
+pub fn load(name_or_path: &str, overrides: &Overrides) -> Result<Loaded> {
+    let path = Path::new(name_or_path);
+    if let Some(built_in) = built_in::find(name_or_path).filter(|_| !path.is_file()) {
+        return parse(built_in.text.as_bytes(), built_in.name, Path::new("."), overrides);
+    }
+    let bytes = read_limited(path, MAX_FILE_BYTES).map_err(|error| {
+        Error::Input(if error.kind() == ErrorKind::NotFound {
+            let nearest = nearest(name_or_path, built_in::ALL.iter().map(|built_in| built_in.name));
+            format!(
+                "{name_or_path}: no such file or built-in scenario\n  \
+                 the nearest built-in one is `{nearest}`; `lbm-gpu scenarios` lists them all"
+            )
+        } else {
+            format!("{name_or_path}: cannot read the scenario: {error}")
+        })
+    })?;
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    read(&bytes, name_or_path, &name, path.parent().unwrap_or(Path::new(".")), overrides)
 }
 
 /// Reads a scenario from the bytes of a file.
-pub fn parse(_bytes: &[u8], name: &str, _folder: &Path, _overrides: &Overrides) -> Result<Loaded> {
-    Err(Error::Other(format!("{name}: scenarios cannot be read yet")))
+pub fn parse(bytes: &[u8], name: &str, folder: &Path, overrides: &Overrides) -> Result<Loaded> {
+    read(bytes, name, name, folder, overrides)
+}
+
+fn read(bytes: &[u8], label: &str, name: &str, folder: &Path, overrides: &Overrides) -> Result<Loaded> {
+    if bytes.len() > MAX_FILE_BYTES {
+        return Err(Error::Input(format!("{label}: it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    let mut source = Source { label: label.into(), text: decode(bytes), ..Default::default() };
+    let mut root = Node::parse(&source.text, &Origin::File)
+        .map_err(|syntax| source.error_at(&Origin::File(syntax.offset), "", syntax.cause))?;
+    for assignment in &overrides.set {
+        assign(&mut root, assignment, &source)?;
+    }
+    let conformed = conform(&root, &mut source)?;
+    let mut scenario: Scenario = serde_json::from_value(conformed.value).map_err(|error| source.error("", error))?;
+    if let Some(key) = conformed.first_unit {
+        if scenario.physics.numbers.is_some() || scenario.physics.si == Some(false) {
+            return Err(
+                source.error(&key, "has a unit, but this file is dimensionless or not in SI; write a plain number")
+            );
+        }
+        scenario.physics.si = Some(true);
+    }
+    scenario.model = overrides.model.unwrap_or(scenario.model);
+    scenario.numerics = overrides.numerics.unwrap_or(scenario.numerics);
+    scenario.precision = overrides.precision.unwrap_or(scenario.precision);
+    if let Some(resolution) = overrides.resolution {
+        set_resolution(&mut scenario, resolution, &mut source)?;
+    }
+    let loaded = Loaded { scenario, name: name.into(), folder: folder.into(), source: Arc::new(source) };
+    loaded.validate()?;
+    Ok(loaded)
+}
+
+/// A time step of the file shrinks with the cells, so that speeds in cells per step stay as they were.
+fn set_resolution(scenario: &mut Scenario, resolution: f64, source: &mut Source) -> Result<()> {
+    source.origins.insert("grid.resolution".into(), Origin::Flag(format!("--resolution {resolution}").into()));
+    if !(1.0 / number::LARGEST..=number::LARGEST).contains(&resolution) {
+        return Err(source.error("grid.resolution", "must be a finite number greater than 0"));
+    }
+    let grid = &mut scenario.grid;
+    let old_cell_size = grid.spacing();
+    if grid.cell_size.take().is_some() && grid.reference_length.is_none() && scenario.physics.numbers.is_none() {
+        grid.reference_length = scenario.domain.size.iter().copied().reduce(f64::max);
+    }
+    grid.resolution = Some(resolution);
+    if let (Some(Origin::File(_)), Some(old), Some(new)) =
+        (source.origins.get("grid.time_step"), old_cell_size, grid.spacing())
+    {
+        grid.time_step = grid.time_step.map(|time_step| time_step * (new / old));
+    }
+    Ok(())
 }

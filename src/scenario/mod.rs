@@ -1,17 +1,25 @@
 //! The scenario file: its keys, its reader and the built-in examples.
 
+mod assign;
 pub mod built_in;
+mod conform;
 mod domain;
+mod encoding;
 mod file;
 mod fluids;
 mod load;
 mod measure;
+mod number;
 mod output;
 mod physics;
 mod quantity;
 mod shape;
+mod source;
+mod tree;
+mod validate;
 
 pub use domain::*;
+pub use encoding::{decode, read_limited};
 pub use file::*;
 pub use fluids::*;
 pub use load::*;

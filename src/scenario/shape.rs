@@ -64,7 +64,7 @@ pub enum Shape {
         #[serde(default)]
         invert: bool,
     },
-    /// The inside of a closed triangle mesh, which is scaled, then rotated, then moved. In 2D, its cut at z = 0.
+    /// The inside of a closed triangle mesh, which is scaled, then rotated, then moved. In 2D, its cut halfway along z.
     Stl {
         /// A binary or ASCII STL file, relative to the scenario file.
         path: String,

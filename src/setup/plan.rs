@@ -1,10 +1,21 @@
 //! Everything that follows from a scenario without touching a cell.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::{Problem, Report, Start, Units};
-use crate::scenario::{Interval, Loaded, Numbers, Scenario, View};
+use super::faces::{Opening, faces};
+use super::geometry::Frame;
+use super::method::{self, Conditions};
+use super::physical::Physical;
+use super::report::{quantity, short};
+use super::scene::{Scene, Walls};
+use super::survey::Survey;
+use super::{Intervals, Problem, UnitSystem, Units, Wall, advice, outputs, time_step, tuning};
+use crate::scenario::{AXES, Fill, Loaded, Model, Numbers, Scenario, Shape, View, built_in};
 use crate::{Error, Result};
+
+/// Counts of cells and of steps stay below this, so that counts of bytes and of updates cannot overflow.
+const MAX_COUNT: f64 = 1e15;
 
 /// A scenario worked out for the lattice.
 #[derive(Clone, Debug)]
@@ -25,38 +36,184 @@ pub struct Plan {
     pub views: Vec<View>,
     /// The dimensionless numbers that are defined for this flow.
     pub numbers: Numbers,
+    /// The length and the speed that `numbers` refer to, in the file's units.
+    pub reference: (f64, f64),
     /// The highest speed to expect, in cells per step.
     pub expected_speed: f64,
+    /// The time step that the program would choose.
+    pub stable_time_step: f64,
     /// An estimate of the share of the box that is liquid at the start.
     pub liquid_fraction: f64,
     /// The choices that were made for the user.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-}
-
-/// How often each output is written.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Intervals {
-    pub series: Interval,
-    pub frames: Interval,
-    pub fields: Interval,
-    pub surface: Interval,
-    pub checkpoint: Interval,
+    pub(super) scene: Arc<Scene>,
+    pub(super) openings: Vec<Opening>,
 }
 
 /// Chooses the lattice for a scenario. The cost does not grow with the grid.
 pub fn plan(loaded: &Loaded) -> Result<Plan> {
-    Err(Error::Other(format!("{}: scenarios cannot be planned yet", loaded.name)))
-}
-
-impl Plan {
-    /// Paints the state at step 0. It takes about 14 bytes a cell.
-    pub fn start(&self) -> Result<Start> {
-        Err(Error::Other(format!("{}: scenarios cannot be painted yet", self.name)))
+    let mut scenario = loaded.scenario.clone();
+    let dimensions = scenario.dimensions();
+    let physical = Physical::resolve(&mut scenario.physics, dimensions);
+    if scenario.model == Model::PhaseField && physical.gas_density > physical.density {
+        let key = if scenario.physics.numbers.is_some() { "physics.density_ratio" } else { "physics.gas" };
+        let (gas, liquid) = (short(physical.gas_density), short(physical.density));
+        let cause = format!(
+            "the gas (density {gas}) is denser than the liquid ({liquid})\n  \
+             make the heavier fluid the liquid; a gas that is left out is air, in SI units"
+        );
+        return Err(loaded.error(key, cause));
     }
 
-    /// What `check` prints.
-    pub fn report(&self) -> Report {
-        Report { name: self.name.clone() }
+    let (frame, cells) = grid(loaded)?;
+    let mut walls = Walls::new(scenario.phase_field.contact_angle.filter(|_| scenario.model == Model::PhaseField));
+    let scene = Scene::new(loaded, frame, cells, &mut walls)?;
+    let (faces, openings) = faces(loaded, &scene, &mut walls)?;
+    let survey = Survey::new(&scene, &physical, &faces, &openings, &walls);
+
+    let mut notes = advice::sources(&scenario);
+    let cell_size = frame.cell_size;
+    let (stable_time_step, limit) = time_step::stable(&physical, &survey, scenario.model, cell_size);
+    let rate = match scenario.model {
+        Model::FreeSurface => &mut scenario.free_surface.relaxation_rate,
+        Model::PhaseField => &mut scenario.phase_field.relaxation_rate,
+    };
+    let has_rate = rate.is_some();
+    if scenario.grid.time_step.is_some() && rate.take().is_some() {
+        notes.push("grid.time_step is given, so the relaxation rate follows from it and not from the file".into());
+    }
+    let given_viscosity = rate.map(time_step::viscosity_at);
+    let time_step = match given_viscosity {
+        Some(viscosity) => viscosity * cell_size * cell_size / physical.viscosity,
+        None => *scenario.grid.time_step.get_or_insert(stable_time_step),
+    };
+    let units = Units::new(physical.system, dimensions, cell_size, time_step, physical.density);
+    if !has_rate && loaded.scenario.grid.time_step.is_none() {
+        notes.push(format!("chose a time step of {}, limited by {limit}", quantity(time_step, units.time)));
+    }
+
+    let expected_speed = units.velocity.to_lattice(survey.speed);
+    let capillary_speed = (physical.surface_tension / (physical.density * cell_size)).sqrt();
+    let cell_reynolds = survey.speed.max(survey.head.sqrt()).max(capillary_speed) * cell_size / physical.viscosity;
+    // Who sets a relaxation rate has chosen the lattice, and gets no model that they did not ask for.
+    let is_coarse = !has_rate && cell_reynolds > tuning::COARSE_CELL_REYNOLDS;
+    let conditions = Conditions { physical: &physical, units: &units, speed: expected_speed, is_coarse };
+    let method = method::resolve(&mut scenario, &conditions, &mut notes);
+    if is_coarse && scenario.turbulence.smagorinsky.is_none() {
+        notes.push(advice::subgrid_note(&method, cell_reynolds));
+    }
+    let smagorinsky = if is_coarse { tuning::SMAGORINSKY } else { 0.0 };
+    let on_lattice = |wall: &Wall| Wall { velocity: wall.velocity.map(|u| units.velocity.to_lattice(u)), ..*wall };
+    let problem = Problem {
+        dimensions,
+        cells,
+        faces,
+        walls: walls.entries.iter().map(|(_, wall)| on_lattice(wall)).collect(),
+        precision: scenario.precision,
+        viscosity: given_viscosity.unwrap_or(units.viscosity.to_lattice(physical.viscosity)),
+        surface_tension: units.surface_tension.to_lattice(physical.surface_tension),
+        gravity: physical.lattice_gravity(&units),
+        smagorinsky: *scenario.turbulence.smagorinsky.get_or_insert(smagorinsky),
+        method,
+    };
+
+    let steps = count_steps(loaded, &units)?;
+    let reference = reference(&scenario, &scene, &survey, physical.system);
+    write_out_geometry(&mut scenario, loaded);
+    let named = walls.entries.into_iter().zip(0..=u8::MAX).filter_map(|((name, _), index)| Some((name?, index)));
+    let mut plan = Plan {
+        name: loaded.name.clone(),
+        problem,
+        units,
+        steps,
+        mirrors: std::array::from_fn(|axis| scenario.domain.boundaries.mirror(axis)),
+        solids: named.collect(),
+        intervals: outputs::intervals(&mut scenario),
+        views: outputs::views(&mut scenario),
+        numbers: physical.numbers(reference.0, reference.1),
+        reference,
+        expected_speed,
+        stable_time_step,
+        liquid_fraction: survey.liquid_fraction,
+        notes,
+        warnings: Vec::new(),
+        scenario,
+        scene: Arc::new(scene),
+        openings,
+    };
+    plan.warnings = advice::warnings(&plan, &loaded.scenario, &survey, cell_reynolds);
+    Ok(plan)
+}
+
+fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
+    let Scenario { domain, grid, .. } = &loaded.scenario;
+    let cell_size = grid.spacing().expect("validation asks for a cell size or a resolution");
+    let mut frame = Frame { dimensions: domain.size.len(), cell_size, size: [0.0; 3] };
+    frame.size = frame.point(&domain.size);
+    let key = if grid.cell_size.is_some() { "grid.cell_size" } else { "grid.resolution" };
+    if let Some(axis) = (0..frame.dimensions).find(|&axis| frame.size[axis] < 0.5) {
+        let cause = format!(
+            "a cell of {} is larger than the domain, which spans {} along {}\n  \
+             `resolution` counts the cells in `reference_length`, which is 1 by default",
+            short(cell_size),
+            short(domain.size[axis]),
+            AXES[axis]
+        );
+        return Err(loaded.error(key, cause));
+    }
+    let cells = frame.size.map(|size| size.round().max(1.0));
+    let count: f64 = cells.iter().product();
+    if count > MAX_COUNT {
+        let fitting = cell_size * (count / 1e7).powf(1.0 / frame.dimensions as f64);
+        let cause = format!(
+            "{} cells need more than {} bytes, which no device has\n  ten million cells: --set grid.cell_size={}",
+            short(count),
+            short(30.0 * count),
+            short(fitting)
+        );
+        return Err(Error::Device(loaded.error(key, cause).to_string()));
+    }
+    Ok((frame, cells.map(|count| count as usize)))
+}
+
+fn count_steps(loaded: &Loaded, units: &Units) -> Result<u64> {
+    let steps = units.time.to_lattice(loaded.scenario.end_time);
+    if steps < MAX_COUNT && units.pressure.factor.is_normal() {
+        return Ok(units.step_at(loaded.scenario.end_time).max(1));
+    }
+    let time_step = quantity(units.time_step(), units.time);
+    Err(loaded.error("end_time", format!("is {} steps of {time_step}; check the units of the file", short(steps))))
+}
+
+/// The file's own scales, or else the smallest body of fluid and the highest speed.
+fn reference(scenario: &Scenario, scene: &Scene, survey: &Survey, system: UnitSystem) -> (f64, f64) {
+    if matches!(system, UnitSystem::Inertial | UnitSystem::Gravitational) {
+        return (1.0, f64::from(system == UnitSystem::Inertial));
+    }
+    let Frame { dimensions, cell_size, .. } = scene.frame;
+    let domain = scene.frame.domain();
+    let fluids = scene.layers.iter().filter(|layer| layer.paint.fill != Fill::Solid);
+    let widths = fluids.map(|layer| layer.body.thickness(&domain, 0..dimensions)).filter(|&width| width > 0.0);
+    let size = scenario.grid.reference_length.unwrap_or(widths.fold(domain.longest_side(), f64::min) * cell_size);
+    (size, if survey.given_speed > 0.0 { survey.given_speed } else { survey.speed })
+}
+
+/// Paths become absolute, so that the scenario runs from any folder.
+fn write_out_geometry(scenario: &mut Scenario, loaded: &Loaded) {
+    let dimensions = scenario.dimensions();
+    scenario.domain.boundaries.fill_in(dimensions);
+    if scenario.grid.resolution.is_some() {
+        scenario.grid.reference_length.get_or_insert(1.0);
+    }
+    let shapes = scenario.regions.iter_mut().map(|region| &mut region.shape);
+    for shape in shapes.chain(scenario.domain.boundaries.shapes_mut()) {
+        if let Shape::Stl { path, scale, .. } = shape {
+            scale.get_or_insert(1.0);
+            if built_in::mesh(path).is_none() {
+                let file = loaded.locate(path);
+                *path = std::path::absolute(&file).unwrap_or(file).to_string_lossy().into_owned();
+            }
+        }
     }
 }

@@ -1,0 +1,87 @@
+//! Numbers as people write them: in quotes, and with units.
+
+use super::source::excerpt;
+
+/// No number may be larger than this, so that products of a few of them stay finite.
+pub const LARGEST: f64 = 1e30;
+
+/// A symbol, and its size in SI units (degrees for angles) as a factor and a power of ten.
+type Unit = (&'static str, f64, i32);
+
+#[rustfmt::skip]
+const UNITS: [(&str, &[Unit]); 10] = [
+    ("length", &[("m", 1.0, 0), ("km", 1.0, 3), ("dm", 1.0, -1), ("cm", 1.0, -2), ("mm", 1.0, -3), ("um", 1.0, -6),
+        ("nm", 1.0, -9), ("in", 0.0254, 0), ("ft", 0.3048, 0)]),
+    ("time", &[("s", 1.0, 0), ("ms", 1.0, -3), ("us", 1.0, -6), ("ns", 1.0, -9), ("min", 60.0, 0), ("h", 3600.0, 0)]),
+    ("speed", &[("m/s", 1.0, 0), ("cm/s", 1.0, -2), ("mm/s", 1.0, -3), ("um/s", 1.0, -6), ("km/h", 1.0 / 3.6, 0),
+        ("m/min", 1.0 / 60.0, 0), ("ft/s", 0.3048, 0)]),
+    ("acceleration", &[("m/s2", 1.0, 0), ("cm/s2", 1.0, -2), ("mm/s2", 1.0, -3), ("ft/s2", 0.3048, 0), ("g", 9.80665, 0)]),
+    ("frequency", &[("Hz", 1.0, 0), ("kHz", 1.0, 3), ("1/s", 1.0, 0), ("rpm", 1.0 / 60.0, 0)]),
+    ("density", &[("kg/m3", 1.0, 0), ("g/cm3", 1.0, 3), ("g/ml", 1.0, 3), ("g/mL", 1.0, 3), ("kg/l", 1.0, 3),
+        ("kg/L", 1.0, 3), ("g/l", 1.0, 0), ("g/L", 1.0, 0)]),
+    ("dynamic viscosity", &[("Pa s", 1.0, 0), ("mPa s", 1.0, -3), ("uPa s", 1.0, -6), ("P", 1.0, -1), ("cP", 1.0, -3),
+        ("kg/(m s)", 1.0, 0), ("N s/m2", 1.0, 0)]),
+    ("kinematic viscosity", &[("m2/s", 1.0, 0), ("cm2/s", 1.0, -4), ("mm2/s", 1.0, -6), ("St", 1.0, -4), ("cSt", 1.0, -6)]),
+    ("surface tension", &[("N/m", 1.0, 0), ("mN/m", 1.0, -3), ("dyn/cm", 1.0, -3), ("J/m2", 1.0, 0), ("mJ/m2", 1.0, -3)]),
+    ("angle", &[("deg", 1.0, 0), ("degrees", 1.0, 0), ("°", 1.0, 0), ("rad", 180.0 / std::f64::consts::PI, 0)]),
+];
+
+pub struct Number {
+    pub value: f64,
+    /// Whether it carried a unit that ties the file to SI.
+    pub is_si: bool,
+}
+
+/// Reads a number, which may carry a unit if it has a `dimension`.
+pub fn read(written: &str, dimension: Option<&str>) -> Result<Number, String> {
+    let shown = excerpt(written);
+    let text = written.trim().replace('−', "-");
+    let digits_end = text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c)).unwrap_or(text.len());
+    let (digits, symbol) = text.split_at(digits_end);
+    if symbol.strip_prefix(',').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
+        return Err(format!(
+            "the comma in \"{shown}\" is ambiguous; write a decimal point, not a decimal comma, and no thousands separator"
+        ));
+    }
+    let mut value: f64 = digits.parse().map_err(|_| format!("expected a finite number, found \"{shown}\""))?;
+    if !symbol.is_empty() {
+        let dimension = dimension.ok_or_else(|| format!("expected a plain number with no unit, found \"{shown}\""))?;
+        let (_, factor, power) = unit(symbol, dimension)?;
+        // Shifting the decimal exponent makes "4 mm" the very same number as 0.004.
+        let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
+        let exponent = exponent.parse::<i32>().ok().and_then(|exponent| exponent.checked_add(power));
+        value = factor * exponent.and_then(|exponent| format!("{mantissa}e{exponent}").parse().ok()).unwrap_or(value);
+    }
+    if value.abs() > LARGEST {
+        return Err(format!("{shown} is beyond the limit of {LARGEST:e}"));
+    }
+    Ok(Number { value, is_si: !symbol.is_empty() && dimension != Some("angle") })
+}
+
+fn unit(symbol: &str, dimension: &str) -> Result<Unit, String> {
+    let spelling = plain(symbol);
+    let found =
+        UNITS.iter().find_map(|(name, units)| Some((*name, *units.iter().find(|unit| plain(unit.0) == spelling)?)));
+    let suitable = UNITS.iter().filter(|(name, _)| *name == dimension).flat_map(|(_, units)| *units);
+    let suitable = suitable.map(|unit| unit.0).collect::<Vec<_>>().join(", ");
+    let symbol = excerpt(symbol.trim());
+    match found {
+        Some((name, unit)) if name == dimension => Ok(unit),
+        Some((name, _)) => {
+            Err(format!("`{symbol}` is a unit of {name}, but this needs a unit of {dimension}: {suitable}"))
+        }
+        None => Err(format!("unknown unit `{symbol}`; the units of {dimension} are {suitable}")),
+    }
+}
+
+/// One spelling for "m/s^2" and "m/s²", or "Pa s" and "Pa·s".
+fn plain(symbol: &str) -> String {
+    let kept = symbol.chars().filter(|&character| !character.is_whitespace() && !"^*·⋅.".contains(character));
+    kept.map(|character| match character {
+        'µ' | 'μ' => 'u',
+        '²' => '2',
+        '³' => '3',
+        other => other,
+    })
+    .collect()
+}

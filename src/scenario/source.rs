@@ -1,0 +1,82 @@
+//! Where each value was written, for errors that show the place.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::sync::Arc;
+
+use crate::Error;
+
+/// The characters shown on either side of the place in a long line.
+const CONTEXT: usize = 70;
+
+#[derive(Clone, Debug)]
+pub enum Origin {
+    /// A byte offset in the text.
+    File(usize),
+    /// An argument of the command line, as typed.
+    Flag(Arc<str>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    /// The file's path, as the user gave it.
+    pub label: String,
+    pub text: String,
+    /// By key, such as `regions.1.shape`.
+    pub origins: HashMap<String, Origin>,
+}
+
+impl Source {
+    /// An error at a key, or at its nearest parent if the key was left out.
+    pub fn error(&self, key: &str, cause: impl Display) -> Error {
+        let mut parents = std::iter::successors(Some(key), |key| key.rsplit_once('.').map(|(parent, _)| parent));
+        let origin = parents.find_map(|key| self.origins.get(key));
+        self.error_at(origin.unwrap_or(&Origin::File(0)), key, cause)
+    }
+
+    pub fn error_at(&self, origin: &Origin, key: &str, cause: impl Display) -> Error {
+        let separator = if key.is_empty() { "" } else { ": " };
+        let what = format!("{}{separator}{cause}", excerpt(key));
+        Error::Input(match origin {
+            Origin::Flag(flag) => format!("{}, {}: {what}", self.label, excerpt(flag)),
+            Origin::File(offset) => {
+                let (before, after) = self.text.split_at(self.text.floor_char_boundary(*offset));
+                let line = before.matches('\n').count() + 1;
+                let left = before.rsplit('\n').next().unwrap_or_default();
+                let right = after.split('\n').next().unwrap_or_default();
+                let column = left.chars().count() + 1;
+                let skipped = column.saturating_sub(CONTEXT + 1);
+                let shown = left.chars().skip(skipped).chain(right.chars().take(CONTEXT));
+                let shown: String = shown.map(printable).collect();
+                let (gutter, caret) = (line.to_string().len(), column - skipped);
+                format!(
+                    "{}:{line}:{column}: {what}\n  {line} | {shown}\n  {:gutter$} | {:>caret$}",
+                    self.label, "", "^"
+                )
+            }
+        })
+    }
+}
+
+/// The user's text, made short and safe for a terminal.
+pub fn excerpt(text: &str) -> String {
+    let mut shown: String = text.chars().take(2 * CONTEXT).map(printable).collect();
+    if text.chars().nth(2 * CONTEXT).is_some() {
+        shown.push_str("...");
+    }
+    shown
+}
+
+fn printable(character: char) -> char {
+    if character.is_control() { ' ' } else { character }
+}
+
+/// The candidate that is spelled most like `word`.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> &'a str {
+    let word = excerpt(word).to_lowercase();
+    let likeness = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        strsim::jaro_winkler(&word, &candidate) + strsim::normalized_damerau_levenshtein(&word, &candidate)
+    };
+    candidates.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a))).unwrap_or_default()
+}

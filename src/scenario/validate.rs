@@ -1,0 +1,282 @@
+//! The rules that tie several keys together, which the schema cannot state.
+
+use std::collections::HashSet;
+
+use super::source::{excerpt, nearest};
+use super::{AXES, BoundaryKind, Fill, Loaded, Measure, Numbers, Plane, Shape, ViewKind};
+use crate::Result;
+
+const MAX_REGIONS: usize = 10_000;
+const MAX_MEASURES: usize = 1000;
+const MAX_VIEWS: usize = 64;
+const MAX_SHAKINGS: usize = 64;
+const MAX_NAME_LENGTH: usize = 64;
+const FIXED_COLUMNS: [&str; 5] = ["step", "time", "liquid_mass", "liquid_volume", "max_speed"];
+
+impl Loaded {
+    pub(super) fn validate(&self) -> Result<()> {
+        let scenario = &self.scenario;
+        for (key, count, limit) in [
+            ("regions", scenario.regions.len(), MAX_REGIONS),
+            ("measure", scenario.measure.len(), MAX_MEASURES),
+            ("output.views", scenario.output.views.as_ref().map_or(0, Vec::len), MAX_VIEWS),
+            ("physics.shaking", scenario.physics.shaking.len(), MAX_SHAKINGS),
+        ] {
+            self.require(count <= limit, key, &format!("has {count} entries, more than the limit of {limit}"))?;
+        }
+        self.require(scenario.grid.spacing().is_some(), "grid", "needs exactly one of `cell_size` and `resolution`")?;
+        self.validate_physics()?;
+        self.validate_faces()?;
+        self.validate_regions()?;
+        self.validate_measures()?;
+        self.validate_views()
+    }
+
+    fn require(&self, holds: bool, key: &str, cause: &str) -> Result<()> {
+        if holds { Ok(()) } else { Err(self.error(key, cause)) }
+    }
+
+    /// Refuses the first of `keys` that is given.
+    fn forbid(&self, parent: &str, keys: &[(&str, bool)], cause: &str) -> Result<()> {
+        keys.iter().try_for_each(|(key, given)| self.require(!given, &format!("{parent}.{key}"), cause))
+    }
+
+    fn validate_physics(&self) -> Result<()> {
+        let physics = &self.scenario.physics;
+        if let Some(Numbers { reynolds, weber, froude, ohnesorge, bond, morton }) = physics.numbers {
+            let dimensional = [
+                ("liquid", physics.liquid.is_some()),
+                ("gas", physics.gas.is_some()),
+                ("surface_tension", physics.surface_tension.is_some()),
+                ("gravity", physics.gravity.is_some()),
+                ("si", physics.si == Some(true)),
+            ];
+            self.forbid("physics", &dimensional, "cannot stand beside `numbers`, which make the file dimensionless")?;
+            let all =
+                [("Re", reynolds), ("We", weber), ("Fr", froude), ("Oh", ohnesorge), ("Bo", bond), ("Mo", morton)];
+            let given = all.iter().filter_map(|(name, value)| value.map(|_| *name)).collect::<Vec<_>>().join(", ");
+            let cause = format!("must be {{We, Oh, Bo}}, {{Re, We, Fr}} or {{Bo, Mo}}, but is {{{given}}}");
+            self.require(["We, Oh, Bo", "Re, We, Fr", "Bo, Mo"].contains(&given.as_str()), "physics.numbers", &cause)?;
+            return self.require(
+                morton.is_none() || bond != Some(0.0),
+                "physics.numbers.Bo",
+                "must not be 0 beside Mo",
+            );
+        }
+        self.require(
+            physics.liquid.is_some(),
+            "physics",
+            "needs `liquid`, such as \"water\", or dimensionless `numbers`",
+        )?;
+        let ratios = [
+            ("density_ratio", physics.density_ratio.is_some()),
+            ("viscosity_ratio", physics.viscosity_ratio.is_some()),
+        ];
+        self.forbid("physics", &ratios, "belongs with `numbers`; beside `liquid`, give `gas`")?;
+        for (key, fluid) in [("physics.liquid", physics.liquid), ("physics.gas", physics.gas)] {
+            let has_viscosity = fluid.is_none_or(|fluid| fluid.kinematic_viscosity().is_some());
+            self.require(has_viscosity, key, "needs exactly one of `dynamic_viscosity` and `kinematic_viscosity`")?;
+        }
+        Ok(())
+    }
+
+    fn validate_faces(&self) -> Result<()> {
+        let boundaries = &self.scenario.domain.boundaries;
+        for (axis, side) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
+            let Some((key, boundary)) = boundaries.entry(axis, side) else { continue };
+            self.require(axis < self.scenario.dimensions(), &key, "a 2D domain has only x and y, and y points up")?;
+            let face = boundary.details();
+            let is_inflow = face.kind == BoundaryKind::Inflow;
+            self.forbid(&key, &[("shape", face.shape.is_some() && !is_inflow)], "only an inflow has a shape")?;
+            let normal_speed = face.velocity.as_ref().map(|velocity| velocity[axis]);
+            let velocity_key = format!("{key}.velocity");
+            match face.kind {
+                BoundaryKind::NoSlip => {
+                    let cause = format!(
+                        "a wall moves along itself, so its {} component must be 0; or use an inflow",
+                        AXES[axis]
+                    );
+                    self.require(normal_speed.is_none_or(|speed| speed == 0.0), &velocity_key, &cause)?;
+                }
+                BoundaryKind::Inflow => {
+                    let (inward, sign) = [(1.0, "positive"), (-1.0, "negative")][side];
+                    let cause =
+                        format!("an inflow needs a velocity into the domain, with a {sign} {} component", AXES[axis]);
+                    self.require(normal_speed.is_some_and(|speed| speed * inward > 0.0), &velocity_key, &cause)?;
+                }
+                _ => {
+                    let details =
+                        [("velocity", normal_speed.is_some()), ("contact_angle", face.contact_angle.is_some())];
+                    self.forbid(&key, &details, "only no-slip and inflow faces take this")?;
+                }
+            }
+            let is_paired = face.kind != BoundaryKind::Periodic || boundaries.kind(axis, 1 - side) == face.kind;
+            self.require(is_paired, &key, "is periodic, but the opposite face is not")?;
+            if let Some(shape) = &face.shape {
+                self.validate_shape(shape, &format!("{key}.shape"), Some(axis))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn validate_regions(&self) -> Result<()> {
+        for (index, region) in self.scenario.regions.iter().enumerate() {
+            let key = format!("regions.{index}");
+            if region.fill == Fill::Solid {
+                self.forbid(
+                    &key,
+                    &[("velocity", region.velocity.is_some())],
+                    "solids do not move; a no-slip face can",
+                )?;
+            } else {
+                let of_solids = [("contact_angle", region.contact_angle.is_some()), ("name", region.name.is_some())];
+                self.forbid(&key, &of_solids, "only a solid takes this")?;
+            }
+            self.validate_shape(&region.shape, &format!("{key}.shape"), None)?;
+        }
+        Ok(())
+    }
+
+    /// The box of an inlet may be flat along the normal of its face, `flat_axis`.
+    fn validate_shape(&self, shape: &Shape, key: &str, flat_axis: Option<usize>) -> Result<()> {
+        let dimensions = self.scenario.dimensions();
+        if let Shape::Box { rotate: Some(angles), .. } | Shape::Stl { rotate: Some(angles), .. } = shape {
+            let (count, cause) =
+                if dimensions == 2 { (1, "needs one angle in 2D") } else { (3, "needs three angles in 3D") };
+            self.require(angles.len() == count, &format!("{key}.rotate"), cause)?;
+        }
+        match shape {
+            Shape::Box { min, max, .. } => (0..dimensions).try_for_each(|axis| {
+                let is_ordered = min[axis] < max[axis] || (min[axis] == max[axis] && flat_axis == Some(axis));
+                let cause = format!("must be greater than `min` along {}", AXES[axis]);
+                self.require(is_ordered, &format!("{key}.max"), &cause)
+            }),
+            Shape::Cylinder { from, to, .. } => {
+                self.require(from != to, &format!("{key}.to"), "must differ from `from`")
+            }
+            Shape::Wave { direction: Some(direction), .. } => {
+                let (horizontal, rest) = direction.split_at(direction.len().min(dimensions - 1));
+                let is_horizontal =
+                    horizontal.iter().any(|part| part.abs() > 1e-30) && rest.iter().all(|&part| part == 0.0);
+                self.require(is_horizontal, &format!("{key}.direction"), "must be horizontal and not zero")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn validate_measures(&self) -> Result<()> {
+        let scenario = &self.scenario;
+        let up = scenario.dimensions() - 1;
+        let mut taken: HashSet<String> = FIXED_COLUMNS.map(String::from).into();
+        for (index, measure) in scenario.measure.iter().enumerate() {
+            let key = |member: &str| format!("measure.{index}.{member}");
+            self.claim_name(measure.name(), &column_suffixes(measure), &key("name"), &mut taken)?;
+            match measure {
+                Measure::SurfaceHeight { at, .. } => {
+                    let cause = "is a horizontal position: one coordinate in 2D, two in 3D";
+                    self.require(at.len() == up, &key("at"), cause)?;
+                    self.validate_point(at, &key("at"))?;
+                }
+                Measure::Probe { at, .. } => self.validate_point(at, &key("at"))?,
+                Measure::Profile { from, to, .. } => {
+                    self.validate_point(from, &key("from"))?;
+                    self.validate_point(to, &key("to"))?;
+                }
+                Measure::Crater { level, plane, .. } => {
+                    self.validate_coordinate(up, *level, &key("level"))?;
+                    self.validate_plane(*plane, true, &key("plane"))?;
+                    self.require(
+                        plane.is_none_or(|plane| plane.axis() != 2),
+                        &key("plane"),
+                        "must be vertical: x or y",
+                    )?;
+                }
+                Measure::Outline { plane, .. } => self.validate_plane(*plane, true, &key("plane"))?,
+                Measure::Force { on, .. } => {
+                    let solids = || scenario.regions.iter().filter_map(|region| region.name.as_deref());
+                    if !solids().any(|name| name == on) {
+                        let hint = match nearest(on, solids()) {
+                            "" => "give a solid region that `name`".into(),
+                            name => format!("did you mean `{}`?", excerpt(name)),
+                        };
+                        return Err(self.error(&key("on"), format!("no solid is named `{}`; {hint}", excerpt(on))));
+                    }
+                }
+                Measure::Centroid { .. } | Measure::Extent { .. } => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn validate_views(&self) -> Result<()> {
+        let mut taken = HashSet::new();
+        for (index, view) in self.scenario.output.views.iter().flatten().enumerate() {
+            let key = |member: &str| format!("output.views.{index}.{member}");
+            if !view.name.is_empty() {
+                self.claim_name(&view.name, &[], &key("name"), &mut taken)?;
+            }
+            self.require(
+                view.plane.is_none() || view.kind == ViewKind::Section,
+                &key("plane"),
+                "only a section has a plane",
+            )?;
+            self.validate_plane(view.plane, false, &key("plane"))?;
+            self.require(view.range.is_none_or(|[low, high]| low < high), &key("range"), "must go from low to high")?;
+        }
+        Ok(())
+    }
+
+    /// Names become columns and files, and some file systems ignore letter case.
+    fn claim_name(&self, name: &str, suffixes: &[String], key: &str, taken: &mut HashSet<String>) -> Result<()> {
+        let is_plain = name.starts_with(char::is_alphanumeric)
+            && name.chars().count() <= MAX_NAME_LENGTH
+            && name.chars().all(|character| character.is_alphanumeric() || "_-".contains(character));
+        let cause = format!(
+            "names columns and files, so it must start with a letter or digit, \
+             and have at most {MAX_NAME_LENGTH} letters, digits, `_` and `-`"
+        );
+        self.require(is_plain, key, &cause)?;
+        let mut columns =
+            std::iter::once(name.to_owned()).chain(suffixes.iter().map(|suffix| format!("{name}_{suffix}")));
+        columns.try_for_each(|column| {
+            self.require(taken.insert(column.to_lowercase()), key, &format!("the name `{column}` is already in use"))
+        })
+    }
+
+    fn validate_plane(&self, plane: Option<Plane>, is_needed: bool, key: &str) -> Result<()> {
+        let is_flat = self.scenario.dimensions() == 2;
+        let Some(plane) = plane else {
+            return self.require(is_flat || !is_needed, key, "is needed in 3D, such as {\"x\": 0.5}");
+        };
+        self.require(!is_flat, key, "a 2D domain is its own plane; leave this out")?;
+        self.validate_coordinate(plane.axis(), plane.position(), key)
+    }
+
+    fn validate_point(&self, point: &[f64], key: &str) -> Result<()> {
+        point.iter().enumerate().try_for_each(|(axis, &position)| self.validate_coordinate(axis, position, key))
+    }
+
+    /// The mirror image of the domain counts as inside.
+    fn validate_coordinate(&self, axis: usize, position: f64, key: &str) -> Result<()> {
+        let domain = &self.scenario.domain;
+        let size = domain.size[axis];
+        let (low, high) =
+            domain.boundaries.mirror(axis).map_or((0.0, size), |side| [(-size, size), (0.0, 2.0 * size)][side]);
+        let cause = format!("{} = {position} lies outside the domain, which spans {low} to {high}", AXES[axis]);
+        self.require((low - 1e-9 * size..=high + 1e-9 * size).contains(&position), key, &cause)
+    }
+}
+
+/// What a measure appends to its name to name its columns.
+fn column_suffixes(measure: &Measure) -> Vec<String> {
+    let (plain, per_axis): (&[&str], &[&str]) = match measure {
+        Measure::Centroid { .. } => (&["volume"], &["", "u"]),
+        Measure::Extent { .. } => (&[], &["min_", "max_"]),
+        Measure::Probe { .. } => (&["pressure", "fill"], &["u"]),
+        Measure::Crater { .. } => (&["cavity_depth", "crown_diameter"], &[]),
+        Measure::Force { .. } => (&[], &["f"]),
+        Measure::SurfaceHeight { .. } | Measure::Profile { .. } | Measure::Outline { .. } => (&[], &[]),
+    };
+    let per_axis = per_axis.iter().flat_map(|prefix| AXES.map(|axis| format!("{prefix}{axis}")));
+    plain.iter().map(|suffix| suffix.to_string()).chain(per_axis).collect()
+}

@@ -1,0 +1,235 @@
+//! The shapes of a scenario on the lattice. Cell `i` spans `i..i + 1`; a 2D domain is the plane z = 0.
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::vector::*;
+use super::{Mesh, stl::Model};
+use crate::scenario::{Shape, padded};
+
+/// What turns the file's lengths into cells.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub dimensions: usize,
+    pub cell_size: f64,
+    /// The size that the file gives the domain, in cells and not rounded.
+    pub size: Vector,
+}
+
+impl Frame {
+    /// A coordinate that only round-off keeps from a cell's face is put on it.
+    pub fn point(&self, coordinates: &[f64]) -> Vector {
+        padded(coordinates).map(|coordinate| {
+            let cells = coordinate / self.cell_size;
+            if (cells - cells.round()).abs() < 1e-9 { cells.round() } else { cells }
+        })
+    }
+
+    pub fn domain(&self) -> Bounds {
+        Bounds { min: [0.0; 3], max: self.size }
+    }
+
+    /// Moves the ends that reach a face of the domain far beyond it: they are no surface of the flow.
+    fn extend(&self, axis: usize, low: f64, high: f64, far: f64) -> (f64, f64) {
+        let size = self.size[axis];
+        if axis >= self.dimensions {
+            return (-far, far);
+        }
+        let reaches_lower = low <= 0.0 && high > 0.0;
+        let reaches_upper = high >= size * (1.0 - 1e-12) && low < size;
+        (if reaches_lower { low - far } else { low }, if reaches_upper { high + far } else { high })
+    }
+}
+
+/// A shape that knows how far each point is from its surface.
+#[derive(Clone, Debug)]
+pub struct Body {
+    form: Form,
+    pub is_inverted: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Form {
+    Box(Bounds),
+    RotatedBox { center: Vector, half_sizes: Vector, rotation: Rotation },
+    Sphere { center: Vector, radius: f64 },
+    Ellipsoid { center: Vector, radii: Vector, dimensions: usize },
+    Cylinder { from: Vector, axis: Vector, height: f64, radius: f64 },
+    Wave { up: usize, level: f64, amplitude: f64, wave_vector: Vector },
+    Mesh(Arc<Mesh>),
+}
+
+/// How far a cylinder is lengthened, in cells: beyond the widest interface, with no loss of precision.
+const CYLINDER_EXTENSION: f64 = 1000.0;
+
+impl Body {
+    /// `read` gives the model in an STL file.
+    pub fn new<E>(shape: &Shape, frame: &Frame, read: impl FnOnce(&str) -> Result<Model, E>) -> Result<Self, E> {
+        let cells = |distance: f64| distance / frame.cell_size;
+        let form = match shape {
+            Shape::Box { min, max, rotate, .. } => {
+                let bounds = Bounds { min: frame.point(min), max: frame.point(max) };
+                Form::from_box(bounds, rotate.as_deref().unwrap_or_default(), frame)
+            }
+            Shape::Sphere { center, diameter, .. } => {
+                Form::Sphere { center: frame.point(center), radius: cells(diameter / 2.0) }
+            }
+            Shape::Ellipsoid { center, radii, .. } => Form::Ellipsoid {
+                center: frame.point(center),
+                radii: padded(radii).map(cells),
+                dimensions: frame.dimensions,
+            },
+            Shape::Cylinder { from, to, diameter, .. } => {
+                Form::from_cylinder(frame.point(from), frame.point(to), cells(diameter / 2.0), frame)
+            }
+            Shape::Wave { level, amplitude, wavelength, direction, .. } => Form::Wave {
+                up: frame.dimensions - 1,
+                level: cells(*level),
+                amplitude: cells(*amplitude),
+                wave_vector: scale(unit(padded(direction.as_deref().unwrap_or(&[1.0]))), TAU / cells(*wavelength)),
+            },
+            Shape::Stl { path, scale: factor, rotate, translate, .. } => {
+                let rotation = Rotation::new(rotate.as_deref().unwrap_or_default());
+                let offset = frame.point(translate.as_deref().unwrap_or_default());
+                let place = |vertex| add(rotation.apply(scale(vertex, cells(factor.unwrap_or(1.0)))), offset);
+                Form::Mesh(Arc::new(Mesh::new(&read(path)?, place, frame.dimensions)))
+            }
+        };
+        Ok(Self { form, is_inverted: shape.is_inverted() })
+    }
+
+    /// Negative inside. It changes by at most 1 over a distance of 1, so no surface is nearer than it says.
+    pub fn distance(&self, point: Vector) -> f64 {
+        let distance = self.form.distance(point);
+        if self.is_inverted { -distance } else { distance }
+    }
+
+    /// The same, but true near a sloping wave, where [`Self::distance`] is too small.
+    pub fn local_distance(&self, point: Vector) -> f64 {
+        let Form::Wave { amplitude, wave_vector, .. } = self.form else { return self.distance(point) };
+        let steepest = amplitude * length(wave_vector);
+        self.distance(point) * steepest.hypot(1.0) / (steepest * dot(wave_vector, point).sin()).hypot(1.0)
+    }
+
+    /// Points out of the body.
+    pub fn normal(&self, point: Vector, dimensions: usize) -> Vector {
+        let across = |axis| self.distance(shifted(point, axis, 1e-3)) - self.distance(shifted(point, axis, -1e-3));
+        unit(from_fn(|axis| if axis < dimensions { across(axis) } else { 0.0 }))
+    }
+
+    /// The share of a block that lies inside, for the one shape where a product gives it exactly.
+    pub fn exact_cover(&self, center: Vector, size: Vector) -> Option<f64> {
+        let Form::Box(bounds) = &self.form else { return None };
+        let along = |axis: usize| {
+            let below = |face: f64| ((face - center[axis]) / size[axis] + 0.5).clamp(0.0, 1.0);
+            below(bounds.max[axis]) - below(bounds.min[axis])
+        };
+        let cover: f64 = (0..3).filter(|&axis| size[axis] > 0.0).map(along).product();
+        Some(if self.is_inverted { 1.0 - cover } else { cover })
+    }
+
+    /// Contains the body.
+    pub fn bounds(&self) -> Bounds {
+        if self.is_inverted { Bounds::EVERYWHERE } else { self.outline() }
+    }
+
+    /// Contains the shape as it is before any inversion.
+    pub fn outline(&self) -> Bounds {
+        match &self.form {
+            Form::Box(bounds) => *bounds,
+            Form::RotatedBox { center, half_sizes, rotation } => Bounds::around(*center, rotation.reach(*half_sizes)),
+            Form::Sphere { center, radius } => Bounds::around(*center, [*radius; 3]),
+            Form::Ellipsoid { center, radii, .. } => Bounds::around(*center, *radii),
+            Form::Cylinder { from, axis, height, radius } => {
+                let reach = axis.map(|part| 0.5 * height * part.abs() + radius * (1.0 - part * part).max(0.0).sqrt());
+                Bounds::around(add(*from, scale(*axis, 0.5 * height)), reach)
+            }
+            Form::Wave { up, level, amplitude, .. } => {
+                Bounds { min: [-FAR; 3], max: from_fn(|axis| if axis == *up { level + amplitude.abs() } else { FAR }) }
+            }
+            Form::Mesh(mesh) => mesh.bounds(),
+        }
+    }
+
+    /// The least width of the shape before any inversion, along the given axes. A box counts only within `domain`.
+    pub fn thickness(&self, domain: &Bounds, axes: impl Iterator<Item = usize>) -> f64 {
+        let least = |sizes: Vector| axes.map(|axis| sizes[axis]).fold(FAR, f64::min);
+        match &self.form {
+            Form::Box(Bounds { min, max }) => least(from_fn(|axis| {
+                let (low, high) = (min[axis].max(0.0), max[axis].min(domain.max[axis]));
+                if high - low < domain.max[axis] { high - low } else { FAR }
+            })),
+            Form::RotatedBox { half_sizes, .. } => 2.0 * least(*half_sizes),
+            Form::Cylinder { radius, .. } => least(self.outline().size()).min(2.0 * radius),
+            _ => least(self.outline().size()),
+        }
+    }
+}
+
+impl Form {
+    fn from_box(bounds: Bounds, degrees: &[f64], frame: &Frame) -> Self {
+        if degrees.iter().all(|&angle| angle == 0.0) {
+            let ends: [_; 3] = from_fn(|axis| frame.extend(axis, bounds.min[axis], bounds.max[axis], FAR));
+            return Self::Box(Bounds { min: ends.map(|ends| ends.0), max: ends.map(|ends| ends.1) });
+        }
+        let half_sizes = from_fn(|axis| if axis < frame.dimensions { 0.5 * bounds.size()[axis] } else { FAR });
+        Self::RotatedBox { center: bounds.center(), half_sizes, rotation: Rotation::new(degrees) }
+    }
+
+    fn from_cylinder(mut from: Vector, mut to: Vector, radius: f64, frame: &Frame) -> Self {
+        let along = dominant_axis(sub(to, from));
+        if (0..3).all(|axis| axis == along || from[axis] == to[axis]) {
+            let (low, high) = (from[along].min(to[along]), from[along].max(to[along]));
+            (from[along], to[along]) = frame.extend(along, low, high, CYLINDER_EXTENSION);
+        }
+        Self::Cylinder { from, axis: unit(sub(to, from)), height: length(sub(to, from)), radius }
+    }
+
+    fn distance(&self, point: Vector) -> f64 {
+        match self {
+            Self::Box(bounds) => bounds.distance(point),
+            Self::RotatedBox { center, half_sizes, rotation } => {
+                Bounds::around([0.0; 3], *half_sizes).distance(rotation.undo(sub(point, *center)))
+            }
+            Self::Sphere { center, radius } => length(sub(point, *center)) - radius,
+            Self::Ellipsoid { center, radii, dimensions } => {
+                ellipsoid_distance(sub(point, *center), &radii[..*dimensions])
+            }
+            Self::Cylinder { from, axis, height, radius } => {
+                let offset = sub(point, *from);
+                let along = dot(offset, *axis);
+                let across = length(sub(offset, scale(*axis, along)));
+                Bounds { min: [0.0, -FAR, -FAR], max: [*height, *radius, FAR] }.distance([along, across, 0.0])
+            }
+            Self::Wave { up, level, amplitude, wave_vector } => {
+                let steepest = amplitude * length(*wave_vector);
+                (point[*up] - level - amplitude * dot(*wave_vector, point).cos()) / (1.0 + steepest * steepest).sqrt()
+            }
+            Self::Mesh(mesh) => mesh.distance(point),
+        }
+    }
+}
+
+/// The nearest point is x_i = r_i^2 p_i/(t + r_i^2), where t solves |x/r| = 1.
+/// Newton's method on 1/|x/r|, which is nearly linear in t, rises to that root from below.
+fn ellipsoid_distance(point: Vector, radii: &[f64]) -> f64 {
+    let least = radii.iter().copied().fold(FAR, f64::min);
+    // On a plane of symmetry the root may be a pole; a point just beside the plane has none.
+    let point = point.map(|part| part.abs().max(1e-9 * least));
+    let axes = || radii.iter().zip(point).map(|(radius, part)| (radius * part, radius * radius - least * least, part));
+    // t + least^2
+    let mut root = axes().map(|(product, excess, _)| product - excess).fold(0.0, f64::max);
+    for _ in 0..64 {
+        let (squared, slope) = axes().fold((0.0, 0.0), |(squared, slope), (product, excess, _)| {
+            let term = (product / (root + excess)).powi(2);
+            (squared + term, slope + term / (root + excess))
+        });
+        let step = (squared.sqrt() - 1.0) * squared / slope;
+        root += step;
+        if step <= 1e-12 * root {
+            break;
+        }
+    }
+    (root - least * least) * axes().map(|(_, excess, part)| (part / (root + excess)).powi(2)).sum::<f64>().sqrt()
+}

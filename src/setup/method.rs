@@ -1,0 +1,70 @@
+//! The settings of the chosen model, with the defaults written back into the scenario.
+
+use super::physical::Physical;
+use super::report::short;
+use super::{FreeSurface, Method, PhaseField, Units, tuning};
+use crate::scenario::{Curvature, Fill, Model, Numerics, Phase, Region, Scenario};
+
+/// What the defaults depend on.
+pub struct Conditions<'a> {
+    pub physical: &'a Physical,
+    pub units: &'a Units,
+    /// In cells per step.
+    pub speed: f64,
+    /// The smallest eddies are smaller than a cell.
+    pub is_coarse: bool,
+}
+
+pub fn resolve(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec<String>) -> Method {
+    match scenario.model {
+        Model::FreeSurface => Method::FreeSurface(free_surface(scenario, conditions)),
+        Model::PhaseField => Method::PhaseField(phase_field(scenario, conditions, notes)),
+    }
+}
+
+fn free_surface(scenario: &mut Scenario, conditions: &Conditions) -> FreeSurface {
+    let is_improved = scenario.numerics == Numerics::Improved;
+    let switch = |setting: &mut Option<bool>| *setting.get_or_insert(is_improved);
+    let encloses_gas =
+        |region: &Region| region.fill == Fill::Gas || (region.fill == Fill::Liquid && region.shape.is_inverted());
+    let has_bubbles = scenario.background == Phase::Liquid || scenario.regions.iter().any(encloses_gas);
+    let settings = &mut scenario.free_surface;
+    let curvature = if is_improved { tuning::CURVATURE } else { Curvature::FiniteDifference };
+    FreeSurface {
+        curvature: *settings.curvature.get_or_insert(curvature),
+        bubbles: *settings.bubbles.get_or_insert(has_bubbles),
+        consistent_curvature: switch(&mut settings.consistent_curvature),
+        conserve_mass: switch(&mut settings.conserve_mass),
+        subcell_pressure: switch(&mut settings.subcell_pressure),
+        geometric_flux: false,
+        balanced_bubbles: switch(&mut settings.balanced_bubbles),
+        regularized: *settings.regularized.get_or_insert(is_improved || conditions.is_coarse),
+    }
+}
+
+fn phase_field(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec<String>) -> PhaseField {
+    let is_improved = scenario.numerics == Numerics::Improved;
+    let switch = |setting: &mut Option<bool>| *setting.get_or_insert(is_improved);
+    let Conditions { physical, units, speed, .. } = conditions;
+    let settings = &mut scenario.phase_field;
+    let interface_width = *settings.interface_width.get_or_insert_with(|| {
+        notes.push(format!("chose an interface width of {} cells", tuning::INTERFACE_WIDTH));
+        tuning::INTERFACE_WIDTH
+    });
+    let mobility = *settings.mobility.get_or_insert_with(|| {
+        let wanted = (speed * interface_width / tuning::INTERFACE_PECLET * 1000.0).round() / 1000.0;
+        let mobility = wanted.clamp(tuning::LEAST_MOBILITY, tuning::GREATEST_MOBILITY);
+        notes.push(format!("chose a mobility of {} for the expected speed", short(mobility)));
+        mobility
+    });
+    PhaseField {
+        gas_density: units.density.to_lattice(physical.gas_density),
+        gas_viscosity: units.viscosity.to_lattice(physical.gas_viscosity),
+        mobility,
+        interface_width,
+        consistent_viscous_force: switch(&mut settings.consistent_viscous_force),
+        bounded_properties: switch(&mut settings.bounded_properties),
+        compact_phase_lattice: switch(&mut settings.compact_phase_lattice),
+        balanced_pressure: switch(&mut settings.balanced_pressure),
+    }
+}

@@ -1,0 +1,65 @@
+//! Visits cells one by one only near surfaces, and fills the blocks between them at once.
+
+use rayon::prelude::*;
+
+use crate::setup::geometry::{length, midpoint, sub};
+use crate::setup::scene::{Scene, Stack};
+
+/// The thickness of the slabs that threads share out.
+const SLAB: usize = 16;
+/// Blocks with no longer side are not split further.
+const LEAF: usize = 4;
+
+/// Gives each cell a value from the layers whose surface is within `margin` of its centre.
+pub struct Painter<'a, Uniform, Each> {
+    pub scene: &'a Scene,
+    pub margin: f64,
+    /// The value, if these layers give every cell the same one.
+    pub uniform: Uniform,
+    pub each: Each,
+}
+
+impl<T, Uniform, Each> Painter<'_, Uniform, Each>
+where
+    T: Copy + Default + PartialEq + Send,
+    Uniform: Fn(&Stack) -> Option<T> + Sync,
+    Each: Fn(&Stack, [usize; 3]) -> T + Sync,
+{
+    pub fn paint(&self) -> Vec<T> {
+        let (cells, up) = (self.scene.cells, self.scene.frame.dimensions - 1);
+        let slab_cells = SLAB * cells[..up].iter().product::<usize>();
+        let mut values = vec![T::default(); cells.iter().product()];
+        values.par_chunks_mut(slab_cells).enumerate().for_each(|(slab, values)| {
+            let (mut min, mut max) = ([0; 3], cells);
+            (min[up], max[up]) = (slab * SLAB, cells[up].min((slab + 1) * SLAB));
+            self.block(&self.scene.stack(), [min, max], values, slab * slab_cells);
+        });
+        values
+    }
+
+    /// `values` starts at the cell with the index `first`.
+    fn block(&self, stack: &Stack, [min, max]: [[usize; 3]; 2], values: &mut [T], first: usize) {
+        let (low, high) = (self.scene.center(min), self.scene.center(max.map(|end| end - 1)));
+        let stack = stack.near(midpoint(low, high), 0.5 * length(sub(high, low)) + self.margin);
+        let uniform = (self.uniform)(&stack);
+        if uniform == Some(T::default()) {
+            return;
+        }
+        let axis = (0..3).max_by_key(|&axis| max[axis] - min[axis]).unwrap_or_default();
+        if uniform.is_none() && max[axis] - min[axis] > LEAF {
+            let (mut lower_end, mut upper_start) = (max, min);
+            lower_end[axis] = min[axis].midpoint(max[axis]);
+            upper_start[axis] = lower_end[axis];
+            self.block(&stack, [min, lower_end], values, first);
+            return self.block(&stack, [upper_start, max], values, first);
+        }
+        let [nx, ny, _] = self.scene.cells;
+        for (y, z) in (min[2]..max[2]).flat_map(|z| (min[1]..max[1]).map(move |y| (y, z))) {
+            let row = &mut values[nx * (y + ny * z) - first..][min[0]..max[0]];
+            match uniform {
+                Some(value) => row.fill(value),
+                None => row.iter_mut().zip(min[0]..).for_each(|(value, x)| *value = (self.each)(&stack, [x, y, z])),
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The liquid fraction and the velocity of each cell.
+
+use super::blocks::Painter;
+use super::cover::Block;
+use crate::scenario::Fill;
+use crate::setup::geometry::{Body, FAR, Vector, add, dot, scale, unit};
+use crate::setup::scene::{Scene, Stack};
+
+/// From a cell's centre to its corner, rounded up.
+const HALF_DIAGONAL: f64 = 0.87;
+/// This many interface widths from a surface, the profile is within 1e-7 of its limit.
+const PROFILE_REACH: f64 = 4.0;
+/// Less than this of a cell is round-off.
+const TRACE: f64 = 1e-7;
+
+/// The shares of liquid and of gas; the rest is solid.
+type Shares = [f64; 2];
+const FLUIDS: [Fill; 2] = [Fill::Liquid, Fill::Gas];
+
+/// The share of each cell's fluid that is liquid.
+pub fn overlaps(scene: &Scene) -> Vec<f32> {
+    let dimensions = scene.frame.dimensions;
+    let each =
+        |stack: &Stack, cell| liquid_share(shares(stack, Block::cell(scene.center(cell), dimensions), dimensions));
+    Painter { scene, margin: HALF_DIAGONAL, uniform: only_fluid, each }.paint()
+}
+
+/// phi = (1 + tanh(2 s/width))/2, where s is the depth below the surface.
+pub fn profiles(scene: &Scene, width: f64) -> Vec<f32> {
+    let each = |stack: &Stack, cell| {
+        let center = scene.center(cell);
+        let cover = |body: &Body| 1.0 / (1.0 + (4.0 * body.local_distance(center) / width).exp());
+        liquid_share(compose(stack, center, scene.frame.dimensions, cover))
+    };
+    Painter { scene, margin: PROFILE_REACH * width, uniform: only_fluid, each }.paint()
+}
+
+/// A liquid's velocity reaches as far out as its own surface cells, or one `width` of a phase field. It stops where
+/// other liquid is nearer, except for the phase field of the published code (`is_paper`).
+pub fn motions(scene: &Scene, width: Option<f64>, is_paper: bool) -> Vec<u8> {
+    let skin = width.unwrap_or(HALF_DIAGONAL);
+    let uniform =
+        |stack: &Stack| stack.paints().all(|paint| paint.motion == stack.base.motion).then_some(stack.base.motion);
+    let each = |stack: &Stack, cell| {
+        let mut motion = stack.base.motion;
+        let mut to_liquid = if stack.base.fill == Fill::Liquid { -FAR } else { FAR };
+        for layer in &stack.layers {
+            let distance = layer.body.distance(scene.center(cell));
+            let takes_over = if layer.paint.fill == Fill::Liquid {
+                let sweeps = is_paper && width.is_some() && layer.paint.motion != 0;
+                let reach = if sweeps { skin } else { to_liquid.clamp(0.0, skin) };
+                to_liquid = to_liquid.min(distance);
+                distance < reach
+            } else {
+                to_liquid = to_liquid.max(-distance);
+                // Only the phase field has a gas that moves.
+                layer.paint.fill == Fill::Gas && distance < if width.is_some() { 0.0 } else { -skin }
+            };
+            if takes_over {
+                motion = layer.paint.motion;
+            }
+        }
+        motion
+    };
+    Painter { scene, margin: skin, uniform, each }.paint()
+}
+
+fn only_fluid(stack: &Stack) -> Option<f32> {
+    let has_liquid = stack.has(Fill::Liquid);
+    (!has_liquid || !stack.has(Fill::Gas)).then_some(has_liquid.into())
+}
+
+/// A cell is either solid or fluid, so the solid part of a fluid cell counts as more of the same fluid.
+fn liquid_share([liquid, gas]: Shares) -> f32 {
+    match liquid / (liquid + gas).max(TRACE) {
+        share if share < TRACE => 0.0,
+        share if share > 1.0 - TRACE => 1.0,
+        share => share as f32,
+    }
+}
+
+fn shares(stack: &Stack, block: Block, dimensions: usize) -> Shares {
+    let stack = stack.narrowed(|body| block.is_covered(body));
+    let is_exact = match stack.layers[..] {
+        [only] => only.body.exact_cover(block.center, block.size).is_some(),
+        _ => stack.layers.is_empty(),
+    };
+    if is_exact || block.is_finest() {
+        compose(&stack, block.center, dimensions, |body| block.cover(body))
+    } else {
+        block.mean_of_parts(|part| shares(&stack, part, dimensions))
+    }
+}
+
+/// Paints partial covers over one another. Covers that face the same way nest, those that face each other avoid each
+/// other, and those at right angles are independent. So two boxes that abut leave no seam.
+fn compose(stack: &Stack, point: Vector, dimensions: usize, cover: impl Fn(&Body) -> f64) -> Shares {
+    let mut shares = FLUIDS.map(|fluid| f64::from(stack.base.fill == fluid));
+    let mut outward = [[0.0; 3]; 2];
+    for layer in &stack.layers {
+        let cover = cover(&layer.body);
+        let is_partial = stack.layers.len() > 1 && cover > TRACE && cover < 1.0 - TRACE;
+        let normal = if is_partial { layer.body.normal(point, dimensions) } else { [0.0; 3] };
+        for ((share, outward), fluid) in shares.iter_mut().zip(&mut outward).zip(FLUIDS) {
+            let alignment = dot(*outward, normal);
+            let extreme = if alignment > 0.0 { share.min(cover) } else { (*share + cover - 1.0).max(0.0) };
+            let hidden = *share * cover + alignment.abs() * (extreme - *share * cover);
+            let gain = if layer.paint.fill == fluid { cover - hidden } else { -hidden };
+            *outward = unit(add(scale(*outward, share.min(1.0 - *share)), scale(normal, gain)));
+            *share = (*share + gain).clamp(0.0, 1.0);
+        }
+    }
+    shares
+}

@@ -1,0 +1,174 @@
+//! The hydrostatic pressure at the start.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use crate::setup::geometry::{Vector, dominant_axis, dot, shifted};
+use crate::setup::{Face, Problem};
+
+/// The painted cells.
+pub struct Liquid<'a> {
+    pub problem: &'a Problem,
+    pub solid: &'a [u8],
+    pub fill: &'a [f32],
+    /// Of the interface, for a phase field.
+    pub width: Option<f64>,
+}
+
+/// What is known of one connected body of liquid. Heights are values of the potential -g.x.
+#[derive(Clone, Default)]
+struct Pool {
+    rests: bool,
+    /// Of its free surface, in each column where that is its highest point.
+    surface_heights: Vec<f64>,
+    top: Option<f64>,
+    /// The last column in which it was seen, counted from 1.
+    column: usize,
+}
+
+impl Pool {
+    /// The median ignores a drop that touches a pool, and finds the still level of a wave.
+    fn level(mut self) -> Option<f64> {
+        self.surface_heights.sort_by(f64::total_cmp);
+        let count = self.surface_heights.len();
+        let median =
+            (count > 0).then(|| self.surface_heights[(count - 1) / 2].midpoint(self.surface_heights[count / 2]));
+        median.or(self.top).filter(|_| self.rests)
+    }
+}
+
+impl Liquid<'_> {
+    /// `level` is the height at which the pressure is zero, if the file names one.
+    pub fn pressure(&self, level: Option<f64>) -> Vec<f32> {
+        let Problem { cells, faces, dimensions, .. } = *self.problem;
+        // No pressure can balance gravity along a periodic axis.
+        let uphill: Vector =
+            from_fn(|axis| if faces[axis][0] == Face::Periodic { 0.0 } else { -self.problem.gravity.steady[axis] });
+        if uphill == [0.0; 3] {
+            return vec![0.0; self.fill.len()];
+        }
+        if let Some(height) = level {
+            let point = from_fn(|axis| if axis == dimensions - 1 { height } else { 0.5 * cells[axis] as f64 });
+            return self.below(uphill, |_| Some(dot(uphill, point)));
+        }
+        let (mut labels, count) = self.label_pools();
+        let levels: Vec<_> = self.survey(&labels, count, uphill).into_iter().map(Pool::level).collect();
+        if levels[1..].windows(2).all(|pair| pair[0] == pair[1]) {
+            return self.below(uphill, |_| levels[count]);
+        }
+        // Gas takes the label of the nearest liquid.
+        let pools = (0..labels.len()).filter(|&index| labels[index] != 0);
+        let shores = pools.filter(|&index| self.neighbours(index).any(|other| labels[other] == 0)).collect();
+        self.spread(&mut labels, shores, |index| self.solid[index] == 0);
+        self.below(uphill, |index| levels[labels[index] as usize])
+    }
+
+    /// The weight of the liquid between each cell and its level.
+    fn below(&self, uphill: Vector, level: impl Fn(usize) -> Option<f64> + Sync) -> Vec<f32> {
+        let nx = self.problem.cells[0];
+        let mut pressure = vec![0.0; self.fill.len()];
+        pressure.par_chunks_mut(nx).enumerate().for_each(|(row, values)| {
+            let first = dot(uphill, self.center(row * nx));
+            for (x, value) in values.iter_mut().enumerate() {
+                *value = level(row * nx + x).map_or(0.0, |level| (level - first - uphill[0] * x as f64) as f32);
+            }
+        });
+        pressure
+    }
+
+    fn strides(&self) -> [usize; 3] {
+        let [nx, ny, _] = self.problem.cells;
+        [1, nx, nx * ny]
+    }
+
+    fn cell(&self, index: usize) -> [usize; 3] {
+        let [nx, ny, _] = self.problem.cells;
+        let row = index / nx;
+        [index % nx, row % ny, row / ny]
+    }
+
+    fn center(&self, index: usize) -> Vector {
+        self.cell(index).map(|coordinate| coordinate as f64 + 0.5)
+    }
+
+    /// Beyond a face that is not periodic, a cell is its own neighbour.
+    fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+        let (cell, strides) = (self.cell(index), self.strides());
+        let pairs: [[usize; 2]; 3] = from_fn(|axis| {
+            let last = self.problem.cells[axis] - 1;
+            let wrap = if self.problem.faces[axis][0] == Face::Periodic { last * strides[axis] } else { 0 };
+            [
+                if cell[axis] > 0 { index - strides[axis] } else { index + wrap },
+                if cell[axis] < last { index + strides[axis] } else { index - wrap },
+            ]
+        });
+        let [[a, b], [c, d], [e, f]] = pairs;
+        [a, b, c, d, e, f].into_iter()
+    }
+
+    /// Hands the labels of `front` on, step by step, to the unlabelled cells that `admits`.
+    fn spread(&self, labels: &mut [u32], mut front: Vec<usize>, admits: impl Fn(usize) -> bool) {
+        let mut next = Vec::new();
+        while !front.is_empty() {
+            for index in front.drain(..) {
+                for other in self.neighbours(index) {
+                    if labels[other] == 0 && admits(other) {
+                        labels[other] = labels[index];
+                        next.push(other);
+                    }
+                }
+            }
+            std::mem::swap(&mut front, &mut next);
+        }
+    }
+
+    /// Numbers the bodies of liquid from 1.
+    fn label_pools(&self) -> (Vec<u32>, usize) {
+        let is_liquid = |index: usize| self.fill[index] >= 0.5;
+        let mut labels = vec![0; self.fill.len()];
+        let mut count = 0;
+        for index in 0..labels.len() {
+            if labels[index] == 0 && is_liquid(index) {
+                count += 1;
+                labels[index] = count;
+                self.spread(&mut labels, vec![index], is_liquid);
+            }
+        }
+        (labels, count as usize)
+    }
+
+    /// Walks down each column of cells.
+    fn survey(&self, labels: &[u32], count: usize, uphill: Vector) -> Vec<Pool> {
+        let axis = dominant_axis(uphill);
+        let (stride, height, up) = (self.strides()[axis], self.problem.cells[axis], uphill[axis].signum());
+        let has_floor = self.problem.faces[axis][usize::from(up < 0.0)] != Face::Outflow;
+        let mut pools = vec![Pool::default(); count + 1];
+        for column in 0..labels.len() / height {
+            let first = column % stride + column / stride * stride * height;
+            let at = |depth: usize| first + stride * if up > 0.0 { height - 1 - depth } else { depth };
+            for depth in (0..height).filter(|&depth| labels[at(depth)] != 0) {
+                let pool = &mut pools[labels[at(depth)] as usize];
+                pool.rests = pool.rests || if depth + 1 < height { self.solid[at(depth + 1)] != 0 } else { has_floor };
+                if std::mem::replace(&mut pool.column, column + 1) == column + 1 {
+                    continue;
+                }
+                let above = depth.checked_sub(1).map(at).filter(|&above| self.solid[above] == 0);
+                let rise = above.map_or(0.5, |above| self.rise(at(depth), above));
+                let top = dot(uphill, shifted(self.center(at(depth)), axis, up * rise));
+                pool.top = Some(pool.top.map_or(top, |other| other.max(top)));
+                pool.surface_heights.extend(above.map(|_| top));
+            }
+        }
+        pools
+    }
+
+    /// How far the surface lies above the centre of the highest cell of a column.
+    fn rise(&self, highest: usize, above: usize) -> f64 {
+        let [inner, outer] = [highest, above].map(|index| f64::from(self.fill[index]));
+        match self.width {
+            Some(width) => (0.5 * width * (2.0 * inner - 1.0).atanh()).min(1.0),
+            None => inner + outer - 0.5,
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The regions of a scenario as layers of paint on the lattice.
+
+use super::Wall;
+use super::geometry::stl::{self, MAX_STL_BYTES, Model};
+use super::geometry::{Body, Bounds, FAR, Frame, Vector, length};
+use super::report::short;
+use crate::Result;
+use crate::scenario::{Fill, Loaded, Phase, Shape, built_in, padded, read_limited};
+
+/// A mesh this many times as large as the domain is in other units.
+const OVERSIZE: f64 = 50.0;
+
+/// What a region leaves in the cells that it covers.
+#[derive(Clone, Copy, Debug)]
+pub struct Paint {
+    pub fill: Fill,
+    /// The index of a solid's wall; 0 for a fluid.
+    pub wall: u8,
+    /// The index in [`Scene::velocities`].
+    pub motion: u8,
+}
+
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub body: Body,
+    pub paint: Paint,
+}
+
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub frame: Frame,
+    pub cells: [usize; 3],
+    pub background: Fill,
+    /// One to a region.
+    pub layers: Vec<Layer>,
+    /// In the file's units. Entry 0 is rest.
+    pub velocities: Vec<Vector>,
+}
+
+/// The table of walls as it grows, with velocities in the file's units.
+pub struct Walls {
+    pub entries: Vec<(Option<String>, Wall)>,
+    /// In degrees, for the walls that have none of their own.
+    default_angle: Option<f64>,
+}
+
+impl Walls {
+    pub fn new(default_angle: Option<f64>) -> Self {
+        Self { entries: vec![Default::default()], default_angle }
+    }
+
+    pub fn wall(&self, degrees: Option<f64>, velocity: Vector) -> Wall {
+        Wall { contact_angle: degrees.or(self.default_angle).map(f64::to_radians), velocity, is_inlet: false }
+    }
+
+    /// Walls that are alike share an index. The error is a cause.
+    pub fn index(&mut self, name: Option<&str>, wall: Wall) -> std::result::Result<u8, &'static str> {
+        let entry = (name.map(String::from), wall);
+        if name.is_some() && self.entries.iter().any(|other| other.0 == entry.0 && other.1 != wall) {
+            return Err("solids of one name are one body, and need the same contact angle");
+        }
+        index_of(&mut self.entries, 1, entry)
+            .ok_or("there are more than the limit of 255 walls that differ in name, contact angle or velocity")
+    }
+}
+
+/// The index of `entry` at or after `first`, where it is added if it is new.
+fn index_of<T: PartialEq>(table: &mut Vec<T>, first: usize, entry: T) -> Option<u8> {
+    let index = (first..table.len()).find(|&index| table[index] == entry).unwrap_or(table.len());
+    if index == table.len() {
+        table.push(entry);
+    }
+    index.try_into().ok()
+}
+
+impl Scene {
+    pub fn new(loaded: &Loaded, frame: Frame, cells: [usize; 3], walls: &mut Walls) -> Result<Self> {
+        let mut velocities = vec![[0.0; 3]];
+        let mut layers = Vec::new();
+        for (index, region) in loaded.scenario.regions.iter().enumerate() {
+            let key = format!("regions.{index}");
+            let wall = match region.fill {
+                Fill::Solid => walls.index(region.name.as_deref(), walls.wall(region.contact_angle, [0.0; 3])),
+                _ => Ok(0),
+            };
+            let motion = index_of(&mut velocities, 0, padded(region.velocity.as_deref().unwrap_or_default()))
+                .ok_or_else(|| loaded.error(&key, "there are more than the limit of 255 different velocities"))?;
+            let paint = Paint { fill: region.fill, wall: wall.map_err(|cause| loaded.error(&key, cause))?, motion };
+            layers.push(Layer { body: place(loaded, &region.shape, &format!("{key}.shape"), &frame)?, paint });
+        }
+        let background = if loaded.scenario.background == Phase::Liquid { Fill::Liquid } else { Fill::Gas };
+        Ok(Self { frame, cells, background, layers, velocities })
+    }
+
+    pub fn stack(&self) -> Stack<'_> {
+        Stack { base: Paint { fill: self.background, wall: 0, motion: 0 }, layers: self.layers.iter().collect() }
+    }
+
+    pub fn center(&self, cell: [usize; 3]) -> Vector {
+        std::array::from_fn(|axis| if axis < self.frame.dimensions { cell[axis] as f64 + 0.5 } else { 0.0 })
+    }
+}
+
+/// The layers that matter in some part of space, over what lies beneath them there.
+#[derive(Clone)]
+pub struct Stack<'a> {
+    pub base: Paint,
+    pub layers: Vec<&'a Layer>,
+}
+
+impl<'a> Stack<'a> {
+    /// Keeps the layers whose surface may come within `radius` of `center`.
+    pub fn near(&self, center: Vector, radius: f64) -> Self {
+        self.narrowed(|body| Some(body.distance(center)).filter(|d| d.abs() > radius).map(|distance| distance < 0.0))
+    }
+
+    /// `covers` tells whether a body covers all or none of the part of space, if either is so.
+    pub fn narrowed(&self, covers: impl Fn(&Body) -> Option<bool>) -> Self {
+        let mut narrowed = Self { base: self.base, layers: Vec::new() };
+        for &layer in self.layers.iter().rev() {
+            match covers(&layer.body) {
+                Some(true) => {
+                    narrowed.base = layer.paint;
+                    break;
+                }
+                Some(false) => {}
+                None => narrowed.layers.push(layer),
+            }
+        }
+        narrowed.layers.reverse();
+        narrowed
+    }
+
+    pub fn paints(&self) -> impl Iterator<Item = Paint> {
+        std::iter::once(self.base).chain(self.layers.iter().map(|layer| layer.paint))
+    }
+
+    pub fn has(&self, fill: Fill) -> bool {
+        self.paints().any(|paint| paint.fill == fill)
+    }
+
+    pub fn paint_at(&self, point: Vector) -> Paint {
+        self.layers.iter().rev().find(|layer| layer.body.distance(point) < 0.0).map_or(self.base, |layer| layer.paint)
+    }
+
+    /// The signed distance to all that is solid, or a bound on it, and the wall of the nearest solid.
+    pub fn solid_distance(&self, point: Vector) -> (f64, u8) {
+        let base = (if self.base.fill == Fill::Solid { -FAR } else { FAR }, self.base.wall);
+        self.layers.iter().fold(base, |(nearest, wall), layer| {
+            let distance = layer.body.distance(point);
+            match layer.paint.fill {
+                Fill::Solid if distance < nearest.max(0.0) => (distance.min(nearest), layer.paint.wall),
+                Fill::Solid => (nearest, wall),
+                _ => (nearest.max(-distance), wall),
+            }
+        })
+    }
+}
+
+/// Puts the shape at `key` on the lattice.
+pub fn place(loaded: &Loaded, shape: &Shape, key: &str, frame: &Frame) -> Result<Body> {
+    let body = Body::new(shape, frame, |path| {
+        read_model(loaded, path).map_err(|cause| loaded.error(&format!("{key}.path"), cause))
+    })?;
+    match shape {
+        Shape::Stl { scale, .. } => match misfit(&body, frame, scale.unwrap_or(1.0)) {
+            Some(cause) => Err(loaded.error(key, cause)),
+            None => Ok(body),
+        },
+        _ => Ok(body),
+    }
+}
+
+fn read_model(loaded: &Loaded, path: &str) -> std::result::Result<Model, String> {
+    if let Some(bytes) = built_in::mesh(path) {
+        return stl::read(bytes);
+    }
+    let file = loaded.locate(path);
+    let bytes = read_limited(&file, MAX_STL_BYTES).map_err(|error| format!("cannot read {file:?}: {error}"))?;
+    stl::read(&bytes).map_err(|cause| format!("{file:?}: {cause}"))
+}
+
+/// Why a mesh cannot be meant as it lies.
+fn misfit(body: &Body, frame: &Frame, scale: f64) -> Option<String> {
+    let (mut outline, domain) = (body.outline(), frame.domain());
+    if frame.dimensions == 2 {
+        (outline.min[2], outline.max[2]) = (0.0, 0.0);
+    }
+    let ratio = outline.longest_side() / domain.longest_side();
+    let is_apart = outline.intersection(&domain).is_none();
+    let fault = if is_apart || body.distance(domain.center()).abs() > 0.5 * length(domain.size()) {
+        "its surface lies outside the domain"
+    } else if ratio > OVERSIZE {
+        "nearly all of it lies outside the domain"
+    } else if outline.longest_side() < 1.0 {
+        "all of it is smaller than one cell"
+    } else {
+        return None;
+    };
+    let advice = if ratio > 2.0 {
+        format!("if it is in millimetres and the domain in metres, set \"scale\": {}", short(scale * 1e-3))
+    } else if outline.longest_side() < 1.0 {
+        format!("if it is in metres and the domain in millimetres, set \"scale\": {}", short(scale * 1e3))
+    } else {
+        "move it with `translate`, or check its units and `scale`".into()
+    };
+    let span = |bounds: Bounds| {
+        let corner = |point: Vector| {
+            point[..frame.dimensions].iter().map(|cells| short(cells * frame.cell_size)).collect::<Vec<_>>().join(", ")
+        };
+        format!("({}) to ({})", corner(bounds.min), corner(bounds.max))
+    };
+    Some(format!("the mesh spans {} and the domain {}, so {fault}\n  {advice}", span(outline), span(domain)))
+}

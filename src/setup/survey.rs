@@ -1,0 +1,95 @@
+//! The scales of a flow, estimated from its shapes at a cost that does not grow with the grid.
+
+use std::array::from_fn;
+
+use super::faces::Opening;
+use super::geometry::{Bounds, FAR, Vector, dot, length, scale, unit};
+use super::physical::Physical;
+use super::scene::{Scene, Walls};
+use super::{Face, tuning};
+use crate::scenario::{Fill, padded};
+
+const SAMPLES: usize = 1 << 14;
+/// 1/r, 1/r^2 and 1/r^3 for the root of r^4 = r + 1. Their multiples fill a cube evenly.
+const SPREAD: Vector = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
+
+/// In the file's units.
+#[derive(Clone, Copy, Debug)]
+pub struct Survey {
+    pub liquid_fraction: f64,
+    /// The highest speed that the file gives a region, a wall or an inlet.
+    pub given_speed: f64,
+    /// The highest speed to expect.
+    pub speed: f64,
+    /// The greatest hydrostatic pressure over the density: g times the depth.
+    pub head: f64,
+}
+
+impl Survey {
+    pub fn new(
+        scene: &Scene,
+        physical: &Physical,
+        faces: &[[Face; 2]; 3],
+        openings: &[Opening],
+        walls: &Walls,
+    ) -> Self {
+        let domain = scene.frame.domain();
+        let is_periodic = |axis: usize| faces[axis][0] == Face::Periodic;
+        // The potential energy of a unit mass at x, in cells, is uphill . x.
+        let uphill = scale(physical.gravity, -scene.frame.cell_size);
+        let [floor, ceiling] = domain.span(uphill);
+
+        let stack = scene.stack();
+        let (mut liquid_samples, mut lowest_gas) = (0, ceiling);
+        for sample in 0..SAMPLES {
+            let point = from_fn(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
+            match stack.paint_at(point).fill {
+                Fill::Liquid => liquid_samples += 1,
+                Fill::Gas => lowest_gas = lowest_gas.min(dot(uphill, point)),
+                Fill::Solid => {}
+            }
+        }
+
+        let regions = |fill| {
+            let layers = scene.layers.iter().filter(move |layer| layer.paint.fill == fill);
+            layers.filter_map(|layer| layer.body.bounds().intersection(&domain))
+        };
+        let is_flooded = scene.background == Fill::Liquid;
+        let inlets = openings.iter().filter_map(|opening| opening.bounds(scene));
+        let sources = regions(Fill::Liquid).chain(inlets).chain(is_flooded.then_some(domain));
+        let highest_liquid = sources.map(|bounds| bounds.span(uphill)[1]).fold(floor, f64::max);
+        let has_outflow = faces.as_flattened().contains(&Face::Outflow);
+        let fall = if is_flooded && !has_outflow {
+            regions(Fill::Gas).map(|bubble| bubble_rise(&bubble, uphill)).fold(0.0, f64::max)
+        } else {
+            (highest_liquid - if has_outflow { floor } else { lowest_gas }).max(0.0)
+        };
+
+        let size = scale(domain.size(), scene.frame.cell_size);
+        let shaking: f64 = physical.shaking.iter().map(|wave| dot(padded(&wave.amplitude).map(f64::abs), size)).sum();
+        // Along a periodic axis liquid falls on and on, until the friction of the walls balances its weight.
+        let endless: Vector = from_fn(|axis| if is_periodic(axis) { physical.gravity[axis].abs() } else { 0.0 });
+        let has_wall = |axis: &usize| faces[*axis].iter().any(|face| matches!(face, Face::Wall(_)));
+        let channel = (0..3).filter(has_wall).map(|axis| size[axis]).fold(FAR, f64::min);
+        let terminal = length(endless) * channel * channel / (2.0 * physical.viscosity);
+        let drift = (2.0 * tuning::PERIODIC_FALLS * dot(endless, size)).sqrt().min(terminal);
+
+        let velocities = walls.entries.iter().map(|(_, wall)| &wall.velocity).chain(&scene.velocities);
+        let given_speed = velocities.map(|&velocity| length(velocity)).fold(0.0, f64::max);
+        // An inlet can fill the whole box.
+        let head = if openings.is_empty() { highest_liquid } else { ceiling } - floor;
+        Self {
+            liquid_fraction: f64::from(liquid_samples) / SAMPLES as f64,
+            given_speed,
+            speed: (given_speed * given_speed + 2.0 * (fall + shaking) + drift * drift).sqrt(),
+            head: head + shaking,
+        }
+    }
+}
+
+/// A bubble rises no faster than liquid falls through its height or its width, whichever is less.
+fn bubble_rise(bubble: &Bounds, uphill: Vector) -> f64 {
+    let up = unit(uphill).map(f64::abs);
+    let width = (0..3).map(|axis| bubble.size()[axis] * (1.0 - up[axis])).fold(0.0, f64::max);
+    length(uphill) * dot(up, bubble.size()).min(width)
+}

@@ -1,0 +1,52 @@
+//! Every constant behind the program's own choices and warnings, in lattice units.
+
+use crate::scenario::Curvature;
+
+// The time step is the largest that keeps all of these.
+
+/// The expected speed. Splashes reach two or three times as much.
+pub const SPEED: f64 = 0.08;
+/// The relative rise in density, 3 g h, from the top of the liquid to its bottom.
+pub const COMPRESSION: f64 = 0.015;
+/// A sheet one cell thick retracts at sqrt(2 sigma), which this keeps near [`SPEED`].
+pub const FREE_SURFACE_TENSION: f64 = 0.003;
+pub const PHASE_FIELD_TENSION: f64 = 0.002;
+/// Walls and surfaces lose accuracy as the relaxation time grows beyond 1.
+pub const LIQUID_VISCOSITY: f64 = 0.25;
+pub const GAS_VISCOSITY: f64 = 1.0;
+/// How many times liquid is taken to fall through a periodic axis, unless friction holds it back sooner.
+pub const PERIODIC_FALLS: f64 = 10.0;
+
+/// Above this Reynolds number of one cell, the grid is too coarse for the smallest eddies.
+pub const COARSE_CELL_REYNOLDS: f64 = 30.0;
+/// The Smagorinsky constant on a coarse grid.
+pub const SMAGORINSKY: f64 = 0.15;
+
+/// The curvature model of `improved` numerics.
+pub const CURVATURE: Curvature = Curvature::HeightFunction;
+
+/// The width of the phase field's interface.
+pub const INTERFACE_WIDTH: f64 = 4.0;
+/// Speed times width over mobility: the profile must recover about as fast as the flow distorts it.
+pub const INTERFACE_PECLET: f64 = 4.0;
+pub const LEAST_MOBILITY: f64 = 0.02;
+pub const GREATEST_MOBILITY: f64 = 0.1;
+
+// Warnings start beyond these.
+
+pub const RISKY_SPEED: f64 = 0.2;
+pub const RISKY_COMPRESSION: f64 = 0.1;
+pub const RISKY_TENSION: f64 = 0.05;
+pub const RISKY_VISCOSITY: f64 = 1.0;
+/// With no subgrid model.
+pub const RISKY_CELL_REYNOLDS: f64 = 300.0;
+/// Cells across a drop, bubble, layer or inlet with the free surface.
+pub const FEWEST_CELLS_ACROSS: f64 = 6.0;
+/// Interface widths across the same with the phase field.
+pub const FEWEST_WIDTHS_ACROSS: f64 = 3.0;
+/// Cells across a gap with the free surface. The phase field needs one interface width.
+pub const FEWEST_CELLS_IN_GAP: f64 = 2.0;
+/// With 11 significant bits, a change of less than this share of a population is lost.
+pub const F16_RESOLUTION: f64 = 1.0 / 2048.0;
+pub const MANY_STEPS: u64 = 10_000_000;
+pub const MANY_FILES: f64 = 10_000.0;
