@@ -88,8 +88,6 @@ pub struct FreeSurface {
     pub conserve_mass: bool,
     /// The gas pressure acts where the surface lies within a cell.
     pub subcell_pressure: bool,
-    /// Fill levels move with the flow through the cut faces of each cell.
-    pub geometric_flux: bool,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: bool,
     /// The collision damps the moments that carry no physics, instead of relaxing all at one rate.

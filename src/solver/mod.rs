@@ -1,39 +1,42 @@
 //! The two models: their buffers and the order of their passes, on any engine. All values are in lattice units.
 
+mod bubbles;
+mod diagnostics;
+mod flags;
+mod free_surface;
+mod grid;
+mod memory;
+mod phase_field;
+mod pool;
+mod rig;
+mod staging;
+mod state;
+mod stepper;
+pub mod yardsticks;
+
 use std::ops::Range;
 
 use crate::engine::SharedEngine;
-use crate::setup::{Problem, Start};
+use crate::setup::{Method, Problem, Start};
 use crate::{Error, Result};
+pub use memory::{device_bytes, largest_plane_bytes};
 
 /// Sets the problem up on the engine, at step 0.
-pub fn create(_engine: &SharedEngine, _problem: &Problem, _start: &Start) -> Result<Box<dyn Solver>> {
-    Err(Error::Other("this build has no solver".into()))
-}
-
-/// The device memory that a run needs while this fraction of the box is liquid.
-pub fn device_bytes(problem: &Problem, _liquid_fraction: f64) -> u64 {
-    problem.cells.iter().product::<usize>() as u64 * 250
-}
-
-/// The largest plane of any buffer, which one binding has to hold.
-pub fn largest_plane_bytes(problem: &Problem, _liquid_fraction: f64) -> u64 {
-    problem.cells.iter().product::<usize>() as u64 * 8
-}
-
-/// What the solver's speed is measured against.
-pub mod yardsticks {
-    use super::{Error, Result, SharedEngine};
-
-    /// Bytes a second, reads and writes added, of an in-place update of a large array.
-    pub fn bandwidth(_engine: &SharedEngine) -> Result<f64> {
-        Err(Error::Other("this build has no solver".into()))
+pub fn create(engine: &SharedEngine, problem: &Problem, start: &Start) -> Result<Box<dyn Solver>> {
+    // A cell's index leaves one bit free, and a coordinate is signed.
+    if grid::Grid::of(problem).len() >= i32::MAX as usize - grid::LANES {
+        return Err(Error::Device("a grid can have 2.1 billion cells at most\n  try: a lower --resolution".into()));
     }
-
-    /// Cell updates a second of a single-phase D3Q19 kernel in a periodic box.
-    pub fn bare_kernel_rate(_engine: &SharedEngine) -> Result<f64> {
-        Err(Error::Other("this build has no solver".into()))
-    }
+    let mut rig = rig::Rig::new(engine, problem)?;
+    rig.allocate("gravity_schedule", rig.real(), 1, 3 * stepper::LONGEST_BATCH as usize)?;
+    rig.open_staging()?;
+    rig.open_sums()?;
+    let model: Box<dyn stepper::Model> = match &problem.method {
+        Method::FreeSurface(method) => Box::new(free_surface::Surface::start(&mut rig, method, start)?),
+        Method::PhaseField(method) => Box::new(phase_field::Mixture::start(&mut rig, method, start)?),
+    };
+    engine.wait()?;
+    Ok(Box::new(stepper::Stepper::new(rig, model, flags::inflow_rate(problem, start))))
 }
 
 /// A box of cells, by axis.
@@ -93,7 +96,7 @@ pub struct Totals {
     pub max_speed: f64,
     /// The cells that a step updates now.
     pub wet_cells: u64,
-    /// The first cell whose state is not finite or far out of bounds.
+    /// The worst cell, if any state is not finite or far out of bounds.
     pub fault: Option<Fault>,
 }
 

@@ -1,0 +1,9 @@
+// Makes the new table the current one. One invocation to a word.
+
+var<storage, read_write> bubbles: array<u32>;
+var<storage, read_write> next_bubbles: array<u32>;
+
+fn main(id: u32) {
+    bubbles[id] = next_bubbles[id];
+    next_bubbles[id] = 0u;
+}

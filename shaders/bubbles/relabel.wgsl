@@ -1,0 +1,21 @@
+// Moves each cell's gas, at the density that it had, into its new body. Merging adds masses, and the pieces of a
+// split keep their parent's density. Over every cell.
+
+#import bubbles/forest
+#import bubbles/table
+#import common/wide NAME=next_bubbles
+
+var<storage, read> fills: array<real>;
+
+fn main(id: u32) {
+    if !holds_gas(flags_of(id)) {
+        return;
+    }
+    let label = atomicLoad(&parents[root_of(id + 1u)]) & ~NUMBERED;
+    if label != ATMOSPHERE {
+        let volume = quantized(1.0) - quantized(fills[id]);
+        next_bubbles_add(volume_entry(label), volume);
+        next_bubbles_add(mass_entry(label), volume + quantized(real(volume) / QUANTA * bubble_excess(labels[id])));
+    }
+    labels[id] = label;
+}

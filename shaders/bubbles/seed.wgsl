@@ -1,0 +1,19 @@
+// Hangs each cell with gas on the first of its run along x, up to a segment away. Over every cell.
+
+#import bubbles/forest
+
+fn main(id: u32) {
+    if !holds_gas(flags_of(id)) {
+        return;
+    }
+    let site = dense_site(id);
+    let reach = min(site.lane + 1u, u32(site.at.x));
+    var first = id;
+    for (var back = 1u; back <= 16u; back++) {
+        if back > reach || !holds_gas(flags_of(id - back)) {
+            break;
+        }
+        first = id - back;
+    }
+    atomicStore(&parents[id + 1u], first + 1u);
+}

@@ -1,0 +1,48 @@
+// The 3^d block of neighbours. Every lattice is a subset of it.
+//
+// Faces come first, then edges, then corners. An odd entry points to a later cell in memory; the next is its opposite.
+
+#variant DIMENSIONS 2 3
+#if DIMENSIONS == 2
+#define BLOCK 9
+#define FACES 5
+const AXES = vec3i(1, 1, 0);
+const DIRECTION = array<vec3i, 9>(
+    vec3i(0, 0, 0),
+    vec3i(1, 0, 0), vec3i(-1, 0, 0), vec3i(0, 1, 0), vec3i(0, -1, 0),
+    vec3i(1, 1, 0), vec3i(-1, -1, 0), vec3i(-1, 1, 0), vec3i(1, -1, 0),
+);
+const ENTRY = array<u32, 9>(6, 4, 8, 2, 0, 1, 7, 3, 5);
+#else
+#define BLOCK 27
+#define FACES 7
+const AXES = vec3i(1, 1, 1);
+const DIRECTION = array<vec3i, 27>(
+    vec3i(0, 0, 0),
+    vec3i(1, 0, 0), vec3i(-1, 0, 0), vec3i(0, 1, 0), vec3i(0, -1, 0), vec3i(0, 0, 1), vec3i(0, 0, -1),
+    vec3i(1, 1, 0), vec3i(-1, -1, 0), vec3i(-1, 1, 0), vec3i(1, -1, 0),
+    vec3i(1, 0, 1), vec3i(-1, 0, -1), vec3i(-1, 0, 1), vec3i(1, 0, -1),
+    vec3i(0, 1, 1), vec3i(0, -1, -1), vec3i(0, -1, 1), vec3i(0, 1, -1),
+    vec3i(1, 1, 1), vec3i(-1, -1, -1), vec3i(-1, 1, 1), vec3i(1, -1, -1),
+    vec3i(1, -1, 1), vec3i(-1, 1, -1), vec3i(-1, -1, 1), vec3i(1, 1, -1),
+);
+const ENTRY = array<u32, 27>(
+    20, 16, 22, 12, 6, 14, 24, 18, 26,
+    8, 4, 10, 2, 0, 1, 9, 3, 7,
+    25, 17, 23, 13, 5, 11, 21, 15, 19,
+);
+#endif
+
+// The entry of DIRECTION that equals c.
+fn entry_of(c: vec3i) -> u32 {
+    return ENTRY[dot(c + AXES, vec3i(1, 3, 9))];
+}
+
+// |c|^2: 1 for a face, 2 for an edge, 3 for a corner.
+fn order_of(c: vec3i) -> i32 {
+    return dot(c, c);
+}
+
+fn axis_vector(axis: u32) -> vec3i {
+    return DIRECTION[2u * axis + 1u];
+}

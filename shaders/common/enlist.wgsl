@@ -1,0 +1,52 @@
+// Adds segments to the lists. Where PAGES is `shared`, it also gives them a slot in the pool.
+
+#import common/flags
+#import common/segments
+
+var<storage, read_write> front: array<u32>;
+var<storage, read_write> band: array<u32>;
+
+#if PAGES == shared
+#import common/pool
+
+var<storage, read> vacancies: array<u32>;
+
+// The host keeps enough vacancies, and sees from the counts if they ever ran out.
+fn allocate(segment: u32) {
+    let ticket = atomicAdd(&counts[TAKEN_COUNT], 1u);
+    if ticket < atomicLoad(&counts[VACANT_COUNT]) {
+        atomicStore(&pages[segment], vacancies[ticket]);
+        slots[vacancies[ticket]] = segment;
+    }
+}
+#endif
+
+fn enlist(segment: u32, bits: u32) {
+    if (atomicLoad(&segment_marks[segment]) & bits) != bits {
+        let first = bits & ~atomicOr(&segment_marks[segment], bits);
+        if has(first, FRONT) {
+            front[atomicAdd(&counts[FRONT_COUNT], 1u)] = segment;
+        }
+        if has(first, BAND) {
+            band[atomicAdd(&counts[BAND_COUNT], 1u)] = segment;
+        }
+#if PAGES == shared
+        if has(first, NEEDED) {
+            allocate(segment);
+        }
+#endif
+    }
+}
+
+// Enlists each segment that holds a cell of the site's block.
+fn enlist_block(site: Site, bits: u32) {
+    for (var dx = -1; dx <= 1; dx++) {
+        if dx == 0 || (u32(wrapped(site.at.x, dx, size_x)) >> 4u) != site.column {
+            for (var dz = -AXES.z; dz <= AXES.z; dz++) {
+                for (var dy = -1; dy <= 1; dy++) {
+                    enlist(first_segment_of_row(adjacent(site, vec3i(0, dy, dz))) + next_column(site, dx), bits);
+                }
+            }
+        }
+    }
+}

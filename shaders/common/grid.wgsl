@@ -1,0 +1,125 @@
+// Where cells lie in the dense arrays, and what lies beyond the faces of the box.
+//
+// An axis that is not periodic has two ghost layers after its cells: the upper face's, then the lower face's.
+// Rows along x are cut into segments of 16 cells, the unit of storage and of work.
+
+#import common/directions
+
+const PERIODIC = 0u;
+const MIRROR = 1u;
+
+override cells_x: i32;
+override cells_y: i32;
+override cells_z: i32;
+// With the ghost layers.
+override size_x: i32;
+override size_y: i32;
+override size_z: i32;
+override row_segments: u32;
+override lower_x: u32;
+override lower_y: u32;
+override lower_z: u32;
+override upper_x: u32;
+override upper_y: u32;
+override upper_z: u32;
+
+// The cell that an invocation works on.
+struct Site {
+    at: vec3i,
+    // Its index in the dense arrays.
+    cell: u32,
+    segment: u32,
+    // The place of its segment in the row, and its own place in the segment.
+    column: u32,
+    lane: u32,
+}
+
+fn site_in(segment: u32, lane: u32) -> Site {
+    let row = segment / row_segments;
+    let column = segment - row * row_segments;
+#if DIMENSIONS == 2
+    let z = 0u;
+#else
+    let z = row / u32(size_y);
+#endif
+    let at = vec3i(i32(column * 16u + lane), i32(row - z * u32(size_y)), i32(z));
+    return Site(at, segment * 16u + lane, segment, column, lane);
+}
+
+// For passes over every cell.
+fn dense_site(id: u32) -> Site {
+    return site_in(id >> 4u, id & 15u);
+}
+
+fn first_segment_of_row(at: vec3i) -> u32 {
+    return u32(at.y + size_y * at.z) * row_segments;
+}
+
+// The coordinate that stands for p + d: wrapped, mirrored, or that of the ghost layer.
+fn image(p: i32, d: i32, cells: i32, lower: u32, upper: u32) -> i32 {
+    let q = p + d;
+    var result = p;
+    if d < 0 {
+        let inside = clamp(select(q + cells, -1 - q, lower == MIRROR), 0, cells - 1);
+        result = select(q, select(inside, cells + 1, lower > MIRROR), q < 0);
+    } else if d > 0 {
+        let inside = clamp(select(q - cells, 2 * cells - 1 - q, upper == MIRROR), 0, cells - 1);
+        result = select(q, select(inside, cells, upper > MIRROR), q >= cells);
+    }
+    return result;
+}
+
+// The cell that the flow sees at offset d.
+fn neighbour(site: Site, d: vec3i) -> vec3i {
+    return vec3i(
+        image(site.at.x, d.x, cells_x, lower_x, upper_x),
+        image(site.at.y, d.y, cells_y, lower_y, upper_y),
+        image(site.at.z, d.z, cells_z, lower_z, upper_z),
+    );
+}
+
+fn cell_of(at: vec3i) -> u32 {
+    return first_segment_of_row(at) * 16u + u32(at.x);
+}
+
+fn cell_at(site: Site, d: vec3i) -> u32 {
+    return cell_of(neighbour(site, d));
+}
+
+fn wrapped(p: i32, d: i32, size: i32) -> i32 {
+    var result = p;
+    if d < 0 {
+        result = select(p, size, p == 0) - 1;
+    } else if d > 0 {
+        result = select(p + 1, 0, p + 1 == size);
+    }
+    return result;
+}
+
+// The cell that storage has at offset c. Unlike `neighbour`, it is the ghost cell beyond a mirror.
+fn adjacent(site: Site, c: vec3i) -> vec3i {
+    return vec3i(wrapped(site.at.x, c.x, size_x), wrapped(site.at.y, c.y, size_y), wrapped(site.at.z, c.z, size_z));
+}
+
+// The column of the segment that a step of dx may lead into.
+fn next_column(site: Site, dx: i32) -> u32 {
+    return u32(wrapped(i32(site.column), dx, i32(row_segments)));
+}
+
+fn flip(p: i32, d: i32, cells: i32, lower: u32, upper: u32) -> i32 {
+    let crosses = (d < 0 && lower == MIRROR && p == 0) || (d > 0 && upper == MIRROR && p == cells - 1);
+    return select(1, -1, crosses);
+}
+
+// -1 for each axis on which the step c crosses a mirror, else 1. It turns a neighbour's vector into its image's.
+fn mirror_signs(site: Site, c: vec3i) -> vec3i {
+    return vec3i(
+        flip(site.at.x, c.x, cells_x, lower_x, upper_x),
+        flip(site.at.y, c.y, cells_y, lower_y, upper_y),
+        flip(site.at.z, c.z, cells_z, lower_z, upper_z),
+    );
+}
+
+fn row_meets_mirror(site: Site) -> bool {
+    return any(min(mirror_signs(site, AXES), mirror_signs(site, -AXES)).yz < vec2i());
+}

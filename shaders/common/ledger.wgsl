@@ -1,0 +1,11 @@
+// The liquid mass that is in no cell. src/solver/diagnostics.rs reads it.
+
+#import common/wide NAME=ledger
+
+// Has left through outflow faces.
+const OUTFLOW = 0u;
+// Was left over by conversions with no neighbour to take it, and waits to be handed back.
+const STRAY = 1u;
+// Plain words: how many cells will take stray mass, and how much each.
+const TAKERS_WORD = 4u;
+const DOSE_WORD = 5u;

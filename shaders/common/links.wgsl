@@ -1,0 +1,140 @@
+// In-place streaming for the lattice NAME: the one place that maps a cell and a direction to an address.
+//
+// A link joins two cells and has two slots, kept at the earlier cell (its tail). In a step each end reads its incoming
+// population from one slot and writes its outgoing one to the same slot. The host then swaps the buffers `tail` and
+// `head`, which is the streaming. So, before a cell collides, for the link along velocity i:
+//     mine(i) came in against i, and theirs(i) is what the cell sent along i in the step before.
+//
+// Arguments: NAME, Q, PAIRS = (Q - 1) / 2, the STORED type, and the VALUE type of the arithmetic. The importer defines
+//     fn NAME_from_wall(site: Site, i: u32, outgoing: VALUE) -> VALUE
+
+#import common/lattice NAME=$NAME Q=$Q
+#import common/pool
+#import common/walls
+
+#planes ${NAME}_rest $STORED 1
+#planes ${NAME}_tail $STORED $PAIRS
+#planes ${NAME}_head $STORED $PAIRS
+
+#if STORED == f16
+// Moves populations, which are well below 1, into the normal range of 16-bit floats.
+const ${NAME}_SCALE: $VALUE = 16384.0;
+#else
+const ${NAME}_SCALE: $VALUE = 1;
+#endif
+
+fn ${NAME}_load(in_tail: bool, i: u32, address: u32) -> $VALUE {
+    var stored: $VALUE;
+    if i == 0u {
+        stored = ${NAME}_rest_get(0u, address);
+    } else if in_tail {
+        stored = ${NAME}_tail_get((i - 1u) >> 1u, address);
+    } else {
+        stored = ${NAME}_head_get((i - 1u) >> 1u, address);
+    }
+    return stored * (1 / ${NAME}_SCALE);
+}
+
+fn ${NAME}_store(in_tail: bool, i: u32, address: u32, value: $VALUE) {
+    let stored = value * ${NAME}_SCALE;
+    if i == 0u {
+        ${NAME}_rest_set(0u, address, stored);
+    } else if in_tail {
+        ${NAME}_tail_set((i - 1u) >> 1u, address, stored);
+    } else {
+        ${NAME}_head_set((i - 1u) >> 1u, address, stored);
+    }
+}
+
+// Where the link along velocity i of the cell at `offset` is kept.
+fn ${NAME}_link(here: Pooled, offset: vec3i, i: u32) -> u32 {
+    return adjacent_address(here, offset + ${NAME}_velocity(i) * i32(1u - (i & 1u)));
+}
+
+fn ${NAME}_mine(here: Pooled, i: u32) -> $VALUE {
+    return ${NAME}_load((i & 1u) == 1u, i, ${NAME}_link(here, vec3i(), i));
+}
+
+fn ${NAME}_theirs(here: Pooled, i: u32) -> $VALUE {
+    return ${NAME}_load((i & 1u) == 0u, i, ${NAME}_link(here, vec3i(), i));
+}
+
+fn ${NAME}_set_mine(here: Pooled, i: u32, value: $VALUE) {
+    ${NAME}_store((i & 1u) == 1u, i, ${NAME}_link(here, vec3i(), i), value);
+}
+
+// Makes `value` arrive in the next step at the cell at `offset`, over its blocked link i. No cell uses that slot now.
+fn ${NAME}_deliver(here: Pooled, offset: vec3i, i: u32, value: $VALUE) {
+    ${NAME}_store((i & 1u) == 0u, i, ${NAME}_link(here, offset, i), value);
+}
+
+// The populations that have streamed in, by their velocity.
+fn ${NAME}_incoming(here: Pooled) -> array<$VALUE, $Q> {
+    var f: array<$VALUE, $Q>;
+    f[0] = ${NAME}_mine(here, 0u);
+    @unroll for (var i = 1u; i < $Q; i++) {
+        f[((i - 1u) ^ 1u) + 1u] = ${NAME}_mine(here, i);
+    }
+    return f;
+}
+
+// The populations that the cell sent in the step before.
+fn ${NAME}_sent(here: Pooled) -> array<$VALUE, $Q> {
+    var f: array<$VALUE, $Q>;
+    @unroll for (var i = 0u; i < $Q; i++) {
+        f[i] = ${NAME}_theirs(here, i);
+    }
+    return f;
+}
+
+// Specular reflection: the population moves on along the mirrors, and turns back across them.
+fn ${NAME}_slide(here: Pooled, c: vec3i, signs: vec3i, value: $VALUE) {
+    ${NAME}_deliver(here, c * max(signs, vec3i()), ${NAME}_index_of(-c * signs), value);
+}
+
+fn ${NAME}_reflect(here: Pooled, i: u32) {
+    let c = ${NAME}_velocity(i);
+    let outgoing = ${NAME}_mine(here, i);
+    let signs = mirror_signs(here.site, c);
+    var slides = any(signs < vec3i());
+    if slides {
+        slides = !has(flags_at(here.site, c), SOLID | OUTLET);
+    }
+    // Two calls for the mirrors, so that the direction is the same for all cells of a segment in each.
+    if !slides {
+        ${NAME}_deliver(here, vec3i(), i, ${NAME}_from_wall(here.site, i, outgoing));
+    } else if signs.x < 0 {
+        ${NAME}_slide(here, c, vec3i(-1, signs.yz), outgoing);
+    } else {
+        ${NAME}_slide(here, c, vec3i(1, signs.yz), outgoing);
+    }
+}
+
+// Sends the populations after a collision. Walls and mirrors lie half a link away.
+fn ${NAME}_send(here: Pooled, flags: u32, f: array<$VALUE, $Q>) {
+    @unroll for (var i = 0u; i < $Q; i++) {
+        ${NAME}_set_mine(here, i, f[i]);
+    }
+    if !has(flags, NEAR_WALL) {
+        return;
+    }
+    if walls_move || row_meets_mirror(here.site) {
+        for (var i = 1u; i < $Q; i++) {
+            if has(flags, blocked_bit(${NAME}_entry(i))) {
+                ${NAME}_reflect(here, i);
+            }
+        }
+    } else {
+        // The same, unrolled for what any row can meet: resting walls, and mirrors at its ends.
+        @unroll for (var i = 1u; i < $Q; i++) {
+            if has(flags, blocked_bit(${NAME}_entry(i))) {
+                let c = ${NAME}_velocity(i);
+                if mirror_signs(here.site, c).x < 0 && !has(flags_at(here.site, c), SOLID | OUTLET) {
+                    ${NAME}_slide(here, c, vec3i(-1, 1, 1), f[i]);
+                } else {
+                    ${NAME}_deliver(here, vec3i(), i, f[i]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+// Which segments need storage and which need the interface passes. Lists only grow, until the next survey.
+
+// The segment needs a slot in the pool.
+const NEEDED = 1u;
+// It holds an interface cell.
+const FRONT = 2u;
+// It holds a cell of an interface cell's block.
+const BAND = 4u;
+
+// Entries of `counts`; src/solver/pool.rs reads them.
+const FRONT_COUNT = 0u;
+const BAND_COUNT = 1u;
+const VACANT_COUNT = 2u;
+const TAKEN_COUNT = 3u;
+
+var<storage, read_write> segment_marks: array<atomic<u32>>;
+var<storage, read_write> counts: array<atomic<u32>>;

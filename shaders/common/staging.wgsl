@@ -1,0 +1,20 @@
+// Values on their way between the host and the pool, a part of the grid at a time.
+
+#import common/numbers
+
+// Which part; each kernel says what the entries mean.
+var<storage, read> window: array<u32>;
+
+#planes staging $REAL 6
+
+const STAGED_FILL = 0u;
+const STAGED_PRESSURE = 1u;
+// Three planes.
+const STAGED_VELOCITY = 2u;
+const STAGED_SIMULATED = 5u;
+
+fn staged_velocity(id: u32) -> vec3r {
+    return vec3r(
+        staging_get(STAGED_VELOCITY, id), staging_get(STAGED_VELOCITY + 1u, id), staging_get(STAGED_VELOCITY + 2u, id),
+    );
+}

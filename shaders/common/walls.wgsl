@@ -1,0 +1,60 @@
+// What the table of walls says, and what the cells beside a wall see of it.
+
+#import common/numbers
+#import common/flags
+
+// Whether any wall moves or lets liquid in.
+override walls_move: bool;
+
+// Five values to a wall: the velocity, the cosine of the contact angle, and 1 if it has a wetting model.
+var<storage, read> walls: array<real>;
+
+fn wall_cosine(flags: u32) -> real {
+    return walls[5u * wall_of(flags) + 3u];
+}
+
+fn is_wetting(flags: u32) -> bool {
+    return has(flags, SOLID) && walls[5u * wall_of(flags) + 4u] != 0.0;
+}
+
+// c.u of the wall that a blocked link meets. It is summed over the cell's faces that the link crosses, which makes
+// the flux through each face exact at edges too: u.n for an inlet, and none for a wall that moves along itself.
+// With `normal_only`, just that flux counts.
+fn wall_speed_along(site: Site, c: vec3i, normal_only: bool) -> real {
+    var speed: real = 0.0;
+    if walls_move {
+        for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+            let across = c * axis_vector(axis);
+            let flags = flags_at(site, across);
+            if has(flags, SOLID) {
+                let first = 5u * wall_of(flags);
+                let velocity = vec3r(walls[first], walls[first + 1u], walls[first + 2u]);
+                speed += dot(vec3r(select(c, across, normal_only)), velocity);
+            }
+        }
+    }
+    return speed;
+}
+
+// The solid cells in a fluid cell's block, as one wall.
+struct Contact {
+    // Points into the fluid; zero if there is no wall, or one on both sides.
+    normal: vec3r,
+    cosine: real,
+    wetting: bool,
+}
+
+fn contact_of(site: Site) -> Contact {
+    var contact = Contact();
+    var solids: real = 0.0;
+    for (var entry = 1u; entry < $BLOCK; entry++) {
+        let flags = flags_at(site, DIRECTION[entry]);
+        if has(flags, SOLID) {
+            contact.normal -= vec3r(DIRECTION[entry]);
+            contact.cosine += wall_cosine(flags);
+            contact.wetting = contact.wetting || is_wetting(flags);
+            solids += 1.0;
+        }
+    }
+    return Contact(unit(contact.normal), contact.cosine / max(solids, 1.0), contact.wetting);
+}

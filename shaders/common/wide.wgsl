@@ -1,0 +1,22 @@
+// Signed 64-bit sums in the buffer NAME, as pairs of words. Integer sums do not depend on the order of their terms.
+
+#import common/fixed_point
+
+var<storage, read_write> $NAME: array<atomic<u32>>;
+
+fn ${NAME}_add(entry: u32, term: i32) {
+    let low = bitcast<u32>(term);
+    let before = atomicAdd(&$NAME[2u * entry], low);
+    let carry = u32(before + low < before) - u32(term < 0);
+    if carry != 0u {
+        atomicAdd(&$NAME[2u * entry + 1u], carry);
+    }
+}
+
+fn ${NAME}_value(entry: u32) -> real {
+    return wide_to_real(${NAME}_words(entry));
+}
+
+fn ${NAME}_words(entry: u32) -> vec2u {
+    return vec2u(atomicLoad(&$NAME[2u * entry]), atomicLoad(&$NAME[2u * entry + 1u]));
+}

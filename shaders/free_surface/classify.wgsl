@@ -1,0 +1,20 @@
+// Turns the wet cells that are full and touch no gas into liquid, once. Over every cell.
+
+#define FLAGS shared
+#import free_surface/surface
+#import free_surface/populations
+
+fn main(id: u32) {
+    let site = dense_site(id);
+    let flags = flags_of(id);
+    if !has(flags, WET) || has(flags, NEAR_OUTLET) || fills[id] < 1.0 {
+        return;
+    }
+    var sees_gas = false;
+    for (var i = 1u; i < $LINKS; i++) {
+        sees_gas = sees_gas || is_gas(flags_at(site, DIRECTION[i]));
+    }
+    if !sees_gas {
+        set_flags(id, flags | FULL);
+    }
+}

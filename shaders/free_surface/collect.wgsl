@@ -1,0 +1,48 @@
+// Adds the neighbours' excess mass, stores the new fill levels and ranks, and refills fresh cells. Over the front.
+
+#define FLAGS shared
+#import common/listed
+#import free_surface/populations
+#import free_surface/rank
+#import bubbles/table
+
+fn collected_fill(here: Pooled, flags: u32) -> real {
+    var any_bits = 0u;
+    var all_bits = WET;
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        let other = as_neighbour(flags_at(here.site, DIRECTION[i]));
+        any_bits |= other;
+        all_bits &= other;
+    }
+    set_flags(here.site.cell, (flags & ~RANK) | rank_of(flags, any_bits, all_bits));
+
+    var fill = select(surface_get(NEXT_FILL, here.own), fills[here.site.cell], has(flags, FRESH | OPENED));
+    if has(any_bits, TO_GAS | TO_LIQUID) {
+        var mass: real = 0.0;
+        @unroll for (var i = 1u; i < $LINKS; i++) {
+            if is_converted(flags_at(here.site, DIRECTION[i])) {
+                mass += surface_get(NEXT_FILL, neighbour_address(here, DIRECTION[i]));
+            }
+        }
+        fill += mass / (1.0 + surface_get(DENSITY, here.own));
+    }
+    return fill;
+}
+
+fn main(id: u32) {
+    let site = listed_site(id);
+    let flags = flags_of(site.cell);
+    if !is_interface(flags) && !is_converted(flags) {
+        return;
+    }
+    let here = pooled(site);
+    var fill = zero_unless(has(flags, FULL), 1.0);
+    if is_interface(flags) {
+        fill = collected_fill(here, flags);
+    }
+    book_volume(site.cell, fills[site.cell], fill);
+    fills[site.cell] = fill;
+    if has(flags, FRESH) {
+        f_send(here, flags, equilibrium(surface_get(DENSITY, here.own), vector_at(here.own)));
+    }
+}

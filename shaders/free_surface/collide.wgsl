@@ -1,0 +1,24 @@
+// Streams and collides every wet cell, in place. Over every slot of the pool.
+
+#import common/gravity
+#import common/segments
+#import free_surface/collision
+#import free_surface/surface
+
+fn main(id: u32) {
+    if is_vacant(id) {
+        return;
+    }
+    let here = slot_site(id);
+    let flags = flags_of(here.site.cell);
+    if !has(flags, WET) {
+        return;
+    }
+    // The force is rho_0 g in every cell.
+    let after = collide(f_incoming(here), gravity());
+    if has(atomicLoad(&segment_marks[here.site.segment]), BAND) {
+        surface_set(DENSITY, id, after.excess);
+        set_vector(id, after.velocity);
+    }
+    f_send(here, flags, after.f);
+}

@@ -1,0 +1,36 @@
+// The collision of the free-surface model, with Guo's forcing.
+
+#import free_surface/populations
+
+override relaxation_time: real;
+// The moments above the second order keep this share of what a single relaxation time leaves of them:
+// 1 is the paper's collision, 0 the regularized one.
+override higher_moments_kept: real;
+// The rate for the trace of the stress; 0 stands for the shear rate.
+override bulk_rate: real;
+
+struct Collided { f: array<real, $LINKS>, excess: real, velocity: vec3r }
+
+fn collide(f: array<real, $LINKS>, force: vec3r) -> Collided {
+    let m = f_moments(f);
+    let volume = 1.0 / (1.0 + m.zeroth);
+    let momentum = m.first + 0.5 * force;
+    let u = momentum * volume;
+    let work = outer(u, force);
+    let stress = plus(plus(m.second, -(1.0 + m.zeroth), square(u)), 1.0, work);
+    var rate = 1.0 / relaxation_time;
+    if smagorinsky_squared != 0.0 {
+        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(volume, deviator(stress)));
+    }
+    // f* = keep f + the populations that bring the moments up to the second order to their new values.
+    let keep = higher_moments_kept * (1.0 - rate);
+    var second = plus(plus(scaled(1.0 - keep, m.second), -rate, stress), 2.0, work);
+    if bulk_rate != 0.0 {
+        second = plus(second, rate - bulk_rate, isotropic_part(stress));
+    }
+    var after = f_populations(Moments((1.0 - keep) * m.zeroth, (1.0 - keep) * m.first + force, second));
+    @unroll for (var i = 0u; i < $LINKS; i++) {
+        after[i] += keep * f[i];
+    }
+    return Collided(after, m.zeroth, (m.first + force) * volume);
+}

@@ -1,0 +1,35 @@
+// Converts the marked cells, and closes the interface layer around them. Over the front.
+//
+// Several cells may change one neighbour, but all write the same word. No cell turns to gas beside one that turns to
+// liquid, so no decision depends on the order.
+
+#define FLAGS shared
+#import common/listed
+#import free_surface/populations
+#import free_surface/surface
+
+fn main(id: u32) {
+    let site = listed_site(id);
+    let flags = flags_of(site.cell);
+    if !has(flags, TO_GAS | TO_LIQUID) {
+        return;
+    }
+    let fills_up = has(flags, TO_LIQUID);
+    if !fills_up {
+        var any_bits = 0u;
+        @unroll for (var i = 1u; i < $LINKS; i++) {
+            any_bits |= flags_at(site, DIRECTION[i]);
+        }
+        if has(any_bits, TO_LIQUID) {
+            return;
+        }
+    }
+    set_flags(site.cell, select(flags & ~WET, flags | FULL, fills_up));
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        let cell = cell_at(site, DIRECTION[i]);
+        let other = flags_of(cell);
+        if select(has(other, FULL), is_gas(other), fills_up) {
+            set_flags(cell, select((other & ~FULL) | OPENED, other | WET | FRESH, fills_up));
+        }
+    }
+}

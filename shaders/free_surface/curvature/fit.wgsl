@@ -1,0 +1,110 @@
+// The curvature of the paraboloid that fits the surface's points in a cell's block (Lehmann and Gekle 2022):
+//     z = A x^2 + B y^2 + C x y + H x + I y,    with z along the normal. In 2D only A and H.
+
+#import free_surface/curvature/raw_normal
+#import free_surface/curvature/plic
+
+#if DIMENSIONS == 2
+#define TERMS 2
+#else
+#define TERMS 5
+#endif
+
+// The normal equations; only the upper triangle of the matrix is filled.
+struct Fit { matrix: array<array<real, $TERMS>, $TERMS>, right: array<real, $TERMS> }
+
+fn terms(xx: real, yy: real, xy: real, x: real, y: real) -> array<real, $TERMS> {
+#if DIMENSIONS == 2
+    return array(xx, x);
+#else
+    return array(xx, yy, xy, x, y);
+#endif
+}
+
+fn with_row(old: Fit, row: array<real, $TERMS>, value: real, weight: real) -> Fit {
+    var fit = old;
+    @unroll for (var i = 0u; i < $TERMS; i++) {
+        @unroll for (var j = 0u; j < $TERMS; j++) {
+            if j >= i {
+                fit.matrix[i][j] += weight * row[i] * row[j];
+            }
+        }
+        fit.right[i] += weight * row[i] * value;
+    }
+    return fit;
+}
+
+// Gauss's elimination. With few points, only that many leading terms are used. The ridge keeps the pivots positive.
+fn solved(old: Fit, points: real, ridge: real) -> array<real, $TERMS> {
+    var fit = old;
+    var inverse: array<real, $TERMS>;
+    @unroll for (var k = 0u; k < $TERMS; k++) {
+        inverse[k] = zero_unless(points > real(k), 1.0 / (max(fit.matrix[k][k], 0.0) + ridge));
+        @unroll for (var i = 0u; i < $TERMS; i++) {
+            if i > k {
+                let factor = fit.matrix[k][i] * inverse[k];
+                @unroll for (var j = 0u; j < $TERMS; j++) {
+                    if j >= i {
+                        fit.matrix[i][j] -= factor * fit.matrix[k][j];
+                    }
+                }
+                fit.right[i] -= factor * fit.right[k];
+            }
+        }
+    }
+    var solution: array<real, $TERMS>;
+    @unroll for (var back = 1u; back <= $TERMS; back++) {
+        const k = $TERMS - back;
+        var rest = fit.right[k];
+        @unroll for (var j = 0u; j < $TERMS; j++) {
+            if j > k {
+                rest -= fit.matrix[k][j] * solution[j];
+            }
+        }
+        solution[k] = rest * inverse[k];
+    }
+    return solution;
+}
+
+// Asks for the slope of the contact angle half a cell towards the wall.
+fn with_contact(fit: Fit, contact: Contact, n: vec3r, x_axis: vec3r, y_axis: vec3r) -> Fit {
+    let to_wall = -unit(contact.normal - dot(contact.normal, n) * n);
+    let wanted = contact_normal(contact, n);
+    let x = dot(to_wall, x_axis);
+    let y = dot(to_wall, y_axis);
+    return with_row(fit, terms(x * x, y * y, x * y, x, y), -dot(wanted, to_wall) / max(dot(wanted, n), 0.5), 4.0);
+}
+
+// `contact` counts if it is wetting. `refinements` are those of `plane_offset`.
+fn fitted_curvature(site: Site, n: vec3r, contact: Contact, refinements: u32, ridge: real) -> real {
+    let slopes = sorted_slopes(n);
+    let x_axis = tangent_of(n);
+    let y_axis = cross(n, x_axis);
+    let own = plane_offset(slopes, fills[site.cell], refinements);
+    var fit = Fit();
+    var points: real = 0.0;
+    for (var entry = 1u; entry < $BLOCK; entry++) {
+        let cell = cell_at(site, DIRECTION[entry]);
+        if is_interface(flags_of(cell)) {
+            let c = vec3r(DIRECTION[entry]);
+            let x = dot(c, x_axis);
+            let y = dot(c, y_axis);
+            let z = dot(c, n) + plane_offset(slopes, fills[cell], refinements) - own;
+            fit = with_row(fit, terms(x * x, y * y, x * y, x, y), z, 1.0);
+            points += 1.0;
+        }
+    }
+    if contact.wetting {
+        fit = with_contact(fit, contact, n, x_axis, y_axis);
+        points += 1.0;
+    }
+    let p = solved(fit, points, ridge);
+#if DIMENSIONS == 2
+    let stretch = 1.0 + p[1] * p[1];
+    let bend = p[0];
+#else
+    let stretch = 1.0 + p[3] * p[3] + p[4] * p[4];
+    let bend = p[0] * (1.0 + p[4] * p[4]) + p[1] * (1.0 + p[3] * p[3]) - p[2] * p[3] * p[4];
+#endif
+    return zero_unless(any(n != vec3r()), clamp(-bend / (stretch * sqrt(stretch)), -1.0, 1.0));
+}

@@ -1,0 +1,50 @@
+// Where a plane with a given normal cuts a given volume from a cell (Scardovelli and Zaleski 2000).
+
+#import common/numbers
+#import common/directions
+
+// The magnitudes of the normal's components in rising order, kept away from zero.
+fn sorted_slopes(n: vec3r) -> vec3r {
+    let a = abs(n);
+    let low = min(a.x, min(a.y, a.z));
+    let high = max(a.x, max(a.y, a.z));
+    return max(vec3r(low, a.x + a.y + a.z - low - high, high), vec3r(1e-3, 1e-3, 0.5));
+}
+
+// x+^3 - (x - a)+^3 divided by a, and its derivative, in a form that keeps its digits when a is small.
+fn cube_step(x: real, a: real) -> vec2<real> {
+    let rise = max(x, 0.0);
+    let partial = vec2<real>(rise * rise * rise, 3.0 * rise * rise) / a;
+    return select(partial, vec2<real>(3.0 * x * (x - a) + a * a, 6.0 * x - 3.0 * a), x > a);
+}
+
+// The volume below the plane at distance d from the deepest corner, and its derivative, for d up to half-way.
+fn cut_volume(a: vec3r, d: real) -> vec2<real> {
+    return (cube_step(d, a.x) - cube_step(d - a.y, a.x) - cube_step(d - a.z, a.x)) / (6.0 * a.y * a.z);
+}
+
+// The plane's distance from the cell's centre along the normal. The closed forms are exact where the plane cuts a
+// slab or a prism, and within 0.1 of a cell at a corner; Newton's steps refine that.
+fn plane_offset(a: vec3r, fill: real, refinements: u32) -> real {
+    let volume = clamp(min(fill, 1.0 - fill), 0.0, 0.5);
+    let half_way = 0.5 * (a.x + a.y + a.z);
+    let prism = 0.5 * a.x + sqrt(max(2.0 * a.y * a.z * volume - a.x * a.x * (1.0 / 12.0), 0.0));
+    let is_slab = 2.0 * a.z * volume > a.y;
+    var d = select(prism, a.z * volume + 0.5 * (a.x + a.y), is_slab);
+    for (var refinement = 0u; refinement < refinements; refinement++) {
+        if d < a.x + a.y {
+            let cut = cut_volume(a, d);
+            d -= (cut.x - volume) / max(cut.y, 1e-6);
+        }
+    }
+    return select(d - half_way, half_way - d, fill > 0.5);
+}
+
+// A unit vector across n.
+fn tangent_of(n: vec3r) -> vec3r {
+#if DIMENSIONS == 2
+    return vec3r(n.y, -n.x, 0.0);
+#else
+    return unit(select(vec3r(n.y, -n.x, 0.0), vec3r(0.0, n.z, -n.y), abs(n.z) > 0.7));
+#endif
+}

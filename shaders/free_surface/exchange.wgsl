@@ -1,0 +1,96 @@
+// For each interface cell: the populations that come from the gas, the new fill level, and the wish to convert
+// (Koerner et al. 2005). Over the front, before the collision.
+
+#define FLAGS shared
+#import common/ledger
+#import common/listed
+#import common/gravity
+#import free_surface/populations
+#import free_surface/gas_pressure
+#import free_surface/rank
+
+override conserve_mass: bool;
+
+const OVERSHOOT: real = 0.01;
+// Spray with no liquid cell cannot move on, so gravity would speed it up without end. It dissolves at this speed.
+const FASTEST_SPRAY: real = 0.25;
+
+// Anti-bounce-back: the population that gas would have sent, had it the density 1 + excess.
+fn from_gas(i: u32, outgoing: real, excess: real, u: vec3r) -> real {
+    let along = dot(vec3r(f_velocity(i)), u);
+    return 2.0 * f_weight(i) * (excess + (1.0 + excess) * (4.5 * along * along - 1.5 * dot(u, u))) - outgoing;
+}
+
+// The mass that crosses a link between two interface cells, were they full.
+fn ranked_flux(i: u32, incoming: real, outgoing: real, rank: u32, other_rank: u32) -> real {
+    let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), rank > other_rank);
+    return select(one_way, incoming - outgoing, rank == other_rank);
+}
+
+fn wish(flags: u32, fill: real, sees_liquid: bool, sees_gas: bool, sees_interface: bool, u: vec3r) -> u32 {
+    let too_fast = conserve_mass && dot(u, u) > FASTEST_SPRAY * FASTEST_SPRAY;
+    var mark = 0u;
+    if fill < -OVERSHOOT {
+        mark = TO_GAS;
+    } else if fill > 1.0 + OVERSHOOT {
+        mark = TO_LIQUID;
+    } else if !sees_liquid && (fill < 0.1 || !sees_interface || too_fast) {
+        mark = TO_GAS;
+    } else if !sees_gas && (fill > 0.9 || !sees_interface) {
+        mark = TO_LIQUID;
+    }
+    return mark & ~(select(0u, TO_GAS, has(flags, NEAR_INLET)) | select(0u, TO_LIQUID, has(flags, NEAR_OUTLET)));
+}
+
+fn main(id: u32) {
+    let site = listed_site(id);
+    let flags = flags_of(site.cell);
+    if !is_interface(flags) {
+        if has(flags, MARKS) {
+            set_flags(site.cell, flags & ~(MARKS | RANK));
+        }
+        return;
+    }
+    let here = pooled(site);
+    let fill = fills[site.cell];
+    let gas = gas_pressure(here, flags);
+    let sent = f_sent(here);
+    let before = f_moments(sent);
+    let u = (before.first + 0.5 * gravity()) * (1.0 / (1.0 + before.zeroth));
+
+    var density_change: real = 0.0;
+    var mass_change: real = 0.0;
+    var from_outlet: real = 0.0;
+    var any_bits = 0u;
+    var all_bits = WET;
+    var sees_interface = false;
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        let c = f_velocity(i);
+        let other = flags_at(site, c);
+        any_bits |= other;
+        all_bits &= as_neighbour(other);
+        sees_interface = sees_interface || is_interface(other);
+        let open = !has(other, WET | SOLID);
+        let excess = zero_unless(!has(other, OUTLET), gas.excess + dot(vec3r(c), gas.per_link));
+        let incoming = select(f_mine(here, i), from_gas(i, sent[i], excess, u), open);
+        if open {
+            f_set_mine(here, i, incoming);
+        }
+        let gain = incoming - sent[i];
+        let shared_gain = 0.5 * (fill + fill_at(site, c)) * ranked_flux(i, incoming, sent[i], flags & RANK, other & RANK);
+        density_change += gain;
+        // A wall gives back what it gets, and an inlet more.
+        mass_change += select(zero_unless(!open, gain), shared_gain, is_interface(other));
+        from_outlet += zero_unless(has(other, OUTLET), gain);
+    }
+
+    let density = 1.0 + before.zeroth + density_change;
+    var next = fill + (mass_change - fill * density_change) / density;
+    if has(flags, NEAR_OUTLET) {
+        let leaving = quantized(max(max(-from_outlet, 0.0) * clamp(fill, 0.0, 1.0), (next - 1.0) * density));
+        ledger_add(OUTFLOW, leaving);
+        next -= real(leaving) / (QUANTA * density);
+    }
+    surface_set(NEXT_FILL, here.own, next);
+    set_flags(site.cell, (flags & ~MARKS) | wish(flags, next, has(any_bits, FULL), !has(all_bits, WET), sees_interface, u));
+}

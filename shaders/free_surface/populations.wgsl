@@ -1,0 +1,21 @@
+// The free-surface model's lattice f, stored as deviations f - w.
+
+#import common/numbers
+#import common/directions
+
+#if DIMENSIONS == 2
+#define LINKS 9
+#import common/links NAME=f Q=9 PAIRS=4 STORED=$STORED VALUE=real
+#else
+#define LINKS 19
+#import common/links NAME=f Q=19 PAIRS=9 STORED=$STORED VALUE=real
+#endif
+
+fn f_from_wall(site: Site, i: u32, outgoing: real) -> real {
+    return outgoing - 6.0 * f_weight(i) * wall_speed_along(site, f_velocity(i), false);
+}
+
+// For the density 1 + excess.
+fn equilibrium(excess: real, u: vec3r) -> array<real, $LINKS> {
+    return f_populations(Moments(excess, (1.0 + excess) * u, scaled(1.0 + excess, square(u))));
+}

@@ -1,0 +1,79 @@
+// Divides the excess mass of converted cells, and gives new interface cells their state and their storage.
+// Over the band.
+
+#define PAGES shared
+#import common/enlist
+#import common/ledger
+#import common/listed
+#import free_surface/populations
+#import free_surface/surface
+#import bubbles/table
+
+override conserve_mass: bool;
+
+fn divide_excess(here: Pooled, flags: u32) {
+    var takers: real = 0.0;
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        takers += zero_unless(is_interface(flags_at(here.site, DIRECTION[i])), 1.0);
+    }
+    let surplus = surface_get(NEXT_FILL, here.own) - zero_unless(has(flags, FULL), 1.0);
+    let mass = surplus * (1.0 + surface_get(DENSITY, here.own));
+    surface_set(NEXT_FILL, here.own, mass / max(takers, 1.0));
+    if takers == 0.0 && conserve_mass {
+        ledger_add(STRAY, quantized(mass));
+    }
+}
+
+// A fresh cell takes the mean state of its wet neighbours. An opened one takes its bubble from the cell that left.
+// Both take the density's slope from the cells whose conversion made them.
+fn inherit(here: Pooled, flags: u32) {
+    var excess: real = 0.0;
+    var velocity = vec3r();
+    var donors: real = 0.0;
+    var slope: real = 0.0;
+    var makers: real = 0.0;
+    var maker = 0u;
+    for (var i = 1u; i < $LINKS; i++) {
+        let c = DIRECTION[i];
+        let cell = cell_at(here.site, c);
+        let other = flags_of(cell);
+        let donates = has(flags, FRESH) && (other & (WET | FRESH)) == WET;
+        if donates || is_converted(other) {
+            let address = neighbour_address(here, c);
+            if donates {
+                excess += surface_get(DENSITY, address);
+                velocity += vector_at(address) * vec3r(mirror_signs(here.site, c));
+                donors += 1.0;
+            }
+            if is_converted(other) {
+                slope += surface_get(SLOPE, address);
+                makers += 1.0;
+                maker = select(cell, maker, has(other, FULL));
+            }
+        }
+    }
+    surface_set(SLOPE, here.own, slope / makers);
+    if has(flags, FRESH) {
+        surface_set(DENSITY, here.own, excess / donors);
+        set_vector(here.own, velocity / donors);
+    } else if has_bubbles {
+        labels[here.site.cell] = labels[maker];
+    }
+}
+
+fn main(id: u32) {
+    let site = listed_site(id);
+    let flags = flags_of(site.cell);
+    if !has(flags, MARKS) {
+        return;
+    }
+    let here = pooled(site);
+    if is_converted(flags) {
+        divide_excess(here, flags);
+    }
+    if has(flags, FRESH | OPENED) {
+        inherit(here, flags);
+        enlist(site.segment, FRONT);
+        enlist_block(site, NEEDED | BAND);
+    }
+}

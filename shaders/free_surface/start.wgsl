@@ -1,0 +1,22 @@
+// Sends the equilibrium of the staged pressure and velocity. Over the pool's addresses from window[0] on.
+
+#import free_surface/populations
+#import free_surface/surface
+#import common/gravity
+#import common/staging
+
+fn main(id: u32) {
+    let address = window[0] + id;
+    if id >= window[1] || is_vacant(address) {
+        return;
+    }
+    let here = slot_site(address);
+    let flags = flags_of(here.site.cell);
+    if has(flags, WET) {
+        let excess = 3.0 * staging_get(STAGED_PRESSURE, id);
+        surface_set(DENSITY, address, excess);
+        surface_set(SLOPE, address, UNSET);
+        // A collision leaves the momentum half a force ahead of the velocity.
+        f_send(here, flags, equilibrium(excess, staged_velocity(id) + 0.5 * gravity() / (1.0 + excess)));
+    }
+}

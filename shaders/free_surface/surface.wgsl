@@ -1,0 +1,57 @@
+// What the free-surface model keeps for the cells at the surface.
+
+#import common/numbers
+#import common/flags
+#import common/pool
+
+// Two bits that order interface cells: no liquid neighbour, ordinary, no gas neighbour. Mass only flows up the order.
+const RANK = 384u;
+const ORPHAN = 0u;
+const ORDINARY = 128u;
+const ENCLOSED = 256u;
+// Became an interface cell in this step, from gas and from liquid.
+const FRESH = 2048u;
+const OPENED = 4096u;
+const MARKS = TO_GAS | TO_LIQUID | FRESH | OPENED;
+
+// Liquid fraction by cell. It is exactly 0 in gas and 1 in liquid, and is never clamped.
+var<storage, read_write> fills: array<real>;
+
+// By address in the pool; only the band's values mean anything. src/solver/free_surface.rs saves the first three.
+#planes surface $REAL 7
+// rho - 1.
+const DENSITY = 0u;
+// The filtered gradient of rho along the normal.
+const SLOPE = 1u;
+// Mean curvature, positive on a drop.
+const CURVATURE = 2u;
+// The fill level after the exchange. In a converted cell, then the mass that each neighbour gets.
+const NEXT_FILL = 3u;
+// Three planes: the velocity from the collision until the refill, then the curvature's normals or points.
+const VECTOR = 4u;
+
+// In SLOPE before the first step.
+const UNSET: real = 1000.0;
+
+fn vector_at(address: u32) -> vec3r {
+    var v = vec3r();
+    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+        v[axis] = surface_get(VECTOR + axis, address);
+    }
+    return v;
+}
+
+fn set_vector(address: u32, v: vec3r) {
+    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+        surface_set(VECTOR + axis, address, v[axis]);
+    }
+}
+
+fn fill_at(site: Site, d: vec3i) -> real {
+    return fills[cell_at(site, d)];
+}
+
+// Turned to liquid or to gas in this step.
+fn is_converted(flags: u32) -> bool {
+    return has(flags, TO_GAS | TO_LIQUID) && !is_interface(flags);
+}

@@ -1,0 +1,50 @@
+// The two weighted MRT collisions in closed form (Fakhari et al. 2017; Mitchell et al. 2018). Every moment relaxes at
+// rate 1 but the shear stress of g and the flux of h, so a few moments determine all the populations.
+
+#import phase_field/stencil
+#import phase_field/phase_lattice
+
+override surface_tension: real;
+override mobility: real;
+override consistent_viscous_force: bool;
+
+// mu = 4 beta phi (phi - 1) (phi - 1/2) - kappa lap(phi), with beta = 12 sigma / xi and kappa = 1.5 sigma xi.
+fn chemical_potential(profile: Profile) -> real {
+    let well = profile.phi * (profile.phi - 1.0) * (profile.phi - 0.5);
+    return surface_tension * (48.0 / interface_width * well - 1.5 * interface_width * profile.laplacian);
+}
+
+// nu (grad u + grad u^T) . grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau.
+fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3r {
+    let relaxed = plus(stress, zero_unless(consistent_viscous_force, 1.0 / tau - 1.0), deviator(stress));
+    return (0.5 - tau) * times(relaxed, density_slope);
+}
+
+struct Flow { after: Moments, velocity: vec3r }
+
+fn collide_flow(m: Moments, profile: Profile) -> Flow {
+    let volume = 1.0 / density_of(profile.phi);
+    var tau = relaxation_time_of(profile.phi);
+    if smagorinsky_squared != 0.0 {
+        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
+    }
+    let inviscid = chemical_potential(profile) * volume * profile.gradient
+        + (1.0 - ambient_density * volume) * gravity()
+        - m.zeroth * (1.0 / 3.0) * profile.density_slope;
+    // The stress depends on the velocity, and that on the force: two rounds.
+    var a = inviscid;
+    @unroll for (var turn = 0u; turn < 2u; turn++) {
+        let stress = plus(m.second, -1.0, square(m.first + 0.5 * a));
+        a = inviscid + viscous_acceleration(stress, tau, profile.gradient * ((1.0 - gas_density) * volume));
+    }
+    let u = m.first + 0.5 * a;
+    let shear = deviator(plus(plus(m.second, -1.0, square(u)), 1.0, outer(u, a)));
+    return Flow(Moments(m.zeroth, m.first + a, plus(plus(square(u), 1.0, outer(u, a)), 1.0 - 1.0 / tau, shear)), u);
+}
+
+fn collide_phase(total: amount, flux: vec3r, u: vec3r, source: vec3r) -> array<amount, $PHASE_LINKS> {
+    let phi = real(total) * (1.0 / WHOLE);
+    let kept = 1.0 - 1.0 / (0.5 + 3.0 * mobility);
+    let after = phi * u + 0.5 * source + kept * (flux - phi * u + 0.5 * source);
+    return phase_populations(total, after, plus(scaled(phi, square(u)), 1.0, outer(u, source)));
+}

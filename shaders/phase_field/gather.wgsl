@@ -1,0 +1,15 @@
+// phi as the sum of the populations that have streamed in. Over every slot of the pool.
+
+#import phase_field/phase_lattice
+
+var<storage, read_write> fills: array<real>;
+
+fn main(id: u32) {
+    if is_vacant(id) {
+        return;
+    }
+    let here = slot_site(id);
+    if has(flags_of(here.site.cell), WET) {
+        fills[here.site.cell] = real(total_of(h_incoming(here))) * (1.0 / WHOLE);
+    }
+}

@@ -1,0 +1,21 @@
+// An outflow face in the phase field: the atmosphere's pressure, and phi carried out by the flow.
+
+#import common/ledger
+#import phase_field/flow_lattice
+#import phase_field/phase_lattice
+
+// Replaces what the links to outlets have bounced back.
+fn open_outlets(here: Pooled, phi: real, u: vec3r) {
+    var outward: real = 0.0;
+    for (var i = 1u; i < $BLOCK; i++) {
+        if has(flags_at(here.site, DIRECTION[i]), OUTLET) {
+            let along = dot(vec3r(DIRECTION[i]), u);
+            g_deliver(here, vec3i(), i, g_weight(i) * (9.0 * along * along - 3.0 * dot(u, u)) - g_mine(here, i));
+            outward += zero_unless(i < $FACES, max(along, 0.0));
+        }
+    }
+    // What flows in is gas.
+    let leaving = quantized(outward * max(phi, 0.0));
+    ledger_add(OUTFLOW, leaving);
+    h_set_mine(here, 0u, h_mine(here, 0u) - amount(leaving) * amount(WHOLE / QUANTA));
+}

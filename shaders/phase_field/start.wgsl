@@ -1,0 +1,25 @@
+// Sends the equilibria of phi and of the staged pressure and velocity. Over the pool's addresses from window[0] on.
+
+#import common/staging
+#import phase_field/stencil
+#import phase_field/phase_lattice
+
+fn main(id: u32) {
+    let address = window[0] + id;
+    if id >= window[1] || is_vacant(address) {
+        return;
+    }
+    let here = slot_site(address);
+    let flags = flags_of(here.site.cell);
+    if has(flags, WET) {
+        let profile = profile_at(here.site);
+        let u = staged_velocity(id);
+        // The staged pressure is that of liquid at rest; each fluid's follows from its own weight on the lattice.
+        let weight = zero_unless(ambient_density < 1.0, 1.0 - ambient_density / density_of(profile.phi));
+        let pressure = 3.0 * staging_get(STAGED_PRESSURE, id) * weight;
+        // A collision leaves each flux half its source ahead.
+        g_send(here, flags, g_populations(Moments(pressure, u + 0.5 * weight * gravity(), square(u))));
+        let flux = profile.phi * u + 0.5 * sharpening(profile);
+        h_send(here, flags, phase_populations(amount(profile.phi * WHOLE), flux, scaled(profile.phi, square(u))));
+    }
+}

@@ -1,0 +1,9 @@
+// The solver's streaming and collision alone: one phase, dense storage, no flags and no walls. Over every cell.
+
+#define PAGES none
+#import free_surface/collision
+
+fn main(id: u32) {
+    let here = Pooled(dense_site(id), id);
+    f_send(here, 0u, collide(f_incoming(here), vec3r(1e-6, 0.0, 0.0)).f);
+}

@@ -1,0 +1,78 @@
+//! What the solver's speed is measured against.
+
+use std::time::Instant;
+
+use super::grid::Grid;
+use super::pool::Store;
+use super::rig::{Over, Rig};
+use crate::Result;
+use crate::engine::{Context, Element, Extent, Passes, SharedEngine};
+use crate::scenario::{Curvature, Precision};
+use crate::setup::{Face, FreeSurface, Gravity, Method, Problem};
+
+/// The shortest time of several runs, after one that touches the memory.
+fn best_seconds(engine: &SharedEngine, passes: &Passes) -> Result<f64> {
+    let timed = || {
+        let start = Instant::now();
+        engine.run(passes)?;
+        engine.wait()?;
+        Ok::<_, crate::Error>(start.elapsed().as_secs_f64())
+    };
+    timed()?;
+    (0..5).try_fold(f64::INFINITY, |best, _| Ok(best.min(timed()?)))
+}
+
+/// Bytes a second, reads and writes added, of an in-place update of about 1 GB.
+pub fn bandwidth(engine: &SharedEngine) -> Result<f64> {
+    const PLANES: usize = 8;
+    let len = 32_000_000.min(engine.info().memory_bytes / 64).min(engine.info().max_plane_bytes / 4) as usize;
+    let values = engine.buffer("values", Element::F32, PLANES, len)?;
+    let kernel = engine.kernel("yardsticks/update", Context::default().bind("values", &values))?;
+    let mut passes = Passes::default();
+    for _ in 0..2 {
+        passes.over(&Extent::Fixed(len as u32), &kernel);
+    }
+    Ok((passes.len() * 2 * 4 * PLANES * len) as f64 / best_seconds(engine, &passes)?)
+}
+
+/// Cell updates a second of the single-phase D3Q19 kernel in a periodic box of five million cells.
+pub fn bare_kernel_rate(engine: &SharedEngine) -> Result<f64> {
+    let problem = periodic_box([208, 160, 150]);
+    let cells = Grid::of(&problem).len();
+    let mut rig = Rig::new(engine, &problem)?;
+    rig.context.constant("higher_moments_kept", 1.0).constant("bulk_rate", 0.0);
+    for store in Store::lattice(["f_rest", "f_tail", "f_head"], Element::F32, 19) {
+        rig.allocate(store.name, store.element, store.planes, cells)?;
+    }
+    let mut passes = Passes::default();
+    for step in 0..2 {
+        let mut script = rig.script(step);
+        script.over(Over::Cells, "yardsticks/bare")?;
+        passes.append(&script.passes);
+    }
+    Ok((passes.len() * cells) as f64 / best_seconds(engine, &passes)?)
+}
+
+fn periodic_box(cells: [usize; 3]) -> Problem {
+    let method = FreeSurface {
+        curvature: Curvature::FiniteDifference,
+        bubbles: false,
+        consistent_curvature: false,
+        conserve_mass: false,
+        subcell_pressure: false,
+        balanced_bubbles: false,
+        regularized: false,
+    };
+    Problem {
+        dimensions: 3,
+        cells,
+        faces: [[Face::Periodic; 2]; 3],
+        walls: Vec::new(),
+        precision: Precision::F32,
+        viscosity: 0.01,
+        surface_tension: 0.0,
+        gravity: Gravity::default(),
+        smagorinsky: 0.0,
+        method: Method::FreeSurface(method),
+    }
+}
