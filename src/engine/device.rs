@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::SharedEngine;
 use super::gpu::{self, Gpu};
+use super::native::{self, Native};
 use crate::{Error, Result};
 
 /// The value of `--device`.
@@ -55,8 +56,9 @@ impl fmt::Display for DeviceChoice {
 pub enum Order {
     #[default]
     Forward,
+    /// One invocation at a time, from the last to the first.
     Reversed,
-    /// A new permutation for each pass, from this seed.
+    /// Random halves of each group of lanes, in a new permutation for each pass, from this seed.
     Shuffled(u64),
 }
 
@@ -65,6 +67,8 @@ pub struct EngineOptions {
     /// The native engine's threads; by default one for each core.
     pub threads: Option<usize>,
     pub order: Order,
+    /// For tests: one of [`native::instruction_sets`] in place of the best.
+    pub instruction_set: Option<&'static str>,
     /// For tests: pretends that a binding of the adapter holds no more than this.
     pub max_binding_bytes: Option<u64>,
     /// For tests: pretends that the adapter has no 16-bit floats.
@@ -107,20 +111,40 @@ pub struct DeviceInfo {
 
 /// All devices: the adapters, best first, and then the native engine.
 pub fn list() -> Vec<DeviceInfo> {
-    gpu::adapters().into_iter().map(|(_, info)| info).collect()
+    let adapters = gpu::adapters().into_iter().map(|(_, info)| info);
+    adapters.chain(native::describe(&EngineOptions::default()).ok()).collect()
 }
 
 pub fn open(choice: &DeviceChoice, options: &EngineOptions) -> Result<SharedEngine> {
-    let adapters = gpu::adapters();
-    let devices: Vec<_> = adapters.iter().map(|(_, info)| info.clone()).collect();
+    // Looking for adapters loads their drivers, which the native engine does not need.
+    let adapters = if *choice == DeviceChoice::Cpu { Vec::new() } else { gpu::adapters() };
+    let devices = adapters.iter().map(|(_, info)| info.clone());
+    let devices: Vec<_> = devices.chain(native::describe(&EngineOptions::default()).ok()).collect();
     let position = devices.iter().enumerate().position(|(position, device)| match choice {
-        DeviceChoice::Auto | DeviceChoice::Cpu => true,
+        DeviceChoice::Auto => device.kind != DeviceKind::Software,
+        DeviceChoice::Cpu => device.kind == DeviceKind::Native,
         DeviceChoice::Gpu => device.kind != DeviceKind::Native,
         DeviceChoice::Index(index) => position == *index,
         DeviceChoice::Name(name) => device.name.to_lowercase().contains(&name.to_lowercase()),
     });
-    let (adapter, info) = &adapters[position.ok_or_else(|| no_such_device(choice, &devices))?];
-    Ok(Arc::new(Gpu::open(adapter, info.clone(), options)?))
+    Ok(match adapters.get(position.ok_or_else(|| no_such_device(choice, &devices))?) {
+        Some((adapter, info)) => Arc::new(Gpu::open(adapter, info.clone(), options)?),
+        None => Arc::new(Native::open(options)?),
+    })
+}
+
+/// Keeps Mesa's remarks about displays and conformance off stderr, unless the environment asks for them.
+/// It acts only while the process has one thread, so call it first in `main`.
+pub fn silence_drivers() {
+    // The layer that NODEVICE_SELECT turns off connects to the display server, only to sort the adapters.
+    const SETTINGS: [(&str, &str); 2] = [("NODEVICE_SELECT", "1"), ("MESA_VK_IGNORE_CONFORMANCE_WARNING", "true")];
+    let is_alone = std::fs::read_dir("/proc/self/task").is_ok_and(|threads| threads.count() == 1);
+    for (name, value) in SETTINGS {
+        if is_alone && std::env::var_os(name).is_none() && std::env::var_os("MESA_VK_DEVICE_SELECT").is_none() {
+            // SAFETY: no other thread exists that could be reading the environment.
+            unsafe { std::env::set_var(name, value) };
+        }
+    }
 }
 
 fn no_such_device(choice: &DeviceChoice, devices: &[DeviceInfo]) -> Error {

@@ -4,6 +4,7 @@ mod buffer;
 mod context;
 mod device;
 pub mod gpu;
+pub mod native;
 mod passes;
 pub mod shader;
 
@@ -15,7 +16,7 @@ use bytemuck::Pod;
 use crate::Result;
 pub use buffer::Buffer;
 pub use context::Context;
-pub use device::{DeviceChoice, DeviceInfo, DeviceKind, EngineOptions, Order, list, open};
+pub use device::{DeviceChoice, DeviceInfo, DeviceKind, EngineOptions, Order, list, open, silence_drivers};
 pub use passes::{Extent, Kernel, Passes};
 pub use shader::Element;
 

@@ -43,7 +43,7 @@ impl Source {
     /// stand-ins that touch one array, `NAME_planes0`. The native compiler reads this form.
     pub fn abstract_form(&self) -> String {
         let mut binder = Binder { linkage: &Linkage::default(), spare_binding: 0 };
-        let mut text = binder.bind_arrays(&self.text);
+        let mut text = self.enable_f64().to_owned() + &binder.bind_arrays(&self.text);
         for planes in &self.planes {
             let element = if planes.element == Element::F16 { Element::F32 } else { planes.element };
             text += &binder.accessors(&Planes { element, ..planes.clone() });
@@ -56,6 +56,7 @@ impl Source {
         let has_halves = self.planes.iter().any(|planes| planes.element == Element::F16);
         let mut binder = Binder { linkage, spare_binding: 0 };
         let mut text = String::from(if has_halves && linkage.has_f16 { "enable f16; " } else { "" });
+        text += self.enable_f64();
         let (body, assignments) = self.assign_scalars(linkage)?;
         text += &binder.bind_arrays(&body);
         text.extend(self.planes.iter().map(|planes| binder.accessors(planes)));
@@ -71,6 +72,15 @@ fn entry(@builtin(workgroup_id) engine_group: vec3u, @builtin(local_invocation_i
 }}
 "
             ))
+    }
+
+    fn enable_f64(&self) -> &'static str {
+        let in_text = self.text.split(|next| !is_word_character(next)).any(|word| word == "f64");
+        if in_text || self.planes.iter().any(|planes| planes.element == Element::F64) {
+            "enable wgpu_f64; "
+        } else {
+            ""
+        }
     }
 
     /// Turns each override into a private variable that the entry point sets. Drivers fold these like constants, and

@@ -1,0 +1,245 @@
+//! Variables and buffers: what a pointer stands for, and the cheapest way to reach it.
+
+use naga::{AtomicFunction, Expression, Handle};
+
+use super::expression::Scope;
+use super::graph::{Access, Id, Op, Type};
+use super::interpreter::{Interpreter, Value};
+use super::shader::{Element, Outcome};
+
+#[derive(Clone)]
+pub enum Place {
+    /// The slots from `first`, moved on by each index that is known only at run time.
+    Variable { first: usize, indices: Vec<Index> },
+    /// A storage array, or one of its elements.
+    Buffer { resource: usize, index: Option<Id> },
+}
+
+#[derive(Clone, Copy)]
+pub struct Index {
+    value: Id,
+    stride: usize,
+    count: usize,
+}
+
+impl Place {
+    pub fn variable(first: usize) -> Self {
+        Self::Variable { first, indices: Vec::new() }
+    }
+
+    pub fn offset(mut self, slots: usize) -> Self {
+        if let Self::Variable { first, .. } = &mut self {
+            *first += slots;
+        }
+        self
+    }
+
+    pub fn indexed(mut self, value: Id, stride: usize, count: usize) -> Self {
+        if let Self::Variable { indices, .. } = &mut self {
+            indices.push(Index { value, stride, count });
+        }
+        self
+    }
+}
+
+/// How the lanes' addresses lie. Each has its functions in `lanes::access`.
+#[derive(Clone, Copy, PartialEq)]
+enum Pattern {
+    /// One element for all lanes.
+    One,
+    /// Consecutive elements.
+    Run,
+    /// Elements of one plane; a test at run time tells whether they form two runs.
+    Runs,
+    Anywhere,
+}
+
+impl Interpreter<'_> {
+    pub fn global_place(&self, global: Handle<naga::GlobalVariable>) -> Place {
+        let name = self.module.global_variables[global].name.as_deref();
+        match self.interface.resources.iter().position(|resource| name == Some(&resource.name)) {
+            Some(resource) => Place::Buffer { resource, index: None },
+            None => Place::variable(self.privates[&global]),
+        }
+    }
+
+    pub fn load(&mut self, place: &Place, size: usize, variables: &[Id]) -> Outcome<Vec<Id>> {
+        Ok(match *place {
+            Place::Variable { first, ref indices } => {
+                (first..first + size).map(|slot| self.read_slot(slot, indices, variables)).collect()
+            }
+            Place::Buffer { resource, index: Some(index) } => {
+                let plane = self.graph.int(0);
+                vec![self.read_element(resource, plane, index)]
+            }
+            Place::Buffer { .. } => return self.unsupported("a copy of a whole buffer"),
+        })
+    }
+
+    pub fn store(&mut self, place: &Place, value: &[Id], variables: &mut [Id]) -> Outcome<()> {
+        match *place {
+            Place::Variable { first, ref indices } => {
+                let always = self.graph.flag(true);
+                self.write_slots(first, indices, always, value, variables);
+            }
+            Place::Buffer { resource, index: Some(index) } => {
+                let plane = self.graph.int(0);
+                self.write_element(resource, plane, index, value[0]);
+            }
+            Place::Buffer { .. } => return self.unsupported("a copy of a whole buffer"),
+        }
+        Ok(())
+    }
+
+    fn read_slot(&mut self, slot: usize, indices: &[Index], variables: &[Id]) -> Id {
+        let Some((index, inner)) = indices.split_first() else { return variables[slot] };
+        let choices: Vec<_> =
+            (0..index.count).map(|n| self.read_slot(slot + n * index.stride, inner, variables)).collect();
+        self.graph.pick(index.value, &choices)
+    }
+
+    fn write_slots(&mut self, first: usize, indices: &[Index], when: Id, value: &[Id], variables: &mut [Id]) {
+        let Some((index, inner)) = indices.split_first() else {
+            let pairs = variables[first..].iter_mut().zip(value);
+            return pairs.for_each(|(old, &new)| *old = self.graph.select(when, new, *old));
+        };
+        for n in 0..index.count {
+            let hit = self.graph.equals(index.value, n as u32);
+            let when = self.graph.apply("and", &[when, hit]);
+            self.write_slots(first + n * index.stride, inner, when, value, variables);
+        }
+    }
+
+    /// Carries out `NAME_get` or `NAME_set` of a set of planes, and nothing for any other function.
+    pub fn call_accessor(&mut self, function: &str, arguments: &[Value]) -> Option<Vec<Id>> {
+        let (name, verb) = function.rsplit_once('_')?;
+        let resource = self.interface.resources.iter().position(|it| it.name == name && it.planes.is_some())?;
+        let scalar = |value: &Value| if let Value::Data(data) = value { data.first().copied() } else { None };
+        let arguments = arguments.iter().map(scalar).collect::<Option<Vec<_>>>()?;
+        let last_plane = self.graph.int(self.interface.resources[resource].planes? as u32 - 1);
+        let mut within = |plane| self.graph.apply("min", &[plane, last_plane]);
+        match (verb, &arguments[..]) {
+            ("get", &[plane, index]) => {
+                let plane = within(plane);
+                Some(vec![self.read_element(resource, plane, index)])
+            }
+            ("set", &[plane, index, value]) => {
+                let plane = within(plane);
+                self.write_element(resource, plane, index, value);
+                Some(Vec::new())
+            }
+            _ => None,
+        }
+    }
+
+    fn read_element(&mut self, resource: usize, plane: Id, index: Id) -> Id {
+        let (pattern, operands) = self.address(resource, plane, index, true);
+        let function = ["load_one", "load_run", "load_runs", "load_anywhere"][pattern as usize];
+        let (access, resource) = (Access { resource, function }, &self.interface.resources[resource]);
+        let ty = match resource.element {
+            Element::U32 | Element::I32 | Element::F32 => Type::Int,
+            Element::F16 => Type::Single,
+            Element::F64 => Type::Double,
+        };
+        let op = if resource.writable { Op::Load(access) } else { Op::Read(access) };
+        let stored = self.graph.add(op, ty, &operands, pattern != Pattern::One);
+        if resource.element == Element::F32 { self.graph.apply("as_single", &[stored]) } else { stored }
+    }
+
+    fn write_element(&mut self, resource: usize, plane: Id, index: Id, mut value: Id) {
+        if self.interface.resources[resource].element == Element::F32 {
+            value = self.graph.apply("as_int", &[value]);
+        }
+        let (pattern, mut operands) = self.address(resource, plane, index, !self.graph[value].varies);
+        operands.extend(matches!(pattern, Pattern::Run | Pattern::Runs).then_some(self.mask));
+        operands.push(value);
+        let function = ["store_one", "store_run", "store_runs", "store_anywhere"][pattern as usize];
+        self.graph.add(
+            Op::Store(Access { resource, function }),
+            self.graph[value].ty,
+            &operands,
+            pattern != Pattern::One,
+        );
+    }
+
+    fn address(&mut self, resource: usize, plane: Id, index: Id, may_be_one: bool) -> (Pattern, Vec<Id>) {
+        let may_be_one = may_be_one && self.interface.resources[resource].element != Element::F16;
+        let (shared, varying) = self.graph.terms(index);
+        match (self.graph[plane].varies, self.graph[index].varies) {
+            (false, false) if may_be_one => (Pattern::One, vec![plane, index]),
+            (false, true) if self.graph[varying].op == Op::Lane => (Pattern::Run, vec![plane, shared]),
+            (false, true) => {
+                let (within, switch, starts) = self.switched(varying);
+                let [on, off] = starts.map(|start| self.graph.apply("add", &[shared, start]));
+                (Pattern::Runs, vec![plane, self.runs(within, switch), on, off])
+            }
+            _ => (Pattern::Anywhere, vec![plane, index, self.mask]),
+        }
+    }
+
+    /// Reads an index as `within + select(off, on, switch)` with shared `on` and `off`, as paged storage gives it.
+    /// Indices that differ only in those two then share one test.
+    fn switched(&mut self, index: Id) -> (Id, Id, [Id; 2]) {
+        let zero = self.graph.int(0);
+        let [a, b] = self.graph.operands_of(index, "add").unwrap_or([index, zero]);
+        for (choice, within) in [(a, b), (b, a)] {
+            if let (Op::Select, &[switch, on, off]) = (&self.graph[choice].op, &self.graph[choice].operands[..])
+                && !self.graph[on].varies
+                && !self.graph[off].varies
+            {
+                return (within, self.graph.bits(switch), [on, off]);
+            }
+        }
+        (index, zero, [zero; 2])
+    }
+
+    /// A test that is in sight was made for these lanes or more, so it serves here too.
+    fn runs(&mut self, within: Id, switch: Id) -> Id {
+        let serves = |&id: &Id| {
+            let node = &self.graph[id];
+            node.op == Op::Runs && node.operands[..2] == [within, switch] && self.graph.in_sight(id)
+        };
+        let known = (within..self.graph.nodes.len()).find(serves);
+        known.unwrap_or_else(|| self.graph.add(Op::Runs, Type::Int, &[within, switch, self.mask], true))
+    }
+
+    /// Returns the scalars of the result.
+    pub fn atomic(
+        &mut self,
+        pointer: Handle<Expression>,
+        function: &AtomicFunction,
+        value: Handle<Expression>,
+    ) -> Outcome<Vec<Id>> {
+        let Place::Buffer { resource, index: Some(index) } = self.place(pointer)? else {
+            return self.unsupported("atomics outside buffers");
+        };
+        let (signed, mut value) = (self.is_signed(Scope::Function, value), self.data(value)?[0]);
+        if self.graph[value].ty != Type::Int {
+            return self.unsupported("atomics on floats");
+        }
+        let mut expected = None;
+        let name = match *function {
+            AtomicFunction::Add => "Add",
+            AtomicFunction::Subtract => {
+                value = self.unary(naga::UnaryOperator::Negate, value);
+                "Add"
+            }
+            AtomicFunction::And => "And",
+            AtomicFunction::InclusiveOr => "Or",
+            AtomicFunction::ExclusiveOr => "Xor",
+            AtomicFunction::Min if signed => "MinSigned",
+            AtomicFunction::Max if signed => "MaxSigned",
+            AtomicFunction::Min => "Min",
+            AtomicFunction::Max => "Max",
+            AtomicFunction::Exchange { compare: None } => "Exchange",
+            AtomicFunction::Exchange { compare: Some(compare) } => {
+                expected = Some(self.data(compare)?[0]);
+                "CompareExchange"
+            }
+        };
+        let operands = [index, value, expected.unwrap_or(value), self.mask];
+        let before = self.graph.add(Op::Atomic(resource, name), Type::Int, &operands, true);
+        let exchanged = expected.map(|expected| self.graph.apply("eq", &[before, expected]));
+        Ok([before].into_iter().chain(exchanged).collect())
+    }
+}

@@ -1,0 +1,54 @@
+//! x86 with AVX2 and FMA.
+
+macro_rules! operations {
+    ($($function:item)*) => {avx2! {$(#[inline] $function)*}};
+}
+
+#[path = "access.rs"]
+pub mod access;
+#[path = "arithmetic.rs"]
+pub mod arithmetic;
+
+type Level = fearless_simd::Avx2;
+// SAFETY: only functions that need the same features use it.
+const LEVEL: Level = unsafe { Level::assume_supported() };
+
+/// The twins of `by_lane`'s functions, with the same conditions for safety.
+mod memory {
+    use std::arch::x86_64::*;
+
+    pub use super::super::by_lane::{gather_doubles, gather_halves, scatter_doubles, scatter_halves, scatter_words};
+    pub use super::super::by_lane::{write_doubles, write_halves};
+    use super::super::{ALL_LANES, LANES, x86::cast};
+    use super::arithmetic::flag;
+
+    operations! {
+        pub unsafe fn write_words(run: *mut u32, mask: u32, values: [u32; LANES]) {
+            let (masks, halves): ([__m256i; 2], [__m256i; 2]) = (cast(flag::to_words(mask)), cast(values));
+            // SAFETY: the caller's promise.
+            unsafe {
+                if mask == ALL_LANES {
+                    return run.cast::<[__m256i; 2]>().write_unaligned(halves);
+                }
+                _mm256_maskstore_epi32(run.cast(), masks[0], halves[0]);
+                _mm256_maskstore_epi32(run.add(LANES / 2).cast(), masks[1], halves[1]);
+            }
+        }
+
+        pub unsafe fn gather_words(plane: *const u32, indices: [u32; LANES], _mask: u32) -> [u32; LANES] {
+            let [low, high]: [__m256i; 2] = cast(indices);
+            // SAFETY: the caller's promise.
+            cast(unsafe { [_mm256_i32gather_epi32::<4>(plane.cast(), low), _mm256_i32gather_epi32::<4>(plane.cast(), high)] })
+        }
+
+        pub fn from_halves(halves: [u16; LANES]) -> [f32; LANES] {
+            let [low, high]: [__m128i; 2] = cast(halves);
+            cast([_mm256_cvtph_ps(low), _mm256_cvtph_ps(high)])
+        }
+
+        pub fn to_halves(singles: [f32; LANES]) -> [u16; LANES] {
+            let [low, high]: [__m256; 2] = cast(singles);
+            cast([_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(low), _mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(high)])
+        }
+    }
+}

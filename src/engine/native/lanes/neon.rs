@@ -1,0 +1,16 @@
+//! 64-bit Arm.
+
+macro_rules! operations {
+    ($($function:item)*) => {neon! {$(#[inline] $function)*}};
+}
+
+#[path = "access.rs"]
+pub mod access;
+#[path = "arithmetic.rs"]
+pub mod arithmetic;
+
+use super::by_lane as memory;
+
+type Level = fearless_simd::Neon;
+// SAFETY: only functions that need the same features use it.
+const LEVEL: Level = unsafe { Level::assume_supported() };
