@@ -3,7 +3,7 @@
 //! Each instruction set has a macro of its name, which compiles functions with the CPU features that `fearless_simd`
 //! detects for it. `arithmetic` and `access` are compiled once with each.
 
-#![allow(dead_code, reason = "which operations are called depends on the shaders")]
+#![allow(dead_code, unused_macros, reason = "what is used depends on the shaders and on the build")]
 #![allow(clippy::duplicate_mod, reason = "one source for all instruction sets")]
 
 pub mod by_lane;
