@@ -1,0 +1,49 @@
+//! Speed and memory, as ratios within one run, since absolute rates vary with the machine and its load.
+
+mod parts;
+mod report;
+mod workload;
+
+use clap::ValueEnum;
+
+use crate::engine::{self, DeviceChoice, EngineOptions};
+use crate::run::interrupt;
+use crate::scenario::Precision;
+use crate::solver::yardsticks;
+use crate::{Error, Result};
+pub use parts::Part;
+pub use report::Report;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub device: DeviceChoice,
+    pub engine: EngineOptions,
+    /// Cells to the drop's diameter.
+    pub resolution: u32,
+    pub precision: Precision,
+    pub set: Vec<String>,
+    /// Whether the drop impacts are timed to their end, not over their first steps.
+    pub whole_runs: bool,
+}
+
+/// Measures the yardsticks and then the parts; with none named, the usual ones.
+pub fn measure(settings: &Settings, parts: &[Part]) -> Result<Report> {
+    let engine = engine::open(&settings.device, &settings.engine)?;
+    log::info!("measuring the bandwidth limit and the bare kernel on {}", engine.info().name);
+    let (bandwidth, bare_rate) = (yardsticks::bandwidth(&engine)?, yardsticks::bare_kernel_rate(&engine)?);
+    let mut report = Report::new(engine.info(), settings, bandwidth, bare_rate);
+    drop(engine);
+    let is_usual = |part: &Part| *part != Part::Outputs || settings.whole_runs;
+    let is_wanted =
+        |part: &&Part| **part == Part::Limit || if parts.is_empty() { is_usual(part) } else { parts.contains(part) };
+    for part in Part::value_variants().iter().filter(is_wanted) {
+        interrupt::check()?;
+        match part.measure(settings, &mut report) {
+            Err(Error::Device(cause) | Error::Diverged(cause)) => {
+                report.not_run.push(format!("{}: {}", part.name(), cause.lines().next().unwrap_or_default()));
+            }
+            other => other?,
+        }
+    }
+    Ok(report)
+}

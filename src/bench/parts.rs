@@ -1,0 +1,207 @@
+//! What each part of the benchmark runs, and the ratios that it gives.
+
+use clap::ValueEnum;
+
+use super::report::{BYTES_PER_FREE_SURFACE_UPDATE, BYTES_PER_PHASE_FIELD_UPDATE, Target};
+use super::workload::{self, Timing, Workload};
+use super::{Report, Settings};
+use crate::engine::DeviceKind;
+use crate::run::{Earlier, Run, RunOptions};
+use crate::scenario::Precision;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Part {
+    /// The bandwidth limit and a bare single-phase kernel, which every part includes
+    Limit,
+    /// The oblique drop impact with the free surface
+    Oblique,
+    /// The vertical drop impact with the free surface
+    Vertical,
+    /// The vertical drop impact with the phase field
+    PhaseField,
+    /// The cost of twice the gas above the vertical impact
+    Gas,
+    /// The cost of the bubble model in a rising bubble
+    Bubbles,
+    /// The cost of improved numerics over the paper's
+    Numerics,
+    /// Two threads of the native engine against one
+    Threads,
+    /// Time and memory per cell with ten times the cells
+    Scaling,
+    /// Both impacts with 16-bit storage
+    F16,
+    /// The time of a step on a small 2D grid
+    Small,
+    /// The share of stepping in a whole run of the oblique impact with its default outputs
+    Outputs,
+}
+
+impl Part {
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
+    pub(super) fn measure(self, settings: &Settings, report: &mut Report) -> Result<()> {
+        use Target::{AtLeast, AtMost};
+        let resolution = f64::from(settings.resolution);
+        let oblique = Workload::new("oblique drop", "drop_impact_oblique", resolution);
+        let vertical = Workload::new("vertical drop", "drop_impact_vertical", resolution);
+        let (kind, limit, bare_rate) = (report.kind, report.bandwidth, report.bare_kernel_rate);
+        let on = |wanted: DeviceKind, target: Target| (kind == wanted).then_some(target);
+        let share = |rate: f64, bytes: f64| 100.0 * rate * bytes / limit;
+        let mut part = Measuring { name: self.name(), settings, report };
+        match self {
+            Self::Limit => {
+                let share = share(bare_rate, BYTES_PER_FREE_SURFACE_UPDATE);
+                part.figure("bare kernel, share of the limit", share, "%", on(DeviceKind::Native, AtLeast(55.0)));
+            }
+            Self::Oblique | Self::Vertical => {
+                let is_oblique = self == Self::Oblique;
+                let (workload, least, most) = if is_oblique { (oblique, 45.0, 75.0) } else { (vertical, 25.0, 45.0) };
+                let [timing] = part.impacts([workload])?;
+                let (rate, bare_target) = (timing.updates_per_second, on(DeviceKind::Software, AtLeast(75.0)));
+                let share = share(rate, BYTES_PER_FREE_SURFACE_UPDATE);
+                part.figure("share of the limit", share, "%", on(DeviceKind::Native, AtLeast(least)));
+                part.figure(
+                    "share of the bare kernel",
+                    100.0 * rate / bare_rate,
+                    "%",
+                    bare_target.filter(|_| is_oblique),
+                );
+                part.memory("memory per cell", &timing, most);
+            }
+            Self::PhaseField => {
+                let [timing] = part.first_steps([vertical.changed("phase field", &["model=phase-field"])])?;
+                let share = share(timing.updates_per_second, BYTES_PER_PHASE_FIELD_UPDATE);
+                part.figure("share of the limit", share, "%", on(DeviceKind::Native, AtLeast(30.0)));
+                part.figure("memory per cell", timing.bytes_per_cell, "bytes", Some(AtMost(200.0)));
+            }
+            Self::Gas => {
+                let taller = vertical.changed("twice the gas", &["domain.size.2=9.5"]);
+                let both = part.first_steps([vertical, taller])?;
+                part.added_time("twice the gas adds", both, 10.0);
+            }
+            Self::Bubbles => {
+                let bubble = Workload::new("rising bubble", "rising_bubble_1", (0.8 * resolution).round());
+                let both = [("no bubble model", false), ("bubble model", true)]
+                    .map(|(label, is_on)| bubble.changed(label, &[&format!("free_surface.bubbles={is_on}")]));
+                let both = part.first_steps(both)?;
+                part.added_time("the bubble model adds", both, 15.0);
+            }
+            Self::Numerics => {
+                let both = ["paper", "improved"].map(|name| oblique.changed(name, &[&format!("numerics={name}")]));
+                let both = part.impacts(both)?;
+                part.added_time("improved numerics add", both, 15.0);
+            }
+            Self::Threads if kind != DeviceKind::Native => {
+                return Err(Error::Device("only the native engine has threads to choose".into()));
+            }
+            Self::Threads => {
+                let both = [("one thread", 1), ("two threads", 2)]
+                    .map(|(label, threads)| Workload { threads: Some(threads), ..oblique.changed(label, &[]) });
+                let [one, two] = part.first_steps(both)?;
+                part.figure(
+                    "two threads over one",
+                    one.seconds_per_step / two.seconds_per_step,
+                    "times",
+                    Some(AtLeast(1.6)),
+                );
+            }
+            Self::Scaling => {
+                // (1.4 / 0.65)^3 = 10
+                let both = [("small", 0.65), ("ten times the cells", 1.4)].map(|(label, scale)| Workload {
+                    resolution: (scale * resolution).round(),
+                    ..oblique.changed(label, &[])
+                });
+                let [small, large] = part.first_steps(both)?;
+                let time = growth(small.seconds_per_step / small.cells, large.seconds_per_step / large.cells);
+                part.figure("time per cell grows by", time, "%", Some(AtMost(20.0)));
+                let memory = growth(small.bytes_per_cell, large.bytes_per_cell);
+                part.figure("memory per cell grows by", memory, "%", Some(AtMost(20.0)));
+            }
+            Self::F16 => {
+                for (label, workload, most) in [("oblique", oblique, 48.0), ("vertical", vertical, 30.0)] {
+                    let [timing] =
+                        part.impacts([Workload { precision: Some(Precision::F16), ..workload.changed("f16", &[]) }])?;
+                    part.memory(&format!("{label}, memory per cell"), &timing, most);
+                }
+            }
+            Self::Small => {
+                let wave = Workload::new("gravity wave", "gravity_wave", 5.0 * resolution);
+                for model in ["free-surface", "phase-field"] {
+                    let [timing] = part.first_steps([wave.changed(model, &[&format!("model={model}")])])?;
+                    part.figure(&format!("{model} step"), 1e6 * timing.seconds_per_step, "µs", None);
+                }
+            }
+            Self::Outputs => {
+                part.figure(
+                    "stepping, share of the wall time",
+                    stepping_share(&oblique, settings)?,
+                    "%",
+                    Some(AtLeast(85.0)),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// One part on its way into the report.
+struct Measuring<'a> {
+    name: String,
+    settings: &'a Settings,
+    report: &'a mut Report,
+}
+
+impl Measuring<'_> {
+    fn first_steps<const N: usize>(&mut self, workloads: [Workload; N]) -> Result<[Timing; N]> {
+        Ok(self.keep(workload::first_steps(&workloads, self.settings)?))
+    }
+
+    /// An impact's surface grows as it goes, so its whole run is timed if there is time for that.
+    fn impacts<const N: usize>(&mut self, workloads: [Workload; N]) -> Result<[Timing; N]> {
+        let time = if self.settings.whole_runs { workload::whole_runs } else { workload::first_steps };
+        Ok(self.keep(time(&workloads, self.settings)?))
+    }
+
+    fn keep<const N: usize>(&mut self, timings: Vec<Timing>) -> [Timing; N] {
+        let copies = std::array::from_fn(|index| timings[index].clone());
+        for timing in timings {
+            if self.report.workloads.iter().all(|kept| kept.name != timing.name) {
+                self.report.workloads.push(timing);
+            }
+        }
+        copies
+    }
+
+    fn figure(&mut self, name: &str, value: f64, unit: &'static str, target: Option<Target>) {
+        self.report.add(&self.name, name, value, unit, target);
+    }
+
+    fn memory(&mut self, name: &str, timing: &Timing, most: f64) {
+        let when = if timing.whole_run { "at the peak" } else { "in the first steps" };
+        self.figure(&format!("{name} {when}"), timing.bytes_per_cell, "bytes", Some(Target::AtMost(most)));
+    }
+
+    /// How much longer the second's step takes than the first's.
+    fn added_time(&mut self, name: &str, [first, second]: [Timing; 2], most: f64) {
+        self.figure(name, growth(first.seconds_per_step, second.seconds_per_step), "%", Some(Target::AtMost(most)));
+    }
+}
+
+/// In per cent.
+fn growth(from: f64, to: f64) -> f64 {
+    100.0 * (to / from - 1.0)
+}
+
+/// In per cent of the time from reading the scenario to the finished report.
+fn stepping_share(workload: &Workload, settings: &Settings) -> Result<f64> {
+    log::info!("running the {} with its outputs", workload.name);
+    let out = tempfile::tempdir().map_err(|cause| Error::Other(format!("cannot make a temporary folder: {cause}")))?;
+    let start = std::time::Instant::now();
+    let options = RunOptions { out: out.path().into(), earlier: Earlier::Keep, last_step: None };
+    let (summary, outcome) = Run::prepare(&workload.load(settings)?, &workload.open(settings)?, &options)?.execute();
+    outcome.map(|()| 100.0 * summary.stepping_seconds / start.elapsed().as_secs_f64())
+}

@@ -1,0 +1,156 @@
+//! Times the steps of a scenario.
+
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::Settings;
+use crate::Result;
+use crate::engine::{self, SharedEngine};
+use crate::run::{Simulation, cost, interrupt};
+use crate::scenario::{self, Loaded, Overrides, Precision};
+use crate::setup;
+
+const ROUNDS: usize = 5;
+const ROUND_SECONDS: f64 = 0.25;
+
+/// A built-in scenario with some changes.
+#[derive(Clone)]
+pub struct Workload {
+    pub name: String,
+    pub scenario: &'static str,
+    pub resolution: f64,
+    pub precision: Option<Precision>,
+    pub threads: Option<usize>,
+    pub set: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Timing {
+    pub name: String,
+    pub cells: f64,
+    /// The cells that a step updates.
+    pub wet_cells: f64,
+    /// Whether the figures are those of the whole run, or of its first steps.
+    pub whole_run: bool,
+    pub seconds_per_step: f64,
+    pub updates_per_second: f64,
+    /// At the peak.
+    pub bytes_per_cell: f64,
+    /// The seconds of each pass in one of the last steps, each run by itself.
+    pub passes: Vec<(String, f64)>,
+}
+
+impl Workload {
+    pub fn new(name: &str, scenario: &'static str, resolution: f64) -> Self {
+        Self { name: name.into(), scenario, resolution, precision: None, threads: None, set: Vec::new() }
+    }
+
+    /// The same under a longer name, with these assignments.
+    pub fn changed(&self, label: &str, set: &[&str]) -> Self {
+        let set = self.set.iter().cloned().chain(set.iter().map(|assignment| assignment.to_string())).collect();
+        Self { name: format!("{}, {label}", self.name), set, ..self.clone() }
+    }
+
+    pub fn load(&self, settings: &Settings) -> Result<Loaded> {
+        let overrides = Overrides {
+            resolution: Some(self.resolution),
+            precision: self.precision.or(Some(settings.precision)),
+            set: [&settings.set[..], &self.set].concat(),
+            ..Default::default()
+        };
+        let text = scenario::built_in::find(self.scenario).map_or("", |built_in| built_in.text);
+        scenario::parse(text.as_bytes(), self.scenario, ".".as_ref(), &overrides)
+    }
+
+    /// Each workload has an engine of its own, whose peak of memory is then its own too.
+    pub fn open(&self, settings: &Settings) -> Result<SharedEngine> {
+        let mut options = settings.engine.clone();
+        options.threads = self.threads.or(options.threads);
+        engine::open(&settings.device, &options)
+    }
+
+    fn start(&self, settings: &Settings) -> Result<Started> {
+        log::info!("timing {}", self.name);
+        let engine = self.open(settings)?;
+        let simulation = Simulation::new(setup::plan(&self.load(settings)?)?, &engine)?;
+        Ok(Started { name: self.name.clone(), engine, simulation, round_steps: 1 })
+    }
+}
+
+struct Started {
+    name: String,
+    engine: SharedEngine,
+    simulation: Simulation,
+    round_steps: u64,
+}
+
+impl Started {
+    fn seconds_per_step(&mut self) -> Result<f64> {
+        interrupt::check()?;
+        let start = Instant::now();
+        self.simulation.solver().advance(self.round_steps)?;
+        Ok(start.elapsed().as_secs_f64() / self.round_steps as f64)
+    }
+
+    /// Compiles the kernels, touches the memory and finds the steps that fill a round.
+    fn warm_up(&mut self) -> Result<()> {
+        for _ in 0..3 {
+            let steps = (ROUND_SECONDS / self.seconds_per_step()?) as u64;
+            // Steps alternate between two ways of streaming, so a round has an even number.
+            self.round_steps = steps.clamp(2, 16 * self.round_steps).next_multiple_of(2);
+        }
+        Ok(())
+    }
+
+    fn timing(mut self, whole_run: bool, seconds_per_step: f64, wet_cells: f64) -> Result<Timing> {
+        let cells = cost::cells(&self.simulation.plan().problem);
+        let steps = self.round_steps.clamp(2, 20);
+        let passes = self.simulation.solver().profile(steps)?;
+        Ok(Timing {
+            name: self.name,
+            cells,
+            wet_cells,
+            whole_run,
+            seconds_per_step,
+            updates_per_second: wet_cells / seconds_per_step,
+            bytes_per_cell: self.engine.peak_bytes() as f64 / cells,
+            passes: passes.into_iter().map(|(pass, seconds)| (pass, seconds / steps as f64)).collect(),
+        })
+    }
+}
+
+/// The median of a few rounds of each workload's first steps. They take turns, so that a change of load hits all alike.
+pub fn first_steps(workloads: &[Workload], settings: &Settings) -> Result<Vec<Timing>> {
+    let mut all: Vec<Started> = workloads.iter().map(|workload| workload.start(settings)).collect::<Result<_>>()?;
+    all.iter_mut().try_for_each(Started::warm_up)?;
+    let mut rounds = vec![Vec::new(); all.len()];
+    for _ in 0..ROUNDS {
+        for (started, rounds) in all.iter_mut().zip(&mut rounds) {
+            rounds.push(started.seconds_per_step()?);
+        }
+    }
+    let timing = |(mut started, mut rounds): (Started, Vec<f64>)| {
+        rounds.sort_by(f64::total_cmp);
+        let wet_cells = started.simulation.totals()?.wet_cells as f64;
+        started.timing(false, rounds[ROUNDS / 2], wet_cells)
+    };
+    all.into_iter().zip(rounds).map(timing).collect()
+}
+
+/// The means over each workload's run to its end time. They take turns here too.
+pub fn whole_runs(workloads: &[Workload], settings: &Settings) -> Result<Vec<Timing>> {
+    const TURNS: u64 = 100;
+    let mut all: Vec<Started> = workloads.iter().map(|workload| workload.start(settings)).collect::<Result<_>>()?;
+    for turn in 1..=TURNS {
+        for Started { simulation, .. } in &mut all {
+            interrupt::check()?;
+            simulation.advance(simulation.plan().steps * turn / TURNS - simulation.step())?;
+        }
+    }
+    let timing = |started: Started| {
+        let (work, steps) = (started.simulation.work(), started.simulation.step() as f64);
+        started.timing(true, work.stepping_seconds / steps, work.wet_cell_updates as f64 / steps)
+    };
+    all.into_iter().map(timing).collect()
+}

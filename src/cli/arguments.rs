@@ -1,0 +1,232 @@
+//! The commands and their flags.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueHint};
+
+use crate::Result;
+use crate::bench::Part;
+use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::run::Earlier;
+use crate::scenario::{self, Loaded, Model, Numerics, Overrides, Precision};
+use crate::validate::Tier;
+
+const AFTER_HELP: &str = "\
+To start:
+  lbm-gpu scenarios                         list the built-in scenarios
+  lbm-gpu run dam_break                     run one, and open out/dam_break/report.html
+  lbm-gpu scenarios dam_break > mine.json   copy one to change it
+
+Exit status: 0 done; 1 other failure, or a failed validation; 2 bad input; 3 the flow diverged;
+4 no device, or too little memory; 130 interrupted.";
+
+/// Liquid-gas flow with the free-surface and the phase-field lattice Boltzmann methods
+#[derive(Debug, Parser)]
+#[command(name = "lbm-gpu", version, after_help = AFTER_HELP)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Log more; twice for still more
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 100)]
+    pub verbose: u8,
+    /// Log errors only, and show no progress
+    #[arg(short, long, global = true, conflicts_with = "verbose", display_order = 100)]
+    pub quiet: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Simulate a scenario and write its results
+    Run(Job),
+    /// Show lattice values, dimensionless numbers, memory, steps and warnings, without simulating
+    Check {
+        #[command(flatten)]
+        job: Job,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Run a scenario with both models and put them side by side
+    Compare(Job),
+    /// Run published cases, and print our figures beside the paper's and the experiment's
+    Validate(Validate),
+    /// Draw new views from a finished run's saved state
+    Render(Render),
+    /// Measure speed and memory against the bandwidth limit
+    Bench(Bench),
+    /// List the built-in scenarios, or print one to start from
+    Scenarios {
+        /// The scenario to print
+        name: Option<String>,
+    },
+    /// Print the JSON Schema of scenario files
+    Schema,
+    /// List the devices that --device can choose
+    Devices,
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// A scenario, and how to run it.
+#[derive(Clone, Debug, Args)]
+pub struct Job {
+    /// A scenario file or, where there is no such file, a built-in name
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub scenario: String,
+    /// The folder for the results [default: out/<scenario name>]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    /// Replace the file's model
+    #[arg(long, value_parser = word(Model::ALL, Model::name), ignore_case = true)]
+    pub model: Option<Model>,
+    /// Cells per reference length; for a file with a cell size and no such length, along the longest side
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub resolution: Option<f64>,
+    /// Replace the file's numerics
+    #[arg(long, value_parser = word(Numerics::ALL, Numerics::name), ignore_case = true)]
+    pub numerics: Option<Numerics>,
+    #[command(flatten)]
+    pub changes: Changes,
+    #[command(flatten)]
+    pub device: Device,
+    /// Stop after step N, as a normal end
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
+    /// Continue from the checkpoint in DIR
+    #[arg(long)]
+    pub resume: bool,
+    /// Replace earlier results in DIR
+    #[arg(long, conflicts_with = "resume")]
+    pub force: bool,
+}
+
+impl Job {
+    pub fn load(&self) -> Result<Loaded> {
+        let Self { model, resolution, numerics, .. } = *self;
+        let Changes { precision, set } = self.changes.clone();
+        scenario::load(&self.scenario, &Overrides { model, resolution, numerics, precision, set })
+    }
+
+    pub fn out(&self, name: &str) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| PathBuf::from("out").join(name))
+    }
+
+    pub fn earlier(&self) -> Earlier {
+        match (self.resume, self.force) {
+            (true, _) => Earlier::Resume,
+            (_, true) => Earlier::Replace,
+            _ => Earlier::Keep,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Args)]
+pub struct Changes {
+    /// How numbers are stored
+    #[arg(long, value_parser = word(Precision::ALL, Precision::name), ignore_case = true)]
+    pub precision: Option<Precision>,
+    /// Replace any value of the scenario, as in regions.1.velocity=[0,0,-1]; repeatable
+    #[arg(long, value_name = "KEY.PATH=JSON")]
+    pub set: Vec<String>,
+}
+
+#[derive(Clone, Debug, Args)]
+pub struct Device {
+    /// auto: a hardware GPU, else the native engine; gpu: the best adapter; cpu: the native engine; or an index or name
+    #[arg(long, default_value = "auto", value_parser = DeviceChoice::from_str)]
+    pub device: DeviceChoice,
+    /// The threads of the native engine [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+impl Device {
+    pub fn threads(&self) -> Option<usize> {
+        self.threads.map(usize::from)
+    }
+
+    pub fn open(&self) -> Result<SharedEngine> {
+        engine::open(&self.device, &EngineOptions { threads: self.threads(), ..Default::default() })
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Validate {
+    /// case/model/numerics/resolution, or the start of it; each word may be cut short, and * is any [default: all]
+    #[arg(value_name = "CASE")]
+    pub cases: Vec<String>,
+    /// How much to run. A CASE that names a resolution runs in any tier
+    #[arg(long, value_enum, default_value_t)]
+    pub tier: Tier,
+    /// List the runs with their tier, cost and stored verdict, and run nothing
+    #[arg(long)]
+    pub list: bool,
+    /// Print and write the tables of the results that are stored, and run nothing
+    #[arg(long, conflicts_with_all = ["list", "force"])]
+    pub stored: bool,
+    /// The folder for results, plots and validation.md
+    #[arg(long, value_name = "DIR", default_value = "out/validation", value_hint = ValueHint::DirPath)]
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub changes: Changes,
+    #[command(flatten)]
+    pub device: Device,
+    /// Use stored results and continue interrupted runs, which is the default
+    #[arg(long)]
+    pub resume: bool,
+    /// Run again what is stored
+    #[arg(long, conflicts_with = "resume")]
+    pub force: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Render {
+    /// The folder of a run
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub run: PathBuf,
+    /// A view as in the scenario's output.views, such as '{"type":"perspective","azimuth":90}'; repeatable
+    #[arg(long, value_name = "JSON")]
+    pub view: Vec<String>,
+    /// Change a view of the run, as in output.views.0.zoom=2; repeatable
+    #[arg(long, value_name = "KEY.PATH=JSON")]
+    pub set: Vec<String>,
+    /// The folder for the pictures [default: DIR/rendered]
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    /// Replace earlier pictures of the same names
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub device: Device,
+}
+
+#[derive(Debug, Args)]
+pub struct Bench {
+    /// What to measure [default: all but outputs]
+    #[arg(value_enum, value_name = "PART")]
+    pub parts: Vec<Part>,
+    /// Run the drop impacts to their end, for their mean speed and their peak memory, and include outputs
+    #[arg(long)]
+    pub full: bool,
+    /// Cells to the drop's diameter; all grids scale with it
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(4..=1000))]
+    pub resolution: u32,
+    #[command(flatten)]
+    pub changes: Changes,
+    #[command(flatten)]
+    pub device: Device,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// Reads one of the words that a scenario file takes, and lists them in the help.
+fn word<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = String> + Copy + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|word| word.parse::<T>())
+}

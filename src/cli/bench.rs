@@ -1,0 +1,22 @@
+//! `bench`.
+
+use super::arguments::Bench;
+use super::print;
+use crate::Result;
+use crate::bench::{self, Settings};
+use crate::engine::EngineOptions;
+use crate::run::interrupt;
+
+pub fn execute(arguments: &Bench) -> Result<()> {
+    let settings = Settings {
+        device: arguments.device.device.clone(),
+        engine: EngineOptions { threads: arguments.device.threads(), ..Default::default() },
+        resolution: arguments.resolution,
+        precision: arguments.changes.precision.unwrap_or_default(),
+        set: arguments.changes.set.clone(),
+        whole_runs: arguments.full,
+    };
+    interrupt::catch();
+    let report = bench::measure(&settings, &arguments.parts)?;
+    print(&if arguments.json { format!("{:#}\n", serde_json::json!(report)) } else { report.to_string() })
+}

@@ -1,0 +1,42 @@
+//! `check`.
+
+use serde_json::json;
+
+use super::arguments::Job;
+use super::print;
+use crate::run::{cost, text};
+use crate::{Result, setup};
+
+/// Up to this many cells the start is painted, which finds faults of geometry in a few seconds at most.
+const MOST_PAINTED_CELLS: f64 = 3e7;
+
+pub fn execute(job: &Job, as_json: bool) -> Result<()> {
+    let mut plan = setup::plan(&job.load()?)?;
+    plan.steps = job.steps.map_or(plan.steps, |steps| steps.min(plan.steps));
+    let engine = job.device.open()?;
+    let device = engine.info();
+    let fit = cost::require_fit(&plan, device);
+    if let Err(refusal) = &fit {
+        plan.warnings.push(refusal.to_string());
+    }
+    if fit.is_ok() && cost::cells(&plan.problem) <= MOST_PAINTED_CELLS {
+        plan.start()?;
+    } else {
+        plan.notes.push("the regions were not painted on so large a grid; `run` checks them at its start".into());
+    }
+    let bytes = cost::device_bytes(&plan.problem, plan.liquid_fraction);
+    let seconds = cost::seconds(&plan, device, job.device.threads());
+    if as_json {
+        let mut report = json!(plan.report());
+        report["device"] = json!(device.name);
+        report["device_bytes"] = json!(bytes as u64);
+        report["fits"] = json!(fit.is_ok());
+        report["estimated_seconds"] = json!(seconds);
+        return print(&format!("{report:#}\n"));
+    }
+    print(&plan.report().text(&[
+        ("device", format!("{} ({})", device.name, device.kind)),
+        ("memory", format!("{} of {}", text::bytes(bytes), text::bytes(device.memory_bytes as f64))),
+        ("run time", format!("roughly {}, at the typical speed of such a device", text::duration(seconds))),
+    ]))
+}

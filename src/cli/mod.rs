@@ -1,0 +1,86 @@
+//! The command line. Results go to standard output; progress and logs to standard error.
+
+mod arguments;
+mod bench;
+mod check;
+mod compare;
+mod lists;
+mod render;
+mod run;
+mod validate;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use log::{Level, LevelFilter};
+
+use crate::{Error, Result, scenario};
+use arguments::{Arguments, Command};
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    start_logging(&arguments);
+    match execute(arguments.command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            let prefix = if matches!(error, Error::Interrupted) { "" } else { "error: " };
+            // With standard error gone, the status is all that is left to report with.
+            writeln!(std::io::stderr(), "{prefix}{error}").ok();
+            ExitCode::from(error.exit_status())
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<()> {
+    match command {
+        Command::Run(job) => run::execute(&job),
+        Command::Check { job, json } => check::execute(&job, json),
+        Command::Compare(job) => compare::execute(&job),
+        Command::Validate(arguments) => validate::execute(&arguments),
+        Command::Render(arguments) => render::execute(&arguments),
+        Command::Bench(arguments) => bench::execute(&arguments),
+        Command::Scenarios { name } => lists::scenarios(name.as_deref()),
+        Command::Schema => print(&format!("{:#}\n", scenario::schema())),
+        Command::Devices => lists::devices(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "lbm-gpu", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn start_logging(arguments: &Arguments) {
+    let (own, others) = match (arguments.quiet, arguments.verbose) {
+        (true, _) => (LevelFilter::Error, LevelFilter::Off),
+        (_, 0) => (LevelFilter::Info, LevelFilter::Off),
+        (_, 1) => (LevelFilter::Debug, LevelFilter::Warn),
+        _ => (LevelFilter::Trace, LevelFilter::Info),
+    };
+    let mut logger = env_logger::Builder::new();
+    match std::env::var("RUST_LOG") {
+        Ok(filters) if !filters.is_empty() && !arguments.quiet && arguments.verbose == 0 => {
+            logger.parse_filters(&filters)
+        }
+        _ => logger.filter_level(others).filter_module("lbm_gpu", own),
+    };
+    logger.format(|line, record| match record.level() {
+        Level::Error => writeln!(line, "error: {}", record.args()),
+        Level::Warn => writeln!(line, "warning: {}", record.args()),
+        Level::Info => writeln!(line, "{}", record.args()),
+        Level::Debug | Level::Trace => writeln!(line, "[{}] {}", record.target(), record.args()),
+    });
+    logger.init();
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+fn print(text: &str) -> Result<()> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Other(format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,68 @@
+//! `run`.
+
+use std::path::Path;
+
+use super::arguments::Job;
+use super::print;
+use crate::run::text::{duration, significant, with_unit};
+use crate::run::{Earlier, Run, RunOptions, Summary, folder, interrupt};
+use crate::scenario::Loaded;
+use crate::setup::Plan;
+use crate::{Error, Result};
+
+pub fn execute(job: &Job) -> Result<()> {
+    let loaded = job.load()?;
+    let out = job.out(&loaded.name);
+    protect_input(Path::new(&job.scenario), &out)?;
+    interrupt::catch();
+    let (plan, summary, outcome) = simulate(job, &loaded, &out, job.earlier())?;
+    outcome?;
+    print(&format!(
+        "finished at step {} (t = {}) in {}: {} million wet cell updates a second, liquid mass drift {}\nresults: {}\n",
+        summary.steps,
+        with_unit(summary.time, plan.units.time.label),
+        duration(summary.wall_seconds),
+        significant(summary.rate() / 1e6, 3),
+        significant(summary.liquid_mass_drift, 2),
+        out.join("report.html").display(),
+    ))
+}
+
+/// The outer error is that of a run that never started, the inner one that of a run that left results.
+pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Result<(Plan, Summary, Result<()>)> {
+    let engine = job.device.open()?;
+    let mut run = Run::prepare(loaded, &engine, &RunOptions { out: out.into(), earlier, last_step: job.steps })?;
+    let (plan, device) = (run.simulation.plan().clone(), engine.info());
+    let cells: Vec<String> = plan.problem.cells[..plan.problem.dimensions].iter().map(usize::to_string).collect();
+    log::info!(
+        "{}: {}, {} cells, {} steps of {}",
+        plan.name,
+        plan.scenario.model,
+        cells.join(" x "),
+        run.last_step(),
+        with_unit(plan.units.time_step(), plan.units.time.label),
+    );
+    log::info!("device: {} ({}, {}, {})", device.name, device.kind, device.backend, device.driver);
+    plan.notes.iter().for_each(|note| log::info!("note: {note}"));
+    plan.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    if earlier == Earlier::Resume {
+        log::info!("resuming from step {}", run.simulation.step());
+    }
+    let (summary, outcome) = run.execute();
+    match &outcome {
+        Err(Error::Interrupted) => log::info!("saved step {}; add --resume to continue", summary.steps),
+        Err(Error::Diverged(_)) => log::info!("the results so far are in {}", out.display()),
+        _ => {}
+    }
+    Ok((plan, summary, outcome))
+}
+
+/// A user's own `scenario.json` is no earlier result, so not even `--force` may replace it.
+fn protect_input(scenario: &Path, out: &Path) -> Result<()> {
+    let paths = scenario.canonicalize().ok().zip(out.join(folder::SCENARIO).canonicalize().ok());
+    if paths.is_some_and(|(input, output)| input == output) && !out.join(folder::SERIES).exists() {
+        let cause = format!("the results would replace {}\n  try: another --out", scenario.display());
+        return Err(Error::Input(cause));
+    }
+    Ok(())
+}

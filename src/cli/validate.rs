@@ -1,0 +1,109 @@
+//! `validate`.
+
+use super::arguments::Validate;
+use super::print;
+use crate::engine::DeviceInfo;
+use crate::run::text::{self, duration};
+use crate::run::{cost, interrupt};
+use crate::validate::{Entry, Record, Store, Task, Tier, Variant, Verdict, page, select};
+use crate::{Error, Result};
+
+pub fn execute(arguments: &Validate) -> Result<()> {
+    let store = Store::new(&arguments.out);
+    let tier = if arguments.list || arguments.stored { Tier::Full } else { arguments.tier };
+    let (chosen, beyond) = select(&arguments.cases, tier)?;
+    if arguments.stored {
+        let mut runs = store.all();
+        runs.retain(|(entry, _)| arguments.cases.is_empty() || chosen.contains(entry));
+        if runs.is_empty() {
+            return Err(Error::Input(format!("{} holds no results of these runs", arguments.out.display())));
+        }
+        return conclude(&store, &runs, "");
+    }
+    let changes = arguments.changes.clone();
+    let variant = Variant { precision: changes.precision.unwrap_or_default(), set: changes.set };
+    let device = arguments.device.open()?.info().clone();
+    let plan = |entry| Task::new(entry, &variant, &device, arguments.device.threads());
+    let tasks: Vec<Task> = chosen.into_iter().map(plan).collect::<Result<_>>()?;
+    if arguments.list {
+        return list(&store, &tasks, &device);
+    }
+    let (runs, mut not_run) = run_all(arguments, &store, &tasks, &device)?;
+    if runs.is_empty() {
+        return Err(Error::Device(format!("nothing was run:\n  {}", not_run.join("\n  "))));
+    }
+    not_run.extend(page::grouped(&beyond).into_iter().map(|line| line + ": in a higher --tier"));
+    let not_run: String = not_run.iter().map(|line| format!("- {line}\n")).collect();
+    conclude(&store, &runs, &if not_run.is_empty() { not_run } else { format!("## Not run\n\n{not_run}\n") })
+}
+
+/// The runs that have a result, and a line for each of the others.
+type Outcome = (Vec<(Entry, Record)>, Vec<String>);
+
+fn run_all(arguments: &Validate, store: &Store, tasks: &[Task], device: &DeviceInfo) -> Result<Outcome> {
+    let stored = |task: &Task| task.stored(store).filter(|_| !arguments.force);
+    let mut not_run = Vec::new();
+    let mut leave_out = |task: &Task, cause: &str| {
+        not_run.push(format!("{}: {}", task.entry, cause.lines().next().unwrap_or_default()));
+    };
+    let (mut runs, mut to_run) = (Vec::new(), Vec::new());
+    for task in tasks {
+        match (stored(task), cost::require_fit(&task.plan, device)) {
+            (Some(record), _) => runs.push((task.entry, record)),
+            (None, Ok(())) => to_run.push(task),
+            (None, Err(refusal)) => leave_out(task, &refusal.to_string()),
+        }
+    }
+    let seconds = to_run.iter().map(|task| task.seconds).sum();
+    log::info!("{} to run on {}: roughly {}", to_run.len(), device.name, duration(seconds));
+    if !runs.is_empty() {
+        log::info!("{} stored in {}; --force runs them again", runs.len(), store.folder().display());
+    }
+
+    // The cheapest come first, so that an interrupted validation has the most to show.
+    to_run.sort_by(|first, second| first.seconds.total_cmp(&second.seconds));
+    interrupt::catch();
+    for (done, task) in to_run.iter().enumerate() {
+        log::info!("[{}/{}] {} (roughly {})", done + 1, to_run.len(), task.entry, duration(task.seconds));
+        let run = || task.run(store, &arguments.device.open()?, arguments.force);
+        // Another program that shares the store may have made the run by now.
+        match stored(task).map_or_else(run, |record| Ok(Some(record))) {
+            Ok(Some(record)) => runs.push((task.entry, record)),
+            Ok(None) => leave_out(task, "another program is running it"),
+            Err(Error::Device(cause)) => leave_out(task, &cause),
+            Err(Error::Interrupted) => {
+                log::info!("the results so far are in {}; the same command continues", page::write(store)?.display());
+                return Err(Error::Interrupted);
+            }
+            Err(other) => return Err(other),
+        }
+    }
+    runs.sort_by_key(|(entry, _)| tasks.iter().position(|task| task.entry == *entry));
+    Ok((runs, not_run))
+}
+
+fn conclude(store: &Store, runs: &[(Entry, Record)], not_run: &str) -> Result<()> {
+    let failed = runs.iter().filter(|(entry, record)| page::verdict(store, entry, record) == Verdict::Fail);
+    let failed: Vec<String> = failed.map(|(entry, record)| format!("\n  {entry} {}", record.variant)).collect();
+    print(&format!("{}{not_run}", page::tables(store, runs)))?;
+    let page = page::write(store)?;
+    print(&format!("{} of {} runs fail. Tables and plots: {}\n", failed.len(), runs.len(), page.display()))?;
+    if failed.is_empty() { Ok(()) } else { Err(Error::Other(format!("validation failed for:{}", failed.concat()))) }
+}
+
+fn list(store: &Store, tasks: &[Task], device: &DeviceInfo) -> Result<()> {
+    let row = |task: &Task| {
+        let (plan, entry) = (&task.plan, &task.entry);
+        vec![
+            entry.to_string(),
+            format!("{:?}", entry.tier).to_lowercase(),
+            text::significant(cost::cells(&plan.problem), 3),
+            plan.steps.to_string(),
+            text::bytes(cost::device_bytes(&plan.problem, plan.liquid_fraction)),
+            if cost::require_fit(plan, device).is_ok() { duration(task.seconds) } else { "does not fit".into() },
+            task.stored(store).map(|record| page::verdict(store, entry, &record).to_string()).unwrap_or_default(),
+        ]
+    };
+    let rows: Vec<_> = tasks.iter().map(row).collect();
+    print(&text::table(&["run", "tier", "cells", "steps", "memory", "rough time", "stored verdict"], &rows))
+}

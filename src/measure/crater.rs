@@ -1,0 +1,94 @@
+//! The cavity that an impact opens in a pool, in one vertical plane.
+
+use super::bodies::Bodies;
+use super::edge::overhang;
+use super::flow::Cut;
+use super::{Domain, Flow};
+use crate::Result;
+
+/// Both are 0 while there is no cavity.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Crater {
+    /// The lowest point of the cavity above the still level, so negative.
+    pub depth: f64,
+    /// The inner width of the cavity at the still level.
+    pub width: f64,
+}
+
+/// Measures the deepest body of gas below `level` that is open to the air above it. In 3D, `plane` is the axis normal
+/// to the section and the position on it.
+pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Result<Crater> {
+    let section = Section::read(flow, plane)?;
+    let level = level - flow.domain.whole()[flow.domain.up()].start as f64;
+    let [nx, ny] = section.cells;
+    let periodic = [section.periodic, false, false];
+    let is_gas = |cell: usize| section.gas[cell].is_some_and(|gas| gas > 0.5);
+
+    // The air is the gas that reaches highest. A crown that has closed over the cavity leaves it a trapped bubble.
+    let gas = Bodies::find([nx, ny, 1], periodic, is_gas);
+    let Some(top) = gas.runs().last().map(|run| run.y).filter(|&top| top as f64 + 0.5 > level) else {
+        return Ok(Crater::default());
+    };
+    let air: Vec<usize> = gas.runs().iter().filter(|run| run.y == top).map(|run| run.body).collect();
+    let (row_below, weight_above) = Domain::bracket(level);
+    let rows = (row_below + 1).clamp(0, ny as isize) as usize;
+    let hollows = Bodies::find([nx, rows, 1], periodic, is_gas);
+    let open = hollows.runs().iter().filter(|run| gas.at([run.x.start, run.y, 0]).is_some_and(|at| air.contains(&at)));
+    let floor = |x: usize, y: usize| y as f64 - overhang(|k| section.at(x as isize, y as isize - k));
+    let lowest = open
+        .flat_map(|run| run.x.clone().map(move |x| (x, run.y, run.body)))
+        .filter(|&(x, y, _)| y == 0 || !is_gas(x + nx * (y - 1)))
+        .map(|(x, y, body)| (floor(x, y), body))
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    let Some((bottom, cavity)) = lowest.filter(|&(bottom, _)| bottom < level) else { return Ok(Crater::default()) };
+
+    // The rims are the outermost walls of the cavity, so a jet or a droplet between them does not narrow it.
+    let at_level = |x: isize| {
+        let (below, above) = (section.at(x, row_below)?, section.at(x, row_below + 1));
+        Some(below + weight_above as f32 * (above.unwrap_or(below) - below))
+    };
+    let is_open = |x: isize| at_level(x).is_some_and(|gas| gas > 0.5);
+    let mouth =
+        |x: &isize| is_open(*x) && hollows.at([x.rem_euclid(nx as isize) as usize, rows - 1, 0]) == Some(cavity);
+    let start = if section.periodic { section.middle_of_widest_gap(|x| mouth(&x)) } else { 0 };
+    let columns = start..start + nx as isize;
+    let (Some(mut left), Some(mut right)) = (columns.clone().find(mouth), columns.clone().rfind(mouth)) else {
+        return Ok(Crater { depth: bottom - level, width: 0.0 });
+    };
+    while left > columns.start && is_open(left - 1) {
+        left -= 1;
+    }
+    while right + 1 < columns.end && is_open(right + 1) {
+        right += 1;
+    }
+    let width = (right + 1 - left) as f64 + overhang(|k| at_level(left - k)) + overhang(|k| at_level(right + k));
+    Ok(Crater { depth: bottom - level, width: width.min(nx as f64) })
+}
+
+/// The gas fraction in a vertical plane, horizontal index fastest; `None` in solids.
+struct Section {
+    cells: [usize; 2],
+    periodic: bool,
+    gas: Vec<Option<f32>>,
+}
+
+impl Section {
+    fn read(flow: &mut Flow, plane: Option<(usize, f64)>) -> Result<Self> {
+        let Cut { axes, cells, fill } = flow.section(plane)?;
+        let gas = fill.into_iter().map(|fill| fill.map(|fill| 1.0 - fill)).collect();
+        Ok(Self { cells, periodic: flow.domain.periodic()[axes[0]], gas })
+    }
+
+    fn at(&self, x: isize, y: isize) -> Option<f32> {
+        let [nx, ny] = self.cells.map(|n| n as isize);
+        let x = if self.periodic { x.rem_euclid(nx) } else { x };
+        ((0..nx).contains(&x) && (0..ny).contains(&y)).then(|| self.gas[(x + nx * y) as usize]).flatten()
+    }
+
+    /// The column at which to cut a periodic section so that the columns that pass `test` stay together.
+    fn middle_of_widest_gap(&self, test: impl Fn(isize) -> bool) -> isize {
+        let nx = self.cells[0] as isize;
+        let passing: Vec<isize> = (0..2 * nx).filter(|&x| test(x)).collect();
+        passing.windows(2).max_by_key(|pair| pair[1] - pair[0]).map_or(0, |pair| (pair[0] + pair[1]) / 2)
+    }
+}

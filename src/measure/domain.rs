@@ -1,0 +1,89 @@
+//! The simulated box, continued through its periodic and mirror faces.
+//!
+//! Positions are in cells from the lower corner of the simulated box: cell j spans j to j + 1.
+
+use std::ops::Range;
+
+use crate::setup::{Face, Plan};
+
+/// The shape of the simulated box and what lies beyond its faces.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Domain {
+    pub dimensions: usize,
+    pub cells: [usize; 3],
+    pub faces: [[Face; 2]; 3],
+    /// By axis, the side (0 lower, 1 upper) of the symmetry face beyond which results show the mirror image.
+    pub unfolded: [Option<usize>; 3],
+}
+
+impl Domain {
+    pub fn of(plan: &Plan) -> Self {
+        let problem = &plan.problem;
+        Self { dimensions: problem.dimensions, cells: problem.cells, faces: problem.faces, unfolded: plan.mirrors }
+    }
+
+    /// The axis that points up.
+    pub fn up(&self) -> usize {
+        self.dimensions - 1
+    }
+
+    pub fn periodic(&self) -> [bool; 3] {
+        std::array::from_fn(|axis| axis < self.dimensions && self.faces[axis][0] == Face::Periodic)
+    }
+
+    /// The number of mirror images of the box in the whole domain, itself included.
+    pub fn images(&self) -> f64 {
+        f64::from(1 << self.unfolded.iter().flatten().count())
+    }
+
+    /// The position of the symmetry face on an axis.
+    pub fn mirror_plane(&self, axis: usize) -> Option<f64> {
+        self.unfolded[axis].map(|side| (side * self.cells[axis]) as f64)
+    }
+
+    /// The cells of the whole domain along each axis.
+    pub fn whole(&self) -> [Range<isize>; 3] {
+        std::array::from_fn(|axis| {
+            let n = self.cells[axis] as isize;
+            match self.unfolded[axis] {
+                None => 0..n,
+                Some(0) => -n..n,
+                Some(_) => 0..2 * n,
+            }
+        })
+    }
+
+    /// The simulated cell that stands for `index`, and whether it is seen in a mirror. Beyond a wall it is the last one.
+    pub fn resolve(&self, axis: usize, mut index: isize) -> (usize, bool) {
+        let n = self.cells[axis] as isize;
+        let mut mirrored = false;
+        while !(0..n).contains(&index) {
+            let side = usize::from(index >= n);
+            index = match self.faces[axis][side] {
+                Face::Periodic => index.rem_euclid(n),
+                Face::Mirror => {
+                    mirrored = !mirrored;
+                    2 * n * side as isize - 1 - index
+                }
+                Face::Wall(_) | Face::Outflow => index.clamp(0, n - 1),
+            };
+        }
+        (index as usize, mirrored)
+    }
+
+    /// The lower of the two cells whose centres enclose `position`, and the weight of the upper one.
+    pub fn bracket(position: f64) -> (isize, f64) {
+        let lower = (position - 0.5).floor();
+        (lower as isize, position - 0.5 - lower)
+    }
+
+    /// The place of a simulated cell in a list with x fastest.
+    pub fn index(&self, [x, y, z]: [usize; 3]) -> usize {
+        x + self.cells[0] * (y + self.cells[1] * z)
+    }
+
+    /// A sum over the box, such as a force, as the mean over its mirror images: components along mirrored axes cancel.
+    pub fn symmetric_part(&self, vector: [f64; 3]) -> [f64; 3] {
+        std::array::from_fn(|axis| if self.unfolded[axis].is_some() { 0.0 } else { vector[axis] })
+    }
+}

@@ -1,0 +1,132 @@
+//! Reading any window of the whole domain, and no more cells than it holds.
+
+use std::ops::Range;
+
+use super::Domain;
+use crate::Result;
+use crate::solver::{CellBox, Sample, Solver};
+
+/// A box of cells that may reach beyond the faces of the simulated box.
+pub type Window = [Range<isize>; 3];
+
+/// What the measures look at.
+pub struct Flow<'a> {
+    pub solver: &'a mut dyn Solver,
+    pub domain: &'a Domain,
+    /// The wall index of each simulated cell; 0 is fluid.
+    pub solid: &'a [u8],
+}
+
+/// The liquid fraction in a plane, the first of its axes fastest; `None` in solids.
+pub(super) struct Cut {
+    pub axes: [usize; 2],
+    pub cells: [usize; 2],
+    pub fill: Vec<Option<f32>>,
+}
+
+impl Flow<'_> {
+    /// The liquid fraction in a window, x fastest.
+    pub fn fill(&mut self, window: &Window) -> Result<Vec<f32>> {
+        gather(self.domain, window, |cells| self.solver.fill(cells), |fill, _| fill)
+    }
+
+    /// The flow in a window, x fastest.
+    pub fn samples(&mut self, window: &Window) -> Result<Vec<Sample>> {
+        let reflect = |sample: Sample, mirrored: [bool; 3]| Sample {
+            velocity: std::array::from_fn(|axis| sample.velocity[axis] * if mirrored[axis] { -1.0 } else { 1.0 }),
+            ..sample
+        };
+        gather(self.domain, window, |cells| self.solver.sample(cells), reflect)
+    }
+
+    /// Which cells of a window are solid, x fastest.
+    pub fn solids(&self, window: &Window) -> Vec<bool> {
+        let [xs, ys, zs] = resolve(self.domain, window);
+        let mut solids = Vec::with_capacity(xs.len() * ys.len() * zs.len());
+        for &(z, _) in &zs {
+            for &(y, _) in &ys {
+                let row = &self.solid[self.domain.index([0, y, z])..];
+                solids.extend(xs.iter().map(|&(x, _)| row[x] != 0));
+            }
+        }
+        solids
+    }
+
+    /// The whole domain in 2D. In 3D, the plane with this normal axis and position, between two layers of cells.
+    pub(super) fn section(&mut self, plane: Option<(usize, f64)>) -> Result<Cut> {
+        let (normal, position) = plane.filter(|_| self.domain.dimensions == 3).unwrap_or((2, 0.5));
+        let (lower, weight) = Domain::bracket(position);
+        let whole = self.domain.whole();
+        let mut layer = |index: isize| -> Result<Vec<Option<f32>>> {
+            let mut window = whole.clone();
+            window[normal] = index..index + 1;
+            let cells = self.solids(&window).into_iter().zip(self.fill(&window)?);
+            Ok(cells.map(|(solid, fill)| (!solid).then_some(fill)).collect())
+        };
+        let mut fill = layer(lower)?;
+        if weight > 0.0 {
+            for (near, far) in fill.iter_mut().zip(layer(lower + 1)?) {
+                *near = near.zip(far).map(|(near, far)| near + weight as f32 * (far - near)).or(*near).or(far);
+            }
+        }
+        let axes = [[1, 2], [0, 2], [0, 1]][normal];
+        Ok(Cut { axes, cells: axes.map(|axis| whole[axis].len()), fill })
+    }
+
+    /// The liquid fraction of every simulated cell.
+    pub fn whole_box(&mut self) -> Result<Vec<f32>> {
+        self.solver.fill(&self.domain.cells.map(|n| 0..n))
+    }
+}
+
+fn resolve(domain: &Domain, window: &Window) -> [Vec<(usize, bool)>; 3] {
+    std::array::from_fn(|axis| window[axis].clone().map(|index| domain.resolve(axis, index)).collect())
+}
+
+/// A stretch of consecutive simulated cells, and for each window position that it serves: that position, the cell's
+/// offset in the stretch and whether it is mirrored.
+type Stretch = (Range<usize>, Vec<(usize, usize, bool)>);
+
+fn stretches(sources: &[(usize, bool)]) -> Vec<Stretch> {
+    let mut order: Vec<usize> = (0..sources.len()).collect();
+    order.sort_by_key(|&position| sources[position].0);
+    order
+        .chunk_by(|&a, &b| sources[b].0 <= sources[a].0 + 1)
+        .map(|group| {
+            let cells = sources[group[0]].0..sources[group[group.len() - 1]].0 + 1;
+            let uses = group.iter().map(|&at| (at, sources[at].0 - cells.start, sources[at].1)).collect();
+            (cells, uses)
+        })
+        .collect()
+}
+
+fn gather<T: Copy + Default>(
+    domain: &Domain,
+    window: &Window,
+    mut read: impl FnMut(&CellBox) -> Result<Vec<T>>,
+    reflect: impl Fn(T, [bool; 3]) -> T,
+) -> Result<Vec<T>> {
+    if (0..3).all(|axis| window[axis].start >= 0 && window[axis].end <= domain.cells[axis] as isize) {
+        return read(&window.clone().map(|range| range.start as usize..range.end as usize));
+    }
+    let [nx, ny, nz] = window.clone().map(|range| range.len());
+    let [xs, ys, zs] = resolve(domain, window).map(|sources| stretches(&sources));
+    let mut values = vec![T::default(); nx * ny * nz];
+    for (z_cells, z_uses) in &zs {
+        for (y_cells, y_uses) in &ys {
+            for (x_cells, x_uses) in &xs {
+                let block = read(&[x_cells.clone(), y_cells.clone(), z_cells.clone()])?;
+                for &(z, k, flip_z) in z_uses {
+                    for &(y, j, flip_y) in y_uses {
+                        let from = &block[x_cells.len() * (j + y_cells.len() * k)..];
+                        let to = &mut values[nx * (y + ny * z)..];
+                        for &(x, i, flip_x) in x_uses {
+                            to[x] = reflect(from[i], [flip_x, flip_y, flip_z]);
+                        }
+                    }
+                }
+            }
+        }
+    }
+    Ok(values)
+}

@@ -1,0 +1,97 @@
+//! The height of the main body of liquid, from column sums of fill levels.
+
+use super::bodies::Bodies;
+use super::edge::BULK;
+use super::{Domain, Flow};
+use crate::Result;
+
+/// The most cells on either side of a surface that its sum takes in: four times the widest usual tanh profile.
+const REACH: usize = 20;
+
+/// The height of the topmost surface of the largest body of liquid above the point `at`, whose own height is ignored.
+/// Where that body is absent it is the height of the ground.
+pub fn surface_height(flow: &mut Flow, at: [f64; 3]) -> Result<f64> {
+    let domain = flow.domain;
+    let up = domain.up();
+    let brackets = at.map(Domain::bracket);
+    let mut main_body = None;
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for corner in 0..1 << up {
+        let mut window = domain.whole();
+        let mut weight = 1.0;
+        for axis in 0..up {
+            let (lower, share) = brackets[axis];
+            let step = corner >> axis & 1;
+            window[axis] = lower + step..lower + step + 1;
+            weight *= if step == 1 { share } else { 1.0 - share };
+        }
+        let column = Column { solid: flow.solids(&window), fill: flow.fill(&window)? };
+        let Some(ground) = column.solid.iter().position(|solid| !solid) else { continue };
+        let mut tops = column.tops();
+        // One stretch of liquid on the ground is the usual case, and needs no look at the rest of the box.
+        if !tops.is_empty() && (tops.len() > 1 || !column.is_liquid(ground)) {
+            let (bodies, largest) = match &mut main_body {
+                Some(found) => found,
+                none => none.insert(liquid_bodies(flow)?),
+            };
+            tops.retain(|&top| {
+                let offset = |axis| if axis == up { top as isize } else { 0 };
+                bodies.at(std::array::from_fn(|axis| domain.resolve(axis, window[axis].start + offset(axis)).0))
+                    == *largest
+            });
+        }
+        let height = match tops.last() {
+            Some(&top) => (top + 1) as f64 - column.missing_below(top) + column.present_from(top + 1),
+            None => ground as f64 + column.present_from(ground),
+        };
+        sum += weight * (window[up].start as f64 + height);
+        weights += weight;
+    }
+    Ok(if weights > 0.0 { sum / weights } else { domain.whole()[up].end as f64 })
+}
+
+fn liquid_bodies(flow: &mut Flow) -> Result<(Bodies, Option<usize>)> {
+    let fill = flow.whole_box()?;
+    let bodies = Bodies::find(flow.domain.cells, flow.domain.periodic(), |cell| fill[cell] >= 0.5);
+    let largest = bodies.largest(flow.domain.unfolded);
+    Ok((bodies, largest))
+}
+
+struct Column {
+    fill: Vec<f32>,
+    solid: Vec<bool>,
+}
+
+impl Column {
+    fn is_liquid(&self, cell: usize) -> bool {
+        self.fill.get(cell).is_some_and(|&fill| fill >= 0.5)
+    }
+
+    /// The top cell of each stretch of liquid, from the bottom up.
+    fn tops(&self) -> Vec<usize> {
+        (0..self.fill.len()).filter(|&cell| self.is_liquid(cell) && !self.is_liquid(cell + 1)).collect()
+    }
+
+    /// The gas that the cells from `top` down hold as part of its surface.
+    fn missing_below(&self, top: usize) -> f64 {
+        self.tail((0..=top).rev(), true)
+    }
+
+    /// The liquid that the cells from `first` up hold as part of the surface below them.
+    fn present_from(&self, first: usize) -> f64 {
+        self.tail(first..self.fill.len(), false)
+    }
+
+    /// The other fluid's share of `cells`, which lead away from a surface, as far as the bulk or half way to the next.
+    fn tail(&self, cells: impl Iterator<Item = usize>, in_liquid: bool) -> f64 {
+        let open: Vec<usize> = cells.take(2 * REACH).take_while(|&cell| !self.solid[cell]).collect();
+        let next_surface = open.iter().position(|&cell| self.is_liquid(cell) != in_liquid);
+        let shares = open.iter().map(|&cell| if in_liquid { 1.0 - self.fill[cell] } else { self.fill[cell] });
+        shares
+            .take(next_surface.map_or(REACH, |distance| distance.div_ceil(2)))
+            .enumerate()
+            .take_while(|&(distance, share)| distance == 0 || share.abs() > BULK)
+            .map(|(_, share)| f64::from(share))
+            .sum()
+    }
+}

@@ -1,0 +1,36 @@
+//! What is measured as a run goes, to sub-cell accuracy and for the whole mirrored domain.
+
+mod bodies;
+mod crater;
+mod domain;
+mod edge;
+mod extent;
+mod fields;
+mod flow;
+mod height;
+mod lines;
+mod probe;
+mod row;
+
+pub use crater::{Crater, crater};
+pub use domain::Domain;
+pub use extent::extent;
+pub use fields::fields;
+pub use flow::{Flow, Window};
+pub use height::surface_height;
+pub use lines::{Table, outline, profile, table};
+pub use probe::{Reading, probe};
+pub use row::{Measurements, measurements};
+
+use crate::scenario::{Plane, padded};
+use crate::setup::Units;
+
+/// A point of the file, in cells.
+fn in_cells(point: &[f64], units: &Units) -> [f64; 3] {
+    padded(point).map(|coordinate| units.length.to_lattice(coordinate))
+}
+
+/// The normal axis of a plane of the file, and its position in cells.
+fn cut(plane: Option<Plane>, units: &Units) -> Option<(usize, f64)> {
+    plane.map(|plane| (plane.axis(), units.length.to_lattice(plane.position())))
+}

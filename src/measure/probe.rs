@@ -1,0 +1,57 @@
+//! The flow at a point, interpolated between cell centres.
+
+use super::{Domain, Flow};
+use crate::Result;
+use crate::setup::Face;
+use crate::solver::Sample;
+
+/// The flow at a point, in lattice units. Inside a solid everything is 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reading {
+    pub fill: f64,
+    pub pressure: f64,
+    pub velocity: [f64; 3],
+}
+
+/// Interpolates over the cells that hold simulated fluid. Between the last cell centre and a face of the box it
+/// extrapolates, so a probe on the floor reads the pressure on the floor.
+pub fn probe(flow: &mut Flow, at: [f64; 3]) -> Result<Reading> {
+    let domain = flow.domain;
+    let brackets: [(isize, f64); 3] = std::array::from_fn(|axis| {
+        let (lower, _) = Domain::bracket(at[axis]);
+        let whole = &domain.whole()[axis];
+        let ends = |index: isize| {
+            let side = usize::from(index >= 0);
+            let face = domain.faces[axis][domain.unfolded[axis].map_or(side, |mirror| 1 - mirror)];
+            !whole.contains(&index) && whole.len() > 1 && matches!(face, Face::Wall(_) | Face::Outflow)
+        };
+        let lower = lower + isize::from(ends(lower)) - isize::from(ends(lower + 1));
+        if axis < domain.dimensions { (lower, at[axis] - 0.5 - lower as f64) } else { (0, 0.0) }
+    });
+    let window =
+        std::array::from_fn(|axis| brackets[axis].0..brackets[axis].0 + if axis < domain.dimensions { 2 } else { 1 });
+    let (solid, samples) = (flow.solids(&window), flow.samples(&window)?);
+    let weight = |corner: usize, extrapolate: bool| -> f64 {
+        let factor = |axis: usize| {
+            let share = if extrapolate { brackets[axis].1 } else { brackets[axis].1.clamp(0.0, 1.0) };
+            if corner >> axis & 1 == 1 { share } else { 1.0 - share }
+        };
+        (0..domain.dimensions).map(factor).product()
+    };
+    let mean = |counts: &dyn Fn(usize) -> bool, extrapolate: bool, value: &dyn Fn(&Sample) -> f32| {
+        let corners = || (0..samples.len()).filter(|&corner| counts(corner));
+        let total: f64 = corners().map(|corner| weight(corner, extrapolate)).sum();
+        let sum: f64 = corners().map(|corner| weight(corner, extrapolate) * f64::from(value(&samples[corner]))).sum();
+        (total > 1e-9).then(|| sum / total)
+    };
+    let (open, simulated) = (|corner: usize| !solid[corner], |corner: usize| samples[corner].simulated);
+    let smooth = samples.iter().all(|sample| sample.simulated);
+    let of_fluid = |value: &dyn Fn(&Sample) -> f32| {
+        mean(&simulated, smooth, value).or_else(|| mean(&open, false, value)).unwrap_or(0.0)
+    };
+    Ok(Reading {
+        fill: mean(&open, false, &|sample| sample.fill).unwrap_or(0.0).clamp(0.0, 1.0),
+        pressure: of_fluid(&|sample| sample.pressure),
+        velocity: std::array::from_fn(|axis| of_fluid(&|sample| sample.velocity[axis])),
+    })
+}

@@ -1,0 +1,90 @@
+//! One row of the series, in the file's units.
+
+use super::{Flow, crater, cut, extent, in_cells, probe, surface_height};
+use crate::Result;
+use crate::scenario::{AXES, Measure, Phase};
+use crate::setup::{Plan, Scale};
+use crate::solver::Totals;
+
+/// The values of one instant, under the names and in the order of the columns of `series.csv`.
+///
+/// A value that does not exist, such as the centroid of no gas, is NaN.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Measurements {
+    values: Vec<(String, f64)>,
+}
+
+impl Measurements {
+    /// The value of a column, if there is one of this name.
+    pub fn get(&self, column: &str) -> Option<f64> {
+        self.iter().find(|&(name, _)| name == column).map(|(_, value)| value)
+    }
+
+    /// Each column's name and value.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.values.iter().map(|(name, value)| (name.as_str(), *value))
+    }
+
+    fn push(&mut self, name: impl Into<String>, scale: Scale, lattice: f64) {
+        self.values.push((name.into(), scale.to_file(lattice)));
+    }
+
+    fn push_vector(&mut self, prefix: &str, axes: &[&str], scale: Scale, lattice: [f64; 3]) {
+        for (axis, component) in axes.iter().zip(lattice) {
+            self.push(format!("{prefix}{axis}"), scale, component);
+        }
+    }
+}
+
+/// Takes every measure of the plan that has columns. `totals` are those of the present step.
+pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals) -> Result<Measurements> {
+    let (domain, units) = (flow.domain, &plan.units);
+    let axes = &AXES[..domain.dimensions];
+    let step = flow.solver.step() as f64;
+    let mut row = Measurements { values: vec![("step".into(), step)] };
+    row.push("time", units.time, step);
+    row.push("liquid_mass", units.mass, totals.liquid_mass * domain.images());
+    row.push("liquid_volume", units.volume, totals.liquid.volume * domain.images());
+    row.push("max_speed", units.velocity, totals.max_speed);
+    for measure in &plan.scenario.measure {
+        match measure {
+            Measure::SurfaceHeight { name, at } => {
+                row.push(name, units.length, surface_height(flow, in_cells(at, units))?);
+            }
+            Measure::Centroid { name, of } => {
+                let phase = if *of == Phase::Liquid { totals.liquid } else { totals.gas };
+                let if_present = |vector: [f64; 3]| if phase.volume > 0.0 { vector } else { [f64::NAN; 3] };
+                let centre = std::array::from_fn(|axis| domain.mirror_plane(axis).unwrap_or(phase.centroid[axis]));
+                let velocity = domain.symmetric_part(phase.velocity);
+                row.push_vector(&format!("{name}_"), axes, units.length, if_present(centre));
+                row.push(format!("{name}_volume"), units.volume, phase.volume * domain.images());
+                row.push_vector(&format!("{name}_u"), axes, units.velocity, if_present(velocity));
+            }
+            Measure::Extent { name, of } => {
+                let bounds = extent(flow, *of == Phase::Liquid)?.unwrap_or([[f64::NAN; 2]; 3]);
+                for (axis, [min, max]) in axes.iter().zip(bounds) {
+                    row.push(format!("{name}_min_{axis}"), units.length, min);
+                    row.push(format!("{name}_max_{axis}"), units.length, max);
+                }
+            }
+            Measure::Probe { name, at } => {
+                let reading = probe(flow, in_cells(at, units))?;
+                row.push(format!("{name}_pressure"), units.pressure, reading.pressure);
+                row.values.push((format!("{name}_fill"), reading.fill));
+                row.push_vector(&format!("{name}_u"), axes, units.velocity, reading.velocity);
+            }
+            Measure::Crater { name, level, plane } => {
+                let crater = crater(flow, units.length.to_lattice(*level), cut(*plane, units))?;
+                row.push(format!("{name}_cavity_depth"), units.length, crater.depth);
+                row.push(format!("{name}_crown_diameter"), units.length, crater.width);
+            }
+            Measure::Force { name, on } => {
+                let force = plan.solids.get(on).map_or(Ok([f64::NAN; 3]), |&wall| flow.solver.force_on(wall))?;
+                let whole = domain.symmetric_part(force).map(|component| component * domain.images());
+                row.push_vector(&format!("{name}_f"), axes, units.force, whole);
+            }
+            Measure::Profile { .. } | Measure::Outline { .. } => {}
+        }
+    }
+    Ok(row)
+}

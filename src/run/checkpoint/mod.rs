@@ -1,0 +1,170 @@
+//! The state from which a run resumes: a JSON header, the series so far, and the solver's own sections.
+
+pub mod container;
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::Simulation;
+use super::outputs::Written;
+use super::simulation::Work;
+use super::writer::Writer;
+use crate::export::atomic;
+use crate::scenario::Loaded;
+use crate::setup::{self, Plan};
+use crate::{Error, Result};
+use container::{Reader, Unreadable};
+
+/// The state goes to the writer in pieces, and the solver waits only when this many are on their way.
+const PIECES_IN_FLIGHT: usize = 512;
+const PIECE_BYTES: usize = 1 << 20;
+const MOST_HEADER_BYTES: usize = 64 << 20;
+const MOST_SERIES_BYTES: usize = 1 << 31;
+/// Keys of a scenario that may change between the parts of a run. A mesh is known by its cells, not its `path`.
+const FREE_KEYS: [&str; 5] = ["end_time", "output", "description", "$schema", "path"];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Header {
+    step: u64,
+    time_step: f64,
+    scenario: Value,
+    solid_checksum: u32,
+    work: Work,
+    written: Written,
+}
+
+enum Piece {
+    Name(String),
+    Bytes(Vec<u8>),
+    End,
+}
+
+/// Replaces the checkpoint at `path`, after the results that the writer already has in its queue.
+pub(super) fn save(
+    path: PathBuf,
+    simulation: &mut Simulation,
+    written: &Written,
+    series: String,
+    writer: &mut Writer,
+) -> Result<()> {
+    let header = Header {
+        step: simulation.step(),
+        time_step: simulation.time_step(),
+        scenario: simulation.plan().scenario.to_value(),
+        solid_checksum: simulation.solid_checksum(),
+        work: simulation.work(),
+        written: written.clone(),
+    };
+    let (sender, pieces) = mpsc::sync_channel(PIECES_IN_FLIGHT);
+    writer.submit(PIECES_IN_FLIGHT * PIECE_BYTES / 2, move || {
+        atomic::write_with(&path, |file| {
+            let mut container = container::Writer::new(file)?;
+            container.section("header", &serde_json::to_vec(&header)?)?;
+            container.section("series", series.as_bytes())?;
+            loop {
+                match pieces.recv().map_err(|_| io::Error::other("the state could not be read from the device"))? {
+                    Piece::Name(name) => container.begin(&name)?,
+                    Piece::Bytes(bytes) => container.append(&bytes)?,
+                    Piece::End => return container.finish().map(|_| ()),
+                }
+            }
+        })
+    })?;
+    // A piece is refused only after the writer has failed, and its error is the one that says why.
+    let mut send = move |piece| sender.send(piece).or_else(|_| writer.wait());
+    simulation.solver().save(&mut |name, bytes| {
+        send(Piece::Name(name.into()))?;
+        bytes.chunks(PIECE_BYTES).try_for_each(|piece| send(Piece::Bytes(piece.into())))
+    })?;
+    send(Piece::End)
+}
+
+/// A checkpoint whose header has been read.
+pub struct Checkpoint {
+    path: PathBuf,
+    header: Header,
+    reader: Reader<BufReader<File>>,
+}
+
+impl Checkpoint {
+    pub fn open(path: &Path) -> Result<Self> {
+        let read = || {
+            let mut reader = Reader::new(BufReader::new(File::open(path).map_err(Unreadable::Io)?))?;
+            let header = serde_json::from_slice(&reader.section("header", MOST_HEADER_BYTES)?);
+            let header = header.map_err(|cause| Unreadable::Damaged(format!("its header is wrong: {cause}")))?;
+            Ok(Self { path: path.into(), header, reader })
+        };
+        read().map_err(|cause| unreadable(path, cause))
+    }
+
+    pub fn step(&self) -> u64 {
+        self.header.step
+    }
+
+    /// Plans a scenario that continues this state. It may differ in its end and its outputs only.
+    pub fn plan(&self, loaded: &Loaded) -> Result<Plan> {
+        let mut plan = setup::plan(loaded)?;
+        if plan.units.time_step() != self.header.time_step && loaded.scenario.grid.time_step.is_none() {
+            // The program's choice of a time step may depend on the end time.
+            let mut pinned = loaded.clone();
+            pinned.scenario.grid.time_step = Some(self.header.time_step);
+            plan = setup::plan(&pinned).unwrap_or(plan);
+        }
+        match first_difference("", &self.header.scenario, &plan.scenario.to_value()) {
+            None => Ok(plan),
+            Some(difference) => Err(self.of_another_run(&difference)),
+        }
+    }
+
+    /// Puts the state into a simulation of [`Checkpoint::plan`].
+    pub fn restore(self, simulation: &mut Simulation) -> Result<()> {
+        self.restore_all(simulation).map(|_| ())
+    }
+
+    /// [`Checkpoint::restore`], which also returns what had been written and the text of the series.
+    pub(super) fn restore_all(mut self, simulation: &mut Simulation) -> Result<(Written, String)> {
+        if simulation.solid_checksum() != self.header.solid_checksum {
+            return Err(self.of_another_run("its solids fill other cells"));
+        }
+        // No section holds more than all the populations of both lattices in f64.
+        let most_bytes = simulation.plan().problem.cells.iter().map(|cells| cells + 32).product::<usize>() * 512;
+        let mut section = |name: &str, limit| self.reader.section(name, limit).map_err(|e| unreadable(&self.path, e));
+        let series = String::from_utf8_lossy(&section("series", MOST_SERIES_BYTES)?).into_owned();
+        simulation.restore(self.header.work, &mut |name| section(name, most_bytes))?;
+        if self.reader.next_name().is_some() || simulation.step() != self.header.step {
+            return Err(unreadable(&self.path, Unreadable::Damaged("its sections do not belong together".into())));
+        }
+        Ok((self.header.written, series))
+    }
+
+    fn of_another_run(&self, difference: &str) -> Error {
+        Error::Input(format!(
+            "the checkpoint {} is of another set-up: {difference}\n  \
+             only `end_time` and `output` may change; repeat the first run's flags, or run its scenario.json",
+            self.path.display()
+        ))
+    }
+}
+
+fn unreadable(path: &Path, cause: Unreadable) -> Error {
+    Error::Input(format!("the checkpoint {} {cause}\n  try: --force to start again", path.display()))
+}
+
+fn first_difference(key: &str, saved: &Value, now: &Value) -> Option<String> {
+    let within = |member: &dyn std::fmt::Display| format!("{key}.{member}").trim_start_matches('.').to_owned();
+    match (saved, now) {
+        (Value::Object(first), Value::Object(second)) => {
+            let mut members = first.keys().chain(second.keys()).filter(|member| !FREE_KEYS.contains(&member.as_str()));
+            members.find_map(|member| first_difference(&within(member), &saved[member], &now[member]))
+        }
+        (Value::Array(first), Value::Array(second)) if first.len() == second.len() => {
+            (0..first.len()).find_map(|index| first_difference(&within(&index), &first[index], &second[index]))
+        }
+        _ => (saved != now).then(|| format!("`{key}` was {saved} and is now {now}")),
+    }
+}

@@ -1,0 +1,155 @@
+//! The run loop.
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use super::checkpoint::Checkpoint;
+use super::outputs::{self, Outputs};
+use super::progress::Progress;
+use super::{Simulation, Summary, folder, interrupt};
+use crate::engine::SharedEngine;
+use crate::export::{animation, pages};
+use crate::scenario::Loaded;
+use crate::setup;
+use crate::{Error, Result};
+
+/// The solver returns about this often, to show progress and to notice a signal.
+const SLICE_SECONDS: f64 = 0.25;
+const BETWEEN_SUMMARIES: Duration = Duration::from_secs(5);
+
+/// What becomes of earlier results in the output folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Earlier {
+    /// They stay, and the run is refused.
+    Keep,
+    Replace,
+    Resume,
+}
+
+#[derive(Clone, Debug)]
+pub struct RunOptions {
+    pub out: PathBuf,
+    pub earlier: Earlier,
+    /// A step at which to end before the end time.
+    pub last_step: Option<u64>,
+}
+
+/// A simulation and the folder that it writes to.
+pub struct Run {
+    pub simulation: Simulation,
+    engine: SharedEngine,
+    out: PathBuf,
+    outputs: Outputs,
+    last_step: u64,
+    /// The step of the checkpoint in the folder, or 0, from which there is nothing to save.
+    saved_step: u64,
+    started: Instant,
+    _claim: File,
+}
+
+impl Run {
+    /// Sets the simulation up. The folder changes only once nothing in the input can fail any more.
+    pub fn prepare(loaded: &Loaded, engine: &SharedEngine, options: &RunOptions) -> Result<Self> {
+        let (out, started) = (&options.out, Instant::now());
+        let path = out.join(folder::CHECKPOINT);
+        let resumed = match options.earlier {
+            Earlier::Keep => folder::require_no_results(out).map(|()| None)?,
+            Earlier::Replace => None,
+            Earlier::Resume if path.exists() => Some((folder::claim(out)?, Checkpoint::open(&path)?)),
+            Earlier::Resume => {
+                let advice = if folder::has_results(out) { "--force to start again" } else { "without --resume" };
+                return Err(Error::Input(format!("there is no checkpoint in {}\n  try: {advice}", out.display())));
+            }
+        };
+        let plan = resumed.as_ref().map_or_else(|| setup::plan(loaded), |(_, checkpoint)| checkpoint.plan(loaded))?;
+        let last_step = options.last_step.map_or(plan.steps, |step| step.min(plan.steps));
+        let saved_step = resumed.as_ref().map_or(0, |(_, checkpoint)| checkpoint.step());
+        if saved_step > last_step {
+            return Err(Error::Input(format!(
+                "the checkpoint in {} is at step {saved_step}, after this run's end at step {last_step}\n  \
+                 try: a later end_time, or a higher --steps",
+                out.display()
+            )));
+        }
+        let mut simulation = Simulation::new(plan, engine)?;
+        let (claim, (written, series)) = match resumed {
+            Some((claim, checkpoint)) => (claim, checkpoint.restore_all(&mut simulation)?),
+            None => {
+                interrupt::check()?;
+                let claim = folder::claim(out)?;
+                if options.earlier == Earlier::Keep {
+                    folder::require_no_results(out)?;
+                }
+                folder::clear(out)?;
+                (claim, Default::default())
+            }
+        };
+        let outputs = Outputs::open(out, simulation.plan(), engine, written, series)?;
+        let (engine, out) = (engine.clone(), out.clone());
+        Ok(Self { simulation, engine, out, outputs, last_step, saved_step, started, _claim: claim })
+    }
+
+    pub fn last_step(&self) -> u64 {
+        self.last_step
+    }
+
+    /// Runs to the end. However it ends, the folder then holds the results so far and says how it did.
+    pub fn execute(&mut self) -> (Summary, Result<()>) {
+        let stepped = self.step_to_end();
+        let outcome = match (stepped, self.outputs.writer.wait()) {
+            (Ok(()) | Err(Error::Interrupted), Err(unwritten)) => Err(unwritten),
+            (stepped, _) => stepped,
+        };
+        let summary = self.summary().ended(&outcome);
+        let closed = self.close(&summary, &outcome);
+        (summary, outcome.and(closed))
+    }
+
+    fn step_to_end(&mut self) -> Result<()> {
+        let mut progress = Progress::new(self.simulation.step(), self.last_step);
+        let mut next_summary = Instant::now();
+        let mut slice = 1;
+        loop {
+            if Instant::now() >= next_summary {
+                self.outputs.write_summary(self.summary())?;
+                next_summary = Instant::now() + BETWEEN_SUMMARIES;
+            }
+            let step = self.simulation.step();
+            let is_last = step == self.last_step;
+            let is_interrupted = interrupt::requested() && !is_last;
+            let is_end_time = step == self.simulation.plan().steps;
+            self.outputs.write_due(&mut self.simulation, is_end_time)?;
+            if is_interrupted || (step != self.saved_step && self.outputs.checkpoint_is_due(step, is_last)) {
+                self.outputs.write_checkpoint(&mut self.simulation)?;
+            }
+            if is_interrupted {
+                return Err(Error::Interrupted);
+            }
+            if is_last {
+                // What only an early end asks for comes after the checkpoint, so a resumed run leaves it out.
+                return self.outputs.write_due(&mut self.simulation, true);
+            }
+            let next_stop = self.outputs.next(step + 1).map_or(self.last_step, |due| due.min(self.last_step));
+            let (steps, start) = (slice.min(next_stop - step), Instant::now());
+            self.simulation.advance_unchecked(steps)?;
+            slice =
+                ((steps as f64 * SLICE_SECONDS / start.elapsed().as_secs_f64()) as u64).clamp(1, 4 * slice).min(1000);
+            self.outputs.writer.poll()?;
+            progress.update(&self.simulation);
+        }
+    }
+
+    fn summary(&self) -> Summary {
+        Summary::running(&self.simulation, &self.engine, self.started.elapsed().as_secs_f64())
+    }
+
+    fn close(&self, summary: &Summary, outcome: &Result<()>) -> Result<()> {
+        outputs::write_summary(&self.out, summary)?;
+        let plan = self.simulation.plan();
+        if plan.scenario.output.animation && matches!(outcome, Ok(()) | Err(Error::Diverged(_))) {
+            animation::write_all(&self.out)?;
+        }
+        pages::write_report(&self.out, plan)
+    }
+}

@@ -1,0 +1,20 @@
+//! A simulation from start to end: when results are due, where they go, and how a run stops and resumes.
+
+pub mod checkpoint;
+pub mod cost;
+mod divergence;
+mod driver;
+pub mod folder;
+pub mod interrupt;
+mod outputs;
+mod progress;
+mod schedule;
+mod simulation;
+mod summary;
+pub mod text;
+mod writer;
+
+pub use driver::{Earlier, Run, RunOptions};
+pub use schedule::Times;
+pub use simulation::{Options, Simulation};
+pub use summary::{Status, Summary};

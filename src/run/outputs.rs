@@ -1,0 +1,218 @@
+//! Takes each result from the simulation when it is due, and hands it to the writer.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::{self, FIELDS, FRAMES, OUTLINES, PROFILES, SURFACES};
+use super::writer::Writer;
+use super::{Simulation, Summary, Times, checkpoint};
+use crate::Result;
+use crate::engine::SharedEngine;
+use crate::export::atomic::{self, cannot_write};
+use crate::export::mesh::Mesh;
+use crate::export::vtk;
+use crate::measure;
+use crate::render::Renderer;
+use crate::scenario::{Measure, SurfaceFormat};
+use crate::setup::Plan;
+
+/// The steps of the results so far. A file's number is its place in its list.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Written {
+    last_row: Option<u64>,
+    frames: Vec<u64>,
+    fields: Vec<u64>,
+    surfaces: Vec<u64>,
+}
+
+struct Schedule {
+    series: Times,
+    frames: Times,
+    fields: Times,
+    surface: Times,
+    checkpoint: Times,
+}
+
+pub struct Outputs {
+    out: PathBuf,
+    schedule: Schedule,
+    written: Written,
+    /// The text of `series.csv`. Checkpoints carry it, so that they need no other file.
+    series: String,
+    series_file: Arc<File>,
+    renderer: Arc<Mutex<Renderer>>,
+    pub writer: Writer,
+}
+
+impl Outputs {
+    /// Makes the folder hold what was `written` and no later results.
+    pub fn open(out: &Path, plan: &Plan, engine: &SharedEngine, written: Written, series: String) -> Result<Self> {
+        for kind in [FRAMES, PROFILES, OUTLINES] {
+            kind.truncate(out, written.frames.len())?;
+        }
+        FIELDS.truncate(out, written.fields.len())?;
+        SURFACES.truncate(out, written.surfaces.len())?;
+        if written.fields.is_empty() {
+            folder::remove(&out.join(folder::COLLECTION))?;
+        } else {
+            vtk::write_collection(&out.join(folder::COLLECTION), &collection(&written, plan))?;
+        }
+        atomic::write(&out.join(folder::SCENARIO), plan.scenario.to_json())?;
+        let path = out.join(folder::SERIES);
+        atomic::write(&path, &series)?;
+        let series_file = File::options().append(true).open(&path).map_err(|cause| cannot_write(&path, cause))?;
+
+        let times = |interval, extra: &[f64]| Times::new(interval, extra, plan.units.time_step());
+        let (intervals, extra) = (plan.intervals, &plan.scenario.output.times);
+        let schedule = Schedule {
+            series: times(intervals.series, extra).with_ends(),
+            frames: times(intervals.frames, extra),
+            fields: times(intervals.fields, &[]),
+            surface: times(intervals.surface, &[]),
+            checkpoint: times(intervals.checkpoint, &[]),
+        };
+        Ok(Self {
+            out: out.into(),
+            schedule,
+            written,
+            series,
+            series_file: Arc::new(series_file),
+            renderer: Arc::new(Mutex::new(Renderer::new(engine.clone(), plan))),
+            writer: Writer::start()?,
+        })
+    }
+
+    /// The first step from `step` on at which anything is due.
+    pub fn next(&self, step: u64) -> Option<u64> {
+        let Schedule { series, frames, fields, surface, checkpoint } = &self.schedule;
+        [series, frames, fields, surface, checkpoint].into_iter().filter_map(|times| times.next(step)).min()
+    }
+
+    pub fn checkpoint_is_due(&self, step: u64, is_end: bool) -> bool {
+        self.schedule.checkpoint.is_due(step, is_end)
+    }
+
+    /// Writes what is due at the present step and has not been written for it.
+    pub fn write_due(&mut self, simulation: &mut Simulation, is_end: bool) -> Result<()> {
+        let step = simulation.step();
+        if self.schedule.series.is_due(step, is_end) && self.written.last_row != Some(step) {
+            self.write_row(simulation)?;
+        }
+        let number = |times: &Times, steps: &mut Vec<u64>| {
+            (times.is_due(step, is_end) && steps.last() != Some(&step)).then(|| {
+                steps.push(step);
+                steps.len() - 1
+            })
+        };
+        let frame = number(&self.schedule.frames, &mut self.written.frames);
+        let fields = number(&self.schedule.fields, &mut self.written.fields);
+        let surface = number(&self.schedule.surface, &mut self.written.surfaces);
+        if frame.or(fields).or(surface).is_some() {
+            simulation.totals()?;
+        }
+        if let Some(number) = frame {
+            self.write_tables(simulation, number)?;
+        }
+        self.write_whole_flow(simulation, frame.filter(|_| !simulation.plan().views.is_empty()), fields, surface)
+    }
+
+    pub fn write_checkpoint(&mut self, simulation: &mut Simulation) -> Result<()> {
+        simulation.totals()?;
+        let path = self.out.join(folder::CHECKPOINT);
+        checkpoint::save(path, simulation, &self.written, self.series.clone(), &mut self.writer)
+    }
+
+    pub fn write_summary(&mut self, summary: Summary) -> Result<()> {
+        let out = self.out.clone();
+        self.writer.submit(0, move || write_summary(&out, &summary))
+    }
+
+    fn write_row(&mut self, simulation: &mut Simulation) -> Result<()> {
+        let row = simulation.measure()?;
+        let header = || row.iter().map(|(name, _)| name).collect::<Vec<_>>().join(",") + "\n";
+        let mut text = if self.series.is_empty() { header() } else { String::new() };
+        text += &csv_line(row.iter().map(|(_, value)| value));
+        self.series += &text;
+        self.written.last_row = Some(simulation.step());
+        let (file, path) = (self.series_file.clone(), self.out.join(folder::SERIES));
+        self.writer.submit(0, move || (&*file).write_all(text.as_bytes()).map_err(|cause| cannot_write(&path, cause)))
+    }
+
+    fn write_tables(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
+        simulation.look(|flow, plan| {
+            for measure in &plan.scenario.measure {
+                let Some(table) = measure::table(flow, &plan.units, measure)? else { continue };
+                let kind = if matches!(measure, Measure::Outline { .. }) { OUTLINES } else { PROFILES };
+                let path = self.out.join(kind.file(measure.name(), number, "csv"));
+                let rows: String = table.rows.into_iter().map(csv_line).collect();
+                self.writer.submit(rows.len(), move || atomic::write(&path, table.columns.join(",") + "\n" + &rows))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Reads the grid once for the frames, the fields and the surface of these numbers.
+    fn write_whole_flow(
+        &mut self,
+        simulation: &mut Simulation,
+        frame: Option<usize>,
+        fields: Option<usize>,
+        surface: Option<usize>,
+    ) -> Result<()> {
+        if frame.or(fields).or(surface).is_none() {
+            return Ok(());
+        }
+        let flow = simulation.look(|flow, plan| measure::fields(flow, &plan.units, frame.or(fields).is_some()))?;
+        let bytes = 5 * flow.fill.len() + 16 * flow.pressure.len();
+        let collection = collection(&self.written, simulation.plan());
+        let formats = simulation.plan().scenario.output.surface_formats.clone();
+        let (out, renderer) = (self.out.clone(), self.renderer.clone());
+        self.writer.submit(bytes, move || {
+            if let Some(number) = frame {
+                renderer.lock().unwrap_or_else(PoisonError::into_inner).write_frames(&flow, &out, number)?;
+            }
+            if let Some(number) = fields {
+                vtk::write_fields(&out.join(&collection[number].1), &flow)?;
+                vtk::write_collection(&out.join(folder::COLLECTION), &collection)?;
+            }
+            if let Some(number) = surface {
+                let mesh = Mesh::of_liquid(&flow);
+                for format in formats {
+                    mesh.write(&out.join(SURFACES.file("surface", number, extension(format))))?;
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+pub fn write_summary(out: &Path, summary: &Summary) -> Result<()> {
+    atomic::write(&out.join(folder::SUMMARY), format!("{:#}\n", serde_json::json!(summary)))
+}
+
+fn collection(written: &Written, plan: &Plan) -> Vec<(f64, String)> {
+    let entry = |(number, &step)| (plan.units.time.to_file(step as f64), FIELDS.file("fields", number, "vti"));
+    written.fields.iter().enumerate().map(entry).collect()
+}
+
+fn extension(format: SurfaceFormat) -> &'static str {
+    match format {
+        SurfaceFormat::Ply => "ply",
+        SurfaceFormat::Stl => "stl",
+        SurfaceFormat::Obj => "obj",
+    }
+}
+
+/// Twelve digits show a drift of mass in f64 and hide the round-off of a time. A missing value is an empty field.
+fn csv_line(values: impl IntoIterator<Item = f64>) -> String {
+    let field = |value: f64| match value {
+        _ if !value.is_finite() => String::new(),
+        _ if value.fract() == 0.0 && value.abs() < 1e15 => (value as i64).to_string(),
+        _ => super::text::significant(value, 12),
+    };
+    values.into_iter().map(field).collect::<Vec<_>>().join(",") + "\n"
+}

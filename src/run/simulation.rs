@@ -1,0 +1,220 @@
+//! A scenario on a device, in the scenario's units.
+
+use std::path::Path;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::{cost, divergence};
+use crate::Result;
+use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::fields::Fields;
+use crate::measure::{self, Domain, Flow, Measurements};
+use crate::scenario::{self, Loaded, Overrides};
+use crate::setup::{self, Plan};
+use crate::solver::{self, Solver, Totals};
+
+/// The flow is checked for divergence at every multiple of this step.
+const CHECK_EVERY: u64 = 100;
+
+/// The counterparts of the command line's `--set`, `--device` and `--threads`.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    set: Vec<String>,
+    device: Option<String>,
+    threads: Option<usize>,
+}
+
+impl Options {
+    /// Replaces the value at a key such as `grid.resolution` or `regions.1.velocity`. The value is read as JSON.
+    #[must_use]
+    pub fn set(mut self, key: &str, value: impl std::fmt::Display) -> Self {
+        self.set.push(format!("{key}={value}"));
+        self
+    }
+
+    /// Chooses the device: `auto` (the default), `gpu`, `cpu`, an index or a part of a name.
+    #[must_use]
+    pub fn device(mut self, device: &str) -> Self {
+        self.device = Some(device.into());
+        self
+    }
+
+    /// Limits the threads of the native engine, which by default uses every core.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    fn overrides(&self) -> Overrides {
+        Overrides { set: self.set.clone(), ..Default::default() }
+    }
+
+    fn start(&self, loaded: &Loaded) -> Result<Simulation> {
+        let plan = setup::plan(loaded)?;
+        let choice = self.device.as_deref().map_or(Ok(DeviceChoice::Auto), str::parse)?;
+        let engine = engine::open(&choice, &EngineOptions { threads: self.threads, ..Default::default() })?;
+        Simulation::new(plan, &engine)
+    }
+}
+
+/// The work done since step 0, over all the parts of a resumed run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Work {
+    pub stepping_seconds: f64,
+    pub wet_cell_updates: u64,
+}
+
+/// A running simulation. All values are in the units of its scenario, and it writes no files.
+pub struct Simulation {
+    plan: Plan,
+    domain: Domain,
+    solid: Vec<u8>,
+    solver: Box<dyn Solver>,
+    initial_mass: f64,
+    /// The last totals that showed no divergence, and their step.
+    checked: (u64, Totals),
+    work: Work,
+}
+
+impl Simulation {
+    /// Sets up the scenario file at this path or, where there is none, the built-in scenario of this name.
+    pub fn load(name_or_path: &str, options: &Options) -> Result<Self> {
+        options.start(&scenario::load(name_or_path, &options.overrides())?)
+    }
+
+    /// Sets up a scenario from its text. Paths in it are relative to the current folder.
+    pub fn from_json(text: &str, options: &Options) -> Result<Self> {
+        options.start(&scenario::parse(text.as_bytes(), "scenario", Path::new("."), &options.overrides())?)
+    }
+
+    /// Runs this many steps. An unstable flow ends it with [`crate::Error::Diverged`].
+    pub fn advance(&mut self, steps: u64) -> Result<()> {
+        self.advance_unchecked(steps)?;
+        self.totals().map(|_| ())
+    }
+
+    /// Runs to the step that is nearest to `time`, unless that has passed.
+    pub fn advance_to(&mut self, time: f64) -> Result<()> {
+        self.advance(self.plan.units.step_at(time).saturating_sub(self.step()))
+    }
+
+    /// The number of steps run so far.
+    pub fn step(&self) -> u64 {
+        self.solver.step()
+    }
+
+    /// The time that has been simulated.
+    pub fn time(&self) -> f64 {
+        self.plan.units.time.to_file(self.step() as f64)
+    }
+
+    /// The time that one step simulates.
+    pub fn time_step(&self) -> f64 {
+        self.plan.units.time_step()
+    }
+
+    /// The scenario's `end_time`. A simulation may be advanced beyond it.
+    pub fn end_time(&self) -> f64 {
+        self.plan.scenario.end_time
+    }
+
+    /// Reads the fill level, velocity and pressure of every cell.
+    pub fn fields(&mut self) -> Result<Fields> {
+        self.look(|flow, plan| measure::fields(flow, &plan.units, true))
+    }
+
+    /// Takes the scenario's measures: what a row of `series.csv` would hold now.
+    pub fn measure(&mut self) -> Result<Measurements> {
+        let totals = self.totals()?.clone();
+        self.look(|flow, plan| measure::measurements(flow, plan, &totals))
+    }
+}
+
+#[doc(hidden)]
+impl Simulation {
+    pub fn new(plan: Plan, engine: &SharedEngine) -> Result<Self> {
+        cost::require_fit(&plan, engine.info())?;
+        let start = plan.start()?;
+        let mut solver = solver::create(engine, &plan.problem, &start)?;
+        let totals = solver.totals()?;
+        if divergence::has_diverged(&totals) {
+            return Err(divergence::error(&plan, 0, &totals, plan.expected_speed));
+        }
+        Ok(Self {
+            domain: Domain::of(&plan),
+            plan,
+            solid: start.solid,
+            solver,
+            initial_mass: totals.liquid_mass,
+            checked: (0, totals),
+            work: Work::default(),
+        })
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    pub fn solver(&mut self) -> &mut dyn Solver {
+        self.solver.as_mut()
+    }
+
+    pub fn work(&self) -> Work {
+        self.work
+    }
+
+    /// Lends the flow to a measure.
+    pub fn look<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
+        measure(&mut Flow { solver: self.solver.as_mut(), domain: &self.domain, solid: &self.solid }, &self.plan)
+    }
+
+    /// Advances with the regular checks for divergence, but without one at the end.
+    pub fn advance_unchecked(&mut self, steps: u64) -> Result<()> {
+        let end = self.step().saturating_add(steps);
+        while self.step() < end {
+            let steps = (CHECK_EVERY - self.step() % CHECK_EVERY).min(end - self.step());
+            let start = Instant::now();
+            self.solver.advance(steps)?;
+            self.work.stepping_seconds += start.elapsed().as_secs_f64();
+            self.work.wet_cell_updates += steps * self.checked.1.wet_cells;
+            if self.step().is_multiple_of(CHECK_EVERY) {
+                self.totals()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The totals of the present step, unless the flow has diverged.
+    pub fn totals(&mut self) -> Result<&Totals> {
+        if self.checked.0 != self.step() {
+            let totals = self.solver.totals()?;
+            if divergence::has_diverged(&totals) {
+                return Err(divergence::error(&self.plan, self.step(), &totals, self.checked.1.max_speed));
+            }
+            self.checked = (self.step(), totals);
+        }
+        Ok(&self.checked.1)
+    }
+
+    /// The liquid mass gained up to the last check, net of inflow and outflow, over all that there has been.
+    pub fn mass_drift(&self) -> f64 {
+        let totals = &self.checked.1;
+        let supplied = self.initial_mass + totals.inflow;
+        if supplied > 0.0 { (totals.liquid_mass + totals.outflow - supplied) / supplied } else { 0.0 }
+    }
+
+    /// Tells the solids of one set-up from those of another.
+    pub fn solid_checksum(&self) -> u32 {
+        crc32fast::hash(&self.solid)
+    }
+
+    /// Replaces the state by a saved one of the same problem.
+    pub fn restore(&mut self, work: Work, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
+        self.solver.restore(section)?;
+        self.checked = (self.step(), self.solver.totals()?);
+        self.work = work;
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! One number of ours beside those that it is judged by.
+
+use std::fmt;
+
+use crate::run::text::significant;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tolerance {
+    AtMost(f64),
+    /// At most `by` from the value `of`.
+    Within {
+        by: f64,
+        of: f64,
+    },
+    /// At most `by` per cent from the value `of`.
+    Percent {
+        by: f64,
+        of: f64,
+    },
+}
+
+impl Tolerance {
+    /// NaN meets no tolerance.
+    pub fn is_met_by(self, value: f64) -> bool {
+        match self {
+            Self::AtMost(limit) => value <= limit,
+            Self::Within { by, of } => (value - of).abs() <= by,
+            Self::Percent { by, of } => (value - of).abs() <= 0.01 * by * of.abs(),
+        }
+    }
+}
+
+impl fmt::Display for Tolerance {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::AtMost(limit) => write!(formatter, "at most {}", significant(limit, 3)),
+            Self::Within { by, of } => write!(formatter, "{} ± {}", significant(of, 4), significant(by, 3)),
+            Self::Percent { by, of } => write!(formatter, "{} ± {by}%", significant(of, 4)),
+        }
+    }
+}
+
+/// In rising order of what a reader has to know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// There is no tolerance to judge by.
+    Reported,
+    Pass,
+    Fail,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Reported => "-",
+            Self::Pass => "pass",
+            Self::Fail => "FAIL",
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Figure {
+    pub quantity: String,
+    pub ours: f64,
+    pub paper: Option<f64>,
+    /// The experiment's value, or the exact one.
+    pub truth: Option<f64>,
+    pub tolerance: Option<Tolerance>,
+    pub remark: String,
+}
+
+impl Figure {
+    pub fn new(quantity: impl Into<String>, ours: f64) -> Self {
+        Self { quantity: quantity.into(), ours, ..Default::default() }
+    }
+
+    /// A figure that has to be within some per cent of an exact value.
+    pub fn near_exact(quantity: &str, ours: f64, exact: f64, percent: f64) -> Self {
+        let tolerance = Some(Tolerance::Percent { by: percent, of: exact });
+        Self { truth: Some(exact), tolerance, ..Self::new(quantity, ours) }
+    }
+
+    /// Keeps the tolerance only if it `applies`.
+    #[must_use]
+    pub fn judged_if(self, applies: bool) -> Self {
+        Self { tolerance: self.tolerance.filter(|_| applies), ..self }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.tolerance {
+            _ if self.ours.is_nan() => Verdict::Fail,
+            None => Verdict::Reported,
+            Some(tolerance) if tolerance.is_met_by(self.ours) => Verdict::Pass,
+            Some(_) => Verdict::Fail,
+        }
+    }
+}

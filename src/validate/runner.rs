@@ -1,0 +1,85 @@
+//! Makes one run of a case, or continues it, and stores its record.
+
+use super::{Curves, Entry, Record, Store, Variant};
+use crate::engine::{DeviceInfo, SharedEngine};
+use crate::export::folder::Series;
+use crate::run::checkpoint::Checkpoint;
+use crate::run::{Earlier, Run, RunOptions, cost, folder};
+use crate::scenario::{Interval, Loaded};
+use crate::setup::{self, Plan};
+use crate::{Error, Result};
+
+/// A long run saves its state about this often, so that even a crash loses little.
+const SECONDS_BETWEEN_CHECKPOINTS: f64 = 300.0;
+
+/// A run that has been planned.
+pub struct Task {
+    pub entry: Entry,
+    pub plan: Plan,
+    /// A guess at its time.
+    pub seconds: f64,
+    variant: Variant,
+    loaded: Loaded,
+}
+
+impl Task {
+    pub fn new(entry: Entry, variant: &Variant, device: &DeviceInfo, threads: Option<usize>) -> Result<Self> {
+        let mut loaded = entry.load(variant)?;
+        let plan = setup::plan(&loaded)?;
+        let seconds = cost::seconds(&plan, device, threads);
+        let parts = (seconds / SECONDS_BETWEEN_CHECKPOINTS).ceil();
+        if parts > 1.0 {
+            loaded.scenario.output.checkpoint_every = Interval::Every(plan.scenario.end_time / parts);
+        }
+        Ok(Self { entry, plan, seconds, variant: variant.clone(), loaded })
+    }
+
+    /// The stored record, if it comes from this version of the program and of the case.
+    pub fn stored(&self, store: &Store) -> Option<Record> {
+        store.get(&self.entry, &self.variant).filter(|record| {
+            record.scenario_checksum == self.checksum() && record.summary.version == env!("CARGO_PKG_VERSION")
+        })
+    }
+
+    /// Runs the case, from its checkpoint unless it is to start `afresh`. `None` if another program is running it.
+    pub fn run(&self, store: &Store, engine: &SharedEngine, afresh: bool) -> Result<Option<Record>> {
+        let out = store.run_folder(&self.entry, &self.variant);
+        if folder::try_claim(&out)?.is_none() {
+            return Ok(None);
+        }
+        let checkpoint = out.join(folder::CHECKPOINT);
+        let prepare =
+            |earlier| Run::prepare(&self.loaded, engine, &RunOptions { out: out.clone(), earlier, last_step: None });
+        let can_resume = !afresh && Checkpoint::open(&checkpoint).is_ok();
+        let mut run = match can_resume.then(|| prepare(Earlier::Resume)) {
+            Some(Err(Error::Input(cause))) => {
+                log::info!("starting again: {}", cause.lines().next().unwrap_or_default());
+                prepare(Earlier::Replace)?
+            }
+            Some(resumed) => resumed?,
+            None => prepare(Earlier::Replace)?,
+        };
+        let (summary, outcome) = run.execute();
+        let series = Series::read(&out.join(folder::SERIES))?;
+        let finite = |column: &String| {
+            let points = series.over_time(column).into_iter().flatten().filter(|point| point[1].is_finite());
+            (column.clone(), points.collect())
+        };
+        let mut curves: Curves = series.columns.iter().skip(3).map(finite).collect();
+        match outcome {
+            Ok(()) => self.entry.case.observe(&mut run.simulation, &mut curves)?,
+            Err(Error::Diverged(_)) => {}
+            Err(other) => return Err(other),
+        }
+        let (address, variant) = (self.entry.to_string(), self.variant.clone());
+        let record =
+            Record { version: Record::VERSION, address, variant, scenario_checksum: self.checksum(), summary, curves };
+        store.put(&record)?;
+        folder::remove(&checkpoint)?;
+        Ok(Some(record))
+    }
+
+    fn checksum(&self) -> u32 {
+        crc32fast::hash(self.plan.scenario.to_json().as_bytes())
+    }
+}
