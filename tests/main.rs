@@ -1,3 +1,5 @@
 //! The test suite, as one binary.
 
 mod engine;
+mod export;
+mod render;

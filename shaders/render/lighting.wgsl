@@ -17,8 +17,8 @@ struct Spot {
 
 const LAMP = vec3f(-0.52, -0.42, 0.744);
 const SIDE_LAMP = vec3f(0.80, 0.10, 0.592);
-const WATER = vec3f(0.075, 0.33, 0.72);
-const BUBBLE = vec3f(0.86, 0.94, 1.0);
+const WATER = vec3f(0.06, 0.28, 0.62);
+const BUBBLE = vec3f(1.35, 1.4, 1.4);
 const STONE = vec3f(0.56, 0.54, 0.51);
 const GLASS = vec3f(0.72, 0.75, 0.77);
 

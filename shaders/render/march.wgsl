@@ -68,8 +68,18 @@ fn next_crossing(ray: Ray, start: f32, far: f32, medium: u32) -> Crossing {
             let leaves = least(exits(ray, 4.0 * (block + 1.0 - clearance), 4.0 * (block + clearance)));
             crossing.after = min(max(leaves, crossing.before) + 0.02, far);
         } else {
-            crossing.after = min(crossing.before + STRIDE, far);
+            crossing.after = min(crossing.before + select(STRIDE, 0.6 * STRIDE, has_solids), far);
             crossing.medium = medium_at(point(ray, crossing.after));
+        }
+    }
+    // Where the liquid meets a solid, one stride can cross both surfaces. Halving it finds the first.
+    for (var halvings = 0; has_solids && crossing.medium != medium && halvings < 3; halvings++) {
+        let middle = 0.5 * (crossing.before + crossing.after);
+        let there = medium_at(point(ray, middle));
+        if there == medium {
+            crossing.before = middle;
+        } else {
+            crossing = Crossing(crossing.before, middle, there);
         }
     }
     return crossing;

@@ -24,11 +24,11 @@ override shade_radius: f32;
 override quantity_start: u32;
 override is_colored: bool;
 override has_glass: bool;
-// Per cell of liquid.
-override absorption: f32;
+// Whether the action is under water. The liquid is then clearer.
+override is_submerged: bool;
 
 const MOST_LAYERS = 8;
-const DEEP_WATER = vec3f(0.10, 0.36, 0.70);
+const DEEP_WATER = vec3f(0.04, 0.30, 0.70);
 const FLOOR = vec3f(0.87, 0.87, 0.88);
 const EDGE = vec3f(0.16, 0.19, 0.23);
 
@@ -68,9 +68,11 @@ fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> Layer {
     let width = pixel * distance_along;
     let offset = p - select(vec3f(-0.5), far_corner(), p > 0.5 * far_corner() - 0.25);
     // The distance from the ray to the nearest edge along each axis. An edge seen end-on is a point.
-    let gaps = abs(cross(offset, d)) / sqrt(max(1.0 - d * d, vec3f(1e-8)));
+    let slant = max(1.0 - d * d, vec3f(1e-8));
+    let gaps = abs(cross(offset, d)) / sqrt(slant);
+    let along = p + d * (offset * d - dot(offset, d)) / slant;
     let is_near = max(abs(offset.yzx), abs(offset.zxy)) < vec3f(12.0 * width);
-    let is_beside = max(-0.5 - p, p - far_corner()) < vec3f(width);
+    let is_beside = max(-0.5 - along, along - far_corner()) < vec3f(0.5 * width);
     let gap = least(select(vec3f(1e9), select(vec3f(1e9), gaps, is_near), is_beside));
     return veil(EDGE, strength * clamp(1.0 - gap / width, 0.0, 1.0));
 }
@@ -83,8 +85,8 @@ fn crowding(p: vec3f) -> f32 {
 fn lit_spot(ray: Ray, p: vec3f, normal: vec3f, medium: u32) -> Spot {
     var spot = Spot(to_studio(normal), to_studio(-ray.direction), 1.0, 1.0);
     if medium == GAS {
-        spot.sky = 1.0 - 0.75 * smoothstep(0.1, 0.75, crowding(p + shade_radius * normal));
-        spot.lamp = 1.0 - 0.7 * smoothstep(0.03, 0.6, crowding(p + shade_radius * (normal + 1.5 * to_world(LAMP))));
+        spot.sky = 1.0 - 0.55 * smoothstep(0.1, 0.75, crowding(p + shade_radius * normal));
+        spot.lamp = 1.0 - 0.55 * smoothstep(0.03, 0.6, crowding(p + shade_radius * (normal + 1.5 * to_world(LAMP))));
     }
     return spot;
 }
@@ -107,9 +109,12 @@ fn surface(spot: Spot, p: vec3f, leaving: u32, entering: u32, is_bubble: bool) -
         opacity = vec2f(0.16, 0.6);
     } else if leaving != SOLID {
         color = liquid_color(p);
-        opacity = select(vec2f(0.78, 1.0), vec2f(1.0), vec2<bool>(is_colored));
+        // A shadow also dims what shines through.
+        let clear = select(0.13, 0.45, is_submerged) * spot.sky * spot.lamp;
+        opacity = vec2f(select(1.0 - clear, 1.0, is_colored), 1.0);
         if is_bubble && !is_colored {
-            color = BUBBLE * (1.0 - 0.55 * grazing(spot) * grazing(spot));
+            // Total reflection gives a bubble a dark rim.
+            color = mix(BUBBLE, 0.25 * WATER, smoothstep(0.3, 1.0, grazing(spot)));
         }
     }
     return film(spot, color, opacity.x, opacity.y);
@@ -117,7 +122,7 @@ fn surface(spot: Spot, p: vec3f, leaving: u32, entering: u32, is_bubble: bool) -
 
 // The liquid where a wall cuts it: a tint that leaves its inside visible.
 fn wet_wall(p: vec3f, normal: vec3f) -> Layer {
-    let light = 0.75 + 0.35 * dot(to_studio(normal), LAMP);
+    let light = 1.0 + 0.3 * dot(to_studio(normal), LAMP);
     return veil(light * liquid_color(p), select(0.3, 1.0, is_colored));
 }
 
@@ -129,6 +134,7 @@ fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
     } else if medium == LIQUID {
         seen = wet_wall(point(ray, near), face);
     }
+    let absorption = select(1.5, 0.7, is_submerged) / f32(min(cells_x, cells_y));
     var reached = near;
     var last_surface = near;
     for (var layer = 0; layer < MOST_LAYERS && reached < far && seen.opacity < 0.97; layer++) {
@@ -142,8 +148,9 @@ fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
             let gradient = smooth_gradient(volume, p);
             let facing = select(gradient, -gradient, vec3<bool>(crossing.medium > medium));
             let normal = normalize(facing - 0.01 * ray.direction);
-            // The back of a sheet or a drop is not a bubble: there is little liquid around it.
-            let is_bubble = medium == LIQUID && crowding(p + shade_radius * normal) > 0.7;
+            // Neither a crater seen through the surface nor the back of a drop or a sheet is a bubble.
+            let is_in_depth = medium == LIQUID && (is_submerged || seen.opacity < 0.8);
+            let is_bubble = is_in_depth && (is_submerged || crowding(p) > 0.7);
             found = surface(lit_spot(ray, p, normal, medium), p, medium, crossing.medium, is_bubble);
             if medium == SOLID && crossing.medium == LIQUID {
                 found = over(found, wet_wall(p, normal));

@@ -2,7 +2,6 @@
 
 pub mod animation;
 pub mod atomic;
-pub mod cut;
 pub mod folder;
 mod html;
 pub mod mesh;

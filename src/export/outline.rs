@@ -1,14 +1,6 @@
 //! The line on which the fill level of a plane is 1/2, by marching squares.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
-use std::path::Path;
-
-use super::atomic;
-use super::cut::Cut;
-use crate::Result;
-use crate::fields::Fields;
-use crate::scenario::{AXES, Plane};
 
 /// The fill level from which a cell counts as liquid.
 pub(super) const HALF: f32 = 0.5;
@@ -59,19 +51,4 @@ pub fn iso_lines(fill: &[f32], cells: [usize; 2]) -> Vec<Vec<[f64; 2]>> {
         lines.push(std::iter::successors(Some(start), |point| next.remove(point)).map(position).collect());
     }
     lines
-}
-
-/// Writes the outline in a plane as a table of points: the number of the line, then the plane's two coordinates.
-pub fn write_csv(path: &Path, fields: &Fields, plane: Option<Plane>) -> Result<()> {
-    let cut = Cut::new(fields, plane);
-    atomic::write_with(path, |file| {
-        writeln!(file, "line,{},{}", AXES[cut.axes[0]], AXES[cut.axes[1]])?;
-        for (number, line) in iso_lines(&cut.fill(), cut.cells).into_iter().enumerate() {
-            for point in line {
-                let [a, b] = [0, 1].map(|i| (fields.origin[cut.axes[i]] + point[i] * fields.cell_size) as f32);
-                writeln!(file, "{number},{a},{b}")?;
-            }
-        }
-        Ok(())
-    })
 }

@@ -120,6 +120,10 @@ fn summary_rows(run: &Run) -> Vec<(String, String)> {
         rows.push(match (key.as_str(), value.as_f64()) {
             ("device_bytes", Some(bytes)) => ("device memory".into(), format!("{} MB", short(bytes / 1e6))),
             ("stepping_seconds", Some(seconds)) => ("stepping time".into(), format!("{} s", short(seconds))),
+            ("wall_seconds", Some(seconds)) => ("time in all".into(), format!("{} s", short(seconds))),
+            ("time", Some(time)) => ("time reached".into(), format!("{} {}", short(time), run.plan.units.time.label)),
+            // The set-up has these.
+            ("model" | "numerics" | "precision" | "cells" | "cell_size" | "time_step", _) => continue,
             ("wet_cell_updates", Some(updates)) => {
                 let seconds = summary["stepping_seconds"].as_f64().filter(|seconds| *seconds > 0.0);
                 let rate = seconds.map(|seconds| format!(" ({} million a second)", short(updates / seconds / 1e6)));

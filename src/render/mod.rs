@@ -3,6 +3,7 @@
 mod camera;
 mod caption;
 mod color;
+mod cut;
 mod grid;
 mod perspective;
 mod section;

@@ -52,7 +52,7 @@ pub fn draw(
         ("cells_y", fields.cells[1] as f64),
         ("cells_z", fields.cells[2] as f64),
         ("shade_radius", shade_radius),
-        ("absorption", 0.7 / fields.cells[0].min(fields.cells[1]) as f64),
+        ("is_submerged", f64::from(stage.is_submerged)),
         ("has_solids", f64::from(solid.is_some())),
         ("has_glass", f64::from(has_glass)),
         ("is_colored", f64::from(colored.is_some())),

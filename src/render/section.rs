@@ -4,12 +4,12 @@ use image::{Rgb, RgbImage, imageops};
 
 use super::caption::{Sheet, em_for, number};
 use super::color;
+use super::cut::Cut;
 use super::grid::{Grid, padded_bytes};
 use super::stage::Stage;
 use super::surfaces::{self, Solids};
 use super::tracer::{Scene, Tracer};
 use crate::Result;
-use crate::export::cut::Cut;
 use crate::fields::Fields;
 use crate::scenario::{AXES, Color, View, padded};
 
@@ -23,7 +23,7 @@ pub fn volume_bytes([nx, ny, nz]: [usize; 3]) -> usize {
 
 pub fn draw(tracer: &mut Tracer, stage: &Stage, view: &View, fields: &Fields) -> Result<RgbImage> {
     let plane = view.plane.unwrap_or_else(|| stage.centre_plane(fields));
-    let cut = Cut::new(fields, Some(plane));
+    let cut = Cut::new(fields, plane);
     let size = [cut.cells[0], cut.cells[1], 1];
     let color = view.color.unwrap_or_default();
     let values = Grid { size, values: cut.sample(color::quantity(fields, color)?) };

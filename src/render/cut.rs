@@ -17,11 +17,11 @@ pub struct Cut<'a> {
 }
 
 impl<'a> Cut<'a> {
-    /// A 2D flow is its own plane. In 3D, `None` is the plane of constant y through the centre.
-    pub fn new(fields: &'a Fields, plane: Option<Plane>) -> Self {
-        let normal = if fields.dimensions == 2 { 2 } else { plane.map_or(1, Plane::axis) };
+    /// A 2D flow is its own plane.
+    pub fn new(fields: &'a Fields, plane: Plane) -> Self {
+        let normal = if fields.dimensions == 2 { 2 } else { plane.axis() };
         let (origin, n) = (fields.origin[normal], fields.cells[normal] as f64);
-        let depth = plane.map_or(n / 2.0, |plane| (plane.position() - origin) / fields.cell_size).clamp(0.0, n);
+        let depth = ((plane.position() - origin) / fields.cell_size).clamp(0.0, n);
         let layer = (depth - 0.5).clamp(0.0, n - 1.0);
         let nearer = layer.round();
         let further = if layer < nearer { layer.floor() } else { layer.ceil() };
