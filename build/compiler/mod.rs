@@ -7,10 +7,10 @@ mod built_in;
 mod emit;
 mod expression;
 mod flow;
-mod graph;
+pub mod graph;
 mod interpreter;
 mod memory;
-mod schedule;
+pub mod schedule;
 mod simplify;
 
 use super::{scalar, shader};
@@ -18,10 +18,15 @@ pub use emit::Code;
 use shader::{Interface, Outcome, Source};
 
 pub fn compile(source: &Source) -> Outcome<(Interface, Code)> {
+    let (interface, graph) = translate(source)?;
+    let code = emit::emit(&graph, &interface);
+    Ok((interface, code))
+}
+
+pub fn translate(source: &Source) -> Outcome<(Interface, graph::Graph)> {
     let text = source.abstract_form();
     let (module, info) = source.parse(&text)?;
     let interface = Interface::of(source, &module)?;
     let graph = interpreter::Interpreter::run(source, &text, &module, &info, &interface)?;
-    let code = emit::emit(&graph, &interface);
-    Ok((interface, code))
+    Ok((interface, graph))
 }

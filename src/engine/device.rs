@@ -73,6 +73,8 @@ pub struct EngineOptions {
     pub max_binding_bytes: Option<u64>,
     /// For tests: pretends that the adapter has no 16-bit floats.
     pub hide_f16: bool,
+    /// For tests: shaders that an adapter takes in place of the crate's own.
+    pub shaders: Option<super::shader::Files<'static>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,9 @@
 //! The engines, the preprocessor and the native compiler.
 
+mod buffers;
+mod compiler;
 mod kernels;
+mod shaders;
 
 use lbm_gpu::engine::{
     self, Buffer, Context, DeviceChoice, Element, EngineOptions, Extent, Order, Passes, SharedEngine,

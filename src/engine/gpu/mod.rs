@@ -20,6 +20,7 @@ pub struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
     ledger: Arc<Ledger>,
+    shaders: super::shader::Files<'static>,
     /// The first error that wgpu reported outside a call. Nothing on the device can be trusted after it.
     failure: Arc<OnceLock<String>>,
     /// The layout of bind group 1, which holds the extent of a pass.
@@ -52,12 +53,18 @@ impl Gpu {
         let extent_layout = pipeline::layout(&device, [wgpu::BufferBindingType::Uniform]);
         let dispatcher = Mutex::new(Dispatcher::new(&device));
         let (ledger, pipelines) = Default::default();
-        Ok(Self { info, device, queue, ledger, failure, extent_layout, pipelines, dispatcher })
+        let shaders = options.shaders.unwrap_or(super::SHADERS);
+        Ok(Self { info, device, queue, ledger, shaders, failure, extent_layout, pipelines, dispatcher })
     }
 
     /// The device underneath, for tests that break it.
     pub fn device(&self) -> &wgpu::Device {
         &self.device
+    }
+
+    /// The title and the whole WGSL of each kernel that is compiled at present.
+    pub fn compiled_shaders(&self) -> Vec<(String, String)> {
+        lock(&self.pipelines).shaders()
     }
 
     fn failed(&self, cause: impl std::fmt::Display) -> Error {

@@ -7,7 +7,7 @@ use super::Gpu;
 use super::storage::Storage;
 use crate::engine::context::Arguments;
 use crate::engine::shader::{self, Interface, Linkage, Placement, ScalarType, Source};
-use crate::engine::{Context, Kernel, SHADERS};
+use crate::engine::{Context, Kernel};
 use crate::{Error, Result};
 
 /// Scalars and strides are compiled in, so a long run keeps making pipelines. The cache starts over at this size.
@@ -23,12 +23,13 @@ pub(super) struct Program {
 #[derive(Default)]
 pub(super) struct Pipelines {
     variants: Vec<Arc<(Source, Interface)>>,
-    by_text: HashMap<String, (wgpu::BindGroupLayout, wgpu::ComputePipeline)>,
+    /// With the title of each.
+    by_text: HashMap<String, (String, (wgpu::BindGroupLayout, wgpu::ComputePipeline))>,
 }
 
 impl Pipelines {
     pub fn kernel(&mut self, gpu: &Gpu, path: &str, context: &Context) -> Result<Kernel> {
-        let variant = self.variant(path, context).map_err(Error::Other)?;
+        let variant = self.variant(gpu, path, context).map_err(Error::Other)?;
         let (source, interface) = variant.as_ref();
         if interface.needs_f64 && !gpu.info.has_f64 {
             let name = &gpu.info.name;
@@ -76,12 +77,18 @@ impl Pipelines {
         Ok(Kernel::new(&gpu.ledger, path, buffers, program))
     }
 
-    fn variant(&mut self, path: &str, context: &Context) -> shader::Outcome<Arc<(Source, Interface)>> {
+    pub fn shaders(&self) -> Vec<(String, String)> {
+        let mut shaders: Vec<_> = self.by_text.iter().map(|(text, (title, _))| (title.clone(), text.clone())).collect();
+        shaders.sort();
+        shaders
+    }
+
+    fn variant(&mut self, gpu: &Gpu, path: &str, context: &Context) -> shader::Outcome<Arc<(Source, Interface)>> {
         let fits = |source: &Source| source.choice.iter().all(|(axis, value)| context.chooses(axis, value));
         if let Some(known) = self.variants.iter().find(|variant| variant.0.path == path && fits(&variant.0)) {
             return Ok(known.clone());
         }
-        let source = shader::expand(SHADERS, path, &context.variants)?;
+        let source = shader::expand(gpu.shaders, path, &context.variants)?;
         let interface = Interface::of(&source, &source.parse(&source.abstract_form())?.0)?;
         let variant = Arc::new((source, interface));
         self.variants.push(variant.clone());
@@ -95,7 +102,7 @@ impl Pipelines {
         text: String,
         types: Vec<wgpu::BufferBindingType>,
     ) -> Result<(wgpu::BindGroupLayout, wgpu::ComputePipeline)> {
-        if let Some(compiled) = self.by_text.get(&text) {
+        if let Some((_, compiled)) = self.by_text.get(&text) {
             return Ok(compiled.clone());
         }
         let compiled = gpu.attempt(|| {
@@ -110,7 +117,7 @@ impl Pipelines {
         if self.by_text.len() == MOST_PIPELINES {
             self.by_text.clear();
         }
-        self.by_text.insert(text, compiled.clone());
+        self.by_text.insert(text, (source.title(), compiled.clone()));
         Ok(compiled)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Element, Outcome, Planes, Source, is_word_character};
+use super::{Element, Interface, Outcome, Planes, ScalarType, Source, is_word_character};
 
 pub const WORKGROUP_SIZE: u32 = 128;
 /// The width of a dispatch that has too many workgroups for one axis.
@@ -36,6 +36,30 @@ pub struct Linkage {
     /// A WGSL literal for each scalar that the context gives.
     pub literals: BTreeMap<String, String>,
     pub has_f16: bool,
+}
+
+impl Linkage {
+    /// For inspecting a kernel: one binding for each buffer, and scalars that no compiler can foresee.
+    pub fn for_any_context(interface: &Interface) -> Self {
+        let mut linkage = Self { has_f16: true, ..Self::default() };
+        for (resource, first_binding) in interface.resources.iter().zip(0..) {
+            let (planes_per_binding, writable) = (resource.planes.unwrap_or(1), resource.writable);
+            let placement = Placement { first_binding, planes_per_binding, stride: 1_000_000, writable };
+            linkage.placements.insert(resource.name.to_string(), placement);
+        }
+        for (position, scalar) in interface.scalars.iter().enumerate() {
+            let bits = format!("engine_extent.x ^ (engine_extent.y * {position}u)");
+            let value = match scalar.ty {
+                ScalarType::Bool => format!("bool({bits})"),
+                ScalarType::U32 => bits,
+                ScalarType::I32 => format!("i32({bits})"),
+                ScalarType::F32 => format!("bitcast<f32>({bits})"),
+                ScalarType::F64 => format!("f64(bitcast<f32>({bits}))"),
+            };
+            linkage.literals.insert(scalar.name.to_string(), value);
+        }
+        linkage
+    }
 }
 
 impl Source {
