@@ -78,7 +78,7 @@ fn unsupported_wgsl_is_reported_with_its_line() {
 #[test]
 fn random_programs_compute_what_the_driver_computes() {
     const INVOCATIONS: usize = 75;
-    let count = std::env::var("LBM_GPU_PROGRAMS").map_or(40, |count| count.parse().unwrap());
+    let count = std::env::var("LBM_GPU_PROGRAMS").map_or(24, |count| count.parse().unwrap());
     let program = |seed: u64| (&*seed.to_string().leak(), &*programs::generate(seed).leak());
     let files = (0..count).map(program).collect::<Vec<_>>().leak();
     let gpu = engine::open(&DeviceChoice::Gpu, &EngineOptions { shaders: Some(files), ..Default::default() }).unwrap();

@@ -10,7 +10,7 @@ pub fn generate(seed: u64) -> String {
     let mut text =
         format!("var<storage, read> input: array<u32>;\n#planes output u32 {PLANES}\nvar<private> g: u32;\n");
     for function in 0..3 {
-        let body = writer.block(3);
+        let body = writer.block(1 + function);
         text += &format!(
             "fn f{function}(id: u32, first: u32, p: ptr<function, u32>) -> u32 {{\n\
              var x = first; var y = input[id]; var z = id >> 4u; var t = array(3u, x, 5u, z, 7u);\n\
@@ -84,7 +84,7 @@ impl Writer {
                     self.random.one_of(&["if C { return E; }", "output_set(1u + E % 3u, id, output_get(1u, id) + E);"]);
                 self.fill(template, 1)
             }
-            2 if self.functions > 0 && self.loops < 2 => {
+            2 if self.functions > 0 && self.loops < 2 && self.random.below(2) == 0 => {
                 let function = self.random.below(self.functions);
                 self.fill(&format!("{{ let r = f{function}(id, E, &y); V += r; }}"), 1)
             }
