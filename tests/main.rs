@@ -3,3 +3,5 @@
 mod engine;
 mod export;
 mod render;
+mod scenario;
+mod setup;

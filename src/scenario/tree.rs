@@ -89,9 +89,10 @@ fn explain(text: &str, error: &ParseError) -> SyntaxError {
     let offset = text.floor_char_boundary(error.range().start);
     let (before, after) = text.split_at(offset);
     let is_digit = |character: char| character.is_ascii_digit();
+    let whole_part = before.trim_end_matches(is_digit).strip_suffix(',');
     let cause = if matches!(error.kind(), ParseErrorKind::NestingDepthExceeded) {
         too_deep()
-    } else if after.starts_with(is_digit) && before.strip_suffix(',').is_some_and(|rest| rest.ends_with(is_digit)) {
+    } else if after.starts_with(is_digit) && whole_part.is_some_and(|rest| rest.ends_with(is_digit)) {
         "this looks like a decimal comma; write a decimal point".into()
     } else if after.starts_with(['“', '”', '„', '‘', '’']) {
         "this is a typographic quote; write a straight one (\")".into()

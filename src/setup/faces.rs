@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::geometry::{Body, Bounds, Vector, scale, shifted};
-use super::paint::{Solids, face_cover};
+use super::geometry::{Body, Bounds, Vector, face_cover, scale};
+use super::paint::Solids;
 use super::scene::{Scene, Walls, place};
 use super::{Face, Inlet, Wall};
 use crate::Result;
@@ -24,6 +24,8 @@ pub struct Opening {
     pub velocity: Vector,
     /// The share of the opening that solids cover.
     pub blocked: f64,
+    /// Where the body is cut, along `axis`.
+    plane: f64,
     /// The least cover that makes a cell part of the inlet.
     threshold: f64,
     wall: u8,
@@ -49,11 +51,14 @@ pub fn faces(loaded: &Loaded, scene: &Scene, walls: &mut Walls) -> Result<([[Fac
             BoundaryKind::Inflow => wall_face([0.0; 3])?,
         };
         if details.kind == BoundaryKind::Inflow {
+            let is_round = matches!(details.shape, Some(Shape::Sphere { .. } | Shape::Ellipsoid { .. }));
             let body = details.shape.map(|shape| {
                 place(loaded, &thickened(shape, axis, scene.frame.cell_size), &format!("{key}.shape"), &scene.frame)
             });
             let body = body.transpose()?;
-            openings.push(Opening { key, axis, side, body, velocity, blocked: 0.0, threshold: 0.5, wall: 0 });
+            let face = side as f64 * scene.frame.size[axis];
+            let plane = body.as_ref().filter(|_| !is_round).map_or(face, |body| cutting_plane(body, axis, face));
+            openings.push(Opening { key, axis, side, body, velocity, blocked: 0.0, plane, threshold: 0.5, wall: 0 });
         }
     }
     for opening in &mut openings {
@@ -72,12 +77,18 @@ fn thickened(mut shape: Shape, axis: usize, cell_size: f64) -> Shape {
     shape
 }
 
+/// A body whose flat end lies on the face is cut just behind that end.
+fn cutting_plane(body: &Body, axis: usize, face: f64) -> f64 {
+    let Bounds { min, max } = body.outline();
+    let ends_on_face = |end: Vector| f64::from((end[axis] - face).abs() < 1e-3);
+    face + 0.1 * (ends_on_face(min) - ends_on_face(max))
+}
+
 impl Opening {
     /// The part of the face that holds the opening, in cells.
     pub fn bounds(&self, scene: &Scene) -> Option<Bounds> {
         let mut face = Bounds { min: [0.0; 3], max: scene.frame.size };
-        face.max[self.axis] *= self.side as f64;
-        face.min[self.axis] = face.max[self.axis];
+        (face.min[self.axis], face.max[self.axis]) = (self.plane, self.plane);
         face.intersection(&self.body.as_ref().map_or(Bounds::EVERYWHERE, Body::bounds))
     }
 
@@ -134,13 +145,8 @@ impl Opening {
         let cover = move |cell| {
             let Some(body) = &self.body else { return 1.0 };
             let mut point = scene.center(cell);
-            point[self.axis] = self.side as f64 * scene.frame.size[self.axis];
-            // A shape that ends on the face meets it, from whichever side it comes.
-            let just_beside = [1e-6, -1e-6].map(|offset| shifted(point, self.axis, offset));
-            just_beside
-                .map(|point| face_cover(body, point, self.axis, scene.frame.dimensions))
-                .into_iter()
-                .fold(0.0, f64::max)
+            point[self.axis] = self.plane;
+            face_cover(body, point, self.axis, scene.frame.dimensions)
         };
         cells.map(move |cell| (cell, cover(cell))).filter(|&(_, cover)| cover > 0.0)
     }

@@ -2,13 +2,15 @@
 
 use super::Wall;
 use super::geometry::stl::{self, MAX_STL_BYTES, Model};
-use super::geometry::{Body, Bounds, FAR, Frame, Vector, length};
+use super::geometry::{Block, Body, Bounds, FAR, Frame, Vector, length};
 use super::report::short;
 use crate::Result;
 use crate::scenario::{Fill, Loaded, Phase, Shape, built_in, padded, read_limited};
 
 /// A mesh this many times as large as the domain is in other units.
 const OVERSIZE: f64 = 50.0;
+
+pub const NO_FLUID: &str = "solids fill the whole domain; check their sizes, units and `invert`";
 
 /// What a region leaves in the cells that it covers.
 #[derive(Clone, Copy, Debug)]
@@ -89,7 +91,12 @@ impl Scene {
             layers.push(Layer { body: place(loaded, &region.shape, &format!("{key}.shape"), &frame)?, paint });
         }
         let background = if loaded.scenario.background == Phase::Liquid { Fill::Liquid } else { Fill::Gas };
-        Ok(Self { frame, cells, background, layers, velocities })
+        let scene = Self { frame, cells, background, layers, velocities };
+        let whole = Block { center: frame.domain().center(), size: frame.size };
+        if scene.stack().narrowed(|body| whole.is_covered(body)).paints().all(|paint| paint.fill == Fill::Solid) {
+            return Err(loaded.error("regions", NO_FLUID));
+        }
+        Ok(scene)
     }
 
     pub fn stack(&self) -> Stack<'_> {

@@ -1,9 +1,8 @@
 //! The liquid fraction and the velocity of each cell.
 
 use super::blocks::Painter;
-use super::cover::Block;
 use crate::scenario::Fill;
-use crate::setup::geometry::{Body, FAR, Vector, add, dot, scale, unit};
+use crate::setup::geometry::{Block, Body, FAR, Vector, add, dot, scale, unit};
 use crate::setup::scene::{Scene, Stack};
 
 /// From a cell's centre to its corner, rounded up.
@@ -48,7 +47,8 @@ pub fn motions(scene: &Scene, width: Option<f64>, is_paper: bool) -> Vec<u8> {
             let distance = layer.body.distance(scene.center(cell));
             let takes_over = if layer.paint.fill == Fill::Liquid {
                 let sweeps = is_paper && width.is_some() && layer.paint.motion != 0;
-                let reach = if sweeps { skin } else { to_liquid.clamp(0.0, skin) };
+                let is_clear = width.is_none() && to_liquid >= 0.5;
+                let reach = if sweeps || is_clear { skin } else { to_liquid.clamp(0.0, skin) };
                 to_liquid = to_liquid.min(distance);
                 distance < reach
             } else {

@@ -1,14 +1,13 @@
 //! From a plan to the state of every cell at step 0.
 
 mod blocks;
-mod cover;
 mod fill;
 mod pressure;
 mod solids;
 
-pub use cover::face_cover;
 pub use solids::Solids;
 
+use super::scene::NO_FLUID;
 use super::{Method, Plan, Start};
 use crate::scenario::Numerics;
 use crate::{Error, Result};
@@ -19,8 +18,7 @@ impl Plan {
         let (scene, problem) = (&*self.scene, &self.problem);
         let solid = Solids::new(scene, &problem.faces).paint();
         if !solid.contains(&0) {
-            let cause = "solids fill the whole domain; check their sizes, units and `invert`";
-            return Err(Error::Input(format!("{}: regions: {cause}", self.name)));
+            return Err(Error::Input(format!("{}: regions: {NO_FLUID}", self.name)));
         }
         let width = match &problem.method {
             Method::FreeSurface(_) => None,

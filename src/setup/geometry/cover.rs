@@ -2,16 +2,16 @@
 
 use std::array::from_fn;
 
-use crate::setup::geometry::{Body, Vector, length, shifted};
+use super::{Body, Vector, length, shifted};
 
 /// Curved surfaces are taken as planes in blocks of this size, by the number of dimensions of the block.
 const FINEST: [f64; 4] = [1.0, 1.0 / 64.0, 1.0 / 16.0, 1.0 / 4.0];
 
-/// A cube, square or segment along the axes.
+/// A box, rectangle or segment along the axes.
 #[derive(Clone, Copy)]
 pub struct Block {
     pub center: Vector,
-    /// The same on every axis along which the block extends, and zero on the others.
+    /// Zero on the axes along which it is flat.
     pub size: Vector,
 }
 

@@ -1,0 +1,58 @@
+//! The report and its warnings.
+
+use lbm_gpu::scenario::built_in::ALL;
+use serde_json::{Value, json};
+
+use super::{ball, block, built_in, try_plan};
+
+#[test]
+fn built_ins_raise_no_warning_but_the_waves_missing_tension() {
+    for file in ALL {
+        let expected = usize::from(file.name == "gravity_wave");
+        let warnings = built_in(file.name, &[]).warnings;
+        assert_eq!(warnings.len(), expected, "{}: {warnings:?}", file.name);
+    }
+}
+
+#[test]
+fn doubtful_settings_are_named() {
+    for (assignment, warning) in [
+        ("physics.gravity=null", "gravity is zero"),
+        ("physics.surface_tension=null", "that of water in air is 0.0728 N/m"),
+        ("precision=f16", "f16 keeps three digits"),
+        ("grid.time_step=0.002", "risks divergence; try --set grid.time_step="),
+        ("turbulence.smagorinsky=0", "no subgrid model"),
+        ("grid.cell_size=0.003", "no whole number of cells along x: its 167 cells span 0.501 m"),
+        ("regions.0.fill=gas", "there is no liquid"),
+        ("domain.size.0=0.3", "regions.1 lies outside the domain"),
+        ("output.times=[5]", "after end_time"),
+    ] {
+        let warnings = built_in("dam_break", &[assignment]).warnings;
+        assert!(warnings.iter().any(|text| text.contains(warning)), "{assignment}: {warnings:?}");
+    }
+}
+
+#[test]
+fn narrow_drops_and_gaps_are_named_by_what_each_model_needs() {
+    let warnings = |regions: Value, model| try_plan(&[64, 64], regions, &[model]).unwrap().warnings.join("\n");
+    let scene = json!([block("liquid", &[0.0, 0.0], &[64.0, 20.0]), ball("liquid", &[32.0, 27.0], 8.0)]);
+    assert_eq!(warnings(scene.clone(), "model=free-surface"), "");
+    let diffuse = warnings(scene, "model=phase-field");
+    assert!(diffuse.contains("regions.1 is only 8.0 cells wide"), "{diffuse}");
+    assert!(diffuse.contains("the gap between regions.0 and regions.1 is only 3.0 cells wide"), "{diffuse}");
+    let tiny = warnings(json!([ball("liquid", &[32.0, 2.5], 3.0)]), "model=free-surface");
+    assert!(tiny.contains("only 3.0 cells wide") && tiny.contains("the face y- is only 1.0"), "{tiny}");
+}
+
+#[test]
+fn report_holds_the_lattice_as_text_and_as_json() {
+    let report = built_in("drop_impact_oblique", &["model=phase-field"]).report();
+    let text = report.to_string();
+    for part in
+        ["200 x 200 x 200 cells of 0.05 D, about 50% liquid", "3857 steps", "Re 1855, We 416.5", "mobility 0.09"]
+    {
+        assert!(text.contains(part), "no {part} in:\n{text}");
+    }
+    let json = json!(report);
+    assert_eq!((&json["cells"], &json["lattice"]["interface_width"]), (&json!([200, 200, 200]), &json!(4.0)));
+}
