@@ -111,7 +111,8 @@ impl Walk<'_> {
         };
         if !(least..=most).contains(&count) {
             let needed = if least == most { least.to_string() } else { format!("{least} to {most}") };
-            let hint = if count > most { " (a decimal comma splits a number in two)" } else { "" };
+            let may_be_split = count > most || (count == 2 && !reason.is_empty());
+            let hint = if may_be_split { " (a decimal comma splits a number in two)" } else { "" };
             return Err(self.source.error(key, format!("needs {needed} components{reason}, but has {count}{hint}")));
         }
         let entries = entries.iter().enumerate();

@@ -220,8 +220,6 @@ impl Loaded {
                 &key("plane"),
                 "only a section has a plane",
             )?;
-            let is_possible = view.kind == ViewKind::Section || self.scenario.dimensions() == 3;
-            self.require(is_possible, &key("type"), "a 2D domain has only sections")?;
             self.validate_plane(view.plane, false, &key("plane"))?;
             self.require(view.range.is_none_or(|[low, high]| low < high), &key("range"), "must go from low to high")?;
         }

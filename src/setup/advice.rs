@@ -183,10 +183,7 @@ fn narrow_bodies(plan: &Plan) -> Vec<String> {
         let holds_fluid = layer.paint.fill != Fill::Solid || layer.body.is_inverted;
         holds_fluid.then(|| (format!("regions.{index}"), thickness))
     });
-    let inlets = plan.openings.iter().filter_map(|opening| {
-        let across = axes.clone().filter(|&axis| axis != opening.axis);
-        Some((format!("the inlet at {}", opening.key), opening.body.as_ref()?.thickness(&domain, across)))
-    });
+    let inlets = plan.openings.iter().map(|inlet| (format!("the inlet at {}", inlet.key), inlet.width(&plan.scene)));
     let narrow = regions.chain(inlets).filter(|&(_, cells)| cells > 0.0 && cells < needed - 1e-6);
     narrow.map(|(what, cells)| too_narrow(&what, cells, needed)).collect()
 }

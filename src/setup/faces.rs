@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::geometry::{Body, Bounds, Vector, face_cover, scale};
+use super::geometry::{Body, Bounds, FAR, Vector, face_cover, scale};
 use super::paint::Solids;
 use super::scene::{Scene, Walls, place};
 use super::{Face, Inlet, Wall};
@@ -90,6 +90,12 @@ impl Opening {
         let mut face = Bounds { min: [0.0; 3], max: scene.frame.size };
         (face.min[self.axis], face.max[self.axis]) = (self.plane, self.plane);
         face.intersection(&self.body.as_ref().map_or(Bounds::EVERYWHERE, Body::bounds))
+    }
+
+    /// The least width of its shape, in cells.
+    pub fn width(&self, scene: &Scene) -> f64 {
+        let across = (0..scene.frame.dimensions).filter(|&axis| axis != self.axis);
+        self.body.as_ref().map_or(FAR, |body| body.thickness(&scene.frame.domain(), across))
     }
 
     pub fn inlets(&self, scene: &Scene, is_fluid: impl Fn([usize; 3]) -> bool) -> impl Iterator<Item = Inlet> {

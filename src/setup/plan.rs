@@ -119,7 +119,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     };
 
     let steps = count_steps(loaded, &units)?;
-    let reference = reference(&scenario, &scene, &survey, physical.system);
+    let reference = reference(&scenario, &scene, &openings, &survey, physical.system);
     write_out_geometry(&mut scenario, loaded);
     let named = walls.entries.into_iter().zip(0..=u8::MAX).filter_map(|((name, _), index)| Some((name?, index)));
     let mut plan = Plan {
@@ -187,14 +187,21 @@ fn count_steps(loaded: &Loaded, units: &Units) -> Result<u64> {
 }
 
 /// The file's own scales, or else the smallest body of fluid and the highest speed.
-fn reference(scenario: &Scenario, scene: &Scene, survey: &Survey, system: UnitSystem) -> (f64, f64) {
+fn reference(
+    scenario: &Scenario,
+    scene: &Scene,
+    openings: &[Opening],
+    survey: &Survey,
+    system: UnitSystem,
+) -> (f64, f64) {
     if matches!(system, UnitSystem::Inertial | UnitSystem::Gravitational) {
         return (1.0, f64::from(system == UnitSystem::Inertial));
     }
     let Frame { dimensions, cell_size, .. } = scene.frame;
     let domain = scene.frame.domain();
     let fluids = scene.layers.iter().filter(|layer| layer.paint.fill != Fill::Solid);
-    let widths = fluids.map(|layer| layer.body.thickness(&domain, 0..dimensions)).filter(|&width| width > 0.0);
+    let widths = fluids.map(|layer| layer.body.thickness(&domain, 0..dimensions));
+    let widths = widths.chain(openings.iter().map(|opening| opening.width(scene))).filter(|&width| width > 0.0);
     let size = scenario.grid.reference_length.unwrap_or(widths.fold(domain.longest_side(), f64::min) * cell_size);
     (size, if survey.given_speed > 0.0 { survey.given_speed } else { survey.speed })
 }

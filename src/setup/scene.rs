@@ -147,7 +147,7 @@ impl<'a> Stack<'a> {
     }
 
     pub fn paint_at(&self, point: Vector) -> Paint {
-        self.layers.iter().rev().find(|layer| layer.body.distance(point) < 0.0).map_or(self.base, |layer| layer.paint)
+        self.layers.iter().rev().find(|layer| layer.body.contains(point)).map_or(self.base, |layer| layer.paint)
     }
 
     /// The signed distance to all that is solid, or a bound on it, and the wall of the nearest solid.

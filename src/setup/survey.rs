@@ -74,7 +74,8 @@ impl Survey {
         let terminal = length(endless) * channel * channel / (2.0 * physical.viscosity);
         let drift = (2.0 * tuning::PERIODIC_FALLS * dot(endless, size)).sqrt().min(terminal);
 
-        let velocities = walls.entries.iter().map(|(_, wall)| &wall.velocity).chain(&scene.velocities);
+        let moving_walls = walls.entries.iter().filter(|(_, wall)| !wall.is_inlet).map(|(_, wall)| &wall.velocity);
+        let velocities = moving_walls.chain(openings.iter().map(|opening| &opening.velocity)).chain(&scene.velocities);
         let given_speed = velocities.map(|&velocity| length(velocity)).fold(0.0, f64::max);
         // An inlet can fill the whole box.
         let head = if openings.is_empty() { highest_liquid } else { ceiling } - floor;

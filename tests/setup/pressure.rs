@@ -47,6 +47,13 @@ fn separate_pools_have_their_own_levels_even_under_a_ledge() {
 }
 
 #[test]
+fn liquid_is_one_body_across_a_periodic_face() {
+    let regions = json!([block("liquid", &[0.0, 0.0], &[10.0, 20.0]), block("liquid", &[30.0, 10.0], &[40.0, 20.0])]);
+    assert_depth(&paint(&[40, 40], regions.clone(), &["domain.boundaries.x=periodic"]), [35, 12], 7.5);
+    assert_depth(&paint(&[40, 40], regions, &[]), [35, 12], 0.0);
+}
+
+#[test]
 fn pressure_level_holds_everywhere() {
     let start = paint(&[40, 40], json!([ball("liquid", &[20.0, 30.0], 8.0)]), &["physics.pressure_level=10"]);
     assert_depth(&start, [0, 0], 9.5);

@@ -105,7 +105,14 @@ impl Body {
         if self.is_inverted { -distance } else { distance }
     }
 
-    /// The same, but true near a sloping wave, where [`Self::distance`] is too small.
+    pub fn contains(&self, point: Vector) -> bool {
+        match &self.form {
+            Form::Mesh(mesh) => mesh.contains(point) != self.is_inverted,
+            _ => self.distance(point) < 0.0,
+        }
+    }
+
+    /// The distance, but true near a sloping wave, where [`Self::distance`] is too small.
     pub fn local_distance(&self, point: Vector) -> f64 {
         let Form::Wave { amplitude, wave_vector, .. } = self.form else { return self.distance(point) };
         let steepest = amplitude * length(wave_vector);

@@ -52,26 +52,30 @@ impl Mesh {
     /// Negative inside.
     pub fn distance(&self, point: Vector) -> f64 {
         let distance = self.nearest(0, &self.triangles, point, FAR * FAR).sqrt();
+        if self.contains(point) { -distance } else { distance }
+    }
+
+    pub fn contains(&self, point: Vector) -> bool {
+        if self.bounds().distance(point) > 0.0 {
+            return false;
+        }
         let crossings = self.crossings(0, &self.triangles, point);
-        let is_inside = if self.winding == Winding::Consistent { crossings != 0 } else { crossings % 2 != 0 };
-        if is_inside { -distance } else { distance }
+        if self.winding == Winding::Consistent { crossings != 0 } else { crossings % 2 != 0 }
     }
 
     /// The squared distance to the nearest triangle of a node, if that is less than `best`.
     fn nearest(&self, node: usize, triangles: &[Corners], point: Vector, mut best: f64) -> f64 {
         if triangles.len() <= LEAF_TRIANGLES {
-            return triangles.iter().map(|corners| squared_distance(corners, point)).fold(best, f64::min);
+            return triangles.iter().fold(best, |best, corners| squared_distance(corners, point, best));
         }
-        let mut halves = children(node, triangles).map(|(child, half)| {
-            let Bounds { min, max } = self.boxes[child];
-            let gap = std::array::from_fn(|axis| (min[axis] - point[axis]).max(point[axis] - max[axis]).max(0.0));
-            (dot(gap, gap), child, half)
-        });
-        if halves[1].0 < halves[0].0 {
+        let mut halves = children(node, triangles);
+        let mut gaps = [self.boxes[halves[0].0].distance(point), self.boxes[halves[1].0].distance(point)];
+        if gaps[1] < gaps[0] {
             halves.swap(0, 1);
+            gaps.swap(0, 1);
         }
-        for (gap, child, half) in halves {
-            if gap < best {
+        for (gap, (child, half)) in gaps.into_iter().zip(halves) {
+            if gap <= 0.0 || gap * gap < best {
                 best = self.nearest(child, half, point, best);
             }
         }
@@ -110,24 +114,28 @@ fn build(boxes: &mut [Bounds], node: usize, triangles: &mut [Corners]) {
     }
 }
 
-fn squared_distance(corners: &Corners, point: Vector) -> f64 {
-    let [a, b, c] = corners.map(|corner| sub(corner, point));
+/// The squared distance to a triangle, if that is less than `best`.
+fn squared_distance(corners: &Corners, point: Vector, mut best: f64) -> f64 {
+    let (a, b, c) = (sub(corners[0], point), sub(corners[1], point), sub(corners[2], point));
     let normal = cross(sub(b, a), sub(c, a));
-    let edges = [(a, b), (b, c), (c, a)];
-    if edges.iter().all(|&(from, to)| dot(cross(from, to), normal) > 0.0) {
-        return dot(a, normal).powi(2) / dot(normal, normal);
+    let to_plane = dot(a, normal).powi(2) / dot(normal, normal);
+    if to_plane >= best {
+        return best;
     }
-    let to_edges = edges.map(|(from, to)| {
-        let edge = sub(to, from);
-        let nearest = add(from, scale(edge, (-dot(from, edge) / dot(edge, edge).max(1.0 / FAR)).clamp(0.0, 1.0)));
-        dot(nearest, nearest)
-    });
-    to_edges[0].min(to_edges[1]).min(to_edges[2])
+    let mut is_over_face = true;
+    for (from, to) in [(a, b), (b, c), (c, a)] {
+        if dot(cross(from, to), normal) <= 0.0 {
+            let edge = sub(to, from);
+            let nearest = add(from, scale(edge, (-dot(from, edge) / dot(edge, edge)).clamp(0.0, 1.0)));
+            (best, is_over_face) = (best.min(dot(nearest, nearest)), false);
+        }
+    }
+    if is_over_face { best.min(to_plane) } else { best }
 }
 
 /// 1 or -1, by the way the triangle faces, if the ray from `point` hits it.
 fn crossing(corners: &Corners, point: Vector) -> i32 {
-    let [a, b, c] = corners.map(|corner| sub(corner, point));
+    let (a, b, c) = (sub(corners[0], point), sub(corners[1], point), sub(corners[2], point));
     // Two triangles get exactly opposite values for the edge that they share, so no ray slips between them.
     let sides = [dot(cross(a, b), RAY), dot(cross(b, c), RAY), dot(cross(c, a), RAY), dot(cross(a, b), c)];
     i32::from(sides.iter().all(|&side| side > 0.0)) - i32::from(sides.iter().all(|&side| side < 0.0))

@@ -7,30 +7,37 @@ pub type Vector = [f64; 3];
 /// Farther than any cell, yet safe to add and to square.
 pub const FAR: f64 = 1e100;
 
+#[inline]
 pub fn add(a: Vector, b: Vector) -> Vector {
-    from_fn(|axis| a[axis] + b[axis])
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
 }
 
+#[inline]
 pub fn sub(a: Vector, b: Vector) -> Vector {
-    from_fn(|axis| a[axis] - b[axis])
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
+#[inline]
 pub fn scale(vector: Vector, factor: f64) -> Vector {
-    vector.map(|part| part * factor)
+    [vector[0] * factor, vector[1] * factor, vector[2] * factor]
 }
 
+#[inline]
 pub fn midpoint(a: Vector, b: Vector) -> Vector {
     scale(add(a, b), 0.5)
 }
 
+#[inline]
 pub fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+#[inline]
 pub fn cross(a: Vector, b: Vector) -> Vector {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
+#[inline]
 pub fn length(vector: Vector) -> f64 {
     dot(vector, vector).sqrt()
 }
@@ -41,6 +48,7 @@ pub fn unit(vector: Vector) -> Vector {
 }
 
 /// `point`, moved along one axis.
+#[inline]
 pub fn shifted(mut point: Vector, axis: usize, distance: f64) -> Vector {
     point[axis] += distance;
     point
@@ -122,9 +130,11 @@ impl Bounds {
     }
 
     /// Negative inside.
+    #[inline]
     pub fn distance(&self, point: Vector) -> f64 {
-        let beyond: Vector = from_fn(|axis| (self.min[axis] - point[axis]).max(point[axis] - self.max[axis]));
-        length(beyond.map(|part| part.max(0.0))) + beyond[0].max(beyond[1]).max(beyond[2]).min(0.0)
+        let beyond = |axis: usize| (self.min[axis] - point[axis]).max(point[axis] - self.max[axis]);
+        let (x, y, z) = (beyond(0), beyond(1), beyond(2));
+        length([x.max(0.0), y.max(0.0), z.max(0.0)]) + x.max(y).max(z).min(0.0)
     }
 
     /// The least and the greatest value of `direction . x` in the box.

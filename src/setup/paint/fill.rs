@@ -12,6 +12,9 @@ const PROFILE_REACH: f64 = 4.0;
 /// Less than this of a cell is round-off.
 const TRACE: f64 = 1e-7;
 
+/// Which way so slight a cover faces does not matter.
+const SLIGHT: f64 = 1e-5;
+
 /// The shares of liquid and of gas; the rest is solid.
 type Shares = [f64; 2];
 const FLUIDS: [Fill; 2] = [Fill::Liquid, Fill::Gas];
@@ -99,7 +102,7 @@ fn compose(stack: &Stack, point: Vector, dimensions: usize, cover: impl Fn(&Body
     let mut outward = [[0.0; 3]; 2];
     for layer in &stack.layers {
         let cover = cover(&layer.body);
-        let is_partial = stack.layers.len() > 1 && cover > TRACE && cover < 1.0 - TRACE;
+        let is_partial = stack.layers.len() > 1 && cover.min(1.0 - cover) > SLIGHT;
         let normal = if is_partial { layer.body.normal(point, dimensions) } else { [0.0; 3] };
         for ((share, outward), fluid) in shares.iter_mut().zip(&mut outward).zip(FLUIDS) {
             let alignment = dot(*outward, normal);

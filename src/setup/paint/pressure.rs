@@ -57,10 +57,7 @@ impl Liquid<'_> {
         if levels[1..].windows(2).all(|pair| pair[0] == pair[1]) {
             return self.below(uphill, |_| levels[count]);
         }
-        // Gas takes the label of the nearest liquid.
-        let pools = (0..labels.len()).filter(|&index| labels[index] != 0);
-        let shores = pools.filter(|&index| self.neighbours(index).any(|other| labels[other] == 0)).collect();
-        self.spread(&mut labels, shores, |index| self.solid[index] == 0);
+        self.label_gas(&mut labels);
         self.below(uphill, |index| levels[labels[index] as usize])
     }
 
@@ -92,8 +89,8 @@ impl Liquid<'_> {
         self.cell(index).map(|coordinate| coordinate as f64 + 0.5)
     }
 
-    /// Beyond a face that is not periodic, a cell is its own neighbour.
-    fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+    /// Lower and upper, along x, y and z. Beyond a face that is not periodic, a cell is its own neighbour.
+    fn neighbours(&self, index: usize) -> [usize; 6] {
         let (cell, strides) = (self.cell(index), self.strides());
         let pairs: [[usize; 2]; 3] = from_fn(|axis| {
             let last = self.problem.cells[axis] - 1;
@@ -104,38 +101,53 @@ impl Liquid<'_> {
             ]
         });
         let [[a, b], [c, d], [e, f]] = pairs;
-        [a, b, c, d, e, f].into_iter()
+        [a, b, c, d, e, f]
     }
 
-    /// Hands the labels of `front` on, step by step, to the unlabelled cells that `admits`.
-    fn spread(&self, labels: &mut [u32], mut front: Vec<usize>, admits: impl Fn(usize) -> bool) {
-        let mut next = Vec::new();
-        while !front.is_empty() {
-            for index in front.drain(..) {
-                for other in self.neighbours(index) {
-                    if labels[other] == 0 && admits(other) {
-                        labels[other] = labels[index];
-                        next.push(other);
-                    }
-                }
-            }
-            std::mem::swap(&mut front, &mut next);
-        }
-    }
-
-    /// Numbers the bodies of liquid from 1.
+    /// Numbers the bodies of liquid from 1, a run of cells along x at a time.
     fn label_pools(&self) -> (Vec<u32>, usize) {
-        let is_liquid = |index: usize| self.fill[index] >= 0.5;
+        let nx = self.problem.cells[0];
+        let is_open = |labels: &[u32], index: usize| labels[index] == 0 && self.fill[index] >= 0.5;
         let mut labels = vec![0; self.fill.len()];
-        let mut count = 0;
+        let (mut count, mut seeds) = (0, Vec::new());
         for index in 0..labels.len() {
-            if labels[index] == 0 && is_liquid(index) {
+            if is_open(&labels, index) {
                 count += 1;
-                labels[index] = count;
-                self.spread(&mut labels, vec![index], is_liquid);
+                seeds.push(index);
+            }
+            while let Some(seed) = seeds.pop() {
+                if !is_open(&labels, seed) {
+                    continue;
+                }
+                let row = seed - seed % nx;
+                let start = (row..seed).rfind(|&other| !is_open(&labels, other)).map_or(row, |other| other + 1);
+                let end = (seed..row + nx).find(|&other| !is_open(&labels, other)).unwrap_or(row + nx);
+                labels[start..end].fill(count);
+                let [before, _, beside @ ..] = self.neighbours(start);
+                seeds.extend([before, self.neighbours(end - 1)[1]]);
+                for first in beside {
+                    let begins_run = |&at: &usize| is_open(&labels, at) && (at == first || !is_open(&labels, at - 1));
+                    seeds.extend((first..first + end - start).filter(begins_run));
+                }
             }
         }
         (labels, count as usize)
+    }
+
+    /// Gives gas the label of the nearest liquid.
+    fn label_gas(&self, labels: &mut [u32]) {
+        let is_shore = |&index: &usize| labels[index] != 0 && self.neighbours(index).iter().any(|&at| labels[at] == 0);
+        let mut front: Vec<usize> = (0..labels.len()).into_par_iter().filter(is_shore).collect();
+        while !front.is_empty() {
+            for index in std::mem::take(&mut front) {
+                for other in self.neighbours(index) {
+                    if labels[other] == 0 && self.solid[other] == 0 {
+                        labels[other] = labels[index];
+                        front.push(other);
+                    }
+                }
+            }
+        }
     }
 
     /// Walks down each column of cells.
