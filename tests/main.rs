@@ -5,3 +5,4 @@ mod export;
 mod render;
 mod scenario;
 mod setup;
+mod solver;

@@ -6,6 +6,8 @@
 
 // Stands for a height or a curvature that does not exist.
 const NONE: real = 1000.0;
+// The cells of a column on either side. Along a diagonal of the lattice, a neighbour's crossing ends 5 away.
+const REACH = 5;
 // Columns this far away smooth the curvature of a gentle surface.
 override wide_stride: i32;
 override wide_limit: real;
@@ -19,7 +21,7 @@ fn column_height(site: Site, base: vec3i, up: vec3i, ahead: real) -> real {
     var height = middle - 0.5;
     var upper = middle;
     var lower = middle;
-    @unroll for (var k = 1; k <= 4; k++) {
+    for (var k = 1; k <= REACH && (upper != ahead || lower != behind); k++) {
         if upper != ahead {
             upper = fill_at(site, base + k * up);
             height += upper - ahead;

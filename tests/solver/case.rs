@@ -1,0 +1,175 @@
+//! Scenarios in lattice units, and the engines to run them on.
+
+use std::path::Path;
+
+use lbm_gpu::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use lbm_gpu::scenario::{self, Overrides};
+use lbm_gpu::setup::{self, Problem, Start};
+use lbm_gpu::solver::{self, CellBox, Sample, Solver, Totals};
+use serde_json::{Value, json};
+
+pub const MODELS: [&str; 2] = ["free-surface", "phase-field"];
+
+pub fn native() -> SharedEngine {
+    engine::open(&DeviceChoice::Cpu, &EngineOptions { threads: Some(1), ..Default::default() }).unwrap()
+}
+
+pub fn adapter() -> SharedEngine {
+    engine::open(&DeviceChoice::Gpu, &EngineOptions::default()).unwrap()
+}
+
+pub fn both_engines() -> [SharedEngine; 2] {
+    [native(), adapter()]
+}
+
+pub fn sphere(center: &[f64], diameter: f64) -> Value {
+    json!({"type": "sphere", "center": center, "diameter": diameter})
+}
+
+pub fn block(min: &[f64], max: &[f64]) -> Value {
+    json!({"type": "box", "min": min, "max": max})
+}
+
+#[derive(Clone)]
+pub struct Case(Value);
+
+impl Case {
+    /// A closed box of gas, without gravity or surface tension.
+    pub fn new(size: &[usize]) -> Self {
+        Self(json!({
+            "physics": {
+                "liquid": {"density": 1, "kinematic_viscosity": 0.05},
+                "gas": {"density": 0.001, "kinematic_viscosity": 0.05},
+            },
+            "domain": {"size": size},
+            "grid": {"cell_size": 1, "time_step": 1},
+            "turbulence": {"smagorinsky": 0},
+            "regions": [],
+            "end_time": 1000,
+        }))
+    }
+
+    /// A drop that falls on a pool, off the centre.
+    pub fn splash(size: &[usize]) -> Self {
+        let height = *size.last().unwrap() as f64;
+        let mut centre: Vec<f64> = size.iter().map(|&cells| 0.47 * cells as f64).collect();
+        *centre.last_mut().unwrap() = 0.52 * height;
+        let velocity = if size.len() == 2 { vec![0.03, -0.07] } else { vec![0.03, 0.01, -0.07] };
+        Self::new(size)
+            .viscosity(0.01)
+            .set("physics.gravity", 5e-5)
+            .set("physics.surface_tension", 5e-4)
+            .pool(0.3 * height)
+            .region(json!({"fill": "liquid", "shape": sphere(&centre, 0.4 * height), "velocity": velocity}))
+    }
+
+    pub fn set(mut self, path: &str, value: impl Into<Value>) -> Self {
+        *path.split('.').fold(&mut self.0, |node, key| &mut node[key]) = value.into();
+        self
+    }
+
+    pub fn viscosity(self, kinematic: f64) -> Self {
+        self.set("physics.liquid.kinematic_viscosity", kinematic)
+    }
+
+    pub fn faces(self, names: &[&str], kind: impl Into<Value>) -> Self {
+        let kind = kind.into();
+        names.iter().fold(self, |case, name| case.set(&format!("domain.boundaries.{name}"), kind.clone()))
+    }
+
+    pub fn periodic(self) -> Self {
+        let axes = &["x", "y", "z"][..self.size().len()];
+        self.faces(axes, "periodic")
+    }
+
+    pub fn region(mut self, region: Value) -> Self {
+        self.0["regions"].as_array_mut().unwrap().push(region);
+        self
+    }
+
+    pub fn paint(self, fill: &str, shape: Value) -> Self {
+        self.region(json!({"fill": fill, "shape": shape}))
+    }
+
+    pub fn pool(self, depth: f64) -> Self {
+        let mut max = self.size();
+        *max.last_mut().unwrap() = depth;
+        self.paint("liquid", block(&vec![0.0; max.len()], &max))
+    }
+
+    fn size(&self) -> Vec<f64> {
+        self.0["domain"]["size"].as_array().unwrap().iter().map(|cells| cells.as_f64().unwrap()).collect()
+    }
+
+    pub fn lattice(&self) -> (Problem, Start) {
+        let loaded = scenario::parse(self.0.to_string().as_bytes(), "case", Path::new("."), &Overrides::default());
+        let plan = setup::plan(&loaded.unwrap()).unwrap();
+        let start = plan.start().unwrap();
+        (plan.problem, start)
+    }
+
+    pub fn on(&self, engine: &SharedEngine) -> Run {
+        let (problem, start) = self.lattice();
+        Run::new(engine, problem, &start)
+    }
+}
+
+pub struct Run {
+    pub solver: Box<dyn Solver>,
+    pub problem: Problem,
+}
+
+impl Run {
+    pub fn new(engine: &SharedEngine, problem: Problem, start: &Start) -> Self {
+        Self { solver: solver::create(engine, &problem, start).unwrap(), problem }
+    }
+
+    pub fn after(mut self, steps: u64) -> Self {
+        self.advance(steps);
+        self
+    }
+
+    pub fn advance(&mut self, steps: u64) -> Totals {
+        self.solver.advance(steps).unwrap();
+        self.totals()
+    }
+
+    pub fn totals(&mut self) -> Totals {
+        let totals = self.solver.totals().unwrap();
+        assert_eq!(totals.fault, None, "at step {}", self.solver.step());
+        totals
+    }
+
+    pub fn within(&mut self, cells: CellBox) -> Vec<Sample> {
+        self.solver.sample(&cells).unwrap()
+    }
+
+    pub fn all(&mut self) -> Vec<Sample> {
+        self.within(self.problem.cells.map(|count| 0..count))
+    }
+
+    pub fn at(&mut self, cell: [usize; 3]) -> Sample {
+        self.within(cell.map(|index| index..index + 1))[0]
+    }
+}
+
+/// The largest difference in the fill level, and in any component of the velocity where both hold liquid.
+pub fn largest_differences(a: &[Sample], b: &[Sample]) -> (f32, f32) {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).fold((0.0, 0.0), |(fill, speed), (a, b)| {
+        let velocity = (0..3).map(|axis| (a.velocity[axis] - b.velocity[axis]).abs()).fold(0.0, f32::max);
+        (fill.max((a.fill - b.fill).abs()), if a.fill.min(b.fill) > 0.5 { speed.max(velocity) } else { speed })
+    })
+}
+
+#[track_caller]
+pub fn assert_near(value: impl Into<f64>, expected: f64, relative: f64) {
+    let value = value.into();
+    assert!((value - expected).abs() <= relative * expected.abs(), "{value} is not within {relative} of {expected}");
+}
+
+#[track_caller]
+pub fn assert_below(value: impl Into<f64>, limit: f64) {
+    let value = value.into();
+    assert!(value.abs() < limit, "{value} is not below {limit}");
+}

@@ -1,0 +1,58 @@
+//! The curvature models on exact spheres and resting drops.
+
+use super::case::*;
+use super::state::{Kind, State};
+
+/// The mean and the RMS error of the curvature of a sphere or a disc, relative to the exact one.
+fn on_sphere(model: &str, numerics: &str, dimensions: usize, diameter: f64) -> (f64, f64) {
+    let size = vec![diameter as usize + 10; dimensions];
+    let centre = [0.13, 0.37, 0.71].map(|shift| diameter / 2.0 + 4.5 + shift);
+    let case = Case::new(&size).set("numerics", numerics).set("free_surface.curvature", model);
+    let case = case.set("physics.surface_tension", 1e-3).paint("liquid", sphere(&centre[..dimensions], diameter));
+    let state = State::of(&mut case.on(&native()));
+    let surface = state.cells().filter(|&cell| state.kind(cell) == Kind::Interface);
+    let ratios: Vec<f64> = surface.map(|cell| state.curvature(cell) * diameter / (dimensions - 1) as f64).collect();
+    let mean = |value: &dyn Fn(f64) -> f64| ratios.iter().map(|&ratio| value(ratio)).sum::<f64>() / ratios.len() as f64;
+    let result = (mean(&|ratio| ratio), mean(&|ratio| (ratio - 1.0).powi(2)).sqrt());
+    println!("{model}, {numerics}, {dimensions}D, D = {diameter}: mean {:.4}, RMS error {:.4}", result.0, result.1);
+    result
+}
+
+#[test]
+fn published_finite_differences_are_too_large_by_their_divisor() {
+    assert_near(on_sphere("finite-difference", "paper", 2, 32.0).0, 4.0 / 3.0, 0.02);
+    assert_near(on_sphere("finite-difference", "paper", 3, 16.0).0, 8.0 / 7.0, 0.02);
+}
+
+#[test]
+fn every_model_finds_the_curvature_of_spheres_and_discs() {
+    for (model, scatter) in [("finite-difference", 0.2), ("triangulation", 0.9), ("paraboloid", 0.9), ("height-function", 0.05)] {
+        for dimensions in [2, 3] {
+            let (mean, error) = on_sphere(model, "improved", dimensions, 16.0);
+            assert_near(mean, 1.0, 0.05);
+            assert_below(error, scatter);
+        }
+    }
+}
+
+#[test]
+fn height_function_converges_on_spheres() {
+    let errors = [6.0, 13.0, 26.0, 52.0].map(|diameter| on_sphere("height-function", "improved", 3, diameter).1);
+    assert_below(errors[2], 0.02);
+    assert!(errors.windows(2).all(|pair| pair[1] < pair[0]), "{errors:?}");
+}
+
+#[test]
+fn resting_drop_has_ten_times_weaker_currents_than_with_paper_numerics() {
+    for size in [&[34, 34][..], &[34, 34, 34]] {
+        let currents = |numerics: &str| {
+            let case = Case::new(size).set("numerics", numerics).set("physics.surface_tension", 5e-3);
+            let drop = sphere(&[17.1, 16.8, 17.3][..size.len()], 26.0);
+            let mut run = case.paint("liquid", drop).on(&native()).after(2500);
+            (0..10).map(|_| run.advance(50).max_speed).sum::<f64>() / 10.0
+        };
+        let (improved, paper) = (currents("improved"), currents("paper"));
+        println!("{}D: {improved:.2e} against {paper:.2e}", size.len());
+        assert_below(improved / paper, 0.1);
+    }
+}

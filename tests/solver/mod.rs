@@ -1,0 +1,10 @@
+//! The solvers against exact solutions, conservation laws and symmetries.
+
+mod boundaries;
+mod bubbles;
+mod case;
+mod curvature;
+mod free_surface;
+mod phase_field;
+mod repeatability;
+mod state;

@@ -1,0 +1,90 @@
+//! The phase-field model's basic physics.
+
+use serde_json::json;
+
+use super::case::*;
+
+const WIDTH: f64 = 5.0;
+
+fn mixture(size: &[usize], gas_density: f64) -> Case {
+    let settings = json!({"interface_width": WIDTH, "mobility": 0.05});
+    Case::new(size).set("model", "phase-field").set("phase_field", settings).set("physics.gas.density", gas_density)
+}
+
+#[test]
+fn flat_interface_keeps_its_tanh_profile() {
+    for engine in both_engines() {
+        let case = mixture(&[4, 40], 0.001).faces(&["x"], "periodic").set("physics.surface_tension", 1e-4).pool(20.3);
+        for (sample, y) in case.on(&engine).after(3000).within([0..1, 0..40, 0..1]).iter().zip(0..) {
+            // The differences are second order in 1 / width.
+            assert_below(f64::from(sample.fill) - 0.5 - 0.5 * (2.0 * (20.3 - f64::from(y) - 0.5) / WIDTH).tanh(), 0.012);
+        }
+    }
+}
+
+#[test]
+fn laplace_law_holds_at_density_ratios_1_and_1000() {
+    let tension = 1e-3;
+    for engine in both_engines() {
+        for gas_density in [1.0, 0.001] {
+            let case = mixture(&[32, 32], gas_density).faces(&["x", "y"], "free-slip").viscosity(0.15);
+            let case = case.set("physics.surface_tension", tension).paint("liquid", sphere(&[0.0, 0.0], 40.0));
+            let mut run = case.on(&engine).after(5000);
+            let radius = (4.0 * run.totals().liquid.volume / std::f64::consts::PI).sqrt();
+            assert_near(run.at([0, 0, 0]).pressure - run.at([31, 31, 0]).pressure, tension / radius, 0.03);
+        }
+    }
+}
+
+#[test]
+fn layered_poiseuille_flow_follows_the_viscosity_ratio() {
+    let (half, force, lower, upper) = (32.0, 1e-6, 0.4, 0.1);
+    for engine in both_engines() {
+        let case = mixture(&[2, 64], 1.0).faces(&["x"], "periodic").viscosity(lower).pool(half);
+        let case = case.set("physics.gas.kinematic_viscosity", upper).set("physics.gravity", json!([force, 0]));
+        let profile = case.on(&engine).after(15000).within([0..1, 0..64, 0..1]);
+        let exact = |y: f64| {
+            let viscosity = if y < 0.0 { lower } else { upper };
+            let skew = (upper - lower) / (upper + lower);
+            force * half * half / (2.0 * viscosity) * (2.0 * viscosity / (upper + lower) - skew * y - y * y)
+        };
+        for (sample, y) in profile.iter().zip(0..) {
+            let miss = f64::from(sample.velocity[0]) - exact((f64::from(y) + 0.5) / half - 1.0);
+            assert_below(miss / exact(0.3), 0.07);
+        }
+    }
+}
+
+#[test]
+fn circle_carried_round_a_periodic_box_returns() {
+    for engine in both_engines() {
+        let everything = json!({"fill": "gas", "shape": block(&[0.0, 0.0], &[48.0, 48.0]), "velocity": [0.03, 0.03]});
+        let circle = json!({"fill": "liquid", "shape": sphere(&[24.0, 24.0], 24.0), "velocity": [0.03, 0.03]});
+        let (problem, mut start) = mixture(&[48, 48], 0.001).periodic().region(everything).region(circle).lattice();
+        start.velocities.fill([0.03, 0.03, 0.0]);
+        let mut run = Run::new(&engine, problem, &start);
+        let before = run.all();
+        assert_below(largest_differences(&before, &run.after(1600).all()).0, 0.05);
+    }
+}
+
+#[test]
+fn sum_of_phi_does_not_drift_in_single_precision() {
+    for engine in both_engines() {
+        let wave = json!({"type": "wave", "level": 8, "amplitude": 1, "wavelength": 16});
+        let case = mixture(&[16, 16], 0.001).faces(&["x"], "periodic").set("physics.gravity", json!([1e-6, -1e-5]));
+        let mut run = case.set("physics.surface_tension", 1e-4).paint("liquid", wave).on(&engine);
+        let sum = run.totals().liquid_mass;
+        assert_near(run.advance(100_000).liquid_mass, sum, 1e-6);
+    }
+}
+
+#[test]
+fn bubble_in_a_tall_box_keeps_its_volume_as_it_rises() {
+    let case = mixture(&[32, 320], 0.001).set("background", "liquid").faces(&["x"], "free-slip").viscosity(0.02);
+    let case = case.set("physics.gravity", 2e-5).set("physics.surface_tension", 1e-3);
+    let mut run = case.paint("gas", sphere(&[0.0, 30.0], 24.0)).on(&native());
+    let (start, end) = (run.totals().gas, run.advance(8000).gas);
+    assert!(end.centroid[1] > start.centroid[1] + 50.0);
+    assert_near(end.volume, start.volume, 0.05);
+}

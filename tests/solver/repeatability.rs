@@ -1,0 +1,108 @@
+//! Results must not depend on the engine, the order of invocations, the layout of memory or the cut of a run.
+
+use lbm_gpu::engine::{self, DeviceChoice, EngineOptions, Order};
+
+use super::case::*;
+use super::state::State;
+
+/// Both models with both numerics. The free surface has a bubble in its pool.
+fn splashes() -> Vec<Case> {
+    let splash = Case::splash(&[23, 19, 26]).faces(&["x"], "periodic").faces(&["y-"], "free-slip");
+    let with_bubble = splash.clone().paint("gas", sphere(&[1.0, 9.0, 4.0], 5.0));
+    let cases = [with_bubble, splash.set("model", "phase-field")];
+    cases.iter().flat_map(|case| ["improved", "paper"].map(|numerics| case.clone().set("numerics", numerics))).collect()
+}
+
+#[test]
+fn threads_and_order_of_invocations_change_no_bit() {
+    for case in splashes() {
+        let expected = case.on(&native()).after(100).all();
+        for (threads, order) in [(2, Order::Forward), (1, Order::Reversed), (2, Order::Shuffled(11))] {
+            let options = EngineOptions { threads: Some(threads), order, ..Default::default() };
+            let engine = engine::open(&DeviceChoice::Cpu, &options).unwrap();
+            assert!(case.on(&engine).after(100).all() == expected, "{threads} threads, {order:?}");
+        }
+    }
+}
+
+#[test]
+fn two_runs_on_an_adapter_agree_bit_for_bit_even_with_split_bindings() {
+    let options = EngineOptions { max_binding_bytes: Some(1 << 18), ..Default::default() };
+    let split = engine::open(&DeviceChoice::Gpu, &options).unwrap();
+    let case = &splashes()[0];
+    assert!(case.on(&adapter()).after(100).all() == case.on(&split).after(100).all());
+}
+
+/// One rounding of a population is about 1e-9, and of a fill level 3e-8. Some thousand of them add up to the smaller
+/// bounds. The free surface also converts a cell a step sooner or later when a fill level rounds across a threshold;
+/// that moves one step's flux, 0.07 of a cell at most, between neighbours.
+fn assert_agree(case: &Case, a: &mut Run, b: &mut Run) {
+    let (a_totals, b_totals) = (a.advance(200), b.advance(200));
+    let (fill, velocity) = largest_differences(&a.all(), &b.all());
+    let is_sharp = matches!(case.lattice().0.method, lbm_gpu::setup::Method::FreeSurface(_));
+    println!("fill {fill:e}, velocity {velocity:e}");
+    assert_below(fill, if is_sharp { 0.07 } else { 1e-4 });
+    assert_below(velocity, if is_sharp { 1e-3 } else { 1e-5 });
+    assert_near(a_totals.liquid.centroid[2], b_totals.liquid.centroid[2], 1e-5);
+}
+
+#[test]
+fn engines_agree_to_round_off() {
+    for case in splashes() {
+        assert_agree(&case, &mut case.on(&native()), &mut case.on(&adapter()));
+    }
+}
+
+#[test]
+fn single_precision_agrees_with_double() {
+    for case in splashes() {
+        assert_agree(&case, &mut case.on(&native()), &mut case.clone().set("precision", "f64").on(&native()));
+    }
+}
+
+#[test]
+fn half_precision_follows_the_same_splash() {
+    for engine in both_engines() {
+        for model in MODELS {
+            let case = Case::splash(&[45, 40]).set("model", model);
+            let mut half = case.clone().set("precision", "f16").on(&engine);
+            let mass = half.totals().liquid_mass;
+            let (half, single) = (half.advance(300), case.on(&native()).advance(300));
+            assert_near(half.liquid_mass, mass, 1e-4);
+            assert_near(half.liquid.centroid[1], single.liquid.centroid[1], 2e-3);
+        }
+    }
+}
+
+#[test]
+fn saved_state_continues_bit_for_bit() {
+    for case in splashes() {
+        let mut whole = case.on(&native()).after(77);
+        let mut blocks = State::of(&mut whole).blocks;
+        let mut resumed = case.on(&native());
+        resumed.solver.restore(&mut |name| Ok(blocks.remove(name).unwrap())).unwrap();
+        assert_eq!(whole.advance(123), resumed.advance(123));
+        assert!(whole.all() == resumed.all());
+    }
+}
+
+#[test]
+fn odd_and_prime_grids_give_the_same_physics() {
+    // The drop crosses the periodic faces, and so each kind of partial segment.
+    for engine in both_engines() {
+        let flight = |width: usize| {
+            let centre = width as f64 - 6.0;
+            let drop = serde_json::json!({"fill": "liquid", "shape": sphere(&[centre, 9.0], 10.0), "velocity": [0.05, 0.01]});
+            let case = Case::new(&[width, 23]).periodic().set("physics.surface_tension", 1e-3).region(drop);
+            let mut run = case.on(&engine).after(120);
+            [run.within([width - 8..width, 0..23, 0..1]), run.within([0..8, 0..23, 0..1])].concat()
+        };
+        let expected = flight(32);
+        assert!(expected.iter().filter(|sample| sample.fill > 0.5).count() > 70);
+        for width in [29, 33] {
+            let (fill, velocity) = largest_differences(&flight(width), &expected);
+            assert_below(fill, 1e-3);
+            assert_below(velocity, 1e-5);
+        }
+    }
+}
