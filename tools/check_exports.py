@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import numpy as np
 import trimesh
 from numpy.testing import assert_allclose, assert_equal
-from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersCore import vtkCellCenters
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 
@@ -27,9 +26,9 @@ def check_grid(path: Path, time: float) -> None:
     centres = vtkCellCenters()
     centres.SetInputData(grid)
     centres.Update()
-    x, y, _ = vtk_to_numpy(centres.GetOutput().GetPoints().GetData()).T
+    x, y, _ = np.asarray(centres.GetOutput().GetPoints().GetData()).T
     fill, velocity, pressure, solid = (
-        vtk_to_numpy(grid.GetCellData().GetArray(name)) for name in ("fill", "velocity", "pressure", "solid")
+        np.asarray(grid.GetCellData().GetArray(name)) for name in ("fill", "velocity", "pressure", "solid")
     )
     assert_allclose(grid.GetBounds(), [-1, 1.5, 2, 4, 0, 3 if path.stem == "3d" else 0])
     assert_equal(grid.GetFieldData().GetArray("TimeValue").GetValue(0), time)

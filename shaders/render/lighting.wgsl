@@ -15,9 +15,9 @@ struct Spot {
     lamp: f32,
 }
 
-const LAMP = vec3f(-0.52, -0.42, 0.744);
+const LAMP = vec3f(-0.66, -0.40, 0.636);
 const SIDE_LAMP = vec3f(0.80, 0.10, 0.592);
-const WATER = vec3f(0.06, 0.28, 0.62);
+const WATER = vec3f(0.035, 0.25, 0.60);
 const BUBBLE = vec3f(1.35, 1.4, 1.4);
 const STONE = vec3f(0.56, 0.54, 0.51);
 const GLASS = vec3f(0.72, 0.75, 0.77);
@@ -25,7 +25,7 @@ const GLASS = vec3f(0.72, 0.75, 0.77);
 fn diffuse(spot: Spot) -> f32 {
     let lamp = clamp((dot(spot.normal, LAMP) + 0.2) / 1.2, 0.0, 1.0);
     let sky = 0.26 + 0.14 * spot.normal.z + 0.14 * max(dot(spot.normal, spot.to_eye), 0.0);
-    return sky * spot.sky + 0.68 * lamp * spot.lamp;
+    return sky * spot.sky + 0.74 * lamp * spot.lamp;
 }
 
 // 0 where the surface faces the eye, 1 at its silhouette.
@@ -37,10 +37,12 @@ fn grazing(spot: Spot) -> f32 {
 fn gloss(spot: Spot) -> vec3f {
     let mirrored = 2.0 * dot(spot.normal, spot.to_eye) * spot.normal - spot.to_eye;
     let squared = grazing(spot) * grazing(spot);
-    let sky = (0.04 + 0.6 * squared * squared) * smoothstep(-0.25, 0.5, mirrored.z) * spot.sky;
-    let lamp = smoothstep(0.86, 1.02, dot(mirrored, LAMP)) * spot.lamp;
-    let side_lamp = smoothstep(0.88, 1.02, dot(mirrored, SIDE_LAMP)) * spot.sky;
-    return sky * vec3f(0.85, 0.93, 1.0) + 0.6 * lamp * lamp + 0.25 * side_lamp * side_lamp;
+    // The sky brightens away from the camera and to the left, which brings out gentle waves.
+    let glow = 0.45 + 0.75 * smoothstep(0.2, 1.1, mirrored.y - 0.6 * mirrored.x);
+    let sky = (0.07 + 0.7 * squared * squared) * glow * smoothstep(-0.25, 0.4, mirrored.z) * spot.sky * spot.sky;
+    let lamp = smoothstep(0.9, 1.02, dot(mirrored, LAMP)) * spot.lamp;
+    let side_lamp = smoothstep(0.92, 1.02, dot(mirrored, SIDE_LAMP)) * spot.sky;
+    return sky * vec3f(0.55, 0.8, 1.0) + 0.8 * lamp * lamp + 0.4 * side_lamp * side_lamp;
 }
 
 // A glossy film that hides `head_on` of the background where it faces the eye, and `edge_on` at its silhouette.

@@ -123,7 +123,7 @@ fn surface(spot: Spot, p: vec3f, leaving: u32, entering: u32, is_bubble: bool) -
 // The liquid where a wall cuts it: a tint that leaves its inside visible.
 fn wet_wall(p: vec3f, normal: vec3f) -> Layer {
     let light = 1.0 + 0.3 * dot(to_studio(normal), LAMP);
-    return veil(light * liquid_color(p), select(0.3, 1.0, is_colored));
+    return veil(light * liquid_color(p), select(select(0.48, 0.33, is_submerged), 1.0, is_colored));
 }
 
 fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
@@ -134,9 +134,10 @@ fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
     } else if medium == LIQUID {
         seen = wet_wall(point(ray, near), face);
     }
-    let absorption = select(1.5, 0.7, is_submerged) / f32(min(cells_x, cells_y));
+    let absorption = select(1.1, 0.7, is_submerged) / f32(min(cells_x, cells_y));
     var reached = near;
     var last_surface = near;
+    var is_behind_surface = false;
     for (var layer = 0; layer < MOST_LAYERS && reached < far && seen.opacity < 0.97; layer++) {
         let crossing = next_crossing(ray, reached, far, medium);
         let volume = grid(select(liquid_start, solid_start, medium == SOLID || crossing.medium == SOLID), 0u);
@@ -149,8 +150,8 @@ fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
             let facing = select(gradient, -gradient, vec3<bool>(crossing.medium > medium));
             let normal = normalize(facing - 0.01 * ray.direction);
             // Neither a crater seen through the surface nor the back of a drop or a sheet is a bubble.
-            let is_in_depth = medium == LIQUID && (is_submerged || seen.opacity < 0.8);
-            let is_bubble = is_in_depth && (is_submerged || crowding(p) > 0.7);
+            let is_bubble = medium == LIQUID && (is_submerged || (!is_behind_surface && crowding(p) > 0.7));
+            is_behind_surface = is_behind_surface || (medium == GAS && crossing.medium == LIQUID);
             found = surface(lit_spot(ray, p, normal, medium), p, medium, crossing.medium, is_bubble);
             if medium == SOLID && crossing.medium == LIQUID {
                 found = over(found, wet_wall(p, normal));

@@ -61,26 +61,34 @@ fn page(title: &str, runs: &[Run], pictures: String) -> Result<String> {
     }
     let sections = [
         ("Pictures", pictures),
-        ("Series", html::plots(&series_plots(runs))?),
+        ("Series", series(runs)?),
         ("Summary", table(summary_rows)),
         ("Set-up", table(setup_rows) + &listings.collect::<String>()),
     ];
     Ok(html::page(title, description.trim_start(), &sections))
 }
 
-/// One plot for each column of the series, the scenario's own measures first.
-fn series_plots(runs: &[Run]) -> Vec<(String, Plot)> {
+/// A plot of each column that changes, the scenario's own measures first, and a table of those that do not.
+fn series(runs: &[Run]) -> Result<String> {
     let (plan, series) = (runs[0].plan, &runs[0].results.series);
     let mut columns: Vec<&String> = series.columns.iter().filter(|c| *c != "step" && *c != "time").collect();
     columns.sort_by_key(|column| ["liquid_mass", "liquid_volume", "max_speed"].contains(&column.as_str()));
     let titled = |name: &str, unit: &str| if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") };
-    let plot = |column: &str| {
-        let axes = Plot::new("", &titled("time", plan.units.time.label), &titled(column, unit_of(column, plan)));
-        runs.iter().zip([Mark::Line, Mark::Dashes]).fold(axes, |plot, (run, mark)| {
-            plot.curve(run.label, mark, run.results.series.over_time(column).unwrap_or_default())
-        })
-    };
-    columns.into_iter().map(|column| (column.clone(), plot(column))).collect()
+    let (mut plots, mut constants) = (Vec::new(), Vec::new());
+    for column in columns {
+        let unit = unit_of(column, plan);
+        let curves: Vec<_> = runs.iter().map(|run| run.results.series.over_time(column).unwrap_or_default()).collect();
+        let mut values = curves.iter().flatten().map(|[_, value]| *value);
+        if let Some(first) = values.next().filter(|first| values.all(|value| value == *first)) {
+            constants.push((column.clone(), vec![format!("{} {unit} throughout", short(first))]));
+        } else {
+            let axes = Plot::new(column, &titled("time", plan.units.time.label), unit);
+            let curves = runs.iter().zip([Mark::Line, Mark::Dashes]).zip(curves);
+            let plot = curves.fold(axes, |plot, ((run, mark), curve)| plot.curve(run.label, mark, curve));
+            plots.push((column.clone(), plot));
+        }
+    }
+    Ok(html::plots(&plots)? + &html::table(&[], &constants))
 }
 
 fn unit_of(column: &str, plan: &Plan) -> &'static str {

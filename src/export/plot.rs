@@ -12,10 +12,10 @@ use crate::{Error, Result};
 
 /// The drawing has this many units to a pixel, because its coordinates are integers.
 const UNIT: i32 = 10;
-const WIDTH: i32 = 640;
-const HEIGHT: i32 = 380;
+const WIDTH: i32 = 560;
+const HEIGHT: i32 = 340;
 const LEGEND_ROW: i32 = 20;
-const LEFT: i32 = 82;
+const LEFT: i32 = 92;
 const FONT: &str = "Helvetica, Arial, sans-serif";
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 const COLORS: [RGBColor; 7] = [

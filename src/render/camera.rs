@@ -1,12 +1,13 @@
 //! A camera that fits a box into the picture.
 
+use super::caption::em_for;
 use super::stage::Bounds;
 use crate::scenario::View;
 
 /// The camera's distance over the radius of the box. Further is flatter.
 const DISTANCE: f64 = 5.0;
 /// The share of the picture that the box spans.
-const FILL: f64 = 0.92;
+const FILL: f64 = 0.94;
 
 /// Positions are in cells, from the centre of the first one.
 pub struct Camera {
@@ -39,8 +40,10 @@ impl Camera {
         let spans = [across, upward].map(|[low, high]| high - low);
         let size = view.size.unwrap_or_else(|| size_for(spans[0] / spans[1]));
         let [width, height] = size.map(f64::from);
-        let pixel = (spans[0] / width).max(spans[1] / height) / (FILL * view.zoom.unwrap_or(1.0));
-        let [x, y] = if look_at.is_some() { [0.0; 2] } else { [across, upward].map(|[a, b]| (a + b) / 2.0 / pixel) };
+        let time_line = 1.6 * em_for(size);
+        let pixel = (spans[0] / width).max(spans[1] / (height - time_line)) / (FILL * view.zoom.unwrap_or(1.0));
+        let [x, y] = [across, upward].map(|[low, high]| (low + high) / 2.0 / pixel);
+        let [x, y] = if look_at.is_some() { [0.0; 2] } else { [x, y + time_line / 2.0] };
         let target = look_at.unwrap_or([0, 1, 2].map(|axis| bounds[0][axis] + half[axis]));
         let eye = [0, 1, 2].map(|axis| target[axis] + distance * to_eye[axis]);
         Self { eye, azimuth, elevation, centre: [width / 2.0 - x, height / 2.0 + y], pixel, size }

@@ -8,6 +8,7 @@ const INSIDE: u8 = 128;
 pub const BLOCK: usize = 4;
 
 /// Bytes span -0.08 to 1.08, which leaves room for the overshoot of a sharpened field.
+#[inline]
 fn to_byte(level: f32) -> u8 {
     (f32::from(INSIDE) + 220.0 * (level / f32::from(ONE) - 0.5)) as u8
 }

@@ -21,7 +21,13 @@ fn pictures<const N: usize>(view: &View, fields: [Fields; N]) -> [RgbImage; N] {
 
 /// Looks along x at the middle of the cube, so that no edge of the box is in the picture.
 fn close_up() -> View {
-    View { azimuth: Some(0.0), elevation: Some(0.0), zoom: Some(2.0), ..view(ViewKind::Perspective, 300) }
+    View {
+        azimuth: Some(0.0),
+        elevation: Some(0.0),
+        zoom: Some(2.0),
+        look_at: Some(vec![0.5; 3]),
+        ..view(ViewKind::Perspective, 300)
+    }
 }
 
 #[test]
