@@ -18,7 +18,8 @@ struct Spot {
 const LAMP = vec3f(-0.66, -0.40, 0.636);
 const SIDE_LAMP = vec3f(0.80, 0.10, 0.592);
 const WATER = vec3f(0.035, 0.25, 0.60);
-const BUBBLE = vec3f(1.35, 1.4, 1.4);
+// Brighter than white, since it is seen through the tint of the liquid.
+const BUBBLE = vec3f(2.0, 1.9, 1.7);
 const STONE = vec3f(0.56, 0.54, 0.51);
 const GLASS = vec3f(0.72, 0.75, 0.77);
 
