@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{BIG5, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Reads a whole file, but gives up at once on one of more than `limit` bytes.
 pub fn read_limited(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
@@ -27,9 +27,30 @@ pub fn decode(bytes: &[u8]) -> String {
         [0, 0, ..] => decode_utf32(bytes, u32::from_be_bytes),
         [_, 0, ..] => decode_as(bytes, UTF_16LE),
         [0, ..] => decode_as(bytes, UTF_16BE),
-        _ if str::from_utf8(bytes).is_ok() => decode_as(bytes, UTF_8),
-        _ => decode_as(bytes, WINDOWS_1252),
+        _ if is_legacy(bytes) => decode_legacy(bytes),
+        _ => decode_as(bytes, UTF_8),
     };
+    tidy(&text)
+}
+
+/// Whether the bytes are in no form of Unicode, so that their code page is a guess.
+pub fn is_legacy(bytes: &[u8]) -> bool {
+    !matches!(bytes, [0, ..] | [_, 0, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) && str::from_utf8(bytes).is_err()
+}
+
+/// The readings in the code pages where the second byte of a letter may be a backslash, which breaks JSON.
+pub fn double_byte_readings(bytes: &[u8]) -> impl Iterator<Item = String> {
+    let encodings = [SHIFT_JIS, BIG5, GBK].into_iter().filter(|_| is_legacy(bytes));
+    encodings.filter_map(|encoding| Some(tidy(&encoding.decode_without_bom_handling_and_without_replacement(bytes)?)))
+}
+
+/// What is valid UTF-8 stays so, as a file may have passed through two editors.
+fn decode_legacy(bytes: &[u8]) -> String {
+    let pieces = bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode(chunk.invalid()).0]);
+    pieces.collect()
+}
+
+fn tidy(text: &str) -> String {
     text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']).replace("\r\n", "\n").replace('\r', "\n")
 }
 

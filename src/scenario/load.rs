@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::assign::assign;
 use super::conform::conform;
+use super::encoding::{double_byte_readings, is_legacy};
 use super::source::{Origin, Source, nearest};
 use super::tree::Node;
 use super::{Model, Numerics, Precision, Scenario, built_in, decode, number, read_limited};
@@ -38,6 +39,8 @@ pub struct Loaded {
     pub name: String,
     /// What the paths in the scenario are relative to.
     pub folder: PathBuf,
+    /// The file is not Unicode, so letters beyond ASCII may have been misread.
+    pub is_legacy_text: bool,
     source: Arc<Source>,
 }
 
@@ -85,8 +88,16 @@ fn read(bytes: &[u8], label: &str, name: &str, folder: &Path, overrides: &Overri
         return Err(Error::Input(format!("{label}: it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
     }
     let mut source = Source { label: label.into(), text: decode(bytes), ..Default::default() };
-    let mut root = Node::parse(&source.text, &Origin::File)
-        .map_err(|syntax| source.error_at(&Origin::File(syntax.offset), "", syntax.cause))?;
+    let mut root = match Node::parse(&source.text, &Origin::File) {
+        Ok(root) => root,
+        Err(syntax) => {
+            let other =
+                double_byte_readings(bytes).find_map(|text| Some((Node::parse(&text, &Origin::File).ok()?, text)));
+            let (root, text) = other.ok_or_else(|| source.error_at(&Origin::File(syntax.offset), "", syntax.cause))?;
+            source.text = text;
+            root
+        }
+    };
     for assignment in &overrides.set {
         assign(&mut root, assignment, &source)?;
     }
@@ -106,7 +117,9 @@ fn read(bytes: &[u8], label: &str, name: &str, folder: &Path, overrides: &Overri
     if let Some(resolution) = overrides.resolution {
         set_resolution(&mut scenario, resolution, &mut source)?;
     }
-    let loaded = Loaded { scenario, name: name.into(), folder: folder.into(), source: Arc::new(source) };
+    let is_legacy_text = is_legacy(bytes);
+    let loaded =
+        Loaded { scenario, name: name.into(), folder: folder.into(), is_legacy_text, source: Arc::new(source) };
     loaded.validate()?;
     Ok(loaded)
 }

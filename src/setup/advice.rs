@@ -4,7 +4,7 @@ use super::geometry::{Body, Vector, add, length, scale, sub};
 use super::report::{quantity, short};
 use super::survey::Survey;
 use super::{Face, Method, Plan, tuning};
-use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Model, Precision, Scenario};
+use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Loaded, Model, Precision, Scenario};
 
 /// Gaps are looked for between this many regions.
 const MAX_PAIRED_REGIONS: usize = 100;
@@ -40,10 +40,10 @@ pub fn subgrid_note(method: &Method, cell_reynolds: f64) -> String {
     )
 }
 
-/// `written` is the scenario before its defaults were filled in.
-pub fn warnings(plan: &Plan, written: &Scenario, survey: &Survey, cell_reynolds: f64) -> Vec<String> {
+pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f64) -> Vec<String> {
     let kinds = [
-        omissions(plan, written),
+        guessed_letters(loaded),
+        omissions(plan, &loaded.scenario),
         stability(plan, survey, cell_reynolds),
         precision(plan),
         fit(plan),
@@ -67,6 +67,12 @@ fn those_that_hold<const N: usize>(candidates: [(bool, String); N]) -> Vec<Strin
     candidates.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
 }
 
+fn guessed_letters(loaded: &Loaded) -> Vec<String> {
+    let warning = "the file is not Unicode, so letters beyond ASCII may show wrongly; save it as UTF-8";
+    those_that_hold([(loaded.is_legacy_text && !loaded.scenario.to_json().is_ascii(), warning.into())])
+}
+
+/// `written` is the scenario before its defaults were filled in.
 fn omissions(plan: &Plan, written: &Scenario) -> Vec<String> {
     let physics = &written.physics;
     let is_dimensional = physics.numbers.is_none();

@@ -142,7 +142,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         scene: Arc::new(scene),
         openings,
     };
-    plan.warnings = advice::warnings(&plan, &loaded.scenario, &survey, cell_reynolds);
+    plan.warnings = advice::warnings(&plan, loaded, &survey, cell_reynolds);
     Ok(plan)
 }
 

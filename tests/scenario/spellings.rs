@@ -38,6 +38,18 @@ fn encoding_changes_nothing() {
 }
 
 #[test]
+fn legacy_code_page_is_read_with_a_warning() {
+    let (before, after) = SAMPLE.split_once("Düse at 20 °C").unwrap();
+    // Shift JIS that ends in the byte of a backslash, and UTF-8 with one byte of Windows-1252.
+    for (bytes, description) in [(&b"\x90\x85\x95\x5c"[..], "水表"), (b"D\xc3\xbcse \xb0", "Düse °")] {
+        let loaded = read([before.as_bytes(), bytes, after.as_bytes()].concat(), &[]).unwrap();
+        assert_eq!(loaded.scenario.description, description);
+        assert!(lbm_gpu::setup::plan(&loaded).unwrap().warnings[0].contains("save it as UTF-8"));
+    }
+    assert!(!read(SAMPLE, &[]).unwrap().is_legacy_text);
+}
+
+#[test]
 fn line_ends_comments_and_trailing_commas_change_nothing() {
     let commented = edited("\"version\": 1,", "// a note\n\"version\": /* another */ 1,");
     assert_same(commented.replace('\n', "\r\n"));
