@@ -1,5 +1,6 @@
 """Writes scenarios/spur_gear.stl: a gear of ten teeth with a conical hub, in millimetres."""
 
+import itertools
 import math
 import struct
 from pathlib import Path
@@ -33,7 +34,7 @@ def record(a: Point, b: Point, c: Point) -> bytes:
 def main() -> None:
     rings = [ring(0, 0), ring(0), ring(THICKNESS), ring(THICKNESS, HUB_RADIUS), ring(HUB_HEIGHT, 0)]
     records = []
-    for lower, upper in zip(rings, rings[1:], strict=False):
+    for lower, upper in itertools.pairwise(rings):
         for i in range(len(lower)):
             for corners in ((lower[i - 1], lower[i], upper[i]), (lower[i - 1], upper[i], upper[i - 1])):
                 if len(set(corners)) == 3:
