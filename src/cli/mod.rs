@@ -15,11 +15,12 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use log::{Level, LevelFilter};
 
-use crate::{Error, Result, scenario};
+use crate::{Error, Result, engine, scenario};
 use arguments::{Arguments, Command};
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    engine::silence_drivers();
+let arguments = Arguments::parse();
     start_logging(&arguments);
     match execute(arguments.command) {
         Ok(()) => ExitCode::SUCCESS,

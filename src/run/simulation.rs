@@ -139,9 +139,6 @@ impl Simulation {
         let start = plan.start()?;
         let mut solver = solver::create(engine, &plan.problem, &start)?;
         let totals = solver.totals()?;
-        if divergence::has_diverged(&totals) {
-            return Err(divergence::error(&plan, 0, &totals, plan.expected_speed));
-        }
         Ok(Self {
             domain: Domain::of(&plan),
             plan,

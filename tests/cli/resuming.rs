@@ -1,0 +1,152 @@
+//! Runs that stop, by choice or by force, and go on.
+
+use std::fs::{self, File};
+use std::time::Duration;
+
+use lbm_gpu::export::folder::Series;
+use lbm_gpu::run::checkpoint::Checkpoint;
+use lbm_gpu::run::checkpoint::container::Reader;
+
+use super::{Desk, assert_mentions};
+
+const CHECKPOINT: &str = "o/checkpoint/state.bin";
+/// A run that does not end by itself, and writes little.
+const ENDLESS: &str = "--set end_time=1e4 --set output.frames_every=0 --set output.series_every=0.01";
+
+/// The solver's sections of a checkpoint, every checksum verified.
+fn state(desk: &Desk, out: &str) -> Vec<(String, Vec<u8>)> {
+    let mut reader = Reader::new(File::open(desk.path(out).join("checkpoint/state.bin")).unwrap()).unwrap();
+    let sections = std::iter::from_fn(|| {
+        let name = reader.next_name()?.to_owned();
+        Some((name.clone(), reader.section(&name, 1 << 30).unwrap()))
+    });
+    sections.skip(2).collect()
+}
+
+fn saved_step(desk: &Desk) -> Option<u64> {
+    desk.path(CHECKPOINT).exists().then(|| Checkpoint::open(&desk.path(CHECKPOINT)).unwrap().step())
+}
+
+#[test]
+fn two_hundred_steps_equal_a_hundred_and_a_resume_and_a_hundred() {
+    // An odd step stops between the two halves of in-place streaming.
+    for (model, stop) in [("free-surface", 100), ("free-surface", 77), ("phase-field", 100), ("phase-field", 77)] {
+        let desk = Desk::new();
+        desk.run(&format!("--model {model} --out whole"));
+        desk.run(&format!("--model {model} --out o --steps {stop}"));
+        assert_eq!(desk.steps_of_rows("o").last(), Some(&stop));
+        desk.run(&format!("--model {model} --out o --resume"));
+        assert!(model == "phase-field" || desk.json("o/scenario.json")["free_surface"]["bubbles"] == true);
+        desk.assert_same_results("whole", "o");
+        assert!(state(&desk, "whole") == state(&desk, "o"), "{model} stopped at {stop}");
+    }
+}
+
+#[test]
+fn a_later_end_time_continues_every_output() {
+    let desk = Desk::new();
+    desk.run("--out o --set end_time=0.01");
+    let first = desk.files("o");
+    desk.run("--out o --resume");
+    desk.run("--out o --resume");
+    assert_eq!(desk.steps_of_rows("o"), [0, 30, 60, 90, 100, 120, 150, 180, 200]);
+    let second = desk.files("o");
+    assert!(second["series.csv"].starts_with(&first["series.csv"]));
+    assert!(first.iter().filter(|(name, _)| name.contains("_000")).all(|(name, bytes)| second[name] == *bytes));
+    assert_eq!(second.keys().filter(|name| name.starts_with("frames/")).count(), 5);
+    assert_eq!(desk.text("o/fields.pvd").matches("<DataSet").count(), 2);
+}
+
+#[test]
+fn a_checkpoint_moves_between_the_engines() {
+    let desk = Desk::new();
+    let flags = "--set output.views=[]";
+    desk.run(&format!("{flags} --out whole --device cpu"));
+    desk.run(&format!("{flags} --out o --device cpu --steps 91"));
+    desk.run(&format!("{flags} --out o --device gpu --steps 120 --resume"));
+    desk.run(&format!("{flags} --out o --device cpu --resume"));
+    let [whole, moved] = ["whole", "o"].map(|out| Series::read(&desk.path(out).join("series.csv")).unwrap());
+    for column in ["liquid_mass", "level", "gas_y", "floor_pressure"] {
+        let [first, second] = [&whole, &moved].map(|series| series.over_time(column).unwrap().pop().unwrap()[1]);
+        assert!((first / second - 1.0).abs() < 1e-3, "{column} is {first} and {second}");
+    }
+}
+
+#[test]
+fn a_checkpoint_of_another_set_up_or_a_damaged_one_is_refused_and_nothing_is_touched() {
+    let desk = Desk::new();
+    desk.run("--out o --steps 100");
+    let refused = |flags: &str, causes: &[&str]| {
+        let before = desk.files("o");
+        assert_mentions(&desk.expect(2, &format!("run tank.json --out o --resume {flags}")).stderr, causes);
+        assert!(desk.files("o") == before);
+    };
+    refused("--set physics.gravity=5", &["another set-up", "`physics.gravity` was 9.81 and is now 5"]);
+    refused("--steps 50", &["at step 100"]);
+    let good = fs::read(desk.path(CHECKPOINT)).unwrap();
+    let mut flipped = good.clone();
+    flipped[good.len() / 2] ^= 1;
+    for damaged in [&flipped[..], &good[..good.len() - 1], &good[..40], b""] {
+        fs::write(desk.path(CHECKPOINT), damaged).unwrap();
+        refused("", &["state.bin is damaged"]);
+    }
+}
+
+#[test]
+fn twenty_kills_at_random_moments_always_leave_a_good_checkpoint() {
+    let desk = Desk::new();
+    let flags = format!("{ENDLESS} --set output.checkpoint_every=0.0003 --set output.series_every=0.0002");
+    let mut seed = 7_u64;
+    let mut reached = None;
+    for _ in 0..20 {
+        let mut child = desk.spawn(&format!("{flags} --out o {}", if reached.is_some() { "--resume" } else { "" }));
+        child.wait_until(|| saved_step(&desk) > reached);
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        std::thread::sleep(Duration::from_micros((seed >> 33) % 20_000));
+        drop(child);
+        assert!(!state(&desk, "o").is_empty());
+        reached = saved_step(&desk);
+    }
+    let end = reached.unwrap() + 10;
+    desk.run(&format!("{flags} --out o --resume --steps {end}"));
+    desk.run(&format!("{flags} --out whole --steps {end}"));
+    desk.assert_same_results("whole", "o");
+    assert!(state(&desk, "whole") == state(&desk, "o"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_leaves_the_last_good_checkpoint() {
+    let desk = Desk::new();
+    desk.run("--out whole");
+    desk.run("--out o --steps 100");
+    for file in [CHECKPOINT, "o/summary.json"] {
+        std::os::unix::fs::symlink("/dev/full", desk.path(&format!("{file}.part"))).unwrap();
+        let error = desk.expect(1, "run tank.json --out o --resume").stderr;
+        assert_mentions(&error, &["cannot write", file, "No space left"]);
+        assert_eq!(saved_step(&desk), Some(100));
+        assert_eq!(desk.json("o/summary.json")["status"], "failed");
+    }
+    desk.run("--out o --resume");
+    desk.assert_same_results("whole", "o");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_signal_saves_the_state_and_a_second_run_is_kept_out() {
+    for signal in ["INT", "TERM"] {
+        let desk = Desk::new();
+        let mut child = desk.spawn(&format!("{ENDLESS} --out o"));
+        child.wait_until(|| desk.path("o/series.csv").exists() && desk.steps_of_rows("o").len() > 1);
+        assert_mentions(&desk.expect(2, "run tank.json --out o --force").stderr, &["another run"]);
+        let kill = format!("kill -{signal} {}", child.0.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert_eq!(child.0.wait().unwrap().code(), Some(130));
+        let (summary, step) = (desk.json("o/summary.json"), saved_step(&desk).unwrap());
+        assert!(summary["status"] == "interrupted" && summary["steps"] == step);
+
+        let end = step.next_multiple_of(100) + 100;
+        desk.run(&format!("{ENDLESS} --out o --resume --steps {end}"));
+        assert_eq!(desk.steps_of_rows("o"), (0..=end).step_by(100).collect::<Vec<_>>());
+    }
+}

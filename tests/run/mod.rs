@@ -1,0 +1,6 @@
+//! The parts of a run that need no command line: the library, the schedule, the checkpoint file and the verdicts.
+
+mod container;
+mod library;
+mod schedule;
+mod verdicts;

@@ -1,0 +1,158 @@
+#!/usr/bin/env python3
+"""Runs seeded random SI set-ups (1 mm to 1 m, water to honey) with default settings.
+
+It passes if at least 95% finish, and none ends with status 0 and a wrong mass or a value that is not a number.
+"""
+
+import argparse
+import csv
+import json
+import math
+import random
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+GRAVITY = 9.81
+# Of the mass net of inflow and outflow.
+MOST_DRIFT = 1e-4
+
+
+class Setup:
+    """A box with a random liquid. Its methods take positions as shares of the box."""
+
+    def __init__(self, seed: int, cells: int) -> None:
+        self.random = random.Random(seed)
+        self.length = 10 ** self.random.uniform(-3, 0)
+        self.dimensions = self.random.choice([2, 3])
+        self.cells = cells * (2 if self.dimensions == 2 else 1)
+        self.density = self.random.uniform(900, 1450)
+        self.viscosity = 10 ** self.random.uniform(-3, 1)
+        self.tension = self.random.uniform(0.02, 0.075)
+        self.speed = math.sqrt(GRAVITY * self.length)
+        self.boundaries: Json = {}
+
+    def vector(self, x: float, y: float, z: float, scale: float) -> list[float]:
+        return [scale * value for value in ([x, z] if self.dimensions == 2 else [x, y, z])]
+
+    def point(self, x: float, y: float, z: float) -> list[float]:
+        return self.vector(x, y, z, self.length)
+
+    def box(self, fill: str, x: tuple[float, float], top: float) -> Json:
+        return {"fill": fill, "shape": {"type": "box", "min": self.point(x[0], 0, 0), "max": self.point(x[1], 1, top)}}
+
+    def ball(self, z: float) -> Json:
+        centre = self.point(self.random.uniform(0.4, 0.6), 0.5, z)
+        return {"type": "sphere", "center": centre, "diameter": self.length * self.random.uniform(0.28, 0.38)}
+
+    def dam_break(self) -> list[Json]:
+        column = self.box("liquid", (0, self.random.uniform(0.25, 0.45)), self.random.uniform(0.4, 0.8))
+        return [column, self.box("solid", (0.65, 0.8), self.random.uniform(0.1, 0.25))]
+
+    def drop(self) -> list[Json]:
+        velocity = self.vector(self.random.uniform(-0.5, 0.5), 0, -self.random.uniform(0, 2), self.speed)
+        pool = self.box("liquid", (0, 1), self.random.uniform(0.15, 0.4))
+        return [pool, {"fill": "liquid", "shape": self.ball(0.7), "velocity": velocity}]
+
+    def bubble(self) -> list[Json]:
+        return [self.box("liquid", (0, 1), self.random.uniform(0.65, 0.85)), {"fill": "gas", "shape": self.ball(0.3)}]
+
+    def sloshing(self) -> list[Json]:
+        level, amplitude = self.random.uniform(0.3, 0.6), self.random.uniform(0.03, 0.2)
+        wave = {"level": level * self.length, "amplitude": amplitude * self.length, "wavelength": 2 * self.length}
+        return [{"fill": "liquid", "shape": {"type": "wave", **wave}}]
+
+    def wetting(self) -> list[Json]:
+        self.boundaries[f"{self.up()}-"] = {"type": "no-slip", "contact_angle": self.random.uniform(30, 150)}
+        return [{"fill": "liquid", "shape": self.ball(0.12)}]
+
+    def tap(self) -> list[Json]:
+        velocity = self.vector(0, 0, -self.random.uniform(0.1, 0.4), self.speed)
+        self.boundaries[f"{self.up()}+"] = {"type": "inflow", "velocity": velocity, "shape": self.ball(1)}
+        return [self.box("liquid", (0, 1), 0.15)]
+
+    def up(self) -> str:
+        return "xyz"[self.dimensions - 1]
+
+    def scenario(self) -> Json:
+        kinds: list[Callable[[], list[Json]]] = [
+            self.dam_break,
+            self.drop,
+            self.bubble,
+            self.sloshing,
+            self.wetting,
+            self.tap,
+        ]
+        kind = self.random.choice(kinds)
+        regions = kind()
+        # Three times the quicker of the gravitational and the capillary time, or half the time that viscosity takes
+        # to reach across the box, beyond which a creeping flow only costs steps.
+        inertial = min(self.length / self.speed, math.sqrt(self.density * self.length**3 / self.tension))
+        end_time = min(3 * inertial, 0.5 * self.density * self.length**2 / self.viscosity)
+        return {
+            "description": f"{self.dimensions}D {kind.__name__}, {self.length:.2g} m, {self.viscosity:.2g} Pa s",
+            "physics": {
+                "liquid": {"density": self.density, "dynamic_viscosity": self.viscosity},
+                "surface_tension": self.tension,
+                "gravity": GRAVITY,
+            },
+            "domain": {"size": self.point(1, 1, 1), "boundaries": self.boundaries},
+            "grid": {"cell_size": self.length / self.cells},
+            "regions": regions,
+            "end_time": end_time,
+            "output": {"frames_every": 0, "fields_every": 0, "surface_every": 0, "checkpoint_every": 0},
+        }
+
+
+def fault(out: Path, is_closed: bool) -> str | None:
+    """What is wrong with the results of a run that ended with status 0."""
+    with (out / "series.csv").open() as file:
+        rows = [{name: float(value or "nan") for name, value in row.items()} for row in csv.DictReader(file)]
+    if not all(math.isfinite(value) for row in rows for value in row.values()):
+        return "a value is not a number"
+    drift = json.loads((out / "summary.json").read_text())["liquid_mass_drift"]
+    if is_closed:
+        drift = max(abs(row["liquid_mass"] / rows[0]["liquid_mass"] - 1) for row in rows)
+    return f"the mass drifted by {drift:.1e}" if abs(drift) > MOST_DRIFT else None
+
+
+def run(seed: int, arguments: argparse.Namespace, flags: list[str], folder: Path) -> str:
+    scenario = Setup(seed, arguments.cells).scenario()
+    path, out = folder / f"{seed}.json", folder / str(seed)
+    path.write_text(json.dumps(scenario, indent=2))
+    command = [arguments.program, "run", str(path), "--out", str(out), "--force", "--quiet", *flags]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    if result.returncode != 0:
+        outcome, detail = "stopped", f"status {result.returncode}, {result.stderr.partition(chr(10))[0]}"
+    elif cause := fault(out, is_closed="inflow" not in json.dumps(scenario["domain"])):
+        outcome, detail = "WRONG", cause
+    else:
+        outcome, detail = "finished", result.stdout.partition(":")[0].removeprefix("finished ")
+    print(f"{seed:4} {scenario['description']:40} {outcome} {detail}", flush=True)
+    return outcome
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags, such as --model, go to `lbm-gpu run`.")
+    parser.add_argument("--program", default="lbm-gpu", help="the lbm-gpu binary")
+    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--cells", type=int, default=24, help="along each side in 3D; twice as many in 2D")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the scenarios and results here")
+    arguments, flags = parser.parse_known_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = arguments.keep or Path(temporary)
+        folder.mkdir(parents=True, exist_ok=True)
+        seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
+        outcomes = Counter(run(seed, arguments, flags, folder) for seed in seeds)
+    print(f"{outcomes['finished']} of {arguments.count} finished, {outcomes['WRONG']} with wrong results")
+    return int(outcomes["finished"] < 0.95 * arguments.count or outcomes["WRONG"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
