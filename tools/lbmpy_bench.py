@@ -107,7 +107,7 @@ def allen_cahn(box: Box) -> float:
     h, h_next, g, g_next = (box.field(name, 27) for name in ["h", "h_next", "g", "g_next"])
     phi, phi_next, velocity = box.field("phi"), box.field("phi_next"), box.field("u", 3)
     fluids = parameter_calculation.AllenCahnParameters(1.0, 1e-3, 0.02, 2e-4, surface_tension=1e-4, mobility=0.03)
-    scalars = {symbol.name: value for symbol, value in fluids.symbolic_to_numeric_map.items()}
+    scalars = fluids.symbolic_to_numeric_map
 
     def config(**options: Any) -> Any:
         common = {"method": lbmpy.Method.MRT, "weighted": True, "force": sympy.symbols("F_:3")}

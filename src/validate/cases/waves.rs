@@ -105,7 +105,7 @@ impl Case for Wave {
             .concat(),
             Form::Raised => vec![(FreeSurface, Improved, [&[100], &[], &[]])],
             Form::Diagonal => vec![(FreeSurface, Improved, [&[50], &[100], &[]])],
-            Form::With(_) => vec![(FreeSurface, Paper, [&[50, 100], &[200], &[400, 800]])],
+            Form::With(_) => vec![(FreeSurface, Paper, [&[50, 100, 200], &[], &[400, 800]])],
         }
     }
 
