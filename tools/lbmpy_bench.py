@@ -101,6 +101,11 @@ def in_place(box: Box, pattern: str) -> float:
     return box.rate(two_steps, "f")
 
 
+def with_square_roots(force: Any) -> list[Any]:
+    """A power of 0.5 has no vector instruction, but the square root that it stands for has one."""
+    return [term.replace(sympy.Pow, lambda base, power: base ** sympy.Rational(power)) for term in force]
+
+
 def allen_cahn(box: Box) -> float:
     """A drop at density ratio 1000 on two D3Q27 lattices with weighted MRT collisions."""
     stencil = lbmpy.LBStencil(lbmpy.Stencil.D3Q27)
@@ -126,8 +131,8 @@ def allen_cahn(box: Box) -> float:
     )
     flow = config(compressible=False, relaxation_rates=[fluids.omega(phi)] + 5 * [1], output={"velocity": velocity})
     phase_rule, flow_rule = rule(phase, h, h_next), rule(flow, g, g_next)
-    sharpening = kernel_equations.interface_tracking_force(phi, stencil, fluids)
-    force = kernel_equations.hydrodynamic_force(phi, flow_rule.method, fluids, body_force=[0, 0, 0])
+    sharpening = with_square_roots(kernel_equations.interface_tracking_force(phi, stencil, fluids))
+    force = kernel_equations.hydrodynamic_force_assignments(velocity, phi, flow_rule.method, fluids, [0, 0, 0])
     move_phase = box.compile(kernel_equations.add_interface_tracking_force(phase_rule, sharpening), **scalars)
     move_flow = box.compile(kernel_equations.add_hydrodynamic_force(flow_rule, force, phi, g, fluids, flow), **scalars)
 
