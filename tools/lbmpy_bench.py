@@ -33,7 +33,7 @@ class Box:
 
     def __init__(self, edge: int, threads: int) -> None:
         self.edge, self.threads = edge, threads
-        self.data = ps.create_data_handling((edge,) * 3, default_layout="fzyx")
+        self.data: Any = ps.create_data_handling((edge,) * 3, default_layout="fzyx")
 
     def field(self, name: str, values: int = 1) -> Any:
         field = self.data.add_array(name, values_per_cell=values, dtype=np.float32, alignment=64)

@@ -80,7 +80,7 @@ impl Part {
             }
             Self::Gas => {
                 let taller = vertical.changed("twice the gas", &["domain.size.2=9.5"]);
-                let both = part.first_steps([vertical, taller])?;
+                let both = part.first_steps([vertical.changed("usual gas", &[]), taller])?;
                 part.added_time("twice the gas adds", both, 10.0);
             }
             Self::Bubbles => {
@@ -168,11 +168,7 @@ impl Measuring<'_> {
 
     fn keep<const N: usize>(&mut self, timings: Vec<Timing>) -> [Timing; N] {
         let copies = std::array::from_fn(|index| timings[index].clone());
-        for timing in timings {
-            if self.report.workloads.iter().all(|kept| kept.name != timing.name) {
-                self.report.workloads.push(timing);
-            }
-        }
+        self.report.workloads.extend(timings);
         copies
     }
 
@@ -182,7 +178,9 @@ impl Measuring<'_> {
 
     fn memory(&mut self, name: &str, timing: &Timing, most: f64) {
         let when = if timing.whole_run { "at the peak" } else { "in the first steps" };
-        self.figure(&format!("{name} {when}"), timing.bytes_per_cell, "bytes", Some(Target::AtMost(most)));
+        // The target is for the peak, which the first steps can only show to be too high.
+        let target = (timing.whole_run || timing.bytes_per_cell > most).then_some(Target::AtMost(most));
+        self.figure(&format!("{name} {when}"), timing.bytes_per_cell, "bytes", target);
     }
 
     /// How much longer the second's step takes than the first's.

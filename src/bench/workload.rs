@@ -11,6 +11,7 @@ use crate::run::{Simulation, cost, interrupt};
 use crate::scenario::{self, Loaded, Overrides, Precision};
 use crate::setup;
 
+const WARM_UP_ROUNDS: usize = 3;
 const ROUNDS: usize = 5;
 const ROUND_SECONDS: f64 = 0.25;
 
@@ -93,16 +94,6 @@ impl Started {
         Ok(start.elapsed().as_secs_f64() / self.round_steps as f64)
     }
 
-    /// Compiles the kernels, touches the memory and finds the steps that fill a round.
-    fn warm_up(&mut self) -> Result<()> {
-        for _ in 0..3 {
-            let steps = (ROUND_SECONDS / self.seconds_per_step()?) as u64;
-            // Steps alternate between two ways of streaming, so a round has an even number.
-            self.round_steps = steps.clamp(2, 16 * self.round_steps).next_multiple_of(2);
-        }
-        Ok(())
-    }
-
     fn timing(mut self, whole_run: bool, seconds_per_step: f64, wet_cells: f64) -> Result<Timing> {
         let cells = cost::cells(&self.simulation.plan().problem);
         let steps = self.round_steps.clamp(2, 20);
@@ -120,10 +111,25 @@ impl Started {
     }
 }
 
+/// Compiles the kernels, touches the memory and finds the steps of a round. All take the same number, so that flows
+/// that are compared stay in the same state, and none runs beyond its end time.
+fn warm_up(all: &mut [Started]) -> Result<()> {
+    for _ in 0..WARM_UP_ROUNDS {
+        let mut steps = u64::MAX;
+        for started in all.iter_mut() {
+            let most = (started.simulation.plan().steps / (2 * ROUNDS as u64)).min(16 * started.round_steps);
+            steps = steps.min(most).min((ROUND_SECONDS / started.seconds_per_step()?) as u64);
+        }
+        // Steps alternate between two ways of streaming, so a round has an even number.
+        all.iter_mut().for_each(|started| started.round_steps = steps.max(2).next_multiple_of(2));
+    }
+    Ok(())
+}
+
 /// The median of a few rounds of each workload's first steps. They take turns, so that a change of load hits all alike.
 pub fn first_steps(workloads: &[Workload], settings: &Settings) -> Result<Vec<Timing>> {
     let mut all: Vec<Started> = workloads.iter().map(|workload| workload.start(settings)).collect::<Result<_>>()?;
-    all.iter_mut().try_for_each(Started::warm_up)?;
+    warm_up(&mut all)?;
     let mut rounds = vec![Vec::new(); all.len()];
     for _ in 0..ROUNDS {
         for (started, rounds) in all.iter_mut().zip(&mut rounds) {

@@ -20,7 +20,7 @@ use arguments::{Arguments, Command};
 
 pub fn main() -> ExitCode {
     engine::silence_drivers();
-let arguments = Arguments::parse();
+    let arguments = Arguments::parse();
     start_logging(&arguments);
     match execute(arguments.command) {
         Ok(()) => ExitCode::SUCCESS,

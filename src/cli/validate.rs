@@ -84,7 +84,8 @@ fn run_all(arguments: &Validate, store: &Store, tasks: &[Task], device: &DeviceI
 
 fn conclude(store: &Store, runs: &[(Entry, Record)], not_run: &str) -> Result<()> {
     let failed = runs.iter().filter(|(entry, record)| page::verdict(store, entry, record) == Verdict::Fail);
-    let failed: Vec<String> = failed.map(|(entry, record)| format!("\n  {entry} {}", record.variant).trim_end().into()).collect();
+    let failed: Vec<String> =
+        failed.map(|(entry, record)| format!("\n  {entry} {}", record.variant).trim_end().into()).collect();
     print(&format!("{}{not_run}", page::tables(store, runs)))?;
     let page = page::write(store)?;
     print(&format!("{} of {} runs fail. Tables and plots: {}\n", failed.len(), runs.len(), page.display()))?;

@@ -53,7 +53,7 @@ impl Domain {
         })
     }
 
-    /// The simulated cell that stands for `index`, and whether it is seen in a mirror. Beyond a wall it is the last one.
+    /// The simulated cell that stands for `index`, and whether it is mirrored. Beyond a wall it is the last one.
     pub fn resolve(&self, axis: usize, mut index: isize) -> (usize, bool) {
         let n = self.cells[axis] as isize;
         let mut mirrored = false;

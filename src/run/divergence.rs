@@ -36,7 +36,8 @@ pub fn error(plan: &Plan, step: u64, totals: &Totals, earlier_speed: f64) -> Err
 
     // A speed after the blow-up says nothing about the flow, so the advice rests on those before it.
     let shrink = (0.1 / earlier_speed.max(plan.expected_speed)).min(0.5);
-    message += &format!("\n  try: --set grid.time_step={:.1e}", shrink * units.time_step());
+    let time_step = (shrink * units.time_step()).min(plan.stable_time_step);
+    message += &format!("\n  try: --set grid.time_step={time_step:.1e}");
     let is_nearly_inviscid = plan.problem.viscosity < 0.005;
     if is_nearly_inviscid && plan.problem.smagorinsky == 0.0 {
         message += "\n  or, since the viscosity is low for this grid: --set turbulence.smagorinsky=0.1";

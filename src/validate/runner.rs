@@ -59,6 +59,9 @@ impl Task {
             Some(resumed) => resumed?,
             None => prepare(Earlier::Replace)?,
         };
+        if run.simulation.step() > 0 {
+            log::info!("resuming from step {}", run.simulation.step());
+        }
         let (summary, outcome) = run.execute();
         let series = Series::read(&out.join(folder::SERIES))?;
         let finite = |column: &String| {

@@ -63,10 +63,10 @@ fn render_draws_the_last_frame_again_from_the_fields_or_the_checkpoint() {
 #[test]
 fn validate_stores_its_results_and_fails_on_a_wrong_one() {
     let desk = Desk::new();
-    let line = "validate gravity_wave/free/improved/50 --threads 1";
+    let line = "validate gravity_wave/free/improved/100 --threads 1";
     let first = desk.expect(0, line);
     assert_mentions(&first.stderr, &["1 to run", "roughly"]);
-    assert_mentions(&first.stdout, &["RMS error", "at most 0.05", "pass"]);
+    assert_mentions(&first.stdout, &["RMS error", "at most 0.025", "pass"]);
     let second = desk.expect(0, line);
     assert_mentions(&second.stderr, &["0 to run", "1 stored"]);
     assert_eq!(first.stdout, second.stdout);

@@ -8,7 +8,10 @@ const FALLING_DROP: &str = r#"{
   "grid": { "cell_size": 0.00025 },
   "regions": [{ "fill": "liquid", "shape": { "type": "sphere", "center": [0, 0, 0.009], "diameter": 0.004 } }],
   "end_time": 0.02,
-  "measure": [{ "name": "drop", "type": "centroid", "of": "liquid" }, { "name": "size", "type": "extent", "of": "liquid" }]
+  "measure": [
+    { "name": "drop", "type": "centroid", "of": "liquid" },
+    { "name": "size", "type": "extent", "of": "liquid" }
+  ]
 }"#;
 
 #[test]

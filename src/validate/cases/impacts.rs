@@ -12,10 +12,10 @@ use crate::validate::{Entry, Figure, Record, Tolerance, curve};
 pub static FAMILY: Family = Family {
     title: "Drop impacts",
     about: "The depth of the cavity and the inner diameter of the crown at the still level, in drop diameters; the \
-            resolution is the cells to the diameter. The paper shifts the clock of the vertical impact by 0.16, and does \
-            not say whether its tables do. The vertical impact is judged with that shift and the oblique one without; \
-            the remark has the other reading. The `improved` free surface is judged by the paper's finest grid. \
-            `own_settings` leaves the mobility and the interface width to the program, and has only to finish.",
+            resolution is the cells to the diameter. The paper shifts the clock of the vertical impact by 0.16, and \
+            does not say whether its tables do. The vertical impact is judged with that shift and the oblique one \
+            without; the remark has the other reading. The `improved` free surface is judged by the paper's finest \
+            grid. `own_settings` leaves the mobility and the interface width to the program, and has only to finish.",
     source: Some(IMPACTS),
     cases: &[
         &Impact { is_vertical: true, has_own_settings: false },

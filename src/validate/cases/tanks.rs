@@ -11,10 +11,10 @@ use crate::validate::{Entry, Figure, Record, curve};
 
 pub static FAMILY: Family = Family {
     title: "Water in tanks",
-    about: "SI set-ups with default settings. A tank 0.1 m deep has the floor pressure rho g h, and a sphere of 0.04 m in \
-            it feels its buoyancy; the resolution is the cells to that diameter. A 2D tank 0.2 m wide sloshes in its first \
-            mode, with the resolution across it. A tap fills a glass by flow rate times time, with the resolution along \
-            its height.",
+    about: "SI set-ups with default settings. A tank 0.1 m deep has the floor pressure rho g h, and a sphere of 0.04 \
+            m in it feels its buoyancy; the resolution is the cells to that diameter. A 2D tank 0.2 m wide sloshes in \
+            its first mode, with the resolution across it. A tap fills a glass by flow rate times time, with the \
+            resolution along its height.",
     source: None,
     cases: &[&StillTank, &Sloshing, &Glass],
 };

@@ -43,7 +43,10 @@ impl Case for Taylor {
     }
 
     fn scenario(&self, entry: &Entry) -> (Option<&'static str>, Value) {
-        let cylinder = |from: f64, to: f64, diameter: f64, invert: bool| json!({ "type": "cylinder", "from": [0, 0, from], "to": [0, 0, to], "diameter": diameter, "invert": invert });
+        let cylinder = |from: f64, to: f64, diameter: f64, invert: bool| {
+            let [from, to] = [from, to].map(|z| [0.0, 0.0, z]);
+            json!({ "type": "cylinder", "from": from, "to": to, "diameter": diameter, "invert": invert })
+        };
         let changes = json!({
             "domain": quarter(0.5, 10.0, "no-slip"),
             "grid": { "resolution": entry.resolution },
