@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::graph::{Access, BlockId, Graph, Id, Op, ROOT, Type};
+use super::graph::{BlockId, Graph, Id, Op, ROOT, Type};
+use super::hints::Hints;
 use super::scalar::Constant;
 use super::schedule::Schedule;
 use super::shader::{Element, Interface};
@@ -17,7 +18,8 @@ pub struct Code {
 pub fn emit(graph: &Graph, interface: &Interface) -> Code {
     let schedule = Schedule::of(graph);
     let (text, prologue, names) = Default::default();
-    let mut writer = Writer { graph, interface, schedule: &schedule, text, prologue, names };
+    let hints = Hints::of(graph, &schedule, interface);
+    let mut writer = Writer { graph, interface, schedule: &schedule, hints, text, prologue, names };
     writer.block(ROOT);
     let prologue: String = writer.prologue.into_iter().collect();
     let body = writer.text;
@@ -29,6 +31,7 @@ struct Writer<'a> {
     graph: &'a Graph,
     interface: &'a Interface,
     schedule: &'a Schedule,
+    hints: Hints,
     text: String,
     /// The statements that fetch the arguments.
     prologue: BTreeSet<String>,
@@ -83,7 +86,7 @@ impl Writer<'_> {
     }
 
     fn binding(&mut self, resource: usize) -> String {
-        self.prologue.insert(format!("let b{resource} = &bindings[{resource}];\n"));
+        self.prologue.insert(format!("let b{resource} = bindings[{resource}];\n"));
         format!("b{resource}")
     }
 
@@ -109,8 +112,23 @@ impl Writer<'_> {
                 _ => {
                     let (value, name) = (self.expression(id), self.name(id));
                     self.line(format!("let {name} = {value};"));
+                    self.follow_hints(id, &name);
                 }
             }
+        }
+    }
+
+    fn follow_hints(&mut self, id: Id, name: &str) {
+        if self.hints.regular.contains(&id) {
+            self.line(format!("if !{name}.is_regular {{\nstd::hint::cold_path();"));
+            for lanes in ["", "!"] {
+                self.line(format!("run(bindings, scalars, group..group + 1, running & {lanes}{name}.in_first);"));
+            }
+            self.line("continue;\n}".into());
+        }
+        if let (true, Op::Read(access) | Op::Load(access)) = (self.hints.prefetched.contains(&id), &self.graph[id].op) {
+            let call = self.access(id, access.resource, &access.function.replace("load", "prefetch"));
+            self.line(call + ";");
         }
     }
 
@@ -201,7 +219,10 @@ impl Writer<'_> {
                     self.operands(&operands[1..], false).join(", ")
                 )
             }
-            Op::Read(access) | Op::Load(access) | Op::Store(access) => self.access(id, access),
+            Op::Read(access) | Op::Load(access) | Op::Store(access) => {
+                let is_regular = self.hints.regular.contains(&operands[1]);
+                self.access(id, access.resource, &access.function.replace("runs", if is_regular { "two_runs" } else { "runs" }))
+            }
             Op::Atomic(resource, name) => {
                 let arrays: Vec<_> = operands[..3].iter().map(|&id| self.array(id)).collect();
                 let (binding, mask) = (self.binding(resource), self.name(operands[3]));
@@ -225,7 +246,7 @@ impl Writer<'_> {
         format!("{path}::mul_add({})", terms.join(", "))
     }
 
-    fn access(&mut self, id: Id, Access { resource, function }: Access) -> String {
+    fn access(&mut self, id: Id, resource: usize, function: &str) -> String {
         let node = &self.graph[id];
         let mut arguments = vec![self.binding(resource)];
         for (position, &operand) in node.operands.iter().enumerate() {

@@ -1,13 +1,14 @@
 //! Compiles a WGSL kernel to Rust that runs 16 invocations at a time, one in each SIMD lane.
 //!
 //! `interpreter` turns naga's IR into a `graph`, `schedule` keeps and places what the writes depend on, and `emit`
-//! writes it out.
+//! writes it out, with the shortcuts that `hints` finds.
 
 mod built_in;
 mod emit;
 mod expression;
 mod flow;
 pub mod graph;
+mod hints;
 mod interpreter;
 mod memory;
 pub mod schedule;

@@ -181,6 +181,7 @@ impl Graph {
             ("add" | "sub" | "or" | "xor" | "shl" | "shr" | "shr_signed", Some(0)) => Some(a),
             ("mul" | "div" | "div_signed", Some(1)) | ("and", Some(u32::MAX)) => Some(a),
             ("mul" | "and", Some(0)) => Some(b),
+            ("and", Some(bits)) if bits.ilog2() < self.low_zeros(a) => Some(self.int(0)),
             ("sub" | "xor", _) if a == b => Some(self.int(0)),
             ("lt" | "lt_signed" | "eq", _) if a == b => Some(self.flag(name == "eq")),
             ("lt", Some(0)) => Some(self.flag(false)),

@@ -1,4 +1,5 @@
-//! Buffers in main memory. Each plane has a margin on both sides, where clamped indices end up.
+//! Buffers in main memory. An index is wrapped at a power of two above the length of a plane, and the mapping is
+//! long enough for any wrapped index. The pages at its end take no memory unless a stray write lands there.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -21,32 +22,32 @@ pub struct Binding {
     start: *mut u8,
     /// The bytes from one plane to the next.
     stride: usize,
-    /// The elements in a plane; below 2^31 - 16.
+    /// The elements in a plane.
     pub len: u32,
+    /// The bits of an index that count; at most 31.
+    pub index_bits: u32,
 }
 
-// SAFETY: a binding is an address and two sizes. Using the address takes `unsafe`.
+// SAFETY: a binding is an address and sizes. Using the address takes `unsafe`.
 unsafe impl Send for Binding {}
 // SAFETY: as above.
 unsafe impl Sync for Binding {}
 
 impl Binding {
     #[inline(always)]
-    pub fn plane<T>(&self, plane: u32) -> *mut T {
+    pub fn plane<T>(self, plane: u32) -> *mut T {
         self.start.wrapping_add(plane as usize * self.stride).cast()
     }
 
-    /// An element, or a place in the margin if the index is out of range.
     #[inline(always)]
-    pub fn element<T>(&self, plane: u32, index: u32) -> *mut T {
-        self.plane::<T>(plane).wrapping_add(index.min(self.len) as usize)
+    pub fn element<T>(self, plane: u32, index: u32) -> *mut T {
+        self.plane::<T>(plane).wrapping_add((index & self.index_bits) as usize)
     }
 
-    /// A vector's worth of elements from `first`, which may have wrapped below zero. Those out of range lie in a margin.
+    /// A vector's worth of elements from `first`, which may lie up to a vector below zero.
     #[inline(always)]
-    pub fn run<T>(&self, plane: u32, first: u32) -> *mut T {
-        let end = first.wrapping_add(LANES as u32).min(self.len + LANES as u32);
-        self.plane::<T>(plane).wrapping_add(end as usize).wrapping_sub(LANES)
+    pub fn run<T>(self, plane: u32, first: u32) -> *mut T {
+        self.element::<T>(plane, first.wrapping_add(LANES as u32)).wrapping_sub(LANES)
     }
 }
 
@@ -66,13 +67,16 @@ impl Storage {
     pub fn new(shape: &Shape) -> Option<Self> {
         static BUFFERS: AtomicUsize = AtomicUsize::new(0);
         let plane_bytes = usize::try_from(shape.plane_bytes()).ok()?;
-        let stride = (plane_bytes + MARGIN).next_multiple_of(PAGE) + 7 * CACHE_LINE;
+        let stride = plane_bytes.next_multiple_of(PAGE) + 7 * CACHE_LINE;
         let offset = MARGIN + BUFFERS.fetch_add(1, Relaxed) % (PAGE / CACHE_LINE) * 25 * CACHE_LINE % PAGE;
-        let mut mapping = MmapMut::map_anon(stride.checked_mul(shape.planes)?.checked_add(offset)?).ok()?;
+        let indices = (shape.len + LANES).checked_next_power_of_two().filter(|&indices| indices <= 1 << 31)?;
+        let last_plane = indices.checked_mul(shape.element.bytes())?.checked_add(offset + MARGIN)?;
+        let mut mapping = MmapMut::map_anon(stride.checked_mul(shape.planes - 1)?.checked_add(last_plane)?).ok()?;
         // Only a hint: the system may have no huge pages.
         #[cfg(target_os = "linux")]
         let _ = mapping.advise(memmap2::Advice::HugePage);
-        let binding = Binding { start: mapping.as_mut_ptr().wrapping_add(offset), stride, len: shape.len as u32 };
+        let start = mapping.as_mut_ptr().wrapping_add(offset);
+        let binding = Binding { start, stride, len: shape.len as u32, index_bits: indices as u32 - 1 };
         Some(Self { binding, planes: shape.planes, plane_bytes, offset, mapping: Mutex::new(Some(mapping)) })
     }
 

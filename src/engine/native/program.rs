@@ -39,7 +39,7 @@ impl Program {
         let lanes_of = |group| if group < full_groups { ALL_LANES } else { (1 << (invocations % LANES as u32)) - 1 };
         let call = |groups: Range<u32>, running: u32| {
             if running != 0 && !groups.is_empty() {
-                // SAFETY: the caller's promise. Kernels clamp every index, so a race in one can spoil only its values.
+                // SAFETY: the caller's promise. Kernels wrap every index, so a race in one can spoil only its values.
                 with_flushed_denormals(|| unsafe { (self.entry)(&self.bindings, &self.scalars, groups, running) });
             }
         };

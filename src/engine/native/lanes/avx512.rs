@@ -46,7 +46,7 @@ mod memory {
         }
 
         pub unsafe fn gather_halves(plane: *const u16, indices: [u32; LANES], mask: u32) -> [u16; LANES] {
-            // SAFETY: the caller's promise, and the two bytes after any element are in the plane or its margin.
+            // SAFETY: the caller's promise, and the two bytes after any element are in the mapping.
             let words = unsafe { _mm512_mask_i32gather_epi32::<2>(_mm512_setzero_si512(), mask as u16, cast(indices), plane.cast()) };
             cast(_mm512_cvtepi32_epi16(words))
         }

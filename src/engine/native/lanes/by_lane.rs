@@ -81,20 +81,20 @@ pub unsafe fn scatter<T: Copy>(plane: *mut T, indices: [u32; LANES], mask: u32, 
 /// The binding is alive, and has these planes and elements of this size.
 #[inline(never)]
 pub unsafe fn load<T: Copy + Default>(
-    from: &Binding,
+    from: Binding,
     planes: [u32; LANES],
     indices: [u32; LANES],
     mask: u32,
 ) -> [T; LANES] {
-    // SAFETY: the caller's promise; `element` clamps the index.
+    // SAFETY: the caller's promise; `element` wraps the index.
     fill(mask, |lane| unsafe { from.element::<T>(planes[lane], indices[lane]).read() })
 }
 
 /// # Safety
 /// As for [`load`].
 #[inline(never)]
-pub unsafe fn store<T: Copy>(to: &Binding, planes: [u32; LANES], indices: [u32; LANES], mask: u32, values: [T; LANES]) {
-    // SAFETY: the caller's promise; `element` clamps the index.
+pub unsafe fn store<T: Copy>(to: Binding, planes: [u32; LANES], indices: [u32; LANES], mask: u32, values: [T; LANES]) {
+    // SAFETY: the caller's promise; `element` wraps the index.
     lanes(mask).for_each(|lane| unsafe { to.element::<T>(planes[lane], indices[lane]).write(values[lane]) });
 }
 
@@ -140,7 +140,7 @@ impl Atomic {
     #[inline(never)]
     pub unsafe fn apply(
         self,
-        binding: &Binding,
+        binding: Binding,
         indices: [u32; LANES],
         values: [u32; LANES],
         expected: [u32; LANES],
@@ -150,7 +150,7 @@ impl Atomic {
         while let Some(first) = lanes(mask).next() {
             let alike =
                 (0..LANES).fold(0, |bits, lane| bits | u32::from(indices[lane] == indices[first]) << lane) & mask;
-            // SAFETY: the caller's promise; `element` clamps the index.
+            // SAFETY: the caller's promise; `element` wraps the index.
             let word = unsafe { AtomicU32::from_ptr(binding.element(0, indices[first])) };
             let _ = word.fetch_update(Relaxed, Relaxed, |before| {
                 let after = lanes(alike).fold(before, |old, lane| {
