@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::graph::{BlockId, Graph, Id, Op, ROOT, Type};
-use super::hints::Hints;
+use super::graph::{Access, BlockId, Graph, Id, Op, ROOT, Type};
 use super::scalar::Constant;
 use super::schedule::Schedule;
 use super::shader::{Element, Interface};
+use super::streams::prefetched;
 
 pub struct Code {
     /// A block that uses the parameters of `engine::native::Entry`.
@@ -18,8 +18,8 @@ pub struct Code {
 pub fn emit(graph: &Graph, interface: &Interface) -> Code {
     let schedule = Schedule::of(graph);
     let (text, prologue, names) = Default::default();
-    let hints = Hints::of(graph, &schedule, interface);
-    let mut writer = Writer { graph, interface, schedule: &schedule, hints, text, prologue, names };
+    let prefetched = prefetched(graph, &schedule, interface);
+    let mut writer = Writer { graph, interface, schedule: &schedule, prefetched, text, prologue, names };
     writer.block(ROOT);
     let prologue: String = writer.prologue.into_iter().collect();
     let body = writer.text;
@@ -31,7 +31,7 @@ struct Writer<'a> {
     graph: &'a Graph,
     interface: &'a Interface,
     schedule: &'a Schedule,
-    hints: Hints,
+    prefetched: HashMap<Id, Id>,
     text: String,
     /// The statements that fetch the arguments.
     prologue: BTreeSet<String>,
@@ -112,23 +112,27 @@ impl Writer<'_> {
                 _ => {
                     let (value, name) = (self.expression(id), self.name(id));
                     self.line(format!("let {name} = {value};"));
-                    self.follow_hints(id, &name);
+                    self.prefetch(id);
                 }
             }
         }
     }
 
-    fn follow_hints(&mut self, id: Id, name: &str) {
-        if self.hints.regular.contains(&id) {
-            self.line(format!("if !{name}.is_regular {{\nstd::hint::cold_path();"));
-            for lanes in ["", "!"] {
-                self.line(format!("run(bindings, scalars, group..group + 1, running & {lanes}{name}.in_first);"));
-            }
-            self.line("continue;\n}".into());
+    fn prefetch(&mut self, load: Id) {
+        let node = &self.graph[load];
+        if let (Op::Read(access) | Op::Load(access), Some(start)) = (&node.op, self.prefetched.get(&load).copied()) {
+            let (storage, binding) = (self.storage(access.resource), self.binding(access.resource));
+            let place = self.operands(&[node.operands[0], start], false).join(", ");
+            self.line(format!("{storage}::prefetch_after({binding}, {place});"));
         }
-        if let (true, Op::Read(access) | Op::Load(access)) = (self.hints.prefetched.contains(&id), &self.graph[id].op) {
-            let call = self.access(id, access.resource, &access.function.replace("load", "prefetch"));
-            self.line(call + ";");
+    }
+
+    /// The module of `lanes::access` for a resource.
+    fn storage(&self, resource: usize) -> &'static str {
+        match self.interface.resources[resource].element {
+            Element::U32 | Element::I32 | Element::F32 => "words",
+            Element::F16 => "halves",
+            Element::F64 => "doubles",
         }
     }
 
@@ -219,10 +223,7 @@ impl Writer<'_> {
                     self.operands(&operands[1..], false).join(", ")
                 )
             }
-            Op::Read(access) | Op::Load(access) | Op::Store(access) => {
-                let is_regular = self.hints.regular.contains(&operands[1]);
-                self.access(id, access.resource, &access.function.replace("runs", if is_regular { "two_runs" } else { "runs" }))
-            }
+            Op::Read(access) | Op::Load(access) | Op::Store(access) => self.access(id, access),
             Op::Atomic(resource, name) => {
                 let arrays: Vec<_> = operands[..3].iter().map(|&id| self.array(id)).collect();
                 let (binding, mask) = (self.binding(resource), self.name(operands[3]));
@@ -246,7 +247,7 @@ impl Writer<'_> {
         format!("{path}::mul_add({})", terms.join(", "))
     }
 
-    fn access(&mut self, id: Id, resource: usize, function: &str) -> String {
+    fn access(&mut self, id: Id, Access { resource, function }: Access) -> String {
         let node = &self.graph[id];
         let mut arguments = vec![self.binding(resource)];
         for (position, &operand) in node.operands.iter().enumerate() {
@@ -255,11 +256,6 @@ impl Writer<'_> {
             let borrow = if self.graph[operand].op == Op::Runs { "&" } else { "" };
             arguments.push(format!("{borrow}{}", self.operand(operand, wide)));
         }
-        let storage = match self.interface.resources[resource].element {
-            Element::U32 | Element::I32 | Element::F32 => "words",
-            Element::F16 => "halves",
-            Element::F64 => "doubles",
-        };
-        format!("{storage}::{function}({})", arguments.join(", "))
+        format!("{}::{function}({})", self.storage(resource), arguments.join(", "))
     }
 }

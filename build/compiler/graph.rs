@@ -76,7 +76,7 @@ pub enum Op {
     Pick,
     /// The mask of the lanes in which a flag is set.
     Bits,
-    /// How an index falls into runs of consecutive lanes. Operands: index, the mask of lanes that switch, mask.
+    /// How an index falls into runs of consecutive lanes. Operands: index, mask.
     Runs,
     /// A read from a buffer that the kernel does not write.
     Read(Access),

@@ -49,6 +49,8 @@ enum Pattern {
     One,
     /// Consecutive elements.
     Run,
+    /// Consecutive elements from either of two starts.
+    TwoRuns,
     /// Elements of one plane; a test at run time tells whether they form two runs.
     Runs,
     Anywhere,
@@ -134,7 +136,7 @@ impl Interpreter<'_> {
 
     fn read_element(&mut self, resource: usize, plane: Id, index: Id) -> Id {
         let (pattern, operands) = self.address(resource, plane, index, true);
-        let function = ["load_one", "load_run", "load_runs", "load_anywhere"][pattern as usize];
+        let function = ["load_one", "load_run", "load_two_runs", "load_runs", "load_anywhere"][pattern as usize];
         let (access, resource) = (Access { resource, function }, &self.interface.resources[resource]);
         let ty = match resource.element {
             Element::U32 | Element::I32 | Element::F32 => Type::Int,
@@ -151,9 +153,9 @@ impl Interpreter<'_> {
             value = self.graph.apply("as_int", &[value]);
         }
         let (pattern, mut operands) = self.address(resource, plane, index, !self.graph[value].varies);
-        operands.extend(matches!(pattern, Pattern::Run | Pattern::Runs).then_some(self.mask));
+        operands.extend(matches!(pattern, Pattern::Run | Pattern::TwoRuns | Pattern::Runs).then_some(self.mask));
         operands.push(value);
-        let function = ["store_one", "store_run", "store_runs", "store_anywhere"][pattern as usize];
+        let function = ["store_one", "store_run", "store_two_runs", "store_runs", "store_anywhere"][pattern as usize];
         self.graph.add(
             Op::Store(Access { resource, function }),
             self.graph[value].ty,
@@ -168,39 +170,31 @@ impl Interpreter<'_> {
         match (self.graph[plane].varies, self.graph[index].varies) {
             (false, false) if may_be_one => (Pattern::One, vec![plane, index]),
             (false, true) if self.graph[varying].op == Op::Lane => (Pattern::Run, vec![plane, shared]),
-            (false, true) => {
-                let (within, switch, starts) = self.switched(varying);
-                let [on, off] = starts.map(|start| self.graph.apply("add", &[shared, start]));
-                (Pattern::Runs, vec![plane, self.runs(within, switch), on, off])
-            }
+            (false, true) => match self.choice_of_runs(varying) {
+                Some([condition, yes, no]) => {
+                    let [first, other] = [yes, no].map(|start| self.graph.apply("add", &[shared, start]));
+                    (Pattern::TwoRuns, vec![plane, first, other, self.graph.bits(condition)])
+                }
+                None => (Pattern::Runs, vec![plane, self.runs(varying), shared]),
+            },
             _ => (Pattern::Anywhere, vec![plane, index, self.mask]),
         }
     }
 
-    /// Reads an index as `within + select(off, on, switch)` with shared `on` and `off`, as paged storage gives it.
-    /// Indices that differ only in those two then share one test.
-    fn switched(&mut self, index: Id) -> (Id, Id, [Id; 2]) {
-        let zero = self.graph.int(0);
-        let [a, b] = self.graph.operands_of(index, "add").unwrap_or([index, zero]);
-        for (choice, within) in [(a, b), (b, a)] {
-            if let (Op::Select, &[switch, on, off]) = (&self.graph[choice].op, &self.graph[choice].operands[..])
-                && !self.graph[on].varies
-                && !self.graph[off].varies
-            {
-                return (within, self.graph.bits(switch), [on, off]);
-            }
-        }
-        (index, zero, [zero; 2])
+    /// The operands of the select, if the index is `lane + select(no, yes, condition)` with shared `yes` and `no`.
+    fn choice_of_runs(&self, index: Id) -> Option<[Id; 3]> {
+        let [lane, choice] = self.graph.operands_of(index, "add")?;
+        let is_choice = self.graph[lane].op == Op::Lane && self.graph[choice].op == Op::Select;
+        let operands: [Id; 3] = self.graph[choice].operands[..].try_into().ok().filter(|_| is_choice)?;
+        operands[1..].iter().all(|&start| !self.graph[start].varies).then_some(operands)
     }
 
     /// A test that is in sight was made for these lanes or more, so it serves here too.
-    fn runs(&mut self, within: Id, switch: Id) -> Id {
-        let serves = |&id: &Id| {
-            let node = &self.graph[id];
-            node.op == Op::Runs && node.operands[..2] == [within, switch] && self.graph.in_sight(id)
-        };
-        let known = (within..self.graph.nodes.len()).find(serves);
-        known.unwrap_or_else(|| self.graph.add(Op::Runs, Type::Int, &[within, switch, self.mask], true))
+    fn runs(&mut self, index: Id) -> Id {
+        let graph = &self.graph;
+        let serves = |&id: &Id| graph[id].op == Op::Runs && graph[id].operands[0] == index && graph.in_sight(id);
+        let known = (index..graph.nodes.len()).find(serves);
+        known.unwrap_or_else(|| self.graph.add(Op::Runs, Type::Int, &[index, self.mask], true))
     }
 
     /// Returns the scalars of the result.

@@ -1,18 +1,18 @@
 //! Compiles a WGSL kernel to Rust that runs 16 invocations at a time, one in each SIMD lane.
 //!
 //! `interpreter` turns naga's IR into a `graph`, `schedule` keeps and places what the writes depend on, and `emit`
-//! writes it out, with the shortcuts that `hints` finds.
+//! writes it out, with prefetches for its `streams`.
 
 mod built_in;
 mod emit;
 mod expression;
 mod flow;
 pub mod graph;
-mod hints;
 mod interpreter;
 mod memory;
 pub mod schedule;
 mod simplify;
+mod streams;
 
 use super::{scalar, shader};
 pub use emit::Code;

@@ -27,6 +27,9 @@ impl Graph {
         if let Some(constants) = operands.iter().map(|&id| self.value(id)).collect::<Option<Vec<_>>>() {
             return self.constant(evaluate(name, &constants));
         }
+        if let Some(entry) = self.in_table(name, operands) {
+            return entry;
+        }
         let mut operands = operands.to_vec();
         if matches!(name, "add" | "mul" | "and" | "or" | "xor" | "eq") {
             operands.sort_by_key(|&id| (self.value(id).is_some(), !self[id].varies, id));
@@ -50,6 +53,28 @@ impl Graph {
             return self.derive(Op::ForEachLane(name), node.ty, &[&node.operands[..], &[mask]].concat());
         }
         result
+    }
+
+    /// A function of constants and of tables at one shared index is another table, and often a constant.
+    fn in_table(&mut self, name: &'static str, operands: &[Id]) -> Option<Id> {
+        let is_table =
+            |id: Id| self[id].op == Op::Pick && self[id].operands[1..].iter().all(|&entry| self.value(entry).is_some());
+        let table = &self[operands.iter().copied().find(|&id| is_table(id) && !self[id].varies)?].operands;
+        let (index, len) = (table[0], table.len());
+        let fits = |id: Id| is_table(id) && self[id].operands[0] == index && self[id].operands.len() == len;
+        if !operands.iter().all(|&id| fits(id) || self.value(id).is_some()) {
+            return None;
+        }
+        let entry = |position: usize| {
+            let entries: Vec<_> = operands.iter().map(|&id| *self[id].operands.get(position).unwrap_or(&id)).collect();
+            self.apply(name, &entries)
+        };
+        let entries: Vec<_> = (1..len).map(entry).collect();
+        Some(if entries.iter().all(|&id| id == entries[0]) {
+            entries[0]
+        } else {
+            self.derive(Op::Pick, self[entries[0]].ty, &[&[index], &entries[..]].concat())
+        })
     }
 
     fn plain(&mut self, name: &'static str, operands: &[Id]) -> Id {

@@ -82,8 +82,29 @@ fn cell_of(at: vec3i) -> u32 {
     return first_segment_of_row(at) * 16u + u32(at.x);
 }
 
+// A step of dx along the row moves a segment's cells together, but for the one at the end that it leads to.
+// This is that cell's x, in a row of this length.
+fn leading_x(site: Site, dx: i32, length: i32) -> i32 {
+    let first = site.column * 16u;
+    return i32(first + select(min(u32(length - 1) - first, 15u), 0u, dx < 0));
+}
+
+// `start + lane + dx`, but `leading_index` for the cell at `leading_x`. In this form SIMD lanes need just two vectors.
+fn stepped(site: Site, dx: i32, start: u32, leading_x: i32, leading_index: u32) -> u32 {
+    let leading_lane = u32(leading_x) & 15u;
+    let leading_start = select(leading_index - leading_lane, start, dx == 0);
+    return select(start + u32(dx), leading_start, site.lane == leading_lane) + site.lane;
+}
+
+// The index of `neighbour(site, d)`, for a site inside the box.
 fn cell_at(site: Site, d: vec3i) -> u32 {
-    return cell_of(neighbour(site, d));
+    let at = neighbour(site, d);
+    if abs(d.x) > 1 {
+        return cell_of(at);
+    }
+    let x = leading_x(site, d.x, cells_x);
+    let in_row = stepped(site, d.x, site.column * 16u, x, u32(image(x, d.x, cells_x, lower_x, upper_x)));
+    return first_segment_of_row(at) * 16u + in_row;
 }
 
 fn wrapped(p: i32, d: i32, size: i32) -> i32 {

@@ -129,7 +129,9 @@ fn ${NAME}_send(here: Pooled, flags: u32, f: array<$VALUE, $Q>) {
         @unroll for (var i = 1u; i < $Q; i++) {
             if has(flags, blocked_bit(${NAME}_entry(i))) {
                 let c = ${NAME}_velocity(i);
-                if mirror_signs(here.site, c).x < 0 && !has(flags_at(here.site, c), SOLID | OUTLET) {
+                let along = vec3i(0, c.yz);
+                let meets_mirror = any(along != vec3i()) && mirror_signs(here.site, c).x < 0;
+                if meets_mirror && !has(flags_at(here.site, along), SOLID | OUTLET) {
                     ${NAME}_slide(here, c, vec3i(-1, 1, 1), f[i]);
                 } else {
                     ${NAME}_deliver(here, vec3i(), i, f[i]);

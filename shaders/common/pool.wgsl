@@ -38,27 +38,26 @@ fn pooled(site: Site) -> Pooled {
     return Pooled(site, slot_of(site.segment) * 16u + site.lane);
 }
 
-// The address of `at`, which lies at offset c. Page entries are the same for a whole segment, so SIMD lanes share them.
-fn address_of(here: Pooled, at: vec3i, c: vec3i) -> u32 {
+// The address at offset c, in the row of `at`. The step along x takes the cell at `leading_x` to `next_x`.
+// Page entries are the same for a whole segment, so SIMD lanes share them.
+fn address_of(here: Pooled, at: vec3i, c: vec3i, leading_x: i32, next_x: i32) -> u32 {
     let row = first_segment_of_row(at);
     var start = here.own - here.site.lane;
     if c.y != 0 || c.z != 0 {
         start = slot_of(row + here.site.column) * 16u;
     }
-    var address = start + here.site.lane;
-    if c.x != 0 {
-        let beyond = slot_of(row + next_column(here.site, c.x)) * 16u;
-        address = select(beyond, start, (u32(at.x) >> 4u) == here.site.column) + (u32(at.x) & 15u);
-    }
-    return address;
+    return stepped(here.site, c.x, start, leading_x, slot_of(row + (u32(next_x) >> 4u)) * 16u + (u32(next_x) & 15u));
 }
 
+// For a site inside the box.
 fn neighbour_address(here: Pooled, c: vec3i) -> u32 {
-    return address_of(here, neighbour(here.site, c), c);
+    let x = leading_x(here.site, c.x, cells_x);
+    return address_of(here, neighbour(here.site, c), c, x, image(x, c.x, cells_x, lower_x, upper_x));
 }
 
 fn adjacent_address(here: Pooled, c: vec3i) -> u32 {
-    return address_of(here, adjacent(here.site, c), c);
+    let x = leading_x(here.site, c.x, size_x);
+    return address_of(here, adjacent(here.site, c), c, x, wrapped(x, c.x, size_x));
 }
 
 #if PAGES != none

@@ -17,7 +17,7 @@ fn main(id: u32) {
     }
     let group = id >> 4u;
     let next = (id & 15u) + 1u;
-    let paged = select(pages[group + 1u], pages[group], next < 16u) + (next & 15u);
+    let paged = select(pages[group + 1u] - 16u, pages[group], next < 16u) + next;
     copies_set(0u, id, source_get(0u, id + shift));
     copies_set(1u, id + shift, source_get(1u, id));
     copies_set(2u, id, source_get(0u, indices[id]));

@@ -45,7 +45,9 @@ impl Ambient {
             return Self { density: method.gas_density, ..Self::default() };
         }
         let pulls = problem.gravity.oscillations.iter().map(|wave| wave.amplitude).chain([gravity]);
-        let is_held = pulls.into_iter().all(|pull| (0..3).all(|axis| pull[axis] == 0.0 || problem.faces[axis][0] != Face::Periodic));
+        let is_held = pulls
+            .into_iter()
+            .all(|pull| (0..3).all(|axis| pull[axis] == 0.0 || problem.faces[axis][0] != Face::Periodic));
         let layer = start.fill.len() / problem.cells[problem.dimensions - 1];
         let mut top = (start.fill.len() - layer..start.fill.len()).filter(|&cell| start.solid[cell] == 0).peekable();
         match top.peek().copied() {

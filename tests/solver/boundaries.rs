@@ -98,7 +98,9 @@ fn mass_budget_closes_with_an_inlet_and_an_outlet() {
 fn submerged_solid_feels_its_buoyancy() {
     for model in MODELS {
         let case = Case::new(&[20, 20, 36]).set("model", model).set("physics.gravity", 5e-5).viscosity(0.15).pool(28.0);
-        let (problem, start) = case.region(json!({"fill": "solid", "name": "cube", "shape": block(&[6.0, 6.0, 5.0], &[14.0, 14.0, 13.0])})).lattice();
+        let (problem, start) = case
+            .region(json!({"fill": "solid", "name": "cube", "shape": block(&[6.0, 6.0, 5.0], &[14.0, 14.0, 13.0])}))
+            .lattice();
         let wall = *start.solid.iter().max().unwrap();
         let force = Run::new(&native(), problem, &start).after(800).solver.force_on(wall).unwrap();
         assert_near(force[2], 512.0 * 5e-5, 0.01);
@@ -111,8 +113,12 @@ fn tank_of_tilted_plates_half_a_cell_thick_does_not_leak() {
     for model in MODELS {
         let plate = |x: f64, degrees: f64| json!({"type": "box", "min": [x - 0.25, 5], "max": [x + 0.25, 55], "rotate": [degrees]});
         // A V whose tip is near (32, 12), with liquid only inside.
-        let case = Case::new(&[64, 56]).set("model", model).set("physics.gravity", 1e-4).paint("liquid", sphere(&[32.0, 36.0], 14.0));
-        let mut run = case.paint("solid", plate(20.0, 35.0)).paint("solid", plate(44.0, -35.0)).on(&native()).after(4000);
+        let case = Case::new(&[64, 56])
+            .set("model", model)
+            .set("physics.gravity", 1e-4)
+            .paint("liquid", sphere(&[32.0, 36.0], 14.0));
+        let mut run =
+            case.paint("solid", plate(20.0, 35.0)).paint("solid", plate(44.0, -35.0)).on(&native()).after(4000);
         let mut liquid_in = |cells| run.within(cells).iter().map(|sample| f64::from(sample.fill)).sum::<f64>();
         let (below, inside) = (liquid_in([0..64, 0..10, 0..1]), liquid_in([16..48, 12..36, 0..1]));
         assert!(inside > 140.0, "{inside}");
@@ -124,7 +130,11 @@ fn tank_of_tilted_plates_half_a_cell_thick_does_not_leak() {
 fn shaking_moves_free_liquid_by_its_integral() {
     for model in MODELS {
         let shaking = json!([{"amplitude": [1e-4, 0], "frequency": 1e-3}]);
-        let case = Case::new(&[16, 16]).set("model", model).periodic().set("background", "liquid").set("physics.shaking", shaking);
+        let case = Case::new(&[16, 16])
+            .set("model", model)
+            .periodic()
+            .set("background", "liquid")
+            .set("physics.shaking", shaking);
         let (problem, start) = case.lattice();
         let gained: f64 = (0..500).map(|step| problem.gravity.at(f64::from(step) + 0.5)[0]).sum();
         assert_near(gained.abs(), 1e-4 / (PI * 1e-3), 1e-3);

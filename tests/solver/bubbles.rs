@@ -36,7 +36,8 @@ fn merging_conserves_the_mass_of_gas() {
     for engine in both_engines() {
         // The lower bubble rises into one that a ledge holds, and is denser.
         let case = liquid(&[40, 80]).viscosity(0.03).set("physics.gravity", 1e-4);
-        let case = case.paint("solid", block(&[0.0, 60.0], &[40.0, 80.0])).paint("gas", block(&[0.0, 50.0], &[40.0, 60.0]));
+        let case =
+            case.paint("solid", block(&[0.0, 60.0], &[40.0, 80.0])).paint("gas", block(&[0.0, 50.0], &[40.0, 60.0]));
         let mut run = case.paint("gas", sphere(&[20.0, 30.0], 18.0)).on(&engine);
         let (count, mass) = gas_mass(&mut run);
         run.advance(4000);
@@ -61,7 +62,8 @@ fn splitting_conserves_the_mass_of_gas() {
 #[test]
 fn bubble_that_reaches_the_surface_joins_the_atmosphere() {
     for engine in both_engines() {
-        let case = Case::new(&[48, 64]).viscosity(0.02).set("physics.gravity", 1e-4).set("physics.surface_tension", 1e-3);
+        let case =
+            Case::new(&[48, 64]).viscosity(0.02).set("physics.gravity", 1e-4).set("physics.surface_tension", 1e-3);
         let mut run = case.pool(44.0).paint("gas", sphere(&[24.0, 28.0], 18.0)).on(&engine);
         assert_eq!(gas_mass(&mut run).0, 1);
         assert!(run.at([24, 28, 0]).pressure > 1e-3);
@@ -72,7 +74,8 @@ fn bubble_that_reaches_the_surface_joins_the_atmosphere() {
 
 /// The bodies of gas by a plain flood fill.
 fn bodies(state: &State) -> Vec<Vec<[usize; 3]>> {
-    let mut left: BTreeSet<_> = state.cells().filter(|&cell| matches!(state.kind(cell), Kind::Gas | Kind::Interface)).collect();
+    let mut left: BTreeSet<_> =
+        state.cells().filter(|&cell| matches!(state.kind(cell), Kind::Gas | Kind::Interface)).collect();
     let mut bodies = Vec::new();
     while let Some(seed) = left.pop_first() {
         let (mut body, mut visited) = (vec![seed], 0);
@@ -96,7 +99,8 @@ fn five_hundred_bubbles_keep_the_labels_of_a_flood_fill() {
         (seed >> 61) as usize % 3
     };
     for bubble in 0..700 {
-        let corner = [bubble % 10 * 17 / 2 + 3, bubble / 10 % 10 * 17 / 2 + 3, bubble / 100 * 9 + 2].map(|at| at + jitter());
+        let corner =
+            [bubble % 10 * 17 / 2 + 3, bubble / 10 % 10 * 17 / 2 + 3, bubble / 100 * 9 + 2].map(|at| at + jitter());
         for cell in 0..64 {
             let [x, y, z] = [(corner[0] + cell % 4) % 85, (corner[1] + cell / 4 % 4) % 85, corner[2] + cell / 16];
             start.fill[x + 85 * (y + 85 * z)] = 0.0;

@@ -26,7 +26,9 @@ fn published_finite_differences_are_too_large_by_their_divisor() {
 
 #[test]
 fn every_model_finds_the_curvature_of_spheres_and_discs() {
-    for (model, scatter) in [("finite-difference", 0.2), ("triangulation", 0.9), ("paraboloid", 0.9), ("height-function", 0.05)] {
+    for (model, scatter) in
+        [("finite-difference", 0.2), ("triangulation", 0.9), ("paraboloid", 0.9), ("height-function", 0.05)]
+    {
         for dimensions in [2, 3] {
             let (mean, error) = on_sphere(model, "improved", dimensions, 16.0);
             assert_near(mean, 1.0, 0.05);

@@ -42,7 +42,8 @@ fn poiseuille_flow_converges_at_second_order() {
         let error = |width: usize| {
             let force = 0.08 * viscosity / (width * width) as f64;
             let channel = Case::new(&[4, width]).set("background", "liquid").faces(&["x"], "periodic");
-            let mut run = channel.set("physics.gravity", json!([force, 0])).on(&engine).after(30 * (width * width) as u64);
+            let mut run =
+                channel.set("physics.gravity", json!([force, 0])).on(&engine).after(30 * (width * width) as u64);
             let exact = |y: f64| force / (2.0 * viscosity) * y * (width as f64 - y);
             let profile = run.within([0..1, 0..width, 0..1]);
             let misses = profile.iter().zip(0..).map(|(at, y)| f64::from(at.velocity[0]) - exact(f64::from(y) + 0.5));
@@ -62,7 +63,11 @@ fn laplace_pressure_matches_sigma_times_curvature() {
             let drop = sphere(&[11.1, 10.8, 11.3][..size.len()], 2.0 * radius);
             let case = Case::new(size).viscosity(0.15).set("physics.surface_tension", tension).paint("liquid", drop);
             let centre = [11, 11, if size.len() == 2 { 0 } else { 11 }];
-            assert_near(case.on(&engine).after(600).at(centre).pressure, (size.len() - 1) as f64 * tension / radius, 0.02);
+            assert_near(
+                case.on(&engine).after(600).at(centre).pressure,
+                (size.len() - 1) as f64 * tension / radius,
+                0.02,
+            );
         }
     }
 }

@@ -17,7 +17,10 @@ fn flat_interface_keeps_its_tanh_profile() {
         let case = mixture(&[4, 40], 0.001).faces(&["x"], "periodic").set("physics.surface_tension", 1e-4).pool(20.3);
         for (sample, y) in case.on(&engine).after(3000).within([0..1, 0..40, 0..1]).iter().zip(0..) {
             // The differences are second order in 1 / width.
-            assert_below(f64::from(sample.fill) - 0.5 - 0.5 * (2.0 * (20.3 - f64::from(y) - 0.5) / WIDTH).tanh(), 0.012);
+            assert_below(
+                f64::from(sample.fill) - 0.5 - 0.5 * (2.0 * (20.3 - f64::from(y) - 0.5) / WIDTH).tanh(),
+                0.012,
+            );
         }
     }
 }

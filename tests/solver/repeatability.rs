@@ -92,7 +92,8 @@ fn odd_and_prime_grids_give_the_same_physics() {
     for engine in both_engines() {
         let flight = |width: usize| {
             let centre = width as f64 - 6.0;
-            let drop = serde_json::json!({"fill": "liquid", "shape": sphere(&[centre, 9.0], 10.0), "velocity": [0.05, 0.01]});
+            let drop =
+                serde_json::json!({"fill": "liquid", "shape": sphere(&[centre, 9.0], 10.0), "velocity": [0.05, 0.01]});
             let case = Case::new(&[width, 23]).periodic().set("physics.surface_tension", 1e-3).region(drop);
             let mut run = case.on(&engine).after(120);
             [run.within([width - 8..width, 0..23, 0..1]), run.within([0..8, 0..23, 0..1])].concat()

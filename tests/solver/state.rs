@@ -88,6 +88,11 @@ impl State {
     pub fn bubbles(&self) -> BTreeMap<u32, (f64, f64)> {
         let amounts = self.blocks["bubbles"].as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes) as f64);
         let amounts: Vec<f64> = amounts.map(|quanta| quanta / f64::from(1 << 24)).collect();
-        (0..).zip(amounts.chunks(2)).skip(1).filter(|(_, row)| row[1] != 0.0).map(|(at, row)| (at, (row[0], row[1]))).collect()
+        (0..)
+            .zip(amounts.chunks(2))
+            .skip(1)
+            .filter(|(_, row)| row[1] != 0.0)
+            .map(|(at, row)| (at, (row[0], row[1])))
+            .collect()
     }
 }

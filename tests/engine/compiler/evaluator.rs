@@ -146,12 +146,12 @@ impl Machine<'_> {
         let (indices, mask) = match function.split_once('_').unwrap().1 {
             "one" => (x[1], 0xffff),
             "run" => (each(|lane| x[1][0].wrapping_add(lane as u32)), 0xffff),
-            "runs" => {
-                let [switch, mask] = [1, 2].map(|position| self.operand(self.graph[id].operands[1], position)[0]);
-                (each(|lane| x[1][lane].wrapping_add(x[if switch >> lane & 1 != 0 { 2 } else { 3 }][0])), mask)
+            "two_runs" => {
+                (each(|lane| x[if x[3][0] >> lane & 1 != 0 { 1 } else { 2 }][0].wrapping_add(lane as u32)), 0xffff)
             }
+            "runs" => (each(|lane| x[1][lane].wrapping_add(x[2][0])), self.operand(self.graph[id].operands[1], 1)[0]),
             _ => (x[1], x[2][0]),
         };
-        (indices, if function.starts_with("store_run") { x[x.len() - 2][0] } else { mask })
+        (indices, if function.starts_with("store") && function.contains("run") { x[x.len() - 2][0] } else { mask })
     }
 }

@@ -36,6 +36,7 @@ fn indices_get_the_cheapest_access_that_fits() {
         ("id >> 4u", "load_one("),
         ("n[id >> 4u] * 16u + (id & 15u)", "load_run("),
         ("u32(i32(id) - 1) + n[0]", "load_run("),
+        ("select(n[0], n[1], id % 16u == 0u) + id", "load_two_runs("),
         ("id * 2u", "load_runs("),
     ] {
         let code = rust(&format!("b_set(0u, id, b_get(1u, {index}));")).unwrap();

@@ -62,7 +62,8 @@ impl Writer {
             "select(E, E, C)",
             "input[E & 255u]",
             "input[(E & 63u) + id]",
-            "input[select(z & 63u, 99u, C) + (E & 15u)]",
+            "input[select(z & 63u, 99u, C) + (id & 15u)]",
+            "(array(3u, 1u, 4u, 1u, 5u, 9u)[E % 6u] >> 2u)",
         ];
         let template = self.random.one_of(if depth == 0 { &leaves } else { &forms[..] });
         self.fill(template, depth.saturating_sub(1))

@@ -12,28 +12,26 @@ use super::memory;
 /// How far ahead a kernel that streams through its buffers asks for them.
 const PREFETCHED_GROUPS: usize = 16;
 
-/// The analysis of the index `within + select(off, on, switch)`, for any shared `on` and `off`.
+/// How an index falls into runs of consecutive elements. It also serves that index plus any shared `shift`.
 pub struct Runs {
-    within: Int,
-    switch: u32,
+    index: Int,
     mask: u32,
     /// Whether each lane of the mask continues the run of the first one or that of the last one.
-    pub is_regular: bool,
-    /// For both runs: `within` less the lane's number, and whether the switch is on.
-    starts: [(u32, bool); 2],
+    is_regular: bool,
+    /// For both runs: the index less the lane's number.
+    starts: [u32; 2],
     /// The lanes of the first run.
-    pub in_first: u32,
+    in_first: u32,
 }
 
 operations! {
-    pub fn runs(within: Int, switch: u32, mask: u32) -> Runs {
-        let offsets = int::sub(within, int::lane());
-        let run_of = |lane: u32| {
-            let (start, is_on) = (int::to_array(offsets)[lane as usize % LANES], (switch >> (lane % 32)) & 1 != 0);
-            ((start, is_on), flag::bits(int::eq(offsets, int::splat(start))) & if is_on { switch } else { !switch })
-        };
-        let ((first, in_first), (last, in_last)) = (run_of(mask.trailing_zeros()), run_of(31 ^ mask.leading_zeros()));
-        Runs { within, switch, mask, is_regular: mask & !(in_first | in_last) == 0, starts: [first, last], in_first }
+    pub fn runs(index: Int, mask: u32) -> Runs {
+        let offsets = int::sub(index, int::lane());
+        let first = int::to_array(offsets)[mask.trailing_zeros() as usize % LANES];
+        let last = int::to_array(offsets)[(31 ^ mask.leading_zeros()) as usize % LANES];
+        let in_first = flag::bits(int::eq(offsets, int::splat(first)));
+        let is_regular = mask & !(in_first | flag::bits(int::eq(offsets, int::splat(last)))) == 0;
+        Runs { index, mask, is_regular, starts: [first, last], in_first }
     }
 
     /// Kernels have more streams than a processor's own prefetcher follows, and than its first cache holds.
@@ -44,13 +42,8 @@ operations! {
         unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address) };
     }
 
-    fn start(runs: &Runs, run: usize, on: u32, off: u32) -> u32 {
-        runs.starts[run].0.wrapping_add(if runs.starts[run].1 { on } else { off })
-    }
-
-    fn indices(binding: Binding, runs: &Runs, on: u32, off: u32) -> [u32; LANES] {
-        let starts = int::select(flag::from_bits(runs.switch), int::splat(on), int::splat(off));
-        int::to_array(int::and(int::add(runs.within, starts), int::splat(binding.index_bits)))
+    fn indices(binding: Binding, runs: &Runs, shift: u32) -> [u32; LANES] {
+        int::to_array(int::and(int::add(runs.index, int::splat(shift)), int::splat(binding.index_bits)))
     }
 }
 
@@ -88,48 +81,47 @@ macro_rules! accesses {
                     unsafe { memory::$write(binding.run(plane, first), mask, encode(values)) }
                 }
 
-                /// For regular runs only.
-                pub unsafe fn load_two_runs(binding: Binding, plane: u32, runs: &Runs, on: u32, off: u32) -> $vector {
-                    let in_first: Flag = flag::from_bits(runs.in_first);
-                    let (first, last) = (start(runs, 0, on, off), start(runs, 1, on, off));
-                    unsafe { $select(in_first, load_run(binding, plane, first), load_run(binding, plane, last)) }
+                /// The lanes of `in_first` are in the run from `first`, the others in that from `other`.
+                pub unsafe fn load_two_runs(binding: Binding, plane: u32, first: u32, other: u32, in_first: u32) -> $vector {
+                    let in_first: Flag = flag::from_bits(in_first);
+                    if first == other {
+                        return unsafe { load_run(binding, plane, other) };
+                    }
+                    unsafe { $select(in_first, load_run(binding, plane, first), load_run(binding, plane, other)) }
                 }
 
-                /// For regular runs only.
                 pub unsafe fn store_two_runs(
-                    binding: Binding, plane: u32, runs: &Runs, on: u32, off: u32, mask: u32, values: $vector,
+                    binding: Binding, plane: u32, first: u32, other: u32, in_first: u32, mask: u32, values: $vector,
                 ) {
+                    if first == other {
+                        return unsafe { store_run(binding, plane, other, mask, values) };
+                    }
                     unsafe {
-                        store_run(binding, plane, start(runs, 0, on, off), mask & runs.in_first, values);
-                        store_run(binding, plane, start(runs, 1, on, off), mask & !runs.in_first, values);
+                        store_run(binding, plane, first, mask & in_first, values);
+                        store_run(binding, plane, other, mask & !in_first, values);
                     }
                 }
 
-                pub unsafe fn load_runs(binding: Binding, plane: u32, runs: &Runs, on: u32, off: u32) -> $vector {
+                pub unsafe fn load_runs(binding: Binding, plane: u32, runs: &Runs, shift: u32) -> $vector {
                     if runs.is_regular {
-                        return unsafe { load_two_runs(binding, plane, runs, on, off) };
+                        let (first, last) = (runs.starts[0].wrapping_add(shift), runs.starts[1].wrapping_add(shift));
+                        return unsafe { load_two_runs(binding, plane, first, last, runs.in_first) };
                     }
                     std::hint::cold_path();
-                    let indices = indices(binding, runs, on, off);
-                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices, runs.mask) })
+                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices(binding, runs, shift), runs.mask) })
                 }
 
-                pub unsafe fn store_runs(
-                    binding: Binding, plane: u32, runs: &Runs, on: u32, off: u32, mask: u32, values: $vector,
-                ) {
+                pub unsafe fn store_runs(binding: Binding, plane: u32, runs: &Runs, shift: u32, mask: u32, values: $vector) {
                     if runs.is_regular {
-                        return unsafe { store_two_runs(binding, plane, runs, on, off, mask, values) };
+                        let (first, last) = (runs.starts[0].wrapping_add(shift), runs.starts[1].wrapping_add(shift));
+                        return unsafe { store_two_runs(binding, plane, first, last, runs.in_first, mask, values) };
                     }
                     std::hint::cold_path();
-                    unsafe { memory::$scatter(binding.plane(plane), indices(binding, runs, on, off), mask, encode(values)) }
+                    unsafe { memory::$scatter(binding.plane(plane), indices(binding, runs, shift), mask, encode(values)) }
                 }
 
-                pub fn prefetch_run(binding: Binding, plane: u32, first: u32) {
+                pub fn prefetch_after(binding: Binding, plane: u32, first: u32) {
                     prefetch(binding.run::<$stored>(plane, first).wrapping_add(PREFETCHED_GROUPS * LANES).cast());
-                }
-
-                pub fn prefetch_runs(binding: Binding, plane: u32, runs: &Runs, on: u32, off: u32) {
-                    prefetch_run(binding, plane, start(runs, 0, on, off));
                 }
 
                 pub unsafe fn load_anywhere(binding: Binding, planes: Int, indices: Int, mask: u32) -> $vector {

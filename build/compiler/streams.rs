@@ -1,0 +1,35 @@
+//! Finds the loads that later groups of lanes will continue. A wrong guess costs time, but changes no result.
+
+use std::collections::HashMap;
+
+use super::graph::{BlockId, Graph, Id, Op, ROOT};
+use super::schedule::Schedule;
+use super::shader::Interface;
+
+/// By load: the start of its run. Only a kernel that reads some buffer at its own id is taken to stream.
+pub fn prefetched(graph: &Graph, schedule: &Schedule, interface: &Interface) -> HashMap<Id, Id> {
+    let mut statements = Vec::new();
+    outside_loops(graph, schedule, ROOT, &mut statements);
+    let stream = |id: Id| {
+        let (Op::Read(access) | Op::Load(access)) = graph[id].op else { return None };
+        match access.function {
+            "load_run" => Some((id, graph[id].operands[1])),
+            // In a plain array two runs are a stencil's, which also loads that row in one.
+            "load_two_runs" if interface.resources[access.resource].planes.is_some() => {
+                Some((id, graph[id].operands[2]))
+            }
+            _ => None,
+        }
+    };
+    let streams: HashMap<_, _> = statements.into_iter().filter_map(stream).collect();
+    if streams.values().any(|&start| graph[start].op == Op::FirstId) { streams } else { HashMap::new() }
+}
+
+fn outside_loops(graph: &Graph, schedule: &Schedule, block: BlockId, statements: &mut Vec<Id>) {
+    for &id in &schedule.statements[block] {
+        match graph[id].op {
+            Op::Guard(inner) => outside_loops(graph, schedule, inner, statements),
+            _ => statements.push(id),
+        }
+    }
+}
