@@ -23,6 +23,7 @@ from lbmpy.phasefield_allen_cahn import (
     kernel_equations,
     parameter_calculation,
 )
+from pystencils.simp import sympy_cse
 
 ROUNDS = 5
 ROUND_SECONDS = 0.5
@@ -48,7 +49,8 @@ class Box:
         config.cpu.vectorize.assume_inner_stride_one = True
         config.cpu.vectorize.assume_aligned = streaming_stores
         config.cpu.vectorize.use_nontemporal_stores = streaming_stores
-        kernel = ps.create_kernel(assignments, config).compile()
+        # Without this step the Allen-Cahn kernels have several times the operations.
+        kernel = ps.create_kernel(sympy_cse(assignments), config).compile()
         return lambda: self.data.run_kernel(kernel, **scalars)
 
     def rate(self, two_steps: Callable[[], None], checked: str) -> float:

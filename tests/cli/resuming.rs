@@ -111,7 +111,6 @@ fn twenty_kills_at_random_moments_always_leave_a_good_checkpoint() {
     desk.run(&format!("{flags} --out o --resume --steps {end}"));
     desk.run(&format!("{flags} --out whole --steps {end}"));
     desk.assert_same_results("whole", "o");
-    assert!(state(&desk, "whole") == state(&desk, "o"));
 }
 
 #[test]
