@@ -5,7 +5,7 @@ It needs a C++ compiler and `pip install lbmpy==2.0 py-cpuinfo`. lbmpy runs in f
 instructions of the processor. Only its kernels are timed, without boundaries, and its fastest streaming counts.
 """
 
-# mypy: disable-error-code="import-untyped, import-not-found"
+# mypy: disable-error-code="import-untyped, import-not-found, no-untyped-call"
 import argparse
 import json
 import os
