@@ -10,7 +10,7 @@ use super::lanes::LANES;
 use crate::engine::buffer::Shape;
 use crate::engine::lock;
 
-const CACHE_LINE: usize = 64;
+pub const CACHE_LINE: usize = 64;
 const PAGE: usize = 4096;
 /// Room for a vector of the widest elements.
 const MARGIN: usize = LANES * size_of::<f64>();

@@ -4,7 +4,7 @@
 //! Every function needs a live binding that has the plane and elements of that size. Indices may be anything: they are
 //! wrapped into the buffer's mapping. Reads take whole vectors, and ignore what the lanes outside the mask find.
 
-use super::super::super::memory::Binding;
+use super::super::super::memory::{Binding, CACHE_LINE};
 use super::super::{LANES, by_lane};
 use super::arithmetic::{Double, Flag, Int, Single, double, flag, int, single};
 use super::memory;
@@ -120,8 +120,12 @@ macro_rules! accesses {
                     unsafe { memory::$scatter(binding.plane(plane), indices(binding, runs, shift), mask, encode(values)) }
                 }
 
+                /// Two vectors, since the group before may have had nothing to do.
                 pub fn prefetch_after(binding: Binding, plane: u32, first: u32) {
-                    prefetch(binding.run::<$stored>(plane, first).wrapping_add(PREFETCHED_GROUPS * LANES).cast());
+                    let ahead = binding.run::<$stored>(plane, first).wrapping_add(PREFETCHED_GROUPS * LANES);
+                    for line in 0..2 * size_of::<[$stored; LANES]>() / CACHE_LINE {
+                        prefetch(ahead.cast::<i8>().wrapping_add(line * CACHE_LINE));
+                    }
                 }
 
                 pub unsafe fn load_anywhere(binding: Binding, planes: Int, indices: Int, mask: u32) -> $vector {
