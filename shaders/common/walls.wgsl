@@ -1,4 +1,4 @@
-// What the table of walls says, and what the cells beside a wall see of it.
+// What the table of walls says.
 
 #import common/numbers
 #import common/flags
@@ -34,27 +34,4 @@ fn wall_speed_along(site: Site, c: vec3i, normal_only: bool) -> real {
         }
     }
     return speed;
-}
-
-// The solid cells in a fluid cell's block, as one wall.
-struct Contact {
-    // Points into the fluid; zero if there is no wall, or one on both sides.
-    normal: vec3r,
-    cosine: real,
-    wetting: bool,
-}
-
-fn contact_of(site: Site) -> Contact {
-    var contact = Contact();
-    var solids: real = 0.0;
-    for (var entry = 1u; entry < $BLOCK; entry++) {
-        let flags = flags_at(site, DIRECTION[entry]);
-        if has(flags, SOLID) {
-            contact.normal -= vec3r(DIRECTION[entry]);
-            contact.cosine += wall_cosine(flags);
-            contact.wetting = contact.wetting || is_wetting(flags);
-            solids += 1.0;
-        }
-    }
-    return Contact(unit(contact.normal), contact.cosine / max(solids, 1.0), contact.wetting);
 }

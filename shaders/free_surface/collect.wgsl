@@ -7,25 +7,26 @@
 #import bubbles/table
 
 fn collected_fill(here: Pooled, flags: u32) -> real {
+    var others: array<u32, $LINKS>;
     var any_bits = 0u;
     var all_bits = WET;
     @unroll for (var i = 1u; i < $LINKS; i++) {
-        let other = as_neighbour(flags_at(here.site, DIRECTION[i]));
-        any_bits |= other;
-        all_bits &= other;
+        others[i] = flags_at(here.site, DIRECTION[i]);
+        any_bits |= others[i];
+        all_bits &= as_neighbour(others[i]);
     }
-    set_flags(here.site.cell, (flags & ~RANK) | rank_of(flags, any_bits, all_bits));
-
     var fill = select(surface_get(NEXT_FILL, here.own), fills[here.site.cell], has(flags, FRESH | OPENED));
     if has(any_bits, TO_GAS | TO_LIQUID) {
         var mass: real = 0.0;
         @unroll for (var i = 1u; i < $LINKS; i++) {
-            if is_converted(flags_at(here.site, DIRECTION[i])) {
+            if is_converted(others[i]) {
                 mass += surface_get(NEXT_FILL, neighbour_address(here, DIRECTION[i]));
             }
         }
         fill += mass / (1.0 + surface_get(DENSITY, here.own));
     }
+    set_flags(here.site.cell, (flags & ~RANK) | rank_of(flags, fill, any_bits, all_bits));
+    surface_set(SLOPE, here.own, surface_get(NEXT_SLOPE, here.own));
     return fill;
 }
 

@@ -21,10 +21,14 @@ fn from_gas(i: u32, outgoing: real, excess: real, u: vec3r) -> real {
     return 2.0 * f_weight(i) * (excess + (1.0 + excess) * (4.5 * along * along - 1.5 * dot(u, u))) - outgoing;
 }
 
-// The mass that crosses a link between two interface cells, were they full.
-fn ranked_flux(i: u32, incoming: real, outgoing: real, rank: u32, other_rank: u32) -> real {
+// The mass that crosses a link between two interface cells with this mean fill level.
+//
+// Links along a flat surface carry only 2/3 of the flow in its layer of cells. The rest takes the diagonals, which count
+// in full towards the liquid and not at all towards the gas. The consistent weight makes up for that.
+fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, rank: u32, other_rank: u32) -> real {
     let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), rank > other_rank);
-    return select(one_way, incoming - outgoing, rank == other_rank);
+    let weight = select(fill, 1.5 * fill - 0.25, consistent_flux && rank == ORDINARY);
+    return select(fill * one_way, weight * (incoming - outgoing), rank == other_rank);
 }
 
 fn wish(flags: u32, fill: real, sees_liquid: bool, sees_gas: bool, sees_interface: bool, u: vec3r) -> u32 {
@@ -34,9 +38,9 @@ fn wish(flags: u32, fill: real, sees_liquid: bool, sees_gas: bool, sees_interfac
         mark = TO_GAS;
     } else if fill > 1.0 + OVERSHOOT {
         mark = TO_LIQUID;
-    } else if !sees_liquid && (fill < 0.1 || !sees_interface || too_fast) {
+    } else if !sees_liquid && (fill < NEARLY_EMPTY || !sees_interface || too_fast) {
         mark = TO_GAS;
-    } else if !sees_gas && (fill > 0.9 || !sees_interface) {
+    } else if !sees_gas && (fill > 1.0 - NEARLY_EMPTY || !sees_interface) {
         mark = TO_LIQUID;
     }
     return mark & ~(select(0u, TO_GAS, has(flags, NEAR_INLET)) | select(0u, TO_LIQUID, has(flags, NEAR_OUTLET)));
@@ -52,21 +56,28 @@ fn main(id: u32) {
         return;
     }
     let here = pooled(site);
-    let fill = fills[site.cell];
-    let gas = gas_pressure(here, flags);
+    var others: array<u32, $LINKS>;
+    var around: array<real, $LINKS>;
+    @unroll for (var i = 0u; i < $LINKS; i++) {
+        others[i] = flags_at(site, DIRECTION[i]);
+        around[i] = fill_at(site, DIRECTION[i]);
+    }
+    let fill = around[0];
     let sent = f_sent(here);
     let before = f_moments(sent);
-    let u = (before.first + 0.5 * gravity()) * (1.0 / (1.0 + before.zeroth));
+    // The collision has left the momentum half a force ahead. The published code adds another half.
+    let u = (before.first + select(0.5, real(-0.5), subcell_pressure) * gravity()) * (1.0 / (1.0 + before.zeroth));
+    let gas = gas_side(here, others, around, u);
 
     var density_change: real = 0.0;
-    var mass_change: real = 0.0;
+    var mass_change = gas.levelling;
     var from_outlet: real = 0.0;
     var any_bits = 0u;
     var all_bits = WET;
     var sees_interface = false;
     @unroll for (var i = 1u; i < $LINKS; i++) {
         let c = f_velocity(i);
-        let other = flags_at(site, c);
+        let other = others[i];
         any_bits |= other;
         all_bits &= as_neighbour(other);
         sees_interface = sees_interface || is_interface(other);
@@ -77,7 +88,7 @@ fn main(id: u32) {
             f_set_mine(here, i, incoming);
         }
         let gain = incoming - sent[i];
-        let shared_gain = 0.5 * (fill + fill_at(site, c)) * ranked_flux(i, incoming, sent[i], flags & RANK, other & RANK);
+        let shared_gain = shared_flux(i, incoming, sent[i], 0.5 * (fill + around[i]), flags & RANK, other & RANK);
         density_change += gain;
         // A wall gives back what it gets, and an inlet more.
         mass_change += select(zero_unless(!open, gain), shared_gain, is_interface(other));

@@ -16,6 +16,6 @@ fn main(id: u32) {
             any_bits |= other;
             all_bits &= other;
         }
-        set_flags(site.cell, flags | rank_of(flags, any_bits, all_bits));
+        set_flags(site.cell, flags | rank_of(flags, fills[site.cell], any_bits, all_bits));
     }
 }

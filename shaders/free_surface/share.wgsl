@@ -46,13 +46,13 @@ fn inherit(here: Pooled, flags: u32) {
                 donors += 1.0;
             }
             if is_converted(other) {
-                slope += surface_get(SLOPE, address);
+                slope += surface_get(NEXT_SLOPE, address);
                 makers += 1.0;
                 maker = select(cell, maker, has(other, FULL));
             }
         }
     }
-    surface_set(SLOPE, here.own, slope / makers);
+    surface_set(NEXT_SLOPE, here.own, slope / makers);
     if has(flags, FRESH) {
         surface_set(DENSITY, here.own, excess / donors);
         set_vector(here.own, velocity / donors);

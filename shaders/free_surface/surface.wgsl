@@ -18,7 +18,7 @@ const MARKS = TO_GAS | TO_LIQUID | FRESH | OPENED;
 var<storage, read_write> fills: array<real>;
 
 // By address in the pool; only the band's values mean anything. src/solver/free_surface.rs saves the first three.
-#planes surface $REAL 7
+#planes surface $REAL 5
 // rho - 1.
 const DENSITY = 0u;
 // The filtered gradient of rho along the normal.
@@ -27,23 +27,25 @@ const SLOPE = 1u;
 const CURVATURE = 2u;
 // The fill level after the exchange. In a converted cell, then the mass that each neighbour gets.
 const NEXT_FILL = 3u;
-// Three planes: the velocity from the collision until the refill, then the curvature's normals or points.
-const VECTOR = 4u;
+const NEXT_SLOPE = 4u;
 
 // In SLOPE before the first step.
 const UNSET: real = 1000.0;
 
+// The velocity from the collision until the refill, then the curvature's normals or points.
+#planes vectors $STORED $DIMENSIONS
+
 fn vector_at(address: u32) -> vec3r {
     var v = vec3r();
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        v[axis] = surface_get(VECTOR + axis, address);
+        v[axis] = vectors_get(axis, address);
     }
     return v;
 }
 
 fn set_vector(address: u32, v: vec3r) {
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        surface_set(VECTOR + axis, address, v[axis]);
+        vectors_set(axis, address, v[axis]);
     }
 }
 

@@ -199,6 +199,8 @@ pub struct FreeSurfaceSettings {
     pub conserve_mass: Option<bool>,
     /// The gas pressure acts where the surface lies within a cell.
     pub subcell_pressure: Option<bool>,
+    /// Fill levels move along the surface at the speed of the flow.
+    pub consistent_flux: Option<bool>,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: Option<bool>,
     /// The collision damps the moments that carry no physics.

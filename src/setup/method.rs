@@ -36,6 +36,7 @@ fn free_surface(scenario: &mut Scenario, conditions: &Conditions) -> FreeSurface
         consistent_curvature: switch(&mut settings.consistent_curvature),
         conserve_mass: switch(&mut settings.conserve_mass),
         subcell_pressure: switch(&mut settings.subcell_pressure),
+        consistent_flux: switch(&mut settings.consistent_flux),
         balanced_bubbles: switch(&mut settings.balanced_bubbles),
         regularized: *settings.regularized.get_or_insert(is_improved || conditions.is_coarse),
     }

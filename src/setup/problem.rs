@@ -88,6 +88,8 @@ pub struct FreeSurface {
     pub conserve_mass: bool,
     /// The gas pressure acts where the surface lies within a cell.
     pub subcell_pressure: bool,
+    /// Fill levels move along the surface at the speed of the flow.
+    pub consistent_flux: bool,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: bool,
     /// The collision damps the moments that carry no physics, instead of relaxing all at one rate.

@@ -9,6 +9,10 @@ use crate::Result;
 use crate::scenario::Curvature;
 use crate::setup::{Face, FreeSurface, Problem, Start};
 
+/// The kinematic bulk viscosity of the regularized collision. It damps sound, which the sub-cell pressure would
+/// otherwise feed: that takes 0.37 in the worst case, a layer whose lowest tone is as fast as the slope's filter.
+const BULK_VISCOSITY: f64 = 0.4;
+
 fn tune(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
 }
@@ -24,8 +28,9 @@ fn velocities(problem: &Problem) -> usize {
 
 pub fn stores(problem: &Problem) -> Vec<Store> {
     let lattice = Store::lattice(["f_rest", "f_tail", "f_head"], memory::stored(problem), velocities(problem));
-    let surface = Store { name: "surface", element: memory::real(problem), planes: 7, saved: 3 };
-    lattice.into_iter().chain([surface]).collect()
+    let surface = Store { name: "surface", element: memory::real(problem), planes: 5, saved: 3 };
+    let vectors = Store { name: "vectors", element: memory::stored(problem), planes: problem.dimensions, saved: 0 };
+    lattice.into_iter().chain([surface, vectors]).collect()
 }
 
 impl Surface {
@@ -72,6 +77,8 @@ impl Surface {
     fn describe(&self, rig: &mut Rig) {
         let method = &self.method;
         let links = velocities(&rig.problem) as f64;
+        let walls_wet = rig.problem.walls.iter().any(|wall| wall.contact_angle.is_some());
+        let bulk_time = 0.5 + 1.5 * rig.problem.dimensions as f64 * tune("BULK", BULK_VISCOSITY);
         rig.context
             .variant("MODEL", "free_surface")
             .constant("links", links)
@@ -80,12 +87,11 @@ impl Surface {
             .constant("consistent_curvature", method.consistent_curvature)
             .constant("conserve_mass", method.conserve_mass)
             .constant("subcell_pressure", method.subcell_pressure)
-            .constant("slope_rate", tune("SLOPE_RATE", 0.02))
-            .constant("wide_stride", tune("WIDE_STRIDE", 3.0))
-            .constant("wide_limit", tune("WIDE_LIMIT", 0.04))
-            .constant("wide_share", tune("WIDE_SHARE", 0.85))
+            .constant("consistent_flux", method.consistent_flux && tune("FLUX", 1.0) > 0.0)
+            .constant("levels_ripples", method.curvature == Curvature::HeightFunction)
+            .constant("walls_wet", walls_wet)
             .constant("higher_moments_kept", if method.regularized { tune("KEPT", 0.0) } else { 1.0 })
-            .constant("bulk_rate", if method.regularized { tune("BULK", 1.0) } else { 0.0 });
+            .constant("bulk_rate", if method.regularized || method.subcell_pressure { 1.0 / bulk_time } else { 0.0 });
     }
 
     fn smooths(&self, problem: &Problem) -> bool {

@@ -60,6 +60,7 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         consistent_curvature: false,
         conserve_mass: false,
         subcell_pressure: false,
+        consistent_flux: false,
         balanced_bubbles: false,
         regularized: false,
     };

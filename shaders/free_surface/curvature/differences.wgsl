@@ -3,7 +3,6 @@
 #variant STAGE smooth normals divergence
 
 #import common/listed
-#import free_surface/surface
 #import free_surface/curvature/normal
 
 // Whether to divide by the sum that makes the divergence exact. The published code's is 3/4 of it in 2D, 7/8 in 3D.
@@ -15,64 +14,43 @@ var<storage, read_write> smoothed: array<real>;
 // (1 - r^2 / 4)^4 by r^2 (Williams et al. 1998).
 const KERNEL = array<real, 4>(1.0, 81.0 / 256.0, 1.0 / 16.0, 1.0 / 256.0);
 
-fn level_at(site: Site, d: vec3i) -> real {
-    return smoothed[cell_at(site, d)];
-}
-
 // Walls are left out, unless they are wetted: those hold the fill level of the fluid beside them.
-fn smooth_fill(site: Site, flags: u32) -> real {
+fn smooth_fill(site: Site, contact: Contact) -> real {
+    let left_out = select(contact.solids, 0u, contact.wetting);
     var sum: real = 0.0;
     var weights: real = 0.0;
     @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
-        let weight = KERNEL[order_of(DIRECTION[entry])];
+        let weight = zero_unless(!has(left_out, 1u << entry), KERNEL[order_of(DIRECTION[entry])]);
         sum += weight * fill_at(site, DIRECTION[entry]);
         weights += weight;
-    }
-    if solids_near(site, flags) {
-        sum = 0.0;
-        weights = 0.0;
-        for (var entry = 0u; entry < $BLOCK; entry++) {
-            let c = DIRECTION[entry];
-            let other = flags_at(site, c);
-            let weight = zero_unless(!has(other, SOLID) || is_wetting(other), KERNEL[order_of(c)]);
-            sum += weight * fill_at(site, c);
-            weights += weight;
-        }
     }
     return sum / weights;
 }
 
-fn neighbour_normal(here: Pooled, c: vec3i) -> vec3r {
-    return vector_at(neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c));
+fn smooth_normal(site: Site, contact: Contact) -> vec3r {
+    var block: Block;
+    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
+        block[entry] = smoothed[cell_at(site, DIRECTION[entry])];
+    }
+    return normal_of(block, contact);
 }
 
-fn curvature(here: Pooled, flags: u32) -> real {
+fn curvature(here: Pooled, contact: Contact) -> real {
     let n = vector_at(here.own);
+    // Mirrored about the contact angle's normal, so that the mean at the wall has that angle.
+    let ghost = select(n, unit(2.0 * contact_normal(contact, n) - n), contact.wetting);
+    let left_out = select(contact.solids, 0u, contact.wetting || consistent_curvature);
     var sum: real = 0.0;
     var weights: real = 0.0;
-    var all_weights: real = 0.0;
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
         let c = DIRECTION[entry];
-        sum += stencil_weight(c) * dot(vec3r(c), neighbour_normal(here, c));
-        all_weights += stencil_weight(c);
+        let normal = vector_at(neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c));
+        let weight = zero_unless(!has(left_out, 1u << entry), stencil_weight(c));
+        sum += weight * select(dot(vec3r(c), normal), dot(vec3r(c), ghost), is_solid(contact, c));
+        weights += weight;
     }
-    weights = all_weights;
-    if has(flags, NEAR_WALL) {
-        let contact = contact_of(here.site);
-        // Mirrored about the contact angle's normal, so that the mean at the wall has that angle.
-        let ghost = select(n, unit(2.0 * contact_normal(contact, n) - n), contact.wetting);
-        sum = 0.0;
-        weights = 0.0;
-        for (var entry = 1u; entry < $BLOCK; entry++) {
-            let c = DIRECTION[entry];
-            let other = flags_at(here.site, c);
-            let normal = select(neighbour_normal(here, c), select(n, ghost, has(other, SOLID)), has(other, SOLID | OUTLET));
-            let weight = zero_unless(!has(other, SOLID) || contact.wetting || consistent_curvature, stencil_weight(c));
-            sum += weight * dot(vec3r(c), normal);
-            weights += weight;
-        }
-    }
-    return zero_unless(any(n != vec3r()), sum / select(max(weights, 1.0), 32.0 * ($DIMENSIONS.0 - 1.0), consistent_curvature));
+    let divisor = select(max(weights, 1.0), 32.0 * ($DIMENSIONS.0 - 1.0), consistent_curvature);
+    return zero_unless(any(n != vec3r()), sum / divisor);
 }
 
 fn main(id: u32) {
@@ -83,20 +61,21 @@ fn main(id: u32) {
     if has(flags, OUTLET) {
         smoothed[site.cell] = fills[site.cell];
     } else if !has(flags, SOLID) {
-        smoothed[site.cell] = smooth_fill(site, flags);
+        smoothed[site.cell] = smooth_fill(site, contact_of(site, flags));
     }
 #endif
 #if STAGE == normals
     // Over the band.
     if !has(flags, SOLID | OUTLET) {
-        set_vector(pooled(site).own, normal_at(site, solids_near(site, flags)));
+        let here = pooled(site);
+        set_vector(here.own, smooth_normal(site, contact_of(site, flags)));
     }
 #endif
 #if STAGE == divergence
-    // Over the front.
+    // Over the front. An outlet has no normals, so the surface counts as flat beside it.
     if is_interface(flags) {
         let here = pooled(site);
-        surface_set(CURVATURE, here.own, curvature(here, flags));
+        surface_set(CURVATURE, here.own, zero_unless(!has(flags, NEAR_OUTLET), curvature(here, contact_of(site, flags))));
     }
 #endif
 }

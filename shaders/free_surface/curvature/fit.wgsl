@@ -1,7 +1,7 @@
 // The curvature of the paraboloid that fits the surface's points in a cell's block (Lehmann and Gekle 2022):
 //     z = A x^2 + B y^2 + C x y + H x + I y,    with z along the normal. In 2D only A and H.
 
-#import free_surface/curvature/raw_normal
+#import free_surface/curvature/normal
 #import free_surface/curvature/plic
 
 #if DIMENSIONS == 2
@@ -68,7 +68,7 @@ fn solved(old: Fit, points: real, ridge: real) -> array<real, $TERMS> {
 
 // Asks for the slope of the contact angle half a cell towards the wall.
 fn with_contact(fit: Fit, contact: Contact, n: vec3r, x_axis: vec3r, y_axis: vec3r) -> Fit {
-    let to_wall = -unit(contact.normal - dot(contact.normal, n) * n);
+    let to_wall = towards_wall(contact, n);
     let wanted = contact_normal(contact, n);
     let x = dot(to_wall, x_axis);
     let y = dot(to_wall, y_axis);

@@ -8,39 +8,25 @@
 const NONE: real = 1000.0;
 // The cells of a column on either side. Along a diagonal of the lattice, a neighbour's crossing ends 5 away.
 const REACH = 5;
-// Columns this far away smooth the curvature of a gentle surface.
-override wide_stride: i32;
-override wide_limit: real;
-override wide_share: real;
-
-// The height of the surface above the cell at `base`, towards the gas. The column along `up` goes on until it has met
-// pure gas and pure liquid. `ahead` is the fill level that it should find along `up`.
-fn column_height(site: Site, base: vec3i, up: vec3i, ahead: real) -> real {
-    let behind = 1.0 - ahead;
-    let middle = fill_at(site, base);
-    var height = middle - 0.5;
-    var upper = middle;
-    var lower = middle;
-    for (var k = 1; k <= REACH && (upper != ahead || lower != behind); k++) {
-        if upper != ahead {
-            upper = fill_at(site, base + k * up);
-            height += upper - ahead;
-        }
-        if lower != behind {
-            lower = fill_at(site, base - k * up);
-            height += lower - behind;
-        }
-    }
-    return select(NONE, height, upper == ahead && lower == behind);
-}
 
 fn exists(value: real) -> bool {
     return abs(value) < 100.0;
 }
 
-// The normal's component along a direction in which the height rises by `along`, and by `across` at right angles.
-fn leaning(along: real, across: real) -> real {
-    return -along / sqrt(1.0 + along * along + across * across);
+// The height of the surface above the cell at `base`, towards the gas. The column along `up` goes on until it has met
+// pure gas and pure liquid. `ahead` is the fill level that it should find along `up`.
+fn column_height(site: Site, block: Block, base: vec3i, up: vec3i, ahead: real, wanted: bool) -> real {
+    let behind = 1.0 - ahead;
+    let middle = block[entry_of(base)];
+    var upper = select(block[entry_of(base + up)], ahead, middle == ahead);
+    var lower = select(block[entry_of(base - up)], behind, middle == behind);
+    var height = (middle - 0.5) + (upper - ahead) + (lower - behind);
+    for (var k = 2; k <= REACH && wanted && (upper != ahead || lower != behind); k++) {
+        upper = select(fill_at(site, base + k * up), ahead, upper == ahead);
+        lower = select(fill_at(site, base - k * up), behind, lower == behind);
+        height += (upper - ahead) + (lower - behind);
+    }
+    return select(NONE, height, upper == ahead && lower == behind);
 }
 
 // Offsets of the columns: the middle, the four sides, the four corners.
@@ -56,67 +42,51 @@ const COLUMN = array<vec2i, 9>(
 #define SIDES 5
 #endif
 
-fn across_axis(axis: u32, offset: vec2i) -> vec3i {
+fn column_base(axis: u32, column: u32) -> vec3i {
+    let offset = COLUMN[column];
     return offset.x * axis_vector((axis + 1u) % $DIMENSIONS) + offset.y * axis_vector((axis + 2u) % $DIMENSIONS);
 }
 
-// Half the sum of the normal's outward components on the sides of the middle column. In this form, the forces between
-// neighbouring columns cancel exactly, and a wall just puts its contact angle's normal on its side.
-fn column_curvature(site: Site, axis: u32, ahead: real, stride: i32, beside_solid: bool, wall_normal: vec3r) -> real {
-    var h: array<real, 9>;
-    var complete = true;
-    for (var column = 0u; column < $COLUMNS; column++) {
-        if complete {
-            let base = across_axis(axis, COLUMN[column] * stride);
-            var height = column_height(site, base, axis_vector(axis), ahead) / real(stride);
-            if beside_solid && column < $SIDES && is_solid_at(site, base) {
-                height = h[0];
-            }
-            if stride > 1 && is_solid_at(site, base) {
-                height = NONE;
-            }
-            h[column] = height;
-            complete = column >= $SIDES || exists(height);
-        }
-    }
-#if DIMENSIONS == 3
-    // Either diagonal gives the twist, so the columns of the steeper one may be missing.
-    let bends = h[1] + h[2] + h[3] + h[4] - 2.0 * h[0];
+// Either diagonal gives the twist of the surface, so the corners of the steeper one may be missing.
+fn with_corners(heights: array<real, 9>) -> array<real, 9> {
+    var h = heights;
     let has_rising = exists(h[5]) && exists(h[6]);
     let has_falling = exists(h[7]) && exists(h[8]);
-    complete = complete && (has_rising || has_falling);
-    let twist = 0.5 * select(bends - h[7] - h[8], h[5] + h[6] - bends, has_rising);
-    if !(has_rising && has_falling) {
+    if $DIMENSIONS == 3 && !(has_rising && has_falling) {
+        let bends = h[1] + h[2] + h[3] + h[4] - 2.0 * h[0];
+        let twist = select(select(NONE, 0.5 * (bends - h[7] - h[8]), has_falling), 0.5 * (h[5] + h[6] - bends), has_rising);
         h[5] = h[1] + h[3] - h[0] + twist;
         h[6] = h[2] + h[4] - h[0] + twist;
         h[7] = h[2] + h[3] - h[0] - twist;
         h[8] = h[1] + h[4] - h[0] - twist;
     }
-#endif
+    return h;
+}
+
+// Half the sum of the normal's outward components on the sides of the middle column. In this form, the forces between
+// neighbouring columns cancel exactly, and a wall just puts its contact angle's normal on its side.
+fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Contact) -> real {
+    var heights: array<real, 9>;
+    var complete = true;
+    @unroll for (var column = 0u; column < $COLUMNS; column++) {
+        let base = column_base(axis, column);
+        let in_wall = column < $SIDES && is_solid(contact, base);
+        let height = column_height(site, block, base, axis_vector(axis), zero_unless(n[axis] < 0.0, 1.0), complete && !in_wall);
+        heights[column] = select(height, heights[0], in_wall);
+        complete = complete && (column >= $SIDES || exists(heights[column]));
+    }
+    let h = with_corners(heights);
     let across = array<real, 5>(
         0.0, h[3] - h[4] + h[5] - h[8], h[3] - h[4] + h[7] - h[6], h[1] - h[2] + h[5] - h[7], h[1] - h[2] + h[8] - h[6],
     );
     var sum: real = 0.0;
     @unroll for (var side = 1u; side < $SIDES; side++) {
-        var outward = leaning(h[side] - h[0], 0.25 * across[side]);
-        if beside_solid && is_solid_at(site, across_axis(axis, COLUMN[side])) {
-            outward = dot(wall_normal, vec3r(across_axis(axis, COLUMN[side])));
-        }
-        sum += outward;
+        let rise = h[side] - h[0];
+        let outward = -rise / sqrt(1.0 + rise * rise + 0.0625 * across[side] * across[side]);
+        let base = column_base(axis, side);
+        sum += select(outward, dot(contact_normal(contact, n), vec3r(base)), is_solid(contact, base));
     }
-    return select(NONE, 0.5 * sum / real(stride), complete);
-}
-
-fn curvature_along(site: Site, axis: u32, ahead: real, beside_solid: bool, wall_normal: vec3r) -> real {
-    var curvature = NONE;
-    for (var wide = 0; wide < 2; wide++) {
-        if wide == 0 || (exists(curvature) && !beside_solid && wide_stride > 1) {
-            let found = column_curvature(site, axis, ahead, select(1, wide_stride, wide == 1), beside_solid, wall_normal);
-            let share = select(1.0, wide_share * clamp(2.0 - 2.0 * abs(found) / wide_limit, 0.0, 1.0), wide == 1);
-            curvature = (1.0 - share) * curvature + share * found;
-        }
-    }
-    return curvature;
+    return select(NONE, 0.5 * sum, complete && exists(h[5]));
 }
 
 fn main(id: u32) {
@@ -125,23 +95,20 @@ fn main(id: u32) {
     if !is_interface(flags) {
         return;
     }
-    let beside_solid = solids_near(site, flags);
-    let n = normal_at(site, beside_solid);
-    var contact = Contact();
-    if beside_solid {
-        contact = contact_of(site);
-        contact.wetting = true;
-    }
-    let wall_normal = contact_normal(contact, n);
+    // A wall with no contact angle is met at a right angle.
+    var contact = contact_of(site, flags);
+    contact.wetting = contact.solids != 0u;
+    let block = block_of_fills(site);
+    let n = normal_of(block, contact);
 
-    // The axes are tried in the order of the normal's components, those that run into a wall last.
-    var fitness = abs(n) * (1.0 - 0.9 * abs(contact.normal)) * zero_unless((flags & RANK) != ORPHAN, 1.0);
+    // The two axes nearest the normal are tried in turn. One that runs into a wall comes last.
+    var fitness = abs(n) * (1.0 - 0.9 * abs(contact.normal));
     var curvature = NONE;
-    for (var attempt = 0u; attempt < 2u; attempt++) {
+    for (var attempt = 0u; attempt < 2u && !exists(curvature); attempt++) {
         let best = max(fitness.x, max(fitness.y, fitness.z));
         @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-            if !exists(curvature) && fitness[axis] == best && best > 0.25 {
-                curvature = curvature_along(site, axis, zero_unless(n[axis] < 0.0, 1.0), beside_solid, wall_normal);
+            if !exists(curvature) && fitness[axis] == best && best > 0.25 && (flags & RANK) != ORPHAN {
+                curvature = column_curvature(site, block, axis, n, contact);
                 fitness[axis] = 0.0;
             }
         }

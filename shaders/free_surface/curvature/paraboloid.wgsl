@@ -7,11 +7,8 @@ fn main(id: u32) {
     let site = listed_site(id);
     let flags = flags_of(site.cell);
     if is_interface(flags) {
-        let beside_solid = solids_near(site, flags);
-        var contact = Contact();
-        if beside_solid {
-            contact = contact_of(site);
-        }
-        surface_set(CURVATURE, pooled(site).own, fitted_curvature(site, normal_at(site, beside_solid), contact, 4u, 1e-4));
+        let contact = contact_of(site, flags);
+        let n = normal_of(block_of_fills(site), contact);
+        surface_set(CURVATURE, pooled(site).own, fitted_curvature(site, n, contact, 4u, 1e-4));
     }
 }

@@ -4,7 +4,7 @@
 #variant STAGE points fan
 
 #import common/listed
-#import free_surface/curvature/raw_normal
+#import free_surface/curvature/normal
 #import free_surface/curvature/plic
 
 const NEAREST: real = 0.8;
@@ -90,18 +90,13 @@ fn main(id: u32) {
         return;
     }
     let here = pooled(site);
-    let beside_solid = solids_near(site, flags);
-    let n = normal_at(site, beside_solid);
+    let contact = contact_of(site, flags);
+    let n = normal_of(block_of_fills(site), contact);
 #if STAGE == points
     set_vector(here.own, plane_offset(sorted_slopes(n), fills[site.cell], 4u) * n);
 #else
-    var curvature = fan_curvature(here, n);
-    if beside_solid {
-        // The surface turns to the contact angle within the cell.
-        let contact = contact_of(site);
-        let to_wall = -unit(contact.normal - dot(contact.normal, n) * n);
-        curvature += zero_unless(contact.wetting, 0.5 * dot(contact_normal(contact, n), to_wall));
-    }
-    surface_set(CURVATURE, here.own, curvature);
+    // At a wetted wall, the surface also turns to the contact angle within the cell.
+    let turn_at_wall = zero_unless(contact.wetting, dot(contact_normal(contact, n), towards_wall(contact, n)));
+    surface_set(CURVATURE, here.own, fan_curvature(here, n) + 0.5 * turn_at_wall);
 #endif
 }

@@ -1,0 +1,53 @@
+// The solid cells in a fluid cell's block, as one wall.
+
+#import common/walls
+
+// Whether any wall has a contact angle.
+override walls_wet: bool;
+
+struct Contact {
+    // One bit for each entry of DIRECTION that is solid.
+    solids: u32,
+    // Points into the fluid; zero if there is no wall, or one on both sides.
+    normal: vec3r,
+    cosine: real,
+    wetting: bool,
+}
+
+fn is_solid(contact: Contact, c: vec3i) -> bool {
+    return has(contact.solids, 1u << entry_of(c));
+}
+
+fn contact_of(site: Site, flags: u32) -> Contact {
+    var contact = Contact();
+    if has(flags, NEAR_WALL) {
+        @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
+            let solid = has(flags_at(site, DIRECTION[entry]), SOLID);
+            contact.solids |= select(0u, 1u << entry, solid);
+            contact.normal -= zero_unless(solid, 1.0) * vec3r(DIRECTION[entry]);
+        }
+        contact.normal = unit(contact.normal);
+    }
+    if walls_wet && contact.solids != 0u {
+        for (var entry = 1u; entry < $BLOCK; entry++) {
+            if has(contact.solids, 1u << entry) {
+                let wall = flags_at(site, DIRECTION[entry]);
+                contact.cosine += wall_cosine(wall);
+                contact.wetting = contact.wetting || is_wetting(wall);
+            }
+        }
+        contact.cosine /= real(countOneBits(contact.solids));
+    }
+    return contact;
+}
+
+// The normal that meets the wall at its contact angle, turned from n in the plane of the two.
+fn contact_normal(contact: Contact, n: vec3r) -> vec3r {
+    let along_wall = unit(n - dot(n, contact.normal) * contact.normal);
+    return contact.cosine * contact.normal + sqrt(max(1.0 - contact.cosine * contact.cosine, 0.0)) * along_wall;
+}
+
+// The direction along the surface that leads to the wall.
+fn towards_wall(contact: Contact, n: vec3r) -> vec3r {
+    return -unit(contact.normal - dot(contact.normal, n) * n);
+}
