@@ -2,7 +2,6 @@
 
 #define FLAGS shared
 #import free_surface/surface
-#import free_surface/populations
 
 fn main(id: u32) {
     let site = dense_site(id);
@@ -11,8 +10,8 @@ fn main(id: u32) {
         return;
     }
     var sees_gas = false;
-    for (var i = 1u; i < $LINKS; i++) {
-        sees_gas = sees_gas || is_gas(flags_at(site, DIRECTION[i]));
+    for (var i = 1u; i < $BLOCK; i++) {
+        sees_gas = sees_gas || is_gas(neighbour_flags(site, i));
     }
     if !sees_gas {
         set_flags(id, flags | FULL);

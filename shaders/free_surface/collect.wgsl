@@ -7,25 +7,17 @@
 #import bubbles/table
 
 fn collected_fill(here: Pooled, flags: u32) -> real {
-    var others: array<u32, $LINKS>;
-    var any_bits = 0u;
-    var all_bits = WET;
-    @unroll for (var i = 1u; i < $LINKS; i++) {
-        others[i] = flags_at(here.site, DIRECTION[i]);
-        any_bits |= others[i];
-        all_bits &= as_neighbour(others[i]);
-    }
+    let near = surroundings_of(here.site);
     var fill = select(surface_get(NEXT_FILL, here.own), fills[here.site.cell], has(flags, FRESH | OPENED));
-    if has(any_bits, TO_GAS | TO_LIQUID) {
+    if has(near.bits, TO_GAS | TO_LIQUID) {
         var mass: real = 0.0;
-        @unroll for (var i = 1u; i < $LINKS; i++) {
-            if is_converted(others[i]) {
-                mass += surface_get(NEXT_FILL, neighbour_address(here, DIRECTION[i]));
-            }
+        @unroll for (var i = 1u; i < $BLOCK; i++) {
+            let share = surface_get(NEXT_FILL, neighbour_address(here, DIRECTION[i]));
+            mass += zero_unless(is_converted(neighbour_flags(here.site, i)), share);
         }
         fill += mass / (1.0 + surface_get(DENSITY, here.own));
     }
-    set_flags(here.site.cell, (flags & ~RANK) | rank_of(flags, fill, any_bits, all_bits));
+    set_flags(here.site.cell, (flags & ~RANK) | rank_of(fill, near));
     surface_set(SLOPE, here.own, surface_get(NEXT_SLOPE, here.own));
     return fill;
 }

@@ -5,8 +5,7 @@
 
 #define FLAGS shared
 #import common/listed
-#import free_surface/populations
-#import free_surface/surface
+#import free_surface/rank
 
 fn main(id: u32) {
     let site = listed_site(id);
@@ -15,21 +14,14 @@ fn main(id: u32) {
         return;
     }
     let fills_up = has(flags, TO_LIQUID);
-    if !fills_up {
-        var any_bits = 0u;
-        @unroll for (var i = 1u; i < $LINKS; i++) {
-            any_bits |= flags_at(site, DIRECTION[i]);
-        }
-        if has(any_bits, TO_LIQUID) {
-            return;
-        }
+    if !fills_up && has(surroundings_of(site).bits, TO_LIQUID) {
+        return;
     }
     set_flags(site.cell, select(flags & ~WET, flags | FULL, fills_up));
-    @unroll for (var i = 1u; i < $LINKS; i++) {
-        let cell = cell_at(site, DIRECTION[i]);
-        let other = flags_of(cell);
+    @unroll for (var i = 1u; i < $BLOCK; i++) {
+        let other = neighbour_flags(site, i);
         if select(has(other, FULL), is_gas(other), fills_up) {
-            set_flags(cell, select((other & ~FULL) | OPENED, other | WET | FRESH, fills_up));
+            set_flags(cell_at(site, DIRECTION[i]), select((other & ~FULL) | OPENED, other | WET | FRESH, fills_up));
         }
     }
 }

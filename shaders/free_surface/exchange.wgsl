@@ -27,20 +27,20 @@ fn from_gas(i: u32, outgoing: real, excess: real, u: vec3r) -> real {
 // in full towards the liquid and not at all towards the gas. The consistent weight makes up for that.
 fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, rank: u32, other_rank: u32) -> real {
     let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), rank > other_rank);
-    let weight = select(fill, 1.5 * fill - 0.25, consistent_flux && rank == ORDINARY);
+    let weight = select(fill, 0.5 + tune_beta * (fill - 0.5), consistent_flux && rank == ORDINARY);
     return select(fill * one_way, weight * (incoming - outgoing), rank == other_rank);
 }
 
-fn wish(flags: u32, fill: real, sees_liquid: bool, sees_gas: bool, sees_interface: bool, u: vec3r) -> u32 {
+fn wish(flags: u32, near: Surroundings, fill: real, u: vec3r) -> u32 {
     let too_fast = conserve_mass && dot(u, u) > FASTEST_SPRAY * FASTEST_SPRAY;
     var mark = 0u;
     if fill < -OVERSHOOT {
         mark = TO_GAS;
     } else if fill > 1.0 + OVERSHOOT {
         mark = TO_LIQUID;
-    } else if !sees_liquid && (fill < NEARLY_EMPTY || !sees_interface || too_fast) {
+    } else if !has(near.bits, FULL) && (fill < NEARLY_EMPTY || !near.has_interface || too_fast) {
         mark = TO_GAS;
-    } else if !sees_gas && (fill > 1.0 - NEARLY_EMPTY || !sees_interface) {
+    } else if !near.has_gas && (fill > 1.0 - NEARLY_EMPTY || !near.has_interface) {
         mark = TO_LIQUID;
     }
     return mark & ~(select(0u, TO_GAS, has(flags, NEAR_INLET)) | select(0u, TO_LIQUID, has(flags, NEAR_OUTLET)));
@@ -56,14 +56,20 @@ fn main(id: u32) {
         return;
     }
     let here = pooled(site);
+    // All reads come first and depend on no branch, so that their cache misses overlap.
     var others: array<u32, $LINKS>;
     var around: array<real, $LINKS>;
+    var arrived: array<real, $LINKS>;
+    let sent = f_sent(here);
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        arrived[i] = f_mine(here, i);
+    }
     @unroll for (var i = 0u; i < $LINKS; i++) {
         others[i] = flags_at(site, DIRECTION[i]);
         around[i] = fill_at(site, DIRECTION[i]);
     }
+    let near = surroundings_of(site);
     let fill = around[0];
-    let sent = f_sent(here);
     let before = f_moments(sent);
     // The collision has left the momentum half a force ahead. The published code adds another half.
     let u = (before.first + select(0.5, real(-0.5), subcell_pressure) * gravity()) * (1.0 / (1.0 + before.zeroth));
@@ -72,21 +78,13 @@ fn main(id: u32) {
     var density_change: real = 0.0;
     var mass_change = gas.levelling;
     var from_outlet: real = 0.0;
-    var any_bits = 0u;
-    var all_bits = WET;
-    var sees_interface = false;
     @unroll for (var i = 1u; i < $LINKS; i++) {
         let c = f_velocity(i);
         let other = others[i];
-        any_bits |= other;
-        all_bits &= as_neighbour(other);
-        sees_interface = sees_interface || is_interface(other);
         let open = !has(other, WET | SOLID);
         let excess = zero_unless(!has(other, OUTLET), gas.excess + dot(vec3r(c), gas.per_link));
-        let incoming = select(f_mine(here, i), from_gas(i, sent[i], excess, u), open);
-        if open {
-            f_set_mine(here, i, incoming);
-        }
+        let incoming = select(arrived[i], from_gas(i, sent[i], excess, u), open);
+        f_set_mine(here, i, incoming);
         let gain = incoming - sent[i];
         let shared_gain = shared_flux(i, incoming, sent[i], 0.5 * (fill + around[i]), flags & RANK, other & RANK);
         density_change += gain;
@@ -103,5 +101,5 @@ fn main(id: u32) {
         next -= real(leaving) / (QUANTA * density);
     }
     surface_set(NEXT_FILL, here.own, next);
-    set_flags(site.cell, (flags & ~MARKS) | wish(flags, next, has(any_bits, FULL), !has(all_bits, WET), sees_interface, u));
+    set_flags(site.cell, (flags & ~MARKS) | wish(flags, near, next, u));
 }

@@ -1,17 +1,16 @@
 // The density that the gas imposes on the links of an interface cell.
 
 #import free_surface/populations
-#import free_surface/surface
+#import free_surface/ripples
 #import bubbles/table
 
-override surface_tension: real;
 override subcell_pressure: bool;
-// Height functions see the ripples of single cells, to which the lattice's flow answers with the wrong sign.
-// With this, their pressure is smoothed and the ripples are levelled by diffusion along the surface.
 override levels_ripples: bool;
 
 // How fast SLOPE follows the gradient of this step. Unfiltered, the extrapolation makes the surface flutter.
-const SLOPE_RATE: real = 0.1;
+override SLOPE_RATE: real;
+override tune_beta: real;
+override tune_dif: real;
 
 struct GasSide {
     // On the link along c, the density is 1 + excess + c.per_link.
@@ -41,33 +40,27 @@ fn surface_offset(around: array<real, $LINKS>, n: vec3r) -> real {
     return clamp(dot(weight, height * abs(n)) / (dot(weight, vec3r(1.0)) + 1e-6), -1.0, 1.0);
 }
 
-// What the face neighbours say.
-struct Faces {
-    // The least-squares gradient of rho along n, from the wet ones.
-    measured_slope: real,
-    // The number of interface cells, and the sums of what they have more than this cell.
-    count: real,
-    slope: real,
-    curvature: real,
-}
-
-fn faces_of(here: Pooled, others: array<u32, $LINKS>, n: vec3r) -> Faces {
-    var faces = Faces();
+// The gradient of rho along n, smoothed in time and along the surface.
+fn next_slope(here: Pooled, others: array<u32, $LINKS>, n: vec3r) -> real {
+    let own = surface_get(SLOPE, here.own);
+    var rise: real = 0.0;
     var run: real = 0.0;
+    var lead: real = 0.0;
+    var peers: real = 0.0;
     @unroll for (var i = 1u; i < $FACES; i++) {
         let address = neighbour_address(here, DIRECTION[i]);
         let along = zero_unless(has(others[i], WET), dot(vec3r(DIRECTION[i]), n));
-        let rise = surface_get(DENSITY, address) - surface_get(DENSITY, here.own);
-        faces.measured_slope += zero_unless(has(others[i], WET), along * rise);
+        rise += along * zero_unless(has(others[i], WET), surface_get(DENSITY, address) - surface_get(DENSITY, here.own));
         run += along * along;
-        if is_interface(others[i]) {
-            faces.count += 1.0;
-            faces.slope += surface_get(SLOPE, address) - surface_get(SLOPE, here.own);
-            faces.curvature += surface_get(CURVATURE, address) - surface_get(CURVATURE, here.own);
-        }
+        lead += zero_unless(is_interface(others[i]), surface_get(SLOPE, address) - own);
+        peers += zero_unless(is_interface(others[i]), 1.0);
     }
-    faces.measured_slope /= max(run, 0.25);
-    return faces;
+    // By least squares over the wet face neighbours. Spray has no gradient to continue.
+    let now = zero_unless((others[0] & RANK) != ORPHAN, rise / max(run, 0.25));
+    let smoothed = own + 0.5 * lead / max(peers, 1.0);
+    // A new cell's neighbours may not have stored their density yet.
+    let change = zero_unless(!has(others[0], FRESH | OPENED), SLOPE_RATE * (now - smoothed));
+    return select(smoothed + change, now, own == UNSET);
 }
 
 // The Laplace pressure acts at the surface, and the liquid's own gradient carries it to the middle of each link:
@@ -75,26 +68,17 @@ fn faces_of(here: Pooled, others: array<u32, $LINKS>, n: vec3r) -> Faces {
 // `others` and `around` are the flags and fill levels of the lattice's neighbours, the cell's own first.
 fn gas_side(here: Pooled, others: array<u32, $LINKS>, around: array<real, $LINKS>, u: vec3r) -> GasSide {
     var gas = GasSide(gas_excess(here.site.cell), vec3r(), 0.0);
-    var n = vec3r();
-    var faces = Faces();
-    if subcell_pressure || levels_ripples {
-        n = surface_normal(around);
-        faces = faces_of(here, others, n);
-    }
-    // Smoothing goes half-way to the mean of the neighbours.
-    let smoothing = 0.5 / max(faces.count, 1.0);
+    let n = surface_normal(around);
     if surface_tension != 0.0 {
-        let difference = zero_unless(levels_ripples, faces.curvature);
-        let curvature = surface_get(CURVATURE, here.own) + smoothing * difference;
-        gas.excess += clamp(6.0 * surface_tension * curvature, -0.1, 0.1);
-        // A ripple dies about as fast as it would swing; beyond 0.05 the explicit step would overshoot.
-        gas.levelling = min(0.7 * sqrt(surface_tension), 0.05) * difference;
+        var ripples = Ripples(surface_get(CURVATURE, here.own), 0.0);
+        if levels_ripples {
+            ripples = ripples_at(here, n);
+        }
+        gas.excess += clamp(6.0 * surface_tension * ripples.smooth_curvature, -0.1, 0.1);
+        gas.levelling = ripples.levelling;
     }
     if subcell_pressure {
-        // Spray has no gradient to continue. A new cell's neighbours may not have stored their density yet.
-        let now = zero_unless((others[0] & RANK) != ORPHAN, faces.measured_slope);
-        let before = surface_get(SLOPE, here.own) + smoothing * faces.slope;
-        let slope = select(before + zero_unless(!has(others[0], FRESH | OPENED), SLOPE_RATE * (now - before)), now, before == UNSET);
+        let slope = next_slope(here, others, n);
         surface_set(NEXT_SLOPE, here.own, slope);
         // The populations meet the surface half a step from now.
         gas.excess -= slope * (surface_offset(around, n) + 0.5 * dot(u, n));

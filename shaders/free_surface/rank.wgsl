@@ -1,22 +1,37 @@
-// The rank of an interface cell (Thuerey 2007).
+// What an interface cell has around it, and its rank (Thuerey 2007).
 
 #import free_surface/surface
-
-override consistent_flux: bool;
 
 // With less than this, a cell with no liquid neighbour turns to gas; likewise the other way round.
 const NEARLY_EMPTY: real = 0.1;
 
-// `any_bits` and `all_bits` are the OR and the AND of `as_neighbour` over the lattice's neighbours.
-fn rank_of(flags: u32, fill: real, any_bits: u32, all_bits: u32) -> u32 {
-    let sees_liquid = has(any_bits, FULL) || has(flags, NEAR_INLET);
-    let sees_gas = !has(all_bits, WET);
-    // A cell that is about to convert anyway needs no one-way flux, which would dent a smooth surface.
-    let is_leaving = consistent_flux && select(fill, 1.0 - fill, sees_liquid) < NEARLY_EMPTY;
-    return select(select(ORPHAN, ENCLOSED, sees_liquid), ORDINARY, sees_liquid == sees_gas || is_leaving);
+struct Surroundings {
+    // The OR of the neighbours' flags.
+    bits: u32,
+    // An outlet counts as gas.
+    has_gas: bool,
+    has_interface: bool,
 }
 
-// A wall is no gas, so it gets the WET bit. An outlet counts as gas.
-fn as_neighbour(flags: u32) -> u32 {
-    return flags | ((flags & SOLID) >> 2u);
+fn surroundings_of(site: Site) -> Surroundings {
+    var bits = 0u;
+    var all_bits = WET;
+    var interface_bits = 0u;
+    @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
+        let other = neighbour_flags(site, entry);
+        bits |= other & select(~0u, ~SOLID, order_of(DIRECTION[entry]) == 3);
+        // The shifts move SOLID and FULL onto WET.
+        all_bits &= other | (other >> 2u);
+        interface_bits |= other ^ (other >> 1u);
+    }
+    return Surroundings(bits, !has(all_bits, WET), has(interface_bits, WET));
+}
+
+fn rank_of(fill: real, near: Surroundings) -> u32 {
+    let has_liquid = has(near.bits, FULL);
+    // A cell that is about to convert anyway needs no one-way flux, which would dent a smooth surface.
+    let is_leaving = consistent_flux && select(fill, 1.0 - fill, has_liquid) < NEARLY_EMPTY;
+    // A film on a wall is no spray, even if it is thinner than a cell.
+    let is_film = near.has_gas && has(near.bits, SOLID);
+    return select(select(ORPHAN, ENCLOSED, has_liquid), ORDINARY, has_liquid == near.has_gas || is_leaving || is_film);
 }

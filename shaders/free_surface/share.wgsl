@@ -5,7 +5,6 @@
 #import common/enlist
 #import common/ledger
 #import common/listed
-#import free_surface/populations
 #import free_surface/surface
 #import bubbles/table
 
@@ -13,8 +12,8 @@ override conserve_mass: bool;
 
 fn divide_excess(here: Pooled, flags: u32) {
     var takers: real = 0.0;
-    @unroll for (var i = 1u; i < $LINKS; i++) {
-        takers += zero_unless(is_interface(flags_at(here.site, DIRECTION[i])), 1.0);
+    @unroll for (var i = 1u; i < $BLOCK; i++) {
+        takers += zero_unless(is_interface(neighbour_flags(here.site, i)), 1.0);
     }
     let surplus = surface_get(NEXT_FILL, here.own) - zero_unless(has(flags, FULL), 1.0);
     let mass = surplus * (1.0 + surface_get(DENSITY, here.own));
@@ -32,11 +31,10 @@ fn inherit(here: Pooled, flags: u32) {
     var donors: real = 0.0;
     var slope: real = 0.0;
     var makers: real = 0.0;
-    var maker = 0u;
-    for (var i = 1u; i < $LINKS; i++) {
+    var label = ATMOSPHERE;
+    for (var i = 1u; i < $BLOCK; i++) {
         let c = DIRECTION[i];
-        let cell = cell_at(here.site, c);
-        let other = flags_of(cell);
+        let other = neighbour_flags(here.site, i);
         let donates = has(flags, FRESH) && (other & (WET | FRESH)) == WET;
         if donates || is_converted(other) {
             let address = neighbour_address(here, c);
@@ -48,7 +46,9 @@ fn inherit(here: Pooled, flags: u32) {
             if is_converted(other) {
                 slope += surface_get(NEXT_SLOPE, address);
                 makers += 1.0;
-                maker = select(cell, maker, has(other, FULL));
+                if has_bubbles && !has(other, FULL) {
+                    label = labels[cell_at(here.site, c)];
+                }
             }
         }
     }
@@ -57,7 +57,7 @@ fn inherit(here: Pooled, flags: u32) {
         surface_set(DENSITY, here.own, excess / donors);
         set_vector(here.own, velocity / donors);
     } else if has_bubbles {
-        labels[here.site.cell] = labels[maker];
+        labels[here.site.cell] = label;
     }
 }
 

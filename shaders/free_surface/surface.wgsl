@@ -4,6 +4,8 @@
 #import common/flags
 #import common/pool
 
+override consistent_flux: bool;
+
 // Two bits that order interface cells: no liquid neighbour, ordinary, no gas neighbour. Mass only flows up the order.
 const RANK = 384u;
 const ORPHAN = 0u;
@@ -51,6 +53,12 @@ fn set_vector(address: u32, v: vec3r) {
 
 fn fill_at(site: Site, d: vec3i) -> real {
     return fills[cell_at(site, d)];
+}
+
+// The flags of the cell at DIRECTION[entry], if that counts as a neighbour in conversions; else those of a wall.
+// The paper counts only those that a link reaches. In 3D that layer is too thin to hold every cell that a plane cuts.
+fn neighbour_flags(site: Site, entry: u32) -> u32 {
+    return select(SOLID, flags_at(site, DIRECTION[entry]), order_of(DIRECTION[entry]) < 3 || consistent_flux);
 }
 
 // Turned to liquid or to gas in this step.

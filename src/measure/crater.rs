@@ -1,5 +1,7 @@
 //! The cavity that an impact opens in a pool, in one vertical plane.
 
+use std::collections::BTreeSet;
+
 use super::bodies::Bodies;
 use super::edge::overhang;
 use super::flow::Cut;
@@ -39,8 +41,14 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
         .flat_map(|run| run.x.clone().map(move |x| (x, run.y, run.body)))
         .filter(|&(x, y, _)| y == 0 || !is_gas(x + nx * (y - 1)))
         .map(|(x, y, body)| (floor(x, y), body))
-        .min_by(|a, b| a.0.total_cmp(&b.0));
-    let Some((bottom, cavity)) = lowest.filter(|&(bottom, _)| bottom < level) else { return Ok(Crater::default()) };
+        .collect::<Vec<_>>();
+    let bottom = lowest.iter().map(|&(floor, _)| floor).fold(level, f64::min);
+    if bottom == level {
+        return Ok(Crater::default());
+    }
+    // A hump in the middle can part the cavity, so every hollow that is half as deep as the deepest belongs to it.
+    let parts: BTreeSet<usize> =
+        lowest.iter().filter(|&&(floor, _)| 2.0 * floor <= bottom + level).map(|&(_, body)| body).collect();
 
     // The rims are the outermost walls of the cavity, so a jet or a droplet between them does not narrow it.
     let at_level = |x: isize| {
@@ -48,8 +56,8 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
         Some(below + weight_above as f32 * (above.unwrap_or(below) - below))
     };
     let is_open = |x: isize| at_level(x).is_some_and(|gas| gas > 0.5);
-    let mouth =
-        |x: &isize| is_open(*x) && hollows.at([x.rem_euclid(nx as isize) as usize, rows - 1, 0]) == Some(cavity);
+    let hollow_at = |x: isize| hollows.at([x.rem_euclid(nx as isize) as usize, rows - 1, 0]);
+    let mouth = |x: &isize| is_open(*x) && hollow_at(*x).is_some_and(|body| parts.contains(&body));
     let start = if section.periodic { section.middle_of_widest_gap(|x| mouth(&x)) } else { 0 };
     let columns = start..start + nx as isize;
     let (Some(mut left), Some(mut right)) = (columns.clone().find(mouth), columns.clone().rfind(mouth)) else {

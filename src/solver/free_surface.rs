@@ -89,6 +89,10 @@ impl Surface {
             .constant("subcell_pressure", method.subcell_pressure)
             .constant("consistent_flux", method.consistent_flux && tune("FLUX", 1.0) > 0.0)
             .constant("levels_ripples", method.curvature == Curvature::HeightFunction)
+            .constant("SLOPE_RATE", tune("RATE", 0.1))
+            .constant("tune_beta", tune("BETA", 1.5))
+            .constant("tune_ks", tune("KS", 0.5))
+            .constant("tune_dif", tune("DIF", 0.7))
             .constant("walls_wet", walls_wet)
             .constant("higher_moments_kept", if method.regularized { tune("KEPT", 0.0) } else { 1.0 })
             .constant("bulk_rate", if method.regularized || method.subcell_pressure { 1.0 / bulk_time } else { 0.0 });

@@ -21,15 +21,18 @@ fn terms(xx: real, yy: real, xy: real, x: real, y: real) -> array<real, $TERMS> 
 #endif
 }
 
-fn with_row(old: Fit, row: array<real, $TERMS>, value: real, weight: real) -> Fit {
+// Adds the rows of the points at (x, y) and (-x, -y). The last DIMENSIONS - 1 terms change their sign with it.
+fn with_pair(old: Fit, row: array<real, $TERMS>, values: vec2<real>, weights: vec2<real>) -> Fit {
     var fit = old;
     @unroll for (var i = 0u; i < $TERMS; i++) {
+        let is_odd = i + $DIMENSIONS > $TERMS;
         @unroll for (var j = 0u; j < $TERMS; j++) {
             if j >= i {
+                let weight = select(weights.x + weights.y, weights.x - weights.y, is_odd != (j + $DIMENSIONS > $TERMS));
                 fit.matrix[i][j] += weight * row[i] * row[j];
             }
         }
-        fit.right[i] += weight * row[i] * value;
+        fit.right[i] += row[i] * (weights.x * values.x + select(weights.y, -weights.y, is_odd) * values.y);
     }
     return fit;
 }
@@ -72,27 +75,24 @@ fn with_contact(fit: Fit, contact: Contact, n: vec3r, x_axis: vec3r, y_axis: vec
     let wanted = contact_normal(contact, n);
     let x = dot(to_wall, x_axis);
     let y = dot(to_wall, y_axis);
-    return with_row(fit, terms(x * x, y * y, x * y, x, y), -dot(wanted, to_wall) / max(dot(wanted, n), 0.5), 4.0);
+    let slope = -dot(wanted, to_wall) / max(dot(wanted, n), 0.5);
+    return with_pair(fit, terms(x * x, y * y, x * y, x, y), vec2<real>(slope, 0.0), vec2<real>(4.0, 0.0));
 }
 
-// `contact` counts if it is wetting. `refinements` are those of `plane_offset`.
-fn fitted_curvature(site: Site, n: vec3r, contact: Contact, refinements: u32, ridge: real) -> real {
-    let slopes = sorted_slopes(n);
+// Each cell of the block has the plane offset of its fill level, and the weight 1 if it holds a point, else 0.
+// `contact` counts if it is wetting.
+fn fitted_curvature(offsets: Block, weights: Block, n: vec3r, contact: Contact, ridge: real) -> real {
     let x_axis = tangent_of(n);
     let y_axis = cross(n, x_axis);
-    let own = plane_offset(slopes, fills[site.cell], refinements);
     var fit = Fit();
     var points: real = 0.0;
-    for (var entry = 1u; entry < $BLOCK; entry++) {
-        let cell = cell_at(site, DIRECTION[entry]);
-        if is_interface(flags_of(cell)) {
-            let c = vec3r(DIRECTION[entry]);
-            let x = dot(c, x_axis);
-            let y = dot(c, y_axis);
-            let z = dot(c, n) + plane_offset(slopes, fills[cell], refinements) - own;
-            fit = with_row(fit, terms(x * x, y * y, x * y, x, y), z, 1.0);
-            points += 1.0;
-        }
+    @unroll for (var entry = 1u; entry < $BLOCK; entry += 2u) {
+        let c = vec3r(DIRECTION[entry]);
+        let x = dot(c, x_axis);
+        let y = dot(c, y_axis);
+        let z = vec2<real>(offsets[entry] + dot(c, n), offsets[entry + 1u] - dot(c, n)) - offsets[0];
+        fit = with_pair(fit, terms(x * x, y * y, x * y, x, y), z, vec2<real>(weights[entry], weights[entry + 1u]));
+        points += weights[entry] + weights[entry + 1u];
     }
     if contact.wetting {
         fit = with_contact(fit, contact, n, x_axis, y_axis);

@@ -89,32 +89,63 @@ fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Cont
     return select(NONE, 0.5 * sum, complete && exists(h[5]));
 }
 
+// The fit to the cut cells among the faces and edges.
+fn fallback(block: Block, n: vec3r, contact: Contact) -> real {
+    var offsets: Block;
+    var weights: Block;
+    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
+        if order_of(DIRECTION[entry]) < 3 {
+            offsets[entry] = rough_offset(sorted_slopes(n), block[entry]);
+            weights[entry] = zero_unless(smaller_part(block[entry]) > 0.0 && !is_solid(contact, DIRECTION[entry]), 1.0);
+        }
+    }
+    return fitted_curvature(offsets, weights, n, contact, 0.02);
+}
+
+// A film covers the wall all round the cell, so it has no contact line.
+fn is_film(block: Block, n: vec3r, contact: Contact) -> bool {
+    var covered = dot(n, contact.normal) > 0.7;
+    @unroll for (var entry = 1u; entry < $FACES; entry++) {
+        let c = DIRECTION[entry];
+        covered = covered && (block[entry] != 0.0 || is_solid(contact, c) || dot(vec3r(c), contact.normal) > 0.3);
+    }
+    return covered;
+}
+
 fn main(id: u32) {
     let site = listed_site(id);
     let flags = flags_of(site.cell);
     if !is_interface(flags) {
         return;
     }
-    // A wall with no contact angle is met at a right angle.
     var contact = contact_of(site, flags);
-    contact.wetting = contact.solids != 0u;
-    let block = block_of_fills(site);
+    var block = block_of_fills(site);
     let n = normal_of(block, contact);
+    if contact.solids != 0u {
+        // A wall with no contact angle is met at a right angle. Under a film it counts as liquid.
+        contact.wetting = true;
+        if is_film(block, n, contact) {
+            @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
+                block[entry] = select(block[entry], 1.0, is_solid(contact, DIRECTION[entry]));
+            }
+            contact = Contact();
+        }
+    }
 
     // The two axes nearest the normal are tried in turn. One that runs into a wall comes last.
     var fitness = abs(n) * (1.0 - 0.9 * abs(contact.normal));
     var curvature = NONE;
-    for (var attempt = 0u; attempt < 2u && !exists(curvature); attempt++) {
+    for (var attempt = 0u; attempt < 2u && !exists(curvature) && (flags & RANK) != ORPHAN; attempt++) {
         let best = max(fitness.x, max(fitness.y, fitness.z));
         @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-            if !exists(curvature) && fitness[axis] == best && best > 0.25 && (flags & RANK) != ORPHAN {
+            if !exists(curvature) && fitness[axis] == best && best > select(0.45, real(0.25), contact.wetting) {
                 curvature = column_curvature(site, block, axis, n, contact);
                 fitness[axis] = 0.0;
             }
         }
     }
     if !exists(curvature) {
-        curvature = fitted_curvature(site, n, contact, 0u, 0.02);
+        curvature = fallback(block, n, contact);
     }
     surface_set(CURVATURE, pooled(site).own, curvature);
 }

@@ -93,7 +93,7 @@ fn main(id: u32) {
     let contact = contact_of(site, flags);
     let n = normal_of(block_of_fills(site), contact);
 #if STAGE == points
-    set_vector(here.own, plane_offset(sorted_slopes(n), fills[site.cell], 4u) * n);
+    set_vector(here.own, plane_offset(sorted_slopes(n), fills[site.cell]) * n);
 #else
     // At a wetted wall, the surface also turns to the contact angle within the cell.
     let turn_at_wall = zero_unless(contact.wetting, dot(contact_normal(contact, n), towards_wall(contact, n)));

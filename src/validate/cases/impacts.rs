@@ -13,8 +13,8 @@ pub static FAMILY: Family = Family {
     title: "Drop impacts",
     about: "The depth of the cavity and the inner diameter of the crown at the still level, in drop diameters; the \
             resolution is the cells to the diameter. The paper shifts the clock of the vertical impact by 0.16, and \
-            does not say whether its tables do. The vertical impact is judged with that shift and the oblique one \
-            without; the remark has the other reading. The `improved` free surface is judged by the paper's finest \
+            does not say whether its tables do. Both impacts are judged without that shift, which the tables fit better; \
+            the remark has the other reading. The `improved` free surface is judged by the paper's finest \
             grid. `own_settings` leaves the mobility and the interface width to the program, and has only to finish.",
     source: Some(IMPACTS),
     cases: &[
@@ -101,7 +101,6 @@ impl Case for Impact {
             let series = record.curve(&format!("splash_{quantity}"));
             for (row, time) in self.times().into_iter().enumerate() {
                 let shifted = time + CLOCK_SHIFT;
-                let (judged, other) = if self.is_vertical { (shifted, time) } else { (time, shifted) };
                 let tolerance = targets.get(row).map(|target| match column {
                     1 => Tolerance::Within { by: depth, of: target[column] },
                     _ => Tolerance::Percent { by: percent, of: target[column] },
@@ -111,8 +110,8 @@ impl Case for Impact {
                 let figure = Figure {
                     paper: paper.get(row).map(|paper| paper[column]),
                     tolerance,
-                    remark: format!("{} at {}", significant(curve::at(series, other), 3), significant(other, 4)),
-                    ..Figure::new(format!("{} at {time}", quantity.replace('_', " ")), curve::at(series, judged))
+                    remark: format!("{} at {}", significant(curve::at(series, shifted), 3), significant(shifted, 4)),
+                    ..Figure::new(format!("{} at {time}", quantity.replace('_', " ")), curve::at(series, time))
                 };
                 figures.push(figure.judged_if(!self.has_own_settings && !is_outlier));
             }

@@ -1,0 +1,54 @@
+// Height functions see ripples of single cells, to which the lattice's flow answers with the wrong sign. So their
+// curvature is smoothed before it acts, and the ripples themselves are levelled by diffusion along the surface.
+
+#import free_surface/surface
+
+override surface_tension: real;
+
+struct Ripples {
+    smooth_curvature: real,
+    // The mass that the cell gains.
+    levelling: real,
+}
+
+// The mean over the columns along an axis. Each counts once, however many interface cells it has: the steps of a
+// moving surface have more, and a mean that favoured them would pull a drop back.
+fn mean_over_columns(present: array<real, $BLOCK>, curvature: array<real, $BLOCK>, axis: u32) -> real {
+    var sum: real = 0.0;
+    var columns: real = 0.0;
+    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
+        if DIRECTION[entry][axis] == 0 {
+            let above = entry_of(DIRECTION[entry] + axis_vector(axis));
+            let below = entry_of(DIRECTION[entry] - axis_vector(axis));
+            let cells = present[below] + present[entry] + present[above];
+            sum += (curvature[below] + curvature[entry] + curvature[above]) / max(cells, 1.0);
+            columns += min(cells, 1.0);
+        }
+    }
+    return sum / columns;
+}
+
+fn ripples_at(here: Pooled, n: vec3r) -> Ripples {
+    var present: array<real, $BLOCK>;
+    var curvature: array<real, $BLOCK>;
+    var bulge: real = 0.0;
+    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
+        let counts = is_interface(flags_at(here.site, DIRECTION[entry]));
+        present[entry] = zero_unless(counts, 1.0);
+        curvature[entry] = zero_unless(counts, surface_get(CURVATURE, neighbour_address(here, DIRECTION[entry])));
+        if entry < $FACES {
+            bulge += zero_unless(counts, curvature[0] - curvature[entry]);
+        }
+    }
+    // A ripple dies about as fast as it would swing; beyond 0.05 the explicit step would overshoot.
+    var ripples = Ripples(0.0, -min(tune_dif * sqrt(surface_tension), 0.05) * bulge);
+    // Axes that are about equally near the normal share the result, so that it keeps the lattice's symmetries.
+    let nearness = max(abs(n) - 0.9 * max(abs(n.x), max(abs(n.y), abs(n.z))) + 1e-6, vec3r()) * vec3r(AXES);
+    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+        if nearness[axis] > 0.0 {
+            ripples.smooth_curvature += nearness[axis] * mean_over_columns(present, curvature, axis);
+        }
+    }
+    ripples.smooth_curvature /= dot(nearness, vec3r(1.0));
+    return ripples;
+}
