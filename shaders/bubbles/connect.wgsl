@@ -34,6 +34,9 @@ fn main(id: u32) {
     if site.at.x == 0 && gas_at(site, -east) {
         join(id + 1u, cell_at(site, -east) + 1u);
     }
+    if !bubbles_split && starts_run && labels[id] != ATMOSPHERE {
+        join(id + 1u, atomicLoad(&anchors[labels[id]]));
+    }
     // The atmosphere is what was the atmosphere and still reaches the top, and whatever meets an outlet.
     let on_top = select(site.at.z == cells_z - 1, site.at.y == cells_y - 1, $DIMENSIONS == 2);
     if has(flags, NEAR_OUTLET) || (on_top && labels[id] == ATMOSPHERE) {

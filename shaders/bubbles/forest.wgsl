@@ -5,6 +5,11 @@
 
 var<storage, read_write> parents: array<atomic<u32>>;
 
+// Without splitting, as in the paper, the pieces of a bubble go on sharing its gas. They all join one of its cells.
+override bubbles_split: bool;
+// By old label: that cell's node.
+var<storage, read_write> anchors: array<atomic<u32>>;
+
 // Set in a root's entry once that holds the body's label instead.
 const NUMBERED = 0x80000000u;
 

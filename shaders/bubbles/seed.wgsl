@@ -1,6 +1,7 @@
 // Hangs each cell with gas on the first of its run along x, up to a segment away. Over every cell.
 
 #import bubbles/forest
+#import bubbles/table
 
 fn main(id: u32) {
     if !holds_gas(flags_of(id)) {
@@ -16,4 +17,7 @@ fn main(id: u32) {
         first = id - back;
     }
     atomicStore(&parents[id + 1u], first + 1u);
+    if !bubbles_split && labels[id] != ATMOSPHERE {
+        atomicMax(&anchors[labels[id]], id + 1u);
+    }
 }

@@ -4,9 +4,6 @@
 #import common/listed
 #import common/walls
 
-// In solid cells that touch no fluid. It spoils any column height that runs into them.
-const BURIED: real = 1000.0;
-
 // 2 / xi for the phase field, whose contact angle is imposed here; 0 for the free surface.
 override wetting_slope: real;
 
@@ -43,7 +40,7 @@ fn main(id: u32) {
     var ring = vec2<real>();
     var distance: real = 1.0;
     @unroll for (var order = 0; order < $DIMENSIONS; order++) {
-        if ring.y == 0.0 {
+        if ring.y == 0.0 && !has(flags, TWO_SIDED) {
             ring = fluid_ring(site, order + 1);
             distance = real(sqrt(f32(order + 1)));
         }

@@ -14,6 +14,8 @@ const OUTLET = 8u;
 // A solid, an outlet or a mirror lies in the cell's block.
 const NEAR_WALL = 16u;
 const NEAR_OUTLET = 32u;
+// In a solid cell of the phase field: it parts the fluid in its block.
+const TWO_SIDED = 16u;
 // The phase field uses the bits from here on for its 26 links.
 const NEAR_INLET = 64u;
 // Marks of an interface cell of the free surface. They outlast its conversion by a step.

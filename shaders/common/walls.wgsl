@@ -3,6 +3,9 @@
 #import common/numbers
 #import common/flags
 
+// The fill level of a solid cell that touches no fluid, or is TWO_SIDED. It spoils any column that runs into it.
+const BURIED: real = 1000.0;
+
 // Whether any wall moves or lets liquid in.
 override walls_move: bool;
 

@@ -40,7 +40,8 @@ fn wish(flags: u32, near: Surroundings, fill: real, u: vec3r) -> u32 {
         mark = TO_LIQUID;
     } else if !has(near.bits, FULL) && (fill < NEARLY_EMPTY || !near.has_interface || too_fast) {
         mark = TO_GAS;
-    } else if !near.has_gas && (fill > 1.0 - NEARLY_EMPTY || !near.has_interface) {
+    } else if !near.has_gas && (fill > 1.0 - NEARLY_EMPTY || !near.has_interface || conserve_mass) {
+        // No pressure acts on a void that holds no gas cell, so it would stay for ever. Its lack of mass moves on.
         mark = TO_LIQUID;
     }
     return mark & ~(select(0u, TO_GAS, has(flags, NEAR_INLET)) | select(0u, TO_LIQUID, has(flags, NEAR_OUTLET)));

@@ -18,7 +18,7 @@ fn main(id: u32) {
     if !has(flags, WET) {
         return;
     }
-    let profile = profile_at(here.site);
+    let profile = profile_at(here.site, flags);
     let flow = collide_flow(g_moments(g_incoming(here)), profile);
     g_send(here, flags, g_populations(flow.after));
 

@@ -7,11 +7,19 @@
 override surface_tension: real;
 override mobility: real;
 override consistent_viscous_force: bool;
+override geometric_tension: bool;
 
-// mu = 4 beta phi (phi - 1) (phi - 1/2) - kappa lap(phi), with beta = 12 sigma / xi and kappa = 1.5 sigma xi.
-fn chemical_potential(profile: Profile) -> real {
+fn capillary_force(profile: Profile) -> vec3r {
+    let laplacian = trace(profile.hessian);
+    if geometric_tension {
+        // sigma kappa grad(phi), with the curvature of phi's level sets. It does not depend on the profile across them.
+        let n = unit(profile.gradient);
+        return surface_tension * (dot(n, times(profile.hessian, n)) - laplacian) * n;
+    }
+    // mu grad(phi), where mu = 4 beta phi (phi - 1) (phi - 1/2) - kappa lap(phi), beta = 12 sigma / xi and
+    // kappa = 1.5 sigma xi. It resists any strain of the profile, and the work done on that is lost to the mobility.
     let well = profile.phi * (profile.phi - 1.0) * (profile.phi - 0.5);
-    return surface_tension * (48.0 / interface_width * well - 1.5 * interface_width * profile.laplacian);
+    return surface_tension * (48.0 / interface_width * well - 1.5 * interface_width * laplacian) * profile.gradient;
 }
 
 // nu (grad u + grad u^T) . grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau.
@@ -28,14 +36,15 @@ fn collide_flow(m: Moments, profile: Profile) -> Flow {
     if smagorinsky_squared != 0.0 {
         tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
     }
-    let inviscid = chemical_potential(profile) * volume * profile.gradient
+    let density_slope = profile.gradient * ((1.0 - gas_density) * volume);
+    let inviscid = capillary_force(profile) * volume
         + (1.0 - ambient_density * volume) * gravity()
-        - m.zeroth * (1.0 / 3.0) * profile.density_slope;
+        - m.zeroth * (1.0 / 3.0) * density_slope;
     // The stress depends on the velocity, and that on the force: two rounds.
     var a = inviscid;
     @unroll for (var turn = 0u; turn < 2u; turn++) {
         let stress = plus(m.second, -1.0, square(m.first + 0.5 * a));
-        a = inviscid + viscous_acceleration(stress, tau, profile.gradient * ((1.0 - gas_density) * volume));
+        a = inviscid + viscous_acceleration(stress, tau, density_slope);
     }
     let u = m.first + 0.5 * a;
     let shear = deviator(plus(plus(m.second, -1.0, square(u)), 1.0, outer(u, a)));

@@ -12,7 +12,7 @@ fn main(id: u32) {
     let here = slot_site(address);
     let flags = flags_of(here.site.cell);
     if has(flags, WET) {
-        let profile = profile_at(here.site);
+        let profile = profile_at(here.site, flags);
         let u = staged_velocity(id);
         // The staged pressure is that of liquid at rest; each fluid's follows from its own weight on the lattice.
         let weight = zero_unless(ambient_density < 1.0, 1.0 - ambient_density / density_of(profile.phi));

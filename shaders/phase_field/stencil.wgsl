@@ -4,43 +4,35 @@
 #import phase_field/flow_lattice
 
 override interface_width: real;
-override balanced_pressure: bool;
 
 // phi by cell, continued into walls.
 var<storage, read> fills: array<real>;
 
-struct Profile {
-    phi: real,
-    gradient: vec3r,
-    laplacian: real,
-    // -rho grad(1 / rho) or grad(rho) / rho, which are the same but for the differencing.
-    density_slope: vec3r,
-}
+struct Profile { phi: real, gradient: vec3r, hessian: Tensor }
 
-fn profile_at(site: Site) -> Profile {
+fn profile_at(site: Site, flags: u32) -> Profile {
     var phi: array<real, $BLOCK>;
     @unroll for (var i = 0u; i < $BLOCK; i++) {
         phi[i] = fills[cell_at(site, DIRECTION[i])];
     }
-    var profile = Profile(phi[0], vec3r(), 0.0, vec3r());
-    @unroll for (var i = 1u; i < $BLOCK; i += 2u) {
-        profile.gradient += vec3r(DIRECTION[i]) * (3.0 * g_weight(i) * (phi[i] - phi[i + 1u]));
-        profile.laplacian += 6.0 * g_weight(i) * ((phi[i] - phi[0]) + (phi[i + 1u] - phi[0]));
-    }
-    let density = density_of(phi[0]);
-    profile.density_slope = profile.gradient * ((1.0 - gas_density) / density);
-    // Streaming differences p* = 3 p / rho. Only the same difference of 1 / rho cancels that for a uniform p.
-    // Where the density changes by less than 1% a cell, the two forms agree.
-    if balanced_pressure && dot(profile.density_slope, profile.density_slope) > 1e-4 {
-        var slope = vec3r();
-        @unroll for (var i = 1u; i < $BLOCK; i += 2u) {
-            let ahead = density_of(phi[i]);
-            let behind = density_of(phi[i + 1u]);
-            slope += vec3r(DIRECTION[i]) * (3.0 * g_weight(i) * (ahead - behind) / (ahead * behind));
+    // A wall with fluid on both sides cannot hold a value for each, and is neutral.
+    if has(flags, NEAR_WALL) {
+        @unroll for (var i = 1u; i < $BLOCK; i++) {
+            phi[i] = select(phi[i], phi[0], phi[i] == BURIED);
         }
-        profile.density_slope = density * slope;
     }
-    return profile;
+    var gradient = vec3r();
+    var second = Tensor();
+    var sum: real = 0.0;
+    @unroll for (var i = 1u; i < $BLOCK; i += 2u) {
+        let c = vec3r(DIRECTION[i]);
+        let bend = g_weight(i) * ((phi[i] - phi[0]) + (phi[i + 1u] - phi[0]));
+        gradient += c * (3.0 * g_weight(i) * (phi[i] - phi[i + 1u]));
+        second = plus(second, bend, square(c));
+        sum += bend;
+    }
+    // The Hessian is 9 sum w (c c - I/3) (phi_c - phi_0). Its trace is the isotropic Laplacian.
+    return Profile(phi[0], gradient, plus(scaled(9.0, second), -3.0 * sum, Tensor(vec3r(AXES), vec3r())));
 }
 
 // The flux that keeps the tanh profile against diffusion: (1/3) 4 phi (1 - phi) / xi along the normal.

@@ -201,6 +201,8 @@ pub struct FreeSurfaceSettings {
     pub subcell_pressure: Option<bool>,
     /// Fill levels move along the surface at the speed of the flow.
     pub consistent_flux: Option<bool>,
+    /// The pieces of a bubble each get a pressure of their own.
+    pub bubbles_split: Option<bool>,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: Option<bool>,
     /// The collision damps the moments that carry no physics.
@@ -229,7 +231,9 @@ pub struct PhaseFieldSettings {
     pub bounded_properties: Option<bool>,
     /// The phase moves on a smaller lattice.
     pub compact_phase_lattice: Option<bool>,
-    /// A uniform pressure moves nothing.
+    /// Surface tension follows the curvature, not the chemical potential.
+    pub geometric_tension: Option<bool>,
+    /// Bubbles in a box full of liquid keep their volume as they rise.
     pub balanced_pressure: Option<bool>,
 }
 

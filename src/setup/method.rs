@@ -37,6 +37,7 @@ fn free_surface(scenario: &mut Scenario, conditions: &Conditions) -> FreeSurface
         conserve_mass: switch(&mut settings.conserve_mass),
         subcell_pressure: switch(&mut settings.subcell_pressure),
         consistent_flux: switch(&mut settings.consistent_flux),
+        bubbles_split: switch(&mut settings.bubbles_split),
         balanced_bubbles: switch(&mut settings.balanced_bubbles),
         regularized: *settings.regularized.get_or_insert(is_improved || conditions.is_coarse),
     }
@@ -65,6 +66,7 @@ fn phase_field(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec
         consistent_viscous_force: switch(&mut settings.consistent_viscous_force),
         bounded_properties: switch(&mut settings.bounded_properties),
         compact_phase_lattice: switch(&mut settings.compact_phase_lattice),
+        geometric_tension: switch(&mut settings.geometric_tension),
         balanced_pressure: switch(&mut settings.balanced_pressure),
     }
 }

@@ -90,6 +90,8 @@ pub struct FreeSurface {
     pub subcell_pressure: bool,
     /// Fill levels move along the surface at the speed of the flow.
     pub consistent_flux: bool,
+    /// The pieces of a bubble each get a pressure of their own.
+    pub bubbles_split: bool,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: bool,
     /// The collision damps the moments that carry no physics, instead of relaxing all at one rate.
@@ -110,7 +112,9 @@ pub struct PhaseField {
     pub bounded_properties: bool,
     /// Phi moves on the smaller lattice (D3Q15 in 3D), with the velocity of the same step.
     pub compact_phase_lattice: bool,
-    /// The pressure force is the discrete counterpart of streaming, so a uniform pressure moves nothing.
+    /// Surface tension follows the curvature of phi's level sets, not the chemical potential.
+    pub geometric_tension: bool,
+    /// In a box that is filled with liquid to the top, the lattice leaves out the hydrostatic pressure.
     pub balanced_pressure: bool,
 }
 

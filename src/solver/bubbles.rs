@@ -16,6 +16,7 @@ pub fn open(rig: &mut Rig, enabled: bool) -> Result<()> {
     rig.context.constant("has_bubbles", enabled).constant("most_bubbles", most as f64);
     rig.allocate("labels", Element::U32, 1, cells)?;
     rig.allocate("parents", Element::U32, 1, cells + 1)?;
+    rig.allocate("anchors", Element::U32, 1, most)?;
     rig.allocate("bubbles", Element::U32, 1, WORDS * most)?;
     rig.allocate("next_bubbles", Element::U32, 1, WORDS * most)
 }

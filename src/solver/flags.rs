@@ -7,6 +7,7 @@ pub const WET: u32 = 1;
 pub const FULL: u32 = 2;
 pub const SOLID: u32 = 4;
 pub const OUTLET: u32 = 8;
+const TWO_SIDED: u32 = 16;
 pub const NEAR_INLET: u32 = 64;
 
 fn wall(index: u8) -> u32 {
@@ -39,6 +40,31 @@ fn ghost(problem: &Problem, grid: &Grid, at: [usize; 3]) -> u32 {
         Face::Mirror if flags == OUTLET => SOLID,
         _ => flags,
     })
+}
+
+/// Marks the solid cells whose fluid neighbours are not all connected through faces within the cell's block.
+pub fn mark_two_sided(grid: &Grid, flags: &mut [u32]) {
+    // A block is 27 bits, x fastest. These are the cells that have a next one along each axis, and the step to it.
+    const AXES: [(u32, u32); 3] = [(0o333_333_333, 1), (0o077_077_077, 3), (0o000_777_777, 9)];
+    for segment in 0..grid.segments() {
+        for index in (segment * LANES..).take(grid.box_range(segment).len()) {
+            if flags[index] & SOLID == 0 {
+                continue;
+            }
+            let at = grid.position(index);
+            let [xs, ys, zs] = [0, 1, 2].map(|axis| [grid.size[axis] - 1, 0, 1].map(|by| (at[axis] + by) % grid.size[axis]));
+            let is_fluid = |bit: &usize| flags[grid.index([xs[bit % 3], ys[bit / 3 % 3], zs[bit / 9]])] & WET != 0;
+            let fluid: u32 = (0..27).filter(is_fluid).map(|bit| 1 << bit).sum();
+            let (mut reached, mut before) = (fluid & fluid.wrapping_neg(), 0);
+            while reached != before {
+                before = reached;
+                for (inner, step) in AXES {
+                    reached |= ((reached & inner) << step | (reached >> step) & inner) & fluid;
+                }
+            }
+            flags[index] |= if reached == fluid { 0 } else { TWO_SIDED };
+        }
+    }
 }
 
 /// Five values to a wall: the velocity, the cosine of the contact angle, and whether it has one.

@@ -93,6 +93,7 @@ impl Surface {
             .constant("tune_beta", tune("BETA", 1.5))
             .constant("tune_ks", tune("KS", 0.5))
             .constant("tune_dif", tune("DIF", 0.7))
+            .constant("bubbles_split", method.bubbles_split)
             .constant("walls_wet", walls_wet)
             .constant("higher_moments_kept", if method.regularized { tune("KEPT", 0.0) } else { 1.0 })
             .constant("bulk_rate", if method.regularized || method.subcell_pressure { 1.0 / bulk_time } else { 0.0 });

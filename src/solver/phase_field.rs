@@ -80,7 +80,7 @@ impl Mixture {
             .constant("interface_width", method.interface_width)
             .constant("consistent_viscous_force", method.consistent_viscous_force)
             .constant("bounded_properties", method.bounded_properties)
-            .constant("balanced_pressure", method.balanced_pressure)
+            .constant("geometric_tension", method.geometric_tension)
             .constant("lagging", model.lagging)
             .constant("ambient_density", ambient.density)
             .constant("ambient_weight", ambient.weight)
@@ -90,7 +90,10 @@ impl Mixture {
             rig.alternating.push(["fills", "next_fills"]);
         }
 
-        rig.write_words("cell_flags", 0, &flags::initial(&problem, &rig.grid, start, |_| WET | FULL))?;
+        let mut cells = flags::initial(&problem, &rig.grid, start, |_| WET | FULL);
+        flags::mark_two_sided(&rig.grid, &mut cells);
+        rig.write_words("cell_flags", 0, &cells)?;
+        drop(cells);
         rig.write_reals("fills", 0, &rig.grid.spread(|cell| start.fill[cell]))?;
         rig.run(0, |script| script.over(Over::Cells, "common/mark_walls"))?;
         let segments = rig.open_pool(stores(&problem, method), false)?;

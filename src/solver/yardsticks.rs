@@ -61,6 +61,7 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         conserve_mass: false,
         subcell_pressure: false,
         consistent_flux: false,
+        bubbles_split: false,
         balanced_bubbles: false,
         regularized: false,
     };
