@@ -28,6 +28,7 @@ fn main(id: u32) {
     var wet: real = 0.0;
     var gas_swelling: real = 0.0;
     var gas_cells: real = 0.0;
+    var voids: real = 0.0;
     var alarm = 0u;
     var alarm_segment = 0u;
     for (var segment = first_segment(id); segment < end_segment(id); segment++) {
@@ -42,7 +43,10 @@ fn main(id: u32) {
             alarm = max(alarm, alarm_of(state));
 #if MODEL == free_surface
             // The gas has no velocity of its own. Its momentum is the integral of x (u.n) over its surface.
-            gas = with_part(gas, 1.0 - state.liquid, centre_of(site), vec3r());
+            // The paper's method leaves voids behind that touch no gas cell. They have a volume, but are no part of a body.
+            let is_void = is_interface(flags) && (flags & RANK) == ENCLOSED;
+            gas = with_part(gas, zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), vec3r());
+            voids += zero_unless(is_void, 1.0 - state.liquid);
             gas_cells += zero_unless(!has(flags, WET), 1.0);
             if is_interface(flags) {
                 for (var i = 1u; i < $LINKS; i++) {
@@ -64,4 +68,5 @@ fn main(id: u32) {
     // The alarm goes in halves, which any float holds exactly.
     put_vector(id, 17u, vec3r(wet, real(alarm >> 16u), real(alarm & 0xffffu)));
     put(id, 20u, real(alarm_segment));
+    put(id, 21u, voids);
 }

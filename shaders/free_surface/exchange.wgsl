@@ -27,7 +27,7 @@ fn from_gas(i: u32, outgoing: real, excess: real, u: vec3r) -> real {
 // in full towards the liquid and not at all towards the gas. The consistent weight makes up for that.
 fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, rank: u32, other_rank: u32) -> real {
     let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), rank > other_rank);
-    let weight = select(fill, 0.5 + tune_beta * (fill - 0.5), consistent_flux && rank == ORDINARY);
+    let weight = select(fill, 1.5 * fill - 0.25, consistent_flux && rank == ORDINARY);
     return select(fill * one_way, weight * (incoming - outgoing), rank == other_rank);
 }
 

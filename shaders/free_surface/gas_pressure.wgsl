@@ -8,9 +8,7 @@ override subcell_pressure: bool;
 override levels_ripples: bool;
 
 // How fast SLOPE follows the gradient of this step. Unfiltered, the extrapolation makes the surface flutter.
-override SLOPE_RATE: real;
-override tune_beta: real;
-override tune_dif: real;
+const SLOPE_RATE: real = 0.1;
 
 struct GasSide {
     // On the link along c, the density is 1 + excess + c.per_link.

@@ -41,7 +41,7 @@ fn ripples_at(here: Pooled, n: vec3r) -> Ripples {
         }
     }
     // A ripple dies about as fast as it would swing; beyond 0.05 the explicit step would overshoot.
-    var ripples = Ripples(0.0, -min(tune_dif * sqrt(surface_tension), 0.05) * bulge);
+    var ripples = Ripples(0.0, -min(0.7 * sqrt(surface_tension), 0.05) * bulge);
     // Axes that are about equally near the normal share the result, so that it keeps the lattice's symmetries.
     let nearness = max(abs(n) - 0.9 * max(abs(n.x), max(abs(n.y), abs(n.z))) + 1e-6, vec3r()) * vec3r(AXES);
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {

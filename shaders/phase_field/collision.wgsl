@@ -28,6 +28,10 @@ fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3
     return (0.5 - tau) * times(relaxed, density_slope);
 }
 
+// The gas is as soft as it is light, so liquid crushes a trapped pocket. Beyond this p*, the gas gives way instead of
+// pushing back, which the interface could not balance.
+const MOST_PRESSURE: real = 0.25;
+
 struct Flow { after: Moments, velocity: vec3r }
 
 fn collide_flow(m: Moments, profile: Profile) -> Flow {
@@ -36,10 +40,11 @@ fn collide_flow(m: Moments, profile: Profile) -> Flow {
     if smagorinsky_squared != 0.0 {
         tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
     }
+    let pressure = select(m.zeroth, clamp(m.zeroth, -MOST_PRESSURE, MOST_PRESSURE), bounded_properties);
     let density_slope = profile.gradient * ((1.0 - gas_density) * volume);
     let inviscid = capillary_force(profile) * volume
         + (1.0 - ambient_density * volume) * gravity()
-        - m.zeroth * (1.0 / 3.0) * density_slope;
+        - pressure * (1.0 / 3.0) * density_slope;
     // The stress depends on the velocity, and that on the force: two rounds.
     var a = inviscid;
     @unroll for (var turn = 0u; turn < 2u; turn++) {
@@ -48,7 +53,7 @@ fn collide_flow(m: Moments, profile: Profile) -> Flow {
     }
     let u = m.first + 0.5 * a;
     let shear = deviator(plus(plus(m.second, -1.0, square(u)), 1.0, outer(u, a)));
-    return Flow(Moments(m.zeroth, m.first + a, plus(plus(square(u), 1.0, outer(u, a)), 1.0 - 1.0 / tau, shear)), u);
+    return Flow(Moments(pressure, m.first + a, plus(plus(square(u), 1.0, outer(u, a)), 1.0 - 1.0 / tau, shear)), u);
 }
 
 fn collide_phase(total: amount, flux: vec3r, u: vec3r, source: vec3r) -> array<amount, $PHASE_LINKS> {

@@ -16,7 +16,8 @@ const WET: usize = 17;
 const ALARM_HIGH: usize = 18;
 const ALARM_LOW: usize = 19;
 const ALARM_SEGMENT: usize = 20;
-const ROWS: usize = 21;
+const VOIDS: usize = 21;
+const ROWS: usize = 22;
 
 /// The unit of the ledger and of the bubbles' table is 1 / QUANTA.
 pub const QUANTA: f64 = 16_777_216.0;
@@ -77,7 +78,7 @@ impl Rig {
             inflow,
             outflow,
             liquid: body(LIQUID, 0.0, rows[LIQUID]),
-            gas: body(GAS, rows[GAS_SWELLING], rows[GAS_CELLS]),
+            gas: Phase { volume: rows[GAS] + rows[VOIDS], ..body(GAS, rows[GAS_SWELLING], rows[GAS_CELLS]) },
             max_speed: fastest.speed,
             wet_cells: rows[WET] as u64,
             fault: (fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest),

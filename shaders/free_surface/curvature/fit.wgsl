@@ -10,6 +10,9 @@
 #define TERMS 5
 #endif
 
+// Keeps the pivots positive.
+const RIDGE: real = 1e-4;
+
 // The normal equations; only the upper triangle of the matrix is filled.
 struct Fit { matrix: array<array<real, $TERMS>, $TERMS>, right: array<real, $TERMS> }
 
@@ -37,12 +40,12 @@ fn with_pair(old: Fit, row: array<real, $TERMS>, values: vec2<real>, weights: ve
     return fit;
 }
 
-// Gauss's elimination. With few points, only that many leading terms are used. The ridge keeps the pivots positive.
-fn solved(old: Fit, points: real, ridge: real) -> array<real, $TERMS> {
+// Gauss's elimination. With few points, only that many leading terms are used.
+fn solved(old: Fit, points: real) -> array<real, $TERMS> {
     var fit = old;
     var inverse: array<real, $TERMS>;
     @unroll for (var k = 0u; k < $TERMS; k++) {
-        inverse[k] = zero_unless(points > real(k), 1.0 / (max(fit.matrix[k][k], 0.0) + ridge));
+        inverse[k] = zero_unless(points > real(k), 1.0 / (max(fit.matrix[k][k], 0.0) + RIDGE));
         @unroll for (var i = 0u; i < $TERMS; i++) {
             if i > k {
                 let factor = fit.matrix[k][i] * inverse[k];
@@ -81,7 +84,7 @@ fn with_contact(fit: Fit, contact: Contact, n: vec3r, x_axis: vec3r, y_axis: vec
 
 // Each cell of the block has the plane offset of its fill level, and the weight 1 if it holds a point, else 0.
 // `contact` counts if it is wetting.
-fn fitted_curvature(offsets: Block, weights: Block, n: vec3r, contact: Contact, ridge: real) -> real {
+fn fitted_curvature(offsets: Block, weights: Block, n: vec3r, contact: Contact) -> real {
     let x_axis = tangent_of(n);
     let y_axis = cross(n, x_axis);
     var fit = Fit();
@@ -98,7 +101,7 @@ fn fitted_curvature(offsets: Block, weights: Block, n: vec3r, contact: Contact, 
         fit = with_contact(fit, contact, n, x_axis, y_axis);
         points += 1.0;
     }
-    let p = solved(fit, points, ridge);
+    let p = solved(fit, points);
 #if DIMENSIONS == 2
     let stretch = 1.0 + p[1] * p[1];
     let bend = p[0];

@@ -1,8 +1,8 @@
 // Curvature from the heights of the surface in columns of cells. Where there are none, as in thin sheets and the
-// smallest drops, from the fitted paraboloid. Over the front.
+// smallest drops, from the normals at the cell's corners. Over the front.
 
 #import common/listed
-#import free_surface/curvature/fit
+#import free_surface/curvature/corners
 
 // Stands for a height or a curvature that does not exist.
 const NONE: real = 1000.0;
@@ -89,19 +89,6 @@ fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Cont
     return select(NONE, 0.5 * sum, complete && exists(h[5]));
 }
 
-// The fit to the cut cells among the faces and edges.
-fn fallback(block: Block, n: vec3r, contact: Contact) -> real {
-    var offsets: Block;
-    var weights: Block;
-    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
-        if order_of(DIRECTION[entry]) < 3 {
-            offsets[entry] = rough_offset(sorted_slopes(n), block[entry]);
-            weights[entry] = zero_unless(smaller_part(block[entry]) > 0.0 && !is_solid(contact, DIRECTION[entry]), 1.0);
-        }
-    }
-    return fitted_curvature(offsets, weights, n, contact, 0.02);
-}
-
 // A film covers the wall all round the cell, so it has no contact line.
 fn is_film(block: Block, n: vec3r, contact: Contact) -> bool {
     var covered = dot(n, contact.normal) > 0.7;
@@ -145,7 +132,7 @@ fn main(id: u32) {
         }
     }
     if !exists(curvature) {
-        curvature = fallback(block, n, contact);
+        curvature = corner_curvature(block, n, contact);
     }
     surface_set(CURVATURE, pooled(site).own, curvature);
 }

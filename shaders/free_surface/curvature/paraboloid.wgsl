@@ -20,5 +20,5 @@ fn main(id: u32) {
             weights[entry] = 1.0;
         }
     }
-    surface_set(CURVATURE, pooled(site).own, fitted_curvature(offsets, weights, n, contact, 1e-4));
+    surface_set(CURVATURE, pooled(site).own, fitted_curvature(offsets, weights, n, contact));
 }

@@ -23,35 +23,18 @@ fn cut_volume(a: vec3r, d: real) -> vec2<real> {
     return (cube_step(d, a.x) - cube_step(d - a.y, a.x) - cube_step(d - a.z, a.x)) / (6.0 * a.y * a.z);
 }
 
-// The distance from the deepest corner of the plane that cuts this volume, up to half the cell. It is exact where
-// the plane cuts a slab or a prism, and within 0.1 of a cell at a corner.
-fn rough_depth(a: vec3r, volume: real) -> real {
-    let prism = 0.5 * a.x + sqrt(max(2.0 * a.y * a.z * volume - a.x * a.x * (1.0 / 12.0), 0.0));
-    return select(prism, a.z * volume + 0.5 * (a.x + a.y), 2.0 * a.z * volume > a.y);
-}
-
-fn smaller_part(fill: real) -> real {
-    return max(min(fill, 1.0 - fill), 0.0);
-}
-
-fn offset_of(a: vec3r, fill: real, depth: real) -> real {
-    let beyond = depth - 0.5 * (a.x + a.y + a.z);
-    return select(beyond, -beyond, fill > 0.5);
-}
-
-// The plane's distance from the cell's centre along the normal.
-fn rough_offset(a: vec3r, fill: real) -> real {
-    return offset_of(a, fill, rough_depth(a, smaller_part(fill)));
-}
-
-// The same, refined by Newton's method.
+// The plane's distance from the cell's centre along the normal. The closed forms are exact where the plane cuts a
+// slab or a prism, and within 0.1 of a cell at a corner; Newton's method refines that.
 fn plane_offset(a: vec3r, fill: real) -> real {
-    var d = rough_depth(a, smaller_part(fill));
+    let volume = max(min(fill, 1.0 - fill), 0.0);
+    let prism = 0.5 * a.x + sqrt(max(2.0 * a.y * a.z * volume - a.x * a.x * (1.0 / 12.0), 0.0));
+    var d = select(prism, a.z * volume + 0.5 * (a.x + a.y), 2.0 * a.z * volume > a.y);
     for (var refinement = 0u; refinement < 4u && d < a.x + a.y; refinement++) {
         let cut = cut_volume(a, d);
-        d -= (cut.x - smaller_part(fill)) / max(cut.y, 1e-6);
+        d -= (cut.x - volume) / max(cut.y, 1e-6);
     }
-    return offset_of(a, fill, d);
+    let beyond = d - 0.5 * (a.x + a.y + a.z);
+    return select(beyond, -beyond, fill > 0.5);
 }
 
 // A unit vector across n.

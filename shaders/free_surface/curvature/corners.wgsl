@@ -1,0 +1,31 @@
+// A rough curvature that needs only a cell's block and exists for any shape (Brackbill et al. 1992).
+
+#import free_surface/curvature/normal
+
+#if DIMENSIONS == 2
+#define CORNERS 4
+#else
+#define CORNERS 8
+#endif
+
+fn corner_of(index: u32) -> vec3i {
+    return vec3i(i32(index & 1u), i32((index >> 1u) & 1u), i32(index >> 2u));
+}
+
+// Half the divergence of the normals at the cell's corners, each from the cells that meet there.
+fn corner_curvature(block: Block, n: vec3r, contact: Contact) -> real {
+    var sum: real = 0.0;
+    @unroll for (var corner = 0u; corner < $CORNERS; corner++) {
+        let outward = (2 * corner_of(corner) - 1) * AXES;
+        // Where the fill level is the same all round a corner, the cell's own normal stands in.
+        var descent = 0.02 * n;
+        var on_wall = false;
+        @unroll for (var member = 0u; member < $CORNERS; member++) {
+            let c = corner_of(member) * outward;
+            descent -= block[entry_of(c)] * vec3r(2 * c - outward);
+            on_wall = on_wall || (order_of(c) == 1 && is_solid(contact, c));
+        }
+        sum += dot(vec3r(outward), select(unit(descent), contact_normal(contact, n), on_wall));
+    }
+    return sum / $CORNERS.0;
+}
