@@ -76,7 +76,7 @@ pub enum Method {
     PhaseField(PhaseField),
 }
 
-/// The free-surface model. Every switch after `bubbles` is off with `paper` numerics and on with `improved`.
+/// The free-surface model. The switches between `bubbles` and `regularized` tell `improved` numerics from `paper`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FreeSurface {
     pub curvature: Curvature,

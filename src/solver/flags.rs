@@ -52,7 +52,8 @@ pub fn mark_two_sided(grid: &Grid, flags: &mut [u32]) {
                 continue;
             }
             let at = grid.position(index);
-            let [xs, ys, zs] = [0, 1, 2].map(|axis| [grid.size[axis] - 1, 0, 1].map(|by| (at[axis] + by) % grid.size[axis]));
+            let [xs, ys, zs] =
+                [0, 1, 2].map(|axis| [grid.size[axis] - 1, 0, 1].map(|by| (at[axis] + by) % grid.size[axis]));
             let is_fluid = |bit: &usize| flags[grid.index([xs[bit % 3], ys[bit / 3 % 3], zs[bit / 9]])] & WET != 0;
             let fluid: u32 = (0..27).filter(is_fluid).map(|bit| 1 << bit).sum();
             let (mut reached, mut before) = (fluid & fluid.wrapping_neg(), 0);

@@ -9,13 +9,9 @@ use crate::Result;
 use crate::scenario::Curvature;
 use crate::setup::{Face, FreeSurface, Problem, Start};
 
-/// The kinematic bulk viscosity of the regularized collision. It damps sound, which the sub-cell pressure would
-/// otherwise feed: that takes 0.37 in the worst case, a layer whose lowest tone is as fast as the slope's filter.
+/// The kinematic bulk viscosity but for the paper's collision. It damps sound, which the sub-cell pressure
+/// would otherwise feed: that takes 0.37 in the worst case, a layer whose lowest tone is as fast as the slope's filter.
 const BULK_VISCOSITY: f64 = 0.4;
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
 
 pub struct Surface {
     method: FreeSurface,
@@ -78,7 +74,7 @@ impl Surface {
         let method = &self.method;
         let links = velocities(&rig.problem) as f64;
         let walls_wet = rig.problem.walls.iter().any(|wall| wall.contact_angle.is_some());
-        let bulk_time = 0.5 + 1.5 * rig.problem.dimensions as f64 * tune("BULK", BULK_VISCOSITY);
+        let bulk_time = 0.5 + 1.5 * rig.problem.dimensions as f64 * BULK_VISCOSITY;
         rig.context
             .variant("MODEL", "free_surface")
             .constant("links", links)
@@ -87,11 +83,11 @@ impl Surface {
             .constant("consistent_curvature", method.consistent_curvature)
             .constant("conserve_mass", method.conserve_mass)
             .constant("subcell_pressure", method.subcell_pressure)
-            .constant("consistent_flux", method.consistent_flux && tune("FLUX", 1.0) > 0.0)
+            .constant("consistent_flux", method.consistent_flux)
             .constant("levels_ripples", method.curvature == Curvature::HeightFunction)
             .constant("bubbles_split", method.bubbles_split)
             .constant("walls_wet", walls_wet)
-            .constant("higher_moments_kept", if method.regularized { tune("KEPT", 0.0) } else { 1.0 })
+            .constant("higher_moments_kept", if method.regularized { 0.0 } else { 1.0 })
             .constant("bulk_rate", if method.regularized || method.subcell_pressure { 1.0 / bulk_time } else { 0.0 });
     }
 
