@@ -149,3 +149,24 @@ fn a_signal_saves_the_state_and_a_second_run_is_kept_out() {
         assert_eq!(desk.steps_of_rows("o"), (0..=end).step_by(100).collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn checkpoints_of_version_1_continue() {
+    // Each is the tank after 77 steps.
+    let stored: [(&str, &[u8]); 2] = [
+        ("free-surface", include_bytes!("fixtures/free_surface_v1.bin")),
+        ("phase-field", include_bytes!("fixtures/phase_field_v1.bin")),
+    ];
+    for (model, bytes) in stored {
+        let desk = Desk::new();
+        desk.run(&format!("--model {model} --out whole"));
+        desk.run(&format!("--model {model} --out o --steps 77"));
+        fs::write(desk.path(CHECKPOINT), bytes).unwrap();
+        desk.run(&format!("--model {model} --out o --resume"));
+        let [whole, resumed] = ["whole", "o"].map(|out| Series::read(&desk.path(out).join("series.csv")).unwrap().rows);
+        // The file comes from another processor, which may round differently.
+        for (expected, value) in whole.last().unwrap().iter().zip(resumed.last().unwrap()) {
+            assert!((value - expected).abs() <= 1e-3 * expected.abs() + 1e-5, "{model}: {value} is not {expected}");
+        }
+    }
+}

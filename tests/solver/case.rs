@@ -6,6 +6,7 @@ use lbm_gpu::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use lbm_gpu::scenario::{self, Overrides};
 use lbm_gpu::setup::{self, Problem, Start};
 use lbm_gpu::solver::{self, CellBox, Sample, Solver, Totals};
+use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 pub const MODELS: [&str; 2] = ["free-surface", "phase-field"];
@@ -20,6 +21,10 @@ pub fn adapter() -> SharedEngine {
 
 pub fn both_engines() -> [SharedEngine; 2] {
     [native(), adapter()]
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
 }
 
 pub fn sphere(center: &[f64], diameter: f64) -> Value {

@@ -111,9 +111,7 @@ fn diverged_flow_names_a_cell() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24, rng_seed: prop::test_runner::RngSeed::Fixed(7), failure_persistence: None, ..Default::default()
-    })]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn any_small_splash_keeps_its_mass_and_its_closed_surface(

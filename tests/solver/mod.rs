@@ -3,6 +3,7 @@
 mod boundaries;
 mod bubbles;
 mod case;
+mod collision;
 mod curvature;
 mod free_surface;
 mod phase_field;

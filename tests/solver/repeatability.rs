@@ -46,10 +46,17 @@ fn assert_agree(case: &Case, a: &mut Run, b: &mut Run) {
     assert_near(a_totals.liquid.centroid[2], b_totals.liquid.centroid[2], 1e-5);
 }
 
+/// tools/test runs this one on SwiftShader and under the validation layer too.
 #[test]
-fn engines_agree_to_round_off() {
-    for case in splashes() {
-        assert_agree(&case, &mut case.on(&native()), &mut case.on(&adapter()));
+fn engines_agree_on_the_default_splash() {
+    let case = &splashes()[0];
+    assert_agree(case, &mut case.on(&native()), &mut case.on(&adapter()));
+}
+
+#[test]
+fn engines_agree_on_the_other_splashes() {
+    for case in &splashes()[1..] {
+        assert_agree(case, &mut case.on(&native()), &mut case.on(&adapter()));
     }
 }
 

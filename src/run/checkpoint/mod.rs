@@ -110,7 +110,7 @@ impl Checkpoint {
     pub fn plan(&self, loaded: &Loaded) -> Result<Plan> {
         let mut plan = setup::plan(loaded)?;
         if plan.units.time_step() != self.header.time_step && loaded.scenario.grid.time_step.is_none() {
-            // The program's choice of a time step may depend on the end time.
+            // The run goes on with the time step that it began with, whatever a later release would choose.
             let mut pinned = loaded.clone();
             pinned.scenario.grid.time_step = Some(self.header.time_step);
             plan = setup::plan(&pinned).unwrap_or(plan);
