@@ -6,6 +6,8 @@
 const OUTFLOW = 0u;
 // Was left over by conversions with no neighbour to take it, and waits to be handed back.
 const STRAY = 1u;
-// Plain words: how many cells will take stray mass, and how much each.
+// The phase field books its outflow here first, as phi shows the loss only in the next step.
+const LEAVING = 2u;
+// The free surface has plain words there: how many cells will take stray mass, and how much each.
 const TAKERS_WORD = 4u;
 const DOSE_WORD = 5u;

@@ -3,8 +3,7 @@
 #import free_surface/populations
 
 override relaxation_time: real;
-// The moments above the second order keep this share of what a single relaxation time leaves of them:
-// 1 is the paper's collision, 0 the regularized one.
+// 1 - the rate of the moments above the second order. In the paper's collision it is that of the shear stress.
 override higher_moments_kept: real;
 // The rate for the trace of the stress; 0 stands for the shear rate.
 override bulk_rate: real;
@@ -23,7 +22,7 @@ fn collide(f: array<real, $LINKS>, force: vec3r) -> Collided {
         rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(volume, deviator(stress)));
     }
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
-    let keep = higher_moments_kept * (1.0 - rate);
+    let keep = higher_moments_kept;
     var second = plus(plus(scaled(1.0 - keep, m.second), -rate, stress), 2.0, work);
     if bulk_rate != 0.0 {
         second = plus(second, rate - bulk_rate, isotropic_part(stress));

@@ -16,6 +16,6 @@ fn open_outlets(here: Pooled, phi: real, u: vec3r) {
     }
     // What flows in is gas.
     let leaving = quantized(outward * max(phi, 0.0));
-    ledger_add(OUTFLOW, leaving);
+    ledger_add(LEAVING, leaving);
     h_set_mine(here, 0u, h_mine(here, 0u) - amount(leaving) * amount(WHOLE / QUANTA));
 }

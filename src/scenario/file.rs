@@ -205,6 +205,8 @@ pub struct FreeSurfaceSettings {
     pub bubbles_split: Option<bool>,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: Option<bool>,
+    /// The moments that carry no physics relax at the rate that keeps walls in their place.
+    pub two_rates: Option<bool>,
     /// The collision damps the moments that carry no physics. By default it does so on a coarse grid.
     pub regularized: Option<bool>,
 }

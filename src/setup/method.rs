@@ -39,6 +39,7 @@ fn free_surface(scenario: &mut Scenario, conditions: &Conditions) -> FreeSurface
         consistent_flux: switch(&mut settings.consistent_flux),
         bubbles_split: switch(&mut settings.bubbles_split),
         balanced_bubbles: switch(&mut settings.balanced_bubbles),
+        two_rates: switch(&mut settings.two_rates),
         regularized: *settings.regularized.get_or_insert(conditions.is_coarse),
     }
 }

@@ -94,6 +94,8 @@ pub struct FreeSurface {
     pub bubbles_split: bool,
     /// A bubble starts at the pressure of the liquid around it.
     pub balanced_bubbles: bool,
+    /// The moments that carry no physics relax at the rate that keeps walls in their place.
+    pub two_rates: bool,
     /// The collision damps the moments that carry no physics, instead of relaxing all at one rate.
     pub regularized: bool,
 }

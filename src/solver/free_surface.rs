@@ -22,6 +22,19 @@ fn velocities(problem: &Problem) -> usize {
     if problem.dimensions == 2 { 9 } else { 19 }
 }
 
+/// What the moments above the second order keep in a collision.
+fn higher_moments_kept(method: &FreeSurface, viscosity: f64) -> f64 {
+    let shear = 3.0 * viscosity;
+    // Relaxation times less 1/2. With their product at 1/4, a wall lies in the same place at any viscosity
+    // (Ginzburg's two-relaxation-time collision). The ratio is bounded, as it damps the smallest eddies.
+    let higher = match (method.regularized, method.two_rates) {
+        (true, _) => 0.5,
+        (false, true) => (0.25 / shear).min(100.0 * shear),
+        (false, false) => shear,
+    };
+    1.0 - 1.0 / (0.5 + higher)
+}
+
 pub fn stores(problem: &Problem) -> Vec<Store> {
     let lattice = Store::lattice(["f_rest", "f_tail", "f_head"], memory::stored(problem), velocities(problem));
     let surface = Store { name: "surface", element: memory::real(problem), planes: 5, saved: 3 };
@@ -73,6 +86,7 @@ impl Surface {
     fn describe(&self, rig: &mut Rig) {
         let method = &self.method;
         let links = velocities(&rig.problem) as f64;
+        let higher_moments_kept = higher_moments_kept(method, rig.problem.viscosity);
         let walls_wet = rig.problem.walls.iter().any(|wall| wall.contact_angle.is_some());
         let bulk_time = 0.5 + 1.5 * rig.problem.dimensions as f64 * BULK_VISCOSITY;
         rig.context
@@ -87,7 +101,7 @@ impl Surface {
             .constant("levels_ripples", method.curvature == Curvature::HeightFunction)
             .constant("bubbles_split", method.bubbles_split)
             .constant("walls_wet", walls_wet)
-            .constant("higher_moments_kept", if method.regularized { 0.0 } else { 1.0 })
+            .constant("higher_moments_kept", higher_moments_kept)
             .constant("bulk_rate", if method.regularized || method.subcell_pressure { 1.0 / bulk_time } else { 0.0 });
     }
 

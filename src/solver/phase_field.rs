@@ -22,6 +22,10 @@ fn velocities(problem: &Problem, method: &PhaseField) -> [usize; 2] {
     }
 }
 
+fn has_outlets(problem: &Problem) -> bool {
+    problem.faces.as_flattened().contains(&Face::Outflow)
+}
+
 pub fn stores(problem: &Problem, method: &PhaseField) -> Vec<Store> {
     let [flow, phase] = velocities(problem, method);
     let amount = if memory::real(problem) == Element::F64 { Element::F64 } else { Element::I32 };
@@ -40,7 +44,7 @@ struct Ambient {
 impl Ambient {
     fn of(problem: &Problem, method: &PhaseField, start: &Start) -> Self {
         let gravity = problem.gravity.steady;
-        if problem.faces.as_flattened().contains(&Face::Outflow) {
+        if has_outlets(problem) {
             // The atmosphere beyond an outlet is as heavy as the gas inside.
             return Self { density: method.gas_density, ..Self::default() };
         }
@@ -105,6 +109,9 @@ impl Mixture {
 
 impl Model for Mixture {
     fn step(&self, script: &mut Script, _with_upkeep: bool) -> Result<()> {
+        if has_outlets(&script.rig.problem) {
+            script.over(Over::Count(2), "phase_field/settle")?;
+        }
         if self.lagging {
             script.over(Over::Pool, "phase_field/collide")?;
             script.look_ahead(["fills", "next_fills"]);

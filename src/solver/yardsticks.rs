@@ -40,7 +40,7 @@ pub fn bare_kernel_rate(engine: &SharedEngine) -> Result<f64> {
     let problem = periodic_box([208, 160, 150]);
     let cells = Grid::of(&problem).len();
     let mut rig = Rig::new(engine, &problem)?;
-    rig.context.constant("higher_moments_kept", 1.0).constant("bulk_rate", 0.0);
+    rig.context.constant("higher_moments_kept", 1.0 - 1.0 / (0.5 + 3.0 * problem.viscosity)).constant("bulk_rate", 0.0);
     for store in Store::lattice(["f_rest", "f_tail", "f_head"], Element::F32, 19) {
         rig.allocate(store.name, store.element, store.planes, cells)?;
     }
@@ -63,6 +63,7 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         consistent_flux: false,
         bubbles_split: false,
         balanced_bubbles: false,
+        two_rates: false,
         regularized: false,
     };
     Problem {

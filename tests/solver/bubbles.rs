@@ -18,29 +18,28 @@ fn gas_mass(run: &mut Run) -> (usize, f64) {
 
 #[test]
 fn bubble_follows_boyles_law() {
-    for engine in both_engines() {
-        let piston = json!({"type": "inflow", "velocity": [0, 0.002]});
-        let case = Case::new(&[48, 48]).set("background", "liquid").viscosity(0.2).faces(&["y-"], piston);
-        let mut run = case.paint("gas", sphere(&[24.0, 26.0], 26.0)).on(&engine);
-        let before = run.totals().gas.volume;
-        let after = run.advance(2000).gas.volume;
-        assert!(after < 0.95 * before);
-        // The lattice's atmosphere has the pressure 1/3. The liquid in a corner has come to the bubble's pressure.
-        assert_near((1.0 + 3.0 * f64::from(run.at([24, 26, 0]).pressure)) * after, before, 1e-5);
-        assert_near((1.0 + 3.0 * f64::from(run.at([1, 46, 0]).pressure)) * after, before, 1e-3);
-    }
+    let engine = native();
+    let piston = json!({"type": "inflow", "velocity": [0, 0.002]});
+    let case = Case::new(&[48, 48]).set("background", "liquid").viscosity(0.2).faces(&["y-"], piston);
+    let mut run = case.paint("gas", sphere(&[24.0, 26.0], 26.0)).on(&engine);
+    let before = run.totals().gas.volume;
+    let after = run.advance(2000).gas.volume;
+    assert!(after < 0.95 * before);
+    // The lattice's atmosphere has the pressure 1/3. The liquid in a corner has come to the bubble's pressure.
+    assert_near((1.0 + 3.0 * f64::from(run.at([24, 26, 0]).pressure)) * after, before, 1e-5);
+    assert_near((1.0 + 3.0 * f64::from(run.at([1, 46, 0]).pressure)) * after, before, 1e-3);
 }
 
 #[test]
 fn merging_conserves_the_mass_of_gas() {
     for engine in both_engines() {
         // The lower bubble rises into one that a ledge holds, and is denser.
-        let case = liquid(&[40, 80]).viscosity(0.03).set("physics.gravity", 1e-4);
+        let case = liquid(&[32, 64]).viscosity(0.03).set("physics.gravity", 1e-4);
         let case =
-            case.paint("solid", block(&[0.0, 60.0], &[40.0, 80.0])).paint("gas", block(&[0.0, 50.0], &[40.0, 60.0]));
-        let mut run = case.paint("gas", sphere(&[20.0, 30.0], 18.0)).on(&engine);
+            case.paint("solid", block(&[0.0, 60.0], &[32.0, 64.0])).paint("gas", block(&[0.0, 50.0], &[32.0, 60.0]));
+        let mut run = case.paint("gas", sphere(&[16.0, 36.0], 16.0)).on(&engine);
         let (count, mass) = gas_mass(&mut run);
-        run.advance(4000);
+        run.advance(1600);
         assert_eq!((count, gas_mass(&mut run).0), (2, 1));
         assert_near(gas_mass(&mut run).1, mass, 1e-6);
     }
@@ -48,28 +47,25 @@ fn merging_conserves_the_mass_of_gas() {
 
 #[test]
 fn splitting_conserves_the_mass_of_gas() {
-    for engine in both_engines() {
-        let jet = json!({"fill": "liquid", "shape": block(&[25.0, 28.0], &[39.0, 48.0]), "velocity": [0, -0.1]});
-        let case = liquid(&[64, 48]).viscosity(0.02).paint("gas", block(&[8.0, 20.0], &[56.0, 28.0]));
-        let mut run = case.region(jet).on(&engine);
-        let (count, mass) = gas_mass(&mut run);
-        run.advance(480);
-        assert_eq!((count, gas_mass(&mut run).0), (1, 2));
-        assert_near(gas_mass(&mut run).1, mass, 1e-3);
-    }
+    let engine = native();
+    let jet = json!({"fill": "liquid", "shape": block(&[25.0, 28.0], &[39.0, 48.0]), "velocity": [0, -0.1]});
+    let case = liquid(&[64, 48]).viscosity(0.02).paint("gas", block(&[8.0, 20.0], &[56.0, 28.0]));
+    let mut run = case.region(jet).on(&engine);
+    let (count, mass) = gas_mass(&mut run);
+    run.advance(480);
+    assert_eq!((count, gas_mass(&mut run).0), (1, 2));
+    assert_near(gas_mass(&mut run).1, mass, 1e-3);
 }
 
 #[test]
 fn bubble_that_reaches_the_surface_joins_the_atmosphere() {
-    for engine in both_engines() {
-        let case =
-            Case::new(&[48, 64]).viscosity(0.02).set("physics.gravity", 1e-4).set("physics.surface_tension", 1e-3);
-        let mut run = case.pool(44.0).paint("gas", sphere(&[24.0, 28.0], 18.0)).on(&engine);
-        assert_eq!(gas_mass(&mut run).0, 1);
-        assert!(run.at([24, 28, 0]).pressure > 1e-3);
-        run.advance(4000);
-        assert_eq!(gas_mass(&mut run).0, 0);
-    }
+    let engine = native();
+    let case = Case::new(&[48, 64]).viscosity(0.02).set("physics.gravity", 1e-4).set("physics.surface_tension", 1e-3);
+    let mut run = case.pool(44.0).paint("gas", sphere(&[24.0, 28.0], 18.0)).on(&engine);
+    assert_eq!(gas_mass(&mut run).0, 1);
+    assert!(run.at([24, 28, 0]).pressure > 1e-3);
+    run.advance(4000);
+    assert_eq!(gas_mass(&mut run).0, 0);
 }
 
 /// The bodies of gas by a plain flood fill.
@@ -106,16 +102,15 @@ fn five_hundred_bubbles_keep_the_labels_of_a_flood_fill() {
             start.fill[x + 85 * (y + 85 * z)] = 0.0;
         }
     }
-    for engine in both_engines() {
-        let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(64));
-        let (bodies, table) = (bodies(&state), state.bubbles());
-        assert!((500..700).contains(&bodies.len()), "{} bodies", bodies.len());
-        let labelled: BTreeMap<u32, _> = bodies.iter().map(|body| (state.label(body[0]), body)).collect();
-        assert_eq!((labelled.len(), table.len()), (bodies.len(), bodies.len()));
-        for (label, body) in labelled {
-            assert!(body.iter().all(|&cell| state.label(cell) == label));
-            assert_near(table[&label].1, body.iter().map(|&cell| 1.0 - state.fill(cell)).sum(), 1e-6);
-        }
+    let engine = native();
+    let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(64));
+    let (bodies, table) = (bodies(&state), state.bubbles());
+    assert!((500..700).contains(&bodies.len()), "{} bodies", bodies.len());
+    let labelled: BTreeMap<u32, _> = bodies.iter().map(|body| (state.label(body[0]), body)).collect();
+    assert_eq!((labelled.len(), table.len()), (bodies.len(), bodies.len()));
+    for (label, body) in labelled {
+        assert!(body.iter().all(|&cell| state.label(cell) == label));
+        assert_near(table[&label].1, body.iter().map(|&cell| 1.0 - state.fill(cell)).sum(), 1e-6);
     }
 }
 

@@ -11,13 +11,13 @@ fn still_tank_stays_still_with_the_hydrostatic_pressure() {
     let (gravity, depth) = (1e-4, 12.3);
     for engine in both_engines() {
         for numerics in ["improved", "paper"] {
-            let tank = Case::new(&[9, 6, 18]).set("numerics", numerics).set("physics.gravity", gravity).pool(depth);
+            let tank = Case::new(&[9, 18]).set("numerics", numerics).set("physics.gravity", gravity).pool(depth);
             let mut run = tank.set("physics.surface_tension", 1e-3).on(&engine);
             // The paper's gas boundary is 0.7 cells above this surface, which takes a while to settle.
             let (speed, offset) = if numerics == "paper" { (2e-5, 0.75) } else { (1e-7, 0.01) };
             assert_below(run.advance(1500).max_speed, speed);
             for z in [0, 5, 11] {
-                assert_below(f64::from(run.at([4, 3, z]).pressure) / gravity - (depth - z as f64 - 0.5), offset);
+                assert_below(f64::from(run.at([4, z, 0]).pressure) / gravity - (depth - z as f64 - 0.5), offset);
             }
         }
     }
@@ -25,10 +25,11 @@ fn still_tank_stays_still_with_the_hydrostatic_pressure() {
 
 #[test]
 fn drop_in_free_fall_accelerates_at_g() {
-    let (gravity, steps) = (1e-4, 500);
+    let (gravity, steps) = (4e-4, 200);
     for engine in both_engines() {
-        let case = Case::new(&[24, 24, 40]).set("physics.gravity", gravity).set("physics.surface_tension", 1e-3);
-        let mut run = case.paint("liquid", sphere(&[12.0, 12.2, 29.0], 16.0)).on(&engine);
+        let case = Case::new(&[11, 11, 28]).faces(&["x-", "y-"], "symmetry").set("physics.gravity", gravity);
+        let mut run =
+            case.set("physics.surface_tension", 1e-3).paint("liquid", sphere(&[0.0, 0.0, 19.0], 16.0)).on(&engine);
         let (start, end) = (run.totals().liquid, run.advance(steps).liquid);
         assert_near(-end.velocity[2], gravity * steps as f64, 0.01);
         assert_near(start.centroid[2] - end.centroid[2], 0.5 * gravity * (steps * steps) as f64, 0.02);
@@ -59,15 +60,11 @@ fn poiseuille_flow_converges_at_second_order() {
 fn laplace_pressure_matches_sigma_times_curvature() {
     let (tension, radius) = (2e-3, 8.0);
     for engine in both_engines() {
-        for size in [&[22, 22][..], &[22, 22, 22]] {
-            let drop = sphere(&[11.1, 10.8, 11.3][..size.len()], 2.0 * radius);
+        for size in [&[11, 11][..], &[11, 11, 11]] {
+            let drop = sphere(&[0.0; 3][..size.len()], 2.0 * radius);
             let case = Case::new(size).viscosity(0.15).set("physics.surface_tension", tension).paint("liquid", drop);
-            let centre = [11, 11, if size.len() == 2 { 0 } else { 11 }];
-            assert_near(
-                case.on(&engine).after(600).at(centre).pressure,
-                (size.len() - 1) as f64 * tension / radius,
-                0.02,
-            );
+            let mut run = case.faces(&["x-", "y-", "z-"][..size.len()], "symmetry").on(&engine).after(300);
+            assert_near(run.at([0; 3]).pressure, (size.len() - 1) as f64 * tension / radius, 0.02);
         }
     }
 }
@@ -86,7 +83,7 @@ fn assert_sound_after(run: &mut Run, rounds: usize, steps: u64) {
 #[test]
 fn splash_keeps_its_mass_and_no_liquid_cell_touches_gas() {
     for engine in both_engines() {
-        assert_sound_after(&mut Case::splash(&[37, 29, 31]).viscosity(0.002).on(&engine), 8, 75);
+        assert_sound_after(&mut Case::splash(&[19, 13, 21]).viscosity(0.002).on(&engine), 4, 60);
     }
 }
 

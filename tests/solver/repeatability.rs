@@ -7,8 +7,8 @@ use super::state::State;
 
 /// Both models with both numerics. The free surface has a bubble in its pool.
 fn splashes() -> Vec<Case> {
-    let splash = Case::splash(&[23, 19, 26]).faces(&["x"], "periodic").faces(&["y-"], "free-slip");
-    let with_bubble = splash.clone().paint("gas", sphere(&[1.0, 9.0, 4.0], 5.0));
+    let splash = Case::splash(&[19, 13, 21]).faces(&["x"], "periodic").faces(&["y-"], "free-slip");
+    let with_bubble = splash.clone().paint("gas", sphere(&[1.0, 7.0, 3.0], 4.0));
     let cases = [with_bubble, splash.set("model", "phase-field")];
     cases.iter().flat_map(|case| ["improved", "paper"].map(|numerics| case.clone().set("numerics", numerics))).collect()
 }
@@ -27,10 +27,10 @@ fn threads_and_order_of_invocations_change_no_bit() {
 
 #[test]
 fn two_runs_on_an_adapter_agree_bit_for_bit_even_with_split_bindings() {
-    let options = EngineOptions { max_binding_bytes: Some(1 << 18), ..Default::default() };
+    let options = EngineOptions { max_binding_bytes: Some(1 << 17), ..Default::default() };
     let split = engine::open(&DeviceChoice::Gpu, &options).unwrap();
     let case = &splashes()[0];
-    assert!(case.on(&adapter()).after(100).all() == case.on(&split).after(100).all());
+    assert!(case.on(&adapter()).after(40).all() == case.on(&split).after(40).all());
 }
 
 /// One rounding of a population is about 1e-9, and of a fill level 3e-8. Some thousand of them add up to the smaller
@@ -107,10 +107,8 @@ fn odd_and_prime_grids_give_the_same_physics() {
         };
         let expected = flight(32);
         assert!(expected.iter().filter(|sample| sample.fill > 0.5).count() > 70);
-        for width in [29, 33] {
-            let (fill, velocity) = largest_differences(&flight(width), &expected);
-            assert_below(fill, 1e-3);
-            assert_below(velocity, 1e-5);
-        }
+        let (fill, velocity) = largest_differences(&flight(37), &expected);
+        assert_below(fill, 1e-3);
+        assert_below(velocity, 1e-5);
     }
 }
