@@ -27,7 +27,6 @@ fn main(id: u32) {
     var extra_mass: real = 0.0;
     var wet: real = 0.0;
     var gas_swelling: real = 0.0;
-    var gas_cells: real = 0.0;
     var voids: real = 0.0;
     var alarm = 0u;
     var alarm_segment = 0u;
@@ -42,12 +41,11 @@ fn main(id: u32) {
             alarm_segment = select(alarm_segment, segment - first_segment(id), alarm_of(state) > alarm);
             alarm = max(alarm, alarm_of(state));
 #if MODEL == free_surface
-            // The gas has no velocity of its own. Its momentum is the integral of x (u.n) over its surface.
             // The paper's method leaves voids behind that touch no gas cell. They have a volume, but are no part of a body.
             let is_void = is_interface(flags) && (flags & RANK) == ENCLOSED;
-            gas = with_part(gas, zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), vec3r());
+            gas = with_part(gas, zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), state.velocity);
             voids += zero_unless(is_void, 1.0 - state.liquid);
-            gas_cells += zero_unless(!has(flags, WET), 1.0);
+            // Gas cells have no velocity. Their momentum is the integral of x (u.n) over the links that lead to them.
             if is_interface(flags) {
                 for (var i = 1u; i < $LINKS; i++) {
                     let c = vec3r(DIRECTION[i]);
@@ -58,15 +56,13 @@ fn main(id: u32) {
             }
 #else
             gas = with_part(gas, 1.0 - state.liquid, centre_of(site), state.velocity);
-            gas_cells += 1.0 - state.liquid;
 #endif
         }
     }
     put_body(id, 0u, liquid);
     put_body(id, 7u, gas);
-    put_vector(id, 14u, vec3r(extra_mass, gas_swelling, gas_cells));
+    put_vector(id, 14u, vec3r(extra_mass, gas_swelling, voids));
     // The alarm goes in halves, which any float holds exactly.
     put_vector(id, 17u, vec3r(wet, real(alarm >> 16u), real(alarm & 0xffffu)));
     put(id, 20u, real(alarm_segment));
-    put(id, 21u, voids);
 }

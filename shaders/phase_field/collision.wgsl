@@ -10,16 +10,15 @@ override consistent_viscous_force: bool;
 override geometric_tension: bool;
 
 fn capillary_force(profile: Profile) -> vec3r {
-    let laplacian = trace(profile.hessian);
     if geometric_tension {
         // sigma kappa grad(phi), with the curvature of phi's level sets. It does not depend on the profile across them.
         let n = unit(profile.gradient);
-        return surface_tension * (dot(n, times(profile.hessian, n)) - laplacian) * n;
+        return surface_tension * (dot(n, times(profile.hessian, n)) - trace(profile.hessian)) * n;
     }
     // mu grad(phi), where mu = 4 beta phi (phi - 1) (phi - 1/2) - kappa lap(phi), beta = 12 sigma / xi and
     // kappa = 1.5 sigma xi. It resists any strain of the profile, and the work done on that is lost to the mobility.
     let well = profile.phi * (profile.phi - 1.0) * (profile.phi - 0.5);
-    return surface_tension * (48.0 / interface_width * well - 1.5 * interface_width * laplacian) * profile.gradient;
+    return surface_tension * (48.0 / interface_width * well - 1.5 * interface_width * profile.laplacian) * profile.gradient;
 }
 
 // nu (grad u + grad u^T) . grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau.

@@ -8,7 +8,7 @@ override interface_width: real;
 // phi by cell, continued into walls.
 var<storage, read> fills: array<real>;
 
-struct Profile { phi: real, gradient: vec3r, hessian: Tensor }
+struct Profile { phi: real, gradient: vec3r, laplacian: real, hessian: Tensor }
 
 fn profile_at(site: Site, flags: u32) -> Profile {
     var phi: array<real, $BLOCK>;
@@ -31,8 +31,8 @@ fn profile_at(site: Site, flags: u32) -> Profile {
         second = plus(second, bend, square(c));
         sum += bend;
     }
-    // The Hessian is 9 sum w (c c - I/3) (phi_c - phi_0). Its trace is the isotropic Laplacian.
-    return Profile(phi[0], gradient, plus(scaled(9.0, second), -3.0 * sum, Tensor(vec3r(AXES), vec3r())));
+    // The Hessian is 9 sum w (c c - I/3) (phi_c - phi_0).
+    return Profile(phi[0], gradient, 6.0 * sum, plus(scaled(9.0, second), -3.0 * sum, Tensor(vec3r(AXES), vec3r())));
 }
 
 // The flux that keeps the tanh profile against diffusion: (1/3) 4 phi (1 - phi) / xi along the normal.

@@ -11,13 +11,12 @@ const LIQUID: usize = 0;
 const GAS: usize = 7;
 const EXTRA_MASS: usize = 14;
 const GAS_SWELLING: usize = 15;
-const GAS_CELLS: usize = 16;
+const VOIDS: usize = 16;
 const WET: usize = 17;
 const ALARM_HIGH: usize = 18;
 const ALARM_LOW: usize = 19;
 const ALARM_SEGMENT: usize = 20;
-const VOIDS: usize = 21;
-const ROWS: usize = 22;
+const ROWS: usize = 21;
 
 /// The unit of the ledger and of the bubbles' table is 1 / QUANTA.
 pub const QUANTA: f64 = 16_777_216.0;
@@ -66,10 +65,10 @@ impl Rig {
         let ledger = self.read_words("ledger")?;
         let [outflow, stray] =
             [0, 2].map(|low| (i64::from(ledger[low + 1]) << 32 | i64::from(ledger[low])) as f64 / QUANTA);
-        let body = |first: usize, swelling: f64, carriers: f64| {
+        let body = |first: usize, swelling: f64| {
             let mean = |sum: f64, weight: f64| if weight > 0.0 { sum / weight } else { 0.0 };
             let centroid = [1, 2, 3].map(|row| mean(rows[first + row], rows[first]));
-            let velocity = [0, 1, 2].map(|axis| mean(rows[first + 4 + axis] - swelling * centroid[axis], carriers));
+            let velocity = [0, 1, 2].map(|axis| mean(rows[first + 4 + axis] - swelling * centroid[axis], rows[first]));
             Phase { volume: rows[first], centroid, velocity }
         };
         let fastest = self.fastest(&parts);
@@ -77,8 +76,8 @@ impl Rig {
             liquid_mass: rows[LIQUID] + rows[EXTRA_MASS] + stray,
             inflow,
             outflow,
-            liquid: body(LIQUID, 0.0, rows[LIQUID]),
-            gas: Phase { volume: rows[GAS] + rows[VOIDS], ..body(GAS, rows[GAS_SWELLING], rows[GAS_CELLS]) },
+            liquid: body(LIQUID, 0.0),
+            gas: Phase { volume: rows[GAS] + rows[VOIDS], ..body(GAS, rows[GAS_SWELLING]) },
             max_speed: fastest.speed,
             wet_cells: rows[WET] as u64,
             fault: (fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest),

@@ -38,13 +38,13 @@ fn slab_slides_along_a_free_slip_wall_without_slowing() {
 
 /// The angle of the circular or spherical cap that has a resting drop's volume and height.
 fn settled_angle(model: &str, dimensions: usize, degrees: f64, steps: u64) -> f64 {
-    let (size, diameter) = if dimensions == 2 { (vec![44, 40], 44.0) } else { (vec![26, 26, 24], 28.0) };
+    let (size, diameter) = if dimensions == 2 { (vec![46, 34], 38.0) } else { (vec![30, 30, 24], 28.0) };
     let case = Case::new(&size).set("model", model).set("physics.surface_tension", 0.01).viscosity(0.06);
     let case = case.set("physics.gas.density", 0.1).set("phase_field", json!({"mobility": 0.1, "interface_width": 4}));
     let floor = json!({"type": "no-slip", "contact_angle": degrees});
     let case = case.faces(&["x", "y"][..dimensions - 1], "free-slip").faces(&[["y-", "z-"][dimensions - 2]], floor);
     let mut run = case.paint("liquid", sphere(&vec![0.0; dimensions], diameter)).on(&native()).after(steps);
-    let column = if dimensions == 2 { [0..1, 0..40, 0..1] } else { [0..1, 0..1, 0..24] };
+    let column = if dimensions == 2 { [0..1, 0..34, 0..1] } else { [0..1, 0..1, 0..24] };
     let height: f64 = run.within(column).iter().map(|sample| f64::from(sample.fill)).sum();
     let shape = run.totals().liquid.volume / height.powi(dimensions as i32);
     let cap = |angle: f64| match dimensions {

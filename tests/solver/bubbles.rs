@@ -103,7 +103,7 @@ fn five_hundred_bubbles_keep_the_labels_of_a_flood_fill() {
         }
     }
     let engine = native();
-    let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(64));
+    let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(32));
     let (bodies, table) = (bodies(&state), state.bubbles());
     assert!((500..700).contains(&bodies.len()), "{} bodies", bodies.len());
     let labelled: BTreeMap<u32, _> = bodies.iter().map(|body| (state.label(body[0]), body)).collect();

@@ -68,6 +68,12 @@ impl Case {
             .region(json!({"fill": "liquid", "shape": sphere(&centre, 0.4 * height), "velocity": velocity}))
     }
 
+    /// An adapter compiles the kernels anew for each grid, which is slow on a software one. So 3D tests share this one.
+    pub fn small_splash() -> Self {
+        let splash = Self::splash(&[19, 13, 21]).faces(&["x"], "periodic").faces(&["y-"], "free-slip");
+        splash.paint("gas", sphere(&[1.0, 7.0, 3.0], 4.0))
+    }
+
     pub fn set(mut self, path: &str, value: impl Into<Value>) -> Self {
         *path.split('.').fold(&mut self.0, |node, key| &mut node[key]) = value.into();
         self

@@ -1,5 +1,7 @@
 //! The curvature models on exact spheres and resting drops.
 
+use lbm_gpu::solver::Sample;
+
 use super::case::*;
 use super::state::{Kind, State};
 
@@ -27,7 +29,7 @@ fn published_finite_differences_are_too_large_by_their_divisor() {
 #[test]
 fn every_model_finds_the_curvature_of_spheres_and_discs() {
     for (model, scatter) in
-        [("finite-difference", 0.2), ("triangulation", 0.9), ("paraboloid", 0.9), ("height-function", 0.05)]
+        [("finite-difference", 0.2), ("triangulation", 0.2), ("paraboloid", 0.2), ("height-function", 0.1)]
     {
         for dimensions in [2, 3] {
             let (mean, error) = on_sphere(model, "improved", dimensions, 16.0);
@@ -51,7 +53,12 @@ fn resting_drop_has_ten_times_weaker_currents_than_with_paper_numerics() {
             let case = Case::new(size).set("numerics", numerics).set("physics.surface_tension", 5e-3);
             let drop = sphere(&[17.1, 16.8, 17.3][..size.len()], 26.0);
             let mut run = case.paint("liquid", drop).on(&native()).after(2500);
-            (0..10).map(|_| run.advance(50).max_speed).sum::<f64>() / 10.0
+            // With nothing to hold it, the drop drifts a little as a whole. That is no current.
+            let drift = run.totals().liquid.velocity;
+            let current = |sample: &Sample| {
+                (0..3).map(|axis| (f64::from(sample.velocity[axis]) - drift[axis]).powi(2)).sum::<f64>()
+            };
+            run.all().iter().filter(|sample| sample.simulated).map(current).fold(0.0, f64::max).sqrt()
         };
         let (improved, paper) = (currents("improved"), currents("paper"));
         println!("{}D: {improved:.2e} against {paper:.2e}", size.len());

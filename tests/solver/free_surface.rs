@@ -23,13 +23,18 @@ fn still_tank_stays_still_with_the_hydrostatic_pressure() {
     }
 }
 
+/// Mirrors on the lower faces, so that a drop in the corner is whole.
+fn octant(size: &[usize]) -> Case {
+    let case = Case::new(size).viscosity(0.15).set("physics.surface_tension", 2e-3);
+    case.faces(&["x-", "y-", "z-"][..size.len()], "symmetry")
+}
+
 #[test]
 fn drop_in_free_fall_accelerates_at_g() {
     let (gravity, steps) = (4e-4, 200);
     for engine in both_engines() {
-        let case = Case::new(&[11, 11, 28]).faces(&["x-", "y-"], "symmetry").set("physics.gravity", gravity);
-        let mut run =
-            case.set("physics.surface_tension", 1e-3).paint("liquid", sphere(&[0.0, 0.0, 19.0], 16.0)).on(&engine);
+        let case = octant(&[11, 11, 28]).set("physics.gravity", gravity);
+        let mut run = case.paint("liquid", sphere(&[0.0, 0.0, 19.0], 16.0)).on(&engine);
         let (start, end) = (run.totals().liquid, run.advance(steps).liquid);
         assert_near(-end.velocity[2], gravity * steps as f64, 0.01);
         assert_near(start.centroid[2] - end.centroid[2], 0.5 * gravity * (steps * steps) as f64, 0.02);
@@ -60,10 +65,9 @@ fn poiseuille_flow_converges_at_second_order() {
 fn laplace_pressure_matches_sigma_times_curvature() {
     let (tension, radius) = (2e-3, 8.0);
     for engine in both_engines() {
-        for size in [&[11, 11][..], &[11, 11, 11]] {
-            let drop = sphere(&[0.0; 3][..size.len()], 2.0 * radius);
-            let case = Case::new(size).viscosity(0.15).set("physics.surface_tension", tension).paint("liquid", drop);
-            let mut run = case.faces(&["x-", "y-", "z-"][..size.len()], "symmetry").on(&engine).after(300);
+        for size in [&[11, 11][..], &[11, 11, 28]] {
+            let mut run =
+                octant(size).paint("liquid", sphere(&[0.0; 3][..size.len()], 2.0 * radius)).on(&engine).after(300);
             assert_near(run.at([0; 3]).pressure, (size.len() - 1) as f64 * tension / radius, 0.02);
         }
     }
@@ -83,7 +87,7 @@ fn assert_sound_after(run: &mut Run, rounds: usize, steps: u64) {
 #[test]
 fn splash_keeps_its_mass_and_no_liquid_cell_touches_gas() {
     for engine in both_engines() {
-        assert_sound_after(&mut Case::splash(&[19, 13, 21]).viscosity(0.002).on(&engine), 4, 60);
+        assert_sound_after(&mut Case::small_splash().on(&engine), 4, 60);
     }
 }
 

@@ -5,11 +5,9 @@ use lbm_gpu::engine::{self, DeviceChoice, EngineOptions, Order};
 use super::case::*;
 use super::state::State;
 
-/// Both models with both numerics. The free surface has a bubble in its pool.
+/// Both models with both numerics.
 fn splashes() -> Vec<Case> {
-    let splash = Case::splash(&[19, 13, 21]).faces(&["x"], "periodic").faces(&["y-"], "free-slip");
-    let with_bubble = splash.clone().paint("gas", sphere(&[1.0, 7.0, 3.0], 4.0));
-    let cases = [with_bubble, splash.set("model", "phase-field")];
+    let cases = MODELS.map(|model| Case::small_splash().set("model", model));
     cases.iter().flat_map(|case| ["improved", "paper"].map(|numerics| case.clone().set("numerics", numerics))).collect()
 }
 
