@@ -69,7 +69,8 @@ fn every_variant() -> Outcome<Vec<(String, String)>> {
 fn kernels_of(name: &str, settings: &[String]) -> Outcome<Vec<(String, String)>> {
     let overrides = scenario::Overrides { set: settings.to_vec(), ..Default::default() };
     let plan = setup::plan(&scenario::load(name, &overrides)?)?;
-    let (adapter, info) = gpu::adapters().into_iter().next().ok_or("there is no adapter to set the scenario up on")?;
+    let adapter = gpu::adapters().into_iter().find(|(_, info)| !info.name.contains("Null hardware"));
+    let (adapter, info) = adapter.ok_or("there is no adapter to set the scenario up on")?;
     let gpu = Arc::new(Gpu::open(&adapter, info, &EngineOptions::default())?);
     let mut solver = solver::create(&(gpu.clone() as SharedEngine), &plan.problem, &plan.start()?)?;
     solver.advance(1)?;

@@ -99,12 +99,9 @@ fn stepped(site: Site, dx: i32, start: u32, leading_x: i32, leading_index: u32) 
 // The index of `neighbour(site, d)`, for a site inside the box.
 fn cell_at(site: Site, d: vec3i) -> u32 {
     let at = neighbour(site, d);
-    if abs(d.x) > 1 {
-        return cell_of(at);
-    }
     let x = leading_x(site, d.x, cells_x);
-    let in_row = stepped(site, d.x, site.column * 16u, x, u32(image(x, d.x, cells_x, lower_x, upper_x)));
-    return first_segment_of_row(at) * 16u + in_row;
+    let near = stepped(site, d.x, site.column * 16u, x, u32(image(x, d.x, cells_x, lower_x, upper_x)));
+    return first_segment_of_row(at) * 16u + select(near, u32(at.x), abs(d.x) > 1);
 }
 
 fn wrapped(p: i32, d: i32, size: i32) -> i32 {
