@@ -116,7 +116,8 @@ impl Compiler {
     }
 
     fn statistics(&self, text: &str) -> Outcome<BTreeMap<String, u64>> {
-        let module = naga::front::wgsl::parse_str(text)?;
+        let mut module = naga::front::wgsl::parse_str(text)?;
+        naga::compact::compact(&mut module, naga::compact::KeepUnused::No);
         let code = spirv(&module)?;
         // SAFETY: plain Vulkan calls, whose arguments outlive them. RADV's statistics are all unsigned integers.
         unsafe {

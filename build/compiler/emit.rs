@@ -6,7 +6,7 @@ use super::graph::{Access, BlockId, Graph, Id, Op, ROOT, Type};
 use super::scalar::Constant;
 use super::schedule::Schedule;
 use super::shader::{Element, Interface};
-use super::streams::prefetched;
+use super::streams::{Streams, streams};
 
 pub struct Code {
     /// A block that uses the parameters of `engine::native::Entry`.
@@ -18,8 +18,8 @@ pub struct Code {
 pub fn emit(graph: &Graph, interface: &Interface) -> Code {
     let schedule = Schedule::of(graph);
     let (text, prologue, names) = Default::default();
-    let prefetched = prefetched(graph, &schedule, interface);
-    let mut writer = Writer { graph, interface, schedule: &schedule, prefetched, text, prologue, names };
+    let streams = streams(graph, &schedule, interface);
+    let mut writer = Writer { graph, interface, schedule: &schedule, streams, text, prologue, names };
     writer.block(ROOT);
     let prologue: String = writer.prologue.into_iter().collect();
     let body = writer.text;
@@ -31,7 +31,7 @@ struct Writer<'a> {
     graph: &'a Graph,
     interface: &'a Interface,
     schedule: &'a Schedule,
-    prefetched: HashMap<Id, Id>,
+    streams: Streams,
     text: String,
     /// The statements that fetch the arguments.
     prologue: BTreeSet<String>,
@@ -120,10 +120,13 @@ impl Writer<'_> {
 
     fn prefetch(&mut self, load: Id) {
         let node = &self.graph[load];
-        if let (Op::Read(access) | Op::Load(access), Some(start)) = (&node.op, self.prefetched.get(&load).copied()) {
+        if let (Op::Read(access) | Op::Load(access), Some(start)) = (&node.op, self.streams.starts.get(&load).copied())
+        {
             let (storage, binding) = (self.storage(access.resource), self.binding(access.resource));
             let place = self.operands(&[node.operands[0], start], false).join(", ");
-            self.line(format!("{storage}::prefetch_after({binding}, {place});"));
+            for groups in self.streams.distances {
+                self.line(format!("{storage}::prefetch_ahead({binding}, {place}, {groups});"));
+            }
         }
     }
 

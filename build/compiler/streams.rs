@@ -6,8 +6,14 @@ use super::graph::{BlockId, Graph, Id, Op, ROOT};
 use super::schedule::Schedule;
 use super::shader::Interface;
 
-/// By load: the start of its run. Only a kernel that reads some buffer at its own id is taken to stream.
-pub fn prefetched(graph: &Graph, schedule: &Schedule, interface: &Interface) -> HashMap<Id, Id> {
+pub struct Streams {
+    /// By load: the start of its run.
+    pub starts: HashMap<Id, Id>,
+    /// How many groups ahead to prefetch.
+    pub distances: &'static [usize],
+}
+
+pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Streams {
     let mut statements = Vec::new();
     outside_loops(graph, schedule, ROOT, &mut statements);
     let stream = |id: Id| {
@@ -21,8 +27,11 @@ pub fn prefetched(graph: &Graph, schedule: &Schedule, interface: &Interface) -> 
             _ => None,
         }
     };
-    let streams: HashMap<_, _> = statements.into_iter().filter_map(stream).collect();
-    if streams.values().any(|&start| graph[start].op == Op::FirstId) { streams } else { HashMap::new() }
+    let starts: HashMap<_, _> = statements.into_iter().filter_map(stream).collect();
+    // A kernel that reads at its own id sweeps its buffers; the second distance covers for a group that had no work.
+    // Any other follows a list, whose entries are consecutive only for a while.
+    let sweeps = starts.values().any(|&start| graph[start].op == Op::FirstId);
+    Streams { starts, distances: if sweeps { &[16, 17] } else { &[3] } }
 }
 
 fn outside_loops(graph: &Graph, schedule: &Schedule, block: BlockId, statements: &mut Vec<Id>) {

@@ -9,9 +9,6 @@ use super::super::{LANES, by_lane};
 use super::arithmetic::{Double, Flag, Int, Single, double, flag, int, single};
 use super::memory;
 
-/// How far ahead a kernel that streams through its buffers asks for them.
-const PREFETCHED_GROUPS: usize = 16;
-
 /// How an index falls into runs of consecutive elements. It also serves that index plus any shared `shift`.
 pub struct Runs {
     index: Int,
@@ -120,10 +117,10 @@ macro_rules! accesses {
                     unsafe { memory::$scatter(binding.plane(plane), indices(binding, runs, shift), mask, encode(values)) }
                 }
 
-                /// Two vectors, since the group before may have had nothing to do.
-                pub fn prefetch_after(binding: Binding, plane: u32, first: u32) {
-                    let ahead = binding.run::<$stored>(plane, first).wrapping_add(PREFETCHED_GROUPS * LANES);
-                    for line in 0..2 * size_of::<[$stored; LANES]>() / CACHE_LINE {
+                /// Asks for the run that lies so many groups of lanes further on.
+                pub fn prefetch_ahead(binding: Binding, plane: u32, first: u32, groups: usize) {
+                    let ahead = binding.run::<$stored>(plane, first).wrapping_add(groups * LANES);
+                    for line in 0..size_of::<[$stored; LANES]>().div_ceil(CACHE_LINE) {
                         prefetch(ahead.cast::<i8>().wrapping_add(line * CACHE_LINE));
                     }
                 }
