@@ -23,6 +23,7 @@ pub struct Binding {
     /// The bytes from one plane to the next.
     stride: usize,
     /// The elements in a plane.
+    #[allow(dead_code, reason = "only kernels that call arrayLength read it")]
     pub len: u32,
     /// The bits of an index that count; at most 31.
     pub index_bits: u32,

@@ -79,7 +79,9 @@ macro_rules! accesses {
                 }
 
                 /// The lanes of `in_first` are in the run from `first`, the others in that from `other`.
-                pub unsafe fn load_two_runs(binding: Binding, plane: u32, first: u32, other: u32, in_first: u32) -> $vector {
+                pub unsafe fn load_two_runs(
+                    binding: Binding, plane: u32, first: u32, other: u32, in_first: u32,
+                ) -> $vector {
                     let in_first: Flag = flag::from_bits(in_first);
                     if first == other {
                         return unsafe { load_run(binding, plane, other) };
@@ -105,16 +107,20 @@ macro_rules! accesses {
                         return unsafe { load_two_runs(binding, plane, first, last, runs.in_first) };
                     }
                     std::hint::cold_path();
-                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices(binding, runs, shift), runs.mask) })
+                    let indices = indices(binding, runs, shift);
+                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices, runs.mask) })
                 }
 
-                pub unsafe fn store_runs(binding: Binding, plane: u32, runs: &Runs, shift: u32, mask: u32, values: $vector) {
+                pub unsafe fn store_runs(
+                    binding: Binding, plane: u32, runs: &Runs, shift: u32, mask: u32, values: $vector,
+                ) {
                     if runs.is_regular {
                         let (first, last) = (runs.starts[0].wrapping_add(shift), runs.starts[1].wrapping_add(shift));
                         return unsafe { store_two_runs(binding, plane, first, last, runs.in_first, mask, values) };
                     }
                     std::hint::cold_path();
-                    unsafe { memory::$scatter(binding.plane(plane), indices(binding, runs, shift), mask, encode(values)) }
+                    let indices = indices(binding, runs, shift);
+                    unsafe { memory::$scatter(binding.plane(plane), indices, mask, encode(values)) }
                 }
 
                 /// Asks for the run that lies so many groups of lanes further on.
@@ -130,7 +136,8 @@ macro_rules! accesses {
                 }
 
                 pub unsafe fn store_anywhere(binding: Binding, planes: Int, indices: Int, mask: u32, values: $vector) {
-                    unsafe { by_lane::store(binding, int::to_array(planes), int::to_array(indices), mask, encode(values)) }
+                    let (planes, indices) = (int::to_array(planes), int::to_array(indices));
+                    unsafe { by_lane::store(binding, planes, indices, mask, encode(values)) }
                 }
             }
         }

@@ -45,7 +45,7 @@ pub mod flag {
         xor(a, b) -> Flag = a ^ b;
         not(a) -> Flag = !a;
         bits(a) -> u32 = LEVEL.to_bitmask_mask32x16(a) as u32;
-        to_array(a) -> [bool; LANES] = int::to_array(int::select(a, int::splat(1), int::splat(0))).map(|lane| lane != 0);
+        to_array(a) -> [bool; LANES] = to_words(bits(a)).map(|lane| lane != 0);
     }
 
     operations! {

@@ -37,8 +37,9 @@ mod memory {
 
         pub unsafe fn gather_words(plane: *const u32, indices: [u32; LANES], _mask: u32) -> [u32; LANES] {
             let [low, high]: [__m256i; 2] = cast(indices);
+            let plane = plane.cast();
             // SAFETY: the caller's promise.
-            cast(unsafe { [_mm256_i32gather_epi32::<4>(plane.cast(), low), _mm256_i32gather_epi32::<4>(plane.cast(), high)] })
+            cast(unsafe { [_mm256_i32gather_epi32::<4>(plane, low), _mm256_i32gather_epi32::<4>(plane, high)] })
         }
 
         pub fn from_halves(halves: [u16; LANES]) -> [f32; LANES] {
@@ -48,7 +49,8 @@ mod memory {
 
         pub fn to_halves(singles: [f32; LANES]) -> [u16; LANES] {
             let [low, high]: [__m256; 2] = cast(singles);
-            cast([_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(low), _mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(high)])
+            const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT;
+            cast([_mm256_cvtps_ph::<NEAREST>(low), _mm256_cvtps_ph::<NEAREST>(high)])
         }
     }
 }

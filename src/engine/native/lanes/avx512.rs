@@ -41,13 +41,15 @@ mod memory {
         }
 
         pub unsafe fn gather_words(plane: *const u32, indices: [u32; LANES], mask: u32) -> [u32; LANES] {
+            let zero = _mm512_setzero_si512();
             // SAFETY: the caller's promise.
-            cast(unsafe { _mm512_mask_i32gather_epi32::<4>(_mm512_setzero_si512(), mask as u16, cast(indices), plane.cast()) })
+            cast(unsafe { _mm512_mask_i32gather_epi32::<4>(zero, mask as u16, cast(indices), plane.cast()) })
         }
 
         pub unsafe fn gather_halves(plane: *const u16, indices: [u32; LANES], mask: u32) -> [u16; LANES] {
+            let zero = _mm512_setzero_si512();
             // SAFETY: the caller's promise, and the two bytes after any element are in the mapping.
-            let words = unsafe { _mm512_mask_i32gather_epi32::<2>(_mm512_setzero_si512(), mask as u16, cast(indices), plane.cast()) };
+            let words = unsafe { _mm512_mask_i32gather_epi32::<2>(zero, mask as u16, cast(indices), plane.cast()) };
             cast(_mm512_cvtepi32_epi16(words))
         }
 
