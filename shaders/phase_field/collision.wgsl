@@ -28,7 +28,7 @@ fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3
 }
 
 // The gas is as soft as it is light, so liquid crushes a trapped pocket. Beyond this p*, the gas gives way instead of
-// pushing back, which the interface could not balance.
+// pushing back, which the interface could not balance. Where the lattice holds no depth, nothing crushes a bubble.
 const MOST_PRESSURE: real = 0.25;
 
 struct Flow { after: Moments, velocity: vec3r }
@@ -39,7 +39,7 @@ fn collide_flow(m: Moments, profile: Profile) -> Flow {
     if smagorinsky_squared != 0.0 {
         tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
     }
-    let pressure = select(m.zeroth, clamp(m.zeroth, -MOST_PRESSURE, MOST_PRESSURE), bounded_properties);
+    let pressure = select(m.zeroth, clamp(m.zeroth, -MOST_PRESSURE, MOST_PRESSURE), bounded_properties && ambient_density < 1.0);
     let density_slope = profile.gradient * ((1.0 - gas_density) * volume);
     let inviscid = capillary_force(profile) * volume
         + (1.0 - ambient_density * volume) * gravity()
