@@ -1,7 +1,5 @@
 //! The curvature models on exact spheres and resting drops.
 
-use lbm_gpu::solver::Sample;
-
 use super::case::*;
 use super::state::{Kind, State};
 
@@ -48,17 +46,11 @@ fn height_function_converges_on_spheres() {
 
 #[test]
 fn resting_drop_has_ten_times_weaker_currents_than_with_paper_numerics() {
-    for size in [&[34, 34][..], &[34, 34, 34]] {
+    for size in [&[17, 17][..], &[17, 17, 17]] {
         let currents = |numerics: &str| {
             let case = Case::new(size).set("numerics", numerics).set("physics.surface_tension", 5e-3);
-            let drop = sphere(&[17.1, 16.8, 17.3][..size.len()], 26.0);
-            let mut run = case.paint("liquid", drop).on(&native()).after(2500);
-            // With nothing to hold it, the drop drifts a little as a whole. That is no current.
-            let drift = run.totals().liquid.velocity;
-            let current = |sample: &Sample| {
-                (0..3).map(|axis| (f64::from(sample.velocity[axis]) - drift[axis]).powi(2)).sum::<f64>()
-            };
-            run.all().iter().filter(|sample| sample.simulated).map(current).fold(0.0, f64::max).sqrt()
+            let case = case.faces(&["x-", "y-", "z-"][..size.len()], "symmetry");
+            case.paint("liquid", sphere(&[0.0; 3][..size.len()], 26.0)).on(&native()).advance(2500).max_speed
         };
         let (improved, paper) = (currents("improved"), currents("paper"));
         println!("{}D: {improved:.2e} against {paper:.2e}", size.len());
