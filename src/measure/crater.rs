@@ -46,6 +46,11 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
     if bottom == level {
         return Ok(Crater::default());
     }
+    // The grid cannot resolve holes in a film about a cell thick. On a bare floor, the film's mean level counts.
+    let floor_cell = bottom.round() as isize - 1;
+    let is_bare = (0..nx as isize).all(|x| section.at(x, floor_cell).is_none());
+    let film: Vec<f64> = lowest.iter().map(|&(floor, _)| floor).filter(|&floor| floor < bottom + 1.5).collect();
+    let depth = if is_bare { film.iter().sum::<f64>() / film.len() as f64 } else { bottom } - level;
     // A hump in the middle can part the cavity, so every hollow that is half as deep as the deepest belongs to it.
     let parts: BTreeSet<usize> =
         lowest.iter().filter(|&&(floor, _)| 2.0 * floor <= bottom + level).map(|&(_, body)| body).collect();
@@ -61,7 +66,7 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
     let start = if section.periodic { section.middle_of_widest_gap(|x| mouth(&x)) } else { 0 };
     let columns = start..start + nx as isize;
     let (Some(mut left), Some(mut right)) = (columns.clone().find(mouth), columns.clone().rfind(mouth)) else {
-        return Ok(Crater { depth: bottom - level, width: 0.0 });
+        return Ok(Crater { depth, width: 0.0 });
     };
     while left > columns.start && is_open(left - 1) {
         left -= 1;
@@ -70,7 +75,7 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
         right += 1;
     }
     let width = (right + 1 - left) as f64 + overhang(|k| at_level(left - k)) + overhang(|k| at_level(right + k));
-    Ok(Crater { depth: bottom - level, width: width.min(nx as f64) })
+    Ok(Crater { depth, width: width.min(nx as f64) })
 }
 
 /// The gas fraction in a vertical plane, horizontal index fastest; `None` in solids.
