@@ -24,7 +24,10 @@ fn main(id: u32) {
         let d = ROW[row];
         let beside = gas_at(site, d);
         let before = gas_at(site, d - east);
-        let wanted = vec3(!beside && before && starts_run, beside && (starts_run || !before), !beside && ends_run && gas_at(site, d + east));
+        let after = gas_at(site, d + east);
+        let wanted = vec3(
+            !beside && before && starts_run, beside && (starts_run || !before), !beside && after && ends_run,
+        );
         for (var side = 0; side < 3; side++) {
             if wanted[side] {
                 join(id + 1u, cell_at(site, d + (side - 1) * east) + 1u);

@@ -60,7 +60,8 @@ fn ${NAME}_populations(m: Moments) -> array<real, $Q> {
             let c = vec3r(${NAME}_velocity(i));
             let w = ${NAME}_weight(i);
             let cc = square(c);
-            let even = w * isotropic + 4.5 * w * dot(cc.diagonal, m.second.diagonal) + 9.0 * w * dot(cc.off, m.second.off);
+            let even = w * isotropic + 4.5 * w * dot(cc.diagonal, m.second.diagonal)
+                + 9.0 * w * dot(cc.off, m.second.off);
             let odd = dot(c, m.first);
             f[i] = even + 3.0 * w * odd;
             f[(i + 1u) % $Q] = even - 3.0 * w * odd;

@@ -41,7 +41,7 @@ fn main(id: u32) {
             alarm_segment = select(alarm_segment, segment - first_segment(id), alarm_of(state) > alarm);
             alarm = max(alarm, alarm_of(state));
 #if MODEL == free_surface
-            // The paper's method leaves voids behind that touch no gas cell. They have a volume, but are no part of a body.
+            // The paper's method leaves voids behind that touch no gas cell. They have a volume, but do not move.
             let is_void = is_interface(flags) && (flags & RANK) == ENCLOSED;
             gas = with_part(gas, zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), state.velocity);
             voids += zero_unless(is_void, 1.0 - state.liquid);
@@ -49,7 +49,8 @@ fn main(id: u32) {
             if is_interface(flags) {
                 for (var i = 1u; i < $LINKS; i++) {
                     let c = vec3r(DIRECTION[i]);
-                    let swelling = zero_unless(is_gas(flags_at(site, DIRECTION[i])), -6.0 * f_weight(i) * dot(c, state.velocity));
+                    let to_gas = is_gas(flags_at(site, DIRECTION[i]));
+                    let swelling = zero_unless(to_gas, -6.0 * f_weight(i) * dot(c, state.velocity));
                     gas.momentum += swelling * (centre_of(site) + 0.5 * c);
                     gas_swelling += swelling;
                 }

@@ -23,8 +23,8 @@ fn from_gas(i: u32, outgoing: real, excess: real, u: vec3r) -> real {
 
 // The mass that crosses a link between two interface cells with this mean fill level.
 //
-// Links along a flat surface carry only 2/3 of the flow in its layer of cells. The rest takes the diagonals, which count
-// in full towards the liquid and not at all towards the gas. The consistent weight makes up for that.
+// Links along a flat surface carry only 2/3 of the flow in its layer of cells. The rest takes the diagonals, which
+// count in full towards the liquid and not at all towards the gas. The consistent weight makes up for that.
 fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, rank: u32, other_rank: u32) -> real {
     let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), rank > other_rank);
     let weight = select(fill, 1.5 * fill - 0.25, consistent_flux && rank == ORDINARY);

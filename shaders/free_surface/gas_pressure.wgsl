@@ -48,7 +48,8 @@ fn next_slope(here: Pooled, others: array<u32, $LINKS>, n: vec3r) -> real {
     @unroll for (var i = 1u; i < $FACES; i++) {
         let address = neighbour_address(here, DIRECTION[i]);
         let along = zero_unless(has(others[i], WET), dot(vec3r(DIRECTION[i]), n));
-        rise += along * zero_unless(has(others[i], WET), surface_get(DENSITY, address) - surface_get(DENSITY, here.own));
+        let denser = surface_get(DENSITY, address) - surface_get(DENSITY, here.own);
+        rise += along * zero_unless(has(others[i], WET), denser);
         run += along * along;
         lead += zero_unless(is_interface(others[i]), surface_get(SLOPE, address) - own);
         peers += zero_unless(is_interface(others[i]), 1.0);

@@ -28,10 +28,11 @@ fn mean_over_columns(present: array<real, $BLOCK>, curvature: array<real, $BLOCK
     return sum / columns;
 }
 
-// The part of a difference in curvature that moves mass. An empty cell gives none, or it would convert for no reason.
+// The part of a difference in curvature that moves mass. An empty cell gives none and a full one takes none, or
+// they would convert for no reason, which pins a contact line.
 fn levelled(difference: real, own_fill: real, other_fill: real) -> real {
     let spare = select(min(other_fill, 1.0 - own_fill), min(own_fill, 1.0 - other_fill), difference > 0.0);
-    return difference * clamp(10.0 * spare, 0.0, 1.0);
+    return difference * clamp(50.0 * spare, 0.0, 1.0);
 }
 
 fn ripples_at(here: Pooled, n: vec3r) -> Ripples {
@@ -43,7 +44,8 @@ fn ripples_at(here: Pooled, n: vec3r) -> Ripples {
         present[entry] = zero_unless(counts, 1.0);
         curvature[entry] = zero_unless(counts, surface_get(CURVATURE, neighbour_address(here, DIRECTION[entry])));
         if entry < $FACES {
-            bulge += zero_unless(counts, levelled(curvature[0] - curvature[entry], fills[here.site.cell], fill_at(here.site, DIRECTION[entry])));
+            let other_fill = fill_at(here.site, DIRECTION[entry]);
+            bulge += zero_unless(counts, levelled(curvature[0] - curvature[entry], fills[here.site.cell], other_fill));
         }
     }
     // A ripple dies about as fast as it would swing; beyond 0.05 the explicit step would overshoot.

@@ -18,7 +18,8 @@ fn capillary_force(profile: Profile) -> vec3r {
     // mu grad(phi), where mu = 4 beta phi (phi - 1) (phi - 1/2) - kappa lap(phi), beta = 12 sigma / xi and
     // kappa = 1.5 sigma xi. It resists any strain of the profile, and the work done on that is lost to the mobility.
     let well = profile.phi * (profile.phi - 1.0) * (profile.phi - 0.5);
-    return surface_tension * (48.0 / interface_width * well - 1.5 * interface_width * profile.laplacian) * profile.gradient;
+    let potential = 48.0 / interface_width * well - 1.5 * interface_width * profile.laplacian;
+    return surface_tension * potential * profile.gradient;
 }
 
 // nu (grad u + grad u^T) . grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau.
@@ -39,7 +40,8 @@ fn collide_flow(m: Moments, profile: Profile) -> Flow {
     if smagorinsky_squared != 0.0 {
         tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
     }
-    let pressure = select(m.zeroth, clamp(m.zeroth, -MOST_PRESSURE, MOST_PRESSURE), bounded_properties && ambient_density < 1.0);
+    let gives_way = bounded_properties && ambient_density < 1.0;
+    let pressure = select(m.zeroth, clamp(m.zeroth, -MOST_PRESSURE, MOST_PRESSURE), gives_way);
     let density_slope = profile.gradient * ((1.0 - gas_density) * volume);
     let inviscid = capillary_force(profile) * volume
         + (1.0 - ambient_density * volume) * gravity()

@@ -5,7 +5,6 @@ pub mod atomic;
 pub mod folder;
 mod html;
 pub mod mesh;
-pub mod number;
 pub mod outline;
 pub mod pages;
 pub mod plot;

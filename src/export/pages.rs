@@ -6,11 +6,11 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::folder::Results;
-use super::number::short;
 use super::plot::{Mark, Plot};
 use super::{atomic, html};
 use crate::Result;
 use crate::scenario::Measure;
+use crate::scenario::digits::short;
 use crate::setup::Plan;
 
 /// One column of a page.

@@ -7,7 +7,7 @@ use image::{Rgb, RgbImage};
 
 use super::color::{self, Legend, round_up};
 use super::stage::Stage;
-use crate::export::number::short;
+use crate::scenario::digits::short;
 
 static FONT: LazyLock<FontRef> =
     LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).expect("the built-in font is valid"));

@@ -3,6 +3,7 @@
 mod assign;
 pub mod built_in;
 mod conform;
+pub mod digits;
 mod domain;
 mod encoding;
 mod file;

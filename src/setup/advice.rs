@@ -1,9 +1,10 @@
 //! The notes and warnings of a plan.
 
 use super::geometry::{Body, Vector, add, length, scale, sub};
-use super::report::{quantity, short};
+use super::report::quantity;
 use super::survey::Survey;
 use super::{Face, Method, Plan, tuning};
+use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Loaded, Model, Precision, Scenario};
 
 /// Gaps are looked for between this many regions.

@@ -1,8 +1,8 @@
 //! The settings of the chosen model, with the defaults written back into the scenario.
 
 use super::physical::Physical;
-use super::report::short;
 use super::{FreeSurface, Method, PhaseField, Units, tuning};
+use crate::scenario::digits::short;
 use crate::scenario::{Curvature, Fill, Model, Numerics, Phase, Region, Scenario};
 
 /// What the defaults depend on.

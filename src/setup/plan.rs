@@ -7,10 +7,11 @@ use super::faces::{Opening, faces};
 use super::geometry::Frame;
 use super::method::{self, Conditions};
 use super::physical::Physical;
-use super::report::{quantity, short};
+use super::report::quantity;
 use super::scene::{Scene, Walls};
 use super::survey::Survey;
 use super::{Intervals, Problem, UnitSystem, Units, Wall, advice, outputs, time_step, tuning};
+use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill, Loaded, Model, Numbers, Scenario, Shape, View, built_in};
 use crate::{Error, Result};
 

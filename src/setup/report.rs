@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use super::geometry::length;
 use super::time_step::relaxation_rate_at;
 use super::{Method, Plan, Scale, UnitSystem, Units};
+use crate::scenario::digits::short;
 use crate::scenario::{Curvature, Model, Numerics, Precision};
 
 /// What `check` prints: as text through `Display`, or as one JSON object. Values are in the file's units.
@@ -172,16 +173,6 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&self.text(&[]))
-    }
-}
-
-/// A number to four significant digits.
-pub(super) fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
-        (rounded + 0.0).to_string()
-    } else {
-        format!("{rounded:e}")
     }
 }
 

@@ -3,8 +3,8 @@
 use super::Wall;
 use super::geometry::stl::{self, MAX_STL_BYTES, Model};
 use super::geometry::{Block, Body, Bounds, FAR, Frame, Vector, length};
-use super::report::short;
 use crate::Result;
+use crate::scenario::digits::short;
 use crate::scenario::{Fill, Loaded, Phase, Shape, built_in, padded, read_limited};
 
 /// A mesh this many times as large as the domain is in other units.

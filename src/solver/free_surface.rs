@@ -26,10 +26,11 @@ fn velocities(problem: &Problem) -> usize {
 fn higher_moments_kept(method: &FreeSurface, viscosity: f64) -> f64 {
     let shear = 3.0 * viscosity;
     // Relaxation times less 1/2. With their product at 1/4, a wall lies in the same place at any viscosity
-    // (Ginzburg's two-relaxation-time collision). The ratio is bounded, as it damps the smallest eddies.
+    // (Ginzburg's two-relaxation-time collision). That damps the smallest eddies, so it
+    // fades out at the viscosities of splashes.
     let higher = match (method.regularized, method.two_rates) {
         (true, _) => 0.5,
-        (false, true) => (0.25 / shear).min(100.0 * shear),
+        (false, true) => (100.0 * shear).powi(2).max(shear).min(0.25 / shear),
         (false, false) => shear,
     };
     1.0 - 1.0 / (0.5 + higher)

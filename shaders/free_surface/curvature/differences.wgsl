@@ -75,7 +75,8 @@ fn main(id: u32) {
     // Over the front. An outlet has no normals, so the surface counts as flat beside it.
     if is_interface(flags) {
         let here = pooled(site);
-        surface_set(CURVATURE, here.own, zero_unless(!has(flags, NEAR_OUTLET), curvature(here, contact_of(site, flags))));
+        let found = curvature(here, contact_of(site, flags));
+        surface_set(CURVATURE, here.own, zero_unless(!has(flags, NEAR_OUTLET), found));
     }
 #endif
 }

@@ -54,7 +54,8 @@ fn with_corners(heights: array<real, 9>) -> array<real, 9> {
     let has_falling = exists(h[7]) && exists(h[8]);
     if $DIMENSIONS == 3 && !(has_rising && has_falling) {
         let bends = h[1] + h[2] + h[3] + h[4] - 2.0 * h[0];
-        let twist = select(select(NONE, 0.5 * (bends - h[7] - h[8]), has_falling), 0.5 * (h[5] + h[6] - bends), has_rising);
+        let falling = select(NONE, 0.5 * (bends - h[7] - h[8]), has_falling);
+        let twist = select(falling, 0.5 * (h[5] + h[6] - bends), has_rising);
         h[5] = h[1] + h[3] - h[0] + twist;
         h[6] = h[2] + h[4] - h[0] + twist;
         h[7] = h[2] + h[3] - h[0] - twist;
@@ -68,10 +69,11 @@ fn with_corners(heights: array<real, 9>) -> array<real, 9> {
 fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Contact) -> real {
     var heights: array<real, 9>;
     var complete = true;
+    let ahead = zero_unless(n[axis] < 0.0, 1.0);
     @unroll for (var column = 0u; column < $COLUMNS; column++) {
         let base = column_base(axis, column);
         let in_wall = column < $SIDES && is_solid(contact, base);
-        let height = column_height(site, block, base, axis_vector(axis), zero_unless(n[axis] < 0.0, 1.0), complete && !in_wall);
+        let height = column_height(site, block, base, axis_vector(axis), ahead, complete && !in_wall);
         heights[column] = select(height, heights[0], in_wall);
         complete = complete && (column >= $SIDES || exists(heights[column]));
     }

@@ -29,7 +29,8 @@ fn narrowed(block: Block, contact: Contact) -> Block {
         @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
             let c = DIRECTION[entry];
             let inner = entry_of(c * (1 - axis_vector(axis)));
-            moved[entry] = select(moved[entry], moved[inner], c[axis] != 0 && real(c[axis]) * contact.normal[axis] < 0.0);
+            let into_wall = c[axis] != 0 && real(c[axis]) * contact.normal[axis] < 0.0;
+            moved[entry] = select(moved[entry], moved[inner], into_wall);
         }
     }
     var result = block;

@@ -13,8 +13,8 @@ pub static FAMILY: Family = Family {
     title: "Drop impacts",
     about: "The depth of the cavity and the inner diameter of the crown at the still level, in drop diameters; the \
             resolution is the cells to the diameter. The paper shifts the clock of the vertical impact by 0.16, and \
-            does not say whether its tables do. Both impacts are judged without that shift, which the tables fit better; \
-            the remark has the other reading. The `improved` free surface is judged by the paper's finest \
+            does not say whether its tables do. Both impacts are judged without that shift, which the tables fit \
+            better; the remark has the other reading. The `improved` free surface is judged by the paper's finest \
             grid. `own_settings` leaves the mobility and the interface width to the program, and has only to finish.",
     source: Some(IMPACTS),
     cases: &[
