@@ -8,6 +8,8 @@ const BURIED: real = 1000.0;
 
 // Whether any wall moves or lets liquid in.
 override walls_move: bool;
+// Whether any wall has a contact angle.
+override walls_wet: bool;
 
 // Five values to a wall: the velocity, the cosine of the contact angle, and 1 if it has a wetting model.
 var<storage, read> walls: array<real>;

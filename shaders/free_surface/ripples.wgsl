@@ -1,6 +1,7 @@
 // Height functions see ripples of single cells, to which the lattice's flow answers with the wrong sign. So their
 // curvature is smoothed before it acts, and the ripples themselves are levelled by diffusion along the surface.
 
+#import common/walls
 #import free_surface/surface
 
 override surface_tension: real;
@@ -28,11 +29,16 @@ fn mean_over_columns(present: array<real, $BLOCK>, curvature: array<real, $BLOCK
     return sum / columns;
 }
 
-// The part of a difference in curvature that moves mass. An empty cell gives none and a full one takes none, or
-// they would convert for no reason, which pins a contact line.
-fn levelled(difference: real, own_fill: real, other_fill: real) -> real {
-    let spare = select(min(other_fill, 1.0 - own_fill), min(own_fill, 1.0 - other_fill), difference > 0.0);
-    return difference * clamp(50.0 * spare, 0.0, 1.0);
+// The part of a difference in curvature that moves mass. At a wetted wall, an empty cell gives none and a full one
+// takes none: they would convert back and forth, which pins the contact line.
+fn levelled(site: Site, c: vec3i, difference: real) -> real {
+    var share: real = 1.0;
+    if walls_wet && has(flags_of(site.cell) | flags_at(site, c), NEAR_WALL) {
+        let giver = select(fill_at(site, c), fills[site.cell], difference > 0.0);
+        let taker = select(fills[site.cell], fill_at(site, c), difference > 0.0);
+        share = clamp(50.0 * min(giver, 1.0 - taker), 0.0, 1.0);
+    }
+    return share * difference;
 }
 
 fn ripples_at(here: Pooled, n: vec3r) -> Ripples {
@@ -44,8 +50,7 @@ fn ripples_at(here: Pooled, n: vec3r) -> Ripples {
         present[entry] = zero_unless(counts, 1.0);
         curvature[entry] = zero_unless(counts, surface_get(CURVATURE, neighbour_address(here, DIRECTION[entry])));
         if entry < $FACES {
-            let other_fill = fill_at(here.site, DIRECTION[entry]);
-            bulge += zero_unless(counts, levelled(curvature[0] - curvature[entry], fills[here.site.cell], other_fill));
+            bulge += zero_unless(counts, levelled(here.site, DIRECTION[entry], curvature[0] - curvature[entry]));
         }
     }
     // A ripple dies about as fast as it would swing; beyond 0.05 the explicit step would overshoot.

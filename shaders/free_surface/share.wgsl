@@ -1,8 +1,5 @@
-// Divides the excess mass of converted cells, and gives new interface cells their state and their storage.
-// Over the band.
+// Divides the excess mass of converted cells, and gives new interface cells their state. Over the band.
 
-#define PAGES shared
-#import common/enlist
 #import common/ledger
 #import common/listed
 #import free_surface/surface
@@ -73,7 +70,5 @@ fn main(id: u32) {
     }
     if has(flags, FRESH | OPENED) {
         inherit(here, flags);
-        enlist(site.segment, FRONT);
-        enlist_block(site, NEEDED | BAND);
     }
 }

@@ -136,6 +136,7 @@ impl Model for Surface {
         script.over(Over::Pool, "free_surface/collide")?;
         script.over(Over::Front, "free_surface/convert")?;
         script.over(Over::Band, "free_surface/share")?;
+        script.over(Over::Band, "free_surface/widen")?;
         script.over(Over::Front, "free_surface/collect")?;
         if with_upkeep && self.method.conserve_mass {
             script.stage(Over::Front, "free_surface/stray", "count")?;

@@ -2,9 +2,6 @@
 
 #import common/walls
 
-// Whether any wall has a contact angle.
-override walls_wet: bool;
-
 struct Contact {
     // One bit for each entry of DIRECTION that is solid.
     solids: u32,

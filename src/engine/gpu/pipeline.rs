@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Gpu;
 use super::storage::Storage;
 use crate::engine::context::Arguments;
-use crate::engine::shader::{self, Interface, Linkage, Placement, ScalarType, Source};
+use crate::engine::shader::{self, Interface, Linkage, Placement, Scalar, ScalarType, Source};
 use crate::engine::{Context, Kernel};
 use crate::{Error, Result};
 
@@ -23,13 +23,15 @@ pub(super) struct Program {
 #[derive(Default)]
 pub(super) struct Pipelines {
     variants: Vec<Arc<(Source, Interface)>>,
+    pruned: HashMap<String, Arc<(Source, Interface)>>,
     /// With the title of each.
     by_text: HashMap<String, (String, (wgpu::BindGroupLayout, wgpu::ComputePipeline))>,
 }
 
 impl Pipelines {
     pub fn kernel(&mut self, gpu: &Gpu, path: &str, context: &Context) -> Result<Kernel> {
-        let variant = self.variant(gpu, path, context).map_err(Error::Other)?;
+        let whole = self.variant(gpu, path, context).map_err(Error::Other)?;
+        let variant = self.pruned(&whole, &context.arguments(path, &whole.1)?.scalars).map_err(Error::Other)?;
         let (source, interface) = variant.as_ref();
         if interface.needs_f64 && !gpu.info.has_f64 {
             let name = &gpu.info.name;
@@ -93,6 +95,25 @@ impl Pipelines {
         let variant = Arc::new((source, interface));
         self.variants.push(variant.clone());
         Ok(variant)
+    }
+
+    /// Some adapters allow a kernel only ten buffers, so it binds none that its scalars keep it from using.
+    fn pruned(
+        &mut self,
+        (source, interface): &(Source, Interface),
+        values: &[Option<f64>],
+    ) -> shader::Outcome<Arc<(Source, Interface)>> {
+        let scalars = interface.scalars.iter().zip(values);
+        let is_false =
+            |(scalar, value): &(&Scalar, &Option<f64>)| matches!(scalar.ty, ScalarType::Bool) && **value == Some(0.0);
+        let names: Vec<&str> = scalars.filter(is_false).map(|(scalar, _)| scalar.name.as_ref()).collect();
+        let key = format!("{} {names:?}", source.title());
+        if let Some(known) = self.pruned.get(&key) {
+            return Ok(known.clone());
+        }
+        let source = source.pruned(&names);
+        let interface = Interface::of(&source, &source.parse(&source.abstract_form())?.0)?;
+        Ok(self.pruned.entry(key).or_insert(Arc::new((source, interface))).clone())
     }
 
     fn compile(

@@ -3,6 +3,7 @@
 mod directives;
 mod interface;
 mod link;
+mod prune;
 mod unroll;
 
 pub use directives::{Choice, expand, expand_all};
