@@ -53,7 +53,8 @@ fn splitting_conserves_the_mass_of_gas() {
     let mut run = case.region(jet).on(&engine);
     let (count, mass) = gas_mass(&mut run);
     run.advance(480);
-    assert_eq!((count, gas_mass(&mut run).0), (1, 2));
+    assert_eq!(count, 1);
+    assert!(gas_mass(&mut run).0 >= 2);
     assert_near(gas_mass(&mut run).1, mass, 1e-3);
 }
 

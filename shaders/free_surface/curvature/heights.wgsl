@@ -121,22 +121,21 @@ fn main(id: u32) {
         }
     }
 
-    // The axes near the normal share the result, as a jump from one to the next would push a resting drop about.
-    // One that runs into a wall counts for little.
-    let fitness = abs(n) * (1.0 - 0.9 * abs(contact.normal)) * zero_unless((flags & RANK) != ORPHAN, 1.0);
-    let lead = fitness - 0.6 * max(fitness.x, max(fitness.y, fitness.z));
-    var sum: real = 0.0;
-    var weights: real = 0.0;
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        if lead[axis] > 1e-3 {
-            let curvature = column_curvature(site, block, axis, n, contact);
-            sum += zero_unless(exists(curvature), lead[axis] * lead[axis] * curvature);
-            weights += zero_unless(exists(curvature), lead[axis] * lead[axis]);
+    // The two axes nearest the normal are tried in turn. One that runs into a wall comes last. A blend of several
+    // would ask more of the fill levels than they can meet, and a drop would never come to rest.
+    var fitness = abs(n) * (1.0 - 0.9 * abs(contact.normal));
+    var curvature = NONE;
+    for (var attempt = 0u; attempt < 2u && !exists(curvature) && (flags & RANK) != ORPHAN; attempt++) {
+        let best = max(fitness.x, max(fitness.y, fitness.z));
+        @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+            if !exists(curvature) && fitness[axis] == best && best > select(0.45, real(0.25), contact.wetting) {
+                curvature = column_curvature(site, block, axis, n, contact);
+                fitness[axis] = 0.0;
+            }
         }
     }
-    if weights == 0.0 {
-        sum = corner_curvature(block, n, contact);
-        weights = 1.0;
+    if !exists(curvature) {
+        curvature = corner_curvature(block, n, contact);
     }
-    surface_set(CURVATURE, pooled(site).own, sum / weights);
+    surface_set(CURVATURE, pooled(site).own, curvature);
 }
