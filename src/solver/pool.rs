@@ -14,8 +14,8 @@ const TAKEN_COUNT: usize = 3;
 const NEEDED: u32 = 1;
 pub const VACANT: u32 = u32::MAX;
 
-/// The steps between two looks at the vacancies. A surface moves two cells in that time at the very most.
-pub const CHECK_EVERY: u64 = 8;
+/// The steps between two looks at the vacancies. A surface as a whole moves less than a cell in that time.
+pub const CHECK_EVERY: u64 = 4;
 
 /// A buffer with one value in each plane for each cell of the pool.
 #[derive(Clone, Copy, Debug)]
@@ -44,9 +44,9 @@ pub struct Pool {
     pub is_dynamic: bool,
 }
 
-/// The vacancies that last until the next look. The band is three cells thick, so this is two cells of advance.
+/// The vacancies that last until the next look. The band is three cells thick, so this is one cell of advance.
 fn reserve(band: usize) -> usize {
-    band * 2 / 3 + 256
+    band / 3 + 256
 }
 
 impl Rig {
@@ -99,7 +99,7 @@ impl Rig {
             Error::Diverged("the flow diverged: the surface spread faster than the lattice can carry it".into())
         })?;
         // Growing copies the pool and makes new kernels, so it takes a good step.
-        let wanted = self.pool.slots - left + reserve(band) + self.pool.slots / 24;
+        let wanted = self.pool.slots - left + reserve(band) + self.pool.slots / 64;
         Ok((left < reserve(band)).then(|| wanted.min(1 + self.grid.segments())))
     }
 

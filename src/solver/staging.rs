@@ -19,7 +19,7 @@ pub struct Sampler([(usize, Passes); 2]);
 impl Rig {
     pub fn open_staging(&mut self) -> Result<()> {
         let segments = self.grid.segments();
-        self.allocate("staging", self.real(), 6, (segments / 32).max(segments.min(1024)) * LANES)
+        self.allocate("staging", self.real(), 6, (segments / 128).max(segments.min(1024)) * LANES)
     }
 
     fn staged_segments(&self) -> usize {
