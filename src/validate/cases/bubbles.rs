@@ -12,7 +12,7 @@ pub static FAMILY: Family = Family {
     title: "Rising bubbles",
     about: "The Reynolds number from the rise of the centroid over t* = 5 to 10; the resolution is the cells to the \
             diameter. The paper's box is 8 x 8 x 20 diameters. `small_box` is 6 x 6 x 12 for the free surface and \
-            5 x 5 x 11 for the phase field, which slows a bubble a little. `paper` numerics must match the paper; \
+            4 x 4 x 9.5 for the phase field, which slows a bubble a little. `paper` numerics must match the paper; \
             `improved` must be at least as near the experiment as the paper is.",
     source: Some(BUBBLES),
     cases: &[
@@ -38,7 +38,7 @@ impl Bubble {
         match (self.in_small_box, model) {
             (false, _) => (8.0, 20.0),
             (true, FreeSurface) => (6.0, 12.0),
-            (true, PhaseField) => (5.0, 11.0),
+            (true, PhaseField) => (4.0, 9.5),
         }
     }
 }
@@ -54,10 +54,9 @@ impl Case for Bubble {
             return [free_surface, either_numerics(PhaseField, [&[], &[], &[32, 64]])].concat();
         }
         // The standard tier takes one bubble at 32 cells for each model.
-        let tiers =
-            |built_in| -> Tiers { if self.built_in == built_in { [&[], &[32], &[]] } else { [&[], &[], &[32]] } };
-        let mut runs = either_numerics(FreeSurface, tiers("rising_bubble_4")).to_vec();
-        runs.extend([(PhaseField, Paper, tiers("rising_bubble_3")), (PhaseField, Improved, [&[], &[16], &[32]])]);
+        let tiers: Tiers = if self.built_in == "rising_bubble_4" { [&[], &[32], &[]] } else { [&[], &[], &[32]] };
+        let mut runs = either_numerics(FreeSurface, tiers).to_vec();
+        runs.extend([(PhaseField, Paper, tiers), (PhaseField, Improved, [&[], &[16], &[32]])]);
         runs
     }
 
