@@ -6,6 +6,7 @@
 #if DIMENSIONS == 2
 #define BLOCK 9
 #define FACES 5
+#define HALF_BLOCK 5
 const AXES = vec3i(1, 1, 0);
 const DIRECTION = array<vec3i, 9>(
     vec3i(0, 0, 0),
@@ -16,6 +17,7 @@ const ENTRY = array<u32, 9>(6, 4, 8, 2, 0, 1, 7, 3, 5);
 #else
 #define BLOCK 27
 #define FACES 7
+#define HALF_BLOCK 14
 const AXES = vec3i(1, 1, 1);
 const DIRECTION = array<vec3i, 27>(
     vec3i(0, 0, 0),

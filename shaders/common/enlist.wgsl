@@ -40,13 +40,10 @@ fn enlist(segment: u32, bits: u32) {
 
 // Enlists each segment that holds a cell of the site's block.
 fn enlist_block(site: Site, bits: u32) {
-    for (var dx = -1; dx <= 1; dx++) {
-        if dx == 0 || (u32(wrapped(site.at.x, dx, size_x)) >> 4u) != site.column {
-            for (var dz = -AXES.z; dz <= AXES.z; dz++) {
-                for (var dy = -1; dy <= 1; dy++) {
-                    enlist(first_segment_of_row(adjacent(site, vec3i(0, dy, dz))) + next_column(site, dx), bits);
-                }
-            }
+    for (var entry = 0u; entry < $BLOCK; entry++) {
+        let c = DIRECTION[entry];
+        if c.x == 0 || (u32(wrapped(site.at.x, c.x, size_x)) >> 4u) != site.column {
+            enlist(first_segment_of_row(adjacent(site, c)) + next_column(site, c.x), bits);
         }
     }
 }

@@ -46,55 +46,69 @@ fn ${NAME}_store(in_tail: bool, i: u32, address: u32, value: $VALUE) {
     }
 }
 
-// Where the link along velocity i of the cell at `offset` is kept.
-fn ${NAME}_link(here: Pooled, offset: vec3i, i: u32) -> u32 {
+// Where the cell's link along velocity i is kept.
+fn ${NAME}_link(tails: Tails, i: u32) -> u32 {
+    return tails[select(${NAME}_entry(i) / 2u, 0u, (i & 1u) == 1u)];
+}
+
+// The same for the cell at `offset`, or for an i that is known only at run time.
+fn ${NAME}_link_at(here: Pooled, offset: vec3i, i: u32) -> u32 {
     return adjacent_address(here, offset + ${NAME}_velocity(i) * i32(1u - (i & 1u)));
 }
 
-fn ${NAME}_mine(here: Pooled, i: u32) -> $VALUE {
-    return ${NAME}_load((i & 1u) == 1u, i, ${NAME}_link(here, vec3i(), i));
+fn ${NAME}_mine(link: u32, i: u32) -> $VALUE {
+    return ${NAME}_load((i & 1u) == 1u, i, link);
 }
 
-fn ${NAME}_theirs(here: Pooled, i: u32) -> $VALUE {
-    return ${NAME}_load((i & 1u) == 0u, i, ${NAME}_link(here, vec3i(), i));
+fn ${NAME}_theirs(link: u32, i: u32) -> $VALUE {
+    return ${NAME}_load((i & 1u) == 0u, i, link);
 }
 
-fn ${NAME}_set_mine(here: Pooled, i: u32, value: $VALUE) {
-    ${NAME}_store((i & 1u) == 1u, i, ${NAME}_link(here, vec3i(), i), value);
+fn ${NAME}_set_mine(link: u32, i: u32, value: $VALUE) {
+    ${NAME}_store((i & 1u) == 1u, i, link, value);
 }
 
-// Makes `value` arrive in the next step at the cell at `offset`, over its blocked link i. No cell uses that slot now.
-fn ${NAME}_deliver(here: Pooled, offset: vec3i, i: u32, value: $VALUE) {
-    ${NAME}_store((i & 1u) == 0u, i, ${NAME}_link(here, offset, i), value);
+// Makes `value` arrive in the next step over a blocked link. No cell uses that slot now.
+fn ${NAME}_deliver(link: u32, i: u32, value: $VALUE) {
+    ${NAME}_store((i & 1u) == 0u, i, link, value);
 }
 
 // The populations that have streamed in, by their velocity.
-fn ${NAME}_incoming(here: Pooled) -> array<$VALUE, $Q> {
+fn ${NAME}_incoming(tails: Tails) -> array<$VALUE, $Q> {
     var f: array<$VALUE, $Q>;
-    f[0] = ${NAME}_mine(here, 0u);
+    f[0] = ${NAME}_mine(tails[0], 0u);
     @unroll for (var i = 1u; i < $Q; i++) {
-        f[((i - 1u) ^ 1u) + 1u] = ${NAME}_mine(here, i);
+        f[((i - 1u) ^ 1u) + 1u] = ${NAME}_mine(${NAME}_link(tails, i), i);
     }
     return f;
 }
 
 // The populations that the cell sent in the step before.
-fn ${NAME}_sent(here: Pooled) -> array<$VALUE, $Q> {
+fn ${NAME}_sent(tails: Tails) -> array<$VALUE, $Q> {
     var f: array<$VALUE, $Q>;
     @unroll for (var i = 0u; i < $Q; i++) {
-        f[i] = ${NAME}_theirs(here, i);
+        f[i] = ${NAME}_theirs(${NAME}_link(tails, i), i);
     }
     return f;
 }
 
-// Specular reflection: the population moves on along the mirrors, and turns back across them.
-fn ${NAME}_slide(here: Pooled, c: vec3i, signs: vec3i, value: $VALUE) {
-    ${NAME}_deliver(here, c * max(signs, vec3i()), ${NAME}_index_of(-c * signs), value);
+// Sends the populations after a collision. One of the two kinds of reflection must follow.
+fn ${NAME}_send(tails: Tails, f: array<$VALUE, $Q>) {
+    @unroll for (var i = 0u; i < $Q; i++) {
+        ${NAME}_set_mine(${NAME}_link(tails, i), i, f[i]);
+    }
 }
 
-fn ${NAME}_reflect(here: Pooled, i: u32) {
+// Specular reflection: the population moves on along the mirrors, and turns back across them.
+fn ${NAME}_slide(here: Pooled, c: vec3i, signs: vec3i, value: $VALUE) {
+    let back = ${NAME}_index_of(-c * signs);
+    ${NAME}_deliver(${NAME}_link_at(here, c * max(signs, vec3i()), back), back, value);
+}
+
+fn ${NAME}_reflect_link(here: Pooled, i: u32) {
     let c = ${NAME}_velocity(i);
-    let outgoing = ${NAME}_mine(here, i);
+    let link = ${NAME}_link_at(here, vec3i(), i);
+    let outgoing = ${NAME}_mine(link, i);
     let signs = mirror_signs(here.site, c);
     var slides = any(signs < vec3i());
     if slides {
@@ -102,7 +116,7 @@ fn ${NAME}_reflect(here: Pooled, i: u32) {
     }
     // Two calls for the mirrors, so that the direction is the same for all cells of a segment in each.
     if !slides {
-        ${NAME}_deliver(here, vec3i(), i, ${NAME}_from_wall(here.site, i, outgoing));
+        ${NAME}_deliver(link, i, ${NAME}_from_wall(here.site, i, outgoing));
     } else if signs.x < 0 {
         ${NAME}_slide(here, c, vec3i(-1, signs.yz), outgoing);
     } else {
@@ -110,22 +124,20 @@ fn ${NAME}_reflect(here: Pooled, i: u32) {
     }
 }
 
-// Sends the populations after a collision. Walls and mirrors lie half a link away.
-fn ${NAME}_send(here: Pooled, flags: u32, f: array<$VALUE, $Q>) {
-    @unroll for (var i = 0u; i < $Q; i++) {
-        ${NAME}_set_mine(here, i, f[i]);
-    }
-    if !has(flags, NEAR_WALL) {
-        return;
-    }
-    if walls_move || row_meets_mirror(here.site) {
-        for (var i = 1u; i < $Q; i++) {
-            if has(flags, blocked_bit(${NAME}_entry(i))) {
-                ${NAME}_reflect(here, i);
-            }
+// Turns back what the cell has sent into walls and mirrors, which lie half a link away.
+fn ${NAME}_reflect(here: Pooled, flags: u32) {
+    for (var i = 1u; i < $Q && has(flags, NEAR_WALL); i++) {
+        if has(flags, blocked_bit(${NAME}_entry(i))) {
+            ${NAME}_reflect_link(here, i);
         }
-    } else {
-        // The same, unrolled for what any row can meet: resting walls, and mirrors at its ends.
+    }
+}
+
+// The same for the bulk passes, unrolled for what every row may meet: resting walls, and mirrors at its ends.
+fn ${NAME}_reflect_quickly(here: Pooled, tails: Tails, flags: u32, f: array<$VALUE, $Q>) {
+    if !walls_cut_rows || walls_move || row_meets_mirror(here.site) {
+        ${NAME}_reflect(here, flags);
+    } else if has(flags, NEAR_WALL) {
         @unroll for (var i = 1u; i < $Q; i++) {
             if has(flags, blocked_bit(${NAME}_entry(i))) {
                 let c = ${NAME}_velocity(i);
@@ -134,7 +146,7 @@ fn ${NAME}_send(here: Pooled, flags: u32, f: array<$VALUE, $Q>) {
                 if meets_mirror && !has(flags_at(here.site, along), SOLID | OUTLET) {
                     ${NAME}_slide(here, c, vec3i(-1, 1, 1), f[i]);
                 } else {
-                    ${NAME}_deliver(here, vec3i(), i, f[i]);
+                    ${NAME}_deliver(${NAME}_link(tails, i), i, f[i]);
                 }
             }
         }

@@ -60,6 +60,18 @@ fn adjacent_address(here: Pooled, c: vec3i) -> u32 {
     return address_of(here, adjacent(here.site, c), c, x, wrapped(x, c.x, size_x));
 }
 
+// The addresses of the cell and of its earlier neighbours: the even entries of DIRECTION. A kernel finds them before
+// its first write, as a GPU would read the pages anew after each.
+alias Tails = array<u32, $HALF_BLOCK>;
+
+fn tails_of(here: Pooled) -> Tails {
+    var tails: Tails;
+    @unroll for (var entry = 0u; entry < $BLOCK; entry += 2u) {
+        tails[entry / 2u] = adjacent_address(here, DIRECTION[entry]);
+    }
+    return tails;
+}
+
 #if PAGES != none
 // For passes over every slot. Vacant ones must be skipped first.
 fn slot_site(id: u32) -> Pooled {

@@ -27,7 +27,7 @@ fn state_of(site: Site, flags: u32) -> State {
     let fill = fills[site.cell];
     var state = State(fill, 0.0, 0.0, vec3r(), true);
     if has(flags, WET) {
-        let m = f_moments(f_sent(pooled(site)));
+        let m = f_moments(f_sent(tails_of(pooled(site))));
         let velocity = (m.first - 0.5 * gravity()) / (1.0 + m.zeroth);
         state = State(fill, fill * m.zeroth, m.zeroth / 3.0, velocity, abs(m.zeroth) < 0.9 && abs(fill) < 10.0);
     } else {
@@ -38,7 +38,8 @@ fn state_of(site: Site, flags: u32) -> State {
 
 // The momentum that the link along DIRECTION[i] gives to its wall, in units of that direction.
 fn wall_impulse(site: Site, i: u32) -> real {
-    return f_theirs(pooled(site), i) + f_mine(pooled(site), i);
+    let link = f_link_at(pooled(site), vec3i(), i);
+    return f_theirs(link, i) + f_mine(link, i);
 }
 #else
 #define LINKS $BLOCK
@@ -51,9 +52,10 @@ var<storage, read> fills: array<real>;
 
 fn state_of(site: Site, flags: u32) -> State {
     let phi = fills[site.cell];
-    let sent = g_moments(g_sent(pooled(site)));
+    let tails = tails_of(pooled(site));
+    let sent = g_moments(g_sent(tails));
     // One is half a force ahead of the velocity, the other half a force behind.
-    let velocity = 0.5 * (sent.first + g_moments(g_incoming(pooled(site))).first);
+    let velocity = 0.5 * (sent.first + g_moments(g_incoming(tails)).first);
     // The tanh profile has the slope 1 / xi where it crosses 1/2.
     let liquid = clamp(0.5 + (phi - 0.5) * interface_width, 0.0, 1.0);
     let pressure = density_of(phi) * sent.zeroth / 3.0 + ambient_pressure(centre_of(site));
@@ -61,7 +63,8 @@ fn state_of(site: Site, flags: u32) -> State {
 }
 
 fn wall_impulse(site: Site, i: u32) -> real {
-    let held = density_of(fills[site.cell]) * (g_theirs(pooled(site), i) + g_mine(pooled(site), i));
+    let link = g_link_at(pooled(site), vec3i(), i);
+    let held = density_of(fills[site.cell]) * (g_theirs(link, i) + g_mine(link, i));
     return held + 6.0 * g_weight(i) * ambient_pressure(centre_of(site) + 0.5 * vec3r(DIRECTION[i]));
 }
 #endif

@@ -7,13 +7,14 @@
 #import bubbles/table
 
 fn collected_fill(here: Pooled, flags: u32) -> real {
-    let near = surroundings_of(here.site);
+    let others = block_of_flags(here.site);
+    let near = surroundings_of(others);
     var fill = select(surface_get(NEXT_FILL, here.own), fills[here.site.cell], has(flags, FRESH | OPENED));
     if has(near.bits, TO_GAS | TO_LIQUID) {
         var mass: real = 0.0;
         @unroll for (var i = 1u; i < $BLOCK; i++) {
             let share = surface_get(NEXT_FILL, neighbour_address(here, DIRECTION[i]));
-            mass += zero_unless(is_converted(neighbour_flags(here.site, i)), share);
+            mass += zero_unless(is_converted(as_neighbour(others[i], i)), share);
         }
         fill += mass / (1.0 + surface_get(DENSITY, here.own));
     }
@@ -36,6 +37,6 @@ fn main(id: u32) {
     book_volume(site.cell, fills[site.cell], fill);
     fills[site.cell] = fill;
     if has(flags, FRESH) {
-        f_send(here, flags, equilibrium(surface_get(DENSITY, here.own), vector_at(here.own)));
+        send_equilibrium(here, flags, surface_get(DENSITY, here.own), vector_at(here.own));
     }
 }

@@ -14,11 +14,13 @@ fn main(id: u32) {
     if !has(flags, WET) {
         return;
     }
+    let tails = tails_of(here);
     // The force is rho_0 g in every cell.
-    let after = collide(f_incoming(here), gravity());
+    let after = collide(f_incoming(tails), gravity());
     if has(atomicLoad(&segment_marks[here.site.segment]), BAND) {
         surface_set(DENSITY, id, after.excess);
         set_vector(id, after.velocity);
     }
-    f_send(here, flags, after.f);
+    f_send(tails, after.f);
+    f_reflect_quickly(here, tails, flags, after.f);
 }

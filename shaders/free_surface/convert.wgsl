@@ -14,12 +14,13 @@ fn main(id: u32) {
         return;
     }
     let fills_up = has(flags, TO_LIQUID);
-    if !fills_up && has(surroundings_of(site).bits, TO_LIQUID) {
+    let others = block_of_flags(site);
+    if !fills_up && has(surroundings_of(others).bits, TO_LIQUID) {
         return;
     }
     set_flags(site.cell, select(flags & ~WET, flags | FULL, fills_up));
     @unroll for (var i = 1u; i < $BLOCK; i++) {
-        let other = neighbour_flags(site, i);
+        let other = as_neighbour(others[i], i);
         if select(has(other, FULL), is_gas(other), fills_up) {
             set_flags(cell_at(site, DIRECTION[i]), select((other & ~FULL) | OPENED, other | WET | FRESH, fills_up));
         }

@@ -57,19 +57,14 @@ fn main(id: u32) {
         return;
     }
     let here = pooled(site);
-    // All reads come first and depend on no branch, so that their cache misses overlap.
-    var others: array<u32, $LINKS>;
+    let tails = tails_of(here);
+    let sent = f_sent(tails);
+    let others = block_of_flags(site);
     var around: array<real, $LINKS>;
-    var arrived: array<real, $LINKS>;
-    let sent = f_sent(here);
-    @unroll for (var i = 1u; i < $LINKS; i++) {
-        arrived[i] = f_mine(here, i);
-    }
     @unroll for (var i = 0u; i < $LINKS; i++) {
-        others[i] = flags_at(site, DIRECTION[i]);
         around[i] = fill_at(site, DIRECTION[i]);
     }
-    let near = surroundings_of(site);
+    let near = surroundings_of(others);
     let fill = around[0];
     let before = f_moments(sent);
     // The collision has left the momentum half a force ahead. The published code adds another half.
@@ -79,19 +74,24 @@ fn main(id: u32) {
     var density_change: real = 0.0;
     var mass_change = gas.levelling;
     var from_outlet: real = 0.0;
+    var arrived: array<real, $LINKS>;
     @unroll for (var i = 1u; i < $LINKS; i++) {
         let c = f_velocity(i);
         let other = others[i];
         let open = !has(other, WET | SOLID);
         let excess = zero_unless(!has(other, OUTLET), gas.excess + dot(vec3r(c), gas.per_link));
-        let incoming = select(arrived[i], from_gas(i, sent[i], excess, u), open);
-        f_set_mine(here, i, incoming);
+        let incoming = select(f_mine(f_link(tails, i), i), from_gas(i, sent[i], excess, u), open);
+        arrived[i] = incoming;
         let gain = incoming - sent[i];
         let shared_gain = shared_flux(i, incoming, sent[i], 0.5 * (fill + around[i]), flags & RANK, other & RANK);
         density_change += gain;
         // A wall gives back what it gets, and an inlet more.
         mass_change += select(zero_unless(!open, gain), shared_gain, is_interface(other));
         from_outlet += zero_unless(has(other, OUTLET), gain);
+    }
+    // A GPU could not overlap reads that lay between these writes.
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        f_set_mine(f_link(tails, i), i, arrived[i]);
     }
 
     let density = 1.0 + before.zeroth + density_change;

@@ -8,6 +8,6 @@ fn main(id: u32) {
     let site = listed_site(id);
     let flags = flags_of(site.cell);
     if is_interface(flags) {
-        set_flags(site.cell, flags | rank_of(fills[site.cell], surroundings_of(site)));
+        set_flags(site.cell, flags | rank_of(fills[site.cell], surroundings_of(block_of_flags(site))));
     }
 }

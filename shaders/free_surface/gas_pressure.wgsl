@@ -39,7 +39,7 @@ fn surface_offset(around: array<real, $LINKS>, n: vec3r) -> real {
 }
 
 // The gradient of rho along n, smoothed in time and along the surface.
-fn next_slope(here: Pooled, others: array<u32, $LINKS>, n: vec3r) -> real {
+fn next_slope(here: Pooled, others: BlockFlags, n: vec3r) -> real {
     let own = surface_get(SLOPE, here.own);
     var rise: real = 0.0;
     var run: real = 0.0;
@@ -64,14 +64,14 @@ fn next_slope(here: Pooled, others: array<u32, $LINKS>, n: vec3r) -> real {
 
 // The Laplace pressure acts at the surface, and the liquid's own gradient carries it to the middle of each link:
 //     rho_link = rho_gas + 6 sigma kappa + slope (c.n / 2 - offset)
-// `others` and `around` are the flags and fill levels of the lattice's neighbours, the cell's own first.
-fn gas_side(here: Pooled, others: array<u32, $LINKS>, around: array<real, $LINKS>, u: vec3r) -> GasSide {
+// `around` holds the fill levels of the lattice's neighbours, the cell's own first.
+fn gas_side(here: Pooled, others: BlockFlags, around: array<real, $LINKS>, u: vec3r) -> GasSide {
     var gas = GasSide(gas_excess(here.site.cell), vec3r(), 0.0);
     let n = surface_normal(around);
     if surface_tension != 0.0 {
         var ripples = Ripples(surface_get(CURVATURE, here.own), 0.0);
         if levels_ripples {
-            ripples = ripples_at(here, n);
+            ripples = ripples_at(here, others, n);
         }
         gas.excess += clamp(6.0 * surface_tension * ripples.smooth_curvature, -0.1, 0.1);
         gas.levelling = ripples.levelling;

@@ -16,6 +16,7 @@ fn f_from_wall(site: Site, i: u32, outgoing: real) -> real {
 }
 
 // For the density 1 + excess.
-fn equilibrium(excess: real, u: vec3r) -> array<real, $LINKS> {
-    return f_populations(Moments(excess, (1.0 + excess) * u, scaled(1.0 + excess, square(u))));
+fn send_equilibrium(here: Pooled, flags: u32, excess: real, u: vec3r) {
+    f_send(tails_of(here), f_populations(Moments(excess, (1.0 + excess) * u, scaled(1.0 + excess, square(u)))));
+    f_reflect(here, flags);
 }

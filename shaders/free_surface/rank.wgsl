@@ -13,12 +13,12 @@ struct Surroundings {
     has_interface: bool,
 }
 
-fn surroundings_of(site: Site) -> Surroundings {
+fn surroundings_of(others: BlockFlags) -> Surroundings {
     var bits = 0u;
     var all_bits = WET;
     var interface_bits = 0u;
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
-        let other = neighbour_flags(site, entry);
+        let other = as_neighbour(others[entry], entry);
         bits |= other & select(~0u, ~SOLID, order_of(DIRECTION[entry]) == 3);
         // The shifts move SOLID and FULL onto WET.
         all_bits &= other | (other >> 2u);

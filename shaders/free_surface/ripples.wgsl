@@ -31,9 +31,9 @@ fn mean_over_columns(present: array<real, $BLOCK>, curvature: array<real, $BLOCK
 
 // The part of a difference in curvature that moves mass. At a wetted wall, an empty cell gives none and a full one
 // takes none: they would convert back and forth, which pins the contact line.
-fn levelled(site: Site, c: vec3i, difference: real) -> real {
+fn levelled(site: Site, c: vec3i, is_at_wall: bool, difference: real) -> real {
     var share: real = 1.0;
-    if walls_wet && has(flags_of(site.cell) | flags_at(site, c), NEAR_WALL) {
+    if walls_wet && is_at_wall {
         let giver = select(fill_at(site, c), fills[site.cell], difference > 0.0);
         let taker = select(fills[site.cell], fill_at(site, c), difference > 0.0);
         share = clamp(50.0 * min(giver, 1.0 - taker), 0.0, 1.0);
@@ -41,16 +41,18 @@ fn levelled(site: Site, c: vec3i, difference: real) -> real {
     return share * difference;
 }
 
-fn ripples_at(here: Pooled, n: vec3r) -> Ripples {
+fn ripples_at(here: Pooled, others: BlockFlags, n: vec3r) -> Ripples {
     var present: array<real, $BLOCK>;
     var curvature: array<real, $BLOCK>;
     var bulge: real = 0.0;
     @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
-        let counts = is_interface(flags_at(here.site, DIRECTION[entry]));
+        let counts = is_interface(others[entry]);
         present[entry] = zero_unless(counts, 1.0);
         curvature[entry] = zero_unless(counts, surface_get(CURVATURE, neighbour_address(here, DIRECTION[entry])));
         if entry < $FACES {
-            bulge += zero_unless(counts, levelled(here.site, DIRECTION[entry], curvature[0] - curvature[entry]));
+            let is_at_wall = has(others[0] | others[entry], NEAR_WALL);
+            let difference = curvature[0] - curvature[entry];
+            bulge += zero_unless(counts, levelled(here.site, DIRECTION[entry], is_at_wall, difference));
         }
     }
     // A ripple dies about as fast as it would swing; beyond 0.05 the explicit step would overshoot.

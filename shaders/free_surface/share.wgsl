@@ -9,7 +9,7 @@ override conserve_mass: bool;
 
 fn divide_excess(here: Pooled, flags: u32) {
     var takers: real = 0.0;
-    @unroll for (var i = 1u; i < $BLOCK; i++) {
+    for (var i = 1u; i < $BLOCK; i++) {
         takers += zero_unless(is_interface(neighbour_flags(here.site, i)), 1.0);
     }
     let surplus = surface_get(NEXT_FILL, here.own) - zero_unless(has(flags, FULL), 1.0);

@@ -17,6 +17,6 @@ fn main(id: u32) {
         surface_set(DENSITY, address, excess);
         surface_set(SLOPE, address, UNSET);
         // A collision leaves the momentum half a force ahead of the velocity.
-        f_send(here, flags, equilibrium(excess, staged_velocity(id) + 0.5 * gravity() / (1.0 + excess)));
+        send_equilibrium(here, flags, excess, staged_velocity(id) + 0.5 * gravity() / (1.0 + excess));
     }
 }

@@ -55,10 +55,25 @@ fn fill_at(site: Site, d: vec3i) -> real {
     return fills[cell_at(site, d)];
 }
 
+// In the order of DIRECTION.
+alias BlockFlags = array<u32, $BLOCK>;
+
+fn block_of_flags(site: Site) -> BlockFlags {
+    var block: BlockFlags;
+    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
+        block[entry] = flags_at(site, DIRECTION[entry]);
+    }
+    return block;
+}
+
 // The flags of the cell at DIRECTION[entry], if that counts as a neighbour in conversions; else those of a wall.
 // The paper counts only those that a link reaches. In 3D that layer is too thin to hold every cell that a plane cuts.
+fn as_neighbour(flags: u32, entry: u32) -> u32 {
+    return select(SOLID, flags, order_of(DIRECTION[entry]) < 3 || consistent_flux);
+}
+
 fn neighbour_flags(site: Site, entry: u32) -> u32 {
-    return select(SOLID, flags_at(site, DIRECTION[entry]), order_of(DIRECTION[entry]) < 3 || consistent_flux);
+    return as_neighbour(flags_at(site, DIRECTION[entry]), entry);
 }
 
 // Turned to liquid or to gas in this step.

@@ -10,6 +10,6 @@ fn main(id: u32) {
     }
     let here = slot_site(id);
     if has(flags_of(here.site.cell), WET) {
-        fills[here.site.cell] = real(total_of(h_incoming(here))) * (1.0 / WHOLE);
+        fills[here.site.cell] = real(total_of(h_incoming(tails_of(here)))) * (1.0 / WHOLE);
     }
 }

@@ -10,12 +10,13 @@ fn open_outlets(here: Pooled, phi: real, u: vec3r) {
     for (var i = 1u; i < $BLOCK; i++) {
         if has(flags_at(here.site, DIRECTION[i]), OUTLET) {
             let along = dot(vec3r(DIRECTION[i]), u);
-            g_deliver(here, vec3i(), i, g_weight(i) * (9.0 * along * along - 3.0 * dot(u, u)) - g_mine(here, i));
+            let link = g_link_at(here, vec3i(), i);
+            g_deliver(link, i, g_weight(i) * (9.0 * along * along - 3.0 * dot(u, u)) - g_mine(link, i));
             outward += zero_unless(i < $FACES, max(along, 0.0));
         }
     }
     // What flows in is gas.
     let leaving = quantized(outward * max(phi, 0.0));
     ledger_add(LEAVING, leaving);
-    h_set_mine(here, 0u, h_mine(here, 0u) - amount(leaving) * amount(WHOLE / QUANTA));
+    h_set_mine(here.own, 0u, h_mine(here.own, 0u) - amount(leaving) * amount(WHOLE / QUANTA));
 }

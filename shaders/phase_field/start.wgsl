@@ -18,8 +18,11 @@ fn main(id: u32) {
         let weight = zero_unless(ambient_density < 1.0, 1.0 - ambient_density / density_of(profile.phi));
         let pressure = 3.0 * staging_get(STAGED_PRESSURE, id) * weight;
         // A collision leaves each flux half its source ahead.
-        g_send(here, flags, g_populations(Moments(pressure, u + 0.5 * weight * gravity(), square(u))));
+        let tails = tails_of(here);
+        g_send(tails, g_populations(Moments(pressure, u + 0.5 * weight * gravity(), square(u))));
+        g_reflect(here, flags);
         let flux = profile.phi * u + 0.5 * sharpening(profile);
-        h_send(here, flags, phase_populations(amount(profile.phi * WHOLE), flux, scaled(profile.phi, square(u))));
+        h_send(tails, phase_populations(amount(profile.phi * WHOLE), flux, scaled(profile.phi, square(u))));
+        h_reflect(here, flags);
     }
 }

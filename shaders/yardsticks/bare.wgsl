@@ -4,6 +4,6 @@
 #import free_surface/collision
 
 fn main(id: u32) {
-    let here = Pooled(dense_site(id), id);
-    f_send(here, 0u, collide(f_incoming(here), vec3r(1e-6, 0.0, 0.0)).f);
+    let tails = tails_of(Pooled(dense_site(id), id));
+    f_send(tails, collide(f_incoming(tails), vec3r(1e-6, 0.0, 0.0)).f);
 }

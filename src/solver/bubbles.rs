@@ -1,5 +1,6 @@
 //! The bubble model's buffers and passes. shaders/bubbles/table.wgsl describes the table.
 
+use super::diagnostics::{QUANTA, wide_integer};
 use super::flags::{FULL, OUTLET, SOLID};
 use super::grid::LANES;
 use super::rig::{Over, Rig, Script};
@@ -43,8 +44,7 @@ pub fn balance(rig: &Rig, start: &Start) -> Result<()> {
         }
     }
     for (words, surplus) in table.chunks_mut(WORDS).zip(surplus).skip(1) {
-        let volume = i64::from(words[3]) << 32 | i64::from(words[2]);
-        let mass = volume + (surplus * super::diagnostics::QUANTA).round() as i64;
+        let mass = wide_integer(&words[2..]) + (surplus * QUANTA).round() as i64;
         (words[0], words[1]) = (mass as u32, (mass >> 32) as u32);
     }
     rig.write_words("bubbles", 0, &table)

@@ -18,6 +18,11 @@ const ALARM_LOW: usize = 19;
 const ALARM_SEGMENT: usize = 20;
 const ROWS: usize = 21;
 
+/// The 64-bit counter in the first two words, the low one first.
+pub(super) fn wide_integer(words: &[u32]) -> i64 {
+    i64::from(words[1]) << 32 | i64::from(words[0])
+}
+
 /// The unit of the ledger and of the bubbles' table is 1 / QUANTA.
 pub const QUANTA: f64 = 16_777_216.0;
 
@@ -63,8 +68,7 @@ impl Rig {
     pub fn totals(&self, passes: &Passes, inflow: f64) -> Result<Totals> {
         let (parts, rows) = self.sums(passes)?;
         let ledger = self.read_words("ledger")?;
-        let [outflow, stray] =
-            [0, 2].map(|low| (i64::from(ledger[low + 1]) << 32 | i64::from(ledger[low])) as f64 / QUANTA);
+        let [outflow, stray] = [0, 2].map(|low| wide_integer(&ledger[low..]) as f64 / QUANTA);
         let body = |first: usize, swelling: f64| {
             let mean = |sum: f64, weight: f64| if weight > 0.0 { sum / weight } else { 0.0 };
             let centroid = [1, 2, 3].map(|row| mean(rows[first + row], rows[first]));

@@ -98,7 +98,7 @@ impl Rig {
         let left = vacant.checked_sub(taken).ok_or_else(|| {
             Error::Diverged("the flow diverged: the surface spread faster than the lattice can carry it".into())
         })?;
-        // Growing copies the pool and makes new kernels, so it takes a good step.
+        // Growing copies the pool, so it takes a good step.
         let wanted = self.pool.slots - left + reserve(band) + self.pool.slots / 64;
         Ok((left < reserve(band)).then(|| wanted.min(1 + self.grid.segments())))
     }

@@ -13,22 +13,6 @@ fn exists(value: real) -> bool {
     return abs(value) < 100.0;
 }
 
-// The height of the surface above the cell at `base`, towards the gas. The column along `up` goes on until it has met
-// pure gas and pure liquid. `ahead` is the fill level that it should find along `up`.
-fn column_height(site: Site, block: Block, base: vec3i, up: vec3i, ahead: real, wanted: bool) -> real {
-    let behind = 1.0 - ahead;
-    let middle = block[entry_of(base)];
-    var upper = select(block[entry_of(base + up)], ahead, middle == ahead);
-    var lower = select(block[entry_of(base - up)], behind, middle == behind);
-    var height = (middle - 0.5) + (upper - ahead) + (lower - behind);
-    for (var k = 2; k <= REACH && wanted && (upper != ahead || lower != behind); k++) {
-        upper = select(fill_at(site, base + k * up), ahead, upper == ahead);
-        lower = select(fill_at(site, base - k * up), behind, lower == behind);
-        height += (upper - ahead) + (lower - behind);
-    }
-    return select(NONE, height, upper == ahead && lower == behind);
-}
-
 // Offsets of the columns: the middle, the four sides, the four corners.
 const COLUMN = array<vec2i, 9>(
     vec2i(0, 0), vec2i(1, 0), vec2i(-1, 0), vec2i(0, 1), vec2i(0, -1),
@@ -45,6 +29,45 @@ const COLUMN = array<vec2i, 9>(
 fn column_base(axis: u32, column: u32) -> vec3i {
     let offset = COLUMN[column];
     return offset.x * axis_vector((axis + 1u) % $DIMENSIONS) + offset.y * axis_vector((axis + 2u) % $DIMENSIONS);
+}
+
+// The heights of the surface above the columns' bases, towards the gas. Each column goes on until it has met pure gas
+// and pure liquid. `ahead` is the fill level that it should find along the axis.
+fn column_heights(site: Site, block: Block, axis: u32, ahead: real, contact: Contact) -> array<real, 9> {
+    let up = axis_vector(axis);
+    let behind = 1.0 - ahead;
+    var heights: array<real, 9>;
+    // Two bits to a column: whether its upper and its lower end have yet to meet them.
+    var open = 0u;
+    @unroll for (var column = 0u; column < $COLUMNS; column++) {
+        let base = column_base(axis, column);
+        let middle = block[entry_of(base)];
+        let in_wall = column < $SIDES && is_solid(contact, base);
+        let upper = zero_unless(middle != ahead && !in_wall, block[entry_of(base + up)] - ahead);
+        let lower = zero_unless(middle != behind && !in_wall, block[entry_of(base - up)] - behind);
+        heights[column] = (middle - 0.5) + upper + lower;
+        open |= ends(column, upper, lower);
+    }
+    for (var k = 2; k <= REACH && open != 0u; k++) {
+        let before = open;
+        open = 0u;
+        @unroll for (var column = 0u; column < $COLUMNS; column++) {
+            let base = column_base(axis, column);
+            let upper = zero_unless(has(before, ends(column, 1.0, 0.0)), fill_at(site, base + k * up) - ahead);
+            let lower = zero_unless(has(before, ends(column, 0.0, 1.0)), fill_at(site, base - k * up) - behind);
+            heights[column] += upper + lower;
+            open |= ends(column, upper, lower);
+        }
+    }
+    @unroll for (var column = 0u; column < $COLUMNS; column++) {
+        let height = select(heights[column], NONE, has(open, ends(column, 1.0, 1.0)));
+        heights[column] = select(height, heights[0], column < $SIDES && is_solid(contact, column_base(axis, column)));
+    }
+    return heights;
+}
+
+fn ends(column: u32, upper: real, lower: real) -> u32 {
+    return select(0u, 1u << (2u * column), upper != 0.0) | select(0u, 2u << (2u * column), lower != 0.0);
 }
 
 // Either diagonal gives the twist of the surface, so the corners of the steeper one may be missing.
@@ -67,28 +90,20 @@ fn with_corners(heights: array<real, 9>) -> array<real, 9> {
 // Half the sum of the normal's outward components on the sides of the middle column. In this form, the forces between
 // neighbouring columns cancel exactly, and a wall just puts its contact angle's normal on its side.
 fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Contact) -> real {
-    var heights: array<real, 9>;
-    var complete = true;
-    let ahead = zero_unless(n[axis] < 0.0, 1.0);
-    @unroll for (var column = 0u; column < $COLUMNS; column++) {
-        let base = column_base(axis, column);
-        let in_wall = column < $SIDES && is_solid(contact, base);
-        let height = column_height(site, block, base, axis_vector(axis), ahead, complete && !in_wall);
-        heights[column] = select(height, heights[0], in_wall);
-        complete = complete && (column >= $SIDES || exists(heights[column]));
-    }
-    let h = with_corners(heights);
+    let h = with_corners(column_heights(site, block, axis, zero_unless(n[axis] < 0.0, 1.0), contact));
+    var complete = exists(h[0]) && exists(h[5]);
     let across = array<real, 5>(
         0.0, h[3] - h[4] + h[5] - h[8], h[3] - h[4] + h[7] - h[6], h[1] - h[2] + h[5] - h[7], h[1] - h[2] + h[8] - h[6],
     );
     var sum: real = 0.0;
     @unroll for (var side = 1u; side < $SIDES; side++) {
+        complete = complete && exists(h[side]);
         let rise = h[side] - h[0];
         let outward = -rise / sqrt(1.0 + rise * rise + 0.0625 * across[side] * across[side]);
         let base = column_base(axis, side);
         sum += select(outward, dot(contact_normal(contact, n), vec3r(base)), is_solid(contact, base));
     }
-    return select(NONE, 0.5 * sum, complete && exists(h[5]));
+    return select(NONE, 0.5 * sum, complete);
 }
 
 // A film covers the wall all round the cell, so it has no contact line.

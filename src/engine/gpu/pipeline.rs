@@ -10,7 +10,7 @@ use crate::engine::shader::{self, Interface, Linkage, Placement, Scalar, ScalarT
 use crate::engine::{Context, Kernel};
 use crate::{Error, Result};
 
-/// Scalars and strides are compiled in, so a long run keeps making pipelines. The cache starts over at this size.
+/// Scalars are compiled in, so each new problem makes pipelines. The cache starts over at this size.
 const MOST_PIPELINES: usize = 256;
 
 pub(super) struct Program {
@@ -51,7 +51,6 @@ impl Pipelines {
             let placement = Placement {
                 first_binding: bindings.len() as u32,
                 planes_per_binding: storage.planes_per_part,
-                stride: storage.stride_bytes / buffer.element().bytes(),
                 // wgpu refuses a buffer that one binding only reads while another writes it.
                 writable: written.contains(&buffer.id()),
             };

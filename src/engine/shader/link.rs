@@ -24,8 +24,6 @@ fn engine_round_to_half(value: f32) -> f32 {
 pub struct Placement {
     pub first_binding: u32,
     pub planes_per_binding: usize,
-    /// Elements from one plane to the next.
-    pub stride: usize,
     pub writable: bool,
 }
 
@@ -44,7 +42,7 @@ impl Linkage {
         let mut linkage = Self { has_f16: true, ..Self::default() };
         for (resource, first_binding) in interface.resources.iter().zip(0..) {
             let (planes_per_binding, writable) = (resource.planes.unwrap_or(1), resource.writable);
-            let placement = Placement { first_binding, planes_per_binding, stride: 1_000_000, writable };
+            let placement = Placement { first_binding, planes_per_binding, writable };
             linkage.placements.insert(resource.name.to_string(), placement);
         }
         for (position, scalar) in interface.scalars.iter().enumerate() {
@@ -165,10 +163,13 @@ impl Binder<'_> {
     fn accessors(&mut self, planes: &Planes) -> String {
         let name = &planes.name;
         let placement = self.linkage.placements.get(name);
-        let (per_binding, stride) = placement.map_or((planes.count, 0), |it| (it.planes_per_binding, it.stride));
+        let per_binding = placement.map_or(planes.count, |placement| placement.planes_per_binding);
         let writable = placement.map_or(planes.writable, |placement| placement.writable);
         let parts = planes.count.div_ceil(per_binding);
         let Storage { stored, value, get, set } = Storage::of(planes.element, self.linkage.has_f16, writable);
+        // The stride comes from the size of the binding, so a buffer that grows needs no new pipeline.
+        let per_entry = if planes.element == Element::F16 && stored != "f16" { 2 } else { 1 };
+        let stride = format!("(arrayLength(&{name}_planes0) / {per_binding}u * {per_entry}u)");
 
         let mut text = String::new();
         for part in 0..parts {
@@ -181,10 +182,10 @@ impl Binder<'_> {
             };
             if parts == 1 {
                 let access = access.replace("ARRAY", &format!("{name}_planes0"));
-                return format!("{{\n    let at = plane * {stride}u + index;\n    {access}\n}}\n");
+                return format!("{{\n    let at = plane * {stride} + index;\n    {access}\n}}\n");
             }
             let cases: String = (0..parts).map(case).collect();
-            let at = format!("let at = plane % {per_binding}u * {stride}u + index;");
+            let at = format!("let at = plane % {per_binding}u * {stride} + index;");
             format!("{{\n    {at}\n    switch plane / {per_binding}u {{\n{cases}    }}\n}}\n")
         };
         text += &format!("fn {name}_get(plane: u32, index: u32) -> {value} {}", body(get));
