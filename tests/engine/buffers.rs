@@ -41,6 +41,21 @@ fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
 }
 
 #[test]
+fn a_pass_too_long_for_one_axis_of_a_dispatch_reaches_each_id_once() {
+    let (engine, len) = (gpu(), 65_536 * 128 + 131);
+    let Adding { values, context, .. } = Adding::new(&engine, len + 1);
+    let kernel = engine.kernel("testing/planes", &context).unwrap();
+    let counter = filled(&engine, Element::U32, &[len as u32]);
+    let mut passes = Passes::default();
+    for extent in [Extent::Fixed(len as u32), Extent::Counted { counter, index: 0, per_entry: 1, limit: u32::MAX }] {
+        passes.over(&extent, &kernel);
+    }
+    engine.run(&passes).unwrap();
+    let found: Vec<f32> = engine.read_as(&values, 3, 0..len + 1).unwrap();
+    assert_eq!(found.iter().position(|&value| value != 4.0), Some(len));
+}
+
+#[test]
 fn a_grown_buffer_keeps_its_content_and_the_old_one_is_refused() {
     for engine in [gpu(), native()] {
         let old = engine.buffer("halves", Element::F16, 3, 100_001).unwrap();

@@ -7,7 +7,7 @@ use wgpu::{BufferBindingType, BufferUsages};
 use super::Gpu;
 use super::pipeline::{self, Program};
 use crate::Result;
-use crate::engine::shader::{GROUPS_PER_ROW, WORKGROUP_SIZE};
+use crate::engine::shader::WORKGROUP_SIZE;
 use crate::engine::{Extent, Kernel, Passes};
 
 /// A submission ends after this many invocations, a few tenths of a second on a weak GPU, or after this many passes.
@@ -16,6 +16,8 @@ const SUBMISSION_PASSES: usize = 256;
 /// The host waits when it is this many submissions ahead of the device.
 const SUBMISSIONS_IN_FLIGHT: usize = 3;
 const MOST_SLOTS: usize = 256;
+/// What every adapter allows along one axis of a dispatch.
+const LONGEST_ROW: u32 = 65535;
 
 /// Fills a slot from its counter: the rule of [`workgroups`], on the device.
 fn counting_shader() -> String {
@@ -26,16 +28,18 @@ fn counting_shader() -> String {
 @compute @workgroup_size(1) fn entry() {{
     let invocations = min(counter[slot.index], slot.limit) * slot.per_entry;
     let groups = invocations / {WORKGROUP_SIZE}u + u32(invocations % {WORKGROUP_SIZE}u != 0u);
-    slot.x = min(groups, {GROUPS_PER_ROW}u);
-    slot.y = (groups + {GROUPS_PER_ROW}u - 1u) / {GROUPS_PER_ROW}u;
+    slot.y = max((groups + {LONGEST_ROW}u - 1u) / {LONGEST_ROW}u, 1u);
+    slot.x = (groups + slot.y - 1u) / slot.y;
     slot.invocations = invocations;
 }}"
     )
 }
 
+/// The rows are equally full, as a driver may deal them out to its cores whether they hold work or not.
 fn workgroups(invocations: u32) -> (u32, u32) {
     let groups = invocations.div_ceil(WORKGROUP_SIZE);
-    (groups.min(GROUPS_PER_ROW), groups.div_ceil(GROUPS_PER_ROW))
+    let rows = groups.div_ceil(LONGEST_ROW).max(1);
+    (groups.div_ceil(rows), rows)
 }
 
 /// The id of an extent's counter, and the first content of its slot.

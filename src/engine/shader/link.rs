@@ -5,8 +5,6 @@ use std::collections::BTreeMap;
 use super::{Element, Interface, Outcome, Planes, ScalarType, Source, is_word_character};
 
 pub const WORKGROUP_SIZE: u32 = 128;
-/// The width of a dispatch that has too many workgroups for one axis.
-pub const GROUPS_PER_ROW: u32 = 32768;
 
 /// Rounds to the nearest half-precision value, ties to even: drivers are free to truncate when they convert.
 const ROUND_TO_HALF: &str = "
@@ -88,7 +86,7 @@ impl Source {
                 "@group(1) @binding(0) var<uniform> engine_extent: vec4u;
 @compute @workgroup_size({WORKGROUP_SIZE})
 fn entry(@builtin(workgroup_id) engine_group: vec3u, @builtin(local_invocation_index) engine_lane: u32) {{
-    let engine_id = (engine_group.y * {GROUPS_PER_ROW}u + engine_group.x) * {WORKGROUP_SIZE}u + engine_lane;
+    let engine_id = (engine_group.y * engine_extent.x + engine_group.x) * {WORKGROUP_SIZE}u + engine_lane;
     if engine_id >= engine_extent.w {{ return; }}
 {assignments}    main(engine_id);
 }}

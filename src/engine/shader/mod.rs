@@ -8,7 +8,7 @@ mod unroll;
 
 pub use directives::{Choice, expand, expand_all};
 pub use interface::{Element, Interface, Resource, Scalar, ScalarType};
-pub use link::{GROUPS_PER_ROW, Linkage, Placement, WORKGROUP_SIZE};
+pub use link::{Linkage, Placement, WORKGROUP_SIZE};
 
 /// Shader files as (path without extension, text).
 pub type Files<'a> = &'a [(&'a str, &'a str)];
