@@ -18,13 +18,22 @@ fn main(id: u32) {
     if !has(flags, WET) {
         return;
     }
+    let tails = tails_of(here);
     let profile = profile_at(here.site, flags);
-    let flow = collide_flow(g_moments(g_incoming(here)), profile);
-    g_send(here, flags, g_populations(flow.after));
+    let flow = collide_flow(g_moments(g_incoming(tails)), profile);
+    let g = g_populations(flow.after);
+    g_send(tails, g);
+    g_reflect_quickly(here, tails, flags, g);
 
-    let h = h_incoming(here);
-    let total = total_of(h);
-    h_send(here, flags, collide_phase(total, flux_of(h), flow.velocity, sharpening(profile)));
+    // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
+    if !lagging && profile.phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
+        return;
+    }
+    let arrived = h_incoming(tails);
+    let total = total_of(arrived);
+    let h = collide_phase(total, flux_of(arrived), flow.velocity, sharpening(profile));
+    h_send(tails, h);
+    h_reflect_quickly(here, tails, flags, h);
     if lagging {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }

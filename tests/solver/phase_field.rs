@@ -72,6 +72,21 @@ fn circle_carried_round_a_periodic_box_returns() {
 }
 
 #[test]
+fn circle_moves_on_into_gas_that_held_no_phi() {
+    for engine in both_engines() {
+        let circle = sphere(&[24.0, 24.0], 24.0);
+        let (problem, mut start) = mixture(&[128, 48], 0.001).periodic().paint("liquid", circle).lattice();
+        start.velocities.fill([0.05, 0.0, 0.0]);
+        let mut run = Run::new(&engine, problem, &start);
+        let before = run.totals();
+        assert!(run.within([80..96, 0..48, 0..1]).iter().all(|sample| sample.fill == 0.0));
+        let after = run.advance(1200);
+        assert_near(after.liquid_mass, before.liquid_mass, 1e-6);
+        assert_near(after.liquid.centroid[0] - before.liquid.centroid[0], 60.0, 0.01);
+    }
+}
+
+#[test]
 fn sum_of_phi_does_not_drift_in_single_precision() {
     for engine in both_engines() {
         let wave = json!({"type": "wave", "level": 8, "amplitude": 1, "wavelength": 16});
