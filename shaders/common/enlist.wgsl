@@ -41,7 +41,7 @@ fn enlist(segment: u32, bits: u32) {
 // Enlists each segment that holds a cell of the site's block.
 fn enlist_block(site: Site, bits: u32) {
     for (var entry = 0u; entry < $BLOCK; entry++) {
-        let c = DIRECTION[entry];
+        let c = direction(entry);
         if c.x == 0 || (u32(wrapped(site.at.x, c.x, size_x)) >> 4u) != site.column {
             enlist(first_segment_of_row(adjacent(site, c)) + next_column(site, c.x), bits);
         }

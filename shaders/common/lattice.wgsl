@@ -26,7 +26,7 @@ fn ${NAME}_index_of(c: vec3i) -> u32 {
 }
 
 fn ${NAME}_velocity(i: u32) -> vec3i {
-    return DIRECTION[${NAME}_entry(i)];
+    return direction(${NAME}_entry(i));
 }
 
 fn ${NAME}_weight(i: u32) -> real {

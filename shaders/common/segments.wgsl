@@ -1,4 +1,6 @@
 // Which segments need storage and which need the interface passes. Lists only grow, until the next survey.
+//
+// A kernel that only reads the marks defines LISTS as `fixed` before any import.
 
 // The segment needs a slot in the pool.
 const NEEDED = 1u;
@@ -13,5 +15,9 @@ const BAND_COUNT = 1u;
 const VACANT_COUNT = 2u;
 const TAKEN_COUNT = 3u;
 
+#if LISTS == fixed
+var<storage, read> segment_marks: array<u32>;
+#else
 var<storage, read_write> segment_marks: array<atomic<u32>>;
 var<storage, read_write> counts: array<atomic<u32>>;
+#endif

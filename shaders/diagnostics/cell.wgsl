@@ -65,6 +65,6 @@ fn state_of(site: Site, flags: u32) -> State {
 fn wall_impulse(site: Site, i: u32) -> real {
     let link = g_link_at(pooled(site), vec3i(), i);
     let held = density_of(fills[site.cell]) * (g_theirs(link, i) + g_mine(link, i));
-    return held + 6.0 * g_weight(i) * ambient_pressure(centre_of(site) + 0.5 * vec3r(DIRECTION[i]));
+    return held + 6.0 * g_weight(i) * ambient_pressure(centre_of(site) + 0.5 * vec3r(direction(i)));
 }
 #endif

@@ -11,9 +11,9 @@ fn main(id: u32) {
         let flags = flags_of(site.cell);
         if has(flags, WET) && has(flags, NEAR_WALL) {
             for (var i = 1u; i < $LINKS; i++) {
-                let other = flags_at(site, DIRECTION[i]);
+                let other = flags_at(site, direction(i));
                 if has(other, SOLID) && wall_of(other) == window[0] {
-                    force += wall_impulse(site, i) * vec3r(DIRECTION[i]);
+                    force += wall_impulse(site, i) * vec3r(direction(i));
                 }
             }
         }

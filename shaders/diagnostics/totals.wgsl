@@ -48,8 +48,8 @@ fn main(id: u32) {
             // Gas cells have no velocity. Their momentum is the integral of x (u.n) over the links that lead to them.
             if is_interface(flags) {
                 for (var i = 1u; i < $LINKS; i++) {
-                    let c = vec3r(DIRECTION[i]);
-                    let to_gas = is_gas(flags_at(site, DIRECTION[i]));
+                    let c = vec3r(direction(i));
+                    let to_gas = is_gas(flags_at(site, direction(i)));
                     let swelling = zero_unless(to_gas, -6.0 * f_weight(i) * dot(c, state.velocity));
                     gas.momentum += swelling * (centre_of(site) + 0.5 * c);
                     gas_swelling += swelling;

@@ -1,5 +1,6 @@
 // Streams and collides every wet cell, in place. Over every slot of the pool.
 
+#define LISTS fixed
 #import common/gravity
 #import common/segments
 #import free_surface/collision
@@ -17,7 +18,7 @@ fn main(id: u32) {
     let tails = tails_of(here);
     // The force is rho_0 g in every cell.
     let after = collide(f_incoming(tails), gravity());
-    if has(atomicLoad(&segment_marks[here.site.segment]), BAND) {
+    if has(segment_marks[here.site.segment], BAND) {
         surface_set(DENSITY, id, after.excess);
         set_vector(id, after.velocity);
     }

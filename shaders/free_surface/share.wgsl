@@ -30,7 +30,7 @@ fn inherit(here: Pooled, flags: u32) {
     var makers: real = 0.0;
     var label = ATMOSPHERE;
     for (var i = 1u; i < $BLOCK; i++) {
-        let c = DIRECTION[i];
+        let c = direction(i);
         let other = neighbour_flags(here.site, i);
         let donates = has(flags, FRESH) && (other & (WET | FRESH)) == WET;
         if donates || is_converted(other) {

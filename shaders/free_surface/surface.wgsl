@@ -69,11 +69,11 @@ fn block_of_flags(site: Site) -> BlockFlags {
 // The flags of the cell at DIRECTION[entry], if that counts as a neighbour in conversions; else those of a wall.
 // The paper counts only those that a link reaches. In 3D that layer is too thin to hold every cell that a plane cuts.
 fn as_neighbour(flags: u32, entry: u32) -> u32 {
-    return select(SOLID, flags, order_of(DIRECTION[entry]) < 3 || consistent_flux);
+    return select(SOLID, flags, order_of(direction(entry)) < 3 || consistent_flux);
 }
 
 fn neighbour_flags(site: Site, entry: u32) -> u32 {
-    return as_neighbour(flags_at(site, DIRECTION[entry]), entry);
+    return as_neighbour(flags_at(site, direction(entry)), entry);
 }
 
 // Turned to liquid or to gas in this step.

@@ -8,8 +8,8 @@
 fn open_outlets(here: Pooled, phi: real, u: vec3r) {
     var outward: real = 0.0;
     for (var i = 1u; i < $BLOCK; i++) {
-        if has(flags_at(here.site, DIRECTION[i]), OUTLET) {
-            let along = dot(vec3r(DIRECTION[i]), u);
+        if has(flags_at(here.site, direction(i)), OUTLET) {
+            let along = dot(vec3r(direction(i)), u);
             let link = g_link_at(here, vec3i(), i);
             g_deliver(link, i, g_weight(i) * (9.0 * along * along - 3.0 * dot(u, u)) - g_mine(link, i));
             outward += zero_unless(i < $FACES, max(along, 0.0));

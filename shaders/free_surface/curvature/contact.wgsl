@@ -28,7 +28,7 @@ fn contact_of(site: Site, flags: u32) -> Contact {
     if walls_wet && contact.solids != 0u {
         for (var entry = 1u; entry < $BLOCK; entry++) {
             if has(contact.solids, 1u << entry) {
-                let wall = flags_at(site, DIRECTION[entry]);
+                let wall = flags_at(site, direction(entry));
                 contact.cosine += wall_cosine(wall);
                 contact.wetting = contact.wetting || is_wetting(wall);
             }

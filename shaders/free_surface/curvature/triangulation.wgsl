@@ -14,7 +14,7 @@ const SAME_BEARING: real = 0.8660254;
 
 // From the cell's surface point to its neighbour's.
 fn spoke(here: Pooled, entry: u32) -> vec3r {
-    let c = DIRECTION[entry];
+    let c = direction(entry);
     return vec3r(c) + vector_at(neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c)) - vector_at(here.own);
 }
 
@@ -22,7 +22,7 @@ fn spoke(here: Pooled, entry: u32) -> vec3r {
 fn chosen_spokes(here: Pooled) -> u32 {
     var chosen = 0u;
     for (var entry = 1u; entry < $BLOCK; entry++) {
-        if is_interface(flags_at(here.site, DIRECTION[entry])) {
+        if is_interface(flags_at(here.site, direction(entry))) {
             let d = spoke(here, entry);
             var usable = dot(d, d) >= NEAREST * NEAREST && dot(d, d) <= FARTHEST * FARTHEST;
             for (var earlier = 1u; earlier < entry; earlier++) {
