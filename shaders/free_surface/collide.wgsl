@@ -15,13 +15,19 @@ fn main(id: u32) {
     if !has(flags, WET) {
         return;
     }
-    let tails = tails_of(here);
+    var tails = tails_of(here);
     // The force is rho_0 g in every cell.
     let after = collide(f_incoming(tails), gravity());
+    // Looking the cell up again spares a GPU the 16 registers that would hold its addresses through the collision.
+    let slot = slot_of(here.site.segment);
+    tails[0] = slot * 16u + here.site.lane;
     if has(segment_marks[here.site.segment], BAND) {
-        surface_set(DENSITY, id, after.excess);
-        set_vector(id, after.velocity);
+        surface_set(DENSITY, tails[0], after.excess);
+        set_vector(tails[0], after.velocity);
     }
     f_send(tails, after.f);
-    f_reflect_quickly(here, tails, flags, after.f);
+    if has(flags, NEAR_WALL) {
+        let again = Pooled(site_in(slots[slot], here.site.lane), tails[0]);
+        f_reflect_quickly(again, tails_of(again), flags, after.f);
+    }
 }
