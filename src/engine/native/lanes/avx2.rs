@@ -20,18 +20,30 @@ mod memory {
     pub use super::super::by_lane::{gather_doubles, gather_halves, scatter_doubles, scatter_halves, scatter_words};
     pub use super::super::by_lane::{write_doubles, write_halves};
     use super::super::{ALL_LANES, LANES, x86::cast};
-    use super::arithmetic::flag;
 
     operations! {
+        /// A masked store takes AMD's processors some 25 cycles, so each half goes without one if it can.
         pub unsafe fn write_words(run: *mut u32, mask: u32, values: [u32; LANES]) {
-            let (masks, halves): ([__m256i; 2], [__m256i; 2]) = (cast(flag::to_words(mask)), cast(values));
+            let halves: [__m256i; 2] = cast(values);
             // SAFETY: the caller's promise.
             unsafe {
                 if mask == ALL_LANES {
                     return run.cast::<[__m256i; 2]>().write_unaligned(halves);
                 }
-                _mm256_maskstore_epi32(run.cast(), masks[0], halves[0]);
-                _mm256_maskstore_epi32(run.add(LANES / 2).cast(), masks[1], halves[1]);
+                write_half(run, mask as u8, halves[0]);
+                write_half(run.add(LANES / 2), (mask >> (LANES / 2)) as u8, halves[1]);
+            }
+        }
+
+        unsafe fn write_half(run: *mut u32, mask: u8, values: __m256i) {
+            let in_sign_bits = _mm256_sllv_epi32(_mm256_set1_epi32(mask.into()), cast([31, 30, 29, 28, 27, 26, 25, 24]));
+            // SAFETY: the caller's promise.
+            unsafe {
+                match mask {
+                    0 => {}
+                    u8::MAX => run.cast::<__m256i>().write_unaligned(values),
+                    _ => _mm256_maskstore_epi32(run.cast(), in_sign_bits, values),
+                }
             }
         }
 
