@@ -10,6 +10,7 @@ mod flow;
 pub mod graph;
 mod interpreter;
 mod memory;
+mod order;
 pub mod schedule;
 mod simplify;
 mod streams;

@@ -1,6 +1,7 @@
 //! Decides which nodes are computed, and in which block.
 
 use super::graph::{BlockId, Graph, Id, Op, ROOT};
+use super::order::frugal;
 
 pub struct Schedule {
     /// By block: its statements in order.
@@ -37,6 +38,7 @@ impl Schedule {
                 _ => statements[homes[id]].push(id),
             }
         }
+        let statements = statements.iter().map(|block| frugal(graph, &is_fused, block)).collect();
         Self { statements, variables, is_fused }
     }
 }

@@ -134,19 +134,20 @@ fn ${NAME}_reflect(here: Pooled, flags: u32) {
 }
 
 // The same for the bulk passes, unrolled for what every row may meet: resting walls, and mirrors at its ends.
-fn ${NAME}_reflect_quickly(here: Pooled, tails: Tails, flags: u32, f: array<$VALUE, $Q>) {
+fn ${NAME}_reflect_quickly(here: Pooled, tails: Tails, flags: u32) {
     if !walls_cut_rows || walls_move || row_meets_mirror(here.site) {
         ${NAME}_reflect(here, flags);
     } else if has(flags, NEAR_WALL) {
         @unroll for (var i = 1u; i < $Q; i++) {
             if has(flags, blocked_bit(${NAME}_entry(i))) {
                 let c = ${NAME}_velocity(i);
+                let outgoing = ${NAME}_mine(${NAME}_link(tails, i), i);
                 let along = vec3i(0, c.yz);
                 let meets_mirror = any(along != vec3i()) && mirror_signs(here.site, c).x < 0;
                 if meets_mirror && !has(flags_at(here.site, along), SOLID | OUTLET) {
-                    ${NAME}_slide(here, c, vec3i(-1, 1, 1), f[i]);
+                    ${NAME}_slide(here, c, vec3i(-1, 1, 1), outgoing);
                 } else {
-                    ${NAME}_deliver(${NAME}_link(tails, i), i, f[i]);
+                    ${NAME}_deliver(${NAME}_link(tails, i), i, outgoing);
                 }
             }
         }

@@ -21,13 +21,13 @@ fn main(id: u32) {
     // Looking the cell up again spares a GPU the 16 registers that would hold its addresses through the collision.
     let slot = slot_of(here.site.segment);
     tails[0] = slot * 16u + here.site.lane;
+    f_send(tails, after.f);
     if has(segment_marks[here.site.segment], BAND) {
         surface_set(DENSITY, tails[0], after.excess);
         set_vector(tails[0], after.velocity);
     }
-    f_send(tails, after.f);
     if has(flags, NEAR_WALL) {
         let again = Pooled(site_in(slots[slot], here.site.lane), tails[0]);
-        f_reflect_quickly(again, tails_of(again), flags, after.f);
+        f_reflect_quickly(again, tails_of(again), flags);
     }
 }

@@ -21,9 +21,8 @@ fn main(id: u32) {
     let tails = tails_of(here);
     let profile = profile_at(here.site, flags);
     let flow = collide_flow(g_moments(g_incoming(tails)), profile);
-    let g = g_populations(flow.after);
-    g_send(tails, g);
-    g_reflect_quickly(here, tails, flags, g);
+    g_send(tails, g_populations(flow.after));
+    g_reflect_quickly(here, tails, flags);
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
     if !lagging && profile.phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
@@ -31,9 +30,8 @@ fn main(id: u32) {
     }
     let arrived = h_incoming(tails);
     let total = total_of(arrived);
-    let h = collide_phase(total, flux_of(arrived), flow.velocity, sharpening(profile));
-    h_send(tails, h);
-    h_reflect_quickly(here, tails, flags, h);
+    h_send(tails, collide_phase(total, flux_of(arrived), flow.velocity, sharpening(profile)));
+    h_reflect_quickly(here, tails, flags);
     if lagging {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }
