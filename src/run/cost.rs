@@ -81,16 +81,21 @@ pub fn seconds(plan: &Plan, device: &DeviceInfo, threads: Option<usize>) -> f64 
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     // Memory, not arithmetic, limits a processor with many cores.
     let cores = threads.unwrap_or(cores).min(cores).min(16) as f64;
-    let (free_surface_rate, seconds_per_step) = match device.kind {
-        DeviceKind::Native => (50e6 * cores, 2e-5),
+    let (bulk_rate, seconds_per_step) = match device.kind {
+        DeviceKind::Native => (90e6 * cores, 2e-5),
         DeviceKind::Software => (6e6 * cores, 3e-4),
         DeviceKind::Hardware => (1500e6, 1e-4),
     };
-    let has_inlet = plan.problem.walls.iter().any(|wall| wall.is_inlet);
-    let work = match plan.problem.method {
-        Method::FreeSurface(_) => (plan.liquid_fraction + if has_inlet { 0.25 } else { 0.03 }).min(1.0),
-        Method::PhaseField(_) => 2.5,
+    let (problem, cells) = (&plan.problem, cells(&plan.problem));
+    let has_inlet = problem.walls.iter().any(|wall| wall.is_inlet);
+    // In bulk updates. A lively surface is taken to be as large as a section of the box.
+    let surface = if problem.dimensions == 2 { 25.0 * cells.sqrt() } else { 100.0 * cells.powf(2.0 / 3.0) };
+    let work = match problem.method {
+        Method::FreeSurface(_) => {
+            cells * (plan.liquid_fraction + if has_inlet { 0.25 } else { 0.0 }).min(1.0) + surface
+        }
+        Method::PhaseField(_) => 4.5 * cells,
     };
-    let width = if plan.problem.precision == Precision::F64 { 2.0 } else { 1.0 };
-    plan.steps as f64 * (seconds_per_step + width * work * cells(&plan.problem) / free_surface_rate)
+    let width = if problem.precision == Precision::F64 { 2.0 } else { 1.0 };
+    plan.steps as f64 * (seconds_per_step + width * work / bulk_rate)
 }
