@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum Tier {
-    /// About five minutes on two cores
+    /// Five to ten minutes on two recent cores
     #[default]
     Quick,
     /// Also the other runs that have a tolerance of their own: some hours on two cores
