@@ -22,7 +22,7 @@ mod memory {
     use super::super::{ALL_LANES, LANES, x86::cast};
 
     operations! {
-        /// A masked store takes AMD's processors some 25 cycles, so each half goes without one if it can.
+        /// A masked store is slow on AMD's older processors, so each half goes without one if it can.
         pub unsafe fn write_words(run: *mut u32, mask: u32, values: [u32; LANES]) {
             let halves: [__m256i; 2] = cast(values);
             // SAFETY: the caller's promise.
