@@ -87,6 +87,16 @@ fn circle_moves_on_into_gas_that_held_no_phi() {
 }
 
 #[test]
+fn dry_inlet_starts_without_blowing_up_the_gas() {
+    let inlet = json!({"type": "inflow", "velocity": [0, -0.02], "shape": sphere(&[24.0, 48.0], 16.0)});
+    let mut run = mixture(&[48, 48], 0.001).faces(&["y+"], inlet).faces(&["x+"], "outflow").on(&native());
+    let before = run.totals().liquid_mass;
+    let after = run.advance(400);
+    assert_below(after.max_speed, 0.1);
+    assert_near(after.liquid_mass - before, 0.02 * 16.0 * 400.0, 0.01);
+}
+
+#[test]
 fn sum_of_phi_does_not_drift_in_single_precision() {
     for engine in both_engines() {
         let wave = json!({"type": "wave", "level": 8, "amplitude": 1, "wavelength": 16});

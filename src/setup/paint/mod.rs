@@ -2,6 +2,7 @@
 
 mod blocks;
 mod fill;
+mod inlets;
 mod pressure;
 mod solids;
 
@@ -33,7 +34,10 @@ impl Plan {
         let pressure = pressure::Liquid { problem, solid: &solid, fill: &fill, width }.pressure(level);
         let [nx, ny, _] = problem.cells;
         let is_fluid = |[x, y, z]: [usize; 3]| solid[x + nx * (y + ny * z)] == 0;
-        let inlets = self.openings.iter().flat_map(|opening| opening.inlets(scene, is_fluid)).collect();
+        let inlets: Vec<_> = self.openings.iter().flat_map(|opening| opening.inlets(scene, is_fluid)).collect();
+        if let Some(width) = width {
+            inlets::prime(&mut fill, &solid, problem, &inlets, width);
+        }
         let velocities = scene.velocities.iter().map(|velocity| velocity.map(|u| self.units.velocity.to_lattice(u)));
         Ok(Start { solid, fill, pressure, motion, velocities: velocities.collect(), inlets })
     }
