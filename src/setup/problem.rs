@@ -137,6 +137,12 @@ pub struct Start {
     pub inlets: Vec<Inlet>,
 }
 
+impl Start {
+    pub(crate) fn has_solids(&self) -> bool {
+        self.solid.iter().any(|&solid| solid != 0)
+    }
+}
+
 /// A fluid cell that liquid enters through a face of the box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Inlet {

@@ -46,7 +46,7 @@ pub fn stores(problem: &Problem) -> Vec<Store> {
 impl Surface {
     pub fn start(rig: &mut Rig, method: &FreeSurface, start: &Start) -> Result<Self> {
         let problem = rig.problem.clone();
-        let has_walls = start.solid.iter().any(|&solid| solid != 0)
+        let has_walls = start.has_solids()
             || problem.faces.as_flattened().iter().any(|face| matches!(face, Face::Wall(_) | Face::Outflow));
         let model = Self { method: method.clone(), has_walls };
         model.describe(rig);

@@ -28,8 +28,7 @@ pub fn create(engine: &SharedEngine, problem: &Problem, start: &Start) -> Result
         return Err(Error::Device("a grid can have 2.1 billion cells at most\n  try: a lower --resolution".into()));
     }
     let mut rig = rig::Rig::new(engine, problem)?;
-    let has_solids = start.solid.iter().any(|&solid| solid != 0);
-    rig.context.constant("walls_cut_rows", has_solids || problem.faces[0][0] != Face::Periodic);
+    rig.context.constant("walls_cut_rows", start.has_solids() || problem.faces[0][0] != Face::Periodic);
     rig.allocate("gravity_schedule", rig.real(), 1, 3 * stepper::LONGEST_BATCH as usize)?;
     rig.open_staging()?;
     rig.open_sums()?;

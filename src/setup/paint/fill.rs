@@ -27,11 +27,16 @@ pub fn overlaps(scene: &Scene) -> Vec<f32> {
     Painter { scene, margin: HALF_DIAGONAL, uniform: only_fluid, each }.paint()
 }
 
-/// phi = (1 + tanh(2 s/width))/2, where s is the depth below the surface.
+/// phi = (1 - tanh(2 distance/width))/2, at this distance outside the liquid.
+pub fn profile(distance: f64, width: f64) -> f64 {
+    1.0 / (1.0 + (4.0 * distance / width).exp())
+}
+
+/// The phi of each cell.
 pub fn profiles(scene: &Scene, width: f64) -> Vec<f32> {
     let each = |stack: &Stack, cell| {
         let center = scene.center(cell);
-        let cover = |body: &Body| 1.0 / (1.0 + (4.0 * body.local_distance(center) / width).exp());
+        let cover = |body: &Body| profile(body.local_distance(center), width);
         liquid_share(compose(stack, center, scene.frame.dimensions, cover))
     };
     Painter { scene, margin: PROFILE_REACH * width, uniform: only_fluid, each }.paint()

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::fill::profile;
 use crate::setup::{Face, Inlet, Problem};
 
 /// In widths of the interface. The profile has fallen to 6e-6 there.
@@ -29,7 +30,7 @@ pub fn prime(fill: &mut [f32], solid: &[u8], problem: &Problem, inlets: &[Inlet]
                 let index = i + problem.cells[0] * (j + problem.cells[1] * k);
                 if solid[index] == 0 {
                     let distance = ((x * x + y * y + z * z) as f64).sqrt();
-                    fill[index] = fill[index].max((0.5 - 0.5 * (2.0 * distance / width).tanh()) as f32);
+                    fill[index] = fill[index].max(profile(distance, width) as f32);
                 }
             }
         }
