@@ -115,11 +115,10 @@ impl Case for Sessile {
 
     fn runs(&self) -> Vec<(Model, Numerics, Tiers)> {
         let standard: Tiers = [&[], &[32], &[]];
-        [
-            [(FreeSurface, Paper, standard), (FreeSurface, Improved, [&[32], &[], &[]])],
-            either_numerics(PhaseField, standard),
-        ]
-        .concat()
+        // The quick tier takes one angle.
+        let default = if self.0 == 45 { [&[32][..], &[], &[]] } else { standard };
+        [[(FreeSurface, Paper, standard), (FreeSurface, Improved, default)], either_numerics(PhaseField, standard)]
+            .concat()
     }
 
     fn scenario(&self, entry: &Entry) -> (Option<&'static str>, Value) {
