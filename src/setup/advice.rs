@@ -48,6 +48,7 @@ pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f6
         stability(plan, survey, cell_reynolds),
         precision(plan),
         fit(plan),
+        closed_box(plan, survey),
         few(narrow_bodies(plan)),
         few(narrow_gaps(plan)),
         few(strays(plan)),
@@ -166,6 +167,24 @@ fn fit(plan: &Plan) -> Vec<String> {
         format!("{}: solids cover {:.0}% of the inlet, and of its flow rate", opening.key, 100.0 * opening.blocked)
     });
     rounded.chain(blocked).collect()
+}
+
+/// Inlets without an outlet.
+fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
+    let Plan { problem, units, openings, .. } = plan;
+    if openings.is_empty() || problem.faces.as_flattened().contains(&Face::Outflow) {
+        return Vec::new();
+    }
+    let inflow = openings.iter().map(|inlet| inlet.area * units.velocity.to_lattice(inlet.velocity[inlet.axis].abs()));
+    let steps = survey.gas_fraction * problem.cells.iter().product::<usize>() as f64 / inflow.sum::<f64>();
+    let (time, remedy) = (quantity(units.time.to_file(steps), units.time), "make a face `outflow`");
+    those_that_hold([
+        (steps < plan.steps as f64, format!("the inlets fill the box at t = {time}, and nothing can leave; {remedy}")),
+        (
+            matches!(problem.method, Method::PhaseField(_)),
+            format!("the inlets squeeze the phase field's gas, which cannot leave; {remedy}"),
+        ),
+    ])
 }
 
 /// The cells that the model needs across a body and across a gap.

@@ -24,6 +24,8 @@ pub struct Opening {
     pub velocity: Vector,
     /// The share of the opening that solids cover.
     pub blocked: f64,
+    /// Of the rest, in faces of cells.
+    pub area: f64,
     /// Where the body is cut, along `axis`.
     plane: f64,
     /// The least cover that makes a cell part of the inlet.
@@ -58,7 +60,18 @@ pub fn faces(loaded: &Loaded, scene: &Scene, walls: &mut Walls) -> Result<([[Fac
             let body = body.transpose()?;
             let face = side as f64 * scene.frame.size[axis];
             let plane = body.as_ref().filter(|_| !is_round).map_or(face, |body| cutting_plane(body, axis, face));
-            openings.push(Opening { key, axis, side, body, velocity, blocked: 0.0, plane, threshold: 0.5, wall: 0 });
+            openings.push(Opening {
+                key,
+                axis,
+                side,
+                body,
+                velocity,
+                blocked: 0.0,
+                area: 0.0,
+                plane,
+                threshold: 0.5,
+                wall: 0,
+            });
         }
     }
     for opening in &mut openings {
@@ -124,6 +137,7 @@ impl Opening {
             return Err("the inlet is buried in a solid, so no liquid can enter; move it, or paint gas in front of it");
         }
         self.blocked = 1.0 - area / whole;
+        self.area = area * stride as f64;
         // An inlet narrower than a cell takes the cells that it covers most.
         self.threshold = open.iter().copied().fold(0.0, f64::max).min(0.5) * (1.0 - 1e-6);
         let cells = open.iter().filter(|&&cover| cover >= self.threshold).count();

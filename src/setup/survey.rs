@@ -17,6 +17,7 @@ const SPREAD: Vector = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_
 #[derive(Clone, Copy, Debug)]
 pub struct Survey {
     pub liquid_fraction: f64,
+    pub gas_fraction: f64,
     /// The highest speed that the file gives a region, a wall or an inlet.
     pub given_speed: f64,
     /// The highest speed to expect.
@@ -40,12 +41,15 @@ impl Survey {
         let [floor, ceiling] = domain.span(uphill);
 
         let stack = scene.stack();
-        let (mut liquid_samples, mut lowest_gas) = (0, ceiling);
+        let (mut liquid_samples, mut gas_samples, mut lowest_gas) = (0, 0, ceiling);
         for sample in 0..SAMPLES {
             let point = from_fn(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
             match stack.paint_at(point).fill {
                 Fill::Liquid => liquid_samples += 1,
-                Fill::Gas => lowest_gas = lowest_gas.min(dot(uphill, point)),
+                Fill::Gas => {
+                    gas_samples += 1;
+                    lowest_gas = lowest_gas.min(dot(uphill, point));
+                }
                 Fill::Solid => {}
             }
         }
@@ -81,6 +85,7 @@ impl Survey {
         let head = if openings.is_empty() { highest_liquid } else { ceiling } - floor;
         Self {
             liquid_fraction: f64::from(liquid_samples) / SAMPLES as f64,
+            gas_fraction: f64::from(gas_samples) / SAMPLES as f64,
             given_speed,
             speed: (given_speed * given_speed + 2.0 * (fall + shaking) + drift * drift).sqrt(),
             head: head + shaking,

@@ -56,3 +56,15 @@ fn buried_or_stray_inlet_is_refused_and_a_half_covered_one_is_named() {
     assert_near(flow_rate(&half), 0.05 * 8.0 * PI, 1e-4);
     assert!(half.warnings.concat().contains("solids cover 50% of the inlet"));
 }
+
+#[test]
+fn inlet_into_a_closed_box_is_named_when_it_runs_out_of_room() {
+    let warnings = |set: &[&str]| built_in("tap_fills_glass", set).warnings.concat();
+    let text = warnings(&["end_time=6"]);
+    let time = text.split("fill the box at t = ").nth(1).and_then(|rest| rest.split(' ').next()).expect(&text);
+    // The glass's volume over the flow rate.
+    assert_near(time.parse::<f64>().unwrap(), 0.028_f64.powi(2) * 0.09 / (0.4 * 0.006_f64.powi(2)), 0.01);
+    assert!(!warnings(&["end_time=4.5"]).contains("fill the box"));
+    assert!(warnings(&["model=phase-field"]).contains("squeeze the phase field's gas"));
+    assert!(!warnings(&["model=phase-field", "end_time=6", "domain.boundaries.x-=outflow"]).contains("the inlets"));
+}
