@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Settings;
 use crate::Result;
 use crate::engine::{self, SharedEngine};
-use crate::run::{Simulation, cost, interrupt};
+use crate::run::{Simulation, interrupt};
 use crate::scenario::{self, Loaded, Overrides, Precision};
 use crate::setup;
 
@@ -95,7 +95,7 @@ impl Started {
     }
 
     fn timing(mut self, whole_run: bool, seconds_per_step: f64, wet_cells: f64) -> Result<Timing> {
-        let cells = cost::cells(&self.simulation.plan().problem);
+        let cells = self.simulation.plan().problem.cell_count();
         let steps = self.round_steps.clamp(2, 20);
         let passes = self.simulation.solver().profile(steps)?;
         Ok(Timing {

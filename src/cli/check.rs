@@ -19,7 +19,7 @@ pub fn execute(job: &Job, as_json: bool) -> Result<()> {
     if let Err(refusal) = &fit {
         plan.warnings.push(refusal.to_string());
     }
-    if fit.is_ok() && cost::cells(&plan.problem) <= MOST_PAINTED_CELLS {
+    if fit.is_ok() && plan.problem.cell_count() <= MOST_PAINTED_CELLS {
         plan.start()?;
     } else {
         plan.notes.push("the regions were not painted on so large a grid; `run` checks them at its start".into());

@@ -98,7 +98,7 @@ fn list(store: &Store, tasks: &[Task], device: &DeviceInfo) -> Result<()> {
         vec![
             entry.to_string(),
             format!("{:?}", entry.tier).to_lowercase(),
-            text::significant(cost::cells(&plan.problem), 3),
+            text::significant(plan.problem.cell_count(), 3),
             plan.steps.to_string(),
             text::bytes(cost::device_bytes(&plan.problem, plan.liquid_fraction)),
             if cost::require_fit(plan, device).is_ok() { duration(task.seconds) } else { "does not fit".into() },

@@ -11,14 +11,9 @@ const HOST_BYTES_PER_CELL: f64 = 24.0;
 /// Beyond this no device is large enough, and byte counts would overflow.
 const MOST_CELLS: f64 = 1e13;
 
-/// The number of simulated cells.
-pub fn cells(problem: &Problem) -> f64 {
-    problem.cells.iter().map(|&count| count as f64).product()
-}
-
 /// The device memory of the solver at the start.
 pub fn device_bytes(problem: &Problem, liquid_fraction: f64) -> f64 {
-    let cells = cells(problem);
+    let cells = problem.cell_count();
     if cells > MOST_CELLS { 100.0 * cells } else { solver::device_bytes(problem, liquid_fraction) as f64 }
 }
 
@@ -53,8 +48,8 @@ fn shortfall(plan: &Plan, scale: f64, device: &DeviceInfo, host_memory: Option<f
         *count = (*count as f64 * scale).ceil() as usize;
     }
     let images = f64::from(1 << plan.mirrors.iter().flatten().count());
-    let host = HOST_BYTES_PER_CELL * cells(&problem) * images;
-    let pictures = render::device_bytes(plan) as f64 * cells(&problem) / cells(&plan.problem);
+    let host = HOST_BYTES_PER_CELL * problem.cell_count() * images;
+    let pictures = render::device_bytes(plan) as f64 * problem.cell_count() / plan.problem.cell_count();
     let on_device = device_bytes(&problem, plan.liquid_fraction) + pictures;
     let needed = on_device + if host_memory.is_none() { host } else { 0.0 };
     let lacks = |what: &str, needed: f64, owner: &str, has: f64| {
@@ -86,7 +81,7 @@ pub fn seconds(plan: &Plan, device: &DeviceInfo, threads: Option<usize>) -> f64 
         DeviceKind::Software => (6e6 * cores, 3e-4),
         DeviceKind::Hardware => (1500e6, 1e-4),
     };
-    let (problem, cells) = (&plan.problem, cells(&plan.problem));
+    let (problem, cells) = (&plan.problem, plan.problem.cell_count());
     let has_inlet = problem.walls.iter().any(|wall| wall.is_inlet);
     // In bulk updates. A lively surface is taken to be as large as a section of the box.
     let surface = if problem.dimensions == 2 { 25.0 * cells.sqrt() } else { 100.0 * cells.powf(2.0 / 3.0) };

@@ -3,7 +3,7 @@
 use super::geometry::{Body, Vector, add, length, scale, sub};
 use super::report::quantity;
 use super::survey::Survey;
-use super::{Face, Method, Plan, tuning};
+use super::{Face, Method, Plan, has_outflow, tuning};
 use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Loaded, Model, Precision, Scenario};
 
@@ -172,11 +172,11 @@ fn fit(plan: &Plan) -> Vec<String> {
 /// Inlets without an outlet.
 fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
     let Plan { problem, units, openings, .. } = plan;
-    if openings.is_empty() || problem.faces.as_flattened().contains(&Face::Outflow) {
+    if openings.is_empty() || has_outflow(&problem.faces) {
         return Vec::new();
     }
     let inflow = openings.iter().map(|inlet| inlet.area * units.velocity.to_lattice(inlet.velocity[inlet.axis].abs()));
-    let steps = survey.gas_fraction * problem.cells.iter().product::<usize>() as f64 / inflow.sum::<f64>();
+    let steps = survey.gas_fraction * problem.cell_count() / inflow.sum::<f64>();
     let (time, remedy) = (quantity(units.time.to_file(steps), units.time), "make a face `outflow`");
     those_that_hold([
         (steps < plan.steps as f64, format!("the inlets fill the box at t = {time}, and nothing can leave; {remedy}")),

@@ -23,6 +23,13 @@ pub struct Problem {
     pub method: Method,
 }
 
+impl Problem {
+    /// A float, as a grid that is too big for any device must still be counted.
+    pub fn cell_count(&self) -> f64 {
+        self.cells.iter().map(|&count| count as f64).product()
+    }
+}
+
 /// What lies beyond a face of the box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Face {
@@ -33,6 +40,10 @@ pub enum Face {
     Wall(u8),
     /// Open to the atmosphere.
     Outflow,
+}
+
+pub fn has_outflow(faces: &[[Face; 2]; 3]) -> bool {
+    faces.as_flattened().contains(&Face::Outflow)
 }
 
 /// The surface of a solid, of a face or of an inlet.

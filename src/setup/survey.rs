@@ -6,7 +6,7 @@ use super::faces::Opening;
 use super::geometry::{Bounds, FAR, Vector, dot, length, scale, unit};
 use super::physical::Physical;
 use super::scene::{Scene, Walls};
-use super::{Face, tuning};
+use super::{Face, has_outflow, tuning};
 use crate::scenario::{Fill, padded};
 
 const SAMPLES: usize = 1 << 14;
@@ -62,11 +62,11 @@ impl Survey {
         let inlets = openings.iter().filter_map(|opening| opening.bounds(scene));
         let sources = regions(Fill::Liquid).chain(inlets).chain(is_flooded.then_some(domain));
         let highest_liquid = sources.map(|bounds| bounds.span(uphill)[1]).fold(floor, f64::max);
-        let has_outflow = faces.as_flattened().contains(&Face::Outflow);
-        let fall = if is_flooded && !has_outflow {
+        let is_open = has_outflow(faces);
+        let fall = if is_flooded && !is_open {
             regions(Fill::Gas).map(|bubble| bubble_rise(&bubble, uphill)).fold(0.0, f64::max)
         } else {
-            (highest_liquid - if has_outflow { floor } else { lowest_gas }).max(0.0)
+            (highest_liquid - if is_open { floor } else { lowest_gas }).max(0.0)
         };
 
         let size = scale(domain.size(), scene.frame.cell_size);

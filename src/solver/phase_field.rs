@@ -7,7 +7,7 @@ use super::rig::{Over, Rig, Script};
 use super::stepper::Model;
 use crate::Result;
 use crate::engine::Element;
-use crate::setup::{Face, PhaseField, Problem, Start};
+use crate::setup::{Face, PhaseField, Problem, Start, has_outflow};
 
 pub struct Mixture {
     /// The published order of a step, in which phi has two buffers.
@@ -20,10 +20,6 @@ fn velocities(problem: &Problem, method: &PhaseField) -> [usize; 2] {
         2 => [9, 9],
         _ => [27, if method.compact_phase_lattice { 15 } else { 27 }],
     }
-}
-
-fn has_outlets(problem: &Problem) -> bool {
-    problem.faces.as_flattened().contains(&Face::Outflow)
 }
 
 pub fn stores(problem: &Problem, method: &PhaseField) -> Vec<Store> {
@@ -44,7 +40,7 @@ struct Ambient {
 impl Ambient {
     fn of(problem: &Problem, method: &PhaseField, start: &Start) -> Self {
         let gravity = problem.gravity.steady;
-        if has_outlets(problem) {
+        if has_outflow(&problem.faces) {
             // The atmosphere beyond an outlet is as heavy as the gas inside.
             return Self { density: method.gas_density, ..Self::default() };
         }
@@ -109,7 +105,7 @@ impl Mixture {
 
 impl Model for Mixture {
     fn step(&self, script: &mut Script, _with_upkeep: bool) -> Result<()> {
-        if has_outlets(&script.rig.problem) {
+        if has_outflow(&script.rig.problem.faces) {
             script.over(Over::Count(2), "phase_field/settle")?;
         }
         if self.lagging {
