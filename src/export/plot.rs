@@ -15,7 +15,13 @@ const UNIT: i32 = 10;
 const WIDTH: i32 = 560;
 const HEIGHT: i32 = 340;
 const LEGEND_ROW: i32 = 20;
+/// The margins of the frame.
 const LEFT: i32 = 92;
+const RIGHT: i32 = 20;
+const TOP: i32 = 8;
+const BOTTOM: i32 = 48;
+/// Of the left and the bottom margin, this much stays blank.
+const BLANK: i32 = 6;
 const FONT: &str = "Helvetica, Arial, sans-serif";
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 const COLORS: [RGBColor; 7] = [
@@ -54,12 +60,20 @@ pub struct Plot {
     title: String,
     axis_titles: [String; 2],
     curves: Vec<Curve>,
+    is_to_scale: bool,
 }
 
 impl Plot {
     /// An empty title takes no room.
     pub fn new(title: &str, x_title: &str, y_title: &str) -> Self {
-        Self { title: title.into(), axis_titles: [x_title.into(), y_title.into()], curves: Vec::new() }
+        let axis_titles = [x_title.into(), y_title.into()];
+        Self { title: title.into(), axis_titles, curves: Vec::new(), is_to_scale: false }
+    }
+
+    /// Gives both axes the same scale, so that shapes are true.
+    #[must_use]
+    pub fn with_equal_scales(self) -> Self {
+        Self { is_to_scale: true, ..self }
     }
 
     /// Adds a curve. A point that is not finite leaves a gap; an empty label stays out of the legend.
@@ -83,7 +97,7 @@ impl Plot {
         let draw = |area: Area| -> Drawn {
             area.fill(&WHITE)?;
             let centred = font(16).pos(Pos::new(HPos::Center, VPos::Center));
-            area.draw_text(&self.title, &centred, ((WIDTH + LEFT - 20) * UNIT / 2, 16 * UNIT))?;
+            area.draw_text(&self.title, &centred, ((WIDTH + LEFT - RIGHT) * UNIT / 2, 16 * UNIT))?;
             for &(curve, x, y) in &legend {
                 self.draw_legend_entry(&area, curve, (x * UNIT, (title_height + y + LEGEND_ROW / 2) * UNIT))?;
             }
@@ -131,15 +145,16 @@ impl Plot {
     fn draw_chart(&self, area: &Area) -> Drawn {
         let points = || self.curves.iter().flat_map(|curve| &curve.points).filter(|point| is_finite(point));
         let has_points = self.curves.iter().any(|curve| matches!(curve.mark, Mark::Points | Mark::LineAndPoints));
-        let x = span(points().map(|point| point.0), if has_points { 0.03 } else { 0.0 });
+        let x = span(points().map(|point| point.0), if has_points || self.is_to_scale { 0.03 } else { 0.0 });
         let y = span(points().map(|point| point.1), 0.05);
+        let [x, y] = if self.is_to_scale { equal_scales([x, y]) } else { [x, y] };
         let mut chart = ChartBuilder::on(area)
-            .margin_top(8 * UNIT)
-            .margin_right(20 * UNIT)
-            .margin_left(6 * UNIT)
-            .margin_bottom(6 * UNIT)
-            .x_label_area_size(42 * UNIT)
-            .y_label_area_size((LEFT - 6) * UNIT)
+            .margin_top(TOP * UNIT)
+            .margin_right(RIGHT * UNIT)
+            .margin_left(BLANK * UNIT)
+            .margin_bottom(BLANK * UNIT)
+            .x_label_area_size((BOTTOM - BLANK) * UNIT)
+            .y_label_area_size((LEFT - BLANK) * UNIT)
             .build_cartesian_2d(x.clone(), y.clone())?;
         let frame = RGBColor(60, 60, 60).stroke_width(UNIT as u32);
         chart
@@ -212,6 +227,17 @@ fn span(values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
     }
     let padding = (margin * (high - low)).max((1e-3 * magnitude - (high - low)) / 2.0);
     low - padding..high + padding
+}
+
+/// Widens the range that has the finer scale, about its middle.
+fn equal_scales(ranges: [Range<f64>; 2]) -> [Range<f64>; 2] {
+    let pixels = [WIDTH - LEFT - RIGHT, HEIGHT - TOP - BOTTOM].map(f64::from);
+    let per_pixel = |axis: usize| (ranges[axis].end - ranges[axis].start) / pixels[axis];
+    [0, 1].map(|axis| {
+        let middle = ranges[axis].start.midpoint(ranges[axis].end);
+        let half = per_pixel(0).max(per_pixel(1)) * pixels[axis] / 2.0;
+        middle - half..middle + half
+    })
 }
 
 fn tick_label(value: f64, axis: &Range<f64>) -> String {
