@@ -2,18 +2,22 @@
 
 use serde_json::{Value, json};
 
-use super::{Case, Family, Tiers, either_numerics, quarter, sphere};
+use super::{Case, Family, Tiers, either_numerics, finest_by_method, legend_label, quarter, sphere};
+use crate::export::plot::{Mark, Plot};
+use crate::run::Simulation;
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics::{self, Improved, Paper};
 use crate::validate::reference::BUBBLES;
-use crate::validate::{Entry, Figure, Record, Tolerance, curve};
+use crate::validate::{Curves, Entry, Figure, Record, Tolerance, curve};
+use crate::{Result, measure};
 
 pub static FAMILY: Family = Family {
     title: "Rising bubbles",
     about: "The Reynolds number from the rise of the centroid over t* = 5 to 10; the resolution is the cells to the \
             diameter. The paper's box is 8 x 8 x 20 diameters. `small_box` is 6 x 6 x 12 for the free surface and \
-            4 x 4 x 9.5 for the phase field, which slows a bubble a little. `paper` numerics must match the paper; \
-            `improved` must be at least as near the experiment as the paper is.",
+            4 x 4 x 9.5 for the phase field; the bubble starts in it under the same pressure as in the paper's. \
+            `paper` numerics must match the paper; `improved` must be at least as near the experiment as the paper is. \
+            The plots show the finest run of each method.",
     source: Some(BUBBLES),
     cases: &[
         &Bubble { built_in: "rising_bubble_1", in_small_box: false },
@@ -26,6 +30,10 @@ pub static FAMILY: Family = Family {
         &Bubble { built_in: "rising_bubble_4", in_small_box: true },
     ],
 };
+
+const END: f64 = 10.0;
+/// Followed by the number of the line.
+const OUTLINE: &str = "outline_";
 
 struct Bubble {
     built_in: &'static str,
@@ -65,21 +73,75 @@ impl Case for Bubble {
         let changes = json!({
             "domain": quarter(width / 2.0, height, "symmetry"),
             "grid": { "resolution": entry.resolution },
-            "physics.pressure_level": height / 2.0,
             "regions": [sphere("gas", [0.0, 0.0, 1.0], 1.0)],
-            "end_time": 10,
+            "end_time": END,
             "measure": [{ "name": "bubble", "type": "centroid", "of": "gas" }],
             "output": { "series_every": 0.1 },
         });
         (Some(self.built_in), changes)
     }
 
+    fn observe(&self, simulation: &mut Simulation, curves: &mut Curves) -> Result<()> {
+        let outline = simulation.look(|flow, plan| measure::outline(flow, &plan.units, Some((1, 0.0))))?;
+        for ([line, _], point) in outline.pairs("line", "x").into_iter().zip(outline.pairs("x", "z")) {
+            curves.entry(format!("{OUTLINE}{line}")).or_default().push(point);
+        }
+        Ok(())
+    }
+
     fn figures(&self, entry: &Entry, record: &Record, _: Option<&Record>) -> Vec<Figure> {
         let percent = if entry.model == PhaseField || entry.resolution <= 8 { 10.0 } else { 5.0 };
         let (width, height) = self.size(entry.model);
-        let remark =
-            if self.in_small_box { format!("in a box of {width} x {width} x {height}") } else { String::new() };
-        vec![Figure { remark, ..reynolds(self.built_in, entry, rise_speed(record.curve("bubble_z"), 10.0), percent) }]
+        let volume = |time| curve::at(record.curve("bubble_volume"), time);
+        let remarks = [
+            self.in_small_box.then(|| format!("in a box of {width} x {width} x {height}")),
+            (entry.model == PhaseField)
+                .then(|| format!("keeps {:.0}% of its volume", 100.0 * volume(END) / volume(0.0))),
+        ];
+        let remark = remarks.into_iter().flatten().collect::<Vec<_>>().join("; ");
+        vec![Figure { remark, ..reynolds(self.built_in, entry, rise_speed(record.curve("bubble_z"), END), percent) }]
+    }
+
+    fn plots(&self, runs: &[&(Entry, Record)]) -> Vec<(String, Plot)> {
+        let finest = finest_by_method(runs);
+        if finest.is_empty() {
+            return Vec::new();
+        }
+        let (name, experiment) = (self.name(), Experiment::of(self.built_in));
+        let measured = [0.0, END].map(|time| [time, experiment.reynolds]);
+        let mut rise = Plot::new(&name, "t*", "Re over one unit of time");
+        let mut shape =
+            Plot::new(&format!("{name} at t* = {END}"), "x / D", "height above the centroid / D").with_equal_scales();
+        for (entry, record) in finest {
+            let heights = record.curve("bubble_z");
+            let speed = |time: f64| curve::at(heights, time + 0.5) - curve::at(heights, time - 0.5);
+            let times = heights.iter().map(|&[time, _]| time).filter(|time| (0.5..=END - 0.5).contains(time));
+            let reynolds = times.map(|time| [time, speed(time) / experiment.viscosity]);
+            rise = rise.curve(&legend_label(entry), Mark::Line, reynolds);
+            shape = shape.curve(&legend_label(entry), Mark::Line, centred_outline(record));
+        }
+        let rise = rise.curve("Bhaga and Weber (1981)", Mark::Dashes, measured);
+        vec![(format!("{name}.rise"), rise), (format!("{name}.shape"), shape)]
+    }
+}
+
+/// The lines of the last outline about the centroid, with a gap after each.
+fn centred_outline(record: &Record) -> Vec<[f64; 2]> {
+    let centroid = curve::at(record.curve("bubble_z"), END);
+    let lines = record.curves.iter().filter(|(name, _)| name.starts_with(OUTLINE));
+    lines.flat_map(|(_, line)| line.iter().map(|&[x, z]| [x, z - centroid]).chain([[f64::NAN; 2]])).collect()
+}
+
+struct Experiment {
+    /// In units of sqrt(g D^3), which is (Mo / Bo^3)^(1/4).
+    viscosity: f64,
+    reynolds: f64,
+}
+
+impl Experiment {
+    fn of(case: &str) -> Self {
+        let [bond, morton, reynolds] = BUBBLES.select(&[("case", case)], ["Bo", "Mo", "Re_experiment"])[0];
+        Self { viscosity: (morton / bond.powi(3)).powf(0.25), reynolds }
     }
 }
 
@@ -90,7 +152,7 @@ pub(super) fn rise_speed(heights: &curve::Curve, end: f64) -> f64 {
 
 /// The Reynolds number of a speed in units of sqrt(g D). `paper` numerics must be within `percent` of the paper's.
 pub(super) fn reynolds(case: &str, entry: &Entry, speed: f64, percent: f64) -> Figure {
-    let [bond, morton, experiment] = BUBBLES.select(&[("case", case)], ["Bo", "Mo", "Re_experiment"])[0];
+    let Experiment { viscosity, reynolds: experiment } = Experiment::of(case);
     let resolution = entry.resolution.to_string();
     let filter = [("case", case), ("model", entry.model.name()), ("resolution", &resolution)];
     let paper = BUBBLES.select(&filter, ["Re"]).first().map(|&[paper]| paper);
@@ -98,7 +160,5 @@ pub(super) fn reynolds(case: &str, entry: &Entry, speed: f64, percent: f64) -> F
         Paper => Tolerance::Percent { by: percent, of: paper },
         Improved => Tolerance::Within { by: (paper - experiment).abs(), of: experiment },
     });
-    // nu / sqrt(g D^3) = (Mo / Bo^3)^(1/4)
-    let ours = speed / (morton / bond.powi(3)).powf(0.25);
-    Figure { paper, truth: Some(experiment), tolerance, ..Figure::new("Re", ours) }
+    Figure { paper, truth: Some(experiment), tolerance, ..Figure::new("Re", speed / viscosity) }
 }

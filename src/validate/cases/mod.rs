@@ -87,3 +87,11 @@ fn by_method<'a>(runs: &[&'a (Entry, Record)]) -> Vec<Vec<&'a (Entry, Record)>> 
     let plain: Vec<_> = runs.iter().copied().filter(|run| run.1.variant == Default::default()).collect();
     plain.chunk_by(|a, b| (a.0.model, a.0.numerics) == (b.0.model, b.0.numerics)).map(<[_]>::to_vec).collect()
 }
+
+fn finest_by_method<'a>(runs: &[&'a (Entry, Record)]) -> Vec<&'a (Entry, Record)> {
+    by_method(runs).into_iter().filter_map(|runs| runs.last().copied()).collect()
+}
+
+fn legend_label(entry: &Entry) -> String {
+    format!("{}, {}, D = {}", entry.model, entry.numerics, entry.resolution)
+}

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::bubbles::{reynolds, rise_speed};
-use super::{Case, Family, Tiers, by_method, either_numerics, quarter};
+use super::{Case, Family, Tiers, either_numerics, finest_by_method, legend_label, quarter};
 use crate::Result;
 use crate::export::plot::{Mark, Plot};
 use crate::measure;
@@ -86,7 +86,7 @@ impl Case for Taylor {
 
     /// The finest run of each method, against the experiment.
     fn plots(&self, runs: &[&(Entry, Record)]) -> Vec<(String, Plot)> {
-        let finest: Vec<_> = by_method(runs).into_iter().filter_map(|runs| runs.last().copied()).collect();
+        let finest = finest_by_method(runs);
         let plot = |(component, _, behind): (&str, &str, f64)| {
             let (name, distance) = (profile_name(component, behind), behind.to_string());
             let filter = [("quantity", component), ("diameters_behind_nose", &distance), ("source", "experiment")];
@@ -95,8 +95,7 @@ impl Case for Taylor {
             let measured =
                 axes.curve("Bugg and Saad (2002)", Mark::Points, TAYLOR_PROFILES.select(&filter, ["r", "value"]));
             let plot = finest.iter().fold(measured, |plot, (entry, record)| {
-                let label = format!("{}, {}, D = {}", entry.model, entry.numerics, entry.resolution);
-                plot.curve(&label, Mark::Line, record.curve(&name).to_vec())
+                plot.curve(&legend_label(entry), Mark::Line, record.curve(&name).to_vec())
             });
             (format!("{NAME}.{name}"), plot)
         };
