@@ -76,6 +76,23 @@ fn validate_stores_its_results_and_fails_on_a_wrong_one() {
 }
 
 #[test]
+fn validate_keeps_and_plots_a_bubbles_last_outline() {
+    let desk = Desk::new();
+    desk.expect(0, "validate rising_bubble_3_small_box/free/improved/6 --threads 1");
+    let curves =
+        &desk.json("out/validation/results/rising_bubble_3_small_box.free-surface.improved.6.f32.json")["curves"];
+    let curve = |name: &str| serde_json::from_value::<Vec<[f64; 2]>>(curves[name].clone()).unwrap();
+    let (outline, centroid) = (curve("outline_0"), curve("bubble_z").last().unwrap()[1]);
+    assert_eq!(outline.first(), outline.last());
+    for [x, z] in &outline {
+        assert!(outline.iter().any(|image| (image[0] + x).hypot(image[1] - z) < 1e-9));
+        assert!(x.hypot(z - centroid) < 1.0);
+    }
+    let plots = ["rising_bubble_3_small_box.rise.svg", "rising_bubble_3_small_box.shape.svg"];
+    assert_mentions(&desk.text("out/validation/validation.md"), &plots);
+}
+
+#[test]
 fn bench_gives_ratios_that_follow_from_its_rates() {
     let report = json(&Desk::new().expect(0, "bench oblique --resolution 4 --json").stdout);
     let (workload, number) = (&report["workloads"][0], |value: &Value| value.as_f64().unwrap());

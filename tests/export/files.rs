@@ -94,6 +94,16 @@ proptest! {
     }
 
     #[test]
+    fn equal_scales_keep_the_proportions_of_a_shape(aspect in 0.2..5.0f64, size in 1e-3..1e3f64, from in -3.0..3.0f64) {
+        let diagonal = [[from * size, 0.0], [(from + aspect) * size, size]];
+        let svg = Plot::new("", "x", "y").with_equal_scales().curve("", Mark::Line, diagonal).svg().unwrap();
+        let points = svg.rsplit("points=\"").next().unwrap().split('"').next().unwrap();
+        let ends: Vec<f64> = points.trim().split([' ', ',']).map(|number| number.parse().unwrap()).collect();
+        let drawn = (ends[2] - ends[0]) / (ends[1] - ends[3]);
+        prop_assert!((drawn / aspect - 1.0).abs() < 0.005, "{drawn}");
+    }
+
+    #[test]
     fn any_numbers_can_be_plotted_and_labels_stay_text(points in prop::collection::vec([prop::num::f64::ANY; 2], 0..6)) {
         let svg = Plot::new("<b>", "<b>", "<b>").curve("<b>", Mark::Dashes, points).svg().unwrap();
         prop_assert_eq!(svg.matches("&lt;b&gt;").count(), 4);

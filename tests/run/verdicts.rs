@@ -103,6 +103,14 @@ fn every_run_can_be_planned_and_takes_the_papers_steps() {
 }
 
 #[test]
+fn a_bubble_starts_as_deep_in_the_small_box_as_in_the_papers() {
+    for model in ["free-surface", "phase-field"] {
+        let entry = Entry::parse(&format!("rising_bubble_3_small_box/{model}/paper/32")).unwrap();
+        assert_eq!(entry.load(&Variant::default()).unwrap().scenario.physics.pressure_level, Some(10.0));
+    }
+}
+
+#[test]
 fn selectors_take_prefixes_wildcards_and_any_resolution() {
     let taylor = |resolution| format!("taylor_bubble/free-surface/paper/{resolution}");
     assert_eq!(chosen("tay/free/pa", Tier::Quick), [16, 32].map(taylor));
