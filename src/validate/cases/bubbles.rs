@@ -14,8 +14,9 @@ use crate::{Result, measure};
 pub static FAMILY: Family = Family {
     title: "Rising bubbles",
     about: "The Reynolds number from the rise of the centroid over t* = 5 to 10; the resolution is the cells to the \
-            diameter. The paper's box is 8 x 8 x 20 diameters. `small_box` is 6 x 6 x 12 for the free surface and \
-            4 x 4 x 9.5 for the phase field; the bubble starts in it under the same pressure as in the paper's. \
+            diameter. The paper's box is 8 x 8 x 20 diameters. `small_box` is 6 x 6 x 12 for the free surface. For the \
+            phase field it is 5 wide, and 2 higher than the experiment's bubble rises. The bubble starts in it under \
+            the same pressure as in the paper's. \
             `paper` numerics must match the paper; `improved` must be at least as near the experiment as the paper is. \
             The plots show the finest run of each method.",
     source: Some(BUBBLES),
@@ -46,7 +47,7 @@ impl Bubble {
         match (self.in_small_box, model) {
             (false, _) => (8.0, 20.0),
             (true, FreeSurface) => (6.0, 12.0),
-            (true, PhaseField) => (4.0, 9.5),
+            (true, PhaseField) => (5.0, (2.0 + END * Experiment::of(self.built_in).speed()).round()),
         }
     }
 }
@@ -62,9 +63,13 @@ impl Case for Bubble {
             return [free_surface, either_numerics(PhaseField, [&[], &[], &[32, 64]])].concat();
         }
         // The standard tier takes one bubble at 32 cells for each model.
-        let tiers: Tiers = if self.built_in == "rising_bubble_4" { [&[], &[32], &[]] } else { [&[], &[], &[32]] };
-        let mut runs = either_numerics(FreeSurface, tiers).to_vec();
-        runs.extend([(PhaseField, Paper, tiers), (PhaseField, Improved, [&[], &[16], &[32]])]);
+        let standard_for =
+            |bubble: &str| -> Tiers { if self.built_in == bubble { [&[], &[32], &[]] } else { [&[], &[], &[32]] } };
+        let mut runs = either_numerics(FreeSurface, standard_for("rising_bubble_4")).to_vec();
+        runs.extend([
+            (PhaseField, Paper, standard_for("rising_bubble_3")),
+            (PhaseField, Improved, [&[], &[16], &[32]]),
+        ]);
         runs
     }
 
@@ -142,6 +147,11 @@ impl Experiment {
     fn of(case: &str) -> Self {
         let [bond, morton, reynolds] = BUBBLES.select(&[("case", case)], ["Bo", "Mo", "Re_experiment"])[0];
         Self { viscosity: (morton / bond.powi(3)).powf(0.25), reynolds }
+    }
+
+    /// In units of sqrt(g D).
+    fn speed(&self) -> f64 {
+        self.reynolds * self.viscosity
     }
 }
 
