@@ -3,16 +3,19 @@
 #import bubbles/forest
 #import bubbles/table
 
+// The layer of cells that is highest against gravity.
+override top_axis: u32;
+override top_layer: i32;
+
 fn gas_at(site: Site, d: vec3i) -> bool {
-    return holds_gas(flags_at(site, d));
+    return holds_gas(cell_at(site, d));
 }
 
 // The rows that come earlier in memory.
 const ROW = array<vec3i, 4>(vec3i(0, -1, 0), vec3i(0, 0, -1), vec3i(0, -1, -1), vec3i(0, 1, -1));
 
 fn main(id: u32) {
-    let flags = flags_of(id);
-    if !holds_gas(flags) {
+    if !holds_gas(id) {
         return;
     }
     let site = dense_site(id);
@@ -41,8 +44,8 @@ fn main(id: u32) {
         join(id + 1u, atomicLoad(&anchors[labels[id]]));
     }
     // The atmosphere is what was the atmosphere and still reaches the top, and whatever meets an outlet.
-    let on_top = select(site.at.z == cells_z - 1, site.at.y == cells_y - 1, $DIMENSIONS == 2);
-    if has(flags, NEAR_OUTLET) || (on_top && labels[id] == ATMOSPHERE) {
+    let on_top = select(select(site.at.z, site.at.y, top_axis == 1u), site.at.x, top_axis == 0u) == top_layer;
+    if has(flags_of(id), NEAR_OUTLET) || (on_top && labels[id] == ATMOSPHERE) {
         join(id + 1u, 0u);
     }
 }

@@ -1,6 +1,7 @@
 // Connected gas and interface cells as trees, joined without locks. Node 0 is the atmosphere; cell i is node i + 1.
 // A parent is always the smaller node, so a body's root does not depend on the order of the joins.
 
+#import common/numbers
 #import common/flags
 
 var<storage, read_write> parents: array<atomic<u32>>;
@@ -13,8 +14,17 @@ var<storage, read_write> anchors: array<atomic<u32>>;
 // Set in a root's entry once that holds the body's label instead.
 const NUMBERED = 0x80000000u;
 
-fn holds_gas(flags: u32) -> bool {
-    return !has(flags, FULL | SOLID | OUTLET);
+// True for the phase field, whose gas is where phi < 1/2. For the free surface, it is in every cell that is not liquid.
+override gas_by_fill: bool;
+
+var<storage, read> fills: array<real>;
+
+fn holds_gas(cell: u32) -> bool {
+    var holds = !has(flags_of(cell), FULL | SOLID | OUTLET);
+    if gas_by_fill {
+        holds = has(flags_of(cell), WET) && fills[cell] < 0.5;
+    }
+    return holds;
 }
 
 fn root_of(start: u32) -> u32 {
@@ -29,6 +39,11 @@ fn root_of(start: u32) -> u32 {
         parent = grandparent;
     }
     return node;
+}
+
+// Once the roots are numbered.
+fn label_of_body(cell: u32) -> u32 {
+    return atomicLoad(&parents[root_of(cell + 1u)]) & ~NUMBERED;
 }
 
 fn join(first: u32, second: u32) {

@@ -8,7 +8,7 @@ override most_bubbles: u32;
 var<storage, read_write> next_bubbles: array<atomic<u32>>;
 
 fn main(id: u32) {
-    if holds_gas(flags_of(id)) && root_of(id + 1u) == id + 1u {
+    if holds_gas(id) && root_of(id + 1u) == id + 1u {
         let label = atomicAdd(&next_bubbles[0], 1u) + 1u;
         atomicStore(&parents[id + 1u], NUMBERED | select(0u, label, label < most_bubbles));
     }

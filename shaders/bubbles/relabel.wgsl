@@ -5,13 +5,11 @@
 #import bubbles/table
 #import common/wide NAME=next_bubbles
 
-var<storage, read> fills: array<real>;
-
 fn main(id: u32) {
-    if !holds_gas(flags_of(id)) {
+    if !holds_gas(id) {
         return;
     }
-    let label = atomicLoad(&parents[root_of(id + 1u)]) & ~NUMBERED;
+    let label = label_of_body(id);
     if label != ATMOSPHERE {
         let volume = quantized(1.0) - quantized(fills[id]);
         next_bubbles_add(volume_entry(label), volume);

@@ -4,14 +4,14 @@
 #import bubbles/table
 
 fn main(id: u32) {
-    if !holds_gas(flags_of(id)) {
+    if !holds_gas(id) {
         return;
     }
     let site = dense_site(id);
     let reach = min(site.lane + 1u, u32(site.at.x));
     var first = id;
     for (var back = 1u; back <= 16u; back++) {
-        if back > reach || !holds_gas(flags_of(id - back)) {
+        if back > reach || !holds_gas(id - back) {
             break;
         }
         first = id - back;

@@ -7,6 +7,9 @@
 // 2 / xi for the phase field, whose contact angle is imposed here; 0 for the free surface.
 override wetting_slope: real;
 
+// Marks every wall as BURIED instead, for stencils that do look for them.
+override buries_walls: bool;
+
 var<storage, read_write> fills: array<real>;
 
 // Fakhari and Bolster (2017): the value that gives a tanh profile the slope -a phi (1 - phi) half-way to the wall.
@@ -40,7 +43,7 @@ fn main(id: u32) {
     var ring = vec2<real>();
     var distance: real = 1.0;
     @unroll for (var order = 0; order < $DIMENSIONS; order++) {
-        if ring.y == 0.0 && !has(flags, TWO_SIDED) {
+        if ring.y == 0.0 && !has(flags, TWO_SIDED) && !buries_walls {
             ring = fluid_ring(site, order + 1);
             distance = real(sqrt(f32(order + 1)));
         }

@@ -3,7 +3,7 @@
 #import common/numbers
 #import common/flags
 
-// The fill level of a solid cell that touches no fluid, or is TWO_SIDED. It spoils any column that runs into it.
+// The fill level of a solid cell that touches no fluid, or is TWO_SIDED. With height functions, all walls have it.
 const BURIED: real = 1000.0;
 
 // Whether any wall moves or lets liquid in.
@@ -15,6 +15,11 @@ override walls_wet: bool;
 
 // Five values to a wall: the velocity, the cosine of the contact angle, and 1 if it has a wetting model.
 var<storage, read> walls: array<real>;
+
+fn wall_velocity(flags: u32) -> vec3r {
+    let first = 5u * wall_of(flags);
+    return vec3r(walls[first], walls[first + 1u], walls[first + 2u]);
+}
 
 fn wall_cosine(flags: u32) -> real {
     return walls[5u * wall_of(flags) + 3u];
@@ -34,9 +39,7 @@ fn wall_speed_along(site: Site, c: vec3i, normal_only: bool) -> real {
             let across = c * axis_vector(axis);
             let flags = flags_at(site, across);
             if has(flags, SOLID) {
-                let first = 5u * wall_of(flags);
-                let velocity = vec3r(walls[first], walls[first + 1u], walls[first + 2u]);
-                speed += dot(vec3r(select(c, across, normal_only)), velocity);
+                speed += dot(vec3r(select(c, across, normal_only)), wall_velocity(flags));
             }
         }
     }

@@ -9,7 +9,7 @@ fn main(id: u32) {
     for (var segment = first_segment(id); segment < end_segment(id); segment++) {
         let site = site_in(segment, id & 15u);
         let flags = flags_of(site.cell);
-        if has(flags, WET) && has(flags, NEAR_WALL) {
+        if collides(flags) && has(flags, NEAR_WALL) {
             for (var i = 1u; i < $LINKS; i++) {
                 let other = flags_at(site, direction(i));
                 if has(other, SOLID) && wall_of(other) == window[0] {

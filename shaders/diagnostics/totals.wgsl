@@ -1,4 +1,4 @@
-// Volumes, centroids and momenta of both fluids, and the fastest cell.
+// Volumes, centroids, momenta and energies of both fluids, and the fastest cell.
 
 #import diagnostics/cell
 #import diagnostics/blocks
@@ -21,6 +21,47 @@ fn alarm_of(state: State) -> u32 {
     return max(bits, select(bitcast<u32>(1.0f), 0u, state.in_bounds));
 }
 
+struct Surface { area: real, is_resolved: bool }
+
+// The area is the gradient's length. A wall has the cell's own fill level.
+fn surface_in(site: Site) -> Surface {
+    let fill = fills[site.cell];
+    var varies = false;
+    @unroll for (var face = 1u; face < $FACES; face++) {
+        varies = varies || abs(fills[cell_at(site, DIRECTION[face])] - fill) > 1e-4;
+    }
+    var gradient = vec3r();
+    var fullest = fill;
+    if varies {
+        @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
+            let c = DIRECTION[entry];
+            let other = select(fills[cell_at(site, c)], fill, has(flags_at(site, c), SOLID | OUTLET));
+            gradient += real(64u >> u32(2 * order_of(c))) * other * vec3r(c);
+            fullest = max(fullest, other);
+        }
+    }
+    return Surface(length(gradient) / select(48.0, real(72.0), $DIMENSIONS == 3), fullest > 0.99);
+}
+
+#if MODEL == geometric
+// What the gas gains by the link along i of a deep cell.
+fn swelling_along(site: Site, flags: u32, i: u32, state: State) -> real {
+    let link = f_link_at(pooled(site), vec3i(), i);
+    let gain = (f_mine(link, i) - f_theirs(link, i)) / (1.0 + state.compression);
+    return zero_unless(collides(flags) && has_gas_centre(flags_at(site, direction(i))), gain);
+}
+
+fn has_gas_centre(flags: u32) -> bool {
+    return is_open(flags) && !has(flags, OUTLET);
+}
+#endif
+#if MODEL == linkwise
+fn swelling_along(site: Site, flags: u32, i: u32, state: State) -> real {
+    let gain = -6.0 * f_weight(i) * dot(vec3r(direction(i)), state.velocity);
+    return zero_unless(is_gas(flags_at(site, direction(i))), gain);
+}
+#endif
+
 fn main(id: u32) {
     var liquid = Body();
     var gas = Body();
@@ -28,6 +69,8 @@ fn main(id: u32) {
     var wet: real = 0.0;
     var gas_swelling: real = 0.0;
     var voids: real = 0.0;
+    var energies = vec3r();
+    var unresolved: real = 0.0;
     var alarm = 0u;
     var alarm_segment = 0u;
     for (var segment = first_segment(id); segment < end_segment(id); segment++) {
@@ -37,27 +80,33 @@ fn main(id: u32) {
             let state = state_of(site, flags);
             liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);
             extra_mass += state.extra_mass;
-            wet += zero_unless(has(flags, WET), 1.0);
-            alarm_segment = select(alarm_segment, segment - first_segment(id), alarm_of(state) > alarm);
-            alarm = max(alarm, alarm_of(state));
-#if MODEL == free_surface
-            // The paper's method leaves voids behind that touch no gas cell. They have a volume, but do not move.
+            wet += zero_unless(collides(flags), 1.0);
+            let own_alarm = select(0u, alarm_of(state), collides(flags));
+            alarm_segment = select(alarm_segment, segment - first_segment(id), own_alarm > alarm);
+            alarm = max(alarm, own_alarm);
+            let surface = surface_in(site);
+            let elastic = state.liquid * state.compression * state.compression * (1.0 / 6.0);
+#if MODEL == phase_field
+            let kinetic = 0.5 * density_of(fills[site.cell]) * dot(state.velocity, state.velocity);
+            gas = with_part(gas, 1.0 - state.liquid, centre_of(site), state.velocity);
+#else
+            let kinetic = 0.5 * state.liquid * dot(state.velocity, state.velocity);
+            unresolved += zero_unless(!surface.is_resolved, state.liquid);
+            // The link-wise scheme leaves voids behind that touch no gas cell. They have a volume, but do not move.
             let is_void = is_interface(flags) && (flags & RANK) == ENCLOSED;
             gas = with_part(gas, zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), state.velocity);
             voids += zero_unless(is_void, 1.0 - state.liquid);
-            // Gas cells have no velocity. Their momentum is the integral of x (u.n) over the links that lead to them.
+            // The momentum of all cells that do not collide is the integral of x (u.n) over the links to them.
+            gas.momentum -= zero_unless(!collides(flags), 1.0) * state.velocity;
             if is_interface(flags) {
                 for (var i = 1u; i < $LINKS; i++) {
-                    let c = vec3r(direction(i));
-                    let to_gas = is_gas(flags_at(site, direction(i)));
-                    let swelling = zero_unless(to_gas, -6.0 * f_weight(i) * dot(c, state.velocity));
-                    gas.momentum += swelling * (centre_of(site) + 0.5 * c);
+                    let swelling = swelling_along(site, flags, i, state);
+                    gas.momentum += swelling * (centre_of(site) + 0.5 * vec3r(direction(i)));
                     gas_swelling += swelling;
                 }
             }
-#else
-            gas = with_part(gas, 1.0 - state.liquid, centre_of(site), state.velocity);
 #endif
+            energies += vec3r(kinetic, elastic, surface.area);
         }
     }
     put_body(id, 0u, liquid);
@@ -66,4 +115,6 @@ fn main(id: u32) {
     // The alarm goes in halves, which any float holds exactly.
     put_vector(id, 17u, vec3r(wet, real(alarm >> 16u), real(alarm & 0xffffu)));
     put(id, 20u, real(alarm_segment));
+    put_vector(id, 21u, energies);
+    put(id, 24u, unresolved);
 }

@@ -4,7 +4,7 @@
 #import common/gravity
 #import common/segments
 #import free_surface/collision
-#import free_surface/surface
+#import free_surface/scheme
 
 fn main(id: u32) {
     if is_vacant(id) {
@@ -12,7 +12,7 @@ fn main(id: u32) {
     }
     let here = slot_site(id);
     let flags = flags_of(here.site.cell);
-    if !has(flags, WET) {
+    if !collides(flags) {
         return;
     }
     var tails = tails_of(here);
@@ -23,8 +23,7 @@ fn main(id: u32) {
     tails[0] = slot * 16u + here.site.lane;
     f_send(tails, after.f);
     if has(segment_marks[here.site.segment], BAND) {
-        surface_set(DENSITY, tails[0], after.excess);
-        set_vector(tails[0], after.velocity);
+        keep_state(tails[0], after.excess, after.velocity);
     }
     if has(flags, NEAR_WALL) {
         let again = Pooled(site_in(slots[slot], here.site.lane), tails[0]);

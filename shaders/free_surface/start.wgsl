@@ -1,7 +1,7 @@
 // Sends the equilibrium of the staged pressure and velocity. Over the pool's addresses from window[0] on.
 
 #import free_surface/populations
-#import free_surface/surface
+#import free_surface/scheme
 #import common/gravity
 #import common/staging
 
@@ -14,9 +14,11 @@ fn main(id: u32) {
     let flags = flags_of(here.site.cell);
     if has(flags, WET) {
         let excess = 3.0 * staging_get(STAGED_PRESSURE, id);
-        surface_set(DENSITY, address, excess);
-        surface_set(SLOPE, address, UNSET);
         // A collision leaves the momentum half a force ahead of the velocity.
-        send_equilibrium(here, flags, excess, staged_velocity(id) + 0.5 * gravity() / (1.0 + excess));
+        let ahead = staged_velocity(id) + 0.5 * gravity() / (1.0 + excess);
+        keep_state(address, excess, ahead);
+        if collides(flags) {
+            send_equilibrium(here, flags, excess, ahead);
+        }
     }
 }

@@ -1,12 +1,14 @@
-// What the free-surface model keeps for the cells at the surface.
+// What both schemes of the free surface keep for the cells at the surface.
 
 #import common/numbers
 #import common/flags
 #import common/pool
 
-override consistent_flux: bool;
+// The scheme: one of the two is true. docs/free-surface.md describes them.
+override geometric: bool;
+override linkwise: bool;
 
-// Two bits that order interface cells: no liquid neighbour, ordinary, no gas neighbour. Mass only flows up the order.
+// Two bits that order interface cells by their neighbours: no liquid one, both kinds, no gas one.
 const RANK = 384u;
 const ORPHAN = 0u;
 const ORDINARY = 128u;
@@ -16,67 +18,43 @@ const FRESH = 2048u;
 const OPENED = 4096u;
 const MARKS = TO_GAS | TO_LIQUID | FRESH | OPENED;
 
-// Liquid fraction by cell. It is exactly 0 in gas and 1 in liquid, and is never clamped.
+// Liquid fraction by cell. It is exactly 0 in gas and 1 in liquid.
 var<storage, read_write> fills: array<real>;
 
-// By address in the pool; only the band's values mean anything. src/solver/free_surface.rs saves the first three.
-#planes surface $REAL 5
-// rho - 1.
-const DENSITY = 0u;
-// The filtered gradient of rho along the normal.
-const SLOPE = 1u;
-// Mean curvature, positive on a drop.
-const CURVATURE = 2u;
-// The fill level after the exchange. In a converted cell, then the mass that each neighbour gets.
-const NEXT_FILL = 3u;
-const NEXT_SLOPE = 4u;
+// The mean curvature, positive on a drop. Like all planes it goes by address in the pool, and only the values of the
+// band mean anything.
+#planes curvature $REAL 1
 
-// In SLOPE before the first step.
-const UNSET: real = 1000.0;
+// A cell with less than this of one fluid tells little about the surface.
+const SLIVER: real = 1e-3;
 
-// The velocity from the collision until the refill, then the curvature's normals or points.
-#planes vectors $STORED $DIMENSIONS
+// Stands for a height or a curvature that does not exist.
+const NONE: real = 1000.0;
 
-fn vector_at(address: u32) -> vec3r {
-    var v = vec3r();
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        v[axis] = vectors_get(axis, address);
-    }
-    return v;
+fn exists(value: real) -> bool {
+    return abs(value) < 100.0;
 }
 
-fn set_vector(address: u32, v: vec3r) {
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        vectors_set(axis, address, v[axis]);
-    }
+fn curvature_at(address: u32) -> real {
+    return curvature_get(0u, address);
+}
+
+fn set_curvature(address: u32, value: real) {
+    curvature_set(0u, address, value);
+}
+
+override surface_tension: real;
+
+// The Laplace pressure 2 sigma kappa as a density, within what the lattice can carry.
+fn laplace_excess(mean_curvature: real) -> real {
+    return clamp(6.0 * surface_tension * mean_curvature, -0.1, 0.1);
 }
 
 fn fill_at(site: Site, d: vec3i) -> real {
     return fills[cell_at(site, d)];
 }
 
-// In the order of DIRECTION.
-alias BlockFlags = array<u32, $BLOCK>;
-
-fn block_of_flags(site: Site) -> BlockFlags {
-    var block: BlockFlags;
-    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
-        block[entry] = flags_at(site, DIRECTION[entry]);
-    }
-    return block;
-}
-
-// The flags of the cell at DIRECTION[entry], if that counts as a neighbour in conversions; else those of a wall.
-// The paper counts only those that a link reaches. In 3D that layer is too thin to hold every cell that a plane cuts.
-fn as_neighbour(flags: u32, entry: u32) -> u32 {
-    return select(SOLID, flags, order_of(direction(entry)) < 3 || consistent_flux);
-}
-
-fn neighbour_flags(site: Site, entry: u32) -> u32 {
-    return as_neighbour(flags_at(site, direction(entry)), entry);
-}
-
-// Turned to liquid or to gas in this step.
-fn is_converted(flags: u32) -> bool {
-    return has(flags, TO_GAS | TO_LIQUID) && !is_interface(flags);
+// Whether a cell's fill level places the surface. The geometric scheme also has full and empty interface cells.
+fn is_cut(cell: u32) -> bool {
+    return is_interface(flags_of(cell)) && (linkwise || (fills[cell] > 0.0 && fills[cell] < 1.0));
 }

@@ -1,6 +1,7 @@
 // Streams and collides both lattices, in place. Over every slot of the pool.
 
 #import phase_field/collision
+#import phase_field/gauge
 #import phase_field/outlet
 
 // In the published order, h moves with the velocity and the profile of the step before. Its sum is then the next
@@ -20,7 +21,8 @@ fn main(id: u32) {
     }
     let tails = tails_of(here);
     let profile = profile_at(here.site, flags);
-    let flow = collide_flow(g_moments(g_incoming(tails)), profile);
+    let arriving = g_moments(g_incoming(tails));
+    let flow = collide_flow(arriving, profile, gauge_of(here.site.cell, arriving.zeroth));
     g_send(tails, g_populations(flow.after));
     g_reflect_quickly(here, tails, flags);
 

@@ -6,14 +6,15 @@
 
 override surface_tension: real;
 override mobility: real;
-override consistent_viscous_force: bool;
 override geometric_tension: bool;
 
 fn capillary_force(profile: Profile) -> vec3r {
     if geometric_tension {
-        // sigma kappa grad(phi), with the curvature of phi's level sets. It does not depend on the profile across them.
+        // The divergence of the surface stress sigma |grad phi| (I - n n): sigma kappa grad(phi), and a pull along the
+        // interface where its profile steepens. So it conserves momentum, and pulls on a wall with sigma cos(theta).
+        // It does not resist a strain of the profile.
         let n = unit(profile.gradient);
-        return surface_tension * (dot(n, times(profile.hessian, n)) - trace(profile.hessian)) * n;
+        return surface_tension * (times(profile.hessian, n) - trace(profile.hessian) * n);
     }
     // mu grad(phi), where mu = 4 beta phi (phi - 1) (phi - 1/2) - kappa lap(phi), beta = 12 sigma / xi and
     // kappa = 1.5 sigma xi. It resists any strain of the profile, and the work done on that is lost to the mobility.
@@ -22,30 +23,39 @@ fn capillary_force(profile: Profile) -> vec3r {
     return surface_tension * potential * profile.gradient;
 }
 
-// nu (grad u + grad u^T) . grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau.
+// The viscous stress times grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau,
+// and gives its trace the shear viscosity. The trace relaxes at rate 1, and without that part a drop loses its momentum.
 fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3r {
-    let relaxed = plus(stress, zero_unless(consistent_viscous_force, 1.0 / tau - 1.0), deviator(stress));
-    return (0.5 - tau) * times(relaxed, density_slope);
+    if consistent_viscous_force {
+        return times(plus(scaled(0.5 / tau - 1.0, deviator(stress)), -0.5, isotropic_part(stress)), density_slope);
+    }
+    return (0.5 - tau) * times(stress, density_slope);
 }
 
-// The gas is as soft as it is light, so liquid crushes a trapped pocket. Beyond this p*, the gas gives way instead of
-// pushing back, which the interface could not balance. Where the lattice holds no depth, nothing crushes a bubble.
+// Gas with no gauge of its own is as soft as it is light. Beyond this p*, it gives way instead of pushing back, which the
+// interface could not balance.
 const MOST_PRESSURE: real = 0.25;
+
+// |grad rho| / rho is 1.2 in the tail of a profile that is 4 cells wide. Where phi falls faster, or undershoots, the
+// forces that are made with it would feed noise in the gas.
+const STEEPEST_DENSITY: real = 1.5;
 
 struct Flow { after: Moments, velocity: vec3r }
 
-fn collide_flow(m: Moments, profile: Profile) -> Flow {
+fn collide_flow(m: Moments, profile: Profile, gauge: real) -> Flow {
     let volume = 1.0 / density_of(profile.phi);
     var tau = relaxation_time_of(profile.phi);
     if smagorinsky_squared != 0.0 {
         tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
     }
-    let gives_way = bounded_properties && ambient_density < 1.0;
-    let pressure = select(m.zeroth, clamp(m.zeroth, -MOST_PRESSURE, MOST_PRESSURE), gives_way);
-    let density_slope = profile.gradient * ((1.0 - gas_density) * volume);
+    let pressure = select(m.zeroth, clamp(m.zeroth, gauge - MOST_PRESSURE, gauge + MOST_PRESSURE), bounded_properties);
+    var density_slope = profile.gradient * ((1.0 - gas_density) * volume);
+    if bounded_properties {
+        density_slope /= max(length(density_slope) * (1.0 / STEEPEST_DENSITY), 1.0);
+    }
     let inviscid = capillary_force(profile) * volume
         + (1.0 - ambient_density * volume) * gravity()
-        - pressure * (1.0 / 3.0) * density_slope;
+        - (pressure - gauge) * (1.0 / 3.0) * density_slope;
     // The stress depends on the velocity, and that on the force: two rounds.
     var a = inviscid;
     @unroll for (var turn = 0u; turn < 2u; turn++) {

@@ -7,12 +7,9 @@ override gas_density: real;
 override relaxation_time: real;
 override gas_relaxation_time: real;
 override bounded_properties: bool;
-// The weight of this much fluid is carried by a pressure that the lattice does not hold. In a box full of liquid that
-// keeps the lattice's pressure in a bubble near zero, wherever it is; the light gas could not bear any other.
+override consistent_viscous_force: bool;
+// The weight of this much fluid is carried by the atmosphere's pressure, which the lattice does not hold.
 override ambient_density: real;
-// That pressure is ambient_offset + ambient_weight g.x above the atmosphere's.
-override ambient_offset: real;
-override ambient_weight: real;
 
 fn liquid_share(phi: real) -> real {
     return select(phi, clamp(phi, 0.0, 1.0), bounded_properties);
@@ -22,10 +19,9 @@ fn density_of(phi: real) -> real {
     return gas_density + (1.0 - gas_density) * liquid_share(phi);
 }
 
+// The published tau is linear in phi. With a light gas that gives the interface several times the liquid's dynamic
+// viscosity, like a skin. The consistent one makes the dynamic viscosity linear.
 fn relaxation_time_of(phi: real) -> real {
-    return gas_relaxation_time + (relaxation_time - gas_relaxation_time) * liquid_share(phi);
-}
-
-fn ambient_pressure(position: vec3r) -> real {
-    return ambient_offset + ambient_weight * dot(gravity(), position);
+    let share = select(liquid_share(phi), liquid_share(phi) / density_of(phi), consistent_viscous_force);
+    return gas_relaxation_time + (relaxation_time - gas_relaxation_time) * share;
 }

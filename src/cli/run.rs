@@ -17,8 +17,13 @@ pub fn execute(job: &Job) -> Result<()> {
     interrupt::catch();
     let (plan, summary, outcome) = simulate(job, &loaded, &out, job.earlier())?;
     outcome?;
+    let doubts = match summary.warnings.len() {
+        0 => String::new(),
+        1 => "1 warning, which heads the report\n".into(),
+        count => format!("{count} warnings, which head the report\n"),
+    };
     print(&format!(
-        "finished at step {} (t = {}) in {}: {} million wet cell updates a second, liquid mass drift {}\nresults: {}\n",
+        "finished at step {} (t = {}) in {}: {} million wet cell updates a second, liquid mass drift {}\n{doubts}results: {}\n",
         summary.steps,
         with_unit(summary.time, plan.units.time.label),
         duration(summary.wall_seconds),
@@ -46,6 +51,7 @@ pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Res
     plan.notes.iter().for_each(|note| log::info!("note: {note}"));
     plan.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     if earlier == Earlier::Resume {
+        run.simulation.warnings().iter().skip(plan.warnings.len()).for_each(|warning| log::warn!("{warning}"));
         log::info!("resuming from step {}", run.simulation.step());
     }
     let (summary, outcome) = run.execute();

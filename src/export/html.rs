@@ -54,6 +54,11 @@ pub fn page(title: &str, description: &str, sections: &[(&str, String)]) -> Stri
     )
 }
 
+/// Empty if there are none.
+pub fn warnings(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("<p class=\"warning\">{}</p>\n", escape(line))).collect()
+}
+
 /// A table whose rows each begin with their name. `heads` may be empty.
 pub fn table(heads: &[&str], rows: &[(String, Vec<String>)]) -> String {
     let cell = |tag: &str, text: &str| format!("<{tag}>{}</{tag}>", escape(text));

@@ -60,12 +60,19 @@ fn page(title: &str, runs: &[Run], pictures: String) -> Result<String> {
         }
     }
     let sections = [
+        ("Warnings", html::warnings(&runs.iter().flat_map(warnings).collect::<Vec<_>>())),
         ("Pictures", pictures),
         ("Series", series(runs)?),
         ("Summary", table(summary_rows)),
         ("Set-up", table(setup_rows) + &listings.collect::<String>()),
     ];
     Ok(html::page(title, description.trim_start(), &sections))
+}
+
+fn warnings(run: &Run) -> Vec<String> {
+    let owner = if run.label.is_empty() { String::new() } else { format!("{}: ", run.label) };
+    let warnings = run.results.summary["warnings"].as_array().into_iter().flatten();
+    warnings.map(|warning| format!("{owner}{}", text(warning))).collect()
 }
 
 /// A plot of each column that changes, the scenario's own measures first, and a table of those that do not.
@@ -130,8 +137,8 @@ fn summary_rows(run: &Run) -> Vec<(String, String)> {
             ("stepping_seconds", Some(seconds)) => ("stepping time".into(), format!("{} s", short(seconds))),
             ("wall_seconds", Some(seconds)) => ("time in all".into(), format!("{} s", short(seconds))),
             ("time", Some(time)) => ("time reached".into(), format!("{} {}", short(time), run.plan.units.time.label)),
-            // The set-up has these.
-            ("model" | "numerics" | "precision" | "cells" | "cell_size" | "time_step", _) => continue,
+            // The set-up and the head of the page have these.
+            ("warnings" | "model" | "numerics" | "precision" | "cells" | "cell_size" | "time_step", _) => continue,
             ("wet_cell_updates", Some(updates)) => {
                 let seconds = summary["stepping_seconds"].as_f64().filter(|seconds| *seconds > 0.0);
                 let rate = seconds.map(|seconds| format!(" ({} million a second)", short(updates / seconds / 1e6)));
@@ -149,9 +156,7 @@ fn setup_rows(run: &Run) -> Vec<(String, String)> {
     rows.retain(|(label, _)| label != "scenario" && label != "description");
     let regions = run.results.scenario["regions"].as_array().into_iter().flatten();
     rows.extend(regions.enumerate().map(|(index, region)| (format!("regions.{index}"), text(region))));
-    let remarks = [("notes", &run.plan.notes), ("warnings", &run.plan.warnings)];
-    let given = remarks.into_iter().filter(|(_, lines)| !lines.is_empty());
-    rows.extend(given.map(|(label, lines)| (label.into(), lines.join("\n"))));
+    rows.extend((!run.plan.notes.is_empty()).then(|| ("notes".into(), run.plan.notes.join("\n"))));
     rows
 }
 

@@ -12,9 +12,11 @@ mod schedule;
 mod simulation;
 mod summary;
 pub mod text;
+mod watch;
 mod writer;
 
 pub use driver::{Earlier, Run, RunOptions};
 pub use schedule::Times;
 pub use simulation::{Options, Simulation};
 pub use summary::{Status, Summary};
+pub use watch::Energy;

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use super::watch::Watch;
 use super::{cost, divergence};
 use crate::Result;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
@@ -14,7 +15,7 @@ use crate::scenario::{self, Loaded, Overrides};
 use crate::setup::{self, Plan};
 use crate::solver::{self, Solver, Totals};
 
-/// The flow is checked for divergence at every multiple of this step.
+/// The flow is checked for divergence, and watched for doubtful signs, at every multiple of this step.
 const CHECK_EVERY: u64 = 100;
 
 /// The counterparts of the command line's `--set`, `--device` and `--threads`.
@@ -76,6 +77,7 @@ pub struct Simulation {
     /// The last totals that showed no divergence, and their step.
     checked: (u64, Totals),
     work: Work,
+    pub(super) watch: Watch,
 }
 
 impl Simulation {
@@ -120,6 +122,11 @@ impl Simulation {
         self.plan.scenario.end_time
     }
 
+    /// What is doubtful about the set-up, and about the flow so far. Each warning names a remedy.
+    pub fn warnings(&self) -> Vec<String> {
+        self.plan.warnings.iter().chain(self.watch.warnings()).cloned().collect()
+    }
+
     /// Reads the fill level, velocity and pressure of every cell.
     pub fn fields(&mut self) -> Result<Fields> {
         self.look(|flow, plan| measure::fields(flow, &plan.units, true))
@@ -139,7 +146,10 @@ impl Simulation {
         let start = plan.start()?;
         let mut solver = solver::create(engine, &plan.problem, &start)?;
         let totals = solver.totals()?;
+        let mut watch = Watch::default();
+        watch.check(&plan, 0, &totals);
         Ok(Self {
+            watch,
             domain: Domain::of(&plan),
             plan,
             solid: start.solid,
@@ -178,6 +188,7 @@ impl Simulation {
             self.work.wet_cell_updates += steps * self.checked.1.wet_cells;
             if self.step().is_multiple_of(CHECK_EVERY) {
                 self.totals()?;
+                self.watch.check(&self.plan, self.checked.0, &self.checked.1);
             }
         }
         Ok(())
@@ -208,8 +219,13 @@ impl Simulation {
     }
 
     /// Replaces the state by a saved one of the same problem.
-    pub fn restore(&mut self, work: Work, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
-        self.solver.restore(section)?;
+    pub fn restore(
+        &mut self,
+        work: Work,
+        version: u32,
+        section: &mut dyn FnMut(&str) -> Result<Vec<u8>>,
+    ) -> Result<()> {
+        self.solver.restore_version(version, section)?;
         self.checked = (self.step(), self.solver.totals()?);
         self.work = work;
         Ok(())

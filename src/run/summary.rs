@@ -24,6 +24,8 @@ pub struct Summary {
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
     pub steps: u64,
     pub time: f64,
     pub device: String,
@@ -50,6 +52,7 @@ impl Summary {
         Self {
             status: Status::Running,
             error: None,
+            warnings: simulation.warnings(),
             steps: simulation.step(),
             time: simulation.time(),
             device: engine.info().name.clone(),

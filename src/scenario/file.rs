@@ -191,15 +191,16 @@ pub struct FreeSurfaceSettings {
     #[schemars(with = "Option<RelaxationRate>")]
     pub relaxation_rate: Option<f64>,
     pub curvature: Option<Curvature>,
-    /// Enclosed gas keeps its own pressure. On by default if the background is liquid or a region is gas.
+    /// Enclosed gas keeps its own pressure. With `paper` numerics, on by default only if the background is liquid
+    /// or a region is gas.
     pub bubbles: Option<bool>,
     /// The finite-difference curvature has the divisor that makes it exact.
     pub consistent_curvature: Option<bool>,
     /// Mass that has no neighbour to go to is shared over the whole surface, not dropped.
     pub conserve_mass: Option<bool>,
-    /// The gas pressure acts where the surface lies within a cell.
+    /// Chooses the geometric scheme, in which the gas pressure acts where the surface lies within a cell.
     pub subcell_pressure: Option<bool>,
-    /// Fill levels move along the surface at the speed of the flow.
+    /// Another name for `subcell_pressure`. If the two differ, both count as off.
     pub consistent_flux: Option<bool>,
     /// The pieces of a bubble each get a pressure of their own.
     pub bubbles_split: Option<bool>,
@@ -227,15 +228,15 @@ pub struct PhaseFieldSettings {
     /// Of the walls that have none of their own, in degrees through the liquid.
     #[schemars(with = "Option<ContactAngle>")]
     pub contact_angle: Option<f64>,
-    /// The viscous force has its full strength.
+    /// The viscous force has its full strength, and the dynamic viscosity is linear across the interface.
     pub consistent_viscous_force: Option<bool>,
     /// Density and viscosity stay between those of the two fluids.
     pub bounded_properties: Option<bool>,
     /// The phase moves on a smaller lattice.
     pub compact_phase_lattice: Option<bool>,
-    /// Surface tension follows the curvature, not the chemical potential.
+    /// Surface tension is a stress along the interface, not the gradient of a chemical potential.
     pub geometric_tension: Option<bool>,
-    /// Bubbles in a box full of liquid keep their volume as they rise.
+    /// Enclosed gas has a pressure of its own, and keeps its volume at any depth.
     pub balanced_pressure: Option<bool>,
 }
 

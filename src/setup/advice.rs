@@ -97,7 +97,7 @@ fn omissions(plan: &Plan, written: &Scenario) -> Vec<String> {
 
 fn stability(plan: &Plan, survey: &Survey, cell_reynolds: f64) -> Vec<String> {
     let Plan { problem, units, expected_speed, .. } = plan;
-    let compression = 3.0 * survey.head / units.velocity.factor.powi(2);
+    let compression = 3.0 * (survey.head + survey.inlet_head) / units.velocity.factor.powi(2);
     let remedy = format!("; try --set grid.time_step={}", short(plan.stable_time_step));
     let endless = std::array::from_fn(|axis| match problem.faces[axis][0] {
         Face::Periodic => problem.gravity.steady[axis],
@@ -112,7 +112,7 @@ fn stability(plan: &Plan, survey: &Survey, cell_reynolds: f64) -> Vec<String> {
         ),
         (
             compression > tuning::RISKY_COMPRESSION,
-            format!("its own weight compresses the liquid by {:.0}%{remedy}", 100.0 * compression),
+            format!("weight and friction compress the liquid by {:.0}%{remedy}", 100.0 * compression),
         ),
         (
             problem.surface_tension > tuning::RISKY_TENSION,

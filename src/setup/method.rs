@@ -13,16 +13,18 @@ pub struct Conditions<'a> {
     pub speed: f64,
     /// The smallest eddies are smaller than a cell.
     pub is_coarse: bool,
+    /// The cells across the thinnest region of gas; infinite if there is none.
+    pub smallest_bubble: f64,
 }
 
 pub fn resolve(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec<String>) -> Method {
     match scenario.model {
-        Model::FreeSurface => Method::FreeSurface(free_surface(scenario, conditions)),
+        Model::FreeSurface => Method::FreeSurface(free_surface(scenario, conditions, notes)),
         Model::PhaseField => Method::PhaseField(phase_field(scenario, conditions, notes)),
     }
 }
 
-fn free_surface(scenario: &mut Scenario, conditions: &Conditions) -> FreeSurface {
+fn free_surface(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec<String>) -> FreeSurface {
     let is_improved = scenario.numerics == Numerics::Improved;
     let switch = |setting: &mut Option<bool>| *setting.get_or_insert(is_improved);
     let encloses_gas =
@@ -30,9 +32,15 @@ fn free_surface(scenario: &mut Scenario, conditions: &Conditions) -> FreeSurface
     let has_bubbles = scenario.background == Phase::Liquid || scenario.regions.iter().any(encloses_gas);
     let settings = &mut scenario.free_surface;
     let curvature = if is_improved { tuning::CURVATURE } else { Curvature::FiniteDifference };
+    // The two switches choose the scheme together, so one that is left out follows the other.
+    settings.subcell_pressure = settings.subcell_pressure.or(settings.consistent_flux);
+    settings.consistent_flux = settings.consistent_flux.or(settings.subcell_pressure);
+    if settings.subcell_pressure != settings.consistent_flux {
+        notes.push("subcell_pressure and consistent_flux work only together: using the link-wise scheme".into());
+    }
     FreeSurface {
         curvature: *settings.curvature.get_or_insert(curvature),
-        bubbles: *settings.bubbles.get_or_insert(has_bubbles),
+        bubbles: *settings.bubbles.get_or_insert(is_improved || has_bubbles),
         consistent_curvature: switch(&mut settings.consistent_curvature),
         conserve_mass: switch(&mut settings.conserve_mass),
         subcell_pressure: switch(&mut settings.subcell_pressure),
@@ -50,8 +58,11 @@ fn phase_field(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec
     let Conditions { physical, units, speed, .. } = conditions;
     let settings = &mut scenario.phase_field;
     let interface_width = *settings.interface_width.get_or_insert_with(|| {
-        notes.push(format!("chose an interface width of {} cells", tuning::INTERFACE_WIDTH));
-        tuning::INTERFACE_WIDTH
+        let fitting = (2.0 * conditions.smallest_bubble / tuning::WIDTHS_ACROSS_A_BUBBLE).round() / 2.0;
+        let least = if is_improved { tuning::LEAST_INTERFACE_WIDTH } else { tuning::INTERFACE_WIDTH };
+        let width = fitting.clamp(least, tuning::INTERFACE_WIDTH);
+        notes.push(format!("chose an interface width of {width} cells"));
+        width
     });
     let mobility = *settings.mobility.get_or_insert_with(|| {
         let wanted = (speed * interface_width / tuning::INTERFACE_PECLET * 1000.0).round() / 1000.0;

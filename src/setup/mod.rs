@@ -6,6 +6,7 @@ pub mod geometry;
 mod method;
 mod outputs;
 mod paint;
+mod passage;
 mod physical;
 mod plan;
 mod problem;

@@ -99,7 +99,11 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let cell_reynolds = survey.speed.max(survey.head.sqrt()).max(capillary_speed) * cell_size / physical.viscosity;
     // Who sets a relaxation rate has chosen the lattice, and gets no model that they did not ask for.
     let is_coarse = !has_rate && cell_reynolds > tuning::COARSE_CELL_REYNOLDS;
-    let conditions = Conditions { physical: &physical, units: &units, speed: expected_speed, is_coarse };
+    let bubbles = scene.layers.iter().filter(|layer| layer.paint.fill == Fill::Gas);
+    let bubbles = bubbles.map(|layer| layer.body.thickness(&frame.domain(), 0..dimensions));
+    let smallest_bubble = bubbles.filter(|&cells| cells > 0.0).fold(f64::INFINITY, f64::min);
+    let conditions =
+        Conditions { physical: &physical, units: &units, speed: expected_speed, is_coarse, smallest_bubble };
     let method = method::resolve(&mut scenario, &conditions, &mut notes);
     if is_coarse && scenario.turbulence.smagorinsky.is_none() {
         notes.push(advice::subgrid_note(&method, cell_reynolds));

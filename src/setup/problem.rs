@@ -111,6 +111,13 @@ pub struct FreeSurface {
     pub regularized: bool,
 }
 
+impl FreeSurface {
+    /// The geometric scheme does both things, and the link-wise one neither.
+    pub fn is_geometric(&self) -> bool {
+        self.subcell_pressure && self.consistent_flux
+    }
+}
+
 /// The phase-field model. Every switch is off with `paper` numerics and on with `improved`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PhaseField {
@@ -125,9 +132,9 @@ pub struct PhaseField {
     pub bounded_properties: bool,
     /// Phi moves on the smaller lattice (D3Q15 in 3D), with the velocity of the same step.
     pub compact_phase_lattice: bool,
-    /// Surface tension follows the curvature of phi's level sets, not the chemical potential.
+    /// Surface tension is a stress along phi's level sets, not the gradient of a chemical potential.
     pub geometric_tension: bool,
-    /// In a box that is filled with liquid to the top, the lattice leaves out the hydrostatic pressure.
+    /// The lattice leaves out the pressure of each enclosed body of gas.
     pub balanced_pressure: bool,
 }
 

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::faces::Opening;
 use super::geometry::{Bounds, FAR, Vector, dot, length, scale, unit};
+use super::passage::Passage;
 use super::physical::Physical;
 use super::scene::{Scene, Walls};
 use super::{Face, has_outflow, tuning};
@@ -24,6 +25,8 @@ pub struct Survey {
     pub speed: f64,
     /// The greatest hydrostatic pressure over the density: g times the depth.
     pub head: f64,
+    /// The pressure over the density that drives the inlets' flow to an outlet.
+    pub inlet_head: f64,
 }
 
 impl Survey {
@@ -81,14 +84,17 @@ impl Survey {
         let moving_walls = walls.entries.iter().filter(|(_, wall)| !wall.is_inlet).map(|(_, wall)| &wall.velocity);
         let velocities = moving_walls.chain(openings.iter().map(|opening| &opening.velocity)).chain(&scene.velocities);
         let given_speed = velocities.map(|&velocity| length(velocity)).fold(0.0, f64::max);
+        let passage = Passage::find(scene, faces, openings, physical.viscosity);
+        let driven = given_speed.max(passage.speed);
         // An inlet can fill the whole box.
         let head = if openings.is_empty() { highest_liquid } else { ceiling } - floor;
         Self {
             liquid_fraction: f64::from(liquid_samples) / SAMPLES as f64,
             gas_fraction: f64::from(gas_samples) / SAMPLES as f64,
             given_speed,
-            speed: (given_speed * given_speed + 2.0 * (fall + shaking) + drift * drift).sqrt(),
+            speed: (driven * driven + 2.0 * (fall + shaking) + drift * drift).sqrt(),
             head: head + shaking,
+            inlet_head: passage.head,
         }
     }
 }

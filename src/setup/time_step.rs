@@ -12,9 +12,11 @@ pub fn stable(physical: &Physical, survey: &Survey, model: Model, cell_size: f64
         Model::PhaseField => (tuning::PHASE_FIELD_TENSION, physical.gas_viscosity),
     };
     let area = cell_size * cell_size;
+    let pressure =
+        if survey.inlet_head > survey.head { "the pressure at the inlets" } else { "the depth of the liquid" };
     let limits = [
         (tuning::SPEED * cell_size / survey.speed, "the expected speed"),
-        (cell_size * (tuning::COMPRESSION / (3.0 * survey.head)).sqrt(), "the depth of the liquid"),
+        (cell_size * (tuning::COMPRESSION / (3.0 * (survey.head + survey.inlet_head))).sqrt(), pressure),
         ((tension * physical.density * area * cell_size / physical.surface_tension).sqrt(), "the surface tension"),
         (tuning::GAS_VISCOSITY * area / gas_viscosity, "the viscosity of the gas"),
     ];

@@ -6,7 +6,7 @@ use crate::scenario::Curvature;
 
 /// The expected speed. Splashes reach two or three times as much.
 pub const SPEED: f64 = 0.08;
-/// The relative rise in density, 3 g h, from the top of the liquid to its bottom.
+/// The relative rise in density from the liquid's weight, 3 g h, and from the friction between inlets and outlets.
 pub const COMPRESSION: f64 = 0.015;
 /// A sheet one cell thick retracts at sqrt(2 sigma), which this keeps near [`SPEED`].
 pub const FREE_SURFACE_TENSION: f64 = 0.003;
@@ -27,6 +27,11 @@ pub const CURVATURE: Curvature = Curvature::HeightFunction;
 
 /// The width of the phase field's interface.
 pub const INTERFACE_WIDTH: f64 = 4.0;
+/// A rising bubble flattens to a third of its diameter, and breaks unless that leaves room for two profiles. So the
+/// interface is narrower where a bubble is less than this many widths across.
+pub const WIDTHS_ACROSS_A_BUBBLE: f64 = 8.0;
+/// With fewer cells, the profile sticks to the grid.
+pub const LEAST_INTERFACE_WIDTH: f64 = 2.5;
 /// Speed times width over mobility: the profile must recover about as fast as the flow distorts it.
 pub const INTERFACE_PECLET: f64 = 4.0;
 pub const LEAST_MOBILITY: f64 = 0.02;

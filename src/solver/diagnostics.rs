@@ -16,7 +16,11 @@ const WET: usize = 17;
 const ALARM_HIGH: usize = 18;
 const ALARM_LOW: usize = 19;
 const ALARM_SEGMENT: usize = 20;
-const ROWS: usize = 21;
+const KINETIC: usize = 21;
+const ELASTIC: usize = 22;
+const AREA: usize = 23;
+const UNRESOLVED: usize = 24;
+const ROWS: usize = 25;
 
 /// The 64-bit counter in the first two words, the low one first.
 pub(super) fn wide_integer(words: &[u32]) -> i64 {
@@ -83,6 +87,10 @@ impl Rig {
             liquid: body(LIQUID, 0.0),
             gas: Phase { volume: rows[GAS] + rows[VOIDS], ..body(GAS, rows[GAS_SWELLING]) },
             max_speed: fastest.speed,
+            kinetic_energy: rows[KINETIC],
+            elastic_energy: rows[ELASTIC],
+            surface_area: rows[AREA],
+            unresolved_volume: rows[UNRESOLVED],
             wet_cells: rows[WET] as u64,
             fault: (fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest),
         })

@@ -25,10 +25,11 @@ pub fn device_bytes(problem: &Problem, liquid_fraction: f64) -> u64 {
             let smoothed = if method.curvature == Curvature::FiniteDifference { real } else { 0 };
             // A splash spreads, and its thin sheets fill their segments poorly.
             let pooled = (1.1 * liquid_fraction + 0.1).min(1.0);
-            (free_surface::stores(problem), smoothed + if method.bubbles { 9 } else { 0 }, pooled)
+            (free_surface::stores(problem, method), smoothed + if method.bubbles { 9 } else { 0 }, pooled)
         }
         Method::PhaseField(method) => {
-            (phase_field::stores(problem, method), if method.compact_phase_lattice { 0 } else { real }, 1.0)
+            let next_fills = if method.compact_phase_lattice { 0 } else { real };
+            (phase_field::stores(problem, method), next_fills + if method.balanced_pressure { 9 } else { 0 }, 1.0)
         }
     };
     let per_pooled_cell: usize = stores.iter().map(|store: &Store| store.planes * store.element.bytes()).sum();

@@ -20,6 +20,7 @@ use crate::engine::SharedEngine;
 use crate::setup::{Face, Method, Problem, Start};
 use crate::{Error, Result};
 pub use memory::{device_bytes, largest_plane_bytes};
+pub use state::VERSION as STATE_VERSION;
 
 /// Sets the problem up on the engine, at step 0.
 pub fn create(engine: &SharedEngine, problem: &Problem, start: &Start) -> Result<Box<dyn Solver>> {
@@ -71,6 +72,11 @@ pub trait Solver: Send {
 
     /// Replaces the state by one saved from the same problem. `section` is asked for the blocks in their saved order.
     fn restore(&mut self, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()>;
+
+    /// [`Solver::restore`] from the blocks of this version of the checkpoint format.
+    fn restore_version(&mut self, _version: u32, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
+        self.restore(section)
+    }
 }
 
 /// The flow in one cell. Where no fluid is simulated, the velocity is 0 and the pressure is that of the gas.
@@ -94,7 +100,15 @@ pub struct Totals {
     pub outflow: f64,
     pub liquid: Phase,
     pub gas: Phase,
+    /// Of the cells that collide.
     pub max_speed: f64,
+    pub kinetic_energy: f64,
+    /// What the liquid stores by its compression: the sum of (rho - 1)^2 / 6.
+    pub elastic_energy: f64,
+    /// From the gradient of the fill level, to about 1%.
+    pub surface_area: f64,
+    /// The liquid in drops and sheets so thin that no cell beside it is full.
+    pub unresolved_volume: f64,
     /// The cells that a step updates now.
     pub wet_cells: u64,
     /// The worst cell, if any state is not finite or far out of bounds.

@@ -4,7 +4,7 @@ use super::grid::LANES;
 use super::rig::{Over, Rig};
 use super::{CellBox, Sample};
 use crate::engine::Passes;
-use crate::setup::Start;
+use crate::setup::{Method, Start};
 use crate::{Error, Result};
 
 // The planes of shaders/common/staging.wgsl.
@@ -58,6 +58,9 @@ impl Sampler {
         let over = |segments: usize| {
             let mut script = rig.script(step);
             script.over(Over::Count(segments * LANES), "diagnostics/sample")?;
+            if matches!(&rig.problem.method, Method::FreeSurface(method) if method.bubbles) {
+                script.over(Over::Count(segments * LANES), "diagnostics/sample_gas")?;
+            }
             Ok::<_, Error>((segments, script.passes))
         };
         Ok(Self([over(rig.staged_segments().min(64))?, over(rig.staged_segments())?]))

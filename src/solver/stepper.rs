@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::pool::CHECK_EVERY;
 use super::rig::{Over, Rig, Script};
 use super::staging::Sampler;
+use super::state::SavedPlane;
 use super::{CellBox, Sample, Solver, Totals, state};
 use crate::Result;
 use crate::engine::Passes;
@@ -17,11 +18,17 @@ pub const LONGEST_BATCH: u64 = 256;
 pub trait Model: Send {
     fn step(&self, script: &mut Script, with_upkeep: bool) -> Result<()>;
 
-    /// The buffers outside the pool that belong to the state.
-    fn saved(&self) -> &'static [&'static str];
+    /// The buffers outside the pool that belong to the state, in this version of the checkpoint format.
+    fn saved(&self, version: u32) -> &'static [&'static str];
 
     /// Computes what else a state needs. May use [`Over::All`].
     fn derive(&self, script: &mut Script) -> Result<()>;
+
+    /// The pool's planes in a checkpoint of version 1.
+    fn planes_of_version_1(&self, rig: &Rig) -> Vec<SavedPlane>;
+
+    /// Brings a restored state of version 1 up to date, before [`Model::derive`]. May use [`Over::All`].
+    fn adopt_version_1(&self, rig: &mut Rig, step: u64) -> Result<()>;
 }
 
 /// Kernels are made when first needed, for an even and for an odd step count.
@@ -151,8 +158,12 @@ impl Solver for Stepper {
     }
 
     fn restore(&mut self, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
+        self.restore_version(state::VERSION, section)
+    }
+
+    fn restore_version(&mut self, version: u32, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
         self.kernels = Kernels::default();
-        self.step = state::restore(&mut self.rig, self.model.as_ref(), section)?;
-        self.rig.set_gravity(self.step, 0)
+        self.step = state::restore(&mut self.rig, self.model.as_ref(), version, section)?;
+        Ok(())
     }
 }

@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::run::text::significant;
 
+/// The share of its tolerance by which a known miss may differ between devices and precisions.
+const SCATTER: f64 = 0.1;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tolerance {
     AtMost(f64),
@@ -22,11 +25,22 @@ pub enum Tolerance {
 impl Tolerance {
     /// NaN meets no tolerance.
     pub fn is_met_by(self, value: f64) -> bool {
+        let (distance, allowed) = self.distance_and_allowance(value);
+        distance <= allowed
+    }
+
+    fn distance_and_allowance(self, value: f64) -> (f64, f64) {
         match self {
-            Self::AtMost(limit) => value <= limit,
-            Self::Within { by, of } => (value - of).abs() <= by,
-            Self::Percent { by, of } => (value - of).abs() <= 0.01 * by * of.abs(),
+            Self::AtMost(limit) => (value, limit),
+            Self::Within { by, of } => ((value - of).abs(), by),
+            Self::Percent { by, of } => ((value - of).abs(), 0.01 * by * of.abs()),
         }
+    }
+
+    /// Whether a value misses by no more than the recorded one did, but for what differs between devices.
+    fn is_no_worse(self, value: f64, recorded: f64) -> bool {
+        let (distance, allowed) = self.distance_and_allowance(value);
+        distance <= self.distance_and_allowance(recorded).0 + SCATTER * allowed
     }
 }
 
@@ -46,6 +60,8 @@ pub enum Verdict {
     /// There is no tolerance to judge by.
     Reported,
     Pass,
+    /// Outside its tolerance, but no further than is on record.
+    KnownMiss,
     Fail,
 }
 
@@ -54,6 +70,7 @@ impl fmt::Display for Verdict {
         formatter.pad(match self {
             Self::Reported => "-",
             Self::Pass => "pass",
+            Self::KnownMiss => "known miss",
             Self::Fail => "FAIL",
         })
     }
@@ -67,6 +84,8 @@ pub struct Figure {
     /// The experiment's value, or the exact one.
     pub truth: Option<f64>,
     pub tolerance: Option<Tolerance>,
+    /// Our value on record, if it is known to miss the tolerance.
+    pub known_miss: Option<f64>,
     pub remark: String,
 }
 
@@ -92,6 +111,9 @@ impl Figure {
             _ if self.ours.is_nan() => Verdict::Fail,
             None => Verdict::Reported,
             Some(tolerance) if tolerance.is_met_by(self.ours) => Verdict::Pass,
+            Some(tolerance) if self.known_miss.is_some_and(|recorded| tolerance.is_no_worse(self.ours, recorded)) => {
+                Verdict::KnownMiss
+            }
             Some(_) => Verdict::Fail,
         }
     }

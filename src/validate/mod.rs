@@ -4,6 +4,7 @@ mod cases;
 mod curve;
 mod entry;
 mod figure;
+mod misses;
 pub mod page;
 mod record;
 pub mod reference;

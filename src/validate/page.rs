@@ -81,7 +81,9 @@ fn table(store: &Store, runs: &[&(Entry, Record)]) -> String {
     let number = |value: f64| if value.is_nan() { "none".into() } else { significant(value, 4) };
     let mut rows = Vec::new();
     for (entry, record) in runs {
-        let mut once = Some((format!("{entry} {}", record.variant), text::duration(record.summary.stepping_seconds)));
+        let age = if record.code == Record::CODE { "" } else { "(other code)" };
+        let name = format!("{entry} {}", format!("{} {age}", record.variant).trim_start());
+        let mut once = Some((name, text::duration(record.summary.stepping_seconds)));
         for figure in store.figures(entry, record) {
             let (run, time) = once.take().unwrap_or_default();
             rows.push(vec![
@@ -91,7 +93,10 @@ fn table(store: &Store, runs: &[&(Entry, Record)]) -> String {
                 figure.paper.map(number).unwrap_or_default(),
                 figure.truth.map(number).unwrap_or_default(),
                 figure.tolerance.map(|tolerance| tolerance.to_string()).unwrap_or_default(),
-                figure.verdict().to_string(),
+                match figure.known_miss.filter(|_| figure.verdict() > Verdict::Pass) {
+                    Some(recorded) => format!("{} (on record: {})", figure.verdict(), number(recorded)),
+                    None => figure.verdict().to_string(),
+                },
                 time,
                 figure.remark,
             ]);

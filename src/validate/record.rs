@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::curve::Curve;
-use super::{Entry, Figure, Tolerance, Variant};
+use super::{Entry, Figure, Tolerance, Variant, misses};
 use crate::Result;
 use crate::export::atomic;
 use crate::run::{Status, Summary};
@@ -24,12 +24,17 @@ pub struct Record {
     pub variant: Variant,
     /// Of the scenario with all its defaults, to tell whether the case has changed since.
     pub scenario_checksum: u32,
+    /// [`Record::CODE`] of the program that made it; empty in the records of the first release.
+    #[serde(default)]
+    pub code: String,
     pub summary: Summary,
     pub curves: Curves,
 }
 
 impl Record {
     pub const VERSION: u32 = 1;
+    /// A hash of the sources of this program.
+    pub const CODE: &str = env!("LBM_GPU_CODE");
 
     /// Empty if there is none of this name.
     pub fn curve(&self, name: &str) -> &Curve {
@@ -47,6 +52,9 @@ impl Record {
         let is_conservative = entry.numerics == Numerics::Improved && self.variant.precision != Precision::F16;
         let mut figures = entry.case.figures(entry, self, baseline);
         figures.push(Figure { tolerance: Some(Tolerance::AtMost(1e-6)), ..drift }.judged_if(is_conservative));
+        for figure in figures.iter_mut().filter(|_| self.variant.set.is_empty()) {
+            figure.known_miss = misses::recorded(entry, &figure.quantity);
+        }
         figures
     }
 }

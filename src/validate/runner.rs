@@ -2,6 +2,7 @@
 
 use super::{Curves, Entry, Record, Store, Variant};
 use crate::engine::{DeviceInfo, SharedEngine};
+use crate::export::atomic;
 use crate::export::folder::Series;
 use crate::run::checkpoint::Checkpoint;
 use crate::run::{Earlier, Run, RunOptions, cost, folder};
@@ -11,6 +12,9 @@ use crate::{Error, Result};
 
 /// A long run saves its state about this often, so that even a crash loses little.
 const SECONDS_BETWEEN_CHECKPOINTS: f64 = 300.0;
+
+/// Says which code the checkpoint in a run's folder comes from.
+const CODE_FILE: &str = "code.txt";
 
 /// A run that has been planned.
 pub struct Task {
@@ -34,11 +38,10 @@ impl Task {
         Ok(Self { entry, plan, seconds, variant: variant.clone(), loaded })
     }
 
-    /// The stored record, if it comes from this version of the program and of the case.
+    /// The stored record, if it comes from this code and this scenario.
     pub fn stored(&self, store: &Store) -> Option<Record> {
-        store.get(&self.entry, &self.variant).filter(|record| {
-            record.scenario_checksum == self.checksum() && record.summary.version == env!("CARGO_PKG_VERSION")
-        })
+        let record = store.get(&self.entry, &self.variant);
+        record.filter(|record| record.scenario_checksum == self.checksum() && record.code == Record::CODE)
     }
 
     /// Runs the case, from its checkpoint unless it is to start `afresh`. `None` if another program is running it.
@@ -50,7 +53,8 @@ impl Task {
         let checkpoint = out.join(folder::CHECKPOINT);
         let prepare =
             |earlier| Run::prepare(&self.loaded, engine, &RunOptions { out: out.clone(), earlier, last_step: None });
-        let can_resume = !afresh && Checkpoint::open(&checkpoint).is_ok();
+        let is_of_this_code = std::fs::read_to_string(out.join(CODE_FILE)).is_ok_and(|code| code == Record::CODE);
+        let can_resume = !afresh && is_of_this_code && Checkpoint::open(&checkpoint).is_ok();
         let mut run = match can_resume.then(|| prepare(Earlier::Resume)) {
             Some(Err(Error::Input(cause))) => {
                 log::info!("starting again: {}", cause.lines().next().unwrap_or_default());
@@ -59,6 +63,7 @@ impl Task {
             Some(resumed) => resumed?,
             None => prepare(Earlier::Replace)?,
         };
+        atomic::write(&out.join(CODE_FILE), Record::CODE)?;
         if run.simulation.step() > 0 {
             log::info!("resuming from step {}", run.simulation.step());
         }
@@ -75,8 +80,15 @@ impl Task {
             Err(other) => return Err(other),
         }
         let (address, variant) = (self.entry.to_string(), self.variant.clone());
-        let record =
-            Record { version: Record::VERSION, address, variant, scenario_checksum: self.checksum(), summary, curves };
+        let record = Record {
+            version: Record::VERSION,
+            address,
+            variant,
+            code: Record::CODE.into(),
+            scenario_checksum: self.checksum(),
+            summary,
+            curves,
+        };
         store.put(&record)?;
         folder::remove(&checkpoint)?;
         Ok(Some(record))

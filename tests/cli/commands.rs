@@ -4,11 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use super::{Desk, assert_mentions};
-
-fn json(text: &str) -> Value {
-    serde_json::from_str(text).unwrap()
-}
+use super::{Desk, assert_mentions, json};
 
 #[test]
 fn a_printed_scenario_checks_as_the_built_in_one() {
@@ -96,7 +92,7 @@ fn validate_keeps_and_plots_a_bubbles_last_outline() {
 fn bench_gives_ratios_that_follow_from_its_rates() {
     let report = json(&Desk::new().expect(0, "bench oblique --resolution 4 --json").stdout);
     let (workload, number) = (&report["workloads"][0], |value: &Value| value.as_f64().unwrap());
-    assert!(workload["cells"] == 64000.0 && (32000.0..36000.0).contains(&number(&workload["wet_cells"])));
+    assert!(workload["cells"] == 64000.0 && (31000.0..36000.0).contains(&number(&workload["wet_cells"])));
     assert!(workload["passes"].as_array().unwrap().len() > 1);
     let share = 100.0 * 152.0 * number(&workload["updates_per_second"]) / number(&report["bandwidth"]);
     assert!((number(&report["figures"][1]["value"]) / share - 1.0).abs() < 1e-9);

@@ -3,6 +3,7 @@
 mod commands;
 mod results;
 mod resuming;
+mod warnings;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -34,6 +35,10 @@ const TANK: &str = r#"{
   ],
   "output": { "series_every": 0.003, "frames_every": 0.008, "views": [{ "type": "section", "size": [160, 120] }] }
 }"#;
+
+fn json(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
 
 /// A folder of its own, which holds `tank.json`.
 struct Desk(tempfile::TempDir);

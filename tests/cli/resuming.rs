@@ -7,7 +7,7 @@ use lbm_gpu::export::folder::Series;
 use lbm_gpu::run::checkpoint::Checkpoint;
 use lbm_gpu::run::checkpoint::container::Reader;
 
-use super::{Desk, assert_mentions};
+use super::{Desk, assert_mentions, json};
 
 const CHECKPOINT: &str = "o/checkpoint/state.bin";
 /// A run that does not end by itself, and writes little.
@@ -150,23 +150,60 @@ fn a_signal_saves_the_state_and_a_second_run_is_kept_out() {
     }
 }
 
+/// Continues a stored checkpoint of the tank after 77 steps, and compares the end with that of an unbroken run.
+fn assert_continues(flags: &str, stored: &[u8], tolerance: f64) {
+    let desk = Desk::new();
+    desk.run(&format!("{flags} --out whole"));
+    desk.run(&format!("{flags} --out o --steps 77"));
+    fs::write(desk.path(CHECKPOINT), stored).unwrap();
+    desk.run(&format!("{flags} --out o --resume"));
+    let [whole, resumed] = ["whole", "o"].map(|out| Series::read(&desk.path(out).join("series.csv")).unwrap());
+    let ends = whole.rows.last().unwrap().iter().zip(resumed.rows.last().unwrap());
+    for (column, (expected, value)) in whole.columns.iter().zip(ends) {
+        // The gas's mean velocity is a small difference of large ones.
+        let allowed = tolerance * if column.contains("_u") { 0.1 } else { expected.abs() } + 1e-6;
+        assert!((value - expected).abs() <= allowed, "{flags}: {column} is {value}, not {expected}");
+    }
+}
+
+#[test]
+fn checkpoints_of_version_2_continue() {
+    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v2.bin"), 0.02);
+    assert_continues("--model phase-field", include_bytes!("fixtures/phase_field_v2.bin"), 0.02);
+}
+
 #[test]
 fn checkpoints_of_version_1_continue() {
-    // Each is the tank after 77 steps.
-    let stored: [(&str, &[u8]); 2] = [
-        ("free-surface", include_bytes!("fixtures/free_surface_v1.bin")),
-        ("phase-field", include_bytes!("fixtures/phase_field_v1.bin")),
+    assert_continues("--numerics paper", include_bytes!("fixtures/paper_v1.bin"), 1e-5);
+    // With `improved` numerics, their first 77 steps come from other schemes.
+    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v1.bin"), 0.05);
+    let wide = "--model phase-field --set phase_field.interface_width=4";
+    assert_continues(&format!("{wide} --set background=liquid"), include_bytes!("fixtures/flooded_v1.bin"), 0.05);
+}
+
+#[test]
+fn a_checkpoint_of_version_1_keeps_the_defaults_of_its_release() {
+    let stored: [(&str, &[u8], &str); 2] = [
+        (
+            "--set regions=[{\"fill\":\"liquid\",\"shape\":{\"type\":\"sphere\",\"center\":[0,0],\"diameter\":0.04}}]",
+            include_bytes!("fixtures/no_bubbles_v1.bin"),
+            "\"bubbles\": false",
+        ),
+        ("--model phase-field", include_bytes!("fixtures/phase_field_v1.bin"), "\"interface_width\": 4"),
     ];
-    for (model, bytes) in stored {
+    for (flags, bytes, kept) in stored {
         let desk = Desk::new();
-        desk.run(&format!("--model {model} --out whole"));
-        desk.run(&format!("--model {model} --out o --steps 77"));
+        desk.run(&format!("{flags} --out o --steps 77"));
+        assert!(!desk.text("o/scenario.json").contains(kept));
         fs::write(desk.path(CHECKPOINT), bytes).unwrap();
-        desk.run(&format!("--model {model} --out o --resume"));
-        let [whole, resumed] = ["whole", "o"].map(|out| Series::read(&desk.path(out).join("series.csv")).unwrap().rows);
-        // The file comes from an earlier build, whose first 77 steps may differ a little.
-        for (expected, value) in whole.last().unwrap().iter().zip(resumed.last().unwrap()) {
-            assert!((value - expected).abs() <= 0.02 * expected.abs() + 1e-4, "{model}: {value} is not {expected}");
-        }
+        desk.run(&format!("{flags} --out o --resume --steps 100"));
+        assert!(desk.text("o/scenario.json").contains(kept));
+        desk.run(&format!("{flags} --out o --resume"));
+        assert_keeps_mass(&desk);
     }
+}
+
+fn assert_keeps_mass(desk: &Desk) {
+    let drift = json(&desk.text("o/summary.json"))["liquid_mass_drift"].as_f64().unwrap();
+    assert!(drift.abs() < 1e-4, "{drift}");
 }

@@ -3,7 +3,7 @@
 use lbm_gpu::run::Status;
 use lbm_gpu::setup;
 use lbm_gpu::validate::reference::{BUBBLES, IMPACTS, WAVES};
-use lbm_gpu::validate::{Entry, Figure, Record, Store, Tier, Variant, Verdict, page, select};
+use lbm_gpu::validate::{Entry, Figure, Record, Store, Task, Tier, Variant, Verdict, page, select};
 
 fn fixture() -> Record {
     serde_json::from_str(include_str!("fixtures/record_v1.json")).unwrap()
@@ -138,4 +138,27 @@ fn the_page_gathers_what_is_stored_and_keeps_text_as_text() {
         assert!(page.contains(part), "{part} is not in\n{page}");
     }
     assert!(folder.path().join("plots/gravity_wave.phase-field.paper.svg").exists());
+}
+
+#[test]
+fn a_known_miss_fails_only_when_it_gets_worse() {
+    let verdict = |depth: f64| {
+        let curves = [("splash_cavity_depth", vec![[0.0, depth], [13.0, depth]])];
+        let record = record("drop_impact_vertical/free-surface/paper/20", &curves);
+        record.figures(&Entry::parse(&record.address).unwrap(), None)[2].verdict()
+    };
+    assert_eq!([-0.45, -0.472, -0.48].map(verdict), [Verdict::Pass, Verdict::KnownMiss, Verdict::Fail]);
+}
+
+#[test]
+fn results_of_other_code_do_not_count_as_stored() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::new(folder.path());
+    let engine = lbm_gpu::engine::open(&lbm_gpu::engine::DeviceChoice::Cpu, &Default::default()).unwrap();
+    let entry = Entry::parse("gravity_wave/free-surface/improved/50").unwrap();
+    let task = Task::new(entry, &Variant::default(), engine.info(), None).unwrap();
+    let record = task.run(&store, &engine, false).unwrap().unwrap();
+    assert!(task.stored(&store).is_some());
+    store.put(&Record { code: "another".into(), ..record }).unwrap();
+    assert!(task.stored(&store).is_none());
 }

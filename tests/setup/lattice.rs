@@ -91,7 +91,7 @@ fn numerics_set_the_switches_and_each_switch_overrides_them() {
         Method::PhaseField(_) => panic!("another model"),
     };
     let (improved, paper) = (method(&[]), method(&["numerics=paper", "free_surface.conserve_mass=true"]));
-    assert!(improved.consistent_curvature && improved.subcell_pressure && improved.conserve_mass && !improved.bubbles);
+    assert!(improved.consistent_curvature && improved.subcell_pressure && improved.conserve_mass && improved.bubbles);
     assert!(!paper.consistent_curvature && !paper.subcell_pressure && !paper.regularized && paper.conserve_mass);
     assert_eq!(paper.curvature, Curvature::FiniteDifference);
 }

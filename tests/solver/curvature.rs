@@ -9,9 +9,16 @@ fn on_sphere(model: &str, numerics: &str, dimensions: usize, diameter: f64) -> (
     let centre = [0.13, 0.37, 0.71].map(|shift| diameter / 2.0 + 4.5 + shift);
     let case = Case::new(&size).set("numerics", numerics).set("free_surface.curvature", model);
     let case = case.set("physics.surface_tension", 1e-3).paint("liquid", sphere(&centre[..dimensions], diameter));
-    let state = State::of(&mut case.on(&native()));
-    let surface = state.cells().filter(|&cell| state.kind(cell) == Kind::Interface);
-    let ratios: Vec<f64> = surface.map(|cell| state.curvature(cell) * diameter / (dimensions - 1) as f64).collect();
+    let mut run = case.on(&native());
+    let curvatures: Vec<f64> = if numerics == "paper" {
+        let state = State::of(&mut run);
+        state.cells().filter(|&cell| state.kind(cell) == Kind::Interface).map(|cell| state.curvature(cell)).collect()
+    } else {
+        // A cell that is less than half full shows the Laplace pressure 2 sigma kappa.
+        let shallow = run.all().into_iter().filter(|sample| sample.fill > 0.0 && sample.fill < 0.5);
+        shallow.map(|sample| f64::from(sample.pressure) / 2e-3).collect()
+    };
+    let ratios: Vec<f64> = curvatures.iter().map(|curvature| curvature * diameter / (dimensions - 1) as f64).collect();
     let mean = |value: &dyn Fn(f64) -> f64| ratios.iter().map(|&ratio| value(ratio)).sum::<f64>() / ratios.len() as f64;
     let result = (mean(&|ratio| ratio), mean(&|ratio| (ratio - 1.0).powi(2)).sqrt());
     println!("{model}, {numerics}, {dimensions}D, D = {diameter}: mean {:.4}, RMS error {:.4}", result.0, result.1);

@@ -5,6 +5,7 @@ mod bubbles;
 mod case;
 mod collision;
 mod curvature;
+mod families;
 mod free_surface;
 mod phase_field;
 mod repeatability;

@@ -116,3 +116,31 @@ fn bubble_in_a_tall_box_keeps_its_volume_as_it_rises() {
     assert!(end.centroid[1] > start.centroid[1] + 50.0);
     assert_near(end.volume, start.volume, 0.05);
 }
+
+#[test]
+fn bubbles_under_a_free_surface_keep_their_volume_at_any_depth() {
+    let case = mixture(&[64, 160], 0.001).viscosity(0.02).set("physics.gravity", 2e-5).pool(140.0);
+    let case = case.set("physics.surface_tension", 1e-3).paint("gas", sphere(&[16.0, 20.0], 20.0));
+    let mut run = case.paint("gas", sphere(&[46.0, 70.0], 20.0)).on(&native());
+    let mut volumes = |steps| {
+        run.advance(steps);
+        [0..32, 32..64].map(|half| run.within([half, 0..125, 0..1]).iter().filter(|at| at.fill < 0.5).count() as f64)
+    };
+    for (before, after) in volumes(0).into_iter().zip(volumes(2500)) {
+        assert_near(after, before, 0.03);
+    }
+}
+
+#[test]
+fn gas_that_the_flow_traps_keeps_its_volume_in_both_models() {
+    for model in MODELS {
+        let inlet = json!({"type": "inflow", "velocity": [0, 0.01]});
+        let case = Case::new(&[64, 100]).set("model", model).set("physics.gravity", 5e-5).pool(12.0);
+        let cup =
+            case.paint("solid", block(&[14.0, 20.0], &[50.0, 52.0])).paint("gas", block(&[17.0, 20.0], &[47.0, 49.0]));
+        let mut run = cup.faces(&["y-"], inlet).faces(&["y+"], "outflow").on(&native()).after(4500);
+        assert!(run.at([5, 70, 0]).fill > 0.9, "{model}");
+        let air = run.within([17..47, 20..49, 0..1]).iter().filter(|at| at.fill < 0.5).count();
+        assert!(air as f64 > 0.9 * 30.0 * 29.0, "{model}: {air}");
+    }
+}

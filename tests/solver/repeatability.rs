@@ -25,7 +25,7 @@ fn threads_and_order_of_invocations_change_no_bit() {
 
 #[test]
 fn two_runs_on_an_adapter_agree_bit_for_bit_even_with_split_bindings() {
-    let options = EngineOptions { max_binding_bytes: Some(1 << 17), ..Default::default() };
+    let options = EngineOptions { max_binding_bytes: Some(5 << 15), ..Default::default() };
     let split = engine::open(&DeviceChoice::Gpu, &options).unwrap();
     let case = &splashes()[0];
     assert!(case.on(&adapter()).after(40).all() == case.on(&split).after(40).all());
@@ -44,15 +44,15 @@ fn assert_agree(case: &Case, a: &mut Run, b: &mut Run) {
     assert_near(a_totals.liquid.centroid[2], b_totals.liquid.centroid[2], 1e-4);
 }
 
-/// tools/test runs this one under the validation layer too, and on SwiftShader, which has too few bindings for bubbles.
+/// tools/test runs this one under the validation layer too, and on SwiftShader, which allows only 10 buffers.
 #[test]
 fn engines_agree_on_the_default_splash() {
-    let case = Case::small_splash().set("free_surface.bubbles", false);
+    let case = Case::small_splash();
     assert_agree(&case, &mut case.on(&native()), &mut case.on(&adapter()));
 }
 
 #[test]
-fn engines_agree_with_bubbles_and_in_the_phase_field() {
+fn engines_agree_in_both_models() {
     for case in splashes().iter().step_by(2) {
         assert_agree(case, &mut case.on(&native()), &mut case.on(&adapter()));
     }

@@ -78,10 +78,11 @@ impl State {
         self.word("labels", self.index(cell))
     }
 
+    /// Only the link-wise scheme saves it.
     pub fn curvature(&self, cell: [usize; 3]) -> f64 {
         let (index, segments) = (self.index(cell), self.blocks["segments"].as_chunks().0);
         let place = segments.binary_search_by_key(&(index as u32 / 16), |&bytes| u32::from_le_bytes(bytes)).unwrap();
-        f32::from_bits(self.word("surface.2", place * 16 + index % 16)).into()
+        f32::from_bits(self.word("curvature.0", place * 16 + index % 16)).into()
     }
 
     /// The mass and the volume of each bubble, by its label.

@@ -12,7 +12,8 @@ fn corner_of(index: u32) -> vec3i {
     return vec3i(i32(index & 1u), i32((index >> 1u) & 1u), i32(index >> 2u));
 }
 
-// Half the divergence of the normals at the cell's corners, each from the cells that meet there.
+// Half the divergence of the normals at the cell's corners, each from the cells that meet there. A BURIED one counts
+// as the cell itself.
 fn corner_curvature(block: Block, n: vec3r, contact: Contact) -> real {
     var sum: real = 0.0;
     @unroll for (var corner = 0u; corner < $CORNERS; corner++) {
@@ -22,7 +23,7 @@ fn corner_curvature(block: Block, n: vec3r, contact: Contact) -> real {
         var on_wall = false;
         @unroll for (var member = 0u; member < $CORNERS; member++) {
             let c = corner_of(member) * outward;
-            descent -= block[entry_of(c)] * vec3r(2 * c - outward);
+            descent -= select(block[0], block[entry_of(c)], exists(block[entry_of(c)])) * vec3r(2 * c - outward);
             on_wall = on_wall || (order_of(c) == 1 && is_solid(contact, c));
         }
         sum += dot(vec3r(outward), select(unit(descent), contact_normal(contact, n), on_wall));

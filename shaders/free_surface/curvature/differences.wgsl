@@ -3,6 +3,7 @@
 #variant STAGE smooth normals divergence
 
 #import common/listed
+#import free_surface/vectors
 #import free_surface/curvature/normal
 
 // Whether to divide by the sum that makes the divergence exact. The published code's is 3/4 of it in 2D, 7/8 in 3D.
@@ -35,7 +36,7 @@ fn smooth_normal(site: Site, contact: Contact) -> vec3r {
     return normal_of(block, contact);
 }
 
-fn curvature(here: Pooled, contact: Contact) -> real {
+fn normals_divergence(here: Pooled, contact: Contact) -> real {
     let n = vector_at(here.own);
     // Mirrored about the contact angle's normal, so that the mean at the wall has that angle.
     let ghost = select(n, unit(2.0 * contact_normal(contact, n) - n), contact.wetting);
@@ -75,8 +76,8 @@ fn main(id: u32) {
     // Over the front. An outlet has no normals, so the surface counts as flat beside it.
     if is_interface(flags) {
         let here = pooled(site);
-        let found = curvature(here, contact_of(site, flags));
-        surface_set(CURVATURE, here.own, zero_unless(!has(flags, NEAR_OUTLET), found));
+        let found = normals_divergence(here, contact_of(site, flags));
+        set_curvature(here.own, zero_unless(!has(flags, NEAR_OUTLET), found));
     }
 #endif
 }

@@ -54,3 +54,27 @@ fn normal_of(block: Block, contact: Contact) -> vec3r {
     }
     return select(vec3r(), -unit(gradient), dot(gradient, gradient) > 1e-10);
 }
+
+// The same from the differences between fluid cells alone, for a block whose walls are BURIED. So a level surface has
+// an upright normal beside walls of any shape.
+fn open_normal(block: Block, is_walled: bool) -> vec3r {
+    if !is_walled {
+        return normal_of(block, Contact());
+    }
+    var gradient = vec3r();
+    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+        let up = axis_vector(axis);
+        var weights: real = 0.0;
+        @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
+            let c = DIRECTION[entry];
+            if c[axis] < 1 {
+                let next = block[entry_of(min(c + up, AXES))];
+                let weight = zero_unless(exists(block[entry] + next), stencil_weight(c * (1 - up)));
+                gradient[axis] += weight * (next - block[entry]);
+                weights += weight;
+            }
+        }
+        gradient[axis] /= max(weights, 1.0);
+    }
+    return select(vec3r(), -unit(gradient), dot(gradient, gradient) > 1e-14);
+}

@@ -15,10 +15,10 @@ fn main(id: u32) {
     var weights: Block;
     for (var entry = 0u; entry < $BLOCK; entry++) {
         let cell = cell_at(site, direction(entry));
-        if is_interface(flags_of(cell)) {
+        if is_cut(cell) {
             offsets[entry] = plane_offset(sorted_slopes(n), fills[cell]);
             weights[entry] = 1.0;
         }
     }
-    surface_set(CURVATURE, pooled(site).own, fitted_curvature(offsets, weights, n, contact));
+    set_curvature(pooled(site).own, fitted_curvature(offsets, weights, n, contact));
 }

@@ -11,7 +11,7 @@ use flate2::read::DeflateDecoder;
 use flate2::write::DeflateEncoder;
 
 const MAGIC: &[u8; 8] = b"LBMGPUCP";
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = crate::solver::STATE_VERSION;
 /// The most bytes in a frame, which bounds what a damaged length can make the reader allocate.
 const FRAME_BYTES: usize = 1 << 20;
 /// Populations hardly compress and take long to try, so a frame is packed only if this much of it halves.
@@ -91,7 +91,9 @@ fn pack(chunk: &[u8]) -> io::Result<Option<Vec<u8>>> {
 pub enum Unreadable {
     #[error("is damaged: {0}")]
     Damaged(String),
-    #[error("is damaged, or comes from a later program: it has format version {0}, and this program reads {VERSION}")]
+    #[error(
+        "is damaged, or comes from a later program: it has format version {0}, and this program reads up to {VERSION}"
+    )]
     Version(u32),
     #[error("cannot be read: {0}")]
     Io(io::Error),
@@ -106,18 +108,24 @@ pub struct Reader<R> {
     checksum: crc32fast::Hasher,
     /// The name of the section that comes next; `None` after the end frame.
     next: Option<String>,
+    version: u32,
 }
 
 impl<R: Read> Reader<R> {
     pub fn new(source: R) -> Result<Self, Unreadable> {
-        let mut reader = Self { source, checksum: crc32fast::Hasher::new(), next: None };
+        let mut reader = Self { source, checksum: crc32fast::Hasher::new(), next: None, version: 0 };
         if &reader.take()? != MAGIC {
             return damaged("it does not begin as a checkpoint does");
         }
-        match u32::from_le_bytes(reader.take()?) {
-            VERSION => reader.data(0).map(|_| reader),
+        reader.version = u32::from_le_bytes(reader.take()?);
+        match reader.version {
+            1..=VERSION => reader.data(0).map(|_| reader),
             other => Err(Unreadable::Version(other)),
         }
+    }
+
+    pub fn version(&self) -> u32 {
+        self.version
     }
 
     /// The name of the next section, if there is one.

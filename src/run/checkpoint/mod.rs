@@ -13,9 +13,10 @@ use serde_json::Value;
 use super::Simulation;
 use super::outputs::Written;
 use super::simulation::Work;
+use super::watch::Watch;
 use super::writer::Writer;
 use crate::export::atomic;
-use crate::scenario::Loaded;
+use crate::scenario::{Loaded, Scenario};
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
 use container::{Reader, Unreadable};
@@ -36,6 +37,8 @@ struct Header {
     solid_checksum: u32,
     work: Work,
     written: Written,
+    #[serde(default)]
+    watch: Watch,
 }
 
 enum Piece {
@@ -59,6 +62,7 @@ pub(super) fn save(
         solid_checksum: simulation.solid_checksum(),
         work: simulation.work(),
         written: written.clone(),
+        watch: simulation.watch.clone(),
     };
     let (sender, pieces) = mpsc::sync_channel(PIECES_IN_FLIGHT);
     writer.submit(PIECES_IN_FLIGHT * PIECE_BYTES / 2, move || {
@@ -108,6 +112,7 @@ impl Checkpoint {
 
     /// Plans a scenario that continues this state. It may differ in its end and its outputs only.
     pub fn plan(&self, loaded: &Loaded) -> Result<Plan> {
+        let loaded = &self.with_its_defaults(loaded);
         let mut plan = setup::plan(loaded)?;
         if plan.units.time_step() != self.header.time_step && loaded.scenario.grid.time_step.is_none() {
             // The run goes on with the time step that it began with, whatever a later release would choose.
@@ -119,6 +124,26 @@ impl Checkpoint {
             None => Ok(plan),
             Some(difference) => Err(self.of_another_run(&difference)),
         }
+    }
+
+    /// A run goes on with the defaults that it began with, where a later release has others.
+    fn with_its_defaults(&self, loaded: &Loaded) -> Loaded {
+        let mut pinned = loaded.clone();
+        let saved = |section: &str, key: &str| self.header.scenario[section][key].clone();
+        let Scenario { free_surface, phase_field, turbulence, .. } = &mut pinned.scenario;
+        let switches = [
+            (&mut free_surface.bubbles, "bubbles"),
+            (&mut free_surface.subcell_pressure, "subcell_pressure"),
+            (&mut free_surface.consistent_flux, "consistent_flux"),
+            (&mut free_surface.regularized, "regularized"),
+        ];
+        for (switch, key) in switches {
+            *switch = switch.or(saved("free_surface", key).as_bool());
+        }
+        phase_field.interface_width = phase_field.interface_width.or(saved("phase_field", "interface_width").as_f64());
+        phase_field.mobility = phase_field.mobility.or(saved("phase_field", "mobility").as_f64());
+        turbulence.smagorinsky = turbulence.smagorinsky.or(saved("turbulence", "smagorinsky").as_f64());
+        pinned
     }
 
     /// Puts the state into a simulation of [`Checkpoint::plan`].
@@ -133,12 +158,14 @@ impl Checkpoint {
         }
         // No section holds more than all the populations of both lattices in f64.
         let most_bytes = simulation.plan().problem.cells.iter().map(|cells| cells + 32).product::<usize>() * 512;
+        let version = self.reader.version();
         let mut section = |name: &str, limit| self.reader.section(name, limit).map_err(|e| unreadable(&self.path, e));
         let series = String::from_utf8_lossy(&section("series", MOST_SERIES_BYTES)?).into_owned();
-        simulation.restore(self.header.work, &mut |name| section(name, most_bytes))?;
+        simulation.restore(self.header.work, version, &mut |name| section(name, most_bytes))?;
         if self.reader.next_name().is_some() || simulation.step() != self.header.step {
             return Err(unreadable(&self.path, Unreadable::Damaged("its sections do not belong together".into())));
         }
+        simulation.watch = self.header.watch;
         Ok((self.header.written, series))
     }
 

@@ -42,10 +42,11 @@ pub fn profiles(scene: &Scene, width: f64) -> Vec<f32> {
     Painter { scene, margin: PROFILE_REACH * width, uniform: only_fluid, each }.paint()
 }
 
-/// A liquid's velocity reaches as far out as its own surface cells, or one `width` of a phase field. It stops where
+/// A liquid's velocity reaches as far out as its own surface cells, or through the profile of a phase field. It stops where
 /// other liquid is nearer, except for the phase field of the published code (`is_paper`).
 pub fn motions(scene: &Scene, width: Option<f64>, is_paper: bool) -> Vec<u8> {
-    let skin = width.unwrap_or(HALF_DIAGONAL);
+    // Two widths out the mixture is as light as air, so the shear against the gas at rest takes no liquid's momentum.
+    let skin = width.map_or(HALF_DIAGONAL, |width| if is_paper { width } else { 2.0 * width });
     let uniform =
         |stack: &Stack| stack.paints().all(|paint| paint.motion == stack.base.motion).then_some(stack.base.motion);
     let each = |stack: &Stack, cell| {

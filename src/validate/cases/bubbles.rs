@@ -16,8 +16,9 @@ pub static FAMILY: Family = Family {
     about: "The Reynolds number from the rise of the centroid over t* = 5 to 10; the resolution is the cells to the \
             diameter. The paper's box is 8 x 8 x 20 diameters. `small_box` is 6 x 6 x 12 for the free surface. For the \
             phase field it is 5 wide, and 2 higher than the experiment's bubble rises. The bubble starts in it under \
-            the same pressure as in the paper's. \
-            `paper` numerics must match the paper; `improved` must be at least as near the experiment as the paper is. \
+            the same pressure as in the paper's, and the `improved` phase field chooses its own interface width there. \
+            `paper` numerics must match the paper; `improved` must be at least as near the experiment as the paper is, and \
+            within 12% of it with the free surface at 16 cells. A bubble is whole if its section has one outline. \
             The plots show the finest run of each method.",
     source: Some(BUBBLES),
     cases: &[
@@ -75,7 +76,7 @@ impl Case for Bubble {
 
     fn scenario(&self, entry: &Entry) -> (Option<&'static str>, Value) {
         let (width, height) = self.size(entry.model);
-        let changes = json!({
+        let mut changes = json!({
             "domain": quarter(width / 2.0, height, "symmetry"),
             "grid": { "resolution": entry.resolution },
             "regions": [sphere("gas", [0.0, 0.0, 1.0], 1.0)],
@@ -83,6 +84,9 @@ impl Case for Bubble {
             "measure": [{ "name": "bubble", "type": "centroid", "of": "gas" }],
             "output": { "series_every": 0.1 },
         });
+        if self.in_small_box && (entry.model, entry.numerics) == (PhaseField, Improved) {
+            changes["phase_field.interface_width"] = Value::Null;
+        }
         (Some(self.built_in), changes)
     }
 
@@ -98,13 +102,24 @@ impl Case for Bubble {
         let percent = if entry.model == PhaseField || entry.resolution <= 8 { 10.0 } else { 5.0 };
         let (width, height) = self.size(entry.model);
         let volume = |time| curve::at(record.curve("bubble_volume"), time);
-        let remarks = [
-            self.in_small_box.then(|| format!("in a box of {width} x {width} x {height}")),
-            (entry.model == PhaseField)
-                .then(|| format!("keeps {:.0}% of its volume", 100.0 * volume(END) / volume(0.0))),
-        ];
-        let remark = remarks.into_iter().flatten().collect::<Vec<_>>().join("; ");
-        vec![Figure { remark, ..reynolds(self.built_in, entry, rise_speed(record.curve("bubble_z"), END), percent) }]
+        let remark =
+            if self.in_small_box { format!("in a box of {width} x {width} x {height}") } else { String::new() };
+        let mut speed =
+            Figure { remark, ..reynolds(self.built_in, entry, rise_speed(record.curve("bubble_z"), END), percent) };
+        let is_resolved = entry.numerics == Improved && entry.resolution >= 16;
+        if let (true, Some(Tolerance::Within { by, of })) =
+            (is_resolved && entry.model == FreeSurface, &mut speed.tolerance)
+        {
+            *by = by.min(0.12 * *of);
+        }
+        let outlines = record.curves.keys().filter(|name| name.starts_with(OUTLINE)).count();
+        let is_viscous = ["rising_bubble_3", "rising_bubble_4"].contains(&self.built_in);
+        let is_judged = is_resolved && (entry.model == FreeSurface || is_viscous);
+        let mut figures = vec![speed, Figure::near_exact("outlines", outlines as f64, 1.0, 0.0).judged_if(is_judged)];
+        if entry.model == PhaseField {
+            figures.push(Figure::near_exact("volume kept", volume(END) / volume(0.0), 1.0, 5.0).judged_if(is_judged));
+        }
+        figures
     }
 
     fn plots(&self, runs: &[&(Entry, Record)]) -> Vec<(String, Plot)> {

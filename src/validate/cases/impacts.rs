@@ -59,8 +59,8 @@ impl Case for Impact {
         if self.has_own_settings {
             return vec![(PhaseField, Improved, [&[], &[20], &[]])];
         }
-        let paper = if self.is_vertical { quick } else { standard };
-        [[(FreeSurface, Paper, paper), (FreeSurface, Improved, quick)], either_numerics(PhaseField, standard)].concat()
+        let tiers = if self.is_vertical { quick } else { standard };
+        [[(FreeSurface, Paper, tiers), (FreeSurface, Improved, tiers)], either_numerics(PhaseField, standard)].concat()
     }
 
     fn scenario(&self, entry: &Entry) -> (Option<&'static str>, Value) {

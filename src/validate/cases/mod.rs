@@ -2,6 +2,7 @@
 
 mod bubbles;
 mod drops;
+mod everyday;
 mod impacts;
 mod tanks;
 mod taylor;
@@ -24,8 +25,15 @@ pub struct Family {
     pub cases: &'static [&'static dyn Case],
 }
 
-pub static FAMILIES: [&Family; 6] =
-    [&waves::FAMILY, &bubbles::FAMILY, &taylor::FAMILY, &impacts::FAMILY, &drops::FAMILY, &tanks::FAMILY];
+pub static FAMILIES: [&Family; 7] = [
+    &waves::FAMILY,
+    &bubbles::FAMILY,
+    &taylor::FAMILY,
+    &impacts::FAMILY,
+    &drops::FAMILY,
+    &tanks::FAMILY,
+    &everyday::FAMILY,
+];
 
 pub fn all() -> impl Iterator<Item = &'static dyn Case> {
     FAMILIES.into_iter().flat_map(|family| family.cases.iter().copied())

@@ -1,10 +1,9 @@
-// Height functions see ripples of single cells, to which the lattice's flow answers with the wrong sign. So their
+// Height functions see ripples of single cells, to which the link-wise flux answers with the wrong sign. So their
 // curvature is smoothed before it acts, and the ripples themselves are levelled by diffusion along the surface.
 
 #import common/walls
-#import free_surface/surface
-
-override surface_tension: real;
+#import free_surface/linkwise/layer
+#import free_surface/populations
 
 struct Ripples {
     smooth_curvature: real,
@@ -41,14 +40,24 @@ fn levelled(site: Site, c: vec3i, is_at_wall: bool, difference: real) -> real {
     return share * difference;
 }
 
-fn ripples_at(here: Pooled, others: BlockFlags, n: vec3r) -> Ripples {
+// The normal into the gas, from the fill levels of the lattice's neighbours. A wall counts as the cell itself.
+fn surface_normal(around: array<real, $LINKS>) -> vec3r {
+    var gradient = vec3r();
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        gradient += f_weight(i) * zero_unless(exists(around[i]), around[i] - around[0]) * vec3r(DIRECTION[i]);
+    }
+    return -unit(gradient);
+}
+
+fn ripples_at(here: Pooled, others: BlockFlags, around: array<real, $LINKS>) -> Ripples {
+    let n = surface_normal(around);
     var present: array<real, $BLOCK>;
     var curvature: array<real, $BLOCK>;
     var bulge: real = 0.0;
     @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
         let counts = is_interface(others[entry]);
         present[entry] = zero_unless(counts, 1.0);
-        curvature[entry] = zero_unless(counts, surface_get(CURVATURE, neighbour_address(here, DIRECTION[entry])));
+        curvature[entry] = zero_unless(counts, curvature_at(neighbour_address(here, DIRECTION[entry])));
         if entry < $FACES {
             let is_at_wall = has(others[0] | others[entry], NEAR_WALL);
             let difference = curvature[0] - curvature[entry];

@@ -2,12 +2,12 @@
 
 #define FLAGS shared
 #import common/listed
-#import free_surface/rank
+#import free_surface/linkwise/rank
 
 fn main(id: u32) {
     let site = listed_site(id);
     let flags = flags_of(site.cell);
     if is_interface(flags) {
-        set_flags(site.cell, flags | rank_of(fills[site.cell], surroundings_of(block_of_flags(site))));
+        set_flags(site.cell, flags | rank_of(surroundings_of(block_of_flags(site))));
     }
 }

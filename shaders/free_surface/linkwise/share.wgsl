@@ -2,7 +2,7 @@
 
 #import common/ledger
 #import common/listed
-#import free_surface/surface
+#import free_surface/linkwise/layer
 #import bubbles/table
 
 override conserve_mass: bool;
@@ -21,35 +21,25 @@ fn divide_excess(here: Pooled, flags: u32) {
 }
 
 // A fresh cell takes the mean state of its wet neighbours. An opened one takes its bubble from the cell that left.
-// Both take the density's slope from the cells whose conversion made them.
 fn inherit(here: Pooled, flags: u32) {
     var excess: real = 0.0;
     var velocity = vec3r();
     var donors: real = 0.0;
-    var slope: real = 0.0;
-    var makers: real = 0.0;
     var label = ATMOSPHERE;
     for (var i = 1u; i < $BLOCK; i++) {
         let c = direction(i);
         let other = neighbour_flags(here.site, i);
         let donates = has(flags, FRESH) && (other & (WET | FRESH)) == WET;
-        if donates || is_converted(other) {
+        if donates {
             let address = neighbour_address(here, c);
-            if donates {
-                excess += surface_get(DENSITY, address);
-                velocity += vector_at(address) * vec3r(mirror_signs(here.site, c));
-                donors += 1.0;
-            }
-            if is_converted(other) {
-                slope += surface_get(NEXT_SLOPE, address);
-                makers += 1.0;
-                if has_bubbles && !has(other, FULL) {
-                    label = labels[cell_at(here.site, c)];
-                }
-            }
+            excess += surface_get(DENSITY, address);
+            velocity += vector_at(address) * vec3r(mirror_signs(here.site, c));
+            donors += 1.0;
+        }
+        if has_bubbles && is_converted(other) && !has(other, FULL) {
+            label = labels[cell_at(here.site, c)];
         }
     }
-    surface_set(NEXT_SLOPE, here.own, slope / makers);
     if has(flags, FRESH) {
         surface_set(DENSITY, here.own, excess / donors);
         set_vector(here.own, velocity / donors);

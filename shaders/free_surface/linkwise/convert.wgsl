@@ -5,7 +5,7 @@
 
 #define FLAGS shared
 #import common/listed
-#import free_surface/rank
+#import free_surface/linkwise/rank
 
 fn main(id: u32) {
     let site = listed_site(id);

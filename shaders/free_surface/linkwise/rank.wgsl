@@ -1,6 +1,6 @@
-// What an interface cell has around it, and its rank (Thuerey 2007).
+// What an interface cell has around it, and its rank (Thuerey 2007). Mass only flows up the order of ranks.
 
-#import free_surface/surface
+#import free_surface/linkwise/layer
 
 // With less than this, a cell with no liquid neighbour turns to gas; likewise the other way round.
 const NEARLY_EMPTY: real = 0.1;
@@ -27,11 +27,9 @@ fn surroundings_of(others: BlockFlags) -> Surroundings {
     return Surroundings(bits, !has(all_bits, WET), has(interface_bits, WET));
 }
 
-fn rank_of(fill: real, near: Surroundings) -> u32 {
+fn rank_of(near: Surroundings) -> u32 {
     let has_liquid = has(near.bits, FULL);
-    // A cell that is about to convert anyway needs no one-way flux, which would dent a smooth surface.
-    let is_leaving = consistent_flux && select(fill, 1.0 - fill, has_liquid) < NEARLY_EMPTY;
     // A film on a wall is no spray, even if it is thinner than a cell.
     let is_film = near.has_gas && has(near.bits, SOLID);
-    return select(select(ORPHAN, ENCLOSED, has_liquid), ORDINARY, has_liquid == near.has_gas || is_leaving || is_film);
+    return select(select(ORPHAN, ENCLOSED, has_liquid), ORDINARY, has_liquid == near.has_gas || is_film);
 }

@@ -3,7 +3,7 @@
 #define FLAGS shared
 #import common/listed
 #import free_surface/populations
-#import free_surface/rank
+#import free_surface/linkwise/rank
 #import bubbles/table
 
 fn collected_fill(here: Pooled, flags: u32) -> real {
@@ -18,8 +18,7 @@ fn collected_fill(here: Pooled, flags: u32) -> real {
         }
         fill += mass / (1.0 + surface_get(DENSITY, here.own));
     }
-    set_flags(here.site.cell, (flags & ~RANK) | rank_of(fill, near));
-    surface_set(SLOPE, here.own, surface_get(NEXT_SLOPE, here.own));
+    set_flags(here.site.cell, (flags & ~RANK) | rank_of(near));
     return fill;
 }
 

@@ -6,10 +6,12 @@
 #import common/listed
 #import common/gravity
 #import free_surface/populations
-#import free_surface/gas_pressure
-#import free_surface/rank
+#import free_surface/linkwise/rank
+#import free_surface/linkwise/ripples
+#import bubbles/table
 
 override conserve_mass: bool;
+override levels_ripples: bool;
 
 const OVERSHOOT: real = 0.01;
 // Spray with no liquid cell cannot move on, so gravity would speed it up without end. It dissolves at this speed.
@@ -22,13 +24,9 @@ fn from_gas(i: u32, outgoing: real, excess: real, u: vec3r) -> real {
 }
 
 // The mass that crosses a link between two interface cells with this mean fill level.
-//
-// Links along a flat surface carry only 2/3 of the flow in its layer of cells. The rest takes the diagonals, which
-// count in full towards the liquid and not at all towards the gas. The consistent weight makes up for that.
 fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, rank: u32, other_rank: u32) -> real {
     let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), rank > other_rank);
-    let weight = select(fill, 1.5 * fill - 0.25, consistent_flux && rank == ORDINARY);
-    return select(fill * one_way, weight * (incoming - outgoing), rank == other_rank);
+    return select(fill * one_way, fill * (incoming - outgoing), rank == other_rank);
 }
 
 fn wish(flags: u32, near: Surroundings, fill: real, u: vec3r) -> u32 {
@@ -68,18 +66,25 @@ fn main(id: u32) {
     let fill = around[0];
     let before = f_moments(sent);
     // The collision has left the momentum half a force ahead. The published code adds another half.
-    let u = (before.first + select(0.5, real(-0.5), subcell_pressure) * gravity()) * (1.0 / (1.0 + before.zeroth));
-    let gas = gas_side(here, others, around, u);
+    let u = (before.first + 0.5 * gravity()) * (1.0 / (1.0 + before.zeroth));
+    var gas = gas_excess(site.cell);
+    var mass_change: real = 0.0;
+    if surface_tension != 0.0 {
+        var ripples = Ripples(curvature_at(here.own), 0.0);
+        if levels_ripples {
+            ripples = ripples_at(here, others, around);
+        }
+        gas += laplace_excess(ripples.smooth_curvature);
+        mass_change = ripples.levelling;
+    }
 
     var density_change: real = 0.0;
-    var mass_change = gas.levelling;
     var from_outlet: real = 0.0;
     var arrived: array<real, $LINKS>;
     @unroll for (var i = 1u; i < $LINKS; i++) {
-        let c = f_velocity(i);
         let other = others[i];
         let open = !has(other, WET | SOLID);
-        let excess = zero_unless(!has(other, OUTLET), gas.excess + dot(vec3r(c), gas.per_link));
+        let excess = zero_unless(!has(other, OUTLET), gas);
         let incoming = select(f_mine(f_link(tails, i), i), from_gas(i, sent[i], excess, u), open);
         arrived[i] = incoming;
         let gain = incoming - sent[i];

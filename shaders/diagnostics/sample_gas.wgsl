@@ -1,0 +1,15 @@
+// Stages the pressure of the free surface's bubbles, after diagnostics/sample. One kernel would need more buffers than
+// some adapters allow.
+
+#import diagnostics/window
+#import common/flags
+#import bubbles/table
+
+fn main(id: u32) {
+    if is_staged(id) && wants_flow() && staging_get(STAGED_SIMULATED, id) == 0.0 {
+        let cell = staged_site(id).cell;
+        if !has(flags_of(cell), SOLID | OUTLET) {
+            staging_set(STAGED_PRESSURE, id, gas_excess(cell) / 3.0);
+        }
+    }
+}

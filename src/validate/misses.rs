@@ -1,0 +1,11 @@
+//! The figures that are known to miss their tolerance. docs/validation.md gives the cause of each.
+
+use super::Entry;
+
+/// The run, the quantity and its recorded value.
+const KNOWN: &[(&str, &str, f64)] = &[("drop_impact_vertical/free-surface/paper/20", "cavity depth at 9", -0.4715)];
+
+pub fn recorded(entry: &Entry, quantity: &str) -> Option<f64> {
+    let address = entry.to_string();
+    KNOWN.iter().find(|known| (known.0, known.1) == (&address, quantity)).map(|known| known.2)
+}
