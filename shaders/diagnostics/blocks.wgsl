@@ -7,7 +7,7 @@ override block_segments: u32;
 override segment_count: u32;
 
 // Each block has SUMS rows of 16 lanes. src/solver/diagnostics.rs names the rows.
-const SUMS = 25u;
+const SUMS = 26u;
 var<storage, read_write> sums: array<real>;
 
 fn first_segment(id: u32) -> u32 {

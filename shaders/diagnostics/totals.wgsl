@@ -21,7 +21,7 @@ fn alarm_of(state: State) -> u32 {
     return max(bits, select(bitcast<u32>(1.0f), 0u, state.in_bounds));
 }
 
-struct Surface { area: real, is_resolved: bool }
+struct Surface { area: real, into_liquid: vec3r, is_resolved: bool }
 
 // The area is the gradient's length. A wall has the cell's own fill level.
 fn surface_in(site: Site) -> Surface {
@@ -40,7 +40,7 @@ fn surface_in(site: Site) -> Surface {
             fullest = max(fullest, other);
         }
     }
-    return Surface(length(gradient) / select(48.0, real(72.0), $DIMENSIONS == 3), fullest > 0.99);
+    return Surface(length(gradient) / select(48.0, real(72.0), $DIMENSIONS == 3), unit(gradient), fullest > 0.99);
 }
 
 #if MODEL == geometric
@@ -71,6 +71,7 @@ fn main(id: u32) {
     var voids: real = 0.0;
     var energies = vec3r();
     var unresolved: real = 0.0;
+    var potential: real = 0.0;
     var alarm = 0u;
     var alarm_segment = 0u;
     for (var segment = first_segment(id); segment < end_segment(id); segment++) {
@@ -88,9 +89,13 @@ fn main(id: u32) {
             let elastic = state.liquid * state.compression * state.compression * (1.0 / 6.0);
 #if MODEL == phase_field
             let kinetic = 0.5 * density_of(fills[site.cell]) * dot(state.velocity, state.velocity);
+            potential -= (1.0 - gas_density) * fills[site.cell] * dot(gravity(), centre_of(site));
             gas = with_part(gas, 1.0 - state.liquid, centre_of(site), state.velocity);
 #else
             let kinetic = 0.5 * state.liquid * dot(state.velocity, state.velocity);
+            // The liquid of a cut cell lies to one side of it.
+            let place = centre_of(site) + 0.5 * (1.0 - state.liquid) * surface.into_liquid;
+            potential -= state.liquid * (1.0 + state.compression) * dot(gravity(), place);
             unresolved += zero_unless(!surface.is_resolved, state.liquid);
             // The link-wise scheme leaves voids behind that touch no gas cell. They have a volume, but do not move.
             let is_void = is_interface(flags) && (flags & RANK) == ENCLOSED;
@@ -117,4 +122,5 @@ fn main(id: u32) {
     put(id, 20u, real(alarm_segment));
     put_vector(id, 21u, energies);
     put(id, 24u, unresolved);
+    put(id, 25u, potential);
 }

@@ -49,6 +49,7 @@ pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f6
         precision(plan),
         fit(plan),
         closed_box(plan, survey),
+        shores(plan),
         few(narrow_bodies(plan)),
         few(narrow_gaps(plan)),
         few(strays(plan)),
@@ -185,6 +186,23 @@ fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
             format!("the inlets squeeze the phase field's gas, which cannot leave; {remedy}"),
         ),
     ])
+}
+
+/// The phase field bends its surface to the contact angle, and cannot rest unless the grid resolves that meniscus.
+fn shores(plan: &Plan) -> Vec<String> {
+    let Plan { problem, scene, .. } = plan;
+    let Method::PhaseField(method) = &problem.method else { return Vec::new() };
+    let (uphill, domain) = (scale(problem.gravity.steady, -1.0), scene.frame.domain());
+    let spans = |fill: Fill| {
+        let layers = scene.layers.iter().filter(move |layer| layer.paint.fill == fill);
+        layers.filter_map(|layer| Some(layer.body.bounds().intersection(&domain)?.span(uphill)))
+    };
+    let has_shore =
+        spans(Fill::Liquid).any(|[_, level]| spans(Fill::Solid).any(|[low, high]| low < level && level < high));
+    let is_unresolved = problem.surface_tension < length(uphill) * method.interface_width.powi(2);
+    let warning = "where the phase field's surface meets a sloping solid, it keeps false currents going on this grid; \
+                   the free surface does not: try --model free-surface";
+    those_that_hold([(has_shore && is_unresolved, warning.into())])
 }
 
 /// The cells that the model needs across a body and across a gap.

@@ -20,7 +20,8 @@ const KINETIC: usize = 21;
 const ELASTIC: usize = 22;
 const AREA: usize = 23;
 const UNRESOLVED: usize = 24;
-const ROWS: usize = 25;
+const POTENTIAL: usize = 25;
+const ROWS: usize = 26;
 
 /// The 64-bit counter in the first two words, the low one first.
 pub(super) fn wide_integer(words: &[u32]) -> i64 {
@@ -88,6 +89,7 @@ impl Rig {
             gas: Phase { volume: rows[GAS] + rows[VOIDS], ..body(GAS, rows[GAS_SWELLING]) },
             max_speed: fastest.speed,
             kinetic_energy: rows[KINETIC],
+            potential_energy: rows[POTENTIAL],
             elastic_energy: rows[ELASTIC],
             surface_area: rows[AREA],
             unresolved_volume: rows[UNRESOLVED],

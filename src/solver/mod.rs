@@ -103,6 +103,8 @@ pub struct Totals {
     /// Of the cells that collide.
     pub max_speed: f64,
     pub kinetic_energy: f64,
+    /// Of the liquid, less that of the gas that it displaces. It is 0 at the origin.
+    pub potential_energy: f64,
     /// What the liquid stores by its compression: the sum of (rho - 1)^2 / 6.
     pub elastic_energy: f64,
     /// From the gradient of the fill level, to about 1%.

@@ -65,6 +65,14 @@ fn pieces_that_are_too_small_are_reported() {
 }
 
 #[test]
+fn a_wave_of_either_kind_raises_no_doubt() {
+    for line in ["gravity_wave", "capillary_wave", "gravity_wave --model phase-field"] {
+        let short = "--resolution 50 --set end_time=10 --set output.views=[]";
+        assert_eq!(doubts(&Desk::new(), &format!("{line} {short}")), [""; 0], "{line}");
+    }
+}
+
+#[test]
 fn energy_from_nowhere_is_reported() {
     // The paper's scheme makes still water move when its top cell is nearly empty.
     let tank = concat!(env!("CARGO_MANIFEST_DIR"), "/src/validate/cases/everyday/still_level.json");

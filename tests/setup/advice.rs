@@ -33,6 +33,15 @@ fn doubtful_settings_are_named() {
 }
 
 #[test]
+fn the_phase_field_warns_of_a_shore_that_it_cannot_resolve() {
+    let has_warning = |level: f64| {
+        let pool = format!("regions.0.shape.max=[0.5,0.1,{level}]");
+        built_in("dam_break", &["model=phase-field", &pool]).warnings.iter().any(|text| text.contains("sloping"))
+    };
+    assert!(has_warning(0.02) && !has_warning(0.1));
+}
+
+#[test]
 fn narrow_drops_and_gaps_are_named_by_what_each_model_needs() {
     let warnings = |regions: Value, model| try_plan(&[64, 64], regions, &[model]).unwrap().warnings.join("\n");
     let scene = json!([block("liquid", &[0.0, 0.0], &[64.0, 20.0]), ball("liquid", &[32.0, 27.0], 8.0)]);
