@@ -24,7 +24,7 @@ fn capillary_force(profile: Profile) -> vec3r {
 }
 
 // The viscous stress times grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau,
-// and gives its trace the shear viscosity. The trace relaxes at rate 1, and without that part a drop loses its momentum.
+// and gives its trace the shear viscosity. The trace relaxes at rate 1, and without that a drop loses its momentum.
 fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3r {
     if consistent_viscous_force {
         return times(plus(scaled(0.5 / tau - 1.0, deviator(stress)), -0.5, isotropic_part(stress)), density_slope);
@@ -32,8 +32,8 @@ fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3
     return (0.5 - tau) * times(stress, density_slope);
 }
 
-// Gas with no gauge of its own is as soft as it is light. Beyond this p*, it gives way instead of pushing back, which the
-// interface could not balance.
+// Gas with no gauge of its own is as soft as it is light. Beyond this p*, it gives way instead of pushing back, which
+// the interface could not balance.
 const MOST_PRESSURE: real = 0.25;
 
 // |grad rho| / rho is 1.2 in the tail of a profile that is 4 cells wide. Where phi falls faster, or undershoots, the

@@ -123,3 +123,12 @@ fn all_of_a_drop_moves_and_the_pool_beneath_it_rests() {
     assert!(!pool_moves(&[]) && !pool_moves(&PHASE_FIELD));
     assert!(pool_moves(&[PHASE_FIELD[0], "numerics=paper"]));
 }
+
+#[test]
+fn a_pool_keeps_its_level_in_the_cells_that_a_slope_cuts() {
+    let slope = json!({"fill": "solid", "shape": {"type": "box", "min": [-9, -9], "max": [41, 9], "rotate": [20]}});
+    let start = super::try_plan(&[32, 24], json!([block("liquid", &[0.0, 0.0], &[32.0, 10.7]), slope]), &[]);
+    let start = start.unwrap().start().unwrap();
+    let row = (320..352).filter(|&cell| start.solid[cell] == 0);
+    assert!(row.clone().count() > 10 && row.map(|cell| start.fill[cell]).all(|fill| (fill - 0.7).abs() < 1e-6));
+}

@@ -36,7 +36,7 @@ fn slope(dimensions: usize, degrees: f64) -> Value {
     json!({"type": "box", "min": min, "max": max, "rotate": rotate})
 }
 
-/// A drop over a pool with a bubble in it, and a block. `place` maps points, and `turn` vectors.
+/// A drop over a pool, and a block. `place` maps points, and `turn` vectors.
 fn scene(
     model: &str,
     size: &[usize],
@@ -59,7 +59,7 @@ fn scene(
 proptest! {
     #![proptest_config(seeded(4))]
 
-    /// The bound is a thousandth of the speed of a fall through the depth. Cells that a solid cuts start a little off
+    /// The bound is a thousandth of the speed of a fall through the depth. Cells under an overhang start a little off
     /// the level, and the ripples from those are still dying down.
     #[test]
     fn still_water_stays_still_at_any_level_in_any_container(
@@ -77,10 +77,14 @@ proptest! {
 
     /// The phase field meets every wall at its contact angle, so its surface is level only between upright walls.
     #[test]
-    fn still_phase_field_stays_still_at_any_level_between_upright_walls(level in 9.0..15.0, post in (3.0..16.0, 3.0..6.0)) {
+    fn still_phase_field_stays_still_at_any_level_between_upright_walls(
+        level in 9.0..15.0,
+        post in (3.0..16.0, 3.0..6.0),
+    ) {
         for dimensions in [2, 3] {
-            let post = block(&in_space(dimensions, [post.0, 3.0, 0.0]), &in_space(dimensions, [post.0 + post.1, 7.0, 26.0]));
-            let speed = fastest_liquid(&mut tank("phase-field", dimensions, level).paint("solid", post).on(&native()).after(1500));
+            let [min, max] = [[post.0, 3.0, 0.0], [post.0 + post.1, 7.0, 26.0]].map(|at| in_space(dimensions, at));
+            let case = tank("phase-field", dimensions, level).paint("solid", block(&min, &max));
+            let speed = fastest_liquid(&mut case.on(&native()).after(1500));
             prop_assert!(speed < 1e-4, "{dimensions}D: {speed}");
         }
     }
@@ -94,7 +98,8 @@ proptest! {
     ) {
         for (model, dimensions) in models_and_dimensions() {
             let level = (1.0 - climb * climb).sqrt();
-            let heading = if dimensions == 2 { vec![bearing.cos(), bearing.sin()] } else { vec![level * bearing.cos(), level * bearing.sin(), climb] };
+            let (sine, cosine) = bearing.sin_cos();
+            let heading = if dimensions == 2 { vec![cosine, sine] } else { vec![level * cosine, level * sine, climb] };
             let velocity: Vec<f64> = heading.iter().map(|part| speed * part).collect();
             let case = Case::new(&vec![32; dimensions]).set("model", model).periodic().viscosity(0.002);
             let case = case.set("physics.gas.kinematic_viscosity", 0.01).set("physics.surface_tension", tension);
@@ -124,8 +129,10 @@ proptest! {
         depth in 7.0..10.0,
     ) {
         for (model, dimensions) in models_and_dimensions() {
-            let shape = json!({"type": "ellipsoid", "center": in_space(dimensions, [13.4, 11.7, 22.0]), "radii": in_space(dimensions, [8.0, 7.0, 6.5])});
-            let drop = json!({"fill": "liquid", "shape": shape, "velocity": in_space(dimensions, [0.01, 0.005, -0.03])});
+            let [center, radii, velocity] =
+                [[13.4, 11.7, 22.0], [8.0, 7.0, 6.5], [0.01, 0.005, -0.03]].map(|vector| in_space(dimensions, vector));
+            let shape = json!({"type": "ellipsoid", "center": center, "radii": radii});
+            let drop = json!({"fill": "liquid", "shape": shape, "velocity": velocity});
             let case = Case::new(&in_space(dimensions, [30, 24, 36])).set("model", model).viscosity(viscosity);
             let case = case.set("turbulence.smagorinsky", 0.15).set("physics.surface_tension", tension);
             let mut run = case.set("physics.gravity", gravity).pool(depth).region(drop).on(&native());
@@ -143,7 +150,10 @@ proptest! {
     }
 
     #[test]
-    fn mirrored_or_turned_problem_gives_the_mirrored_answer(shift in 1usize..3, flips in prop::array::uniform3(any::<bool>())) {
+    fn mirrored_or_turned_problem_gives_the_mirrored_answer(
+        shift in 1usize..3,
+        flips in prop::array::uniform3(any::<bool>()),
+    ) {
         for (model, dimensions) in models_and_dimensions() {
             let size = in_space(dimensions, [26usize, 20, 28]);
             // The image's axis a is the original's axis `source(a)`.

@@ -49,7 +49,7 @@ fn column_heights(site: Site, block: Block, axis: u32, ahead: real) -> Columns {
     @unroll for (var column = 0u; column < $COLUMNS; column++) {
         let middle = block[entry_of(column_base(axis, column))];
         found.heights[column] = middle - 0.5;
-        open |= ends(column, abs(middle - ahead) > PURE && exists(middle), abs(middle - behind) > PURE && exists(middle));
+        open |= select(0u, ends(column, abs(middle - ahead) > PURE, abs(middle - behind) > PURE), exists(middle));
     }
     for (var k = 1; k <= REACH && open != 0u; k++) {
         let before = open;
@@ -87,7 +87,8 @@ fn beside_walls(found: Columns, block: Block, axis: u32, ahead: real) -> Heights
         let in_wall = !exists(block[entry_of(column_base(axis, column))]);
         var level = result.h[0];
         if column >= $SIDES {
-            level += result.h[select(2u, 1u, COLUMN[column].x > 0)] + result.h[select(4u, 3u, COLUMN[column].y > 0)] - 2.0 * level;
+            let sides = select(vec2u(2u, 4u), vec2u(1u, 3u), COLUMN[column] > vec2i());
+            level = result.h[sides.x] + result.h[sides.y] - result.h[0];
         }
         let bounded = select(max(height, level), min(height, level), is_dry);
         let continued = select(select(bounded, level, in_wall), NONE, column == 0u);

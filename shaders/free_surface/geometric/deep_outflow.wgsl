@@ -37,7 +37,8 @@ fn face_flux(here: Pooled, flags: u32, lost: array<real, $LINKS>, face: u32, mom
             let is_beside_solid = has(beside, SOLID);
             let is_across_solid = has(across, SOLID);
             flux += zero_unless(!is_across_solid, select(0.5, real(1.0), is_beside_solid) * own);
-            flux += zero_unless(!is_beside_solid && (at_surface || !is_across_solid), select(0.5, real(1.0), is_across_solid) * passing);
+            let passes = !is_beside_solid && (at_surface || !is_across_solid);
+            flux += zero_unless(passes, select(0.5, real(1.0), is_across_solid) * passing);
             if walls_move && is_beside_solid && is_across_solid {
                 flux += dot(vec3r(c), wall_velocity(beside)) * (1.0 / 6.0);
             }

@@ -12,7 +12,7 @@
 const NEIGHBOURS_WEIGHT: real = 0.05;
 
 // The normal from the slopes of the liquid in columns of three cells, which is exact for a plane that stays within
-// them. Axes that are about equally near the rough normal n share the result, so that it keeps the lattice's symmetries.
+// them. Axes that are about equally near the rough normal n share the result, which keeps the lattice's symmetries.
 fn column_normal(block: Block, n: vec3r) -> vec3r {
     let nearness = max(abs(n) - 0.9 * max(abs(n.x), max(abs(n.y), abs(n.z))), vec3r());
     var blend = vec3r();

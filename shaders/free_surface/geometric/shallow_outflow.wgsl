@@ -24,9 +24,9 @@ fn main(id: u32) {
         let at_surface = has(flags & other, ORDINARY) && has(other, WET);
         let own = weight_of(flags, fills[site.cell], at_surface);
         let theirs = weight_of(other, fill_at(site, c), at_surface);
-        let shared_velocity = select(velocity, mix(velocity, velocity_at(here, c), theirs / (own + theirs)), theirs > 0.0);
+        let at_face = select(velocity, mix(velocity, velocity_at(here, c), theirs / (own + theirs)), theirs > 0.0);
         let drawn = -layer_get(GIFTS + opposite(face) - 1u, neighbour_address(here, c));
-        let leaving = select(dot(vec3r(c), shared_velocity), drawn, collides(other));
+        let leaving = select(dot(vec3r(c), at_face), drawn, collides(other));
         flux[face] = zero_unless(moves && !has(other, SOLID) && !crosses_mirror(site, c), leaving);
     }
     give_away(here, flags, flux);

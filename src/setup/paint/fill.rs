@@ -22,8 +22,16 @@ const FLUIDS: [Fill; 2] = [Fill::Liquid, Fill::Gas];
 /// The share of each cell's fluid that is liquid.
 pub fn overlaps(scene: &Scene) -> Vec<f32> {
     let dimensions = scene.frame.dimensions;
-    let each =
+    let share =
         |stack: &Stack, cell| liquid_share(shares(stack, Block::cell(scene.center(cell), dimensions), dimensions));
+    let each = |stack: &Stack, cell| match share(stack, cell) {
+        // Where a surface runs into a sloping floor, it keeps its level through the solid part of the cell.
+        cut if cut > 0.0 && cut < 1.0 && stack.has(Fill::Solid) => {
+            let layers = stack.layers.iter().copied().filter(|layer| layer.paint.fill != Fill::Solid).collect();
+            cut.max(share(&Stack { base: stack.base, layers }, cell))
+        }
+        share => share,
+    };
     Painter { scene, margin: HALF_DIAGONAL, uniform: only_fluid, each }.paint()
 }
 
@@ -42,7 +50,7 @@ pub fn profiles(scene: &Scene, width: f64) -> Vec<f32> {
     Painter { scene, margin: PROFILE_REACH * width, uniform: only_fluid, each }.paint()
 }
 
-/// A liquid's velocity reaches as far out as its own surface cells, or through the profile of a phase field. It stops where
+/// A liquid's velocity reaches as far out as its own surface cells, or through a phase field's profile. It stops where
 /// other liquid is nearer, except for the phase field of the published code (`is_paper`).
 pub fn motions(scene: &Scene, width: Option<f64>, is_paper: bool) -> Vec<u8> {
     // Two widths out the mixture is as light as air, so the shear against the gas at rest takes no liquid's momentum.
