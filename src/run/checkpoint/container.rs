@@ -11,7 +11,7 @@ use flate2::read::DeflateDecoder;
 use flate2::write::DeflateEncoder;
 
 const MAGIC: &[u8; 8] = b"LBMGPUCP";
-pub const VERSION: u32 = crate::solver::STATE_VERSION;
+pub const VERSION: u32 = 2;
 /// The most bytes in a frame, which bounds what a damaged length can make the reader allocate.
 const FRAME_BYTES: usize = 1 << 20;
 /// Populations hardly compress and take long to try, so a frame is packed only if this much of it halves.

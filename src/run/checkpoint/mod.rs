@@ -21,6 +21,8 @@ use crate::setup::{self, Plan};
 use crate::{Error, Result};
 use container::{Reader, Unreadable};
 
+const _: () = assert!(container::VERSION == crate::solver::STATE_VERSION);
+
 /// The state goes to the writer in pieces, and the solver waits only when this many are on their way.
 const PIECES_IN_FLIGHT: usize = 512;
 const PIECE_BYTES: usize = 1 << 20;
