@@ -23,6 +23,8 @@ const SURFACE_ALLOWANCE: f64 = 0.02;
 const SURFACE_RANGE_ALLOWANCE: f64 = 4.0;
 /// Of the potential energy above the lowest corner of the box.
 const POTENTIAL_ALLOWANCE: f64 = 1e-5;
+/// The same for the phase field, whose profile moves liquid without any flow.
+const DIFFUSE_POTENTIAL_ALLOWANCE: f64 = 1e-3;
 
 /// The energies of the fluid, in lattice units.
 #[derive(Clone, Copy, Debug)]
@@ -121,9 +123,13 @@ impl Watch {
         (*smallest, *largest) = (smallest.min(energy.surface), largest.max(energy.surface));
         // Only motion counts: the other terms also shift when a start settles.
         let gain = (energy.total() - least).min(energy.kinetic);
+        let potential_allowance = match plan.problem.method {
+            Method::FreeSurface(_) => POTENTIAL_ALLOWANCE,
+            Method::PhaseField(_) => DIFFUSE_POTENTIAL_ALLOWANCE,
+        };
         let allowance = KINETIC_ALLOWANCE * self.most_kinetic_energy
             + (SURFACE_ALLOWANCE * energy.surface).min(SURFACE_RANGE_ALLOWANCE * (*largest - *smallest))
-            + POTENTIAL_ALLOWANCE * energy.potential;
+            + potential_allowance * energy.potential;
         // Bubbles under a high pressure store energy that is not counted.
         let is_squeezed = self.warnings.iter().any(|(doubt, _)| *doubt == Doubt::Compression);
         (gain > allowance && !is_driven(plan) && !is_squeezed).then(|| {

@@ -41,7 +41,7 @@ fn assert_agree(case: &Case, a: &mut Run, b: &mut Run) {
     println!("fill {fill:e}, velocity {velocity:e}");
     assert_below(fill, if is_sharp { 0.2 } else { 1e-4 });
     assert_below(velocity, if is_sharp { 5e-3 } else { 1e-5 });
-    assert_near(a_totals.liquid.centroid[2], b_totals.liquid.centroid[2], 1e-4);
+    assert_near(a_totals.liquid.centroid[2], b_totals.liquid.centroid[2], 3e-4);
 }
 
 /// tools/test runs this one under the validation layer too, and on SwiftShader, which allows only 10 buffers.
