@@ -150,7 +150,7 @@ proptest! {
     }
 
     /// Rounding differs between the two. The phase field amplifies that deep in the liquid, where phi is level to 1%
-    /// and the direction in which it is sharpened comes from the last digits.
+    /// and the direction in which it is sharpened comes from the last digits. So its surface is compared.
     #[test]
     fn mirrored_or_turned_problem_gives_the_mirrored_answer(
         shift in 1usize..3,
@@ -169,14 +169,15 @@ proptest! {
             let original = scene(model, &size, plain, plain).on(&native()).after(250).all();
             let turned = scene(model, &image_size, |point| image(plain(point), true), |vector| image(plain(vector), false));
             let turned = turned.on(&native()).after(250).all();
+            let fullest = if model == "phase-field" { 0.9 } else { 1.0 };
             let mut worst = 0.0_f32;
             for (index, sample) in original.iter().enumerate() {
                 let cell = [index % size[0], index / size[0] % size[1], index / (size[0] * size[1])];
                 let centre = image(cell[..dimensions].iter().map(|&at| at as f64 + 0.5).collect(), true);
                 let there = centre.iter().zip(&image_size).rfold(0, |sum, (&at, &cells)| sum * cells + at as usize);
-                worst = worst.max((sample.fill - turned[there].fill).abs());
+                worst = worst.max((sample.fill.min(fullest) - turned[there].fill.min(fullest)).abs());
             }
-            prop_assert!(worst < if model == "phase-field" { 1e-2 } else { 1e-3 }, "{model}, {dimensions}D: fill levels differ by {worst}");
+            prop_assert!(worst < 1e-3, "{model}, {dimensions}D: fill levels differ by {worst}");
         }
     }
 }
