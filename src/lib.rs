@@ -12,46 +12,26 @@
 //! # Ok::<(), lbm_gpu::Error>(())
 //! ```
 
+mod bench;
+mod cli;
+mod engine;
 mod error;
+mod export;
+mod fields;
+mod measure;
+mod render;
+mod run;
+mod scenario;
+mod setup;
+mod solver;
+mod validate;
 
+pub use cli::command_line;
 pub use error::{Error, Result};
 pub use fields::Fields;
 pub use measure::Measurements;
 pub use run::{Options, Simulation};
 
-// The hidden modules are public for this crate's own binary and tests. They may change in any release.
-#[doc(hidden)]
-pub mod scenario;
-
-#[doc(hidden)]
-pub mod setup;
-
-#[doc(hidden)]
-pub mod engine;
-
-#[doc(hidden)]
-pub mod solver;
-
-#[doc(hidden)]
-pub mod fields;
-
-#[doc(hidden)]
-pub mod export;
-
-#[doc(hidden)]
-pub mod render;
-
-#[doc(hidden)]
-pub mod measure;
-
-#[doc(hidden)]
-pub mod run;
-
-#[doc(hidden)]
-pub mod validate;
-
-#[doc(hidden)]
-pub mod bench;
-
-#[doc(hidden)]
-pub mod cli;
+#[cfg(test)]
+#[path = "../tests/mod.rs"]
+mod tests;

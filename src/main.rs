@@ -1,5 +1,5 @@
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    lbm_gpu::cli::main()
+    lbm_gpu::command_line()
 }

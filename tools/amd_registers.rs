@@ -1,21 +1,18 @@
 //! Compiles kernels with AMD's shader compiler (ACO, in Mesa's RADV), and lists their registers, spills and occupancy.
 //! It needs the driver but no card.
 //!
-//!     cargo run --example amd_registers                           every variant, for scalars known only at run time
-//!     cargo run --example amd_registers SCENARIO [KEY=VALUE]...   the solver's kernels as a run would compile them
+//!     cargo run --example amd_registers SCENARIO [KEY=VALUE]...
 //!
 //! `RADV_FORCE_FAMILY` chooses the chip; the default is navi21, the Radeon RX 6800 and 6900.
 
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::process::{Command, ExitCode};
-use std::sync::Arc;
+use std::sync::Mutex;
 
 use ash::vk;
-use lbm_gpu::engine::gpu::{self, Gpu};
-use lbm_gpu::engine::shader::{self, Interface};
-use lbm_gpu::engine::{EngineOptions, SHADERS, SharedEngine};
-use lbm_gpu::{scenario, setup, solver};
+use lbm_gpu::{Options, Simulation};
+use lbm_gpu_engine::gpu;
 use naga::back::spv;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -25,7 +22,7 @@ const COLUMNS: [&str; 7] =
     ["VGPRs", "SGPRs", "Spilled VGPRs", "Spilled SGPRs", "Scratch size", "Subgroups per SIMD", "Instructions"];
 
 fn main() -> ExitCode {
-    lbm_gpu::engine::silence_drivers();
+    lbm_gpu_engine::silence_drivers();
     report().unwrap_or_else(|error| {
         eprintln!("error: {error}");
         ExitCode::FAILURE
@@ -39,10 +36,8 @@ fn report() -> Outcome<ExitCode> {
             Command::new(std::env::current_exe()?).args(arguments).env("RADV_FORCE_FAMILY", "navi21").status()?;
         return Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE });
     }
-    let kernels = match arguments.split_first() {
-        None => every_variant()?,
-        Some((scenario, settings)) => kernels_of(scenario, settings)?,
-    };
+    let (scenario, settings) = arguments.split_first().ok_or("name a scenario, such as drop_impact_oblique")?;
+    let kernels = kernels_of(scenario, settings)?;
     let compiler = Compiler::open()?;
     println!("| kernel | {} |\n|---|{}", COLUMNS.join(" | "), "--:|".repeat(COLUMNS.len()));
     for (title, text) in kernels {
@@ -53,29 +48,39 @@ fn report() -> Outcome<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The title and the WGSL of each.
-fn every_variant() -> Outcome<Vec<(String, String)>> {
-    let mut kernels = Vec::new();
-    for (path, _) in SHADERS.iter().filter(|(path, text)| shader::is_kernel(text) && !path.starts_with("testing/")) {
-        for source in shader::expand_all(SHADERS, path)? {
-            let interface = Interface::of(&source, &source.parse(&source.abstract_form())?.0)?;
-            kernels.push((source.title(), source.link(&shader::Linkage::for_any_context(&interface))?));
+/// Keeps the title and the WGSL of each kernel that the engine compiles.
+struct Listener(Mutex<Vec<(String, String)>>);
+
+impl log::Log for Listener {
+    fn enabled(&self, metadata: &log::Metadata) -> bool {
+        metadata.target() == gpu::WGSL_LOG
+    }
+
+    fn log(&self, record: &log::Record) {
+        if self.enabled(record.metadata())
+            && let Some((title, text)) = record.args().to_string().split_once('\n')
+            && let Ok(mut kernels) = self.0.lock()
+        {
+            kernels.push((title.into(), text.into()));
         }
     }
-    Ok(kernels)
+
+    fn flush(&self) {}
 }
 
-/// Takes a step on whatever adapter there is, and returns what that had to compile.
+/// Takes some steps on whatever adapter there is, and returns what they had to compile.
 fn kernels_of(name: &str, settings: &[String]) -> Outcome<Vec<(String, String)>> {
-    let overrides = scenario::Overrides { set: settings.to_vec(), ..Default::default() };
-    let plan = setup::plan(&scenario::load(name, &overrides)?)?;
-    let adapter = gpu::adapters().into_iter().find(|(_, info)| !info.name.contains("Null hardware"));
-    let (adapter, info) = adapter.ok_or("there is no adapter to set the scenario up on")?;
-    let gpu = Arc::new(Gpu::open(&adapter, info, &EngineOptions::default())?);
-    let mut solver = solver::create(&(gpu.clone() as SharedEngine), &plan.problem, &plan.start()?)?;
-    solver.advance(1)?;
-    solver.totals()?;
-    Ok(gpu.compiled_shaders())
+    static LISTENER: Listener = Listener(Mutex::new(Vec::new()));
+    log::set_logger(&LISTENER).map_err(|error| error.to_string())?;
+    log::set_max_level(log::LevelFilter::Trace);
+    let adapter = gpu::adapters().iter().position(|(_, info)| !info.name.contains("Null hardware"));
+    let mut options = Options::default().device(&adapter.ok_or("there is no adapter to run on")?.to_string());
+    for setting in settings {
+        let (key, value) = setting.split_once('=').ok_or("a setting is KEY=VALUE")?;
+        options = options.set(key, value);
+    }
+    Simulation::load(name, &options)?.advance(100)?;
+    Ok(std::mem::take(&mut *LISTENER.0.lock()?))
 }
 
 /// A Vulkan device without a card behind it. What it creates lives until the program ends.

@@ -1,6 +1,7 @@
 // Bodies of gas, each with its mass and volume (Pohl 2008). The gas is isothermal: its density is mass over volume.
 
 #import common/wide NAME=bubbles
+#export BODY_WORDS
 
 override has_bubbles: bool;
 
@@ -9,6 +10,9 @@ var<storage, read_write> labels: array<u32>;
 
 // Its density is always 1.
 const ATMOSPHERE = 0u;
+
+// A mass and a volume of 64 bits each.
+const BODY_WORDS = 4u;
 
 fn mass_entry(label: u32) -> u32 {
     return 2u * label;
@@ -19,23 +23,23 @@ fn volume_entry(label: u32) -> u32 {
 }
 
 // Density - 1. Below a volume of two cells the gas gets no stiffer, which the time step could not follow.
-fn bubble_excess(label: u32) -> real {
-    var excess: real = 0.0;
+fn bubble_compression(label: u32) -> real {
+    var compression: real = 0.0;
     if label != ATMOSPHERE {
         let volume = bubbles_words(volume_entry(label));
         let surplus = wide_to_real(wide_difference(bubbles_words(mass_entry(label)), volume));
-        excess = surplus / max(wide_to_real(volume), 2.0 * QUANTA);
+        compression = surplus / max(wide_to_real(volume), 2.0 * QUANTA);
     }
-    return excess;
+    return compression;
 }
 
 // The density - 1 that the gas in a cell imposes, within what the lattice can carry.
-fn gas_excess(cell: u32) -> real {
-    var excess: real = 0.0;
+fn gas_compression(cell: u32) -> real {
+    var compression: real = 0.0;
     if has_bubbles {
-        excess = clamp(bubble_excess(labels[cell]), -0.5, 0.5);
+        compression = clamp(bubble_compression(labels[cell]), -0.5, 0.5);
     }
-    return excess;
+    return compression;
 }
 
 // Every change of a fill level is booked, so a bubble's volume is always the exact sum over its cells.

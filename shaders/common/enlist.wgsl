@@ -1,5 +1,6 @@
 // Adds segments to the lists. Where PAGES is `shared`, it also gives them a slot in the pool.
 
+#setting PAGES fixed shared none
 #import common/flags
 #import common/segments
 

@@ -1,6 +1,7 @@
 // Amounts as whole multiples of 2^-24, which can be summed in any order.
 
 #import common/numbers
+#export QUANTA
 
 const QUANTA: real = 16777216.0;
 

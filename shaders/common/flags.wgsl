@@ -1,9 +1,11 @@
-// The flag word of a cell. src/solver/flags.rs holds the bits that the host sets.
+// The flag word of a cell.
 //
 // A kernel that changes flags defines FLAGS as `shared` before any import. Neighbours then read a word while its
 // owner rewrites it, which is safe as long as the bits that they look at keep their value.
 
+#setting FLAGS fixed shared
 #import common/grid
+#export WET FULL SOLID OUTLET TWO_SIDED NEAR_INLET WALL_SHIFT
 
 // Holds populations: liquid or interface, or any fluid cell of the phase field.
 const WET = 1u;
@@ -62,6 +64,8 @@ fn blocked_bit(entry: u32) -> u32 {
 }
 
 // A solid cell has no links, and keeps its index in the table of walls in their place.
+const WALL_SHIFT = 24u;
+
 fn wall_of(flags: u32) -> u32 {
-    return flags >> 24u;
+    return flags >> WALL_SHIFT;
 }

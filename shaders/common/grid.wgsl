@@ -5,8 +5,12 @@
 
 #import common/directions
 
+#export PERIODIC MIRROR GHOSTS
+
+// What lies beyond a face.
 const PERIODIC = 0u;
 const MIRROR = 1u;
+const GHOSTS = 2u;
 
 override cells_x: i32;
 override cells_y: i32;
@@ -61,10 +65,10 @@ fn image(p: i32, d: i32, cells: i32, lower: u32, upper: u32) -> i32 {
     var result = p;
     if d < 0 {
         let inside = clamp(select(q + cells, -1 - q, lower == MIRROR), 0, cells - 1);
-        result = select(q, select(inside, cells + 1, lower > MIRROR), q < 0);
+        result = select(q, select(inside, cells + 1, lower == GHOSTS), q < 0);
     } else if d > 0 {
         let inside = clamp(select(q - cells, 2 * cells - 1 - q, upper == MIRROR), 0, cells - 1);
-        result = select(q, select(inside, cells, upper > MIRROR), q >= cells);
+        result = select(q, select(inside, cells, upper == GHOSTS), q >= cells);
     }
     return result;
 }

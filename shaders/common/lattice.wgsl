@@ -1,5 +1,6 @@
 // A lattice called NAME with Q velocities: D2Q9, D3Q15, D3Q19 or D3Q27.
 
+#setting Q 9 15 19 27
 #import common/moments
 
 #if Q == 9

@@ -8,6 +8,7 @@
 // Arguments: NAME, Q, PAIRS = (Q - 1) / 2, the STORED type, and the VALUE type of the arithmetic. The importer defines
 //     fn NAME_from_wall(site: Site, i: u32, outgoing: VALUE) -> VALUE
 
+#setting STORED f32 f16 f64 i32
 #import common/lattice NAME=$NAME Q=$Q
 #import common/pool
 #import common/walls

@@ -2,7 +2,9 @@
 //
 // A kernel that allocates defines PAGES as `shared` before any import. With `none`, storage is dense.
 
+#setting PAGES fixed shared none
 #import common/grid
+#export VACANT
 
 // In `slots`: the slot holds no segment.
 const VACANT = 0xffffffffu;
@@ -20,7 +22,7 @@ fn slot_of(segment: u32) -> u32 {
     return segment;
 }
 #endif
-#if PAGES != shared|none
+#if PAGES == fixed
 // By segment: its slot in the pool. Slot 0 is never used, and stands for none.
 var<storage, read> pages: array<u32>;
 // By slot: its segment.

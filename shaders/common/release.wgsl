@@ -1,4 +1,4 @@
-// Frees the slots that a survey found unneeded, and lists all vacant ones. One invocation to a slot.
+// Frees the slots that common/rebuild_lists found unneeded, and lists all vacant ones. One invocation to a slot.
 
 #define PAGES shared
 #import common/pool

@@ -1,6 +1,7 @@
 // Values on their way between the host and the pool, a part of the grid at a time.
 
 #import common/numbers
+#export STAGED_FILL STAGED_PRESSURE STAGED_VELOCITY STAGED_SIMULATED
 
 // Which part; each kernel says what the entries mean.
 var<storage, read> window: array<u32>;

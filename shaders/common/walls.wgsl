@@ -2,6 +2,7 @@
 
 #import common/numbers
 #import common/flags
+#export WALL_VALUES WALL_COSINE WALL_WETS
 
 // The fill level of a solid cell that touches no fluid, or is TWO_SIDED. With height functions, all walls have it.
 const BURIED: real = 1000.0;
@@ -13,20 +14,23 @@ override walls_cut_rows: bool;
 // Whether any wall has a contact angle.
 override walls_wet: bool;
 
-// Five values to a wall: the velocity, the cosine of the contact angle, and 1 if it has a wetting model.
+// A row to a wall: the velocity, the cosine of the contact angle, and 1 if it has a wetting model.
+const WALL_COSINE = 3u;
+const WALL_WETS = 4u;
+const WALL_VALUES = 5u;
 var<storage, read> walls: array<real>;
 
 fn wall_velocity(flags: u32) -> vec3r {
-    let first = 5u * wall_of(flags);
+    let first = WALL_VALUES * wall_of(flags);
     return vec3r(walls[first], walls[first + 1u], walls[first + 2u]);
 }
 
 fn wall_cosine(flags: u32) -> real {
-    return walls[5u * wall_of(flags) + 3u];
+    return walls[WALL_VALUES * wall_of(flags) + WALL_COSINE];
 }
 
 fn is_wetting(flags: u32) -> bool {
-    return has(flags, SOLID) && walls[5u * wall_of(flags) + 4u] != 0.0;
+    return has(flags, SOLID) && walls[WALL_VALUES * wall_of(flags) + WALL_WETS] != 0.0;
 }
 
 // c.u of the wall that a blocked link meets. It is summed over the cell's faces that the link crosses, which makes

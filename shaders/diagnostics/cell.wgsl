@@ -41,7 +41,7 @@ fn state_of(site: Site, flags: u32) -> State {
     let address = pooled(site).own;
     state.extra_mass = state.compression + layer_get(UNBOOKED, address);
     if has(flags, SHALLOW) && fill > 0.0 {
-        state.pressure = layer_get(SURFACE_EXCESS, address) / 3.0;
+        state.pressure = layer_get(SURFACE_COMPRESSION, address) / 3.0;
         state.velocity = layer_vector(VELOCITY, address);
     }
 #endif

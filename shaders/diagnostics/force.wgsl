@@ -1,7 +1,7 @@
 // The force on the wall with the index window[0], by the momentum that its links exchange.
 
 #import diagnostics/cell
-#import diagnostics/blocks
+#import diagnostics/sums
 #import common/staging
 
 fn main(id: u32) {

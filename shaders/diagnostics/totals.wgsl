@@ -1,7 +1,7 @@
 // Volumes, centroids, momenta and energies of both fluids, and the fastest cell.
 
 #import diagnostics/cell
-#import diagnostics/blocks
+#import diagnostics/sums
 
 struct Body { volume: real, moment: vec3r, momentum: vec3r }
 
@@ -98,7 +98,7 @@ fn main(id: u32) {
             potential -= state.liquid * (1.0 + state.compression) * dot(gravity(), place);
             unresolved += zero_unless(!surface.is_resolved, state.liquid);
             // The link-wise scheme leaves voids behind that touch no gas cell. They have a volume, but do not move.
-            let is_void = is_interface(flags) && (flags & RANK) == ENCLOSED;
+            let is_void = is_interface(flags) && (flags & INTERFACE_CLASS) == ENCLOSED;
             gas = with_part(gas, zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), state.velocity);
             voids += zero_unless(is_void, 1.0 - state.liquid);
             // The momentum of all cells that do not collide is the integral of x (u.n) over the links to them.
@@ -114,13 +114,18 @@ fn main(id: u32) {
             energies += vec3r(kinetic, elastic, surface.area);
         }
     }
-    put_body(id, 0u, liquid);
-    put_body(id, 7u, gas);
-    put_vector(id, 14u, vec3r(extra_mass, gas_swelling, voids));
-    // The alarm goes in halves, which any float holds exactly.
-    put_vector(id, 17u, vec3r(wet, real(alarm >> 16u), real(alarm & 0xffffu)));
-    put(id, 20u, real(alarm_segment));
-    put_vector(id, 21u, energies);
-    put(id, 24u, unresolved);
-    put(id, 25u, potential);
+    put_body(id, LIQUID_BODY, liquid);
+    put_body(id, GAS_BODY, gas);
+    put(id, EXTRA_MASS, extra_mass);
+    put(id, GAS_SWELLING, gas_swelling);
+    put(id, VOIDS, voids);
+    put(id, COLLIDING, wet);
+    put(id, ALARM_HIGH, real(alarm >> 16u));
+    put(id, ALARM_LOW, real(alarm & 0xffffu));
+    put(id, ALARM_SEGMENT, real(alarm_segment));
+    put(id, KINETIC, energies.x);
+    put(id, ELASTIC, energies.y);
+    put(id, AREA, energies.z);
+    put(id, UNRESOLVED, unresolved);
+    put(id, POTENTIAL, potential);
 }

@@ -23,7 +23,7 @@ fn main(id: u32) {
     tails[0] = slot * 16u + here.site.lane;
     f_send(tails, after.f);
     if has(segment_marks[here.site.segment], BAND) {
-        keep_state(tails[0], after.excess, after.velocity);
+        keep_state(tails[0], after.compression, after.velocity);
     }
     if has(flags, NEAR_WALL) {
         let again = Pooled(site_in(slots[slot], here.site.lane), tails[0]);

@@ -8,18 +8,18 @@ override higher_moments_kept: real;
 // The rate for the trace of the stress; 0 stands for the shear rate.
 override bulk_rate: real;
 
-struct Collided { f: array<real, $LINKS>, excess: real, velocity: vec3r }
+struct Collided { f: array<real, $LINKS>, compression: real, velocity: vec3r }
 
 fn collide(f: array<real, $LINKS>, force: vec3r) -> Collided {
     let m = f_moments(f);
-    let volume = 1.0 / (1.0 + m.zeroth);
+    let inverse_density = 1.0 / (1.0 + m.zeroth);
     let momentum = m.first + 0.5 * force;
-    let u = momentum * volume;
+    let u = momentum * inverse_density;
     let work = outer(u, force);
     let stress = plus(plus(m.second, -(1.0 + m.zeroth), square(u)), 1.0, work);
     var rate = 1.0 / relaxation_time;
     if smagorinsky_squared != 0.0 {
-        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(volume, deviator(stress)));
+        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)));
     }
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
     let keep = higher_moments_kept;
@@ -31,5 +31,5 @@ fn collide(f: array<real, $LINKS>, force: vec3r) -> Collided {
     @unroll for (var i = 0u; i < $LINKS; i++) {
         after[i] += keep * f[i];
     }
-    return Collided(after, m.zeroth, (m.first + force) * volume);
+    return Collided(after, m.zeroth, (m.first + force) * inverse_density);
 }

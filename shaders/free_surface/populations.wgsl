@@ -15,8 +15,8 @@ fn f_from_wall(site: Site, i: u32, outgoing: real) -> real {
     return outgoing - 6.0 * f_weight(i) * wall_speed_along(site, f_velocity(i), false);
 }
 
-// For the density 1 + excess.
-fn send_equilibrium(here: Pooled, flags: u32, excess: real, u: vec3r) {
-    f_send(tails_of(here), f_populations(Moments(excess, (1.0 + excess) * u, scaled(1.0 + excess, square(u)))));
+// For the density 1 + compression.
+fn send_equilibrium(here: Pooled, flags: u32, compression: real, u: vec3r) {
+    f_send(tails_of(here), f_populations(Moments(compression, (1.0 + compression) * u, scaled(1.0 + compression, square(u)))));
     f_reflect(here, flags);
 }

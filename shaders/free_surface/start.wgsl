@@ -13,12 +13,12 @@ fn main(id: u32) {
     let here = slot_site(address);
     let flags = flags_of(here.site.cell);
     if has(flags, WET) {
-        let excess = 3.0 * staging_get(STAGED_PRESSURE, id);
+        let compression = 3.0 * staging_get(STAGED_PRESSURE, id);
         // A collision leaves the momentum half a force ahead of the velocity.
-        let ahead = staged_velocity(id) + 0.5 * gravity() / (1.0 + excess);
-        keep_state(address, excess, ahead);
+        let ahead = staged_velocity(id) + 0.5 * gravity() / (1.0 + compression);
+        keep_state(address, compression, ahead);
         if collides(flags) {
-            send_equilibrium(here, flags, excess, ahead);
+            send_equilibrium(here, flags, compression, ahead);
         }
     }
 }

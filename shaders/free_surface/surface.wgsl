@@ -9,8 +9,8 @@ override geometric: bool;
 override linkwise: bool;
 
 // Two bits that order interface cells by their neighbours: no liquid one, both kinds, no gas one.
-const RANK = 384u;
-const ORPHAN = 0u;
+const INTERFACE_CLASS = 384u;
+const SPRAY = 0u;
 const ORDINARY = 128u;
 const ENCLOSED = 256u;
 // Became an interface cell in this step, from gas and from liquid.
@@ -46,7 +46,7 @@ fn set_curvature(address: u32, value: real) {
 override surface_tension: real;
 
 // The Laplace pressure 2 sigma kappa as a density, within what the lattice can carry.
-fn laplace_excess(mean_curvature: real) -> real {
+fn laplace_compression(mean_curvature: real) -> real {
     return clamp(6.0 * surface_tension * mean_curvature, -0.1, 0.1);
 }
 

@@ -43,18 +43,18 @@ const STEEPEST_DENSITY: real = 1.5;
 struct Flow { after: Moments, velocity: vec3r }
 
 fn collide_flow(m: Moments, profile: Profile, gauge: real) -> Flow {
-    let volume = 1.0 / density_of(profile.phi);
+    let inverse_density = 1.0 / density_of(profile.phi);
     var tau = relaxation_time_of(profile.phi);
     if smagorinsky_squared != 0.0 {
         tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
     }
     let pressure = select(m.zeroth, clamp(m.zeroth, gauge - MOST_PRESSURE, gauge + MOST_PRESSURE), bounded_properties);
-    var density_slope = profile.gradient * ((1.0 - gas_density) * volume);
+    var density_slope = profile.gradient * ((1.0 - gas_density) * inverse_density);
     if bounded_properties {
         density_slope /= max(length(density_slope) * (1.0 / STEEPEST_DENSITY), 1.0);
     }
-    let inviscid = capillary_force(profile) * volume
-        + (1.0 - ambient_density * volume) * gravity()
+    let inviscid = capillary_force(profile) * inverse_density
+        + (1.0 - ambient_density * inverse_density) * gravity()
         - (pressure - gauge) * (1.0 / 3.0) * density_slope;
     // The stress depends on the velocity, and that on the force: two rounds.
     var a = inviscid;

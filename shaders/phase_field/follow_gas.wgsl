@@ -59,8 +59,8 @@ fn main(id: u32) {
 #if STAGE == settle
     gauges[id] = mean_pressure(id);
     @unroll for (var word = 0u; word < 4u; word++) {
-        atomicStore(&bubbles[4u * id + word], 0u);
-        atomicStore(&next_bubbles[4u * id + word], 0u);
+        atomicStore(&bubbles[BODY_WORDS * id + word], 0u);
+        atomicStore(&next_bubbles[BODY_WORDS * id + word], 0u);
     }
 #else
     if is_vacant(id) {

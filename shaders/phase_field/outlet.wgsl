@@ -1,6 +1,6 @@
 // An outflow face in the phase field: the atmosphere's pressure, and phi carried out by the flow.
 
-#import common/ledger
+#import common/mass_budget
 #import phase_field/flow_lattice
 #import phase_field/phase_lattice
 
@@ -17,6 +17,6 @@ fn open_outlets(here: Pooled, phi: real, u: vec3r) {
     }
     // What flows in is gas.
     let leaving = quantized(outward * max(phi, 0.0));
-    ledger_add(LEAVING, leaving);
+    mass_budget_add(LEAVING, leaving);
     h_set_mine(here.own, 0u, h_mine(here.own, 0u) - amount(leaving) * amount(WHOLE / QUANTA));
 }

@@ -1,7 +1,7 @@
 // Counts what the steps before have taken out as gone. One invocation to a word.
 
-#import common/ledger
+#import common/mass_budget
 
 fn main(id: u32) {
-    atomicStore(&ledger[2u * OUTFLOW + id], atomicLoad(&ledger[2u * LEAVING + id]));
+    atomicStore(&mass_budget[2u * OUTFLOW + id], atomicLoad(&mass_budget[2u * LEAVING + id]));
 }

@@ -8,6 +8,7 @@ var<storage, read_write> samples: array<u32>;
 // The colour scale in 256 steps, packed like the samples.
 var<storage, read> palette: array<u32>;
 
+#export FINE
 const FINE = 0x80000000u;
 
 // In pixels from the top left corner.

@@ -106,7 +106,7 @@ impl Started {
             seconds_per_step,
             updates_per_second: wet_cells / seconds_per_step,
             bytes_per_cell: self.engine.peak_bytes() as f64 / cells,
-            passes: passes.into_iter().map(|(pass, seconds)| (pass, seconds / steps as f64)).collect(),
+            passes: passes.into_iter().map(|(pass, seconds)| (pass.to_string(), seconds / steps as f64)).collect(),
         })
     }
 }

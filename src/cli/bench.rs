@@ -1,7 +1,7 @@
 //! `bench`.
 
 use super::arguments::Bench;
-use super::print;
+use super::stdout::print;
 use crate::Result;
 use crate::bench::{self, Settings};
 use crate::engine::EngineOptions;

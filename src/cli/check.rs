@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::arguments::Job;
-use super::print;
+use super::stdout::print;
 use crate::run::{cost, text};
 use crate::{Result, setup};
 

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::arguments::Job;
-use super::{print, run};
+use super::run;
+use super::stdout::print;
 use crate::export::folder::Series;
 use crate::export::pages;
 use crate::run::text::{self, significant};

@@ -1,6 +1,6 @@
 //! `scenarios` and `devices`.
 
-use super::print;
+use super::stdout::print;
 use crate::run::text;
 use crate::scenario::built_in;
 use crate::{Error, Result, engine};

@@ -7,9 +7,10 @@ mod compare;
 mod lists;
 mod render;
 mod run;
+mod stdout;
 mod validate;
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -17,8 +18,10 @@ use log::{Level, LevelFilter};
 
 use crate::{Error, Result, engine, scenario};
 use arguments::{Arguments, Command};
+use stdout::print;
 
-pub fn main() -> ExitCode {
+/// Runs the `lbm-gpu` command with the arguments of this process, and returns its exit status.
+pub fn command_line() -> ExitCode {
     engine::silence_drivers();
     let arguments = Arguments::parse();
     start_logging(&arguments);
@@ -73,15 +76,4 @@ fn start_logging(arguments: &Arguments) {
         Level::Debug | Level::Trace => writeln!(line, "[{}] {}", record.target(), record.args()),
     });
     logger.init();
-}
-
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
-fn print(text: &str) -> Result<()> {
-    let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::Other(format!("cannot write to standard output: {cause}")))
-        }
-        _ => Ok(()),
-    }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::arguments::Render;
-use super::print;
+use super::stdout::print;
 use crate::engine::SharedEngine;
 use crate::export::{animation, vtk};
 use crate::fields::Fields;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::arguments::Job;
-use super::print;
+use super::stdout::print;
 use crate::run::text::{duration, significant, with_unit};
 use crate::run::{Earlier, Run, RunOptions, Summary, folder, interrupt};
 use crate::scenario::Loaded;

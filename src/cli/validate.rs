@@ -1,7 +1,7 @@
 //! `validate`.
 
 use super::arguments::Validate;
-use super::print;
+use super::stdout::print;
 use crate::engine::DeviceInfo;
 use crate::run::text::{self, duration};
 use crate::run::{cost, interrupt};

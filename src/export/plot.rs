@@ -44,7 +44,6 @@ pub enum Mark {
     Line,
     Dashes,
     Points,
-    LineAndPoints,
 }
 
 #[derive(Clone, Debug)]
@@ -129,14 +128,14 @@ impl Plot {
     fn draw_legend_entry(&self, area: &Area, index: usize, (x, y): (i32, i32)) -> Drawn {
         let Curve { label, mark, .. } = &self.curves[index];
         let strokes: &[[i32; 2]] = match mark {
-            Mark::Line | Mark::LineAndPoints => &[[0, 24]],
+            Mark::Line => &[[0, 24]],
             Mark::Dashes => &[[0, 6], [9, 15], [18, 24]],
             Mark::Points => &[],
         };
         for stroke in strokes {
             area.draw(&PathElement::new(stroke.map(|offset| (x + offset * UNIT, y)), pen(index)))?;
         }
-        if matches!(mark, Mark::Points | Mark::LineAndPoints) {
+        if matches!(mark, Mark::Points) {
             area.draw(&Circle::new((x + 12 * UNIT, y), 3 * UNIT, pen(index)))?;
         }
         area.draw_text(label, &font(13).pos(Pos::new(HPos::Left, VPos::Center)), (x + 30 * UNIT, y))
@@ -144,7 +143,7 @@ impl Plot {
 
     fn draw_chart(&self, area: &Area) -> Drawn {
         let points = || self.curves.iter().flat_map(|curve| &curve.points).filter(|point| is_finite(point));
-        let has_points = self.curves.iter().any(|curve| matches!(curve.mark, Mark::Points | Mark::LineAndPoints));
+        let has_points = self.curves.iter().any(|curve| matches!(curve.mark, Mark::Points));
         let x = span(points().map(|point| point.0), if has_points || self.is_to_scale { 0.03 } else { 0.0 });
         let y = span(points().map(|point| point.1), 0.05);
         let [x, y] = if self.is_to_scale { equal_scales([x, y]) } else { [x, y] };
@@ -181,11 +180,11 @@ fn draw_curve(chart: &mut Chart, curve: &Curve, pen: ShapeStyle) -> Drawn {
     for piece in curve.points.split(|point| !is_finite(point)).filter(|piece| !piece.is_empty()) {
         let line = thinned(piece);
         match curve.mark {
-            Mark::Line | Mark::LineAndPoints => _ = chart.draw_series(LineSeries::new(line, pen))?,
+            Mark::Line => _ = chart.draw_series(LineSeries::new(line, pen))?,
             Mark::Dashes => _ = chart.draw_series(DashedLineSeries::new(line, 6 * UNIT, 4 * UNIT, pen))?,
             Mark::Points => {}
         }
-        if matches!(curve.mark, Mark::Points | Mark::LineAndPoints) || piece.len() == 1 {
+        if matches!(curve.mark, Mark::Points) || piece.len() == 1 {
             chart.draw_series(piece.iter().map(|&point| Circle::new(point, 3 * UNIT, pen)))?;
         }
     }

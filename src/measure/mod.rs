@@ -12,14 +12,14 @@ mod lines;
 mod probe;
 mod row;
 
-pub use crater::{Crater, crater};
+pub use crater::crater;
 pub use domain::Domain;
 pub use extent::extent;
 pub use fields::fields;
-pub use flow::{Flow, Window};
+pub use flow::Flow;
 pub use height::surface_height;
-pub use lines::{Table, outline, profile, table};
-pub use probe::{Reading, probe};
+pub use lines::{outline, profile, table};
+pub use probe::probe;
 pub use row::{Measurements, measurements};
 
 use crate::scenario::{Plane, padded};

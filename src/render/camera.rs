@@ -1,7 +1,10 @@
 //! A camera that fits a box into the picture.
 
+use lbm_gpu_shaders::scalars;
+
 use super::caption::em_for;
 use super::stage::Bounds;
+use crate::engine::Assignment;
 use crate::scenario::View;
 
 /// The camera's distance over the radius of the box. Further is flatter.
@@ -50,18 +53,18 @@ impl Camera {
     }
 
     /// For shaders/render/perspective.wgsl.
-    pub fn constants(&self) -> [(&'static str, f64); 10] {
+    pub fn constants(&self) -> [Assignment; 10] {
         [
-            ("eye_x", self.eye[0]),
-            ("eye_y", self.eye[1]),
-            ("eye_z", self.eye[2]),
-            ("right_x", -self.azimuth.sin()),
-            ("right_y", self.azimuth.cos()),
-            ("sin_elevation", self.elevation.sin()),
-            ("cos_elevation", self.elevation.cos()),
-            ("centre_x", self.centre[0]),
-            ("centre_y", self.centre[1]),
-            ("pixel", self.pixel),
+            scalars::EYE_X.is(self.eye[0]),
+            scalars::EYE_Y.is(self.eye[1]),
+            scalars::EYE_Z.is(self.eye[2]),
+            scalars::RIGHT_X.is(-self.azimuth.sin()),
+            scalars::RIGHT_Y.is(self.azimuth.cos()),
+            scalars::SIN_ELEVATION.is(self.elevation.sin()),
+            scalars::COS_ELEVATION.is(self.elevation.cos()),
+            scalars::CENTRE_X.is(self.centre[0]),
+            scalars::CENTRE_Y.is(self.centre[1]),
+            scalars::PIXEL.is(self.pixel),
         ]
     }
 }

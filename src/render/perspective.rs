@@ -1,6 +1,7 @@
 //! The shaded surface, seen through a camera.
 
 use image::RgbImage;
+use lbm_gpu_shaders::{kernels, scalars};
 
 use super::camera::Camera;
 use super::caption::Sheet;
@@ -43,28 +44,33 @@ pub fn draw(
     let shade_radius = ((length * breadth * height).cbrt() / 16.0).clamp(3.0, 16.0);
     let shade = surfaces::shade(&liquid, solid.filter(|_| !has_glass), shade_radius);
     let clearance = surfaces::clearance(&liquid, solid);
-    let colored =
-        view.color.map(|color| Ok(color::levels(halved(fields, color)?, color, view.range, stage))).transpose()?;
+    let colored = view
+        .color
+        .map(|color| halved(fields, color).map(|it| color::levels(it, color, view.range, stage)))
+        .transpose()?;
 
-    let mut volumes = vec![("liquid_start", &liquid), ("shade_start", &shade), ("clearance_start", &clearance)];
+    let mut volumes =
+        vec![(scalars::LIQUID_START, &liquid), (scalars::SHADE_START, &shade), (scalars::CLEARANCE_START, &clearance)];
     let mut constants = vec![
-        ("cells_x", fields.cells[0] as f64),
-        ("cells_y", fields.cells[1] as f64),
-        ("cells_z", fields.cells[2] as f64),
-        ("shade_radius", shade_radius),
-        ("is_submerged", f64::from(stage.is_submerged)),
-        ("has_solids", f64::from(solid.is_some())),
-        ("has_glass", f64::from(has_glass)),
-        ("is_colored", f64::from(colored.is_some())),
+        scalars::CELLS_X.is(fields.cells[0]),
+        scalars::CELLS_Y.is(fields.cells[1]),
+        scalars::CELLS_Z.is(fields.cells[2]),
+        scalars::SHADE_RADIUS.is(shade_radius),
+        scalars::IS_SUBMERGED.is(stage.is_submerged),
+        scalars::HAS_SOLIDS.is(solid.is_some()),
+        scalars::HAS_GLASS.is(has_glass),
+        scalars::IS_COLORED.is(colored.is_some()),
     ];
     constants.extend(camera.constants());
-    for (name, volume) in [("solid_start", solid), ("quantity_start", colored.as_ref().map(|(levels, _)| levels))] {
+    for (name, volume) in
+        [(scalars::SOLID_START, solid), (scalars::QUANTITY_START, colored.as_ref().map(|(levels, _)| levels))]
+    {
         match volume {
             Some(volume) => volumes.push((name, volume)),
-            None => constants.push((name, 0.0)),
+            None => constants.push(name.is(0)),
         }
     }
-    let picture = tracer.trace(Scene { shader: "render/perspective", constants, volumes }, camera.size)?;
+    let picture = tracer.trace(Scene { kernel: kernels::render::PERSPECTIVE, constants, volumes }, camera.size)?;
 
     let mut sheet = Sheet::new(picture);
     let (em, [width, height]) = (sheet.em, camera.size.map(f64::from));

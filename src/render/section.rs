@@ -1,6 +1,7 @@
 //! A coloured cut, with a colour bar, a length scale and the time.
 
 use image::{Rgb, RgbImage, imageops};
+use lbm_gpu_shaders::{kernels, scalars};
 
 use super::caption::{Sheet, em_for, number};
 use super::color;
@@ -47,15 +48,20 @@ pub fn draw(tracer: &mut Tracer, stage: &Stage, view: &View, fields: &Fields) ->
         (wanted.unwrap_or(cells[i] / 2.0) - span / 2.0).min(cells[i] - span).max(0.0) - 0.5
     });
     let constants = vec![
-        ("cells_x", cells[0]),
-        ("cells_y", cells[1]),
-        ("left", corner[0]),
-        ("top", corner[1] + height * pixel),
-        ("pixel", pixel),
-        ("colors_gas", f64::from(color == Color::Fill)),
+        scalars::CELLS_X.is(cut.cells[0]),
+        scalars::CELLS_Y.is(cut.cells[1]),
+        scalars::LEFT.is(corner[0]),
+        scalars::TOP.is(corner[1] + height * pixel),
+        scalars::PIXEL.is(pixel),
+        scalars::COLORS_GAS.is(color == Color::Fill),
     ];
-    let volumes = vec![("liquid_start", &liquid), ("solid_start", &solids.surface), ("quantity_start", &levels)];
-    let flow = tracer.trace(Scene { shader: "render/section", constants, volumes }, [width as u32, height as u32])?;
+    let volumes = vec![
+        (scalars::LIQUID_START, &liquid),
+        (scalars::SOLID_START, &solids.surface),
+        (scalars::QUANTITY_START, &levels),
+    ];
+    let flow =
+        tracer.trace(Scene { kernel: kernels::render::SECTION, constants, volumes }, [width as u32, height as u32])?;
 
     let mut sheet = Sheet::new(RgbImage::from_pixel(sheet_size[0], sheet_size[1], Rgb([255; 3])));
     let [x, y] = [left + ((room[0] - width) / 2.0).floor(), top + ((room[1] - height) / 2.0).floor()];

@@ -1,30 +1,32 @@
 //! Runs a picture's kernel: one sample to a pixel, then four wherever the colour changes sharply.
 
 use image::{Rgb, RgbImage};
+use lbm_gpu_shaders::buffers::{PALETTE, PATCHES, SAMPLES as SAMPLE_COLORS, VOLUMES};
+use lbm_gpu_shaders::constants::patch::FINE;
 
 use super::color;
 use super::grid::{Grid, padded_bytes};
 use crate::Result;
-use crate::engine::{Buffer, Context, Element, Extent, Kernel, Passes, SharedEngine};
+use crate::engine::{
+    Assignment, Buffer, Context, Element, Extent, Kernel, KernelName, Passes, ScalarName, SharedEngine,
+};
 
 /// The patches of one submission, which must stay short.
 const BATCH: usize = 8192;
-/// As in shaders/render/patch.wgsl.
-const FINE: u32 = 1 << 31;
 const SAMPLES: usize = 16;
 /// The second difference of a channel, out of 255, from which a pixel lies on an edge.
 const EDGE_CONTRAST: u16 = 14;
 /// The device memory beside the volumes.
 pub const FIXED_BYTES: usize = 4 * (BATCH * (SAMPLES + 1) + 256 + 1);
 
-type Constants = Vec<(&'static str, f64)>;
+type Constants = Vec<Assignment>;
 
 /// A kernel with all that it reads.
 pub struct Scene<'a> {
-    pub shader: &'static str,
+    pub kernel: KernelName,
     pub constants: Constants,
     /// Each with the constant that tells the shader where it starts.
-    pub volumes: Vec<(&'static str, &'a Grid<u8>)>,
+    pub volumes: Vec<(ScalarName<usize>, &'a Grid<u8>)>,
 }
 
 pub struct Tracer {
@@ -75,26 +77,26 @@ impl Tracer {
 
     /// Uploads the volumes, and finds or makes the kernel.
     fn load(&mut self, scene: Scene) -> Result<(&Buffers, Kernel)> {
-        let Scene { shader, mut constants, volumes } = scene;
+        let Scene { kernel, mut constants, volumes } = scene;
         let words = volumes.iter().map(|(_, volume)| padded_bytes(volume.size) / 4).sum::<usize>() + 1;
         let kept = self.buffers.take().filter(|buffers| buffers.volumes.len() >= words);
         let buffers = self.buffers.insert(kept.map_or_else(|| Buffers::new(&self.engine, words), Ok)?);
         let mut start = 0;
         for (name, volume) in volumes {
             self.engine.write(&buffers.volumes, 0, start / 4, &volume.padded())?;
-            constants.push((name, start as f64));
+            constants.push(name.is(start));
             start += padded_bytes(volume.size);
         }
         if let Some((_, kernel)) = buffers.kernels.iter().find(|(known, _)| *known == constants) {
             return Ok((buffers, kernel.clone()));
         }
         let mut context = Context::default();
-        context.bind("volumes", &buffers.volumes).bind("patches", &buffers.patches);
-        context.bind("samples", &buffers.samples).bind("palette", &buffers.palette);
-        for &(name, value) in &constants {
-            context.constant(name, value);
+        context.bind(VOLUMES, &buffers.volumes).bind(PATCHES, &buffers.patches);
+        context.bind(SAMPLE_COLORS, &buffers.samples).bind(PALETTE, &buffers.palette);
+        for &assignment in &constants {
+            context.assign(assignment);
         }
-        let kernel = self.engine.kernel(shader, &context)?;
+        let kernel = self.engine.kernel(kernel, &context)?;
         buffers.kernels.push((constants, kernel.clone()));
         Ok((buffers, kernel))
     }

@@ -12,11 +12,11 @@ mod schedule;
 mod simulation;
 mod summary;
 pub mod text;
-mod watch;
+pub mod watch;
 mod writer;
+mod written;
 
 pub use driver::{Earlier, Run, RunOptions};
 pub use schedule::Times;
 pub use simulation::{Options, Simulation};
 pub use summary::{Status, Summary};
-pub use watch::Energy;

@@ -5,10 +5,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use serde::{Deserialize, Serialize};
-
 use super::folder::{self, FIELDS, FRAMES, OUTLINES, PROFILES, SURFACES};
 use super::writer::Writer;
+use super::written::Written;
 use super::{Simulation, Summary, Times, checkpoint};
 use crate::Result;
 use crate::engine::SharedEngine;
@@ -19,15 +18,6 @@ use crate::measure;
 use crate::render::Renderer;
 use crate::scenario::{Measure, SurfaceFormat};
 use crate::setup::Plan;
-
-/// The steps of the results so far. A file's number is its place in its list.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Written {
-    last_row: Option<u64>,
-    frames: Vec<u64>,
-    fields: Vec<u64>,
-    surfaces: Vec<u64>,
-}
 
 struct Schedule {
     series: Times,

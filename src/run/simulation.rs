@@ -139,9 +139,8 @@ impl Simulation {
     }
 }
 
-#[doc(hidden)]
 impl Simulation {
-    pub fn new(plan: Plan, engine: &SharedEngine) -> Result<Self> {
+    pub(crate) fn new(plan: Plan, engine: &SharedEngine) -> Result<Self> {
         cost::require_fit(&plan, engine.info())?;
         let start = plan.start()?;
         let mut solver = solver::create(engine, &plan.problem, &start)?;
@@ -160,25 +159,25 @@ impl Simulation {
         })
     }
 
-    pub fn plan(&self) -> &Plan {
+    pub(crate) fn plan(&self) -> &Plan {
         &self.plan
     }
 
-    pub fn solver(&mut self) -> &mut dyn Solver {
+    pub(crate) fn solver(&mut self) -> &mut dyn Solver {
         self.solver.as_mut()
     }
 
-    pub fn work(&self) -> Work {
+    pub(crate) fn work(&self) -> Work {
         self.work
     }
 
     /// Lends the flow to a measure.
-    pub fn look<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
+    pub(crate) fn look<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
         measure(&mut Flow { solver: self.solver.as_mut(), domain: &self.domain, solid: &self.solid }, &self.plan)
     }
 
     /// Advances with the regular checks for divergence, but without one at the end.
-    pub fn advance_unchecked(&mut self, steps: u64) -> Result<()> {
+    pub(crate) fn advance_unchecked(&mut self, steps: u64) -> Result<()> {
         let end = self.step().saturating_add(steps);
         while self.step() < end {
             let steps = (CHECK_EVERY - self.step() % CHECK_EVERY).min(end - self.step());
@@ -195,7 +194,7 @@ impl Simulation {
     }
 
     /// The totals of the present step, unless the flow has diverged.
-    pub fn totals(&mut self) -> Result<&Totals> {
+    pub(crate) fn totals(&mut self) -> Result<&Totals> {
         if self.checked.0 != self.step() {
             let totals = self.solver.totals()?;
             if divergence::has_diverged(&totals) {
@@ -207,19 +206,19 @@ impl Simulation {
     }
 
     /// The liquid mass gained up to the last check, net of inflow and outflow, over all that there has been.
-    pub fn mass_drift(&self) -> f64 {
+    pub(crate) fn mass_drift(&self) -> f64 {
         let totals = &self.checked.1;
         let supplied = self.initial_mass + totals.inflow;
         if supplied > 0.0 { (totals.liquid_mass + totals.outflow - supplied) / supplied } else { 0.0 }
     }
 
     /// Tells the solids of one set-up from those of another.
-    pub fn solid_checksum(&self) -> u32 {
+    pub(crate) fn solid_checksum(&self) -> u32 {
         crc32fast::hash(&self.solid)
     }
 
     /// Replaces the state by a saved one of the same problem.
-    pub fn restore(
+    pub(crate) fn restore(
         &mut self,
         work: Work,
         version: u32,

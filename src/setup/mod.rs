@@ -20,5 +20,4 @@ mod units;
 pub use outputs::Intervals;
 pub use plan::*;
 pub use problem::*;
-pub use report::*;
 pub use units::*;

@@ -1,54 +1,56 @@
 //! The bubble model's buffers and passes. shaders/bubbles/table.wgsl describes the table.
 
+use lbm_gpu_shaders::constants::flags::{FULL, WET};
+use lbm_gpu_shaders::constants::table::BODY_WORDS;
+use lbm_gpu_shaders::{buffers, kernels, scalars};
+
+use super::block::Block;
 use super::diagnostics::wide_integer;
-use super::flags::{FULL, WET};
 use super::grid::LANES;
-use super::rig::{Over, Rig, Script};
+use super::script::{Over, Script};
 use crate::Result;
-use crate::engine::Element;
 use crate::setup::Start;
 use crate::setup::geometry::dominant_axis;
 
-/// A mass and a volume of 64 bits each.
-const WORDS: usize = 4;
+const WORDS: usize = BODY_WORDS as usize;
 
 /// Returns how many bodies the table holds. Without the model, the kernels still need something to bind.
-pub fn open(rig: &mut Rig, enabled: bool) -> Result<usize> {
-    let (cells, most) = if enabled { (rig.grid.len(), 4096 + rig.grid.len() / 128) } else { (LANES, 1) };
-    rig.context.constant("has_bubbles", enabled).constant("most_bubbles", most as f64);
-    let gravity = rig.problem.gravity.steady;
-    let axis = if gravity == [0.0; 3] { rig.problem.dimensions - 1 } else { dominant_axis(gravity) };
-    let layer = if gravity[axis] > 0.0 { 0 } else { rig.problem.cells[axis] - 1 };
-    rig.context.constant("top_axis", axis as f64).constant("top_layer", layer as f64);
-    rig.allocate("labels", Element::U32, 1, cells)?;
-    rig.allocate("parents", Element::U32, 1, cells + 1)?;
-    rig.allocate("anchors", Element::U32, 1, most)?;
-    rig.allocate("bubbles", Element::U32, 1, WORDS * most)?;
-    rig.allocate("next_bubbles", Element::U32, 1, WORDS * most)?;
+pub fn open(block: &mut Block, enabled: bool) -> Result<usize> {
+    let (cells, most) = if enabled { (block.grid.len(), 4096 + block.grid.len() / 128) } else { (LANES, 1) };
+    block.context.set(scalars::HAS_BUBBLES, enabled).set(scalars::MOST_BUBBLES, most);
+    let gravity = block.problem.gravity.steady;
+    let axis = if gravity == [0.0; 3] { block.problem.dimensions - 1 } else { dominant_axis(gravity) };
+    let layer = if gravity[axis] > 0.0 { 0 } else { block.problem.cells[axis] - 1 };
+    block.context.set(scalars::TOP_AXIS, axis).set(scalars::TOP_LAYER, layer);
+    block.allocate(buffers::LABELS, cells)?;
+    block.allocate(buffers::PARENTS, cells + 1)?;
+    block.allocate(buffers::ANCHORS, most)?;
+    block.allocate(buffers::BUBBLES, WORDS * most)?;
+    block.allocate(buffers::NEXT_BUBBLES, WORDS * most)?;
     Ok(most)
 }
 
 /// Finds the connected bodies of gas, and numbers them.
 pub fn find(script: &mut Script) -> Result<()> {
-    script.over(Over::Cells, "bubbles/seed")?;
-    script.over(Over::Cells, "bubbles/connect")?;
-    script.over(Over::Cells, "bubbles/number")
+    script.over(Over::Cells, kernels::bubbles::SEED)?;
+    script.over(Over::Cells, kernels::bubbles::CONNECT)?;
+    script.over(Over::Cells, kernels::bubbles::NUMBER)
 }
 
 /// Finds the free surface's bodies of gas anew, and gives each the gas of its cells.
 pub fn relabel(script: &mut Script) -> Result<()> {
     find(script)?;
-    script.over(Over::Cells, "bubbles/relabel")?;
-    script.over(Over::Count(script.rig.buffer("bubbles").len()), "bubbles/adopt")
+    script.over(Over::Cells, kernels::bubbles::RELABEL)?;
+    script.over(Over::Count(script.block.buffer(buffers::BUBBLES).len()), kernels::bubbles::ADOPT)
 }
 
 /// Gives each bubble the mean pressure of the liquid at its surface.
-pub fn balance(rig: &Rig, start: &Start) -> Result<()> {
-    let (labels, flags) = (rig.read_words("labels")?, rig.read_words("cell_flags")?);
-    let mut table = rig.read_words("bubbles")?;
+pub fn balance(block: &Block, start: &Start) -> Result<()> {
+    let (labels, flags) = (block.read_words(buffers::LABELS)?, block.read_words(buffers::CELL_FLAGS)?);
+    let mut table = block.read_words(buffers::BUBBLES)?;
     let mut sums = vec![(0.0, 0.0); table.len() / WORDS];
-    for segment in 0..rig.grid.segments() {
-        for (index, cell) in (segment * LANES..).zip(rig.grid.box_range(segment)) {
+    for segment in 0..block.grid.segments() {
+        for (index, cell) in (segment * LANES..).zip(block.grid.box_range(segment)) {
             if flags[index] & (WET | FULL) == WET {
                 // The small term counts for a surface that lies on the faces of the cells.
                 let weight = f64::from(start.fill[cell] * (1.0 - start.fill[cell])) + 1e-6;
@@ -62,5 +64,5 @@ pub fn balance(rig: &Rig, start: &Start) -> Result<()> {
         let mass = (wide_integer(&words[2..]) as f64 * (1.0 + 3.0 * pressures / weights)).round() as i64;
         (words[0], words[1]) = (mass as u32, (mass >> 32) as u32);
     }
-    rig.write_words("bubbles", 0, &table)
+    block.write_words(buffers::BUBBLES, 0, &table)
 }

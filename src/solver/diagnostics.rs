@@ -1,116 +1,104 @@
-//! Sums over the grid. The device adds blocks of segments, and the host adds the blocks in double precision.
+//! Sums over the grid. The device adds chunks of segments, and the host adds the chunks in double precision.
 
+use lbm_gpu_shaders::constants::fixed_point::QUANTA;
+use lbm_gpu_shaders::constants::{mass_budget, sums};
+use lbm_gpu_shaders::{buffers, scalars};
+
+use super::block::Block;
 use super::grid::LANES;
-use super::rig::{Over, Rig};
+use super::script::{Over, Script};
 use super::{Fault, Phase, Totals};
 use crate::Result;
-use crate::engine::Passes;
+use crate::engine::{KernelName, Passes, values_of};
 
-// The rows that shaders/diagnostics/totals.wgsl writes. A body has a volume, a moment and a momentum.
-const LIQUID: usize = 0;
-const GAS: usize = 7;
-const EXTRA_MASS: usize = 14;
-const GAS_SWELLING: usize = 15;
-const VOIDS: usize = 16;
-const WET: usize = 17;
-const ALARM_HIGH: usize = 18;
-const ALARM_LOW: usize = 19;
-const ALARM_SEGMENT: usize = 20;
-const KINETIC: usize = 21;
-const ELASTIC: usize = 22;
-const AREA: usize = 23;
-const UNRESOLVED: usize = 24;
-const POTENTIAL: usize = 25;
-const ROWS: usize = 26;
+const ROWS: usize = sums::ROWS as usize;
 
 /// The 64-bit counter in the first two words, the low one first.
-pub(super) fn wide_integer(words: &[u32]) -> i64 {
+pub fn wide_integer(words: &[u32]) -> i64 {
     i64::from(words[1]) << 32 | i64::from(words[0])
 }
 
-/// The unit of the ledger and of the bubbles' table is 1 / QUANTA.
-pub const QUANTA: f64 = 16_777_216.0;
+fn chunk_segments(block: &Block) -> usize {
+    (block.grid.segments() / 256).clamp(8, 256)
+}
 
-impl Rig {
-    fn block_segments(&self) -> usize {
-        (self.grid.segments() / 256).clamp(8, 256)
+fn chunks(block: &Block) -> usize {
+    block.grid.segments().div_ceil(chunk_segments(block))
+}
+
+pub fn open(block: &mut Block) -> Result<()> {
+    let (chunk, all) = (chunk_segments(block), block.grid.segments());
+    block.context.set(scalars::CHUNK_SEGMENTS, chunk).set(scalars::SEGMENT_COUNT, all);
+    block.allocate(buffers::SUMS, chunks(block) * ROWS * LANES)
+}
+
+/// The pass of `diagnostics/totals` or `diagnostics/force`.
+pub fn summing(block: &Block, step: u64, kernel: KernelName) -> Result<Passes> {
+    let mut script = Script::new(block, step);
+    script.over(Over::Count(chunks(block) * LANES), kernel)?;
+    Ok(script.passes)
+}
+
+/// The sum of each row over the chunks.
+fn row_sums(parts: &[f64]) -> [f64; ROWS] {
+    let mut rows = [0.0; ROWS];
+    for (row, lanes) in parts.chunks(LANES).enumerate() {
+        rows[row % ROWS] += lanes.iter().sum::<f64>();
     }
+    rows
+}
 
-    fn blocks(&self) -> usize {
-        self.grid.segments().div_ceil(self.block_segments())
-    }
+pub fn force_on(block: &Block, passes: &Passes, wall: u8) -> Result<[f64; 3]> {
+    block.write_words(buffers::WINDOW, 0, &[wall.into()])?;
+    block.engine.run(passes)?;
+    let [parts] = block.read_together([buffers::SUMS])?;
+    let rows = row_sums(&block.doubles(&parts));
+    Ok([rows[0], rows[1], rows[2]])
+}
 
-    pub fn open_sums(&mut self) -> Result<()> {
-        let (block, all) = (self.block_segments() as f64, self.grid.segments() as f64);
-        self.context.constant("block_segments", block).constant("segment_count", all);
-        self.allocate("sums", self.real(), 1, self.blocks() * ROWS * LANES)
-    }
+pub fn totals(block: &Block, passes: &Passes, inflow: f64) -> Result<Totals> {
+    block.engine.run(passes)?;
+    let [parts, budget] = block.read_together([buffers::SUMS, buffers::MASS_BUDGET])?;
+    let (parts, budget) = (block.doubles(&parts), values_of::<u32>(&budget));
+    let rows = row_sums(&parts);
+    let sum = |row: u32| rows[row as usize];
+    let booked = |entry: u32| wide_integer(&budget[2 * entry as usize..]) as f64 / QUANTA;
+    let body = |first: u32, swelling: f64| {
+        let mean = |total: f64| if sum(first) > 0.0 { total / sum(first) } else { 0.0 };
+        let centroid = [1, 2, 3].map(|row| mean(sum(first + row)));
+        let velocity = [0, 1, 2].map(|axis| mean(sum(first + 4 + axis) - swelling * centroid[axis as usize]));
+        Phase { volume: sum(first), centroid, velocity }
+    };
+    let fastest = fastest(block, &parts);
+    Ok(Totals {
+        liquid_mass: sum(sums::LIQUID_BODY) + sum(sums::EXTRA_MASS) + booked(mass_budget::RESIDUAL),
+        inflow,
+        outflow: booked(mass_budget::OUTFLOW),
+        liquid: body(sums::LIQUID_BODY, 0.0),
+        gas: Phase { volume: sum(sums::GAS_BODY) + sum(sums::VOIDS), ..body(sums::GAS_BODY, sum(sums::GAS_SWELLING)) },
+        max_speed: fastest.speed,
+        kinetic_energy: sum(sums::KINETIC),
+        potential_energy: sum(sums::POTENTIAL),
+        elastic_energy: sum(sums::ELASTIC),
+        surface_area: sum(sums::AREA),
+        unresolved_volume: sum(sums::UNRESOLVED),
+        wet_cells: sum(sums::COLLIDING) as u64,
+        fault: (fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest),
+    })
+}
 
-    /// The pass of `diagnostics/totals` or `diagnostics/force`.
-    pub fn summing(&self, step: u64, kernel: &str) -> Result<Passes> {
-        let mut script = self.script(step);
-        script.over(Over::Count(self.blocks() * LANES), kernel)?;
-        Ok(script.passes)
-    }
-
-    /// The blocks' sums, and the sum of each row over them.
-    fn sums(&self, passes: &Passes) -> Result<(Vec<f64>, [f64; ROWS])> {
-        self.engine.run(passes)?;
-        let parts = self.read_reals("sums", 0, self.buffer("sums").len())?;
-        let mut rows = [0.0; ROWS];
-        for (row, lanes) in parts.chunks(LANES).enumerate() {
-            rows[row % ROWS] += lanes.iter().sum::<f64>();
-        }
-        Ok((parts, rows))
-    }
-
-    pub fn force_on(&self, passes: &Passes, wall: u8) -> Result<[f64; 3]> {
-        self.write_words("window", 0, &[wall.into()])?;
-        let (_, rows) = self.sums(passes)?;
-        Ok([rows[0], rows[1], rows[2]])
-    }
-
-    pub fn totals(&self, passes: &Passes, inflow: f64) -> Result<Totals> {
-        let (parts, rows) = self.sums(passes)?;
-        let ledger = self.read_words("ledger")?;
-        let [outflow, stray] = [0, 2].map(|low| wide_integer(&ledger[low..]) as f64 / QUANTA);
-        let body = |first: usize, swelling: f64| {
-            let mean = |sum: f64, weight: f64| if weight > 0.0 { sum / weight } else { 0.0 };
-            let centroid = [1, 2, 3].map(|row| mean(rows[first + row], rows[first]));
-            let velocity = [0, 1, 2].map(|axis| mean(rows[first + 4 + axis] - swelling * centroid[axis], rows[first]));
-            Phase { volume: rows[first], centroid, velocity }
-        };
-        let fastest = self.fastest(&parts);
-        Ok(Totals {
-            liquid_mass: rows[LIQUID] + rows[EXTRA_MASS] + stray,
-            inflow,
-            outflow,
-            liquid: body(LIQUID, 0.0),
-            gas: Phase { volume: rows[GAS] + rows[VOIDS], ..body(GAS, rows[GAS_SWELLING]) },
-            max_speed: fastest.speed,
-            kinetic_energy: rows[KINETIC],
-            potential_energy: rows[POTENTIAL],
-            elastic_energy: rows[ELASTIC],
-            surface_area: rows[AREA],
-            unresolved_volume: rows[UNRESOLVED],
-            wet_cells: rows[WET] as u64,
-            fault: (fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest),
-        })
-    }
-
-    /// A cell whose density or fill level is far out of bounds counts as having the speed 1.
-    fn fastest(&self, parts: &[f64]) -> Fault {
-        let (mut alarm, mut index) = (0, 0);
-        for (block, rows) in parts.chunks(ROWS * LANES).enumerate() {
-            for lane in 0..LANES {
-                let row = |row: usize| rows[row * LANES + lane] as u32;
-                let bits = row(ALARM_HIGH) << 16 | row(ALARM_LOW);
-                if bits > alarm {
-                    let segment = block * self.block_segments() + row(ALARM_SEGMENT) as usize;
-                    (alarm, index) = (bits, segment * LANES + lane);
-                }
+/// A cell whose density or fill level is far out of bounds counts as having the speed 1.
+fn fastest(block: &Block, parts: &[f64]) -> Fault {
+    let (mut alarm, mut index) = (0, 0);
+    for (chunk, rows) in parts.chunks(ROWS * LANES).enumerate() {
+        for lane in 0..LANES {
+            let row = |row: u32| rows[row as usize * LANES + lane] as u32;
+            let bits = row(sums::ALARM_HIGH) << 16 | row(sums::ALARM_LOW);
+            if bits > alarm {
+                let segment = chunk * chunk_segments(block) + row(sums::ALARM_SEGMENT) as usize;
+                (alarm, index) = (bits, segment * LANES + lane);
             }
         }
-        Fault { cell: self.grid.position(index), speed: f64::from(f32::from_bits(alarm)).sqrt() }
     }
+    Fault { cell: block.grid.position(index), speed: f64::from(f32::from_bits(alarm)).sqrt() }
 }

@@ -1,17 +1,13 @@
 //! The flag words and the table of walls at the start. shaders/common/{flags,walls}.wgsl describe them.
 
+use lbm_gpu_shaders::constants::flags::{OUTLET, SOLID, TWO_SIDED, WALL_SHIFT, WET};
+use lbm_gpu_shaders::constants::walls::{WALL_COSINE, WALL_VALUES, WALL_WETS};
+
 use super::grid::{Grid, LANES};
 use crate::setup::{Face, Inlet, Problem, Start};
 
-pub const WET: u32 = 1;
-pub const FULL: u32 = 2;
-pub const SOLID: u32 = 4;
-pub const OUTLET: u32 = 8;
-const TWO_SIDED: u32 = 16;
-pub const NEAR_INLET: u32 = 64;
-
 fn wall(index: u8) -> u32 {
-    SOLID | u32::from(index) << 24
+    SOLID | u32::from(index) << WALL_SHIFT
 }
 
 /// The flags of solids, ghost cells and padding, and `fluid(cell)` for the other cells of the box.
@@ -68,13 +64,13 @@ pub fn mark_two_sided(grid: &Grid, flags: &mut [u32]) {
     }
 }
 
-/// Five values to a wall: the velocity, the cosine of the contact angle, and whether it has one.
+/// A row for each index that a wall can have.
 pub fn wall_table(problem: &Problem) -> Vec<f64> {
-    let mut table = vec![0.0; 5 * 256];
-    for (row, wall) in table.chunks_mut(5).zip(&problem.walls).skip(1) {
+    let mut table = vec![0.0; WALL_VALUES as usize * 256];
+    for (row, wall) in table.chunks_mut(WALL_VALUES as usize).zip(&problem.walls).skip(1) {
         row[..3].copy_from_slice(&wall.velocity);
         if let Some(angle) = wall.contact_angle {
-            row[3..].copy_from_slice(&[angle.cos(), 1.0]);
+            (row[WALL_COSINE as usize], row[WALL_WETS as usize]) = (angle.cos(), 1.0);
         }
     }
     table

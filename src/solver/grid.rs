@@ -1,5 +1,8 @@
 //! The layout of the dense arrays. shaders/common/grid.wgsl describes it.
 
+use lbm_gpu_shaders::constants::grid::{GHOSTS, MIRROR, PERIODIC};
+use lbm_gpu_shaders::scalars::*;
+
 use crate::engine::Context;
 use crate::setup::{Face, Problem};
 
@@ -61,18 +64,20 @@ impl Grid {
     }
 
     pub fn describe(&self, problem: &Problem, context: &mut Context) {
-        let kind = |face| match face {
-            Face::Periodic => 0,
-            Face::Mirror => 1,
-            Face::Wall(_) | Face::Outflow => 2,
+        let beyond = |face| match face {
+            Face::Periodic => PERIODIC,
+            Face::Mirror => MIRROR,
+            Face::Wall(_) | Face::Outflow => GHOSTS,
         };
-        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-            context
-                .constant(format!("cells_{name}"), self.cells[axis] as f64)
-                .constant(format!("size_{name}"), self.size[axis] as f64)
-                .constant(format!("lower_{name}"), kind(problem.faces[axis][0]))
-                .constant(format!("upper_{name}"), kind(problem.faces[axis][1]));
+        let names = [
+            [CELLS_X, SIZE_X, LOWER_X, UPPER_X],
+            [CELLS_Y, SIZE_Y, LOWER_Y, UPPER_Y],
+            [CELLS_Z, SIZE_Z, LOWER_Z, UPPER_Z],
+        ];
+        for (axis, [cells, size, lower, upper]) in names.into_iter().enumerate() {
+            let [below, above] = problem.faces[axis].map(|face| beyond(face) as usize);
+            context.set(cells, self.cells[axis]).set(size, self.size[axis]).set(lower, below).set(upper, above);
         }
-        context.constant("row_segments", self.row_segments as f64);
+        context.set(ROW_SEGMENTS, self.row_segments);
     }
 }

@@ -1,13 +1,14 @@
 //! The conservative Allen-Cahn model: one lattice for the flow of both fluids, and one for the phase.
 
-use super::flags::{self, FULL, WET};
-use super::pool::Store;
-use super::rig::{Over, Rig, Script};
-use super::state::SavedPlane;
-use super::stepper::Model;
-use super::{bubbles, memory};
+use lbm_gpu_shaders::constants::flags::{FULL, WET};
+use lbm_gpu_shaders::{buffers, kernels, scalars};
+
+use super::block::{Block, Store};
+use super::model::Model;
+use super::script::{Over, Script};
+use super::{bubbles, flags, pool, staging};
 use crate::Result;
-use crate::engine::Element;
+use crate::engine::BufferName;
 use crate::setup::{Face, PhaseField, Problem, Start, has_outflow};
 
 pub struct Mixture {
@@ -17,20 +18,14 @@ pub struct Mixture {
     left_out_in_version_1: Option<f64>,
 }
 
-/// Of the flow's lattice and of the phase's.
-fn velocities(problem: &Problem, method: &PhaseField) -> [usize; 2] {
-    match problem.dimensions {
-        2 => [9, 9],
-        _ => [27, if method.compact_phase_lattice { 15 } else { 27 }],
-    }
-}
-
-pub fn stores(problem: &Problem, method: &PhaseField) -> Vec<Store> {
-    let [flow, phase] = velocities(problem, method);
-    let amount = if memory::real(problem) == Element::F64 { Element::F64 } else { Element::I32 };
-    let flow = Store::lattice(["g_rest", "g_tail", "g_head"], memory::stored(problem), flow);
-    [flow, Store::lattice(["h_rest", "h_tail", "h_head"], amount, phase)].concat()
-}
+pub const STORES: [Store; 6] = [
+    Store::whole(buffers::G_REST),
+    Store::whole(buffers::G_TAIL),
+    Store::whole(buffers::G_HEAD),
+    Store::whole(buffers::H_REST),
+    Store::whole(buffers::H_TAIL),
+    Store::whole(buffers::H_HEAD),
+];
 
 /// In a box full of liquid, states of version 1 left out the hydrostatic pressure. This is its value at the origin.
 fn left_out_in_version_1(problem: &Problem, method: &PhaseField, start: &Start) -> Option<f64> {
@@ -49,70 +44,69 @@ fn left_out_in_version_1(problem: &Problem, method: &PhaseField, start: &Start) 
 
 /// Sets each bubble's gauge from the populations that arrive in it.
 fn weigh_gas(script: &mut Script) -> Result<()> {
-    script.stage(Over::Pool, "phase_field/follow_gas", "weigh")?;
+    script.over(Over::Pool, kernels::phase_field::follow_gas::WEIGH)?;
     settle_gauges(script)
 }
 
 fn settle_gauges(script: &mut Script) -> Result<()> {
-    script.stage(Over::Count(script.rig.buffer("gauges").len()), "phase_field/follow_gas", "settle")
+    script.over(Over::Count(script.block.buffer(buffers::GAUGES).len()), kernels::phase_field::follow_gas::SETTLE)
 }
 
 /// Finds the bodies of gas anew.
 fn relabel_gas(script: &mut Script, had_gauges: bool) -> Result<()> {
-    script.context.constant("had_gauges", had_gauges);
+    script.context.set(scalars::HAD_GAUGES, had_gauges);
     bubbles::find(script)?;
-    script.stage(Over::Pool, "phase_field/follow_gas", "reweigh")?;
-    script.stage(Over::Pool, "phase_field/follow_gas", "relabel")?;
+    script.over(Over::Pool, kernels::phase_field::follow_gas::REWEIGH)?;
+    script.over(Over::Pool, kernels::phase_field::follow_gas::RELABEL)?;
     settle_gauges(script)
 }
 
 impl Mixture {
-    pub fn start(rig: &mut Rig, method: &PhaseField, start: &Start) -> Result<Self> {
-        let problem = rig.problem.clone();
+    pub fn start(block: &mut Block, method: &PhaseField, start: &Start) -> Result<Self> {
+        let problem = block.problem.clone();
         let model = Self {
             lagging: !method.compact_phase_lattice,
             has_gauges: method.balanced_pressure,
             left_out_in_version_1: left_out_in_version_1(&problem, method, start),
         };
-        let [flow_links, phase_links] = velocities(&problem, method);
+        block.alternating = vec![[buffers::G_TAIL, buffers::G_HEAD], [buffers::H_TAIL, buffers::H_HEAD]];
         // The atmosphere beyond an outlet is as heavy as the gas inside.
         let ambient_density = if has_outflow(&problem.faces) { method.gas_density } else { 0.0 };
-        rig.context
-            .variant("MODEL", "phase_field")
-            .variant("PHASE_LINKS", &phase_links.to_string())
-            .constant("links", flow_links as f64)
-            .constant("outlets_block", true)
-            .constant("buries_walls", false)
-            .constant("wetting_slope", 2.0 / method.interface_width)
-            .constant("gas_density", method.gas_density)
-            .constant("gas_relaxation_time", 0.5 + 3.0 * method.gas_viscosity)
-            .constant("mobility", method.mobility)
-            .constant("interface_width", method.interface_width)
-            .constant("consistent_viscous_force", method.consistent_viscous_force)
-            .constant("bounded_properties", method.bounded_properties)
-            .constant("geometric_tension", method.geometric_tension)
-            .constant("lagging", model.lagging)
-            .constant("ambient_density", ambient_density)
-            .constant("gas_by_fill", true)
-            .constant("bubbles_split", true);
-        let bodies = bubbles::open(rig, model.has_gauges)?;
-        rig.allocate("gauges", rig.real(), 1, bodies)?;
-        rig.allocate("next_fills", rig.real(), 1, if model.lagging { rig.grid.len() } else { 1 })?;
+        block
+            .context
+            .set(scalars::LINKS, 3usize.pow(problem.dimensions as u32))
+            .set(scalars::OUTLETS_BLOCK, true)
+            .set(scalars::BURIES_WALLS, false)
+            .set(scalars::WETTING_SLOPE, 2.0 / method.interface_width)
+            .set(scalars::GAS_DENSITY, method.gas_density)
+            .set(scalars::GAS_RELAXATION_TIME, 0.5 + 3.0 * method.gas_viscosity)
+            .set(scalars::MOBILITY, method.mobility)
+            .set(scalars::INTERFACE_WIDTH, method.interface_width)
+            .set(scalars::CONSISTENT_VISCOUS_FORCE, method.consistent_viscous_force)
+            .set(scalars::BOUNDED_PROPERTIES, method.bounded_properties)
+            .set(scalars::GEOMETRIC_TENSION, method.geometric_tension)
+            .set(scalars::LAGGING, model.lagging)
+            .set(scalars::AMBIENT_DENSITY, ambient_density)
+            .set(scalars::GAS_BY_FILL, true)
+            .set(scalars::BUBBLES_SPLIT, true);
+        let bodies = bubbles::open(block, model.has_gauges)?;
+        block.allocate(buffers::GAUGES, bodies)?;
+        block.allocate(buffers::NEXT_FILLS, if model.lagging { block.grid.len() } else { 1 })?;
         if model.lagging {
-            rig.alternating.push(["fills", "next_fills"]);
+            block.alternating.push([buffers::FILLS, buffers::NEXT_FILLS]);
         }
 
-        let mut cells = flags::initial(&problem, &rig.grid, start, |_| WET | FULL);
-        flags::mark_two_sided(&rig.grid, &mut cells);
-        rig.write_words("cell_flags", 0, &cells)?;
+        let mut cells = flags::initial(&problem, &block.grid, start, |_| WET | FULL);
+        flags::mark_two_sided(&block.grid, &mut cells);
+        block.write_words(buffers::CELL_FLAGS, 0, &cells)?;
         drop(cells);
-        rig.write_reals("fills", 0, &rig.grid.spread(|cell| start.fill[cell]))?;
-        rig.run(0, |script| script.over(Over::Cells, "common/mark_walls"))?;
-        let segments = rig.open_pool(stores(&problem, method), false)?;
-        rig.run(0, |script| script.over(Over::Band, "common/extend_fill"))?;
-        rig.send_start("phase_field/start", &segments, start)?;
+        block.write_reals(buffers::FILLS, 0, &block.grid.spread(|cell| start.fill[cell]))?;
+        Script::run(block, 0, |script| script.over(Over::Cells, kernels::common::MARK_WALLS))?;
+        let segments = pool::open(block, STORES.to_vec())?;
+        Script::run(block, 0, |script| script.over(Over::Band, kernels::common::EXTEND_FILL))?;
+        staging::send_start(block, kernels::phase_field::START, &segments, start)?;
         if model.has_gauges {
-            rig.run(0, |script| relabel_gas(script, false))?;
+            Script::run(block, 0, |script| relabel_gas(script, false))?;
         }
         Ok(model)
     }
@@ -126,45 +120,37 @@ impl Model for Mixture {
         if self.has_gauges {
             weigh_gas(script)?;
         }
-        if has_outflow(&script.rig.problem.faces) {
-            script.over(Over::Count(2), "phase_field/settle")?;
+        if has_outflow(&script.block.problem.faces) {
+            script.over(Over::Count(2), kernels::phase_field::SETTLE)?;
         }
         if self.lagging {
-            script.over(Over::Pool, "phase_field/collide")?;
-            script.look_ahead(["fills", "next_fills"]);
-            script.over(Over::Band, "common/extend_fill")
+            script.over(Over::Pool, kernels::phase_field::COLLIDE)?;
+            script.swap([buffers::FILLS, buffers::NEXT_FILLS]);
+            script.over(Over::Band, kernels::common::EXTEND_FILL)
         } else {
-            script.over(Over::Pool, "phase_field/gather")?;
-            script.over(Over::Band, "common/extend_fill")?;
-            script.over(Over::Pool, "phase_field/collide")
+            script.over(Over::Pool, kernels::phase_field::GATHER)?;
+            script.over(Over::Band, kernels::common::EXTEND_FILL)?;
+            script.over(Over::Pool, kernels::phase_field::COLLIDE)
         }
     }
 
-    fn saved(&self, version: u32) -> &'static [&'static str] {
+    fn saved(&self, version: u32) -> &'static [BufferName] {
         if version == 1 {
-            &["fills", "next_fills", "ledger"]
+            &[buffers::FILLS, buffers::NEXT_FILLS, buffers::MASS_BUDGET]
         } else {
-            &["fills", "next_fills", "ledger", "labels", "gauges"]
+            &[buffers::FILLS, buffers::NEXT_FILLS, buffers::MASS_BUDGET, buffers::LABELS, buffers::GAUGES]
         }
     }
 
-    fn derive(&self, _script: &mut Script) -> Result<()> {
-        Ok(())
-    }
-
-    fn planes_of_version_1(&self, rig: &Rig) -> Vec<SavedPlane> {
-        SavedPlane::of(&rig.pool.stores)
-    }
-
-    fn adopt_version_1(&self, rig: &mut Rig, step: u64) -> Result<()> {
-        if !self.has_gauges {
+    fn resume(&self, block: &mut Block, version: u32, step: u64) -> Result<()> {
+        if version > 1 || !self.has_gauges {
             return Ok(());
         }
-        rig.write_words("labels", 0, &vec![0; rig.grid.len()])?;
-        rig.run(step, |script| {
+        block.write_words(buffers::LABELS, 0, &vec![0; block.grid.len()])?;
+        Script::run(block, step, |script| {
             if let Some(left_out) = self.left_out_in_version_1 {
-                script.context.constant("left_out", left_out);
-                script.over(Over::Pool, "phase_field/adopt")?;
+                script.context.set(scalars::LEFT_OUT, left_out);
+                script.over(Over::Pool, kernels::phase_field::ADOPT)?;
             }
             // Under a free surface, all gas had the atmosphere's gauge.
             relabel_gas(script, self.left_out_in_version_1.is_none())?;

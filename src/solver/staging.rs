@@ -1,77 +1,78 @@
 //! Moves the start to the device and samples back, a part of the grid at a time, so that it costs little memory.
 
+use lbm_gpu_shaders::constants::staging::*;
+use lbm_gpu_shaders::{buffers, kernels};
+
+use super::block::Block;
 use super::grid::LANES;
-use super::rig::{Over, Rig};
+use super::script::{Over, Script};
 use super::{CellBox, Sample};
-use crate::engine::Passes;
+use crate::engine::{KernelName, Passes, Region};
 use crate::setup::{Method, Start};
 use crate::{Error, Result};
 
-// The planes of shaders/common/staging.wgsl.
-const FILL: usize = 0;
-const PRESSURE: usize = 1;
-const VELOCITY: usize = 2;
-const SIMULATED: usize = 5;
+const FILL: usize = STAGED_FILL as usize;
+const PRESSURE: usize = STAGED_PRESSURE as usize;
+const VELOCITY: usize = STAGED_VELOCITY as usize;
+const SIMULATED: usize = STAGED_SIMULATED as usize;
 
 /// The kernel that stages samples, over the whole staging buffer and over a small part.
 pub struct Sampler([(usize, Passes); 2]);
 
-impl Rig {
-    pub fn open_staging(&mut self) -> Result<()> {
-        let segments = self.grid.segments();
-        self.allocate("staging", self.real(), 6, (segments / 128).max(segments.min(1024)) * LANES)
-    }
+pub fn open(block: &mut Block) -> Result<()> {
+    let segments = block.grid.segments();
+    block.allocate(buffers::STAGING, (segments / 128).max(segments.min(1024)) * LANES)
+}
 
-    fn staged_segments(&self) -> usize {
-        self.buffer("staging").len() / LANES
-    }
+fn staged_segments(block: &Block) -> usize {
+    block.buffer(buffers::STAGING).len() / LANES
+}
 
-    /// Runs the model's start kernel over the pool, which holds these segments from slot 1 on.
-    pub fn send_start(&self, kernel: &str, segments: &[u32], start: &Start) -> Result<()> {
-        // The start counts as the collision before the first step.
-        let mut script = self.script(1);
-        script.context.bind("fills", self.buffer("fills"));
-        script.over(Over::Count(self.staged_segments() * LANES), kernel)?;
-        for (chunk, segments) in segments.chunks(self.staged_segments()).enumerate() {
-            let stage = |plane, value: &dyn Fn(usize) -> f64| {
-                let mut values = vec![0.0; segments.len() * LANES];
-                for (lanes, &segment) in values.chunks_mut(LANES).zip(segments) {
-                    let cells = self.grid.box_range(segment as usize);
-                    lanes.iter_mut().zip(cells).for_each(|(lane, cell)| *lane = value(cell));
-                }
-                self.write_reals("staging", plane, &values)
-            };
-            stage(PRESSURE, &|cell| start.pressure[cell].into())?;
-            for axis in 0..3 {
-                stage(VELOCITY + axis, &|cell| start.velocities[usize::from(start.motion[cell])][axis])?;
+/// Runs the model's start kernel over the pool, which holds these segments from slot 1 on.
+pub fn send_start(block: &Block, kernel: KernelName, segments: &[u32], start: &Start) -> Result<()> {
+    // The start counts as the collision before the first step.
+    let mut script = Script::new(block, 1);
+    script.context.bind(buffers::FILLS, block.buffer(buffers::FILLS));
+    script.over(Over::Count(staged_segments(block) * LANES), kernel)?;
+    for (chunk, segments) in segments.chunks(staged_segments(block)).enumerate() {
+        let stage = |plane, value: &dyn Fn(usize) -> f64| {
+            let mut values = vec![0.0; segments.len() * LANES];
+            for (lanes, &segment) in values.chunks_mut(LANES).zip(segments) {
+                let cells = block.grid.box_range(segment as usize);
+                lanes.iter_mut().zip(cells).for_each(|(lane, cell)| *lane = value(cell));
             }
-            let first_slot = 1 + chunk * self.staged_segments();
-            self.write_words("window", 0, &[first_slot, segments.len()].map(|slots| (slots * LANES) as u32))?;
-            self.engine.run(&script.passes)?;
+            block.write_reals(buffers::STAGING, plane, &values)
+        };
+        stage(PRESSURE, &|cell| start.pressure[cell].into())?;
+        for axis in 0..3 {
+            stage(VELOCITY + axis, &|cell| start.velocities[usize::from(start.motion[cell])][axis])?;
         }
-        Ok(())
+        let first_slot = 1 + chunk * staged_segments(block);
+        block.write_words(buffers::WINDOW, 0, &[first_slot, segments.len()].map(|slots| (slots * LANES) as u32))?;
+        block.engine.run(&script.passes)?;
     }
+    Ok(())
 }
 
 impl Sampler {
-    pub fn new(rig: &Rig, step: u64) -> Result<Self> {
+    pub fn new(block: &Block, step: u64) -> Result<Self> {
         let over = |segments: usize| {
-            let mut script = rig.script(step);
-            script.over(Over::Count(segments * LANES), "diagnostics/sample")?;
-            if matches!(&rig.problem.method, Method::FreeSurface(method) if method.bubbles) {
-                script.over(Over::Count(segments * LANES), "diagnostics/sample_gas")?;
+            let mut script = Script::new(block, step);
+            script.over(Over::Count(segments * LANES), kernels::diagnostics::SAMPLE)?;
+            if matches!(&block.problem.method, Method::FreeSurface(method) if method.bubbles) {
+                script.over(Over::Count(segments * LANES), kernels::diagnostics::SAMPLE_GAS)?;
             }
             Ok::<_, Error>((segments, script.passes))
         };
-        Ok(Self([over(rig.staged_segments().min(64))?, over(rig.staged_segments())?]))
+        Ok(Self([over(staged_segments(block).min(64))?, over(staged_segments(block))?]))
     }
 
-    pub fn fill(&self, rig: &Rig, cells: &CellBox) -> Result<Vec<f32>> {
-        self.read(rig, cells, 1, |planes, at| planes[FILL][at])
+    pub fn fill(&self, block: &Block, cells: &CellBox) -> Result<Vec<f32>> {
+        self.read(block, cells, 1, |planes, at| planes[FILL][at])
     }
 
-    pub fn sample(&self, rig: &Rig, cells: &CellBox) -> Result<Vec<Sample>> {
-        self.read(rig, cells, 6, |planes, at| Sample {
+    pub fn sample(&self, block: &Block, cells: &CellBox) -> Result<Vec<Sample>> {
+        self.read(block, cells, 6, |planes, at| Sample {
             fill: planes[FILL][at],
             pressure: planes[PRESSURE][at],
             velocity: [0, 1, 2].map(|axis| planes[VELOCITY + axis][at]),
@@ -82,15 +83,15 @@ impl Sampler {
     /// `value` makes a cell's result from the first `planes` planes and the cell's place in them.
     fn read<T>(
         &self,
-        rig: &Rig,
+        block: &Block,
         cells: &CellBox,
         planes: usize,
         value: impl Fn(&[Vec<f32>], usize) -> T,
     ) -> Result<Vec<T>> {
-        if cells.iter().zip(rig.grid.cells).any(|(range, count)| range.end > count) {
+        if cells.iter().zip(block.grid.cells).any(|(range, count)| range.end > count) {
             return Err(Error::Input(format!(
                 "the cells {cells:?} are not all within the grid of {:?}",
-                rig.grid.cells
+                block.grid.cells
             )));
         }
         let [xs, ys, zs] = cells;
@@ -102,10 +103,11 @@ impl Sampler {
             let count = (segments - first).min(*chunk);
             let fill_only = usize::from(planes == 1);
             let window = [first, count * LANES, columns.start, ys.start, zs.start, columns.len(), ys.len(), fill_only];
-            rig.write_words("window", 0, &window.map(|entry| entry as u32))?;
-            rig.engine.run(passes)?;
-            let staged = (0..planes).map(|plane| rig.read_singles("staging", plane, count * LANES));
-            let staged = staged.collect::<Result<Vec<_>>>()?;
+            block.write_words(buffers::WINDOW, 0, &window.map(|entry| entry as u32))?;
+            block.engine.run(passes)?;
+            let region = |plane| Region { buffer: block.buffer(buffers::STAGING), plane, elements: 0..count * LANES };
+            let staged = block.engine.read_all(&Vec::from_iter((0..planes).map(region)))?;
+            let staged: Vec<_> = staged.iter().map(|bytes| block.singles(bytes)).collect();
             for segment in 0..count {
                 let x = (columns.start + (first + segment) % columns.len()) * LANES;
                 let lanes = xs.start.saturating_sub(x)..LANES.min(xs.end - x);

@@ -2,34 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use super::pool::CHECK_EVERY;
-use super::rig::{Over, Rig, Script};
-use super::staging::Sampler;
-use super::state::SavedPlane;
-use super::{CellBox, Sample, Solver, Totals, state};
-use crate::Result;
-use crate::engine::Passes;
+use lbm_gpu_shaders::{buffers, kernels};
 
-/// Every so many steps, lists are made anew, stray mass is handed back and bubbles are labelled anew.
+use super::block::Block;
+use super::model::Model;
+use super::script::{Over, Script};
+use super::staging::Sampler;
+use super::{CellBox, Sample, Solver, Totals, diagnostics, pool, state};
+use crate::Result;
+use crate::engine::{KernelName, Passes};
+
+/// Every so many steps, lists are made anew, residual mass is handed back and bubbles are labelled anew.
 const UPKEEP_EVERY: u64 = 32;
 /// The most steps in one call of the engine.
-pub const LONGEST_BATCH: u64 = 256;
-
-pub trait Model: Send {
-    fn step(&self, script: &mut Script, with_upkeep: bool) -> Result<()>;
-
-    /// The buffers outside the pool that belong to the state, in this version of the checkpoint format.
-    fn saved(&self, version: u32) -> &'static [&'static str];
-
-    /// Computes what else a state needs. May use [`Over::All`].
-    fn derive(&self, script: &mut Script) -> Result<()>;
-
-    /// The pool's planes in a checkpoint of version 1.
-    fn planes_of_version_1(&self, rig: &Rig) -> Vec<SavedPlane>;
-
-    /// Brings a restored state of version 1 up to date, before [`Model::derive`]. May use [`Over::All`].
-    fn adopt_version_1(&self, rig: &mut Rig, step: u64) -> Result<()>;
-}
+const LONGEST_BATCH: u64 = 256;
 
 /// Kernels are made when first needed, for an even and for an odd step count.
 #[derive(Default)]
@@ -47,7 +33,7 @@ fn made<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&T>
 }
 
 pub struct Stepper {
-    rig: Rig,
+    block: Block,
     model: Box<dyn Model>,
     kernels: Kernels,
     step: u64,
@@ -55,8 +41,9 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(rig: Rig, model: Box<dyn Model>, inflow_rate: f64) -> Self {
-        Self { rig, model, kernels: Kernels::default(), step: 0, inflow_rate }
+    pub fn new(mut block: Block, model: Box<dyn Model>, inflow_rate: f64) -> Result<Self> {
+        block.allocate(buffers::GRAVITY_SCHEDULE, 3 * LONGEST_BATCH as usize)?;
+        Ok(Self { block, model, kernels: Kernels::default(), step: 0, inflow_rate })
     }
 
     fn parity(&self) -> usize {
@@ -64,7 +51,7 @@ impl Stepper {
     }
 
     fn gravity_varies(&self) -> bool {
-        !self.rig.problem.gravity.oscillations.is_empty()
+        !self.block.problem.gravity.oscillations.is_empty()
     }
 
     /// The passes of the next step, which it counts as done.
@@ -74,9 +61,9 @@ impl Stepper {
         let kind = self.parity() + usize::from(with_upkeep);
         self.step += 1;
         made(&mut self.kernels.steps[kind], || {
-            let mut script = self.rig.script(step);
+            let mut script = Script::new(&self.block, step);
             if gravity_varies {
-                script.over(Over::Count(1), "common/next_gravity")?;
+                script.over(Over::Count(1), kernels::common::NEXT_GRAVITY)?;
             }
             self.model.step(&mut script, with_upkeep)?;
             Ok(script.passes)
@@ -84,44 +71,45 @@ impl Stepper {
     }
 
     /// Hands `run` the steps in batches that the pool and the gravity's schedule last for.
-    fn in_batches(&mut self, steps: u64, mut run: impl FnMut(&Rig, &Passes) -> Result<()>) -> Result<()> {
+    fn in_batches(&mut self, steps: u64, mut run: impl FnMut(&Block, &Passes) -> Result<()>) -> Result<()> {
         let end = self.step + steps;
         let mut passes = Passes::default();
         while self.step < end {
-            let batch = (end - self.step).min(if self.rig.pool_may_run_out() { CHECK_EVERY } else { LONGEST_BATCH });
+            let batch =
+                (end - self.step).min(if pool::may_run_out(&self.block) { pool::CHECK_EVERY } else { LONGEST_BATCH });
             if self.gravity_varies() {
-                self.rig.set_gravity(self.step, batch)?;
+                self.block.set_gravity(self.step, batch)?;
             }
             for _ in 0..batch {
                 passes.append(self.next_step()?);
             }
-            run(&self.rig, &passes)?;
+            run(&self.block, &passes)?;
             passes.clear();
-            if self.rig.pool_may_run_out()
-                && let Some(slots) = self.rig.slots_wanted()?
+            if pool::may_run_out(&self.block)
+                && let Some(slots) = pool::slots_wanted(&self.block)?
             {
                 self.kernels = Kernels::default();
-                self.rig.grow_pool(slots)?;
+                pool::grow(&mut self.block, slots)?;
             }
         }
-        self.rig.engine.wait()
+        Ok(self.block.engine.wait()?)
     }
 
-    fn sampler(&mut self) -> Result<(&Sampler, &Rig)> {
+    fn sampler(&mut self) -> Result<(&Sampler, &Block)> {
         let parity = self.parity();
-        Ok((made(&mut self.kernels.samplers[parity], || Sampler::new(&self.rig, self.step))?, &self.rig))
+        Ok((made(&mut self.kernels.samplers[parity], || Sampler::new(&self.block, self.step))?, &self.block))
     }
 }
 
 impl Solver for Stepper {
     fn advance(&mut self, steps: u64) -> Result<()> {
-        self.in_batches(steps, |rig, passes| rig.engine.run(passes))
+        self.in_batches(steps, |block, passes| Ok(block.engine.run(passes)?))
     }
 
-    fn profile(&mut self, steps: u64) -> Result<Vec<(String, f64)>> {
+    fn profile(&mut self, steps: u64) -> Result<Vec<(KernelName, f64)>> {
         let mut seconds = BTreeMap::new();
-        self.in_batches(steps, |rig, passes| {
-            for (kernel, time) in rig.engine.run_timed(passes)? {
+        self.in_batches(steps, |block, passes| {
+            for (kernel, time) in block.engine.run_timed(passes)? {
                 *seconds.entry(kernel).or_insert(0.0) += time;
             }
             Ok(())
@@ -135,26 +123,30 @@ impl Solver for Stepper {
 
     fn totals(&mut self) -> Result<Totals> {
         let parity = self.parity();
-        let passes = made(&mut self.kernels.totals[parity], || self.rig.summing(self.step, "diagnostics/totals"))?;
-        self.rig.totals(passes, self.inflow_rate * self.step as f64)
+        let passes = made(&mut self.kernels.totals[parity], || {
+            diagnostics::summing(&self.block, self.step, kernels::diagnostics::TOTALS)
+        })?;
+        diagnostics::totals(&self.block, passes, self.inflow_rate * self.step as f64)
     }
 
     fn fill(&mut self, cells: &CellBox) -> Result<Vec<f32>> {
-        self.sampler().and_then(|(sampler, rig)| sampler.fill(rig, cells))
+        self.sampler().and_then(|(sampler, block)| sampler.fill(block, cells))
     }
 
     fn sample(&mut self, cells: &CellBox) -> Result<Vec<Sample>> {
-        self.sampler().and_then(|(sampler, rig)| sampler.sample(rig, cells))
+        self.sampler().and_then(|(sampler, block)| sampler.sample(block, cells))
     }
 
     fn force_on(&mut self, wall: u8) -> Result<[f64; 3]> {
         let parity = self.parity();
-        let passes = made(&mut self.kernels.force[parity], || self.rig.summing(self.step, "diagnostics/force"))?;
-        self.rig.force_on(passes, wall)
+        let passes = made(&mut self.kernels.force[parity], || {
+            diagnostics::summing(&self.block, self.step, kernels::diagnostics::FORCE)
+        })?;
+        diagnostics::force_on(&self.block, passes, wall)
     }
 
     fn save(&mut self, section: &mut dyn FnMut(&str, &[u8]) -> Result<()>) -> Result<()> {
-        state::save(&self.rig, self.model.as_ref(), self.step, section)
+        state::save(&self.block, self.model.as_ref(), self.step, section)
     }
 
     fn restore(&mut self, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
@@ -163,7 +155,7 @@ impl Solver for Stepper {
 
     fn restore_version(&mut self, version: u32, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
         self.kernels = Kernels::default();
-        self.step = state::restore(&mut self.rig, self.model.as_ref(), version, section)?;
+        self.step = state::restore(&mut self.block, self.model.as_ref(), version, section)?;
         Ok(())
     }
 }

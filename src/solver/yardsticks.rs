@@ -2,9 +2,11 @@
 
 use std::time::Instant;
 
+use lbm_gpu_shaders::{buffers, kernels, scalars};
+
+use super::block::Block;
 use super::grid::Grid;
-use super::pool::Store;
-use super::rig::{Over, Rig};
+use super::script::{Over, Script};
 use crate::Result;
 use crate::engine::{Context, Element, Extent, Passes, SharedEngine};
 use crate::scenario::{Curvature, Precision};
@@ -27,7 +29,7 @@ pub fn bandwidth(engine: &SharedEngine) -> Result<f64> {
     const PLANES: usize = 8;
     let len = 32_000_000.min(engine.info().memory_bytes / 64).min(engine.info().max_plane_bytes / 4) as usize;
     let values = engine.buffer("values", Element::F32, PLANES, len)?;
-    let kernel = engine.kernel("yardsticks/update", Context::default().bind("values", &values))?;
+    let kernel = engine.kernel(kernels::yardsticks::UPDATE, Context::default().bind(buffers::VALUES, &values))?;
     let mut passes = Passes::default();
     for _ in 0..2 {
         passes.over(&Extent::Fixed(len as u32), &kernel);
@@ -39,15 +41,19 @@ pub fn bandwidth(engine: &SharedEngine) -> Result<f64> {
 pub fn bare_kernel_rate(engine: &SharedEngine) -> Result<f64> {
     let problem = periodic_box([208, 160, 150]);
     let cells = Grid::of(&problem).len();
-    let mut rig = Rig::new(engine, &problem)?;
-    rig.context.constant("higher_moments_kept", 1.0 - 1.0 / (0.5 + 3.0 * problem.viscosity)).constant("bulk_rate", 0.0);
-    for store in Store::lattice(["f_rest", "f_tail", "f_head"], Element::F32, 19) {
-        rig.allocate(store.name, store.element, store.planes, cells)?;
+    let mut block = Block::new(engine, &problem)?;
+    block
+        .context
+        .set(scalars::HIGHER_MOMENTS_KEPT, 1.0 - 1.0 / (0.5 + 3.0 * problem.viscosity))
+        .set(scalars::BULK_RATE, 0.0);
+    block.alternating.push([buffers::F_TAIL, buffers::F_HEAD]);
+    for name in [buffers::F_REST, buffers::F_TAIL, buffers::F_HEAD] {
+        block.allocate(name, cells)?;
     }
     let mut passes = Passes::default();
     for step in 0..2 {
-        let mut script = rig.script(step);
-        script.over(Over::Cells, "yardsticks/bare")?;
+        let mut script = Script::new(&block, step);
+        script.over(Over::Cells, kernels::yardsticks::BARE)?;
         passes.append(&script.passes);
     }
     Ok((passes.len() * cells) as f64 / best_seconds(engine, &passes)?)

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::cases::{FAMILIES, Family};
-use super::{Entry, Record, Store, Verdict};
+use super::cases::FAMILIES;
+use super::{Entry, Family, Record, Store, Verdict};
 use crate::Result;
 use crate::export::atomic;
 use crate::run::folder;
@@ -81,7 +81,7 @@ fn table(store: &Store, runs: &[&(Entry, Record)]) -> String {
     let number = |value: f64| if value.is_nan() { "none".into() } else { significant(value, 4) };
     let mut rows = Vec::new();
     for (entry, record) in runs {
-        let age = if record.code == Record::CODE { "" } else { "(other code)" };
+        let age = if record.code == Record::code() { "" } else { "(other code)" };
         let name = format!("{entry} {}", format!("{} {age}", record.variant).trim_start());
         let mut once = Some((name, text::duration(record.summary.stepping_seconds)));
         for figure in store.figures(entry, record) {

@@ -1,17 +1,27 @@
 //! What is kept of each run, so that verdicts and tables can be made at any later time.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::curve::Curve;
-use super::{Entry, Figure, Tolerance, Variant, misses};
-use crate::Result;
-use crate::export::atomic;
-use crate::run::{Status, Summary};
-use crate::scenario::{Numerics, Precision};
+use crate::run::Summary;
+use crate::scenario::Precision;
+
+/// What the command line has changed in a run. Results of different variants are kept apart.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Variant {
+    pub precision: Precision,
+    pub set: Vec<String>,
+}
+
+impl fmt::Display for Variant {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let precision = (self.precision != Precision::default()).then(|| self.precision.to_string());
+        formatter.write_str(&precision.into_iter().chain(self.set.iter().cloned()).collect::<Vec<_>>().join(" "))
+    }
+}
 
 /// Each column of the series over time, and whatever else the case looks at, by name.
 pub type Curves = BTreeMap<String, Vec<[f64; 2]>>;
@@ -24,7 +34,7 @@ pub struct Record {
     pub variant: Variant,
     /// Of the scenario with all its defaults, to tell whether the case has changed since.
     pub scenario_checksum: u32,
-    /// [`Record::CODE`] of the program that made it; empty in the records of the first release.
+    /// [`Record::code`] of the program that made it; empty in the records of the first release.
     #[serde(default)]
     pub code: String,
     pub summary: Summary,
@@ -33,95 +43,14 @@ pub struct Record {
 
 impl Record {
     pub const VERSION: u32 = 1;
+
     /// A hash of the sources of this program.
-    pub const CODE: &str = env!("LBM_GPU_CODE");
+    pub fn code() -> String {
+        [env!("LBM_GPU_CODE"), lbm_gpu_shaders::HASH].concat()
+    }
 
     /// Empty if there is none of this name.
     pub fn curve(&self, name: &str) -> &Curve {
         self.curves.get(name).map_or(&[], Vec::as_slice)
     }
-
-    /// The case's own figures, then the drift of mass. A run that diverged has one figure, which fails.
-    pub fn figures(&self, entry: &Entry, baseline: Option<&Self>) -> Vec<Figure> {
-        if self.summary.status != Status::Finished {
-            let remark = self.summary.error.iter().flat_map(|error| error.lines().take(1)).collect();
-            return vec![Figure { remark, ..Figure::new("reaches its end", f64::NAN) }];
-        }
-        let baseline = baseline.filter(|baseline| baseline.summary.status == Status::Finished);
-        let drift = Figure::new("mass drift", self.summary.liquid_mass_drift.abs());
-        let is_conservative = entry.numerics == Numerics::Improved && self.variant.precision != Precision::F16;
-        let mut figures = entry.case.figures(entry, self, baseline);
-        figures.push(Figure { tolerance: Some(Tolerance::AtMost(1e-6)), ..drift }.judged_if(is_conservative));
-        for figure in figures.iter_mut().filter(|_| self.variant.set.is_empty()) {
-            figure.known_miss = misses::recorded(entry, &figure.quantity);
-        }
-        figures
-    }
-}
-
-/// A folder of validation results. Each run has files of its own, so several programs may fill it at once.
-pub struct Store {
-    folder: PathBuf,
-}
-
-impl Store {
-    pub fn new(folder: &Path) -> Self {
-        Self { folder: folder.into() }
-    }
-
-    pub fn folder(&self) -> &Path {
-        &self.folder
-    }
-
-    /// The output folder of a run.
-    pub fn run_folder(&self, entry: &Entry, variant: &Variant) -> PathBuf {
-        self.folder.join("runs").join(key(&entry.to_string(), variant))
-    }
-
-    pub fn get(&self, entry: &Entry, variant: &Variant) -> Option<Record> {
-        Some(self.path(&entry.to_string(), variant)).filter(|path| path.exists()).and_then(|path| read(&path))
-    }
-
-    pub fn put(&self, record: &Record) -> Result<()> {
-        let path = self.path(&record.address, &record.variant);
-        atomic::write_with(&path, |file| Ok(serde_json::to_writer(file, record)?))
-    }
-
-    /// The figures of a record, with its baseline from this store.
-    pub fn figures(&self, entry: &Entry, record: &Record) -> Vec<Figure> {
-        record.figures(entry, entry.baseline().and_then(|baseline| self.get(&baseline, &record.variant)).as_ref())
-    }
-
-    /// Every record, in the order of the tables.
-    pub fn all(&self) -> Vec<(Entry, Record)> {
-        let paths = fs::read_dir(self.folder.join("results")).into_iter().flatten().flatten().map(|file| file.path());
-        let records =
-            paths.filter(|path| path.extension().is_some_and(|end| end == "json")).filter_map(|path| read(&path));
-        let mut all: Vec<_> = records.filter_map(|record| Some((Entry::parse(&record.address)?, record))).collect();
-        all.sort_by_cached_key(|(entry, record)| (entry.order(), record.variant.to_string()));
-        all
-    }
-
-    fn path(&self, address: &str, variant: &Variant) -> PathBuf {
-        self.folder.join("results").join(key(address, variant) + ".json")
-    }
-}
-
-fn key(address: &str, variant: &Variant) -> String {
-    let key = format!("{}.{}", address.replace('/', "."), variant.precision);
-    if variant.set.is_empty() {
-        key
-    } else {
-        format!("{key}.{:08x}", crc32fast::hash(variant.set.join("\n").as_bytes()))
-    }
-}
-
-/// A result that cannot be read counts as not run.
-fn read(path: &Path) -> Option<Record> {
-    let parse = || -> std::io::Result<Record> {
-        let record: Record = serde_json::from_slice(&fs::read(path)?)?;
-        let other_version = || std::io::Error::other(format!("it has format version {}", record.version));
-        if record.version == Record::VERSION { Ok(record) } else { Err(other_version()) }
-    };
-    parse().inspect_err(|cause| log::warn!("ignoring {}: {cause}", path.display())).ok()
 }

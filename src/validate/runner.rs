@@ -41,7 +41,7 @@ impl Task {
     /// The stored record, if it comes from this code and this scenario.
     pub fn stored(&self, store: &Store) -> Option<Record> {
         let record = store.get(&self.entry, &self.variant);
-        record.filter(|record| record.scenario_checksum == self.checksum() && record.code == Record::CODE)
+        record.filter(|record| record.scenario_checksum == self.checksum() && record.code == Record::code())
     }
 
     /// Runs the case, from its checkpoint unless it is to start `afresh`. `None` if another program is running it.
@@ -53,7 +53,7 @@ impl Task {
         let checkpoint = out.join(folder::CHECKPOINT);
         let prepare =
             |earlier| Run::prepare(&self.loaded, engine, &RunOptions { out: out.clone(), earlier, last_step: None });
-        let is_of_this_code = std::fs::read_to_string(out.join(CODE_FILE)).is_ok_and(|code| code == Record::CODE);
+        let is_of_this_code = std::fs::read_to_string(out.join(CODE_FILE)).is_ok_and(|code| code == Record::code());
         let can_resume = !afresh && is_of_this_code && Checkpoint::open(&checkpoint).is_ok();
         let mut run = match can_resume.then(|| prepare(Earlier::Resume)) {
             Some(Err(Error::Input(cause))) => {
@@ -63,7 +63,7 @@ impl Task {
             Some(resumed) => resumed?,
             None => prepare(Earlier::Replace)?,
         };
-        atomic::write(&out.join(CODE_FILE), Record::CODE)?;
+        atomic::write(&out.join(CODE_FILE), Record::code())?;
         if run.simulation.step() > 0 {
             log::info!("resuming from step {}", run.simulation.step());
         }
@@ -84,7 +84,7 @@ impl Task {
             version: Record::VERSION,
             address,
             variant,
-            code: Record::CODE.into(),
+            code: Record::code(),
             scenario_checksum: self.checksum(),
             summary,
             curves,

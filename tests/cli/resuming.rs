@@ -1,12 +1,9 @@
 //! Runs that stop, by choice or by force, and go on.
 
-use std::fs::{self, File};
+use std::fs;
 use std::time::Duration;
 
-use lbm_gpu::export::folder::Series;
-use lbm_gpu::run::checkpoint::Checkpoint;
-use lbm_gpu::run::checkpoint::container::Reader;
-
+use super::checkpoint::sections;
 use super::{Desk, assert_mentions, json};
 
 const CHECKPOINT: &str = "o/checkpoint/state.bin";
@@ -15,16 +12,12 @@ const ENDLESS: &str = "--set end_time=1e4 --set output.frames_every=0 --set outp
 
 /// The solver's sections of a checkpoint, every checksum verified.
 fn state(desk: &Desk, out: &str) -> Vec<(String, Vec<u8>)> {
-    let mut reader = Reader::new(File::open(desk.path(out).join("checkpoint/state.bin")).unwrap()).unwrap();
-    let sections = std::iter::from_fn(|| {
-        let name = reader.next_name()?.to_owned();
-        Some((name.clone(), reader.section(&name, 1 << 30).unwrap()))
-    });
-    sections.skip(2).collect()
+    sections(&desk.path(out).join("checkpoint/state.bin")).split_off(2)
 }
 
 fn saved_step(desk: &Desk) -> Option<u64> {
-    desk.path(CHECKPOINT).exists().then(|| Checkpoint::open(&desk.path(CHECKPOINT)).unwrap().step())
+    let header = desk.path(CHECKPOINT).exists().then(|| sections(&desk.path(CHECKPOINT)).swap_remove(0).1)?;
+    json(str::from_utf8(&header).unwrap())["step"].as_u64()
 }
 
 #[test]
@@ -65,9 +58,9 @@ fn a_checkpoint_moves_between_the_engines() {
     desk.run(&format!("{flags} --out o --device cpu --steps 91"));
     desk.run(&format!("{flags} --out o --device gpu --steps 120 --resume"));
     desk.run(&format!("{flags} --out o --device cpu --resume"));
-    let [whole, moved] = ["whole", "o"].map(|out| Series::read(&desk.path(out).join("series.csv")).unwrap());
+    let [whole, moved] = ["whole", "o"].map(|out| desk.last_row(out));
     for column in ["liquid_mass", "level", "gas_y", "floor_pressure"] {
-        let [first, second] = [&whole, &moved].map(|series| series.over_time(column).unwrap().pop().unwrap()[1]);
+        let [first, second] = [&whole, &moved].map(|series| series[column]);
         assert!((first / second - 1.0).abs() < 1e-3, "{column} is {first} and {second}");
     }
 }
@@ -157,9 +150,8 @@ fn assert_continues(flags: &str, stored: &[u8], tolerance: f64) {
     desk.run(&format!("{flags} --out o --steps 77"));
     fs::write(desk.path(CHECKPOINT), stored).unwrap();
     desk.run(&format!("{flags} --out o --resume"));
-    let [whole, resumed] = ["whole", "o"].map(|out| Series::read(&desk.path(out).join("series.csv")).unwrap());
-    let ends = whole.rows.last().unwrap().iter().zip(resumed.rows.last().unwrap());
-    for (column, (expected, value)) in whole.columns.iter().zip(ends) {
+    let [whole, resumed] = ["whole", "o"].map(|out| desk.last_row(out));
+    for ((column, expected), value) in whole.iter().zip(resumed.values()) {
         // The gas's mean velocity is a small difference of large ones.
         let allowed = tolerance * if column.contains("_u") { 0.1 } else { expected.abs() } + 1e-6;
         assert!((value - expected).abs() <= allowed, "{flags}: {column} is {value}, not {expected}");

@@ -30,8 +30,8 @@ fn the_chosen_time_step_allows_for_friction() {
     let desk = Desk::new();
     fs::write(desk.path("gap.json"), GAP).unwrap();
     assert_eq!(doubts(&desk, "gap.json"), [""; 0]);
-    let series = Series::read(&desk.path("o/series.csv")).unwrap();
-    let [first, second] = ["a_ux", "b_ux"].map(|probe| series.over_time(probe).unwrap().last().unwrap()[1]);
+    let series = desk.last_row("o");
+    let [first, second] = ["a_ux", "b_ux"].map(|probe| series[probe]);
     assert!((second / first - 1.0).abs() < 0.02, "{first} and {second}");
 }
 

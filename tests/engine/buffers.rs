@@ -1,6 +1,6 @@
 //! What both engines promise about buffers, passes and misuse.
 
-use lbm_gpu::Error;
+use lbm_gpu_engine::Error;
 
 use super::*;
 
@@ -17,8 +17,8 @@ impl Adding {
         engine.write_as(&values, 4, 0, &vec![1.0f32; len]).unwrap();
         let [counters, list] = [2, len].map(|len| engine.buffer("words", Element::U32, 1, len).unwrap());
         let mut context = Context::default();
-        context.variant("ELEMENT", "f32").constant("scale", 2);
-        context.bind("values", &values).bind("counters", &counters).bind("list", &list);
+        context.choose(variants::ELEMENT_F32).set(scalars::SCALE, 2.0);
+        context.bind(names::VALUES, &values).bind(names::COUNTERS, &counters).bind(names::LIST, &list);
         Self { values, counters, context }
     }
 }
@@ -27,7 +27,7 @@ impl Adding {
 fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
     for engine in [gpu(), native()] {
         let Adding { values, counters, context } = Adding::new(&engine, 99);
-        let kernel = engine.kernel("testing/planes", &context).unwrap();
+        let kernel = engine.kernel(PLANES, &context).unwrap();
         let counted = |limit| Extent::Counted { counter: counters.clone(), index: 1, per_entry: 2, limit };
         let mut passes = Passes::default();
         for extent in [counted(99), Extent::Fixed(30), counted(99), counted(2)] {
@@ -44,7 +44,7 @@ fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
 fn a_pass_too_long_for_one_axis_of_a_dispatch_reaches_each_id_once() {
     let (engine, len) = (gpu(), 65_536 * 128 + 131);
     let Adding { values, context, .. } = Adding::new(&engine, len + 1);
-    let kernel = engine.kernel("testing/planes", &context).unwrap();
+    let kernel = engine.kernel(PLANES, &context).unwrap();
     let counter = filled(&engine, Element::U32, &[len as u32]);
     let mut passes = Passes::default();
     for extent in [Extent::Fixed(len as u32), Extent::Counted { counter, index: 0, per_entry: 1, limit: u32::MAX }] {
@@ -67,7 +67,7 @@ fn a_grown_buffer_keeps_its_content_and_the_old_one_is_refused() {
         expected.iter_mut().for_each(|plane| plane.resize(150_000, 0));
         assert!(planes::<u16>(&engine, &new) == expected);
         assert!(engine.read(&old, 0, 0..1).unwrap_err().to_string().contains("replaced"));
-        assert_eq!((engine.bytes_in_use(), engine.peak_bytes()), (900_000, 900_000));
+        assert_eq!(engine.bytes_in_use(), 900_000);
         drop(new);
         assert_eq!(engine.bytes_in_use(), 0);
     }
@@ -76,20 +76,22 @@ fn a_grown_buffer_keeps_its_content_and_the_old_one_is_refused() {
 #[test]
 fn misuse_gives_an_error_and_leaves_the_engine_working() {
     #[track_caller]
-    fn refused<T>(outcome: lbm_gpu::Result<T>, cause: &str) {
+    fn refused<T>(outcome: engine::Result<T>, cause: &str) {
         let error = outcome.err().expect("an error").to_string();
         assert!(error.contains(cause), "{error}");
     }
 
     for (engine, other) in [(gpu(), native()), (native(), native())] {
         let Adding { values, counters, context } = Adding::new(&engine, 40);
-        let kernel = |context: &Context| engine.kernel("testing/planes", context);
-        refused(engine.kernel("testing/nothing", &context), "no shader");
+        let kernel = |context: &Context| engine.kernel(PLANES, context);
+        refused(engine.kernel(KernelName { path: "nothing", stage: None }, &context), "no shader");
         refused(kernel(&Context::default()), "needs the variant ELEMENT");
-        refused(kernel(Context::default().variant("ELEMENT", "f32")), "needs the buffer");
-        refused(kernel(context.clone().bind("values", &counters)), "5 planes");
-        refused(kernel(context.clone().constant("every", -1)), "cannot take -1");
-        refused(other.kernel("testing/planes", &context), "another engine");
+        let mut unbound = context.clone();
+        unbound.unbind(names::VALUES);
+        refused(kernel(&unbound), "needs the buffer");
+        refused(kernel(context.clone().bind(names::VALUES, &counters)), "5 planes");
+        refused(kernel(context.clone().set(scalars::EVERY, 1 << 32)), "cannot take 4294967296");
+        refused(other.kernel(PLANES, &context), "another engine");
         refused(engine.read(&values, 5, 0..1), "no elements");
         refused(engine.write(&values, 0, 39, &[0; 8]), "no elements");
         refused(engine.write(&values, 0, 0, &[0; 3]), "do not fill");
@@ -102,19 +104,24 @@ fn misuse_gives_an_error_and_leaves_the_engine_working() {
             .over(&Extent::Counted { counter: counters, index: 2, per_entry: 1, limit: 1 }, &kernel(&context).unwrap());
         refused(engine.run(&passes), "no 32-bit counter");
         refused(other.run(&passes), "another engine");
-        run(&engine, "testing/planes", &context, 40);
+        run(&engine, PLANES, &context, 40);
         assert_eq!(planes::<f32>(&engine, &values)[3], [2.0; 40]);
     }
-    refused(engine::open(&DeviceChoice::Name("abacus".into()), &EngineOptions::default()), "native engine");
-    refused(engine::open(&DeviceChoice::Cpu, &EngineOptions { threads: Some(0), ..Default::default() }), "threads");
+    refused(engine::open(&LIBRARY, &DeviceChoice::Name("abacus".into()), &EngineOptions::default()), "native engine");
+    refused(
+        engine::open(&LIBRARY, &DeviceChoice::Cpu, &EngineOptions { threads: Some(0), ..Default::default() }),
+        "threads",
+    );
 }
 
 #[test]
 fn f64_is_refused_exactly_where_the_adapter_lacks_it() {
     for engine in [gpu(), native()] {
         let mut context = Adding::new(&engine, 8).context;
-        context.variant("ELEMENT", "f64").bind("values", &engine.buffer("values", Element::F64, 5, 8).unwrap());
-        let is_refused = matches!(engine.kernel("testing/planes", &context), Err(Error::Device(_)));
+        context
+            .choose(variants::ELEMENT_F64)
+            .bind(names::VALUES, &engine.buffer("values", Element::F64, 5, 8).unwrap());
+        let is_refused = matches!(engine.kernel(PLANES, &context), Err(Error::Device(_)));
         assert_eq!(is_refused, !engine.info().has_f64);
     }
 }
@@ -122,7 +129,8 @@ fn f64_is_refused_exactly_where_the_adapter_lacks_it() {
 #[test]
 fn a_lost_device_gives_errors() {
     let (adapter, info) = engine::gpu::adapters().remove(0);
-    let gpu = std::sync::Arc::new(engine::gpu::Gpu::open(&adapter, info, &EngineOptions::default()).unwrap());
+    let gpu =
+        std::sync::Arc::new(engine::gpu::Gpu::open(LIBRARY.files, &adapter, info, &EngineOptions::default()).unwrap());
     let engine: SharedEngine = gpu.clone();
     let values = Adding::new(&engine, 8).values;
     gpu.device().destroy();
@@ -131,13 +139,14 @@ fn a_lost_device_gives_errors() {
 
 #[test]
 fn two_threads_can_use_one_engine_at_once() {
-    let crowded = engine::open(&DeviceChoice::Cpu, &EngineOptions { threads: Some(4), ..Default::default() }).unwrap();
+    let crowded =
+        engine::open(&LIBRARY, &DeviceChoice::Cpu, &EngineOptions { threads: Some(4), ..Default::default() }).unwrap();
     for (engine, rounds) in [(gpu(), 20), (crowded, 300)] {
         let add = |len: usize| {
             let Adding { values, counters, context } = Adding::new(&engine, len);
             for round in 1..=rounds {
                 engine.write_as(&counters, 0, 1, &[0u32]).unwrap();
-                run(&engine, "testing/planes", &context, len);
+                run(&engine, PLANES, &context, len);
                 let sums: Vec<f32> = engine.read_as(&values, 3, 0..len).unwrap();
                 assert!(sums.iter().all(|&sum| sum == 2.0 * round as f32));
             }
@@ -148,8 +157,8 @@ fn two_threads_can_use_one_engine_at_once() {
 
 #[test]
 fn the_automatic_choice_is_never_a_software_adapter() {
-    let engine = engine::open(&DeviceChoice::Auto, &EngineOptions::default()).unwrap();
-    let has_hardware = engine::list().iter().any(|device| device.kind == engine::DeviceKind::Hardware);
+    let engine = engine::open(&LIBRARY, &DeviceChoice::Auto, &EngineOptions::default()).unwrap();
+    let has_hardware = engine::list(&LIBRARY).iter().any(|device| device.kind == engine::DeviceKind::Hardware);
     assert_eq!(
         engine.info().kind,
         if has_hardware { engine::DeviceKind::Hardware } else { engine::DeviceKind::Native }

@@ -3,13 +3,16 @@
 use super::*;
 
 /// Runs a kernel that maps `input` to the planes of `output`.
-fn output(engine: &SharedEngine, path: &str, input: &[u32], count: usize, rounds: u32) -> Vec<Vec<u32>> {
+fn output(engine: &SharedEngine, path: KernelName, input: &[u32], count: usize, rounds: u32) -> Vec<Vec<u32>> {
     let (input, output) =
         (filled(engine, Element::U32, input), engine.buffer("output", Element::U32, 32, count).unwrap());
     run(
         engine,
         path,
-        Context::default().bind("input", &input).bind("output", &output).constant("rounds", rounds),
+        Context::default()
+            .bind(names::INPUT, &input)
+            .bind(names::OUTPUT, &output)
+            .set(scalars::ROUNDS, rounds as usize),
         count,
     );
     planes(engine, &output)
@@ -27,9 +30,7 @@ fn assert_same<T: PartialEq + std::fmt::Debug>(engine: &SharedEngine, found: &[V
 #[test]
 fn control_flow_and_integers_match_the_driver() {
     let (gpu, natives) = (gpu(), natives());
-    for (path, seed) in
-        ["testing/control", "testing/integers"].into_iter().flat_map(|path| (0..4).map(move |seed| (path, seed)))
-    {
+    for (path, seed) in [CONTROL, INTEGERS].into_iter().flat_map(|path| (0..4).map(move |seed| (path, seed))) {
         let mut random = Random(seed);
         let (count, rounds) = (1000 + random.below(3000), 3 * seed as u32);
         let input = random.words(2 * count);
@@ -44,14 +45,14 @@ fn float_functions_match_the_driver_and_have_the_same_bits_on_every_instruction_
     const TOLERANCE: f32 = 1e-3;
     let mut random = Random(5);
     let input: Vec<_> = (0..1001).map(|_| (random.word() as f32 / 2f32.powi(31) - 1.0).to_bits()).collect();
-    let [expected, found] = [gpu(), native()].map(|engine| output(&engine, "testing/floats", &input, 1000, 0));
+    let [expected, found] = [gpu(), native()].map(|engine| output(&engine, FLOATS, &input, 1000, 0));
     for (plane, (found, expected)) in found.iter().zip(&expected).enumerate() {
         for (&found, &expected) in found.iter().zip(expected) {
             let (found, expected) = (f32::from_bits(found), f32::from_bits(expected));
             assert!((found - expected).abs() < TOLERANCE, "function {plane}: {found} is not {expected}");
         }
     }
-    natives().iter().for_each(|native| assert_same(native, &output(native, "testing/floats", &input, 1000, 0), &found));
+    natives().iter().for_each(|native| assert_same(native, &output(native, FLOATS, &input, 1000, 0), &found));
 }
 
 const LEN: usize = 640;
@@ -93,14 +94,16 @@ impl Copying {
         }
         let mut context = Context::default();
         context
-            .variant("ELEMENT", element.name())
-            .constant("shift", self.shift)
-            .bind("source", &source)
-            .bind("copies", &copies);
-        for (name, values) in [("indices", &self.indices), ("chosen", &self.chosen), ("pages", &self.pages)] {
+            .choose(engine::Variant { axis: "ELEMENT", value: element.name() })
+            .set(scalars::SHIFT, self.shift as usize)
+            .bind(names::SOURCE, &source)
+            .bind(names::COPIES, &copies);
+        for (name, values) in
+            [(names::INDICES, &self.indices), (names::CHOSEN, &self.chosen), (names::PAGES, &self.pages)]
+        {
             context.bind(name, &filled(engine, Element::U32, values));
         }
-        run(engine, "testing/memory", &context, invocations);
+        run(engine, MEMORY, &context, invocations);
         [planes(engine, &copies), planes(engine, &source)].concat()
     }
 }
@@ -121,7 +124,7 @@ fn split_bindings_and_emulated_halves_change_nothing() {
     let copying = Copying::in_range(3);
     for (element, hide_f16) in [(Element::F32, false), (Element::F16, false), (Element::F16, true)] {
         let options = EngineOptions { max_binding_bytes: Some(8192), hide_f16, ..Default::default() };
-        let split = engine::open(&DeviceChoice::Gpu, &options).unwrap();
+        let split = engine::open(&LIBRARY, &DeviceChoice::Gpu, &options).unwrap();
         assert_same(&split, &copying.run(&split, element, LEN), &copying.run(&native(), element, LEN));
     }
 }
@@ -146,6 +149,18 @@ fn indices_out_of_range_leave_other_buffers_alone() {
 }
 
 #[test]
+fn the_test_mode_names_an_index_out_of_range() {
+    let options = EngineOptions { trap_indices: true, ..Default::default() };
+    let engine = engine::open(&LIBRARY, &DeviceChoice::Cpu, &options).unwrap();
+    let mut copying = Copying { shift: 0, ..Copying::in_range(1) };
+    copying.run(&engine, Element::F32, LEN);
+    (copying.chosen[5], copying.indices[5]) = (1, LEN as u32);
+    let error = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| copying.run(&engine, Element::F32, LEN)));
+    let error = error.unwrap_err().downcast::<String>().unwrap();
+    assert!(error.contains("has 640 elements, but testing/memory used the index 640"), "{error}");
+}
+
+#[test]
 fn atomics_give_the_hosts_totals_and_hand_out_each_ticket_once() {
     let input = Random(9).words(5003);
     let (ids, taken): (Vec<usize>, Vec<u32>) = input.iter().enumerate().filter(|(_, x)| *x % 4 != 0).unzip();
@@ -157,8 +172,8 @@ fn atomics_give_the_hosts_totals_and_hand_out_each_ticket_once() {
         let [totals, extremes, found] = [(1, 16), (1, 2), (2, input.len())]
             .map(|(planes, len)| engine.buffer("words", Element::U32, planes, len).unwrap());
         let mut context = Context::default();
-        context.bind("input", &filled(&engine, Element::U32, &input)).bind("totals", &totals);
-        run(&engine, "testing/atomics", context.bind("extremes", &extremes).bind("found", &found), input.len());
+        context.bind(names::INPUT, &filled(&engine, Element::U32, &input)).bind(names::TOTALS, &totals);
+        run(&engine, ATOMICS, context.bind(names::EXTREMES, &extremes).bind(names::FOUND, &found), input.len());
         let (totals, found) = (planes::<u32>(&engine, &totals).concat(), planes::<u32>(&engine, &found));
         assert_eq!(totals[2..], expected);
         let signed = || taken.iter().map(|&x| x as i32);

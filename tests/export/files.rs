@@ -4,10 +4,10 @@ use std::fs;
 use std::io::{self, BufReader, Write};
 use std::path::Path;
 
+use crate::export::plot::{Mark, Plot};
+use crate::export::{animation, atomic, vtk};
+use crate::fields::Fields;
 use image::{AnimationDecoder, Rgb, RgbImage, codecs::gif::GifDecoder};
-use lbm_gpu::export::plot::{Mark, Plot};
-use lbm_gpu::export::{animation, atomic, vtk};
-use lbm_gpu::fields::Fields;
 use proptest::prelude::*;
 
 use super::samples::{centres, liquid, with_solid};

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::f64::consts::PI;
 
-use lbm_gpu::export::{mesh::Mesh, outline::iso_lines};
+use crate::export::{mesh::Mesh, outline::iso_lines};
 use proptest::prelude::*;
 
 use super::samples::{distance, liquid, with_solid};

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use crate::export::pages::{write_comparison, write_report};
+use crate::setup::Plan;
 use image::{Rgb, RgbImage};
-use lbm_gpu::export::pages::{write_comparison, write_report};
-use lbm_gpu::setup::Plan;
 use serde_json::{Value, json};
 
 use super::samples::plan;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use lbm_gpu::fields::Fields;
-use lbm_gpu::scenario::{self, Overrides};
-use lbm_gpu::setup::{self, Plan};
+use crate::fields::Fields;
+use crate::scenario::{self, Overrides};
+use crate::setup::{self, Plan};
 use serde_json::Value;
 
 pub type Point = [f64; 3];

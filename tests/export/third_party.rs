@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use lbm_gpu::export::{mesh::Mesh, vtk};
+use crate::export::{mesh::Mesh, vtk};
 
 use super::samples::{centres, distance, liquid, with_solid};
 

@@ -1,6 +1,6 @@
-use lbm_gpu::measure::{crater, extent, fields, probe, surface_height};
-use lbm_gpu::setup::{Face, UnitSystem, Units};
-use lbm_gpu::solver::Sample;
+use crate::measure::{crater, extent, fields, probe, surface_height};
+use crate::setup::{Face, UnitSystem, Units};
+use crate::solver::Sample;
 
 use super::{Scene, assert_near, ball};
 

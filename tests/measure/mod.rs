@@ -3,10 +3,10 @@
 mod mirrors;
 mod shapes;
 
-use lbm_gpu::measure::{Domain, Flow};
-use lbm_gpu::setup::Face;
-use lbm_gpu::solver::{CellBox, Sample, Solver, Totals};
-use lbm_gpu::{Error, Result};
+use crate::measure::{Domain, Flow};
+use crate::setup::Face;
+use crate::solver::{CellBox, Sample, Solver, Totals};
+use crate::{Error, Result};
 
 const WALLS: [Face; 2] = [Face::Wall(1); 2];
 
@@ -50,7 +50,7 @@ impl Solver for Frozen {
         frozen()
     }
 
-    fn profile(&mut self, _: u64) -> Result<Vec<(String, f64)>> {
+    fn profile(&mut self, _: u64) -> Result<Vec<(crate::engine::KernelName, f64)>> {
         frozen()
     }
 

@@ -1,6 +1,6 @@
-use lbm_gpu::measure::{Crater, crater, extent, outline, probe, profile, surface_height};
-use lbm_gpu::setup::{Face, UnitSystem, Units};
-use lbm_gpu::solver::Sample;
+use crate::measure::{crater, extent, outline, probe, profile, surface_height};
+use crate::setup::{Face, UnitSystem, Units};
+use crate::solver::Sample;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -77,7 +77,7 @@ fn height_ignores_a_drop_above_and_a_bubble_below() {
 #[test]
 fn a_trapped_bubble_is_no_crater() {
     let mut scene = Scene::of_surface([20, 30, 1], None, |at| (15.0 - at[1]).min(-ball(at, [10.0, 6.0, 0.5], 3.0)));
-    assert_eq!(crater(&mut scene.flow(), 15.0, None).unwrap(), Crater::default());
+    assert_eq!(crater(&mut scene.flow(), 15.0, None).unwrap(), Default::default());
 }
 
 #[test]

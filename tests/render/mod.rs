@@ -3,16 +3,16 @@
 mod perspective;
 mod section;
 
+use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::render::{Renderer, device_bytes};
+use crate::scenario::{Color, View, ViewKind};
+use crate::setup::Plan;
 use image::{Rgb, RgbImage};
-use lbm_gpu::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
-use lbm_gpu::render::{Renderer, device_bytes};
-use lbm_gpu::scenario::{Color, View, ViewKind};
-use lbm_gpu::setup::Plan;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::export::samples::{distance, liquid, plan, with_solid};
-use crate::export::seeded;
+use crate::tests::export::samples::{distance, liquid, plan, with_solid};
+use crate::tests::export::seeded;
 
 fn open(choice: &DeviceChoice) -> SharedEngine {
     engine::open(choice, &EngineOptions::default()).unwrap()

@@ -1,14 +1,14 @@
 //! The shaded view.
 
+use crate::fields::Fields;
+use crate::scenario::{View, ViewKind};
 use image::{Rgb, RgbImage};
-use lbm_gpu::fields::Fields;
-use lbm_gpu::scenario::{View, ViewKind};
 use proptest::prelude::*;
 use serde_json::json;
 
 use super::{bounds, changed, cube, difference, renderer, view};
-use crate::export::samples::{Point, distance, liquid, with_solid};
-use crate::export::seeded;
+use crate::tests::export::samples::{Point, distance, liquid, with_solid};
+use crate::tests::export::seeded;
 
 fn in_cube(depth: impl Fn(Point) -> f64) -> Fields {
     liquid([40; 3], 0.025, depth)

@@ -1,12 +1,12 @@
 //! The coloured cut.
 
+use crate::fields::Fields;
+use crate::scenario::{Plane, View, ViewKind};
 use image::{Rgb, RgbImage};
-use lbm_gpu::fields::Fields;
-use lbm_gpu::scenario::{Plane, View, ViewKind};
 use serde_json::json;
 
 use super::{bounds, changed, cube, difference, renderer, view};
-use crate::export::samples::{centres, distance, liquid};
+use crate::tests::export::samples::{centres, distance, liquid};
 
 /// The two ends and the middle of viridis.
 const SLOW: Rgb<u8> = Rgb([68, 1, 84]);

@@ -1,4 +1,4 @@
-use lbm_gpu::run::checkpoint::container::{Reader, Unreadable, Writer};
+use crate::run::checkpoint::container::{Reader, Unreadable, Writer};
 
 const FIXTURE: &[u8] = include_bytes!("fixtures/container_v1.bin");
 

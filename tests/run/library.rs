@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use lbm_gpu::{Error, Options, Simulation};
+use crate::{Error, Options, Simulation};
 
 const FALLING_DROP: &str = r#"{
   "physics": { "liquid": "water", "surface_tension": 0.0728, "gravity": 9.81 },

@@ -1,5 +1,5 @@
-use lbm_gpu::run::Times;
-use lbm_gpu::scenario::Interval;
+use crate::run::Times;
+use crate::scenario::Interval;
 
 fn steps(times: &Times, end: u64) -> Vec<u64> {
     (0..=end).filter(|&step| times.is_due(step, step == end)).collect()

@@ -1,9 +1,9 @@
 //! The validation's table and its judgement, on records that are made up for the purpose.
 
-use lbm_gpu::run::Status;
-use lbm_gpu::setup;
-use lbm_gpu::validate::reference::{BUBBLES, IMPACTS, WAVES};
-use lbm_gpu::validate::{Entry, Figure, Record, Store, Task, Tier, Variant, Verdict, page, select};
+use crate::run::Status;
+use crate::setup;
+use crate::validate::reference::{BUBBLES, IMPACTS, WAVES};
+use crate::validate::{Entry, Figure, Record, Store, Task, Tier, Variant, Verdict, page, select};
 
 fn fixture() -> Record {
     serde_json::from_str(include_str!("fixtures/record_v1.json")).unwrap()
@@ -154,7 +154,7 @@ fn a_known_miss_fails_only_when_it_gets_worse() {
 fn results_of_other_code_do_not_count_as_stored() {
     let folder = tempfile::tempdir().unwrap();
     let store = Store::new(folder.path());
-    let engine = lbm_gpu::engine::open(&lbm_gpu::engine::DeviceChoice::Cpu, &Default::default()).unwrap();
+    let engine = crate::engine::open(&crate::engine::DeviceChoice::Cpu, &Default::default()).unwrap();
     let entry = Entry::parse("gravity_wave/free-surface/improved/50").unwrap();
     let task = Task::new(entry, &Variant::default(), engine.info(), None).unwrap();
     let record = task.run(&store, &engine, false).unwrap().unwrap();

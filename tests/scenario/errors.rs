@@ -1,6 +1,6 @@
 //! Bad input is refused with its place and its cause.
 
-use lbm_gpu::scenario::{MAX_FILE_BYTES, load};
+use crate::scenario::{MAX_FILE_BYTES, load};
 
 use super::{SAMPLE, assert_refused, edited, read};
 

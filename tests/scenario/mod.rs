@@ -5,8 +5,8 @@ mod overrides;
 mod properties;
 mod spellings;
 
-use lbm_gpu::scenario::{Loaded, Overrides, parse};
-use lbm_gpu::{Error, Result};
+use crate::scenario::{Loaded, Overrides, parse};
+use crate::{Error, Result};
 
 const SAMPLE: &str = include_str!("fixtures/version_1.json");
 

@@ -1,6 +1,6 @@
 //! Values from the command line.
 
-use lbm_gpu::scenario::{Model, Overrides, load, parse};
+use crate::scenario::{Model, Overrides, load, parse};
 
 use super::{SAMPLE, assert_refused, read};
 

@@ -1,7 +1,7 @@
 //! No input makes the reader or the planner panic, and what they accept is sound.
 
-use lbm_gpu::scenario::built_in;
-use lbm_gpu::setup::plan;
+use crate::scenario::built_in;
+use crate::setup::plan;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use serde_json::Value;
@@ -50,7 +50,7 @@ proptest! {
             let report = plan.report().to_string();
             prop_assert!(!report.contains("NaN") && !report.contains(" inf "), "{set:?}\n{report}");
             prop_assert!(plan.problem.viscosity > 0.0 && plan.steps > 0, "{set:?}");
-            let resolved = read(plan.scenario.to_json(), &[]).and_then(|loaded| lbm_gpu::setup::plan(&loaded));
+            let resolved = read(plan.scenario.to_json(), &[]).and_then(|loaded| crate::setup::plan(&loaded));
             prop_assert_eq!(resolved.map(|again| again.problem).map_err(|e| e.to_string()), Ok(plan.problem.clone()));
             let is_small = plan.problem.cells.iter().product::<usize>() < 20_000;
             if let Some(Ok(start)) = is_small.then(|| plan.start()) {

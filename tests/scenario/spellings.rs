@@ -1,6 +1,6 @@
 //! Files as people save them mean what the clean file means.
 
-use lbm_gpu::scenario::{Fill, Interval, Measure, Model, Scenario, SurfaceFormat};
+use crate::scenario::{Fill, Interval, Measure, Model, Scenario, SurfaceFormat};
 
 use super::{SAMPLE, edited, read};
 
@@ -44,7 +44,7 @@ fn legacy_code_page_is_read_with_a_warning() {
     for (bytes, description) in [(&b"\x90\x85\x95\x5c"[..], "水表"), (b"D\xc3\xbcse \xb0", "Düse °")] {
         let loaded = read([before.as_bytes(), bytes, after.as_bytes()].concat(), &[]).unwrap();
         assert_eq!(loaded.scenario.description, description);
-        assert!(lbm_gpu::setup::plan(&loaded).unwrap().warnings[0].contains("save it as UTF-8"));
+        assert!(crate::setup::plan(&loaded).unwrap().warnings[0].contains("save it as UTF-8"));
     }
     assert!(!read(SAMPLE, &[]).unwrap().is_legacy_text);
 }

@@ -1,6 +1,6 @@
 //! The report and its warnings.
 
-use lbm_gpu::scenario::built_in::ALL;
+use crate::scenario::built_in::ALL;
 use serde_json::{Value, json};
 
 use super::{ball, block, built_in, try_plan};

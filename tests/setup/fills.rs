@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
-use lbm_gpu::setup::Start;
+use crate::setup::Start;
 use proptest::prelude::*;
 use serde_json::json;
 

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use lbm_gpu::Result;
-use lbm_gpu::setup::Plan;
+use crate::Result;
+use crate::setup::Plan;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 

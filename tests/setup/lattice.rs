@@ -1,7 +1,7 @@
 //! Units, time steps and switches.
 
-use lbm_gpu::scenario::{Curvature, built_in::ALL, load, parse};
-use lbm_gpu::setup::{Face, Method, plan, tuning};
+use crate::scenario::{Curvature, built_in::ALL, load, parse};
+use crate::setup::{Face, Method, plan, tuning};
 use proptest::prelude::*;
 use serde_json::json;
 

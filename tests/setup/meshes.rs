@@ -2,10 +2,11 @@
 
 use std::fmt::Write;
 
-use lbm_gpu::Result;
-use lbm_gpu::scenario::{load, parse};
-use lbm_gpu::setup::geometry::stl::{self, MAX_TRIANGLES, Triangle};
-use lbm_gpu::setup::{Plan, plan};
+use crate::Result;
+use crate::scenario::{load, parse};
+use crate::setup::geometry::Triangle;
+use crate::setup::geometry::stl::{self, MAX_TRIANGLES};
+use crate::setup::{Plan, plan};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use serde_json::{Value, json};
@@ -141,7 +142,7 @@ fn path_is_relative_to_the_scenario_and_resolved_for_any_folder() {
 
 #[test]
 fn built_in_gear_has_the_volume_of_its_mesh() {
-    let gear = stl::read(lbm_gpu::scenario::built_in::mesh("built-in:spur_gear.stl").unwrap()).unwrap();
+    let gear = stl::read(crate::scenario::built_in::mesh("built-in:spur_gear.stl").unwrap()).unwrap();
     let six_volumes = gear.triangles.iter().map(|[a, b, c]| {
         (0..3).map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])).sum::<f32>()
     });

@@ -8,12 +8,12 @@ mod meshes;
 mod pressure;
 mod solids;
 
-use lbm_gpu::Result;
-use lbm_gpu::scenario::{Overrides, load, parse};
-use lbm_gpu::setup::{Plan, Start, plan};
+use crate::Result;
+use crate::scenario::{Overrides, load, parse};
+use crate::setup::{Plan, Start, plan};
 use serde_json::{Value, json};
 
-use crate::scenario::{assert_refused, seeded};
+use crate::tests::scenario::{assert_refused, seeded};
 
 fn overrides(set: &[&str]) -> Overrides {
     Overrides { set: set.iter().map(ToString::to_string).collect(), ..Default::default() }

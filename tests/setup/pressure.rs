@@ -1,6 +1,6 @@
 //! The hydrostatic start.
 
-use lbm_gpu::setup::Start;
+use crate::setup::Start;
 use serde_json::json;
 
 use super::{GRAVITY, ball, block, paint};

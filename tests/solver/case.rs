@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use lbm_gpu::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
-use lbm_gpu::scenario::{self, Overrides};
-use lbm_gpu::setup::{self, Problem, Start};
-use lbm_gpu::solver::{self, CellBox, Sample, Solver, Totals};
+use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::scenario::{self, Overrides};
+use crate::setup::{self, Problem, Start};
+use crate::solver::{self, CellBox, Sample, Solver, Totals};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 

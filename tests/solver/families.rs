@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use lbm_gpu::run::Energy;
-use lbm_gpu::solver::Sample;
+use crate::run::watch::Energy;
+use crate::solver::Sample;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 

@@ -1,9 +1,10 @@
 //! Results must not depend on the engine, the order of invocations, the layout of memory or the cut of a run.
 
-use lbm_gpu::engine::{self, DeviceChoice, EngineOptions, Order};
+use lbm_gpu_engine::Order;
 
 use super::case::*;
 use super::state::State;
+use crate::engine::{self, DeviceChoice, EngineOptions};
 
 /// Both models with both numerics.
 fn splashes() -> Vec<Case> {
@@ -37,7 +38,7 @@ fn two_runs_on_an_adapter_agree_bit_for_bit_even_with_split_bindings() {
 fn assert_agree(case: &Case, a: &mut Run, b: &mut Run) {
     let (a_totals, b_totals) = (a.advance(200), b.advance(200));
     let (fill, velocity) = largest_differences(&a.all(), &b.all());
-    let is_sharp = matches!(case.lattice().0.method, lbm_gpu::setup::Method::FreeSurface(_));
+    let is_sharp = matches!(case.lattice().0.method, crate::setup::Method::FreeSurface(_));
     println!("fill {fill:e}, velocity {velocity:e}");
     assert_below(fill, if is_sharp { 0.2 } else { 1e-4 });
     assert_below(velocity, if is_sharp { 5e-3 } else { 1e-5 });

@@ -187,7 +187,7 @@ fn main(id: u32) {
     let is_steep = abs(n) > vec3r(select(0.45, real(0.25), contact.solids != 0u));
     var fitness = select(vec3r(), abs(n) * (1.0 - zero_unless(contact.wetting, 0.9) * abs(contact.normal)), is_steep);
     var found = NONE;
-    for (var attempt = 0u; attempt < 2u && !exists(found) && (flags & RANK) != ORPHAN; attempt++) {
+    for (var attempt = 0u; attempt < 2u && !exists(found) && (flags & INTERFACE_CLASS) != SPRAY; attempt++) {
         let best = max(fitness.x, max(fitness.y, fitness.z));
         @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
             if !exists(found) && fitness[axis] == best && best > 0.0 {

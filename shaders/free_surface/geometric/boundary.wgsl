@@ -30,14 +30,14 @@ fn convected(c: vec3i, u: vec3r) -> real {
 fn main(id: u32) {
     let site = listed_site(id);
     let flags = flags_of(site.cell);
-    if (flags & (WET | FULL | SHALLOW | RANK)) != (WET | ORDINARY) {
+    if (flags & (WET | FULL | SHALLOW | INTERFACE_CLASS)) != (WET | ORDINARY) {
         return;
     }
     let here = pooled(site);
     let tails = tails_of(here);
     let fill = fills[site.cell];
     let velocity = layer_vector(VELOCITY, here.own);
-    let own_excess = layer_get(SURFACE_EXCESS, here.own);
+    let own_compression = layer_get(SURFACE_COMPRESSION, here.own);
     @unroll for (var i = 1u; i < $LINKS; i++) {
         let c = f_velocity(i);
         let other = flags_at(site, c);
@@ -45,14 +45,14 @@ fn main(id: u32) {
             let there = neighbour_address(here, c);
             let is_outlet = has(other, OUTLET);
             let depth = select(depth_along(here, c, there, fill, fill_at(site, c)), 0.5, is_outlet);
-            let excess = zero_unless(!is_outlet, mix(own_excess, layer_get(SURFACE_EXCESS, there), depth));
+            let compression = zero_unless(!is_outlet, mix(own_compression, layer_get(SURFACE_COMPRESSION, there), depth));
             // The convected part is extrapolated, or a drop in flight would shake itself apart. Extrapolating the
             // velocity before it is squared would let single cells run away. The cell behind one that has just joined
             // the layer may not have stored its velocity.
             let behind = flags_at(site, -c);
             let has_slope = collides(behind) && !has(flags, OPENED) && !is_outlet;
             let slope = zero_unless(has_slope, convected(c, velocity) - convected(c, velocity_at(here, -c)));
-            let at_surface = f_weight(i) * (excess + (1.0 + excess) * (convected(c, velocity) + depth * slope));
+            let at_surface = f_weight(i) * (compression + (1.0 + compression) * (convected(c, velocity) + depth * slope));
             let back = opposite(i);
             let inside = 0.5 * (f_theirs(f_link(tails, back), back) + f_mine(f_link(tails, back), back));
             let beyond = zero_unless(!is_open(behind), (0.5 - depth) / (0.5 + depth) * (at_surface - inside));

@@ -9,7 +9,7 @@
 #import bubbles/table
 
 // An outlet counts as shallow.
-fn rank_in_block(site: Site) -> u32 {
+fn class_in_block(site: Site) -> u32 {
     var has_deep = false;
     var has_shallow = false;
     @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
@@ -18,7 +18,7 @@ fn rank_in_block(site: Site) -> u32 {
         has_deep = has_deep || deep;
         has_shallow = has_shallow || (!deep && !has(other, SOLID));
     }
-    return select(select(ORPHAN, ENCLOSED, has_deep), ORDINARY, has_deep && has_shallow);
+    return select(select(SPRAY, ENCLOSED, has_deep), ORDINARY, has_deep && has_shallow);
 }
 
 // A cell that was liquid joins the body of gas of a shallow neighbour.
@@ -41,22 +41,22 @@ fn main(id: u32) {
     }
     let fill = fills[site.cell];
 #if STAGE == all
-    let rank = rank_in_block(site);
+    let own_class = class_in_block(site);
 #else
-    var rank = select(flags & RANK, ENCLOSED, has(flags, FULL));
+    var own_class = select(flags & INTERFACE_CLASS, ENCLOSED, has(flags, FULL));
     if has(flags, STIRRED) {
-        rank = rank_in_block(site);
+        own_class = class_in_block(site);
     }
 #endif
-    var kind = WET | rank | select(SHALLOW, 0u, is_deep(fill));
-    if rank == ENCLOSED && fill == 1.0 {
+    var kind = WET | own_class | select(SHALLOW, 0u, is_deep(fill));
+    if own_class == ENCLOSED && fill == 1.0 {
         kind = WET | FULL;
-    } else if rank == ORPHAN && fill == 0.0 && !has(flags, NEAR_INLET) {
+    } else if own_class == SPRAY && fill == 0.0 && !has(flags, NEAR_INLET) {
         kind = 0u;
     } else if !is_interface(flags) {
         kind |= select(FRESH, OPENED, has(flags, FULL));
     }
-    let next = (flags & ~(WET | FULL | SHALLOW | RANK | MARKS)) | kind;
+    let next = (flags & ~(WET | FULL | SHALLOW | INTERFACE_CLASS | MARKS)) | kind;
     if next != flags {
         set_flags(site.cell, next);
     }
@@ -64,7 +64,7 @@ fn main(id: u32) {
         inherit_label(site);
     }
 #if STAGE == band
-    if has(kind, SHALLOW) && rank == ORPHAN {
+    if has(kind, SHALLOW) && own_class == SPRAY {
         let address = pooled(site).own;
         set_layer_vector(VELOCITY, address, layer_vector(SPRAY_VELOCITY, address));
     }

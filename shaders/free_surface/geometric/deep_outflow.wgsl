@@ -63,15 +63,15 @@ fn main(id: u32) {
         unbooked += zero_unless(is_open(flags_at(site, f_velocity(i))), lost[i]);
     }
     let m = f_moments(incoming);
-    let volume = 1.0 / (1.0 + m.zeroth);
+    let inverse_density = 1.0 / (1.0 + m.zeroth);
     let velocity = layer_vector(VELOCITY, here.own);
-    let gain = (m.first + 0.5 * gravity()) * volume - velocity;
+    let gain = (m.first + 0.5 * gravity()) * inverse_density - velocity;
     let momentum = (1.0 + m.zeroth) * (velocity + 0.5 * gain);
     var flux: ByFace;
     @unroll for (var face = 1u; face < $FACES; face++) {
         let c = DIRECTION[face];
         let other = flags_at(site, c);
-        let ahead = face_flux(here, flags, lost, face, momentum) * volume + LEAD * dot(vec3r(c), gain);
+        let ahead = face_flux(here, flags, lost, face, momentum) * inverse_density + LEAD * dot(vec3r(c), gain);
         flux[face] = zero_unless(!has(other, SOLID) && !crosses_mirror(site, c), ahead);
         unbooked -= zero_unless(is_open(other), flux[face]);
     }

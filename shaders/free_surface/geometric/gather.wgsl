@@ -70,7 +70,7 @@ fn main(id: u32) {
         change += closed;
     }
     let fill = before + change;
-    let least = select(TRACE, THINNEST_SPRAY, (flags & RANK) == ORPHAN);
+    let least = select(TRACE, THINNEST_SPRAY, (flags & INTERFACE_CLASS) == SPRAY);
     let is_empty = fill < select(0.0, least, fill <= before);
     let is_full = fill > select(1.0, 1.0 - TRACE, fill >= before);
     let after = select(select(fill, 1.0, is_full), 0.0, is_empty);

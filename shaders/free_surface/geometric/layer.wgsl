@@ -1,8 +1,8 @@
 // The interface layer of the geometric scheme.
 //
 // A cell is deep if it is more than half full, so that its centre lies in the liquid. Only deep cells collide. The
-// interface cells are those that are partly full or have both deep and shallow cells in their block. Their rank is
-// ORDINARY at the surface, ORPHAN in spray with no deep cell near, and ENCLOSED in a void with no shallow cell near.
+// interface cells are those that are partly full or have both deep and shallow cells in their block. Their class is
+// ORDINARY at the surface, SPRAY in spray with no deep cell near, and ENCLOSED in a void with no shallow cell near.
 
 #import common/gravity
 #import free_surface/surface
@@ -19,13 +19,13 @@ const TRACE: real = 1e-6;
 // step. Once no more arrives, it is taken away and handed back over the whole surface.
 const THINNEST_SPRAY: real = 0.01;
 
-// src/solver/free_surface/geometric.rs saves the planes up to the velocity.
+// Checkpoints hold the planes up to the velocity.
 #if DIMENSIONS == 2
 #planes layer $REAL 11
 #else
 #planes layer $REAL 15
 #endif
-// The mass that the cell owes to the ledger's STRAY.
+// The mass that the cell owes to the mass budget's RESIDUAL.
 const UNBOOKED = 0u;
 // A deep cell's own, that of the deep cells beside a shallow one, or that of spray in flight.
 const VELOCITY = 1u;
@@ -33,10 +33,10 @@ const VELOCITY = 1u;
 const NORMAL = VELOCITY + $DIMENSIONS;
 const OFFSET = NORMAL + $DIMENSIONS;
 // rho - 1 of the liquid at the surface.
-const SURFACE_EXCESS = OFFSET + 1u;
+const SURFACE_COMPRESSION = OFFSET + 1u;
 // One plane to a face, in the order of DIRECTION: what the outflow there adds to the neighbour's fill level. Where a
 // shallow neighbour flows into a deep cell, the deep one holds the flux instead, as a negative number.
-const GIFTS = SURFACE_EXCESS + 1u;
+const GIFTS = SURFACE_COMPRESSION + 1u;
 // Once the plane has moved the liquid, its storage holds what the cell's own outflow adds to its fill level, and the
 // velocity that the cell will have if it is spray.
 const OWN_CHANGE = OFFSET;
@@ -72,8 +72,8 @@ fn collides(flags: u32) -> bool {
     return (flags & (WET | SHALLOW)) == WET;
 }
 
-fn keep_state(address: u32, excess: real, velocity_ahead: vec3r) {
-    set_layer_vector(VELOCITY, address, velocity_ahead - gravity() * (0.5 / (1.0 + excess)));
+fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {
+    set_layer_vector(VELOCITY, address, velocity_ahead - gravity() * (0.5 / (1.0 + compression)));
 }
 
 // Whether a link from a deep cell to this one crosses the surface.

@@ -33,7 +33,7 @@ fn column_normal(block: Block, n: vec3r) -> vec3r {
 // The sum of a neighbour's curvature and its weight, which grows with how much of the surface the cell holds.
 fn weighted_curvature(here: Pooled, block: Block, entry: u32) -> vec2<real> {
     let found = curvature_at(neighbour_address(here, DIRECTION[entry]));
-    let counts = (flags_at(here.site, DIRECTION[entry]) & (WET | RANK)) == (WET | ORDINARY) && exists(found);
+    let counts = (flags_at(here.site, DIRECTION[entry]) & (WET | INTERFACE_CLASS)) == (WET | ORDINARY) && exists(found);
     return select(vec2<real>(), (block[entry] * (1.0 - block[entry]) + TRACE) * vec2<real>(found, 1.0), counts);
 }
 
@@ -75,7 +75,7 @@ fn main(id: u32) {
         return;
     }
     let here = pooled(site);
-    var excess = gas_excess(site.cell);
+    var compression = gas_compression(site.cell);
     if has(flags, ORDINARY) {
         var block = block_of_fills(site);
         var is_walled = false;
@@ -91,11 +91,11 @@ fn main(id: u32) {
         set_layer_vector(NORMAL, here.own, n);
         layer_set(OFFSET, here.own, offset_for(n, block[0]));
         if surface_tension != 0.0 {
-            excess += laplace_excess(acting_curvature(here, flags, block, n));
+            compression += laplace_compression(acting_curvature(here, flags, block, n));
         }
         if has(flags, SHALLOW) {
             set_layer_vector(VELOCITY, here.own, velocity_of_deep_cells(here));
         }
     }
-    layer_set(SURFACE_EXCESS, here.own, excess);
+    layer_set(SURFACE_COMPRESSION, here.own, compression);
 }

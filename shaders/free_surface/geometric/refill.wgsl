@@ -28,23 +28,23 @@ fn refill(here: Pooled, flags: u32) {
     }
     let share = 1.0 / max(donors, 1.0);
     velocity = select(layer_vector(VELOCITY, here.own), share * velocity, donors > 0.0);
-    let excess = layer_get(SURFACE_EXCESS, here.own);
+    let compression = layer_get(SURFACE_COMPRESSION, here.own);
     // A collision leaves the momentum half a force ahead of the velocity.
-    let momentum = (1.0 + excess) * velocity + 0.5 * gravity();
-    let second = plus(scaled(1.0 / (1.0 + excess), square(momentum)), share, stress);
-    f_send(tails_of(here), f_populations(Moments(excess, momentum, second)));
+    let momentum = (1.0 + compression) * velocity + 0.5 * gravity();
+    let second = plus(scaled(1.0 / (1.0 + compression), square(momentum)), share, stress);
+    f_send(tails_of(here), f_populations(Moments(compression, momentum, second)));
     f_reflect(here, flags);
     set_layer_vector(VELOCITY, here.own, velocity);
-    owe(here.own, -excess);
+    owe(here.own, -compression);
 }
 
 fn retire(here: Pooled) {
     let tails = tails_of(here);
-    var excess: real = 0.0;
+    var compression: real = 0.0;
     @unroll for (var i = 0u; i < $LINKS; i++) {
-        excess += f_mine(f_link(tails, i), i);
+        compression += f_mine(f_link(tails, i), i);
     }
-    owe(here.own, excess);
+    owe(here.own, compression);
 }
 
 fn main(id: u32) {

@@ -1,9 +1,9 @@
-// Adds the neighbours' excess mass, stores the new fill levels and ranks, and refills fresh cells. Over the front.
+// Adds the neighbours' excess mass, stores the new fill levels and classes, and refills fresh cells. Over the front.
 
 #define FLAGS shared
 #import common/listed
 #import free_surface/populations
-#import free_surface/linkwise/rank
+#import free_surface/linkwise/interface_class
 #import bubbles/table
 
 fn collected_fill(here: Pooled, flags: u32) -> real {
@@ -18,7 +18,7 @@ fn collected_fill(here: Pooled, flags: u32) -> real {
         }
         fill += mass / (1.0 + surface_get(DENSITY, here.own));
     }
-    set_flags(here.site.cell, (flags & ~RANK) | rank_of(near));
+    set_flags(here.site.cell, (flags & ~INTERFACE_CLASS) | class_of(near));
     return fill;
 }
 

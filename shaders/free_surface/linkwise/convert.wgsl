@@ -5,7 +5,7 @@
 
 #define FLAGS shared
 #import common/listed
-#import free_surface/linkwise/rank
+#import free_surface/linkwise/interface_class
 
 fn main(id: u32) {
     let site = listed_site(id);

@@ -2,11 +2,11 @@
 // (Koerner et al. 2005). Over the front, before the collision.
 
 #define FLAGS shared
-#import common/ledger
+#import common/mass_budget
 #import common/listed
 #import common/gravity
 #import free_surface/populations
-#import free_surface/linkwise/rank
+#import free_surface/linkwise/interface_class
 #import free_surface/linkwise/ripples
 #import bubbles/table
 
@@ -17,16 +17,16 @@ const OVERSHOOT: real = 0.01;
 // Spray with no liquid cell cannot move on, so gravity would speed it up without end. It dissolves at this speed.
 const FASTEST_SPRAY: real = 0.25;
 
-// Anti-bounce-back: the population that gas would have sent, had it the density 1 + excess.
-fn from_gas(i: u32, outgoing: real, excess: real, u: vec3r) -> real {
+// Anti-bounce-back: the population that gas would have sent, had it the density 1 + compression.
+fn from_gas(i: u32, outgoing: real, compression: real, u: vec3r) -> real {
     let along = dot(vec3r(f_velocity(i)), u);
-    return 2.0 * f_weight(i) * (excess + (1.0 + excess) * (4.5 * along * along - 1.5 * dot(u, u))) - outgoing;
+    return 2.0 * f_weight(i) * (compression + (1.0 + compression) * (4.5 * along * along - 1.5 * dot(u, u))) - outgoing;
 }
 
 // The mass that crosses a link between two interface cells with this mean fill level.
-fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, rank: u32, other_rank: u32) -> real {
-    let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), rank > other_rank);
-    return select(fill * one_way, fill * (incoming - outgoing), rank == other_rank);
+fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, own_class: u32, other_class: u32) -> real {
+    let one_way = select(-(outgoing + f_weight(i)), incoming + f_weight(i), own_class > other_class);
+    return select(fill * one_way, fill * (incoming - outgoing), own_class == other_class);
 }
 
 fn wish(flags: u32, near: Surroundings, fill: real, u: vec3r) -> u32 {
@@ -50,7 +50,7 @@ fn main(id: u32) {
     let flags = flags_of(site.cell);
     if !is_interface(flags) {
         if has(flags, MARKS) {
-            set_flags(site.cell, flags & ~(MARKS | RANK));
+            set_flags(site.cell, flags & ~(MARKS | INTERFACE_CLASS));
         }
         return;
     }
@@ -67,14 +67,14 @@ fn main(id: u32) {
     let before = f_moments(sent);
     // The collision has left the momentum half a force ahead. The published code adds another half.
     let u = (before.first + 0.5 * gravity()) * (1.0 / (1.0 + before.zeroth));
-    var gas = gas_excess(site.cell);
+    var gas = gas_compression(site.cell);
     var mass_change: real = 0.0;
     if surface_tension != 0.0 {
         var ripples = Ripples(curvature_at(here.own), 0.0);
         if levels_ripples {
             ripples = ripples_at(here, others, around);
         }
-        gas += laplace_excess(ripples.smooth_curvature);
+        gas += laplace_compression(ripples.smooth_curvature);
         mass_change = ripples.levelling;
     }
 
@@ -84,11 +84,11 @@ fn main(id: u32) {
     @unroll for (var i = 1u; i < $LINKS; i++) {
         let other = others[i];
         let open = !has(other, WET | SOLID);
-        let excess = zero_unless(!has(other, OUTLET), gas);
-        let incoming = select(f_mine(f_link(tails, i), i), from_gas(i, sent[i], excess, u), open);
+        let compression = zero_unless(!has(other, OUTLET), gas);
+        let incoming = select(f_mine(f_link(tails, i), i), from_gas(i, sent[i], compression, u), open);
         arrived[i] = incoming;
         let gain = incoming - sent[i];
-        let shared_gain = shared_flux(i, incoming, sent[i], 0.5 * (fill + around[i]), flags & RANK, other & RANK);
+        let shared_gain = shared_flux(i, incoming, sent[i], 0.5 * (fill + around[i]), flags & INTERFACE_CLASS, other & INTERFACE_CLASS);
         density_change += gain;
         // A wall gives back what it gets, and an inlet more.
         mass_change += select(zero_unless(!open, gain), shared_gain, is_interface(other));
@@ -103,7 +103,7 @@ fn main(id: u32) {
     var next = fill + (mass_change - fill * density_change) / density;
     if has(flags, NEAR_OUTLET) {
         let leaving = quantized(max(max(-from_outlet, 0.0) * clamp(fill, 0.0, 1.0), (next - 1.0) * density));
-        ledger_add(OUTFLOW, leaving);
+        mass_budget_add(OUTFLOW, leaving);
         next -= real(leaving) / (QUANTA * density);
     }
     surface_set(NEXT_FILL, here.own, next);

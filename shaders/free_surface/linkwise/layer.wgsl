@@ -4,7 +4,7 @@
 #import free_surface/surface
 #import free_surface/vectors
 
-// src/solver/free_surface/linkwise.rs saves the first.
+// Checkpoints hold the first.
 #planes surface $REAL 2
 // rho - 1.
 const DENSITY = 0u;
@@ -15,8 +15,8 @@ fn collides(flags: u32) -> bool {
     return has(flags, WET);
 }
 
-fn keep_state(address: u32, excess: real, velocity_ahead: vec3r) {
-    surface_set(DENSITY, address, excess);
+fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {
+    surface_set(DENSITY, address, compression);
     set_vector(address, velocity_ahead);
 }
 

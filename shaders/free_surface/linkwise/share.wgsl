@@ -1,13 +1,13 @@
 // Divides the excess mass of converted cells, and gives new interface cells their state. Over the band.
 
-#import common/ledger
+#import common/mass_budget
 #import common/listed
 #import free_surface/linkwise/layer
 #import bubbles/table
 
 override conserve_mass: bool;
 
-fn divide_excess(here: Pooled, flags: u32) {
+fn divide_excess_mass(here: Pooled, flags: u32) {
     var takers: real = 0.0;
     for (var i = 1u; i < $BLOCK; i++) {
         takers += zero_unless(is_interface(neighbour_flags(here.site, i)), 1.0);
@@ -16,13 +16,13 @@ fn divide_excess(here: Pooled, flags: u32) {
     let mass = surplus * (1.0 + surface_get(DENSITY, here.own));
     surface_set(NEXT_FILL, here.own, mass / max(takers, 1.0));
     if takers == 0.0 && conserve_mass {
-        ledger_add(STRAY, quantized(mass));
+        mass_budget_add(RESIDUAL, quantized(mass));
     }
 }
 
 // A fresh cell takes the mean state of its wet neighbours. An opened one takes its bubble from the cell that left.
 fn inherit(here: Pooled, flags: u32) {
-    var excess: real = 0.0;
+    var compression: real = 0.0;
     var velocity = vec3r();
     var donors: real = 0.0;
     var label = ATMOSPHERE;
@@ -32,7 +32,7 @@ fn inherit(here: Pooled, flags: u32) {
         let donates = has(flags, FRESH) && (other & (WET | FRESH)) == WET;
         if donates {
             let address = neighbour_address(here, c);
-            excess += surface_get(DENSITY, address);
+            compression += surface_get(DENSITY, address);
             velocity += vector_at(address) * vec3r(mirror_signs(here.site, c));
             donors += 1.0;
         }
@@ -41,7 +41,7 @@ fn inherit(here: Pooled, flags: u32) {
         }
     }
     if has(flags, FRESH) {
-        surface_set(DENSITY, here.own, excess / donors);
+        surface_set(DENSITY, here.own, compression / donors);
         set_vector(here.own, velocity / donors);
     } else if has_bubbles {
         labels[here.site.cell] = label;
@@ -56,7 +56,7 @@ fn main(id: u32) {
     }
     let here = pooled(site);
     if is_converted(flags) {
-        divide_excess(here, flags);
+        divide_excess_mass(here, flags);
     }
     if has(flags, FRESH | OPENED) {
         inherit(here, flags);

@@ -11,10 +11,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Simulation;
-use super::outputs::Written;
 use super::simulation::Work;
 use super::watch::Watch;
 use super::writer::Writer;
+use super::written::Written;
 use crate::export::atomic;
 use crate::scenario::{Loaded, Scenario};
 use crate::setup::{self, Plan};

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::stl::Triangle;
-use super::{Bounds, Vector, length, sub};
+use super::{Bounds, Triangle, Vector, length, sub};
 
 /// Cracks narrower than this share of the mesh's size are round-off.
 const CRACK: f64 = 2e-6;

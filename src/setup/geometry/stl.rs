@@ -1,6 +1,6 @@
 //! The reader of STL files, binary and ASCII.
 
-use super::{Hole, Winding, winding};
+use super::{Hole, Triangle, Winding, winding};
 use crate::scenario::decode;
 
 pub const MAX_TRIANGLES: usize = 2_000_000;
@@ -8,8 +8,6 @@ pub const MAX_STL_BYTES: usize = 512 << 20;
 
 const HEADER_BYTES: usize = 84;
 const RECORD_BYTES: usize = 50;
-
-pub type Triangle = [[f32; 3]; 3];
 
 /// A closed surface, in the units of its file.
 #[derive(Clone, Debug)]

@@ -143,3 +143,6 @@ impl Bounds {
         [middle - half, middle + half]
     }
 }
+
+/// The corners, as a mesh file has them.
+pub type Triangle = [[f32; 3]; 3];

@@ -1,9 +1,11 @@
 //! The passes that find the curvature of the surface, for both schemes.
 
+use lbm_gpu_shaders::kernels;
+
 use crate::Result;
 use crate::scenario::Curvature;
 use crate::setup::{FreeSurface, Problem};
-use crate::solver::rig::{Over, Script};
+use crate::solver::script::{Over, Script};
 
 /// Whether the model needs a dense buffer for the smoothed fill level.
 pub fn smooths(method: &FreeSurface, problem: &Problem) -> bool {
@@ -23,29 +25,29 @@ pub fn buries_walls(method: &FreeSurface) -> bool {
 /// What must be done over all cells before the first [`find`], and after a restore.
 pub fn prepare(method: &FreeSurface, script: &mut Script) -> Result<()> {
     if buries_walls(method) {
-        script.over(Over::All, "common/extend_fill")?;
+        script.over(Over::All, kernels::common::EXTEND_FILL)?;
     }
-    if smooths(method, &script.rig.problem) {
-        script.stage(Over::All, "free_surface/curvature/differences", "smooth")?;
+    if smooths(method, &script.block.problem) {
+        script.over(Over::All, kernels::free_surface::curvature::differences::SMOOTH)?;
     }
     Ok(())
 }
 
 pub fn find(method: &FreeSurface, script: &mut Script) -> Result<()> {
-    if script.rig.problem.surface_tension == 0.0 {
+    if script.block.problem.surface_tension == 0.0 {
         return Ok(());
     }
     match method.curvature {
         Curvature::FiniteDifference => {
-            script.stage(Over::Band, "free_surface/curvature/differences", "smooth")?;
-            script.stage(Over::Band, "free_surface/curvature/differences", "normals")?;
-            script.stage(Over::Front, "free_surface/curvature/differences", "divergence")
+            script.over(Over::Band, kernels::free_surface::curvature::differences::SMOOTH)?;
+            script.over(Over::Band, kernels::free_surface::curvature::differences::NORMALS)?;
+            script.over(Over::Front, kernels::free_surface::curvature::differences::DIVERGENCE)
         }
         Curvature::Triangulation => {
-            script.stage(Over::Front, "free_surface/curvature/triangulation", "points")?;
-            script.stage(Over::Front, "free_surface/curvature/triangulation", "fan")
+            script.over(Over::Front, kernels::free_surface::curvature::triangulation::POINTS)?;
+            script.over(Over::Front, kernels::free_surface::curvature::triangulation::FAN)
         }
-        Curvature::Paraboloid => script.over(Over::Front, "free_surface/curvature/paraboloid"),
-        Curvature::HeightFunction => script.over(Over::Front, "free_surface/curvature/heights"),
+        Curvature::Paraboloid => script.over(Over::Front, kernels::free_surface::curvature::PARABOLOID),
+        Curvature::HeightFunction => script.over(Over::Front, kernels::free_surface::curvature::HEIGHTS),
     }
 }

@@ -1,56 +1,54 @@
 //! The default scheme: a plane in each interface cell moves the liquid, and places the pressure of the gas.
 //! Its passes are in shaders/free_surface/geometric.
 
-use super::hand_back_stray_mass;
-use crate::Result;
-use crate::setup::{FreeSurface, Problem};
-use crate::solver::memory;
-use crate::solver::pool::{BAND_COUNT, Store};
-use crate::solver::rig::{Over, Rig, Script};
+use lbm_gpu_shaders::constants::segments::BAND_COUNT;
+use lbm_gpu_shaders::{buffers, kernels};
 
-/// As in shaders/free_surface/geometric/layer.wgsl.
-pub fn store(problem: &Problem) -> Store {
-    let axes = problem.dimensions;
-    Store { name: "layer", element: memory::real(problem), planes: 3 + 4 * axes, saved: 1 + axes }
-}
+use super::residual_mass;
+use crate::Result;
+use crate::setup::FreeSurface;
+use crate::solver::block::Block;
+use crate::solver::pool;
+use crate::solver::script::{Over, Script};
 
 /// Needs [`Over::All`].
 pub fn classify(script: &mut Script) -> Result<()> {
-    script.stage(Over::All, "free_surface/geometric/classify", "all")
+    script.over(Over::All, kernels::free_surface::geometric::classify::ALL)
 }
 
 /// Collides, and moves the surface.
 pub fn advance(method: &FreeSurface, script: &mut Script, with_upkeep: bool) -> Result<()> {
-    script.over(Over::Front, "free_surface/geometric/deep_outflow")?;
-    script.over(Over::Front, "free_surface/geometric/shallow_outflow")?;
-    script.over(Over::Pool, "free_surface/collide")?;
-    script.over(Over::Band, "free_surface/geometric/gather")?;
+    script.over(Over::Front, kernels::free_surface::geometric::DEEP_OUTFLOW)?;
+    script.over(Over::Front, kernels::free_surface::geometric::SHALLOW_OUTFLOW)?;
+    script.over(Over::Pool, kernels::free_surface::COLLIDE)?;
+    script.over(Over::Band, kernels::free_surface::geometric::GATHER)?;
     if with_upkeep {
-        script.over(Over::Pool, "free_surface/geometric/book")?;
+        script.over(Over::Pool, kernels::free_surface::geometric::BOOK)?;
         if method.conserve_mass {
-            hand_back_stray_mass(script)?;
+            residual_mass::hand_back(script)?;
         }
     }
-    script.over(Over::Front, "free_surface/geometric/refill")?;
-    script.stage(Over::Band, "free_surface/geometric/classify", "band")?;
-    script.over(Over::Band, "free_surface/widen")
+    script.over(Over::Front, kernels::free_surface::geometric::REFILL)?;
+    script.over(Over::Band, kernels::free_surface::geometric::classify::BAND)?;
+    script.over(Over::Band, kernels::free_surface::EXTEND_LISTS)
 }
 
 /// Completes the links of the next step, whose populations the script must see. Needs the curvature.
 pub fn close_links(script: &mut Script) -> Result<()> {
-    script.over(Over::Front, "free_surface/geometric/planes")?;
-    script.over(Over::Front, "free_surface/geometric/boundary")
+    script.over(Over::Front, kernels::free_surface::geometric::PLANES)?;
+    script.over(Over::Front, kernels::free_surface::geometric::BOUNDARY)
 }
 
 /// Turns the link-wise scheme's state into this scheme's. The interface layer gets thicker, so it needs more slots.
-pub fn adopt(rig: &mut Rig, step: u64) -> Result<()> {
-    let slots = (rig.pool.slots + 2 * rig.read_words("counts")?[BAND_COUNT] as usize).min(1 + rig.grid.segments());
-    if slots > rig.pool.slots {
-        rig.grow_pool(slots)?;
+pub fn adopt(block: &mut Block, step: u64) -> Result<()> {
+    let slots = (block.slots() + 2 * block.read_words(buffers::COUNTS)?[BAND_COUNT as usize] as usize)
+        .min(1 + block.grid.segments());
+    if slots > block.slots() {
+        pool::grow(block, slots)?;
     }
-    rig.run(step, |script| {
-        script.over(Over::Pool, "free_surface/geometric/adopt")?;
+    Script::run(block, step, |script| {
+        script.over(Over::Pool, kernels::free_surface::geometric::ADOPT)?;
         classify(script)?;
-        script.over(Over::All, "free_surface/widen")
+        script.over(Over::All, kernels::free_surface::EXTEND_LISTS)
     })
 }

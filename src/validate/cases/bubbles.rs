@@ -2,12 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::{Case, Family, Tiers, either_numerics, finest_by_method, legend_label, quarter, sphere};
+use super::common::{either_numerics, finest_by_method, legend_label, quarter, sphere};
 use crate::export::plot::{Mark, Plot};
 use crate::run::Simulation;
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics::{self, Improved, Paper};
 use crate::validate::reference::BUBBLES;
+use crate::validate::{Case, Family, Tiers};
 use crate::validate::{Curves, Entry, Figure, Record, Tolerance, curve};
 use crate::{Result, measure};
 

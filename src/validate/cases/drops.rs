@@ -4,9 +4,10 @@ use std::f64::consts::PI;
 
 use serde_json::{Value, json};
 
-use super::{Case, Family, Tiers, either_numerics, quarter, sphere};
+use super::common::{either_numerics, quarter, sphere};
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics::{self, Improved, Paper};
+use crate::validate::{Case, Family, Tiers};
 use crate::validate::{Entry, Figure, Record, Tolerance, curve};
 
 pub static FAMILY: Family = Family {

@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{Case, Family, Tiers, either_numerics, pool, quarter, sphere};
+use super::common::{either_numerics, pool, quarter, sphere};
 use crate::run::text::significant;
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics::{self, Improved, Paper};
 use crate::validate::reference::IMPACTS;
+use crate::validate::{Case, Family, Tiers};
 use crate::validate::{Entry, Figure, Record, Tolerance, curve};
 
 pub static FAMILY: Family = Family {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::bubbles::{reynolds, rise_speed};
-use super::{Case, Family, Tiers, either_numerics, finest_by_method, legend_label, quarter};
+use super::common::{either_numerics, finest_by_method, legend_label, quarter};
 use crate::Result;
 use crate::export::plot::{Mark, Plot};
 use crate::measure;
@@ -11,6 +11,7 @@ use crate::run::Simulation;
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics;
 use crate::validate::reference::{BUBBLES, TAYLOR_PROFILES};
+use crate::validate::{Case, Family, Tiers};
 use crate::validate::{Curves, Entry, Figure, Record};
 
 pub static FAMILY: Family = Family {

@@ -4,12 +4,13 @@ use std::f64::consts::SQRT_2;
 
 use serde_json::{Value, json};
 
-use super::{Case, Family, Tiers, by_method, either_numerics};
+use super::common::{by_method, either_numerics};
 use crate::export::plot::{Mark, Plot};
 use crate::scenario::Curvature;
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics::{self, Improved, Paper};
 use crate::validate::reference::WAVES;
+use crate::validate::{Case, Family, Tiers};
 use crate::validate::{Entry, Figure, Record, Tolerance, curve};
 
 pub static FAMILY: Family = Family {
@@ -137,7 +138,7 @@ impl Case for Wave {
     }
 
     fn baseline(&self, entry: &Entry) -> Option<Entry> {
-        let plain = super::all().find(|case| case.name() == self.built_in())?;
+        let plain = FAMILY.cases.iter().copied().find(|case| case.name() == self.built_in())?;
         matches!(self.1, Form::Raised | Form::Diagonal).then_some(Entry { case: plain, ..*entry })
     }
 

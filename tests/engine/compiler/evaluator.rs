@@ -1,16 +1,17 @@
 //! Runs a scheduled graph of integers as its Rust would run, so that random programs need no Rust compiler.
 
-use super::build::graph::{BlockId, Graph, Id, Op, ROOT, Type};
-use super::build::schedule::Schedule;
+use lbm_gpu_compiler::graph::{BlockId, Graph, Id, Op, ROOT, Type};
+use lbm_gpu_compiler::schedule::Schedule;
+use lbm_gpu_shader::scalar::{self, Constant};
+use lbm_gpu_shader::{Interface, Source};
+
 use super::programs::PLANES;
-use super::scalar::{self, Constant};
-use super::shader::{Interface, Source};
 
 type Lanes = [u32; 16];
 
 /// The planes of `output` after a pass.
 pub fn evaluate(source: &Source, input: &[u32], invocations: usize) -> Vec<Vec<u32>> {
-    let (interface, graph) = super::build::translate(source).unwrap();
+    let (interface, graph) = lbm_gpu_compiler::translate(source).unwrap();
     let (schedule, mut output) = (Schedule::of(&graph), vec![vec![0; invocations]; PLANES]);
     for first_id in (0..invocations as u32).step_by(16) {
         let running = (1 << (invocations as u32 - first_id).min(16)) - 1;

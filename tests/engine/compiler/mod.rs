@@ -1,13 +1,9 @@
 //! The native compiler, which otherwise runs only in the build script.
 
-#[allow(dead_code, unused_imports, reason = "the build script uses the rest")]
-#[path = "../../../build/compiler/mod.rs"]
-mod build;
 mod evaluator;
 mod programs;
 
-use lbm_gpu::engine::native::scalar;
-use lbm_gpu::engine::shader::{self, Choice, Outcome, Source};
+use lbm_gpu_shader::{self as shader, Choice, Outcome, Source};
 
 use super::*;
 
@@ -19,7 +15,7 @@ fn source(text: &str) -> Source {
 fn rust(body: &str) -> Outcome<String> {
     let head =
         "var<storage, read> a: array<f32>; var<storage, read> n: array<u32>;\n#planes b f32 2\nfn main(id: u32) {\n";
-    Ok(build::compile(&source(&format!("{head}{body}\n}}\n")))?.1.text)
+    Ok(lbm_gpu_compiler::compile(&source(&format!("{head}{body}\n}}\n")))?.1.text)
 }
 
 #[test]
@@ -82,15 +78,17 @@ fn random_programs_compute_what_the_driver_computes() {
     let count = std::env::var("LBM_GPU_PROGRAMS").map_or(24, |count| count.parse().unwrap());
     let program = |seed: u64| (&*seed.to_string().leak(), &*programs::generate(seed).leak());
     let files = (0..count).map(program).collect::<Vec<_>>().leak();
-    let gpu = engine::open(&DeviceChoice::Gpu, &EngineOptions { shaders: Some(files), ..Default::default() }).unwrap();
-    for (seed, (path, text)) in files.iter().enumerate() {
+    let files = &*files;
+    let library = Box::leak(Box::new(engine::Library { files, levels: &[], kernels: &[] }));
+    let gpu = engine::open(library, &DeviceChoice::Gpu, &EngineOptions::default()).unwrap();
+    for (seed, &(path, text)) in files.iter().enumerate() {
         let input = Random(seed as u64).words(programs::INPUTS);
         let output = gpu.buffer("output", Element::U32, programs::PLANES, INVOCATIONS).unwrap();
         let mut context = Context::default();
         run(
             &gpu,
-            path,
-            context.bind("input", &filled(&gpu, Element::U32, &input)).bind("output", &output),
+            KernelName { path, stage: None },
+            context.bind(names::INPUT, &filled(&gpu, Element::U32, &input)).bind(names::OUTPUT, &output),
             INVOCATIONS,
         );
         let found = evaluator::evaluate(&source(text), &input, INVOCATIONS);

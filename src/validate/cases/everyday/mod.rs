@@ -4,10 +4,10 @@ use std::f64::consts::PI;
 
 use serde_json::{Value, json};
 
-use super::{Case, Family, Tiers};
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics::{self, Improved};
 use crate::validate::curve::{self, Curve};
+use crate::validate::{Case, Family, Tiers};
 use crate::validate::{Entry, Figure, Record, Tolerance};
 
 pub static FAMILY: Family = Family {

@@ -1,0 +1,169 @@
+//! Writes `library.rs`: the shaders of a folder, the code of every variant for each instruction set, and their names.
+//!
+//! A module is named for the hash of its code. Variants with the same code share one, and an incremental build
+//! compiles only those that are new.
+
+use std::collections::BTreeSet;
+use std::error::Error;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use lbm_gpu_shader::{self as shader, Interface, Source};
+
+use crate::{kernel, names};
+
+type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
+
+/// Words, separated by commas. The build leaves out the instruction sets so named, and the variants in whose titles
+/// they occur.
+const SKIP: &str = "LBM_GPU_SKIP";
+
+/// All that a build script has to do for the shaders below a folder.
+pub fn build(folder: &str) -> ExitCode {
+    let Err(error) = write(folder) else { return ExitCode::SUCCESS };
+    eprintln!("error: {error}");
+    ExitCode::FAILURE
+}
+
+fn write(folder: &str) -> Outcome<()> {
+    println!("cargo::rerun-if-changed={folder}\ncargo::rerun-if-env-changed={SKIP}");
+    let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
+    std::fs::create_dir_all(out.join("kernels"))?;
+    let skip = std::env::var(SKIP).unwrap_or_default();
+    let skipped: Vec<_> = skip.split(',').map(str::trim).filter(|word| !word.is_empty()).collect();
+    let mut levels = match std::env::var("CARGO_CFG_TARGET_ARCH")?.as_str() {
+        "x86_64" => vec!["avx512", "avx2", "portable"],
+        "aarch64" => vec!["neon"],
+        _ => vec!["portable"],
+    };
+    levels.retain(|level| !skipped.contains(level));
+
+    let mut files = Vec::new();
+    collect(Path::new(folder), "", &mut files)?;
+    files.sort();
+    let files: Vec<_> = files.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect();
+    let mut sources = Vec::new();
+    for (path, _) in files.iter().filter(|(_, text)| shader::is_kernel(text)) {
+        sources.extend(shader::expand_all(&files, path)?);
+    }
+    let names = names::text(&in_parallel(&sources, |source| Ok(names::Declared::of(source)?))?)?;
+    sources.retain(|source| !levels.is_empty() && !skipped.iter().any(|word| source.title().contains(word)));
+    let compiled = in_parallel(&sources, |source| compile_once(source, &out.join("kernels")))?;
+
+    let row = |(module, fields): &(String, String)| {
+        let entries: String = levels.iter().map(|level| format!("{module}::{level}::run, ")).collect();
+        format!("Compiled {{ {fields}, entries: &[{entries}] }},\n")
+    };
+    let table: String = compiled.iter().map(row).collect();
+    let modules: BTreeSet<_> = compiled.iter().map(|(module, _)| module).collect();
+    let copies = |module| levels.iter().map(|level| entry(level, module)).collect::<String>();
+    let modules: String = modules.into_iter().map(|module| format!("mod {module} {{ {}}}\n", copies(module))).collect();
+    let text = format!(
+        "/// A hash of the shaders' text.
+#[allow(dead_code, reason = \"not every crate asks\")]
+pub const HASH: &str = \"{:016x}\";
+pub use generated::LIBRARY;
+{names}
+#[allow(warnings, clippy::all, reason = \"generated code\")]
+mod generated {{
+use lbm_gpu_shader::{{Element, Interface, Resource, Scalar, ScalarType}};
+use lbm_gpu_simd::{{Compiled, Library}};
+pub static LIBRARY: Library = Library {{ files: &{files:?}, levels: &{levels:?}, kernels: &[\n{table}] }};
+{modules}}}
+",
+        hash(&files)
+    );
+    Ok(std::fs::write(out.join("library.rs"), text)?)
+}
+
+/// Adds (path without extension, text) for each shader below the folder.
+fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, String)>) -> std::io::Result<()> {
+    for entry in std::fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
+        if entry.path().is_dir() {
+            collect(&entry.path(), &format!("{name}/"), files)?;
+        } else if let Some(path) = name.strip_suffix(".wgsl") {
+            files.push((path.into(), std::fs::read_to_string(entry.path())?));
+        }
+    }
+    Ok(())
+}
+
+fn in_parallel<'a, T: Send>(sources: &'a [Source], task: impl Fn(&'a Source) -> Outcome<T> + Sync) -> Outcome<Vec<T>> {
+    // The interpreter recurses once for each statement that some lanes leave.
+    const STACK_BYTES: usize = 256 << 20;
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let share = |first: usize| sources.iter().skip(first).step_by(threads).map(&task).collect::<Outcome<Vec<T>>>();
+    std::thread::scope(|scope| {
+        let start =
+            |first| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || share(first));
+        let mut shares = Vec::new();
+        for thread in (0..threads).map(start).collect::<Result<Vec<_>, _>>()? {
+            shares.push(thread.join().map_err(|_| "the compiler panicked")??.into_iter());
+        }
+        Ok((0..sources.len()).filter_map(|index| shares[index % threads].next()).collect())
+    })
+}
+
+/// A module with a kernel's function for one instruction set.
+fn entry(level: &str, module: &str) -> String {
+    format!(
+        "pub mod {level} {{
+    use lbm_gpu_shader::scalar;
+    use lbm_gpu_simd::{{Binding, by_lane::*, {level}::{{access::*, arithmetic::*}}}};
+    lbm_gpu_simd::{level}! {{
+        pub unsafe fn run(bindings: &[Binding], scalars: &[u64], groups: std::ops::Range<u32>, running: u32) {{
+            include!(\"kernels/{module}.rs\")
+        }}
+    }}
+}}
+"
+    )
+}
+
+fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// The name of a variant's module and its fields in the table. An earlier run of this same program may have left them.
+fn compile_once(source: &Source, folder: &Path) -> Outcome<(String, String)> {
+    let compiler_built = std::env::current_exe()?.metadata()?.modified()?;
+    let memo = folder.join(format!("{:016x}.memo", hash((compiler_built, source.title(), source.abstract_form()))));
+    if let Some((module, row)) = std::fs::read_to_string(&memo).unwrap_or_default().split_once('\n') {
+        return Ok((module.into(), row.into()));
+    }
+    let (interface, code) = kernel::compile(source)?;
+    let module =
+        format!("{}_{:016x}", source.path.replace(|next: char| !next.is_alphanumeric(), "_"), hash(&code.text));
+    let (path, choice, interface) = (&source.path, Vec::from_iter(&source.choice), describe(&interface));
+    let row = format!("path: {path:?}, choice: &{choice:?}, cost: {}, interface: {interface}", code.cost);
+    // Another thread may be writing the same module, and the build may be stopped at any moment.
+    let unfinished = memo.with_extension("part");
+    for (file, text) in [(folder.join(format!("{module}.rs")), code.text), (memo, format!("{module}\n{row}"))] {
+        std::fs::write(&unfinished, text)?;
+        std::fs::rename(&unfinished, file)?;
+    }
+    Ok((module, row))
+}
+
+/// The interface as the text of a constant.
+fn describe(interface: &Interface) -> String {
+    const BORROWED: &str = "std::borrow::Cow::Borrowed";
+    let resource = |shader::Resource { name, element, planes, writable, is_written }: &shader::Resource| {
+        let access = format!("writable: {writable}, is_written: {is_written}");
+        format!(
+            "Resource {{ name: {BORROWED}({name:?}), element: Element::{element:?}, planes: {planes:?}, {access} }}, "
+        )
+    };
+    let scalar = |shader::Scalar { name, ty, has_default }: &shader::Scalar| {
+        format!("Scalar {{ name: {BORROWED}({name:?}), ty: ScalarType::{ty:?}, has_default: {has_default} }}, ")
+    };
+    let resources: String = interface.resources.iter().map(resource).collect();
+    let scalars: String = interface.scalars.iter().map(scalar).collect();
+    let lists = format!("resources: {BORROWED}(&[{resources}]), scalars: {BORROWED}(&[{scalars}])");
+    format!("Interface {{ {lists}, needs_f64: {} }}", interface.needs_f64)
+}

@@ -1,0 +1,203 @@
+//! Variables and buffers: what a pointer stands for, and the cheapest way to reach it.
+
+use lbm_gpu_shader::{Element, Outcome};
+use naga::{AtomicFunction, Expression, Handle};
+
+use crate::graph::{Access, Id, Op, Type};
+use crate::state::{Index, Interpreter, Place, Scope, Value};
+
+/// How the lanes' addresses lie. Each has its functions in `lbm_gpu_simd`'s `access`.
+#[derive(Clone, Copy, PartialEq)]
+enum Pattern {
+    /// One element for all lanes.
+    One,
+    /// Consecutive elements.
+    Run,
+    /// Consecutive elements from either of two starts.
+    TwoRuns,
+    /// Elements of one plane; a test at run time tells whether they form two runs.
+    Runs,
+    Anywhere,
+}
+
+impl Interpreter<'_> {
+    pub fn global_place(&self, global: Handle<naga::GlobalVariable>) -> Place {
+        let name = self.module.global_variables[global].name.as_deref();
+        match self.interface.resources.iter().position(|resource| name == Some(&resource.name)) {
+            Some(resource) => Place::Buffer { resource, index: None },
+            None => Place::variable(self.privates[&global]),
+        }
+    }
+
+    pub fn load(&mut self, place: &Place, size: usize, variables: &[Id]) -> Outcome<Vec<Id>> {
+        Ok(match *place {
+            Place::Variable { first, ref indices } => {
+                (first..first + size).map(|slot| self.read_slot(slot, indices, variables)).collect()
+            }
+            Place::Buffer { resource, index: Some(index) } => {
+                let plane = self.graph.int(0);
+                vec![self.read_element(resource, plane, index)]
+            }
+            Place::Buffer { .. } => return self.unsupported("a copy of a whole buffer"),
+        })
+    }
+
+    pub fn store(&mut self, place: &Place, value: &[Id], variables: &mut [Id]) -> Outcome<()> {
+        match *place {
+            Place::Variable { first, ref indices } => {
+                let always = self.graph.flag(true);
+                self.write_slots(first, indices, always, value, variables);
+            }
+            Place::Buffer { resource, index: Some(index) } => {
+                let plane = self.graph.int(0);
+                self.write_element(resource, plane, index, value[0]);
+            }
+            Place::Buffer { .. } => return self.unsupported("a copy of a whole buffer"),
+        }
+        Ok(())
+    }
+
+    fn read_slot(&mut self, slot: usize, indices: &[Index], variables: &[Id]) -> Id {
+        let Some((index, inner)) = indices.split_first() else { return variables[slot] };
+        let choices: Vec<_> =
+            (0..index.count).map(|n| self.read_slot(slot + n * index.stride, inner, variables)).collect();
+        self.graph.pick(index.value, &choices)
+    }
+
+    fn write_slots(&mut self, first: usize, indices: &[Index], when: Id, value: &[Id], variables: &mut [Id]) {
+        let Some((index, inner)) = indices.split_first() else {
+            let pairs = variables[first..].iter_mut().zip(value);
+            return pairs.for_each(|(old, &new)| *old = self.graph.select(when, new, *old));
+        };
+        for n in 0..index.count {
+            let hit = self.graph.equals(index.value, n as u32);
+            let when = self.graph.apply("and", &[when, hit]);
+            self.write_slots(first + n * index.stride, inner, when, value, variables);
+        }
+    }
+
+    /// Carries out `NAME_get` or `NAME_set` of a set of planes, and nothing for any other function.
+    pub fn call_accessor(&mut self, function: &str, arguments: &[Value]) -> Option<Vec<Id>> {
+        let (name, verb) = function.rsplit_once('_')?;
+        let resource = self.interface.resources.iter().position(|it| it.name == name && it.planes.is_some())?;
+        let scalar = |value: &Value| if let Value::Data(data) = value { data.first().copied() } else { None };
+        let arguments = arguments.iter().map(scalar).collect::<Option<Vec<_>>>()?;
+        let last_plane = self.graph.int(self.interface.resources[resource].planes? as u32 - 1);
+        let mut within = |plane| self.graph.apply("min", &[plane, last_plane]);
+        match (verb, &arguments[..]) {
+            ("get", &[plane, index]) => {
+                let plane = within(plane);
+                Some(vec![self.read_element(resource, plane, index)])
+            }
+            ("set", &[plane, index, value]) => {
+                let plane = within(plane);
+                self.write_element(resource, plane, index, value);
+                Some(Vec::new())
+            }
+            _ => None,
+        }
+    }
+
+    fn read_element(&mut self, resource: usize, plane: Id, index: Id) -> Id {
+        let (pattern, operands) = self.address(resource, plane, index, true);
+        let function = ["load_one", "load_run", "load_two_runs", "load_runs", "load_anywhere"][pattern as usize];
+        let (access, resource) = (Access { resource, function }, &self.interface.resources[resource]);
+        let ty = match resource.element {
+            Element::U32 | Element::I32 | Element::F32 => Type::Int,
+            Element::F16 => Type::Single,
+            Element::F64 => Type::Double,
+        };
+        let op = if resource.is_written { Op::Load(access) } else { Op::Read(access) };
+        let stored = self.graph.add(op, ty, &operands, pattern != Pattern::One);
+        if resource.element == Element::F32 { self.graph.apply("as_single", &[stored]) } else { stored }
+    }
+
+    fn write_element(&mut self, resource: usize, plane: Id, index: Id, mut value: Id) {
+        if self.interface.resources[resource].element == Element::F32 {
+            value = self.graph.apply("as_int", &[value]);
+        }
+        let (pattern, mut operands) = self.address(resource, plane, index, !self.graph[value].varies);
+        operands.extend(matches!(pattern, Pattern::Run | Pattern::TwoRuns | Pattern::Runs).then_some(self.mask));
+        operands.push(value);
+        let function = ["store_one", "store_run", "store_two_runs", "store_runs", "store_anywhere"][pattern as usize];
+        self.graph.add(
+            Op::Store(Access { resource, function }),
+            self.graph[value].ty,
+            &operands,
+            pattern != Pattern::One,
+        );
+    }
+
+    fn address(&mut self, resource: usize, plane: Id, index: Id, may_be_one: bool) -> (Pattern, Vec<Id>) {
+        let may_be_one = may_be_one && self.interface.resources[resource].element != Element::F16;
+        let (shared, varying) = self.graph.terms(index);
+        match (self.graph[plane].varies, self.graph[index].varies) {
+            (false, false) if may_be_one => (Pattern::One, vec![plane, index]),
+            (false, true) if self.graph[varying].op == Op::Lane => (Pattern::Run, vec![plane, shared]),
+            (false, true) => match self.choice_of_runs(varying) {
+                Some([condition, yes, no]) => {
+                    let [first, other] = [yes, no].map(|start| self.graph.apply("add", &[shared, start]));
+                    (Pattern::TwoRuns, vec![plane, first, other, self.graph.bits(condition)])
+                }
+                None => (Pattern::Runs, vec![plane, self.runs(varying), shared]),
+            },
+            _ => (Pattern::Anywhere, vec![plane, index, self.mask]),
+        }
+    }
+
+    /// The operands of the select, if the index is `lane + select(no, yes, condition)` with shared `yes` and `no`.
+    fn choice_of_runs(&self, index: Id) -> Option<[Id; 3]> {
+        let [lane, choice] = self.graph.operands_of(index, "add")?;
+        let is_choice = self.graph[lane].op == Op::Lane && self.graph[choice].op == Op::Select;
+        let operands: [Id; 3] = self.graph[choice].operands[..].try_into().ok().filter(|_| is_choice)?;
+        operands[1..].iter().all(|&start| !self.graph[start].varies).then_some(operands)
+    }
+
+    /// A test that is in sight was made for these lanes or more, so it serves here too.
+    fn runs(&mut self, index: Id) -> Id {
+        let graph = &self.graph;
+        let serves = |&id: &Id| graph[id].op == Op::Runs && graph[id].operands[0] == index && graph.in_sight(id);
+        let known = (index..graph.nodes.len()).find(serves);
+        known.unwrap_or_else(|| self.graph.add(Op::Runs, Type::Int, &[index, self.mask], true))
+    }
+
+    /// Returns the scalars of the result.
+    pub fn atomic(
+        &mut self,
+        pointer: Handle<Expression>,
+        function: &AtomicFunction,
+        value: Handle<Expression>,
+    ) -> Outcome<Vec<Id>> {
+        let Place::Buffer { resource, index: Some(index) } = self.place(pointer)? else {
+            return self.unsupported("atomics outside buffers");
+        };
+        let (signed, mut value) = (self.is_signed(Scope::Function, value), self.data(value)?[0]);
+        if self.graph[value].ty != Type::Int {
+            return self.unsupported("atomics on floats");
+        }
+        let mut expected = None;
+        let name = match *function {
+            AtomicFunction::Add => "Add",
+            AtomicFunction::Subtract => {
+                value = self.unary(naga::UnaryOperator::Negate, value);
+                "Add"
+            }
+            AtomicFunction::And => "And",
+            AtomicFunction::InclusiveOr => "Or",
+            AtomicFunction::ExclusiveOr => "Xor",
+            AtomicFunction::Min if signed => "MinSigned",
+            AtomicFunction::Max if signed => "MaxSigned",
+            AtomicFunction::Min => "Min",
+            AtomicFunction::Max => "Max",
+            AtomicFunction::Exchange { compare: None } => "Exchange",
+            AtomicFunction::Exchange { compare: Some(compare) } => {
+                expected = Some(self.data(compare)?[0]);
+                "CompareExchange"
+            }
+        };
+        let operands = [index, value, expected.unwrap_or(value), self.mask];
+        let before = self.graph.add(Op::Atomic(resource, name), Type::Int, &operands, true);
+        let exchanged = expected.map(|expected| self.graph.apply("eq", &[before, expected]));
+        Ok([before].into_iter().chain(exchanged).collect())
+    }
+}

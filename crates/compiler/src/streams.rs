@@ -1,0 +1,45 @@
+//! Finds the loads that later groups of lanes will continue. A wrong guess costs time, but changes no result.
+
+use std::collections::HashMap;
+
+use lbm_gpu_shader::Interface;
+
+use crate::graph::{BlockId, Graph, Id, Op, ROOT};
+use crate::schedule::Schedule;
+
+pub struct Streams {
+    /// By load: the start of its run.
+    pub starts: HashMap<Id, Id>,
+    /// How many groups ahead to prefetch.
+    pub distances: &'static [usize],
+}
+
+pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Streams {
+    let mut statements = Vec::new();
+    outside_loops(graph, schedule, ROOT, &mut statements);
+    let stream = |id: Id| {
+        let (Op::Read(access) | Op::Load(access)) = graph[id].op else { return None };
+        match access.function {
+            "load_run" => Some((id, graph[id].operands[1])),
+            // In a plain array two runs are a stencil's, which also loads that row in one.
+            "load_two_runs" if interface.resources[access.resource].planes.is_some() => {
+                Some((id, graph[id].operands[2]))
+            }
+            _ => None,
+        }
+    };
+    let starts: HashMap<_, _> = statements.into_iter().filter_map(stream).collect();
+    // A kernel that reads at its own id sweeps its buffers; the second distance covers for a group that had no work.
+    // Any other follows a list, whose entries are consecutive only for a while.
+    let sweeps = starts.values().any(|&start| graph[start].op == Op::FirstId);
+    Streams { starts, distances: if sweeps { &[16, 17] } else { &[3] } }
+}
+
+fn outside_loops(graph: &Graph, schedule: &Schedule, block: BlockId, statements: &mut Vec<Id>) {
+    for &id in &schedule.statements[block] {
+        match graph[id].op {
+            Op::Guard(inner) => outside_loops(graph, schedule, inner, statements),
+            _ => statements.push(id),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The parts of the wgpu engine, put together.
+
+use std::sync::{Arc, Mutex};
+
+use lbm_gpu_shader::{Element, Files, KernelName};
+
+use super::cache::Cache;
+use super::dispatch::Dispatcher;
+use super::pipeline::Pipelines;
+use super::queue::Queue;
+use crate::buffer::Buffer;
+use crate::context::Context;
+use crate::device::{DeviceInfo, EngineOptions};
+use crate::engine::{Engine, Region, Traffic, lock};
+use crate::error::Result;
+use crate::passes::{Kernel, Passes};
+
+pub struct Gpu {
+    queue: Arc<Queue>,
+    cache: Option<Cache>,
+    pipelines: Mutex<Pipelines>,
+    dispatcher: Mutex<Dispatcher>,
+}
+
+impl Gpu {
+    pub fn open(
+        shaders: Files<'static>,
+        adapter: &wgpu::Adapter,
+        info: DeviceInfo,
+        options: &EngineOptions,
+    ) -> Result<Self> {
+        let queue = Arc::new(Queue::open(adapter, info, options)?);
+        let cache = options.cache_folder.as_deref().and_then(|folder| Cache::open(adapter, &queue.device, folder));
+        let pipelines = Pipelines::new(&queue, shaders, cache.as_ref().map(|cache| cache.pipelines.clone()));
+        let dispatcher = Mutex::new(Dispatcher::new(&queue.device, &pipelines.extent_layout));
+        Ok(Self { queue, cache, pipelines: Mutex::new(pipelines), dispatcher })
+    }
+
+    /// The device underneath, for tests that break it.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.queue.device
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        lock(&self.pipelines).finish_compiling();
+        // A cache that cannot be written costs only time.
+        if let Ok(Some(Err(cause))) = self.queue.guarded(|| Ok(self.cache.as_ref().map(Cache::save))) {
+            log::debug!("cannot keep the compiled kernels: {cause}");
+        }
+    }
+}
+
+impl Engine for Gpu {
+    fn info(&self) -> &DeviceInfo {
+        &self.queue.info
+    }
+
+    fn buffer(&self, label: &str, element: Element, planes: usize, len: usize) -> Result<Buffer> {
+        let queue = &self.queue;
+        queue.guarded(|| queue.allocate(queue.account.plan(&queue.info, label, element, planes, len)?))
+    }
+
+    fn grow(&self, buffer: &Buffer, len: usize) -> Result<Buffer> {
+        let (queue, _no_passes) = (&self.queue, lock(&self.dispatcher));
+        queue.guarded(|| queue.reallocate(buffer, queue.account.plan_growth(&queue.info, buffer, len)?))
+    }
+
+    fn write(&self, buffer: &Buffer, plane: usize, first_element: usize, bytes: &[u8]) -> Result<()> {
+        let span = self.queue.locate(buffer, plane, buffer.write_range(plane, first_element, bytes)?)?;
+        let _no_passes = lock(&self.dispatcher);
+        self.queue.guarded(|| self.queue.upload(span.0, span.1.start, bytes))
+    }
+
+    fn read_all(&self, regions: &[Region]) -> Result<Vec<Vec<u8>>> {
+        let mut spans = Vec::new();
+        for Region { buffer, plane, elements } in regions {
+            spans.push(self.queue.locate(buffer, *plane, buffer.byte_range(*plane, elements.clone())?)?);
+        }
+        self.queue.guarded(|| self.queue.download(&spans))
+    }
+
+    fn kernel(&self, name: KernelName, context: &Context) -> Result<Kernel> {
+        self.queue.guarded(|| lock(&self.pipelines).kernel(name, context))
+    }
+
+    fn run(&self, passes: &Passes) -> Result<()> {
+        self.queue.guarded(|| lock(&self.dispatcher).run(&self.queue, passes))
+    }
+
+    fn wait(&self) -> Result<()> {
+        self.queue.guarded(|| self.queue.drain(self.queue.submit(None)))
+    }
+
+    fn bytes_in_use(&self) -> u64 {
+        self.queue.account.in_use()
+    }
+
+    fn peak_bytes(&self) -> u64 {
+        self.queue.account.peak()
+    }
+
+    fn traffic(&self) -> Traffic {
+        *lock(&self.queue.traffic)
+    }
+}

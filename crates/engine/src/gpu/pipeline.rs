@@ -1,0 +1,235 @@
+//! Kernels as compute pipelines with their bind groups.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use lbm_gpu_shader::{
+    self as shader, Choice, Files, Interface, KernelName, Linkage, Placement, Scalar, ScalarType, Source,
+};
+
+use super::queue::Queue;
+use super::storage::Storage;
+use crate::context::{Arguments, Context};
+use crate::error::{Error, Result};
+use crate::passes::Kernel;
+
+/// At the level `trace`, this target of the log gets the title and the whole WGSL of each kernel that is compiled.
+pub const WGSL_LOG: &str = "lbm_gpu::wgsl";
+/// Scalars are compiled in, so each new problem makes pipelines. The cache starts over at this size.
+const MOST_PIPELINES: usize = 256;
+/// Drivers recurse deeply, and count on the stack of a main thread.
+const COMPILER_STACK: usize = 16 << 20;
+
+/// A pipeline that another thread compiles, or why it could not.
+type Compiling = Arc<OnceLock<std::result::Result<wgpu::ComputePipeline, String>>>;
+
+pub(super) struct Program {
+    pipeline: Compiling,
+    pub bindings: wgpu::BindGroup,
+    /// The ids of the buffers that the kernel may change.
+    pub written: Vec<u64>,
+}
+
+impl Program {
+    pub fn pipeline(&self) -> Result<&wgpu::ComputePipeline> {
+        self.pipeline.wait().as_ref().map_err(|cause| Error::Other(cause.clone()))
+    }
+}
+
+pub(super) struct Pipelines {
+    gpu: Arc<Queue>,
+    shaders: Files<'static>,
+    cache: Option<wgpu::PipelineCache>,
+    /// The layout of bind group 1, which holds the extent of a pass.
+    pub extent_layout: wgpu::BindGroupLayout,
+    variants: Vec<Arc<(Source, Interface)>>,
+    pruned: HashMap<String, Arc<(Source, Interface)>>,
+    by_text: HashMap<String, (wgpu::BindGroupLayout, Compiling)>,
+    compilers: Vec<std::thread::JoinHandle<()>>,
+}
+
+impl Pipelines {
+    pub fn new(gpu: &Arc<Queue>, shaders: Files<'static>, cache: Option<wgpu::PipelineCache>) -> Self {
+        let extent_layout = layout(&gpu.device, [wgpu::BufferBindingType::Uniform]);
+        let (variants, pruned, by_text, compilers) = Default::default();
+        Self { gpu: gpu.clone(), shaders, cache, extent_layout, variants, pruned, by_text, compilers }
+    }
+
+    pub fn kernel(&mut self, name: KernelName, context: &Context) -> Result<Kernel> {
+        let gpu = &self.gpu.clone();
+        let whole = self.variant(name.path, &context.choice_for(name)).map_err(Error::Other)?;
+        let variant = self.pruned(&whole, &context.scalars(name, &whole.1)?).map_err(Error::Other)?;
+        let (source, interface) = variant.as_ref();
+        if interface.needs_f64 && !gpu.info.has_f64 {
+            let name = &gpu.info.name;
+            return Err(Error::Device(format!("{name} has no 64-bit floats\n  try: --device cpu, or --precision f32")));
+        }
+        let Arguments { buffers, scalars } = context.arguments(name, interface)?;
+        let uses = || interface.resources.iter().zip(&buffers);
+        let writable: Vec<_> =
+            uses().filter(|(resource, _)| resource.writable).map(|(_, buffer)| buffer.id()).collect();
+        let written = uses().filter(|(resource, _)| resource.is_written).map(|(_, buffer)| buffer.id()).collect();
+
+        let mut linkage = Linkage { has_f16: gpu.info.has_f16, ..Linkage::default() };
+        for (scalar, value) in interface.scalars.iter().zip(scalars) {
+            linkage.literals.extend(value.map(|value| (scalar.name.to_string(), literal(scalar.ty, value))));
+        }
+        let (mut types, mut bindings) = (Vec::new(), Vec::new());
+        for (resource, buffer) in uses() {
+            let storage: &Storage = buffer.storage(&gpu.account)?;
+            let placement = Placement {
+                first_binding: bindings.len() as u32,
+                planes_per_binding: storage.planes_per_part,
+                // wgpu refuses a buffer that one binding only reads while another writes it.
+                writable: writable.contains(&buffer.id()),
+            };
+            linkage.placements.insert(resource.name.to_string(), placement);
+            // A plain array is bound with its exact size, which `arrayLength` reports.
+            let exact_size = wgpu::BufferSize::new((buffer.len().max(1) * buffer.element().bytes()) as u64);
+            for part in &storage.parts[..resource.planes.unwrap_or(1).div_ceil(storage.planes_per_part)] {
+                types.push(wgpu::BufferBindingType::Storage { read_only: !placement.writable });
+                let size = exact_size.filter(|_| resource.planes.is_none());
+                bindings.push(wgpu::BufferBinding { buffer: part, offset: 0, size });
+            }
+        }
+        let allowed = gpu.device.limits().max_storage_buffers_per_shader_stage;
+        if bindings.len() > allowed as usize {
+            return Err(Error::Device(format!(
+                "kernel {name} needs {} bindings, but {} allows {allowed}\n  try: a lower --resolution, or --device cpu",
+                bindings.len(),
+                gpu.info.name
+            )));
+        }
+
+        let text = source.link(&linkage).map_err(Error::Other)?;
+        let (layout, pipeline) = self.compile(&variant, text, types)?;
+        let program = Program { pipeline, bindings: bind(&gpu.device, &layout, bindings), written };
+        Ok(Kernel::new(&gpu.account, name, buffers, program))
+    }
+
+    pub fn finish_compiling(&mut self) {
+        self.compilers.drain(..).for_each(|thread| drop(thread.join()));
+    }
+
+    fn variant(&mut self, path: &str, choice: &Choice) -> shader::Outcome<Arc<(Source, Interface)>> {
+        let fits = |source: &Source| source.choice.iter().all(|(axis, value)| choice.get(axis) == Some(value));
+        if let Some(known) = self.variants.iter().find(|variant| variant.0.path == path && fits(&variant.0)) {
+            return Ok(known.clone());
+        }
+        let source = shader::expand(self.shaders, path, choice)?;
+        let interface = Interface::of(&source, &source.parse(&source.abstract_form())?)?;
+        let variant = Arc::new((source, interface));
+        self.variants.push(variant.clone());
+        Ok(variant)
+    }
+
+    /// Some adapters allow a kernel only ten buffers, so it binds none that its scalars keep it from using.
+    fn pruned(
+        &mut self,
+        (source, interface): &(Source, Interface),
+        values: &[Option<f64>],
+    ) -> shader::Outcome<Arc<(Source, Interface)>> {
+        let scalars = interface.scalars.iter().zip(values);
+        let is_false =
+            |(scalar, value): &(&Scalar, &Option<f64>)| matches!(scalar.ty, ScalarType::Bool) && **value == Some(0.0);
+        let names: Vec<&str> = scalars.filter(is_false).map(|(scalar, _)| scalar.name.as_ref()).collect();
+        let key = format!("{} {names:?}", source.title());
+        if let Some(known) = self.pruned.get(&key) {
+            return Ok(known.clone());
+        }
+        let source = source.pruned(&names);
+        let interface = Interface::of(&source, &source.parse(&source.abstract_form())?)?;
+        Ok(self.pruned.entry(key).or_insert(Arc::new((source, interface))).clone())
+    }
+
+    /// Starts a thread on the pipeline, so that the kernels of a list of passes compile side by side.
+    fn compile(
+        &mut self,
+        variant: &Arc<(Source, Interface)>,
+        text: String,
+        types: Vec<wgpu::BufferBindingType>,
+    ) -> Result<(wgpu::BindGroupLayout, Compiling)> {
+        if let Some(known) = self.by_text.get(&text) {
+            return Ok(known.clone());
+        }
+        log::trace!(target: WGSL_LOG, "{}\n{text}", variant.0.title());
+        let entry = (layout(&self.gpu.device, types), Compiling::default());
+        let (gpu, variant, cache, wgsl) = (self.gpu.clone(), variant.clone(), self.cache.clone(), text.clone());
+        let (layouts, result) = ([entry.0.clone(), self.extent_layout.clone()], entry.1.clone());
+        let work = move || {
+            let source = &variant.0;
+            let create = || pipeline(&gpu.device, &source.path, &wgsl, cache.as_ref(), &layouts.each_ref().map(Some));
+            let refused = |error: wgpu::Error| {
+                let cause = source.parse(&wgsl).err().unwrap_or_else(|| error.to_string());
+                gpu.failed(format!("cannot compile {}: {cause}", source.title()))
+            };
+            let compiled = gpu.guarded(|| gpu.attempt(create).map_err(refused));
+            result.get_or_init(|| compiled.map_err(|error| error.to_string()));
+        };
+        self.compilers.retain(|thread| !thread.is_finished());
+        let thread = std::thread::Builder::new().name("lbm-gpu compiler".into()).stack_size(COMPILER_STACK).spawn(work);
+        self.compilers.push(thread.map_err(|cause| Error::Other(format!("cannot start a thread: {cause}")))?);
+        if self.by_text.len() == MOST_PIPELINES {
+            self.by_text.clear();
+        }
+        self.by_text.insert(text, entry.clone());
+        Ok(entry)
+    }
+}
+
+fn literal(ty: ScalarType, value: f64) -> String {
+    match ty {
+        ScalarType::Bool => (value != 0.0).to_string(),
+        ScalarType::U32 => format!("{}u", value as u32),
+        ScalarType::I32 => format!("i32({})", value as i32),
+        ScalarType::F32 => format!("{:e}f", value as f32),
+        ScalarType::F64 => format!("{value:e}lf"),
+    }
+}
+
+pub(super) fn layout(
+    device: &wgpu::Device,
+    types: impl IntoIterator<Item = wgpu::BufferBindingType>,
+) -> wgpu::BindGroupLayout {
+    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: wgpu::ShaderStages::COMPUTE,
+        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+        count: None,
+    };
+    let entries: Vec<_> = types.into_iter().zip(0..).map(entry).collect();
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+}
+
+pub(super) fn bind<'a>(
+    device: &wgpu::Device,
+    layout: &wgpu::BindGroupLayout,
+    buffers: impl IntoIterator<Item = wgpu::BufferBinding<'a>>,
+) -> wgpu::BindGroup {
+    let entry = |(buffer, binding)| wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer) };
+    let entries: Vec<_> = buffers.into_iter().zip(0..).map(entry).collect();
+    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+}
+
+pub(super) fn pipeline(
+    device: &wgpu::Device,
+    label: &str,
+    text: &str,
+    cache: Option<&wgpu::PipelineCache>,
+    bind_group_layouts: &[Option<&wgpu::BindGroupLayout>],
+) -> wgpu::ComputePipeline {
+    let label = Some(label);
+    let descriptor = wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(text.into()) };
+    let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+    // SAFETY: only this crate's own shaders come here, and their loops end. All bounds checks stay on.
+    let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
+    let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts, immediate_size: 0 };
+    device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label,
+        layout: Some(&device.create_pipeline_layout(&layout)),
+        module: &module,
+        entry_point: Some("entry"),
+        compilation_options: Default::default(),
+        cache,
+    })
+}

@@ -1,0 +1,83 @@
+//! An open device with its queue, and its failures as errors.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use crate::buffer::Account;
+use crate::device::{DeviceInfo, EngineOptions};
+use crate::engine::{Traffic, lock};
+use crate::error::{Error, Result};
+
+pub(super) struct Queue {
+    pub info: DeviceInfo,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub account: Arc<Account>,
+    pub traffic: Mutex<Traffic>,
+    /// The first error that wgpu reported outside a call. Nothing on the device can be trusted after it.
+    failure: Arc<OnceLock<String>>,
+}
+
+impl Queue {
+    pub fn open(adapter: &wgpu::Adapter, mut info: DeviceInfo, options: &EngineOptions) -> Result<Self> {
+        info.has_f16 &= !options.hide_f16;
+        info.max_plane_bytes = info.max_plane_bytes.min(options.max_binding_bytes.unwrap_or(u64::MAX) & !255);
+        let mut required_features = adapter.features() & (wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE);
+        required_features.set(wgpu::Features::SHADER_F16, info.has_f16);
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features,
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| Error::Device(format!("cannot open {}: {error}", info.name)))?;
+
+        let failure = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+        device.set_device_lost_callback(move |reason, message| {
+            drop(on_loss.set(format!("the device was lost ({reason:?}) {message}")));
+        });
+        Ok(Self { info, device, queue, account: Arc::default(), traffic: Mutex::default(), failure })
+    }
+
+    pub fn failed(&self, cause: impl std::fmt::Display) -> Error {
+        let cause = self.failure.get().cloned().unwrap_or_else(|| cause.to_string());
+        Error::Other(format!("{} failed: {}", self.info.name, cause.trim()))
+    }
+
+    /// Makes calls to wgpu and returns as errors what it reports through callbacks or, on a lost device, by panicking.
+    pub fn guarded<T>(&self, calls: impl FnOnce() -> Result<T>) -> Result<T> {
+        let healthy = || self.failure.get().map_or(Ok(()), |cause| Err(self.failed(cause)));
+        healthy()?;
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(calls));
+        healthy()?;
+        outcome.unwrap_or_else(|panic| Err(self.failed(panic.downcast_ref().map_or("wgpu gave up", String::as_str))))
+    }
+
+    /// Creates something whose failure leaves the device usable.
+    pub fn attempt<T>(&self, create: impl FnOnce() -> T) -> std::result::Result<T, wgpu::Error> {
+        let filters = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::OutOfMemory];
+        let scopes = filters.map(|filter| self.device.push_error_scope(filter));
+        let created = create();
+        let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        errors.into_iter().next().map_or(Ok(created), Err)
+    }
+
+    pub fn submit(&self, commands: Option<wgpu::CommandEncoder>) -> Option<wgpu::SubmissionIndex> {
+        lock(&self.traffic).submissions += 1;
+        self.queue.submit(commands.map(wgpu::CommandEncoder::finish))
+    }
+
+    /// Waits for the latest submission, or for all.
+    pub fn drain(&self, latest: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        lock(&self.traffic).blocking_waits += 1;
+        self.await_submission(latest)
+    }
+
+    /// Waits for a submission that has others behind it, so the device stays busy.
+    pub fn await_submission(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        let wait = wgpu::PollType::Wait { submission_index, timeout: None };
+        self.device.poll(wait).map(drop).map_err(|error| self.failed(error))
+    }
+}

@@ -1,0 +1,199 @@
+//! Buffers as groups of planes that each fit one binding, and copies to and from them.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use wgpu::BufferUsages;
+
+use super::queue::Queue;
+use crate::buffer::{Buffer, Shape};
+use crate::error::Result;
+
+/// Planes start on a multiple of this, so that a warp's accesses coalesce.
+const PLANE_ALIGNMENT: u64 = 256;
+/// Copies are cut into pieces of this size, which bounds the staging memory.
+const STAGING_BYTES: usize = 64 << 20;
+/// wgpu copies whole words.
+const WORD: usize = wgpu::COPY_BUFFER_ALIGNMENT as usize;
+
+/// Some bytes of a part.
+pub(super) type Span<'a> = (&'a wgpu::Buffer, Range<usize>);
+
+pub(super) struct Storage {
+    pub parts: Vec<wgpu::Buffer>,
+    pub planes_per_part: usize,
+    pub stride_bytes: usize,
+}
+
+impl Storage {
+    fn empty(shape: &Shape, binding_bytes: u64) -> Self {
+        let mut stride = shape.plane_bytes().max(1).next_multiple_of(PLANE_ALIGNMENT);
+        // Planes that lie a multiple of 4 KiB apart compete for the same cache sets and memory channels.
+        if shape.planes > 1 && stride.is_multiple_of(4096) && stride + PLANE_ALIGNMENT <= binding_bytes {
+            stride += PLANE_ALIGNMENT;
+        }
+        let parts = shape.planes.div_ceil((binding_bytes / stride).max(1) as usize);
+        Self { parts: Vec::new(), planes_per_part: shape.planes.div_ceil(parts), stride_bytes: stride as usize }
+    }
+
+    /// The planes in the part with this index.
+    fn planes_in(&self, part: usize, planes: usize) -> usize {
+        planes.saturating_sub(part * self.planes_per_part).min(self.planes_per_part)
+    }
+}
+
+impl Drop for Storage {
+    fn drop(&mut self) {
+        // Cached bind groups may outlive the buffer; its memory must not wait for them.
+        self.parts.iter().for_each(wgpu::Buffer::destroy);
+    }
+}
+
+impl Queue {
+    pub(super) fn allocate(&self, shape: Shape) -> Result<Buffer> {
+        let mut storage = Storage::empty(&shape, self.info.max_plane_bytes);
+        while self.add_part(&mut storage, &shape)? {}
+        Ok(Buffer::new(&self.account, shape, storage))
+    }
+
+    /// Allocates the next part, unless all exist.
+    fn add_part(&self, storage: &mut Storage, shape: &Shape) -> Result<bool> {
+        let planes = storage.planes_in(storage.parts.len(), shape.planes);
+        if planes > 0 {
+            let descriptor = wgpu::BufferDescriptor {
+                label: Some(&shape.label),
+                size: (planes * storage.stride_bytes) as u64,
+                usage: BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+                mapped_at_creation: false,
+            };
+            let part = self.attempt(|| self.device.create_buffer(&descriptor));
+            storage.parts.push(part.map_err(|_| shape.out_of_memory(&self.info))?);
+        }
+        Ok(planes > 0)
+    }
+
+    /// Copies the planes on the device, if that has room for both buffers.
+    pub(super) fn reallocate(&self, buffer: &Buffer, shape: Shape) -> Result<Buffer> {
+        let content_bytes = (buffer.len() * buffer.element().bytes()).next_multiple_of(WORD);
+        let has_room = self.account.in_use().saturating_add(shape.bytes()) <= self.info.memory_bytes;
+        let Some(Ok(new)) = has_room.then(|| self.allocate(shape.clone())) else {
+            return self.move_through_host(buffer, shape, content_bytes);
+        };
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        for plane in 0..shape.planes {
+            let (from, to) = (self.locate(buffer, plane, 0..0)?, self.locate(&new, plane, 0..0)?);
+            encoder.copy_buffer_to_buffer(from.0, from.1.start as u64, to.0, to.1.start as u64, content_bytes as u64);
+        }
+        self.submit(Some(encoder));
+        buffer.storage::<Storage>(&self.account)?.parts.iter().for_each(wgpu::Buffer::destroy);
+        buffer.retire();
+        Ok(new)
+    }
+
+    /// A part at a time: an old one is freed before its successor is allocated.
+    fn move_through_host(&self, buffer: &Buffer, shape: Shape, content_bytes: usize) -> Result<Buffer> {
+        self.drain(None)?;
+        let old: &Storage = buffer.storage(&self.account)?;
+        buffer.retire();
+        let mut new = Storage::empty(&shape, self.info.max_plane_bytes);
+        let mut on_host = VecDeque::new();
+        for (index, part) in old.parts.iter().enumerate() {
+            for plane in 0..old.planes_in(index, shape.planes) {
+                let start = plane * old.stride_bytes;
+                on_host.extend(self.download(&[(part, start..start + content_bytes)])?);
+            }
+            part.destroy();
+            self.drain(None)?;
+            while let planes = new.planes_in(new.parts.len(), shape.planes)
+                && planes <= on_host.len()
+                && self.add_part(&mut new, &shape)?
+            {
+                for (plane, bytes) in on_host.drain(..planes).enumerate() {
+                    self.upload(&new.parts[new.parts.len() - 1], plane * new.stride_bytes, &bytes)?;
+                }
+            }
+        }
+        Ok(Buffer::new(&self.account, shape, new))
+    }
+
+    /// Where these bytes of a plane lie.
+    pub(super) fn locate<'a>(&self, buffer: &'a Buffer, plane: usize, bytes: Range<usize>) -> Result<Span<'a>> {
+        let Storage { parts, planes_per_part, stride_bytes } = buffer.storage(&self.account)?;
+        let start = plane % planes_per_part * stride_bytes;
+        Ok((&parts[plane / planes_per_part], start + bytes.start..start + bytes.end))
+    }
+
+    pub(super) fn upload(&self, part: &wgpu::Buffer, start: usize, bytes: &[u8]) -> Result<()> {
+        let (first, end) = (start - start % WORD, start + bytes.len());
+        if first != start || !end.is_multiple_of(WORD) {
+            let rims = self.download(&[(part, first..start), (part, end..end.next_multiple_of(WORD))])?;
+            return self.upload(part, first, &[&rims[0], bytes, &rims[1]].concat());
+        }
+        for (index, piece) in bytes.chunks(STAGING_BYTES).enumerate() {
+            self.queue.write_buffer(part, (start + index * STAGING_BYTES) as u64, piece);
+            // Small writes go with the next submission. Large ones must not pile up in staging memory.
+            if piece.len() > STAGING_BYTES / 16 {
+                self.drain(self.submit(None))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads as many spans with each wait as the staging memory holds.
+    pub(super) fn download(&self, spans: &[Span]) -> Result<Vec<Vec<u8>>> {
+        let mut results: Vec<_> = spans.iter().map(|(_, bytes)| Vec::with_capacity(bytes.len())).collect();
+        // The position of each piece's span, and its whole words.
+        let (mut pieces, mut staged_bytes) = (Vec::new(), 0);
+        for (position, (_, bytes)) in spans.iter().enumerate().filter(|(_, (_, bytes))| !bytes.is_empty()) {
+            let end = bytes.end.next_multiple_of(WORD);
+            for start in (bytes.start - bytes.start % WORD..end).step_by(STAGING_BYTES) {
+                let words = start..end.min(start + STAGING_BYTES);
+                if staged_bytes + words.len() > STAGING_BYTES {
+                    self.download_pieces(spans, &std::mem::take(&mut pieces), &mut results)?;
+                    staged_bytes = 0;
+                }
+                staged_bytes += words.len();
+                pieces.push((position, words));
+            }
+        }
+        if !pieces.is_empty() {
+            self.download_pieces(spans, &pieces, &mut results)?;
+        }
+        Ok(results)
+    }
+
+    fn download_pieces(&self, spans: &[Span], pieces: &[(usize, Range<usize>)], results: &mut [Vec<u8>]) -> Result<()> {
+        let staging = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("read-back"),
+            size: pieces.iter().map(|(_, words)| words.len() as u64).sum(),
+            usage: BufferUsages::MAP_READ | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        let (mut encoder, mut offset) = (self.device.create_command_encoder(&Default::default()), 0);
+        for (position, words) in pieces {
+            encoder.copy_buffer_to_buffer(spans[*position].0, words.start as u64, &staging, offset, words.len() as u64);
+            offset += words.len() as u64;
+        }
+        let submission = self.submit(Some(encoder));
+        let (sender, receiver) = std::sync::mpsc::channel();
+        staging.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
+        self.drain(submission)?;
+        let mapped = loop {
+            // Another thread's poll may be the one that runs the callback.
+            match receiver.try_recv() {
+                Err(std::sync::mpsc::TryRecvError::Empty) => self.await_submission(None)?,
+                received => break received.map_err(|error| self.failed(error))?,
+            }
+        };
+        mapped.map_err(|error| self.failed(error))?;
+        let view = staging.get_mapped_range(..).map_err(|error| self.failed(error))?;
+        let mut rest = &view[..];
+        for (position, words) in pieces {
+            let wanted = &spans[*position].1;
+            let within = wanted.start.saturating_sub(words.start)..words.len().min(wanted.end - words.start);
+            results[*position].extend_from_slice(&rest[within]);
+            rest = &rest[words.len()..];
+        }
+        Ok(())
+    }
+}

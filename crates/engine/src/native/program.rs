@@ -1,0 +1,92 @@
+//! A kernel with its arguments, and the orders in which its invocations can run.
+
+use std::ops::Range;
+
+use lbm_gpu_shader::{Scalar, ScalarType};
+use lbm_gpu_simd::{ALL_LANES, Binding, Entry, LANES};
+
+use super::pool::Pool;
+use crate::device::Order;
+
+/// The operations, about two microseconds' worth, below which handing work to another thread does not pay.
+const SMALLEST_SHARE: u32 = 6000;
+
+pub struct Program {
+    pub entry: Entry,
+    pub cost: u32,
+    pub bindings: Vec<Binding>,
+    pub scalars: Vec<u64>,
+}
+
+/// Two entries for each scalar: its bits, and whether it was given.
+pub fn pack(scalars: &[Scalar], values: &[Option<f64>]) -> Vec<u64> {
+    let bits = |ty, value: f64| match ty {
+        ScalarType::Bool | ScalarType::U32 | ScalarType::I32 => value as i64 as u64,
+        ScalarType::F32 => (value as f32).to_bits().into(),
+        ScalarType::F64 => value.to_bits(),
+    };
+    scalars.iter().zip(values).flat_map(|(scalar, value)| value.map_or([0, 0], |it| [bits(scalar.ty, it), 1])).collect()
+}
+
+impl Program {
+    /// # Safety
+    /// The CPU has the entry's instructions, and the bindings are alive and not in use elsewhere.
+    pub unsafe fn run(&self, invocations: u32, pool: &mut Pool, order: &mut Order) {
+        let (full_groups, groups) = (invocations / LANES as u32, invocations.div_ceil(LANES as u32));
+        let lanes_of = |group| if group < full_groups { ALL_LANES } else { (1 << (invocations % LANES as u32)) - 1 };
+        let call = |groups: Range<u32>, running: u32| {
+            if running != 0 && !groups.is_empty() {
+                // SAFETY: the caller's promise. Kernels wrap every index, so a race in one can spoil only its values.
+                with_flushed_denormals(|| unsafe { (self.entry)(&self.bindings, &self.scalars, groups, running) });
+            }
+        };
+        match order {
+            Order::Forward => pool.share(groups, SMALLEST_SHARE.div_ceil(self.cost + 10), &|range| {
+                call(range.start..range.end.min(full_groups), ALL_LANES);
+                call(full_groups..range.end, lanes_of(full_groups));
+            }),
+            Order::Reversed => {
+                for (group, lane) in (0..invocations).rev().map(|id| (id / LANES as u32, id % LANES as u32)) {
+                    call(group..group + 1, 1 << lane);
+                }
+            }
+            Order::Shuffled(state) => {
+                let mut parts = Vec::new();
+                for group in 0..groups {
+                    let half = random(state) as u32;
+                    parts.extend([half, !half].map(|lanes| (random(state), group, lanes & lanes_of(group))));
+                }
+                parts.sort_unstable();
+                parts.into_iter().for_each(|(_, group, running)| call(group..group + 1, running));
+            }
+        }
+    }
+}
+
+/// SplitMix64.
+fn random(state: &mut u64) -> u64 {
+    *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let mixed = (*state ^ (*state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    mixed ^ (mixed >> 31)
+}
+
+/// Denormal floats count as zero during the call, as on GPUs. On x86 each would cost a hundred cycles.
+#[cfg(target_arch = "x86_64")]
+fn with_flushed_denormals(kernel: impl FnOnce()) {
+    const FLUSH_INPUTS_AND_RESULTS: u32 = 0x8040;
+    let mut saved = 0u32;
+    // SAFETY: only the control register changes, and only for a kernel, whose language allows either treatment.
+    unsafe {
+        std::arch::asm!("stmxcsr [{}]", in(reg) &mut saved, options(nostack));
+        std::arch::asm!("ldmxcsr [{}]", in(reg) &(saved | FLUSH_INPUTS_AND_RESULTS), options(nostack));
+        kernel();
+        std::arch::asm!("ldmxcsr [{}]", in(reg) &saved, options(nostack));
+    }
+}
+
+/// Other processors handle denormals at full speed.
+#[cfg(not(target_arch = "x86_64"))]
+fn with_flushed_denormals(kernel: impl FnOnce()) {
+    kernel();
+}

@@ -1,0 +1,201 @@
+//! Reads and writes of buffers, for each way in which the lanes' addresses can lie.
+//!
+//! # Safety
+//! Every function needs a live binding that has the plane and elements of that size. Indices may be anything: they are
+//! wrapped into the buffer's mapping. Reads take whole vectors, and ignore what the lanes outside the mask find.
+
+use super::arithmetic::{Double, Flag, Int, Single, double, flag, int, single};
+use super::{TRAPS, memory};
+use crate::binding::{Binding, CACHE_LINE, LANES};
+use crate::by_lane::{self, Atomic};
+
+macro_rules! trap {
+    ($binding:expr, $indices:expr, $mask:expr) => {
+        if TRAPS {
+            // SAFETY: see the top of the file.
+            unsafe { check($binding, $indices, $mask) };
+        }
+    };
+}
+
+/// How an index falls into runs of consecutive elements. It also serves that index plus any shared `shift`.
+pub struct Runs {
+    index: Int,
+    mask: u32,
+    /// Whether each lane of the mask continues the run of the first one or that of the last one.
+    is_regular: bool,
+    /// For both runs: the index less the lane's number.
+    starts: [u32; 2],
+    /// The lanes of the first run.
+    in_first: u32,
+}
+
+operations! {
+    pub fn runs(index: Int, mask: u32) -> Runs {
+        let offsets = int::sub(index, int::lane());
+        let first = int::to_array(offsets)[mask.trailing_zeros() as usize % LANES];
+        let last = int::to_array(offsets)[(31 ^ mask.leading_zeros()) as usize % LANES];
+        let in_first = flag::bits(int::eq(offsets, int::splat(first)));
+        let is_regular = mask & !(in_first | flag::bits(int::eq(offsets, int::splat(last)))) == 0;
+        Runs { index, mask, is_regular, starts: [first, last], in_first }
+    }
+
+    /// Kernels have more streams than a processor's own prefetcher follows, and than its first cache holds.
+    fn prefetch(_address: *const i8) {
+        // SAFETY: a prefetch reads nothing.
+        #[cfg(target_arch = "x86_64")]
+        #[allow(unused_unsafe, reason = "the portable functions name no CPU feature")]
+        unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address) };
+    }
+
+    /// In the test mode, notes an index of the mask that lies beyond the buffer.
+    unsafe fn check(binding: Binding, indices: Int, mask: u32) {
+        // SAFETY: see the top of the file.
+        unsafe { by_lane::trap(binding, int::to_array(indices), mask) };
+    }
+
+    pub unsafe fn atomic(kind: Atomic, binding: Binding, indices: Int, values: Int, expected: Int, mask: u32) -> Int {
+        trap!(binding, indices, mask);
+        let [indices, values, expected] = [int::to_array(indices), int::to_array(values), int::to_array(expected)];
+        // SAFETY: see the top of the file.
+        int::from_array(unsafe { kind.apply(binding, indices, values, expected, mask) })
+    }
+
+    fn indices(binding: Binding, runs: &Runs, shift: u32) -> [u32; LANES] {
+        int::to_array(int::and(int::add(runs.index, int::splat(shift)), int::splat(binding.index_bits)))
+    }
+}
+
+macro_rules! accesses {
+    (
+        $module:ident: $stored:ty as $vector:ty, $select:path, $decode:expr, $encode:expr,
+        $write:ident, $gather:ident, $scatter:ident
+    ) => {
+        pub mod $module {
+            use super::*;
+
+            operations! {
+                fn decode(stored: [$stored; LANES]) -> $vector {
+                    $decode(stored)
+                }
+
+                fn encode(values: $vector) -> [$stored; LANES] {
+                    $encode(values)
+                }
+
+                pub unsafe fn load_one(binding: Binding, plane: u32, index: u32) -> $stored {
+                    trap!(binding, int::splat(index), 1);
+                    // SAFETY: see the top of the file, here and below.
+                    unsafe { binding.element::<$stored>(plane, index).read() }
+                }
+
+                pub unsafe fn store_one(binding: Binding, plane: u32, index: u32, value: $stored) {
+                    trap!(binding, int::splat(index), 1);
+                    unsafe { binding.element::<$stored>(plane, index).write(value) }
+                }
+
+                pub unsafe fn load_run(binding: Binding, plane: u32, first: u32) -> $vector {
+                    // The running lanes are not known here, so only a run that lies wholly outside counts.
+                    trap!(binding, int::splat(first), u32::from(first.wrapping_add(15) >= binding.len + 15));
+                    decode(unsafe { binding.run::<$stored>(plane, first).cast::<[$stored; LANES]>().read() })
+                }
+
+                pub unsafe fn store_run(binding: Binding, plane: u32, first: u32, mask: u32, values: $vector) {
+                    trap!(binding, int::add(int::splat(first), int::lane()), mask);
+                    unsafe { memory::$write(binding.run(plane, first), mask, encode(values)) }
+                }
+
+                /// The lanes of `in_first` are in the run from `first`, the others in that from `other`.
+                pub unsafe fn load_two_runs(
+                    binding: Binding, plane: u32, first: u32, other: u32, in_first: u32,
+                ) -> $vector {
+                    let in_first: Flag = flag::from_bits(in_first);
+                    if first == other {
+                        return unsafe { load_run(binding, plane, other) };
+                    }
+                    unsafe { $select(in_first, load_run(binding, plane, first), load_run(binding, plane, other)) }
+                }
+
+                pub unsafe fn store_two_runs(
+                    binding: Binding, plane: u32, first: u32, other: u32, in_first: u32, mask: u32, values: $vector,
+                ) {
+                    if first == other {
+                        return unsafe { store_run(binding, plane, other, mask, values) };
+                    }
+                    unsafe {
+                        store_run(binding, plane, first, mask & in_first, values);
+                        store_run(binding, plane, other, mask & !in_first, values);
+                    }
+                }
+
+                pub unsafe fn load_runs(binding: Binding, plane: u32, runs: &Runs, shift: u32) -> $vector {
+                    trap!(binding, int::add(runs.index, int::splat(shift)), runs.mask);
+                    if runs.is_regular {
+                        let (first, last) = (runs.starts[0].wrapping_add(shift), runs.starts[1].wrapping_add(shift));
+                        return unsafe { load_two_runs(binding, plane, first, last, runs.in_first) };
+                    }
+                    std::hint::cold_path();
+                    let indices = indices(binding, runs, shift);
+                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices, runs.mask) })
+                }
+
+                pub unsafe fn store_runs(
+                    binding: Binding, plane: u32, runs: &Runs, shift: u32, mask: u32, values: $vector,
+                ) {
+                    if runs.is_regular {
+                        let (first, last) = (runs.starts[0].wrapping_add(shift), runs.starts[1].wrapping_add(shift));
+                        return unsafe { store_two_runs(binding, plane, first, last, runs.in_first, mask, values) };
+                    }
+                    std::hint::cold_path();
+                    trap!(binding, int::add(runs.index, int::splat(shift)), mask);
+                    let indices = indices(binding, runs, shift);
+                    unsafe { memory::$scatter(binding.plane(plane), indices, mask, encode(values)) }
+                }
+
+                /// Asks for the run that lies so many groups of lanes further on.
+                pub fn prefetch_ahead(binding: Binding, plane: u32, first: u32, groups: usize) {
+                    let ahead = binding.run::<$stored>(plane, first).wrapping_add(groups * LANES);
+                    for line in 0..size_of::<[$stored; LANES]>().div_ceil(CACHE_LINE) {
+                        prefetch(ahead.cast::<i8>().wrapping_add(line * CACHE_LINE));
+                    }
+                }
+
+                pub unsafe fn load_anywhere(binding: Binding, planes: Int, indices: Int, mask: u32) -> $vector {
+                    trap!(binding, indices, mask);
+                    decode(unsafe { by_lane::load(binding, int::to_array(planes), int::to_array(indices), mask) })
+                }
+
+                pub unsafe fn store_anywhere(binding: Binding, planes: Int, indices: Int, mask: u32, values: $vector) {
+                    trap!(binding, indices, mask);
+                    let (planes, indices) = (int::to_array(planes), int::to_array(indices));
+                    unsafe { by_lane::store(binding, planes, indices, mask, encode(values)) }
+                }
+            }
+        }
+    };
+}
+
+accesses! {
+    words: u32 as Int, int::select, int::from_array, int::to_array,
+    write_words, gather_words, scatter_words
+}
+
+accesses! {
+    doubles: f64 as Double, double::select, double::from_array, double::to_array,
+    write_doubles, gather_doubles, scatter_doubles
+}
+
+accesses! {
+    halves: u16 as Single, single::select, widened, narrowed,
+    write_halves, gather_halves, scatter_halves
+}
+
+operations! {
+    fn widened(halves: [u16; LANES]) -> Single {
+        single::from_array(memory::from_halves(halves))
+    }
+
+    fn narrowed(singles: Single) -> [u16; LANES] {
+        memory::to_halves(single::to_array(singles))
+    }
+}

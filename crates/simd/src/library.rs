@@ -1,0 +1,28 @@
+//! A folder of shaders, with the code that the compiler has made of them.
+
+use std::ops::Range;
+
+use lbm_gpu_shader::{Files, Interface};
+
+use crate::binding::Binding;
+
+/// Runs the lanes in the mask `running`, which is not empty, of each group. Group g has the ids from 16 g.
+pub type Entry = unsafe fn(bindings: &[Binding], scalars: &[u64], groups: Range<u32>, running: u32);
+
+pub struct Library {
+    pub files: Files<'static>,
+    /// The instruction sets that the build has, best first.
+    pub levels: &'static [&'static str],
+    pub kernels: &'static [Compiled],
+}
+
+/// One variant of a kernel.
+pub struct Compiled {
+    pub path: &'static str,
+    pub choice: &'static [(&'static str, &'static str)],
+    /// Roughly the operations for one group of lanes.
+    pub cost: u32,
+    pub interface: Interface,
+    /// The code for each of the library's levels.
+    pub entries: &'static [Entry],
+}

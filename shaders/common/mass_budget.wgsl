@@ -1,0 +1,15 @@
+// The liquid mass that is in no cell.
+
+#import common/wide NAME=mass_budget
+#export OUTFLOW RESIDUAL WORDS
+
+// Has left through outflow faces.
+const OUTFLOW = 0u;
+// Was left over by conversions with no neighbour to take it, and waits to be handed back.
+const RESIDUAL = 1u;
+// The phase field books its outflow here first, as phi shows the loss only in the next step.
+const LEAVING = 2u;
+// The free surface has plain words there: how many cells will take residual mass, and how much each.
+const TAKERS_WORD = 4u;
+const DOSE_WORD = 5u;
+const WORDS = 6u;

@@ -1,0 +1,47 @@
+// Sums over the grid in a fixed order. An invocation adds up one lane of a chunk of segments; the host adds the chunks.
+
+#import common/numbers
+#import common/grid
+
+override chunk_segments: u32;
+override segment_count: u32;
+
+// Each chunk has these rows of 16 lanes. A body has a volume, a moment and a momentum.
+const LIQUID_BODY = 0u;
+const GAS_BODY = 7u;
+const EXTRA_MASS = 14u;
+const GAS_SWELLING = 15u;
+const VOIDS = 16u;
+const COLLIDING = 17u;
+// The alarm goes in halves, which any float holds exactly.
+const ALARM_HIGH = 18u;
+const ALARM_LOW = 19u;
+const ALARM_SEGMENT = 20u;
+const KINETIC = 21u;
+const ELASTIC = 22u;
+const AREA = 23u;
+const UNRESOLVED = 24u;
+const POTENTIAL = 25u;
+const ROWS = 26u;
+#export LIQUID_BODY GAS_BODY EXTRA_MASS GAS_SWELLING VOIDS COLLIDING ALARM_HIGH ALARM_LOW ALARM_SEGMENT
+#export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL ROWS
+
+var<storage, read_write> sums: array<real>;
+
+fn first_segment(id: u32) -> u32 {
+    return (id >> 4u) * chunk_segments;
+}
+
+fn end_segment(id: u32) -> u32 {
+    return min(first_segment(id) + chunk_segments, segment_count);
+}
+
+fn put(id: u32, row: u32, value: real) {
+    sums[((id >> 4u) * ROWS + row) * 16u + (id & 15u)] = value;
+}
+
+fn put_vector(id: u32, row: u32, value: vec3r) {
+    @unroll for (var axis = 0u; axis < 3u; axis++) {
+        put(id, row + axis, value[axis]);
+    }
+}

@@ -1,0 +1,31 @@
+//! The engines of `lbm_gpu_engine`, with this program's shaders.
+
+pub use lbm_gpu_engine::{
+    Assignment, Buffer, BufferName, Context, DeviceChoice, DeviceInfo, DeviceKind, Element, EngineOptions, Extent,
+    Kernel, KernelName, Passes, Region, ScalarName, SharedEngine, silence_drivers, values_of,
+};
+use lbm_gpu_shaders::LIBRARY;
+
+use crate::{Error, Result};
+
+pub fn list() -> Vec<DeviceInfo> {
+    lbm_gpu_engine::list(&LIBRARY)
+}
+
+/// An adapter keeps its compiled kernels in the user's cache folder.
+pub fn open(choice: &DeviceChoice, options: &EngineOptions) -> Result<SharedEngine> {
+    let folders = directories::ProjectDirs::from("", "", "lbm-gpu").filter(|_| !cfg!(test));
+    let options = EngineOptions { cache_folder: folders.map(|folders| folders.cache_dir().into()), ..options.clone() };
+    Ok(lbm_gpu_engine::open(&LIBRARY, choice, &options)?)
+}
+
+#[doc(hidden)]
+impl From<lbm_gpu_engine::Error> for Error {
+    fn from(error: lbm_gpu_engine::Error) -> Self {
+        match error {
+            lbm_gpu_engine::Error::Input(text) => Self::Input(text),
+            lbm_gpu_engine::Error::Device(text) => Self::Device(text),
+            lbm_gpu_engine::Error::Other(text) => Self::Other(text),
+        }
+    }
+}

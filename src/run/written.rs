@@ -1,0 +1,12 @@
+//! What a run has written, which its checkpoints remember.
+
+use serde::{Deserialize, Serialize};
+
+/// The steps of the results so far. A file's number is its place in its list.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Written {
+    pub last_row: Option<u64>,
+    pub frames: Vec<u64>,
+    pub fields: Vec<u64>,
+    pub surfaces: Vec<u64>,
+}

@@ -1,0 +1,99 @@
+//! What the rest of the program sees of a solver.
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::engine::KernelName;
+
+/// A box of cells, by axis.
+pub type CellBox = [Range<usize>; 3];
+
+/// A running simulation.
+pub trait Solver: Send {
+    /// Runs `steps` steps and waits for them. The result does not depend on how a run is cut into calls.
+    fn advance(&mut self, steps: u64) -> Result<()>;
+
+    /// Runs `steps` steps one pass at a time, and returns the seconds that each kernel took in all.
+    fn profile(&mut self, steps: u64) -> Result<Vec<(KernelName, f64)>>;
+
+    /// The steps run so far.
+    fn step(&self) -> u64;
+
+    /// Sums and extremes over the box, reduced on the device. It costs about one step.
+    fn totals(&mut self) -> Result<Totals>;
+
+    /// The liquid fraction in a box of cells, x fastest; 0 in solids. It may lie a little outside 0 to 1.
+    fn fill(&mut self, cells: &CellBox) -> Result<Vec<f32>>;
+
+    /// The flow in a box of cells, x fastest.
+    fn sample(&mut self, cells: &CellBox) -> Result<Vec<Sample>>;
+
+    /// The force of the fluid on the wall with this index, without the atmosphere's pressure.
+    fn force_on(&mut self, wall: u8) -> Result<[f64; 3]>;
+
+    /// Hands the whole state to `section` as named blocks of bytes, the same on every engine.
+    fn save(&mut self, section: &mut dyn FnMut(&str, &[u8]) -> Result<()>) -> Result<()>;
+
+    /// Replaces the state by one saved from the same problem. `section` is asked for the blocks in their saved order.
+    fn restore(&mut self, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()>;
+
+    /// [`Solver::restore`] from the blocks of this version of the checkpoint format.
+    fn restore_version(&mut self, _version: u32, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
+        self.restore(section)
+    }
+}
+
+/// The flow in one cell. Where no fluid is simulated, the velocity is 0 and the pressure is that of the gas.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Sample {
+    pub fill: f32,
+    /// Above the atmosphere's.
+    pub pressure: f32,
+    pub velocity: [f32; 3],
+    /// Whether the cell holds simulated fluid: not in solids, nor in the gas of the free-surface model.
+    pub simulated: bool,
+}
+
+/// Sums over the simulated box. Cell j spans j to j + 1.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Totals {
+    /// The conserved amount of liquid.
+    pub liquid_mass: f64,
+    /// Liquid mass that has entered through inlets, and left through outflow faces, since step 0.
+    pub inflow: f64,
+    pub outflow: f64,
+    pub liquid: Phase,
+    pub gas: Phase,
+    /// Of the cells that collide.
+    pub max_speed: f64,
+    pub kinetic_energy: f64,
+    /// Of the liquid, less that of the gas that it displaces. It is 0 at the origin.
+    pub potential_energy: f64,
+    /// What the liquid stores by its compression: the sum of (rho - 1)^2 / 6.
+    pub elastic_energy: f64,
+    /// From the gradient of the fill level, to about 1%.
+    pub surface_area: f64,
+    /// The liquid in drops and sheets so thin that no cell beside it is full.
+    pub unresolved_volume: f64,
+    /// The cells that a step updates now.
+    pub wet_cells: u64,
+    /// The worst cell, if any state is not finite or far out of bounds.
+    pub fault: Option<Fault>,
+}
+
+/// One of the two fluids.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Phase {
+    pub volume: f64,
+    pub centroid: [f64; 3],
+    /// The mean over its volume. For the gas of the free-surface model it follows from the motion of the surface.
+    pub velocity: [f64; 3],
+}
+
+/// Where the flow has diverged.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fault {
+    pub cell: [usize; 3],
+    /// May be infinite or not a number.
+    pub speed: f64,
+}
