@@ -2,7 +2,7 @@
 
 pub use lbm_gpu_engine::{
     Assignment, Buffer, BufferName, Context, DeviceChoice, DeviceInfo, DeviceKind, Element, EngineOptions, Extent,
-    Kernel, KernelName, Passes, Region, ScalarName, SharedEngine, silence_drivers, values_of,
+    Kernel, KernelName, Passes, Region, ScalarName, SharedEngine, Traffic, silence_drivers, values_of,
 };
 use lbm_gpu_shaders::LIBRARY;
 
@@ -10,6 +10,15 @@ use crate::{Error, Result};
 
 pub fn list() -> Vec<DeviceInfo> {
     lbm_gpu_engine::list(&LIBRARY)
+}
+
+/// A step on a GPU costs some tens of microseconds however small it is, and its kernels take seconds to compile. In that
+/// time a few cores update a grid of this size.
+const FEWEST_CELLS_FOR_A_GPU: f64 = 32_768.0;
+
+/// What `auto` stands for on a grid of so many cells.
+pub fn choice_for(choice: &DeviceChoice, cells: f64) -> DeviceChoice {
+    if *choice == DeviceChoice::Auto && cells < FEWEST_CELLS_FOR_A_GPU { DeviceChoice::Cpu } else { choice.clone() }
 }
 
 /// An adapter keeps its compiled kernels in the user's cache folder.

@@ -1,51 +1,54 @@
-// Joins the runs of gas that touch, across periodic faces too. Over every cell.
+// Joins the runs of gas that touch, across periodic faces too. One invocation to a segment.
+//
+// Each cell is joined to its earlier neighbours. If the one straight below holds gas, that one is enough: it touches all
+// the others, and has been joined to them.
 
+#define SITES scattered
 #import bubbles/forest
 #import bubbles/table
 
-// The layer of cells that is highest against gravity.
-override top_axis: u32;
-override top_layer: i32;
-
-fn gas_at(site: Site, d: vec3i) -> bool {
-    return holds_gas(cell_at(site, d));
+// The cells of the segment whose neighbour at c holds gas, but for those that another join serves.
+fn touching(site: Site, c: vec3i) -> u32 {
+    let row = gas_word(segment_at(site, vec3i(0, c.yz)));
+    var cells = row;
+    if c.x != 0 {
+        // A cell at a corner is in the run of the one beside, if that holds gas. In the own row only the first has another.
+        let is_own_row = all(c.yz == vec2i());
+        cells = shifted(site, c.x, row, gas_word(segment_at(site, c))) & select(~row, 1u, is_own_row);
+    }
+    return cells & LOW_HALF;
 }
 
-// The rows that come earlier in memory.
-const ROW = array<vec3i, 4>(vec3i(0, -1, 0), vec3i(0, 0, -1), vec3i(0, -1, -1), vec3i(0, 1, -1));
-
-fn main(id: u32) {
-    if !holds_gas(id) {
+fn main(segment: u32) {
+    let word = gas_word(segment);
+    let gas = word & LOW_HALF;
+    if gas == 0u {
         return;
     }
-    let site = dense_site(id);
-    let east = axis_vector(0u);
-    let starts_run = site.at.x == 0 || !gas_at(site, -east);
-    let ends_run = !gas_at(site, east);
-    for (var row = 0u; row < 3u * $DIMENSIONS - 5u; row++) {
-        // Two runs side by side are joined once, where the later one starts; else they may touch at a corner.
-        let d = ROW[row];
-        let beside = gas_at(site, d);
-        let before = gas_at(site, d - east);
-        let after = gas_at(site, d + east);
-        let wanted = vec3(
-            !beside && before && starts_run, beside && (starts_run || !before), !beside && after && ends_run,
-        );
-        for (var side = 0; side < 3; side++) {
-            if wanted[side] {
-                join(id + 1u, cell_at(site, d + (side - 1) * east) + 1u);
+    let site = site_in(segment, 0u);
+    let down = -axis_vector($DIMENSIONS - 1u);
+    let uncovered = gas & ~select(0u, touching(site, down), site.at[$DIMENSIONS - 1u] > 0);
+    for (var entry = 2u; entry < $BLOCK; entry += 2u) {
+        let c = direction(entry);
+        let seeking = select(uncovered, gas, all(c == down));
+        if seeking != 0u {
+            for (var starts = run_starts(seeking & touching(site, c)); starts != 0u; starts &= starts - 1u) {
+                var cell = site;
+                cell.at.x += i32(countTrailingZeros(starts));
+                join(node_of(cell_of(cell.at)), node_of(cell_of(adjacent(cell, c))));
             }
         }
     }
-    if site.at.x == 0 && gas_at(site, -east) {
-        join(id + 1u, cell_at(site, -east) + 1u);
+    for (var starts = run_starts(word >> 16u); starts != 0u; starts &= starts - 1u) {
+        join(node_of(site.cell + countTrailingZeros(starts)), 0u);
     }
-    if !bubbles_split && starts_run && labels[id] != ATMOSPHERE {
-        join(id + 1u, atomicLoad(&anchors[labels[id]]));
-    }
-    // The atmosphere is what was the atmosphere and still reaches the top, and whatever meets an outlet.
-    let on_top = select(select(site.at.z, site.at.y, top_axis == 1u), site.at.x, top_axis == 0u) == top_layer;
-    if has(flags_of(id), NEAR_OUTLET) || (on_top && labels[id] == ATMOSPHERE) {
-        join(id + 1u, 0u);
+    if !bubbles_split {
+        let continued = select(0u, touching(site, vec3i(-1, 0, 0)), site.column > 0u);
+        for (var starts = run_starts(gas) & ~continued; starts != 0u; starts &= starts - 1u) {
+            let cell = site.cell + countTrailingZeros(starts);
+            if labels[cell] != ATMOSPHERE {
+                join(node_of(cell), node_of(atomicLoad(&anchors[labels[cell]]) - 1u));
+            }
+        }
     }
 }

@@ -1,17 +1,26 @@
-// Connected gas and interface cells as trees, joined without locks. Node 0 is the atmosphere; cell i is node i + 1.
-// A parent is always the smaller node, so a body's root does not depend on the order of the joins.
+// Connected gas and interface cells as trees, joined without locks. A parent is always the smaller node, so a body's
+// root does not depend on the order of the joins.
+//
+// A node is a run of such cells within a segment, and node 0 is the atmosphere. After that one comes a word for each
+// segment, which has the cells with gas in its low half, and those that are open to the atmosphere in its high half.
+// Then come the nodes of all the first runs, of all the second ones, and so on.
 
 #import common/numbers
 #import common/flags
+#import common/row_bits
+#export FOREST_WORDS
+
+// For each segment: its word, and the most runs that it can have.
+const FOREST_WORDS = 9u;
 
 var<storage, read_write> parents: array<atomic<u32>>;
 
 // Without splitting, as in the paper, the pieces of a bubble go on sharing its gas. They all join one of its cells.
 override bubbles_split: bool;
-// By old label: that cell's node.
+// By old label: that cell's index plus one.
 var<storage, read_write> anchors: array<atomic<u32>>;
 
-// Set in a root's entry once that holds the body's label instead.
+// Set in a node's entry once that holds the body's label instead.
 const NUMBERED = 0x80000000u;
 
 // True for the phase field, whose gas is where phi < 1/2. For the free surface, it is in every cell that is not liquid.
@@ -19,12 +28,37 @@ override gas_by_fill: bool;
 
 var<storage, read> fills: array<real>;
 
-fn holds_gas(cell: u32) -> bool {
-    var holds = !has(flags_of(cell), FULL | SOLID | OUTLET);
+fn holds_gas_with(cell: u32, flags: u32) -> bool {
+    var holds = !has(flags, FULL | SOLID | OUTLET);
     if gas_by_fill {
-        holds = has(flags_of(cell), WET) && fills[cell] < 0.5;
+        holds = has(flags, WET) && fills[cell] < 0.5;
     }
     return holds;
+}
+
+fn holds_gas(cell: u32) -> bool {
+    return holds_gas_with(cell, flags_of(cell));
+}
+
+fn gas_word(segment: u32) -> u32 {
+    return atomicLoad(&parents[1u + segment]);
+}
+
+fn run_starts(cells: u32) -> u32 {
+    return cells & ~(cells << 1u) & LOW_HALF;
+}
+
+fn runs_in(segment: u32) -> u32 {
+    return countOneBits(run_starts(gas_word(segment)));
+}
+
+// The runs of a segment count from 1.
+fn node_of_run(segment: u32, run: u32) -> u32 {
+    return 1u + run * segment_count + segment;
+}
+
+fn node_of(cell: u32) -> u32 {
+    return node_of_run(cell >> 4u, cells_before(run_starts(gas_word(cell >> 4u)), (cell & 15u) + 1u));
 }
 
 fn root_of(start: u32) -> u32 {
@@ -41,9 +75,9 @@ fn root_of(start: u32) -> u32 {
     return node;
 }
 
-// Once the roots are numbered.
+// Once all nodes are numbered.
 fn label_of_body(cell: u32) -> u32 {
-    return atomicLoad(&parents[root_of(cell + 1u)]) & ~NUMBERED;
+    return atomicLoad(&parents[node_of(cell)]) & ~NUMBERED;
 }
 
 fn join(first: u32, second: u32) {

@@ -1,23 +1,33 @@
-// Hangs each cell with gas on the first of its run along x, up to a segment away. Over every cell.
+// Finds the cells with gas, and makes each run of them a tree of its own. One invocation to a segment.
 
+#define SITES scattered
 #import bubbles/forest
 #import bubbles/table
 
-fn main(id: u32) {
-    if !holds_gas(id) {
-        return;
-    }
-    let site = dense_site(id);
-    let reach = min(site.lane + 1u, u32(site.at.x));
-    var first = id;
-    for (var back = 1u; back <= 16u; back++) {
-        if back > reach || !holds_gas(id - back) {
-            break;
+// The layer of cells that is highest against gravity.
+override top_axis: u32;
+override top_layer: i32;
+
+fn main(segment: u32) {
+    let first = site_in(segment, 0u);
+    var word = 0u;
+    for (var lane = 0u; lane < 16u; lane++) {
+        let cell = first.cell + lane;
+        let flags = flags_of(cell);
+        if holds_gas_with(cell, flags) {
+            // The atmosphere is what was the atmosphere and still reaches the top, and whatever meets an outlet.
+            var is_open = has(flags, NEAR_OUTLET);
+            if component(first.at + vec3i(i32(lane), 0, 0), top_axis) == top_layer {
+                is_open = is_open || labels[cell] == ATMOSPHERE;
+            }
+            word |= select(1u, FIRST_CELL, is_open) << lane;
+            if !bubbles_split && labels[cell] != ATMOSPHERE {
+                atomicMax(&anchors[labels[cell]], cell + 1u);
+            }
         }
-        first = id - back;
     }
-    atomicStore(&parents[id + 1u], first + 1u);
-    if !bubbles_split && labels[id] != ATMOSPHERE {
-        atomicMax(&anchors[labels[id]], id + 1u);
+    atomicStore(&parents[1u + segment], word);
+    for (var run = 1u; run <= countOneBits(run_starts(word)); run++) {
+        atomicStore(&parents[node_of_run(segment, run)], node_of_run(segment, run));
     }
 }

@@ -1,5 +1,6 @@
 // Bodies of gas, each with its mass and volume (Pohl 2008). The gas is isothermal: its density is mass over volume.
 
+#import common/directions
 #import common/wide NAME=bubbles
 #export BODY_WORDS
 
@@ -22,22 +23,67 @@ fn volume_entry(label: u32) -> u32 {
     return 2u * label + 1u;
 }
 
-// Density - 1. Below a volume of two cells the gas gets no stiffer, which the time step could not follow.
+// Gas in less than this many cells gets no stiffer, which a step could not follow.
+const LEAST_VOLUME: real = 2.0;
+// The lattice cannot carry a density that is further from 1.
+const LARGEST_GAS_COMPRESSION: real = 0.5;
+
+const SPEED_OF_SOUND: real = 0.57735;
+// What a move of three steps needs. In 3D, that is a radius of 3.5 cells.
+const LEAST_RELAXATION_STEPS: real = 2.0;
+
+// Density - 1.
 fn bubble_compression(label: u32) -> real {
     var compression: real = 0.0;
     if label != ATMOSPHERE {
         let volume = bubbles_words(volume_entry(label));
         let surplus = wide_to_real(wide_difference(bubbles_words(mass_entry(label)), volume));
-        compression = surplus / max(wide_to_real(volume), 2.0 * QUANTA);
+        compression = surplus / max(wide_to_real(volume), LEAST_VOLUME * QUANTA);
     }
     return compression;
 }
 
-// The density - 1 that the gas in a cell imposes, within what the lattice can carry.
-fn gas_compression(cell: u32) -> real {
+// That of a ball or a disc with the bubble's volume. Its error is below 1%.
+fn bubble_radius(label: u32) -> real {
+    let volume = max(bubbles_value(volume_entry(label)) / QUANTA, LEAST_VOLUME);
+#if DIMENSIONS == 2
+    return sqrt(volume / radians(180.0));
+#else
+    // The powers 1/4, 1/16, 1/64 and 1/256 add up to nearly 1/3.
+    var root = volume / radians(240.0);
+    var radius: real = 1.0;
+    for (var term = 0u; term < 4u; term++) {
+        root = sqrt(sqrt(root));
+        radius *= root;
+    }
+    return radius;
+#endif
+}
+
+// A bubble's compression drives its surface at c_s times as much, so it is gone after V / (c_s A) steps. The pressure
+// is held during a move, which would overshoot if it lasted longer than that beyond its first step.
+fn relaxation_steps(label: u32) -> real {
+    return bubble_radius(label) / ($DIMENSIONS.0 * SPEED_OF_SOUND);
+}
+
+// A bubble that is too small for the shortest moves sets no limit. It is made softer instead.
+fn longest_move_for(label: u32) -> real {
+    var steps: real = 1e6;
+    if label != ATMOSPHERE {
+        steps = select(steps, 1.0 + relaxation_steps(label), relaxation_steps(label) >= LEAST_RELAXATION_STEPS);
+    }
+    return steps;
+}
+
+// The density - 1 that the gas in a cell imposes during a move of so many steps.
+fn gas_compression(cell: u32, steps: real) -> real {
     var compression: real = 0.0;
     if has_bubbles {
-        compression = clamp(bubble_compression(labels[cell]), -0.5, 0.5);
+        let label = labels[cell];
+        compression = clamp(bubble_compression(label), -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
+        if steps > 1.0 && label != ATMOSPHERE {
+            compression *= min(relaxation_steps(label) / (steps - 1.0), 1.0);
+        }
     }
     return compression;
 }

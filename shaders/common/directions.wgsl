@@ -50,6 +50,10 @@ fn entry_of(c: vec3i) -> u32 {
     return ENTRY[dot(c + AXES, vec3i(1, 3, 9))];
 }
 
+fn opposite(entry: u32) -> u32 {
+    return ((entry - 1u) ^ 1u) + 1u;
+}
+
 // |c|^2: 1 for a face, 2 for an edge, 3 for a corner.
 fn order_of(c: vec3i) -> i32 {
     return dot(c, c);

@@ -1,25 +1,16 @@
-// Adds segments to the lists. Where PAGES is `shared`, it also gives them a slot in the pool.
+// Adds segments to the front and the band, which only grow until they are rebuilt.
+// Where PAGES is `shared`, it also gives them a slot in the pool.
 
 #setting PAGES fixed shared none
 #import common/flags
+#import common/counts
 #import common/segments
 
 var<storage, read_write> front: array<u32>;
 var<storage, read_write> band: array<u32>;
 
 #if PAGES == shared
-#import common/pool
-
-var<storage, read> vacancies: array<u32>;
-
-// The host keeps enough vacancies, and sees from the counts if they ever ran out.
-fn allocate(segment: u32) {
-    let ticket = atomicAdd(&counts[TAKEN_COUNT], 1u);
-    if ticket < atomicLoad(&counts[VACANT_COUNT]) {
-        atomicStore(&pages[segment], vacancies[ticket]);
-        slots[vacancies[ticket]] = segment;
-    }
-}
+#import common/allocate
 #endif
 
 fn enlist(segment: u32, bits: u32) {
@@ -32,7 +23,7 @@ fn enlist(segment: u32, bits: u32) {
             band[atomicAdd(&counts[BAND_COUNT], 1u)] = segment;
         }
 #if PAGES == shared
-        if has(first, NEEDED) {
+        if has(first, NEEDED) && slot_of(segment) == 0u {
             allocate(segment);
         }
 #endif

@@ -12,6 +12,9 @@ override buries_walls: bool;
 
 var<storage, read_write> fills: array<real>;
 
+// At a = -1 the formula below has no solution for pure gas.
+const STEEPEST_WETTING: real = 0.9;
+
 // Fakhari and Bolster (2017): the value that gives a tanh profile the slope -a phi (1 - phi) half-way to the wall.
 fn wetted(fluid: real, a: real) -> real {
     let inside = clamp(fluid, 0.0, 1.0);
@@ -50,7 +53,7 @@ fn main(id: u32) {
     }
     var fill = select(BURIED, ring.x / max(ring.y, 1.0), ring.y > 0.0);
     if wetting_slope != 0.0 && ring.y > 0.0 && is_wetting(flags) {
-        fill = wetted(fill, clamp(-wetting_slope * distance * wall_cosine(flags), -0.9, 0.9));
+        fill = wetted(fill, clamp(-wetting_slope * distance * wall_cosine(flags), -STEEPEST_WETTING, STEEPEST_WETTING));
     }
     fills[site.cell] = fill;
 }

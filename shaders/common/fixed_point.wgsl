@@ -9,6 +9,11 @@ fn quantized(amount: real) -> i32 {
     return i32(floor(clamp(amount, -100.0, 100.0) * QUANTA + 0.5));
 }
 
+// For terms that are added up by the million, where rounding every tie upwards would show as a drift.
+fn unbiased_quanta(amount: real) -> u32 {
+    return bitcast<u32>(i32(round(f32(clamp(amount, -100.0, 100.0) * QUANTA))));
+}
+
 // From the low and the high word. The low one is taken as signed, so that a small negative sum keeps its digits.
 fn wide_to_real(words: vec2u) -> real {
     let low = bitcast<i32>(words.x);

@@ -2,7 +2,13 @@
 //
 // An axis that is not periodic has two ghost layers after its cells: the upper face's, then the lower face's.
 // Rows along x are cut into segments of 16 cells, the unit of storage and of work.
+//
+// A kernel that follows a list of single cells defines SITES as `scattered` before any import.
 
+#setting SITES rows scattered
+#if SITES == scattered
+#scattered
+#endif
 #import common/directions
 
 #export PERIODIC MIRROR GHOSTS
@@ -20,6 +26,7 @@ override size_x: i32;
 override size_y: i32;
 override size_z: i32;
 override row_segments: u32;
+override segment_count: u32;
 override lower_x: u32;
 override lower_y: u32;
 override lower_z: u32;
@@ -103,9 +110,27 @@ fn stepped(site: Site, dx: i32, start: u32, leading_x: i32, leading_index: u32) 
 // The index of `neighbour(site, d)`, for a site inside the box.
 fn cell_at(site: Site, d: vec3i) -> u32 {
     let at = neighbour(site, d);
+#if SITES == scattered
+    return cell_of(at);
+#else
     let x = leading_x(site, d.x, cells_x);
     let near = stepped(site, d.x, site.column * 16u, x, u32(image(x, d.x, cells_x, lower_x, upper_x)));
     return first_segment_of_row(at) * 16u + select(near, u32(at.x), abs(d.x) > 1);
+#endif
+}
+
+fn component(v: vec3i, axis: u32) -> i32 {
+    return select(select(v.z, v.y, axis == 1u), v.x, axis == 0u);
+}
+
+// What `cell_at` adds to the site's index for d cells along an axis that is known only at run time.
+fn index_step(site: Site, axis: u32, d: i32) -> u32 {
+    let p = component(site.at, axis);
+    let lower = u32(component(vec3i(vec3u(lower_x, lower_y, lower_z)), axis));
+    let upper = u32(component(vec3i(vec3u(upper_x, upper_y, upper_z)), axis));
+    let row = i32(16u * row_segments);
+    let q = image(p, d, component(vec3i(cells_x, cells_y, cells_z), axis), lower, upper);
+    return u32((q - p) * component(vec3i(1, row, row * size_y), axis));
 }
 
 fn wrapped(p: i32, d: i32, size: i32) -> i32 {
@@ -142,6 +167,6 @@ fn mirror_signs(site: Site, c: vec3i) -> vec3i {
     );
 }
 
-fn row_meets_mirror(site: Site) -> bool {
-    return any(min(mirror_signs(site, AXES), mirror_signs(site, -AXES)).yz < vec2i());
+fn crosses_mirror(site: Site, c: vec3i) -> bool {
+    return any(mirror_signs(site, c) < vec3i());
 }

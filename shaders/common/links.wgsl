@@ -11,6 +11,7 @@
 #setting STORED f32 f16 f64 i32
 #import common/lattice NAME=$NAME Q=$Q
 #import common/pool
+#import common/wall_links
 #import common/walls
 
 #planes ${NAME}_rest $STORED 1
@@ -79,7 +80,7 @@ fn ${NAME}_incoming(tails: Tails) -> array<$VALUE, $Q> {
     var f: array<$VALUE, $Q>;
     f[0] = ${NAME}_mine(tails[0], 0u);
     @unroll for (var i = 1u; i < $Q; i++) {
-        f[((i - 1u) ^ 1u) + 1u] = ${NAME}_mine(${NAME}_link(tails, i), i);
+        f[opposite(i)] = ${NAME}_mine(${NAME}_link(tails, i), i);
     }
     return f;
 }
@@ -93,64 +94,31 @@ fn ${NAME}_sent(tails: Tails) -> array<$VALUE, $Q> {
     return f;
 }
 
-// Sends the populations after a collision. One of the two kinds of reflection must follow.
+// Sends the populations after a collision.
 fn ${NAME}_send(tails: Tails, f: array<$VALUE, $Q>) {
     @unroll for (var i = 0u; i < $Q; i++) {
         ${NAME}_set_mine(${NAME}_link(tails, i), i, f[i]);
     }
 }
 
-// Specular reflection: the population moves on along the mirrors, and turns back across them.
-fn ${NAME}_slide(here: Pooled, c: vec3i, signs: vec3i, value: $VALUE) {
-    let back = ${NAME}_index_of(-c * signs);
-    ${NAME}_deliver(${NAME}_link_at(here, c * max(signs, vec3i()), back), back, value);
-}
-
-fn ${NAME}_reflect_link(here: Pooled, i: u32) {
-    let c = ${NAME}_velocity(i);
-    let link = ${NAME}_link_at(here, vec3i(), i);
-    let outgoing = ${NAME}_mine(link, i);
-    let signs = mirror_signs(here.site, c);
-    var slides = any(signs < vec3i());
-    if slides {
-        slides = !has(flags_at(here.site, c), SOLID | OUTLET);
-    }
-    // Two calls for the mirrors, so that the direction is the same for all cells of a segment in each.
-    if !slides {
-        ${NAME}_deliver(link, i, ${NAME}_from_wall(here.site, i, outgoing));
-    } else if signs.x < 0 {
-        ${NAME}_slide(here, c, vec3i(-1, signs.yz), outgoing);
-    } else {
-        ${NAME}_slide(here, c, vec3i(1, signs.yz), outgoing);
-    }
-}
-
-// Turns back what the cell has sent into walls and mirrors, which lie half a link away.
-fn ${NAME}_reflect(here: Pooled, flags: u32) {
-    for (var i = 1u; i < $Q && has(flags, NEAR_WALL); i++) {
-        if has(flags, blocked_bit(${NAME}_entry(i))) {
-            ${NAME}_reflect_link(here, i);
-        }
-    }
-}
-
-// The same for the bulk passes, unrolled for what every row may meet: resting walls, and mirrors at its ends.
-fn ${NAME}_reflect_quickly(here: Pooled, tails: Tails, flags: u32) {
-    if !walls_cut_rows || walls_move || row_meets_mirror(here.site) {
-        ${NAME}_reflect(here, flags);
-    } else if has(flags, NEAR_WALL) {
+// Half-way bounce-back on all blocked links, from the values at hand. The pass over the wall links has to follow for
+// those that need more.
+fn ${NAME}_bounce(tails: Tails, flags: u32, f: array<$VALUE, $Q>) {
+    if has(flags, NEAR_WALL) {
         @unroll for (var i = 1u; i < $Q; i++) {
             if has(flags, blocked_bit(${NAME}_entry(i))) {
-                let c = ${NAME}_velocity(i);
-                let outgoing = ${NAME}_mine(${NAME}_link(tails, i), i);
-                let along = vec3i(0, c.yz);
-                let meets_mirror = any(along != vec3i()) && mirror_signs(here.site, c).x < 0;
-                if meets_mirror && !has(flags_at(here.site, along), SOLID | OUTLET) {
-                    ${NAME}_slide(here, c, vec3i(-1, 1, 1), outgoing);
-                } else {
-                    ${NAME}_deliver(${NAME}_link(tails, i), i, outgoing);
-                }
+                ${NAME}_deliver(${NAME}_link(tails, i), i, f[i]);
             }
         }
     }
+}
+
+// Half-way bounce-back at a wall, and specular reflection at a mirror.
+fn ${NAME}_reflect(link: WallLink) {
+    let i = ${NAME}_index_of(link.sent);
+    var value = ${NAME}_mine(link.sent_address, i);
+    if walls_move && (link.meets == BOUNCES || link.meets == AT_OUTLET) {
+        value = ${NAME}_from_wall(dense_site(link.cell), i, value);
+    }
+    ${NAME}_deliver(link.return_address, ${NAME}_index_of(link.back), value);
 }

@@ -15,6 +15,9 @@ alias real = f32;
 #endif
 alias vec3r = vec3<real>;
 
+// Keeps a divisor from being 0, and is far below any value that matters.
+const TINY: real = 1e-30;
+
 // The off-diagonal part is (yz, xz, xy).
 struct Tensor { diagonal: vec3r, off: vec3r }
 

@@ -40,15 +40,23 @@ fn pooled(site: Site) -> Pooled {
     return Pooled(site, slot_of(site.segment) * 16u + site.lane);
 }
 
+fn address_of_cell(cell: u32) -> u32 {
+    return slot_of(cell >> 4u) * 16u + (cell & 15u);
+}
+
 // The address at offset c, in the row of `at`. The step along x takes the cell at `leading_x` to `next_x`.
 // Page entries are the same for a whole segment, so SIMD lanes share them.
 fn address_of(here: Pooled, at: vec3i, c: vec3i, leading_x: i32, next_x: i32) -> u32 {
+#if SITES == scattered
+    return address_of_cell(cell_of(at));
+#else
     let row = first_segment_of_row(at);
     var start = here.own - here.site.lane;
     if c.y != 0 || c.z != 0 {
         start = slot_of(row + here.site.column) * 16u;
     }
     return stepped(here.site, c.x, start, leading_x, slot_of(row + (u32(next_x) >> 4u)) * 16u + (u32(next_x) & 15u));
+#endif
 }
 
 // For a site inside the box.

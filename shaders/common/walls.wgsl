@@ -9,8 +9,6 @@ const BURIED: real = 1000.0;
 
 // Whether any wall moves or lets liquid in.
 override walls_move: bool;
-// Whether there are solids, or faces across x. Without them, only a few rows touch a wall.
-override walls_cut_rows: bool;
 // Whether any wall has a contact angle.
 override walls_wet: bool;
 

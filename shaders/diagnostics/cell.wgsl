@@ -23,7 +23,7 @@ fn centre_of(site: Site) -> vec3r {
 #if MODEL != phase_field
 #import free_surface/populations
 #if MODEL == geometric
-#import free_surface/geometric/layer
+#import free_surface/geometric/cells
 #else
 #import free_surface/linkwise/layer
 #endif
@@ -38,12 +38,7 @@ fn state_of(site: Site, flags: u32) -> State {
         state = State(fill, fill * m.zeroth, m.zeroth / 3.0, m.zeroth, velocity, in_bounds);
     }
 #if MODEL == geometric
-    let address = pooled(site).own;
-    state.extra_mass = state.compression + layer_get(UNBOOKED, address);
-    if has(flags, SHALLOW) && fill > 0.0 {
-        state.pressure = layer_get(SURFACE_COMPRESSION, address) / 3.0;
-        state.velocity = layer_vector(VELOCITY, address);
-    }
+    state.extra_mass = state.compression;
 #endif
     return state;
 }

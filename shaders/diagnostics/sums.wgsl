@@ -4,7 +4,6 @@
 #import common/grid
 
 override chunk_segments: u32;
-override segment_count: u32;
 
 // Each chunk has these rows of 16 lanes. A body has a volume, a moment and a momentum.
 const LIQUID_BODY = 0u;
@@ -22,9 +21,12 @@ const ELASTIC = 22u;
 const AREA = 23u;
 const UNRESOLVED = 24u;
 const POTENTIAL = 25u;
-const ROWS = 26u;
+// What inlets add to shallow cells in a step. They get it only at the next move.
+const SHALLOW_INFLOW = 26u;
+const INTERFACE_CELLS = 27u;
+const ROWS = 28u;
 #export LIQUID_BODY GAS_BODY EXTRA_MASS GAS_SWELLING VOIDS COLLIDING ALARM_HIGH ALARM_LOW ALARM_SEGMENT
-#export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL ROWS
+#export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL SHALLOW_INFLOW INTERFACE_CELLS ROWS
 
 var<storage, read_write> sums: array<real>;
 
@@ -38,6 +40,10 @@ fn end_segment(id: u32) -> u32 {
 
 fn put(id: u32, row: u32, value: real) {
     sums[((id >> 4u) * ROWS + row) * 16u + (id & 15u)] = value;
+}
+
+fn add(id: u32, row: u32, value: real) {
+    sums[((id >> 4u) * ROWS + row) * 16u + (id & 15u)] += value;
 }
 
 fn put_vector(id: u32, row: u32, value: vec3r) {

@@ -21,6 +21,11 @@ fn alarm_of(state: State) -> u32 {
     return max(bits, select(bitcast<u32>(1.0f), 0u, state.in_bounds));
 }
 
+// A cell whose fill level differs by less from those of its neighbours holds no area that would count.
+const LEAST_STEP: real = 1e-4;
+// Liquid counts as resolved beside a cell that is this full.
+const NEARLY_FULL: real = 0.99;
+
 struct Surface { area: real, into_liquid: vec3r, is_resolved: bool }
 
 // The area is the gradient's length. A wall has the cell's own fill level.
@@ -28,7 +33,7 @@ fn surface_in(site: Site) -> Surface {
     let fill = fills[site.cell];
     var varies = false;
     @unroll for (var face = 1u; face < $FACES; face++) {
-        varies = varies || abs(fills[cell_at(site, DIRECTION[face])] - fill) > 1e-4;
+        varies = varies || abs(fills[cell_at(site, DIRECTION[face])] - fill) > LEAST_STEP;
     }
     var gradient = vec3r();
     var fullest = fill;
@@ -40,23 +45,15 @@ fn surface_in(site: Site) -> Surface {
             fullest = max(fullest, other);
         }
     }
-    return Surface(length(gradient) / select(48.0, real(72.0), $DIMENSIONS == 3), unit(gradient), fullest > 0.99);
+    return Surface(length(gradient) / select(48.0, real(72.0), $DIMENSIONS == 3), unit(gradient), fullest > NEARLY_FULL);
 }
 
 #if MODEL == geometric
-// What the gas gains by the link along i of a deep cell.
-fn swelling_along(site: Site, flags: u32, i: u32, state: State) -> real {
-    let link = f_link_at(pooled(site), vec3i(), i);
-    let gain = (f_mine(link, i) - f_theirs(link, i)) / (1.0 + state.compression);
-    return zero_unless(collides(flags) && has_gas_centre(flags_at(site, direction(i))), gain);
-}
-
-fn has_gas_centre(flags: u32) -> bool {
-    return is_open(flags) && !has(flags, OUTLET);
-}
+#import free_surface/geometric/layer
 #endif
 #if MODEL == linkwise
-fn swelling_along(site: Site, flags: u32, i: u32, state: State) -> real {
+// What the gas gains by the link along i of an interface cell. For the geometric scheme, diagnostics/swelling has it.
+fn swelling_along(site: Site, i: u32, state: State) -> real {
     let gain = -6.0 * f_weight(i) * dot(vec3r(direction(i)), state.velocity);
     return zero_unless(is_gas(flags_at(site, direction(i))), gain);
 }
@@ -72,20 +69,33 @@ fn main(id: u32) {
     var energies = vec3r();
     var unresolved: real = 0.0;
     var potential: real = 0.0;
+    var shallow_inflow: real = 0.0;
+    var interface_cells: real = 0.0;
     var alarm = 0u;
     var alarm_segment = 0u;
     for (var segment = first_segment(id); segment < end_segment(id); segment++) {
         let site = site_in(segment, id & 15u);
         let flags = flags_of(site.cell);
         if !has(flags, SOLID | OUTLET) {
-            let state = state_of(site, flags);
+            var state = state_of(site, flags);
+#if MODEL == geometric
+            if has(flags, SHALLOW) {
+                state.velocity = zero_unless(state.liquid > 0.0, 1.0) * layer_vector(VELOCITY, entries[site.cell]);
+                shallow_inflow += layer_get(INFLOW, entries[site.cell]);
+            }
+#endif
             liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);
             extra_mass += state.extra_mass;
             wet += zero_unless(collides(flags), 1.0);
+            interface_cells += zero_unless(is_interface(flags), 1.0);
             let own_alarm = select(0u, alarm_of(state), collides(flags));
             alarm_segment = select(alarm_segment, segment - first_segment(id), own_alarm > alarm);
             alarm = max(alarm, own_alarm);
-            let surface = surface_in(site);
+            // A segment with no storage is far from any surface.
+            var surface = Surface(0.0, vec3r(), true);
+            if slot_of(segment) != 0u {
+                surface = surface_in(site);
+            }
             let elastic = state.liquid * state.compression * state.compression * (1.0 / 6.0);
 #if MODEL == phase_field
             let kinetic = 0.5 * density_of(fills[site.cell]) * dot(state.velocity, state.velocity);
@@ -103,13 +113,15 @@ fn main(id: u32) {
             voids += zero_unless(is_void, 1.0 - state.liquid);
             // The momentum of all cells that do not collide is the integral of x (u.n) over the links to them.
             gas.momentum -= zero_unless(!collides(flags), 1.0) * state.velocity;
+#if MODEL == linkwise
             if is_interface(flags) {
                 for (var i = 1u; i < $LINKS; i++) {
-                    let swelling = swelling_along(site, flags, i, state);
+                    let swelling = swelling_along(site, i, state);
                     gas.momentum += swelling * (centre_of(site) + 0.5 * vec3r(direction(i)));
                     gas_swelling += swelling;
                 }
             }
+#endif
 #endif
             energies += vec3r(kinetic, elastic, surface.area);
         }
@@ -128,4 +140,6 @@ fn main(id: u32) {
     put(id, AREA, energies.z);
     put(id, UNRESOLVED, unresolved);
     put(id, POTENTIAL, potential);
+    put(id, INTERFACE_CELLS, interface_cells);
+    put(id, SHALLOW_INFLOW, shallow_inflow);
 }

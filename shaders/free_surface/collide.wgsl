@@ -1,10 +1,12 @@
-// Streams and collides every wet cell, in place. Over every slot of the pool.
+// Streams and collides every cell that holds populations, in place. Over every slot of the pool.
 
 #define LISTS fixed
 #import common/gravity
-#import common/segments
 #import free_surface/collision
 #import free_surface/scheme
+#if SCHEME == geometric
+#import free_surface/geometric/link_rows
+#endif
 
 fn main(id: u32) {
     if is_vacant(id) {
@@ -15,18 +17,31 @@ fn main(id: u32) {
     if !collides(flags) {
         return;
     }
-    var tails = tails_of(here);
-    // The force is rho_0 g in every cell.
-    let after = collide(f_incoming(tails), gravity());
-    // Looking the cell up again spares a GPU the 16 registers that would hold its addresses through the collision.
-    let slot = slot_of(here.site.segment);
-    tails[0] = slot * 16u + here.site.lane;
-    f_send(tails, after.f);
-    if has(segment_marks[here.site.segment], BAND) {
-        keep_state(tails[0], after.compression, after.velocity);
+    let tails = tails_of(here);
+    var incoming = f_incoming(tails);
+#if SCHEME == geometric
+    // A move has passes of its own for the links that cross the surface.
+    let row = select(link_row_of(here.site.segment), NO_ROW, is_move);
+    if row != NO_ROW {
+        book_loss(row, here.site.lane, close_links(row, here.site.lane, tails, &incoming));
     }
-    if has(flags, NEAR_WALL) {
-        let again = Pooled(site_in(slots[slot], here.site.lane), tails[0]);
-        f_reflect_quickly(again, tails_of(again), flags);
+#endif
+    // The force is rho_0 g in every cell.
+    let after = collide(incoming, gravity());
+    f_send(tails, after.f);
+    f_bounce(tails, flags, after.f);
+#if SCHEME == geometric
+    if row != NO_ROW {
+        let density = 1.0 + after.compression;
+        let u = after.velocity - 0.5 * gravity() / density;
+        @unroll for (var i = 1u; i < $LINKS; i++) {
+            if crosses_surface(links_along(row, i), here.site.lane) {
+                f_deliver(f_link(tails, i), i, known_terms(row, here.site.lane, i, after.f, density, u));
+            }
+        }
+    }
+#endif
+    if keeps_state(here.site) {
+        keep_state(id, after.compression, after.velocity);
     }
 }

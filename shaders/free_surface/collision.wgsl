@@ -1,4 +1,11 @@
-// The collision of the free-surface model, with Guo's forcing.
+// The collision of the free-surface model, with the forcing of Guo, Zheng and Shi (2002).
+//
+// With rho = sum f, rho u = sum c f + F / 2 and the equilibrium
+//     f_eq = w rho [1 + 3 c.u + 4.5 (c.u)^2 - 1.5 u.u],
+// the paper's collision is
+//     f* = f - (f - f_eq) / tau + (1 - 1 / (2 tau)) w [3 (c - u) + 9 (c.u) c].F.
+// Here it is written in Hermite moments, so that the trace of the stress and the moments above the second order can have
+// rates of their own.
 
 #import free_surface/populations
 

@@ -1,9 +1,9 @@
-// For the kernels that serve both schemes. Each layer defines `collides` and `keep_state`.
+// For the kernels that serve both schemes. Each layer defines `collides`, `keeps_state` and `keep_state`.
 
 #variant SCHEME geometric linkwise
 
 #if SCHEME == geometric
-#import free_surface/geometric/layer
+#import free_surface/geometric/cells
 #else
 #import free_surface/linkwise/layer
 #endif

@@ -24,7 +24,6 @@ fn main(id: u32) {
     let arriving = g_moments(g_incoming(tails));
     let flow = collide_flow(arriving, profile, gauge_of(here.site.cell, arriving.zeroth));
     g_send(tails, g_populations(flow.after));
-    g_reflect_quickly(here, tails, flags);
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
     if !lagging && profile.phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
@@ -33,7 +32,6 @@ fn main(id: u32) {
     let arrived = h_incoming(tails);
     let total = total_of(arrived);
     h_send(tails, collide_phase(total, flux_of(arrived), flow.velocity, sharpening(profile)));
-    h_reflect_quickly(here, tails, flags);
     if lagging {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }

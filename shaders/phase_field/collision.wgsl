@@ -1,5 +1,9 @@
 // The two weighted MRT collisions in closed form (Fakhari et al. 2017; Mitchell et al. 2018). Every moment relaxes at
 // rate 1 but the shear stress of g and the flux of h, so a few moments determine all the populations.
+//
+// They solve, with the mobility M, the interface's width xi and its normal n,
+//     d phi / dt + div(phi u) = div(M [grad phi - 4 phi (1 - phi) n / xi]),
+//     du / dt + u.grad u = (-grad p + div(rho nu [grad u + grad u^T]) + F_tension) / rho + g.
 
 #import phase_field/stencil
 #import phase_field/phase_lattice

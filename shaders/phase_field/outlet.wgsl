@@ -4,7 +4,7 @@
 #import phase_field/flow_lattice
 #import phase_field/phase_lattice
 
-// Replaces what the links to outlets have bounced back.
+// Anti-bounce-back on the links to outlets, for the pressure 0.
 fn open_outlets(here: Pooled, phi: real, u: vec3r) {
     var outward: real = 0.0;
     for (var i = 1u; i < $BLOCK; i++) {

@@ -20,9 +20,7 @@ fn main(id: u32) {
         // A collision leaves each flux half its source ahead.
         let tails = tails_of(here);
         g_send(tails, g_populations(Moments(pressure, u + 0.5 * weight * gravity(), square(u))));
-        g_reflect(here, flags);
         let flux = profile.phi * u + 0.5 * sharpening(profile);
         h_send(tails, phase_populations(amount(profile.phi * WHOLE), flux, scaled(profile.phi, square(u))));
-        h_reflect(here, flags);
     }
 }

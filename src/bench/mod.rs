@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use crate::engine::{self, DeviceChoice, EngineOptions};
 use crate::run::interrupt;
 use crate::scenario::Precision;
-use crate::solver::yardsticks;
+use crate::solver::yardsticks::Yardsticks;
 use crate::{Error, Result};
 pub use parts::Part;
 pub use report::Report;
@@ -22,18 +22,24 @@ pub struct Settings {
     pub resolution: u32,
     pub precision: Precision,
     pub set: Vec<String>,
-    /// Whether the drop impacts are timed to their end, not over their first steps.
-    pub whole_runs: bool,
+    pub length: Length,
+}
+
+/// Which scenarios are timed to their end, not over their first steps: none, the three that lead, or all splashes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Length {
+    Short,
+    Usual,
+    Full,
 }
 
 /// Measures the yardsticks and then the parts; with none named, the usual ones.
 pub fn measure(settings: &Settings, parts: &[Part]) -> Result<Report> {
     let engine = engine::open(&settings.device, &settings.engine)?;
     log::info!("measuring the bandwidth limit and the bare kernel on {}", engine.info().name);
-    let (bandwidth, bare_rate) = (yardsticks::bandwidth(&engine)?, yardsticks::bare_kernel_rate(&engine)?);
-    let mut report = Report::new(engine.info(), settings, bandwidth, bare_rate);
+    let mut report = Report::new(engine.info(), settings, Yardsticks::measure(&engine)?);
     drop(engine);
-    let is_usual = |part: &Part| *part != Part::Outputs || settings.whole_runs;
+    let is_usual = |part: &Part| *part != Part::Outputs || settings.length == Length::Full;
     let is_wanted =
         |part: &&Part| **part == Part::Limit || if parts.is_empty() { is_usual(part) } else { parts.contains(part) };
     for part in Part::value_variants().iter().filter(is_wanted) {

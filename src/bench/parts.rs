@@ -3,21 +3,24 @@
 use clap::ValueEnum;
 
 use super::report::{BYTES_PER_FREE_SURFACE_UPDATE, BYTES_PER_PHASE_FIELD_UPDATE, Target};
-use super::workload::{self, Timing, Workload};
-use super::{Report, Settings};
-use crate::engine::DeviceKind;
+use super::workload::{self, Timing, Traffic, Workload};
+use super::{Length, Report, Settings};
+use crate::engine::{self, DeviceKind};
 use crate::run::{Earlier, Run, RunOptions};
 use crate::scenario::Precision;
+use crate::solver::yardsticks::Yardsticks;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Part {
+    /// A whole run of the dam break, which is mostly surface
+    DamBreak,
+    /// A whole run of the oblique drop impact with the free surface
+    Oblique,
+    /// A whole run of the vertical drop impact with the free surface
+    Vertical,
     /// The bandwidth limit and a bare single-phase kernel, which every part includes
     Limit,
-    /// The oblique drop impact with the free surface
-    Oblique,
-    /// The vertical drop impact with the free surface
-    Vertical,
     /// The vertical drop impact with the phase field
     PhaseField,
     /// The cost of twice the gas above the vertical impact
@@ -48,33 +51,40 @@ impl Part {
         let resolution = f64::from(settings.resolution);
         let oblique = Workload::new("oblique drop", "drop_impact_oblique", resolution);
         let vertical = Workload::new("vertical drop", "drop_impact_vertical", resolution);
-        let (kind, limit, bare_rate) = (report.kind, report.bandwidth, report.bare_kernel_rate);
+        let (kind, first) = (report.kind, report.yardsticks);
         let on = |wanted: DeviceKind, target: Target| (kind == wanted).then_some(target);
-        let share = |rate: f64, bytes: f64| 100.0 * rate * bytes / limit;
+        let share =
+            |timing: &Timing, bytes: f64| 100.0 * timing.updates_per_second * bytes / timing.yardsticks.bandwidth;
         let mut part = Measuring { name: self.name(), settings, report };
         match self {
             Self::Limit => {
-                let share = share(bare_rate, BYTES_PER_FREE_SURFACE_UPDATE);
+                let share = 100.0 * first.bare_kernel_rate * BYTES_PER_FREE_SURFACE_UPDATE / first.bandwidth;
                 part.figure("bare kernel, share of the limit", share, "%", on(DeviceKind::Native, AtLeast(55.0)));
             }
-            Self::Oblique | Self::Vertical => {
-                let is_oblique = self == Self::Oblique;
-                let (workload, least, most) = if is_oblique { (oblique, 45.0, 75.0) } else { (vertical, 25.0, 45.0) };
-                let [timing] = part.impacts([workload])?;
-                let (rate, bare_target) = (timing.updates_per_second, on(DeviceKind::Software, AtLeast(75.0)));
-                let share = share(rate, BYTES_PER_FREE_SURFACE_UPDATE);
-                part.figure("share of the limit", share, "%", on(DeviceKind::Native, AtLeast(least)));
-                part.figure(
-                    "share of the bare kernel",
-                    100.0 * rate / bare_rate,
-                    "%",
-                    bare_target.filter(|_| is_oblique),
-                );
-                part.memory("memory per cell", &timing, most);
+            Self::DamBreak | Self::Oblique | Self::Vertical => {
+                let (workload, least_share, most_bytes) = match self {
+                    Self::Oblique => (oblique, Some(45.0), Some(75.0)),
+                    Self::Vertical => (vertical, Some(25.0), Some(45.0)),
+                    // Its own 125 cells along the tank go with 20 to the drop.
+                    _ => (Workload::new("dam break", "dam_break", (6.25 * resolution).round()), None, None),
+                };
+                let [timing] = part.splashes(Length::Usual, [workload])?;
+                let target = least_share.and_then(|least| on(DeviceKind::Native, AtLeast(least)));
+                part.figure("share of the limit", share(&timing, BYTES_PER_FREE_SURFACE_UPDATE), "%", target);
+                let of_bare = 100.0 * timing.updates_per_second / timing.yardsticks.bare_kernel_rate;
+                let target = on(DeviceKind::Software, AtLeast(75.0)).filter(|_| self == Self::Oblique);
+                part.figure("share of the bare kernel", of_bare, "%", target);
+                part.figure("an interface cell costs", timing.interface_cost(), "bulk cells", None);
+                if let Some(most) = most_bytes {
+                    part.memory("memory per cell", &timing, most);
+                }
+                if kind != DeviceKind::Native {
+                    part.traffic(&timing);
+                }
             }
             Self::PhaseField => {
                 let [timing] = part.first_steps([vertical.changed("phase field", &["model=phase-field"])])?;
-                let share = share(timing.updates_per_second, BYTES_PER_PHASE_FIELD_UPDATE);
+                let share = share(&timing, BYTES_PER_PHASE_FIELD_UPDATE);
                 part.figure("share of the limit", share, "%", on(DeviceKind::Native, AtLeast(30.0)));
                 part.figure("memory per cell", timing.bytes_per_cell, "bytes", Some(AtMost(200.0)));
             }
@@ -92,7 +102,7 @@ impl Part {
             }
             Self::Numerics => {
                 let both = ["paper", "improved"].map(|name| oblique.changed(name, &[&format!("numerics={name}")]));
-                let both = part.impacts(both)?;
+                let both = part.splashes(Length::Full, both)?;
                 part.added_time("improved numerics add", both, 15.0);
             }
             Self::Threads if kind != DeviceKind::Native => {
@@ -123,8 +133,10 @@ impl Part {
             }
             Self::F16 => {
                 for (label, workload, most) in [("oblique", oblique, 48.0), ("vertical", vertical, 30.0)] {
-                    let [timing] =
-                        part.impacts([Workload { precision: Some(Precision::F16), ..workload.changed("f16", &[]) }])?;
+                    let [timing] = part.splashes(
+                        Length::Full,
+                        [Workload { precision: Some(Precision::F16), ..workload.changed("f16", &[]) }],
+                    )?;
                     part.memory(&format!("{label}, memory per cell"), &timing, most);
                 }
             }
@@ -148,6 +160,8 @@ impl Part {
     }
 }
 
+type Timer = fn(&[Workload], &Settings, Yardsticks) -> Result<Vec<Timing>>;
+
 /// One part on its way into the report.
 struct Measuring<'a> {
     name: String,
@@ -157,19 +171,33 @@ struct Measuring<'a> {
 
 impl Measuring<'_> {
     fn first_steps<const N: usize>(&mut self, workloads: [Workload; N]) -> Result<[Timing; N]> {
-        Ok(self.keep(workload::first_steps(&workloads, self.settings)?))
+        self.timed(workload::first_steps, workloads)
     }
 
-    /// An impact's surface grows as it goes, so its whole run is timed if there is time for that.
-    fn impacts<const N: usize>(&mut self, workloads: [Workload; N]) -> Result<[Timing; N]> {
-        let time = if self.settings.whole_runs { workload::whole_runs } else { workload::first_steps };
-        Ok(self.keep(time(&workloads, self.settings)?))
+    /// A splash's surface grows as it goes, so its whole run is timed in a benchmark of at least this length.
+    fn splashes<const N: usize>(&mut self, length: Length, workloads: [Workload; N]) -> Result<[Timing; N]> {
+        self.timed(if self.settings.length >= length { workload::whole_runs } else { workload::first_steps }, workloads)
     }
 
-    fn keep<const N: usize>(&mut self, timings: Vec<Timing>) -> [Timing; N] {
+    /// A machine's bandwidth varies with its load, so the yardsticks are the mean of those before and after.
+    fn timed<const N: usize>(&mut self, time: Timer, workloads: [Workload; N]) -> Result<[Timing; N]> {
+        let before = self.report.latest_yardsticks;
+        let mut timings = time(&workloads, self.settings, before)?;
+        let after = Yardsticks::measure(&engine::open(&self.settings.device, &self.settings.engine)?)?;
+        timings.iter_mut().for_each(|timing| timing.yardsticks = before.mean(after));
         let copies = std::array::from_fn(|index| timings[index].clone());
         self.report.workloads.extend(timings);
-        copies
+        self.report.latest_yardsticks = after;
+        Ok(copies)
+    }
+
+    fn traffic(&mut self, timing: &Timing) {
+        let Traffic { dispatches, submissions, blocking_waits } = timing.traffic;
+        self.figure("dispatches", dispatches, "a step", Some(Target::AtMost(10.0)));
+        self.figure("submissions", submissions, "a step", None);
+        // Short rounds each end with a wait of their own.
+        let target = timing.whole_run.then_some(Target::AtMost(1.0));
+        self.figure("blocking waits", 100.0 * blocking_waits, "in 100 steps", target);
     }
 
     fn figure(&mut self, name: &str, value: f64, unit: &'static str, target: Option<Target>) {

@@ -9,6 +9,7 @@ use super::workload::Timing;
 use crate::engine::{DeviceInfo, DeviceKind};
 use crate::run::text::{self, significant};
 use crate::scenario::Precision;
+use crate::solver::yardsticks::Yardsticks;
 
 /// Reading and writing 19 populations in f32.
 pub const BYTES_PER_FREE_SURFACE_UPDATE: f64 = 152.0;
@@ -42,17 +43,18 @@ pub struct Report {
     pub resolution: u32,
     pub precision: Precision,
     pub set: Vec<String>,
-    /// Bytes a second, reads and writes added.
-    pub bandwidth: f64,
-    /// Cell updates a second.
-    pub bare_kernel_rate: f64,
+    /// At the start. Each workload has its own.
+    #[serde(flatten)]
+    pub yardsticks: Yardsticks,
+    #[serde(skip)]
+    pub(super) latest_yardsticks: Yardsticks,
     pub figures: Vec<Figure>,
     pub workloads: Vec<Timing>,
     pub not_run: Vec<String>,
 }
 
 impl Report {
-    pub(super) fn new(device: &DeviceInfo, settings: &Settings, bandwidth: f64, bare_kernel_rate: f64) -> Self {
+    pub(super) fn new(device: &DeviceInfo, settings: &Settings, yardsticks: Yardsticks) -> Self {
         Self {
             version: env!("CARGO_PKG_VERSION"),
             device: device.name.clone(),
@@ -61,8 +63,8 @@ impl Report {
             resolution: settings.resolution,
             precision: settings.precision,
             set: settings.set.clone(),
-            bandwidth,
-            bare_kernel_rate,
+            yardsticks,
+            latest_yardsticks: yardsticks,
             figures: Vec::new(),
             workloads: Vec::new(),
             not_run: Vec::new(),
@@ -79,24 +81,28 @@ impl Report {
 
     fn rates(&self) -> String {
         let millions = |count: f64| significant(count / 1e6, 3);
-        let yardstick = |name: &str, rate: f64| [name.into(), millions(rate)].into_iter().chain(vec![String::new(); 5]);
-        let limit = format!("limit: {}/s at {BYTES_PER_FREE_SURFACE_UPDATE} bytes", text::bytes(self.bandwidth));
-        let mut rows: Vec<Vec<String>> = vec![
-            yardstick(&limit, self.bandwidth / BYTES_PER_FREE_SURFACE_UPDATE).collect(),
-            yardstick("bare D3Q19 kernel", self.bare_kernel_rate).collect(),
-        ];
-        rows.extend(self.workloads.iter().map(|timing| {
+        let row = |timing: &Timing| {
             vec![
                 timing.name.clone(),
+                if timing.whole_run { "whole run" } else { "first steps" }.into(),
                 millions(timing.updates_per_second),
                 significant(1e3 * timing.seconds_per_step, 3),
                 millions(timing.cells),
                 millions(timing.wet_cells),
                 significant(timing.bytes_per_cell, 3),
-                if timing.whole_run { "whole run" } else { "first steps" }.into(),
+                significant(timing.yardsticks.bandwidth / 1e9, 3),
             ]
-        }));
-        text::table(&["workload", "M updates/s", "ms a step", "M cells", "M wet", "bytes a cell", "over"], &rows)
+        };
+        let heads = ["workload", "over", "M updates/s", "ms a step", "M cells", "M wet", "bytes a cell", "limit, GB/s"];
+        let Yardsticks { bandwidth, bare_kernel_rate } = self.yardsticks;
+        format!(
+            "{}\nAt the start the limit was {}/s, which is {} M updates/s of {BYTES_PER_FREE_SURFACE_UPDATE} bytes. \
+             The bare D3Q19 kernel made {}.\n",
+            text::table(&heads, &self.workloads.iter().map(row).collect::<Vec<_>>()),
+            text::bytes(bandwidth),
+            millions(bandwidth / BYTES_PER_FREE_SURFACE_UPDATE),
+            millions(bare_kernel_rate),
+        )
     }
 
     fn ratios(&self) -> String {

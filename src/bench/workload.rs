@@ -7,13 +7,16 @@ use serde::Serialize;
 use super::Settings;
 use crate::Result;
 use crate::engine::{self, SharedEngine};
-use crate::run::{Simulation, interrupt};
+use crate::run::{CHECK_EVERY, Simulation, interrupt};
 use crate::scenario::{self, Loaded, Overrides, Precision};
 use crate::setup;
+use crate::solver::yardsticks::Yardsticks;
 
 const WARM_UP_ROUNDS: usize = 3;
 const ROUNDS: usize = 5;
 const ROUND_SECONDS: f64 = 0.25;
+/// Some moves of the surface and one upkeep.
+const PROFILED_STEPS: u64 = 36;
 
 /// A built-in scenario with some changes.
 #[derive(Clone)]
@@ -32,6 +35,7 @@ pub struct Timing {
     pub cells: f64,
     /// The cells that a step updates.
     pub wet_cells: f64,
+    pub interface_cells: f64,
     /// Whether the figures are those of the whole run, or of its first steps.
     pub whole_run: bool,
     pub seconds_per_step: f64,
@@ -40,6 +44,25 @@ pub struct Timing {
     pub bytes_per_cell: f64,
     /// The seconds of each pass in one of the last steps, each run by itself.
     pub passes: Vec<(String, f64)>,
+    /// As measured beside this workload.
+    #[serde(flatten)]
+    pub yardsticks: Yardsticks,
+    pub traffic: Traffic,
+}
+
+/// What the host has asked of an adapter, for each step.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Traffic {
+    pub dispatches: f64,
+    pub submissions: f64,
+    pub blocking_waits: f64,
+}
+
+impl Timing {
+    /// The time of a step beyond that of its wet cells in the bare kernel, in such cells for each interface cell.
+    pub fn interface_cost(&self) -> f64 {
+        (self.seconds_per_step * self.yardsticks.bare_kernel_rate - self.wet_cells) / self.interface_cells
+    }
 }
 
 impl Workload {
@@ -75,7 +98,7 @@ impl Workload {
         log::info!("timing {}", self.name);
         let engine = self.open(settings)?;
         let simulation = Simulation::new(setup::plan(&self.load(settings)?)?, &engine)?;
-        Ok(Started { name: self.name.clone(), engine, simulation, round_steps: 1 })
+        Ok(Started { name: self.name.clone(), first_traffic: engine.traffic(), engine, simulation, round_steps: 1 })
     }
 }
 
@@ -84,6 +107,8 @@ struct Started {
     engine: SharedEngine,
     simulation: Simulation,
     round_steps: u64,
+    /// What the set-up has asked of the adapter.
+    first_traffic: engine::Traffic,
 }
 
 impl Started {
@@ -91,17 +116,34 @@ impl Started {
         interrupt::check()?;
         let start = Instant::now();
         self.simulation.solver().advance(self.round_steps)?;
+        self.simulation.solver().finish()?;
         Ok(start.elapsed().as_secs_f64() / self.round_steps as f64)
     }
 
-    fn timing(mut self, whole_run: bool, seconds_per_step: f64, wet_cells: f64) -> Result<Timing> {
+    fn timing(
+        mut self,
+        whole_run: bool,
+        seconds_per_step: f64,
+        [wet_cells, interface_cells]: [f64; 2],
+        yardsticks: Yardsticks,
+    ) -> Result<Timing> {
+        let (first, last) = (self.first_traffic, self.engine.traffic());
+        let per_step = |count: u64| count as f64 / self.simulation.step() as f64;
+        let traffic = Traffic {
+            dispatches: per_step(last.dispatches - first.dispatches),
+            submissions: per_step(last.submissions - first.submissions),
+            blocking_waits: per_step(last.blocking_waits - first.blocking_waits),
+        };
         let cells = self.simulation.plan().problem.cell_count();
-        let steps = self.round_steps.clamp(2, 20);
+        let steps = if whole_run { PROFILED_STEPS } else { self.round_steps.min(PROFILED_STEPS) };
         let passes = self.simulation.solver().profile(steps)?;
         Ok(Timing {
             name: self.name,
             cells,
             wet_cells,
+            interface_cells,
+            yardsticks,
+            traffic,
             whole_run,
             seconds_per_step,
             updates_per_second: wet_cells / seconds_per_step,
@@ -120,14 +162,14 @@ fn warm_up(all: &mut [Started]) -> Result<()> {
             let most = (started.simulation.plan().steps / (2 * ROUNDS as u64)).min(16 * started.round_steps);
             steps = steps.min(most).min((ROUND_SECONDS / started.seconds_per_step()?) as u64);
         }
-        // Steps alternate between two ways of streaming, so a round has an even number.
-        all.iter_mut().for_each(|started| started.round_steps = steps.max(2).next_multiple_of(2));
+        // Steps alternate between two ways of streaming, and every third may move the surface.
+        all.iter_mut().for_each(|started| started.round_steps = steps.max(1).next_multiple_of(6));
     }
     Ok(())
 }
 
 /// The median of a few rounds of each workload's first steps. They take turns, so that a change of load hits all alike.
-pub fn first_steps(workloads: &[Workload], settings: &Settings) -> Result<Vec<Timing>> {
+pub fn first_steps(workloads: &[Workload], settings: &Settings, yardsticks: Yardsticks) -> Result<Vec<Timing>> {
     let mut all: Vec<Started> = workloads.iter().map(|workload| workload.start(settings)).collect::<Result<_>>()?;
     warm_up(&mut all)?;
     let mut rounds = vec![Vec::new(); all.len()];
@@ -138,25 +180,30 @@ pub fn first_steps(workloads: &[Workload], settings: &Settings) -> Result<Vec<Ti
     }
     let timing = |(mut started, mut rounds): (Started, Vec<f64>)| {
         rounds.sort_by(f64::total_cmp);
-        let wet_cells = started.simulation.totals()?.wet_cells as f64;
-        started.timing(false, rounds[ROUNDS / 2], wet_cells)
+        let totals = started.simulation.totals()?;
+        let cells = [totals.wet_cells, totals.interface_cells].map(|cells| cells as f64);
+        started.timing(false, rounds[ROUNDS / 2], cells, yardsticks)
     };
     all.into_iter().zip(rounds).map(timing).collect()
 }
 
 /// The means over each workload's run to its end time. They take turns here too.
-pub fn whole_runs(workloads: &[Workload], settings: &Settings) -> Result<Vec<Timing>> {
-    const TURNS: u64 = 100;
+pub fn whole_runs(workloads: &[Workload], settings: &Settings, yardsticks: Yardsticks) -> Result<Vec<Timing>> {
     let mut all: Vec<Started> = workloads.iter().map(|workload| workload.start(settings)).collect::<Result<_>>()?;
-    for turn in 1..=TURNS {
-        for Started { simulation, .. } in &mut all {
+    let mut interface_updates = vec![0; all.len()];
+    while all.iter().any(|started| started.simulation.step() < started.simulation.plan().steps) {
+        for (Started { simulation, .. }, updates) in all.iter_mut().zip(&mut interface_updates) {
             interrupt::check()?;
-            simulation.advance(simulation.plan().steps * turn / TURNS - simulation.step())?;
+            // A turn ends with a check that a run makes anyway.
+            let steps = CHECK_EVERY.min(simulation.plan().steps - simulation.step());
+            simulation.advance(steps)?;
+            *updates += steps * simulation.totals()?.interface_cells;
         }
     }
-    let timing = |started: Started| {
+    let timing = |(started, interface_updates): (Started, u64)| {
         let (work, steps) = (started.simulation.work(), started.simulation.step() as f64);
-        started.timing(true, work.stepping_seconds / steps, work.wet_cell_updates as f64 / steps)
+        let cells = [work.wet_cell_updates, interface_updates].map(|updates| updates as f64 / steps);
+        started.timing(true, work.stepping_seconds / steps, cells, yardsticks)
     };
-    all.into_iter().map(timing).collect()
+    all.into_iter().zip(interface_updates).map(timing).collect()
 }

@@ -135,7 +135,7 @@ pub struct Changes {
 
 #[derive(Clone, Debug, Args)]
 pub struct Device {
-    /// auto: a hardware GPU, else the native engine; gpu: the best adapter; cpu: the native engine; or an index or name
+    /// auto: a hardware GPU unless the grid is small; gpu: the best adapter; cpu: the native engine; or an index or name
     #[arg(long, default_value = "auto", value_parser = DeviceChoice::from_str)]
     pub device: DeviceChoice,
     /// The threads of the native engine [default: one for each core]
@@ -148,8 +148,14 @@ impl Device {
         self.threads.map(usize::from)
     }
 
+    /// For a grid of any size.
     pub fn open(&self) -> Result<SharedEngine> {
-        engine::open(&self.device, &EngineOptions { threads: self.threads(), ..Default::default() })
+        self.open_for(f64::INFINITY)
+    }
+
+    pub fn open_for(&self, cells: f64) -> Result<SharedEngine> {
+        let options = EngineOptions { threads: self.threads(), ..Default::default() };
+        engine::open(&engine::choice_for(&self.device, cells), &options)
     }
 }
 
@@ -208,9 +214,12 @@ pub struct Bench {
     /// What to measure [default: all but outputs]
     #[arg(value_enum, value_name = "PART")]
     pub parts: Vec<Part>,
-    /// Run the drop impacts to their end, for their mean speed and their peak memory, and include outputs
+    /// Also compare the numerics and f16 over whole runs, and include outputs
     #[arg(long)]
     pub full: bool,
+    /// Time only the first steps of each scenario
+    #[arg(long, conflicts_with = "full")]
+    pub short: bool,
     /// Cells to the drop's diameter; all grids scale with it
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(4..=1000))]
     pub resolution: u32,

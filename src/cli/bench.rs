@@ -3,7 +3,7 @@
 use super::arguments::Bench;
 use super::stdout::print;
 use crate::Result;
-use crate::bench::{self, Settings};
+use crate::bench::{self, Length, Settings};
 use crate::engine::EngineOptions;
 use crate::run::interrupt;
 
@@ -14,7 +14,11 @@ pub fn execute(arguments: &Bench) -> Result<()> {
         resolution: arguments.resolution,
         precision: arguments.changes.precision.unwrap_or_default(),
         set: arguments.changes.set.clone(),
-        whole_runs: arguments.full,
+        length: match (arguments.short, arguments.full) {
+            (true, _) => Length::Short,
+            (_, true) => Length::Full,
+            _ => Length::Usual,
+        },
     };
     interrupt::catch();
     let report = bench::measure(&settings, &arguments.parts)?;

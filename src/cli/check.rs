@@ -13,7 +13,7 @@ const MOST_PAINTED_CELLS: f64 = 3e7;
 pub fn execute(job: &Job, as_json: bool) -> Result<()> {
     let mut plan = setup::plan(&job.load()?)?;
     plan.steps = job.steps.map_or(plan.steps, |steps| steps.min(plan.steps));
-    let engine = job.device.open()?;
+    let engine = job.device.open_for(plan.problem.cell_count())?;
     let device = engine.info();
     let fit = cost::require_fit(&plan, device);
     if let Err(refusal) = &fit {

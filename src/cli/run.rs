@@ -7,7 +7,7 @@ use super::stdout::print;
 use crate::run::text::{duration, significant, with_unit};
 use crate::run::{Earlier, Run, RunOptions, Summary, folder, interrupt};
 use crate::scenario::Loaded;
-use crate::setup::Plan;
+use crate::setup::{self, Plan};
 use crate::{Error, Result};
 
 pub fn execute(job: &Job) -> Result<()> {
@@ -35,7 +35,7 @@ pub fn execute(job: &Job) -> Result<()> {
 
 /// The outer error is that of a run that never started, the inner one that of a run that left results.
 pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Result<(Plan, Summary, Result<()>)> {
-    let engine = job.device.open()?;
+    let engine = job.device.open_for(setup::plan(loaded)?.problem.cell_count())?;
     let mut run = Run::prepare(loaded, &engine, &RunOptions { out: out.into(), earlier, last_step: job.steps })?;
     let (plan, device) = (run.simulation.plan().clone(), engine.info());
     let cells: Vec<String> = plan.problem.cells[..plan.problem.dimensions].iter().map(usize::to_string).collect();

@@ -77,11 +77,15 @@ impl Palette {
     }
 
     fn indices(&self, picture: &RgbImage) -> Vec<u8> {
-        let index = |(x, y, pixel): (u32, u32, &image::Rgb<u8>)| {
-            let dither = BAYER[y as usize % 4][x as usize % 4] / 3 - 2;
-            let [r, g, b] = pixel.0.map(|channel| (i16::from(channel) + dither).clamp(0, 255) as usize >> 2);
-            if pixel.0 == [255; 3] { WHITE } else { self.nearest[r << 12 | g << 6 | b] }
-        };
-        picture.enumerate_pixels().map(index).collect()
+        let mut indices = Vec::with_capacity(picture.len() / 3);
+        for (row, thresholds) in picture.chunks(3 * picture.width() as usize).zip(BAYER.iter().cycle()) {
+            let index = |(x, &pixel): (usize, &[u8; 3])| {
+                let dither = thresholds[x % 4] / 3 - 2;
+                let bits = |channel: usize| (i16::from(pixel[channel]) + dither).clamp(0, 255) as usize >> 2;
+                if pixel == [255; 3] { WHITE } else { self.nearest[bits(0) << 12 | bits(1) << 6 | bits(2)] }
+            };
+            indices.extend(row.as_chunks().0.iter().enumerate().map(index));
+        }
+        indices
     }
 }

@@ -1,9 +1,10 @@
-//! The parts of a self-contained web page. Every function escapes the text that it is given.
+//! The parts of a self-contained web page. The templates escape all text.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use image::codecs::jpeg::JpegEncoder;
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
 
 use super::atomic::cannot_read;
@@ -13,104 +14,111 @@ use crate::Result;
 
 const MOST_FRAMES: usize = 42;
 const LONGEST_SIDE: u32 = 1200;
-const ENTITIES: [(&str, &str); 5] = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
+const JPEG_QUALITY: u8 = 88;
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-/// Text that stays text in HTML and XML, within an attribute too.
-pub fn escape(text: &str) -> String {
-    ENTITIES.iter().fold(text.to_owned(), |text, (plain, entity)| text.replace(plain, entity))
-}
-
-pub fn unescape(text: &str) -> String {
-    ENTITIES.iter().rfold(text.to_owned(), |text, (plain, entity)| text.replace(entity, plain))
-}
-
-/// A whole page. `sections` are headings with their HTML; empty ones are left out.
-pub fn page(title: &str, description: &str, sections: &[(&str, String)]) -> String {
-    let (title, description) = (escape(title), escape(description));
-    let sections = sections.iter().filter(|(_, content)| !content.is_empty());
-    let body: String =
-        sections.map(|(heading, content)| format!("<h2>{}</h2>\n{content}\n", escape(heading))).collect();
-    format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-<title>{title}</title>
-<style>
-{}</style>
-</head>
-<body>
-<h1>{title}</h1>
-<p id="description">{description}</p>
-{body}<script>
-{}</script>
-</body>
-</html>
-"#,
-        include_str!("page.css"),
-        include_str!("page.js")
-    )
+/// A whole page. `sections` are headings with their content; empty ones are left out.
+pub fn page(title: &str, description: &str, sections: &[(&str, Markup)]) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                title { (title) }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                h1 { (title) }
+                p id="description" { (description) }
+                @for (heading, content) in sections.iter().filter(|(_, content)| !content.0.is_empty()) {
+                    h2 { (heading) }
+                    (content)
+                }
+                script { (PreEscaped(include_str!("page.js"))) }
+            }
+        }
+    };
+    page.into_string()
 }
 
 /// Empty if there are none.
-pub fn warnings(lines: &[String]) -> String {
-    lines.iter().map(|line| format!("<p class=\"warning\">{}</p>\n", escape(line))).collect()
+pub fn warnings(lines: &[String]) -> Markup {
+    html! { @for line in lines { p class="warning" { (line) } } }
 }
 
 /// A table whose rows each begin with their name. `heads` may be empty.
-pub fn table(heads: &[&str], rows: &[(String, Vec<String>)]) -> String {
-    let cell = |tag: &str, text: &str| format!("<{tag}>{}</{tag}>", escape(text));
-    let mut html = String::from("<table>\n");
-    if !heads.is_empty() {
-        html += &format!("<tr><th></th>{}</tr>\n", heads.iter().map(|head| cell("th", head)).collect::<String>());
+pub fn table(heads: &[&str], rows: &[(String, Vec<String>)]) -> Markup {
+    html! {
+        table {
+            @if !heads.is_empty() {
+                tr { th {} @for head in heads { th { (head) } } }
+            }
+            @for (name, values) in rows {
+                tr { th { (name) } @for value in values { td { (value) } } }
+            }
+        }
     }
-    for (name, values) in rows {
-        let values: String = values.iter().map(|value| cell("td", value)).collect();
-        html += &format!("<tr>{}{values}</tr>\n", cell("th", name));
-    }
-    html + "</table>"
 }
 
 /// Text of fixed layout, folded away under its caption.
-pub fn listing(caption: &str, text: &str) -> String {
-    format!("<details><summary>{}</summary><pre>{}</pre></details>", escape(caption), escape(text))
+pub fn listing(caption: &str, text: &str) -> Markup {
+    html! { details { summary { (caption) } pre { (text) } } }
 }
 
 /// Captioned sequences of frames side by side, under one slider.
-pub fn player(films: &[(String, &[PathBuf])]) -> Result<String> {
+pub fn player(films: &[(String, &[PathBuf])]) -> Result<Markup> {
     // The same picks for all, so that the frames of a run that stopped early stay beside their equals.
     let numbers: Vec<usize> = (0..films.iter().map(|(_, frames)| frames.len()).max().unwrap_or(0)).collect();
     let picks = spread(&numbers, MOST_FRAMES);
-    let Some(last) = picks.len().checked_sub(1) else { return Ok(String::new()) };
-    let mut html = String::from("<div class=\"player\"><div class=\"films\">\n");
+    let Some(last) = picks.len().checked_sub(1) else { return Ok(Markup::default()) };
+    let mut figures = Vec::new();
     for (caption, frames) in films {
-        let caption = escape(caption);
-        let frames: Vec<&PathBuf> = picks.iter().filter_map(|&&number| frames.get(number)).collect();
-        let image = |(index, path): (usize, &&PathBuf)| {
-            let mut jpeg = Vec::new();
-            let picture = read_frame(path, LONGEST_SIDE)?;
-            JpegEncoder::new_with_quality(&mut jpeg, 88).encode_image(&picture).map_err(|e| cannot_read(path, e))?;
-            let hidden = if index + 1 == frames.len() { "" } else { " hidden" };
-            let data = BASE64_STANDARD.encode(jpeg);
-            Ok(format!("<img alt=\"{caption}\"{hidden} src=\"data:image/jpeg;base64,{data}\">\n"))
-        };
-        let images = frames.par_iter().enumerate().map(image).collect::<Result<String>>()?;
-        html += &format!("<figure><figcaption>{caption}</figcaption>\n{images}</figure>\n");
+        let picked = picks.par_iter().filter_map(|&&number| frames.get(number));
+        figures.push((caption, picked.map(|path| as_jpeg(path)).collect::<Result<Vec<_>>>()?));
     }
-    Ok(format!(
-        r#"{html}</div><div class="controls"><button type="button">Play</button>
-<input type="range" aria-label="frame" min="0" max="{last}" value="{last}"><output></output></div></div>
-"#
-    ))
+    Ok(html! {
+        div class="player" {
+            div class="films" {
+                @for (caption, images) in &figures {
+                    figure {
+                        figcaption { (caption) }
+                        @for (index, image) in images.iter().enumerate() {
+                            img alt=(caption) hidden[index + 1 < images.len()] src=(image);
+                        }
+                    }
+                }
+            }
+            div class="controls" {
+                button type="button" { "Play" }
+                input type="range" aria-label="frame" min="0" max=(last) value=(last);
+                output {}
+            }
+        }
+    })
 }
 
 /// Plots in a grid. Each is an image of its own, which a reader can save.
-pub fn plots(plots: &[(String, Plot)]) -> Result<String> {
-    let image = |(name, plot): &(String, Plot)| {
-        let data = BASE64_STANDARD.encode(plot.svg()?);
-        Ok(format!("<img alt=\"{}\" src=\"data:image/svg+xml;base64,{data}\">\n", escape(name)))
-    };
-    Ok(format!("<div class=\"plots\">\n{}</div>", plots.iter().map(image).collect::<Result<String>>()?))
+pub fn plots(plots: &[(String, Plot)]) -> Result<Markup> {
+    Ok(html! {
+        div class="plots" {
+            @for (name, plot) in plots {
+                img alt=(name) src=(data_address("image/svg+xml", plot.svg()?));
+            }
+        }
+    })
+}
+
+fn as_jpeg(frame: &Path) -> Result<String> {
+    let (picture, mut jpeg) = (read_frame(frame, LONGEST_SIDE)?, Vec::new());
+    let mut encoder = Encoder::new(&mut jpeg, JPEG_QUALITY);
+    encoder.set_sampling_factor(SamplingFactor::R_4_4_4);
+    let (width, height) = (picture.width() as u16, picture.height() as u16);
+    encoder.encode(picture.as_raw(), width, height, ColorType::Rgb).map_err(|cause| cannot_read(frame, cause))?;
+    Ok(data_address("image/jpeg", jpeg))
+}
+
+fn data_address(kind: &str, bytes: impl AsRef<[u8]>) -> String {
+    format!("data:{kind};base64,{}", BASE64_STANDARD.encode(bytes))
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use maud::{Markup, html};
 use serde_json::Value;
 
 use super::folder::Results;
@@ -34,17 +35,17 @@ pub fn write_comparison(path: &Path, title: &str, runs: [(&str, &Path, &Plan); 2
     let read = |(label, folder, plan)| Ok(Run { label, plan, results: Results::read(folder)? });
     let runs = runs.into_iter().map(read).collect::<Result<Vec<_>>>()?;
     let views: BTreeSet<&String> = runs.iter().flat_map(|run| run.results.frames.keys()).collect();
-    let mut pictures = String::new();
+    let mut players = Vec::new();
     for view in views {
         let films = runs.iter().filter_map(|run| {
             run.results.frames.get(view).map(|frames| (format!("{}: {view}", run.label), frames.as_slice()))
         });
-        pictures += &html::player(&films.collect::<Vec<_>>())?;
+        players.push(html::player(&films.collect::<Vec<_>>())?);
     }
-    atomic::write(path, page(title, &runs, pictures)?)
+    atomic::write(path, page(title, &runs, html! { @for player in players { (player) } })?)
 }
 
-fn page(title: &str, runs: &[Run], pictures: String) -> Result<String> {
+fn page(title: &str, runs: &[Run], pictures: Markup) -> Result<String> {
     let labels: Vec<&str> = runs.iter().map(|run| run.label).filter(|label| !label.is_empty()).collect();
     let table = |rows: fn(&Run) -> Vec<(String, String)>| {
         html::table(&labels, &side_by_side(&runs.iter().map(rows).collect::<Vec<_>>()))
@@ -64,7 +65,7 @@ fn page(title: &str, runs: &[Run], pictures: String) -> Result<String> {
         ("Pictures", pictures),
         ("Series", series(runs)?),
         ("Summary", table(summary_rows)),
-        ("Set-up", table(setup_rows) + &listings.collect::<String>()),
+        ("Set-up", html! { (table(setup_rows)) @for listing in listings { (listing) } }),
     ];
     Ok(html::page(title, description.trim_start(), &sections))
 }
@@ -76,7 +77,7 @@ fn warnings(run: &Run) -> Vec<String> {
 }
 
 /// A plot of each column that changes, the scenario's own measures first, and a table of those that do not.
-fn series(runs: &[Run]) -> Result<String> {
+fn series(runs: &[Run]) -> Result<Markup> {
     let (plan, series) = (runs[0].plan, &runs[0].results.series);
     let mut columns: Vec<&String> = series.columns.iter().filter(|c| *c != "step" && *c != "time").collect();
     columns.sort_by_key(|column| ["liquid_mass", "liquid_volume", "max_speed"].contains(&column.as_str()));
@@ -95,7 +96,7 @@ fn series(runs: &[Run]) -> Result<String> {
             plots.push((column.clone(), plot));
         }
     }
-    Ok(html::plots(&plots)? + &html::table(&[], &constants))
+    Ok(html! { (html::plots(&plots)?) (html::table(&[], &constants)) })
 }
 
 fn unit_of(column: &str, plan: &Plan) -> &'static str {

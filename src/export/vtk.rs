@@ -10,7 +10,6 @@ use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
 use rayon::prelude::*;
 
 use super::atomic::{self, cannot_read, cannot_write};
-use super::html::{escape, unescape};
 use crate::Result;
 use crate::fields::Fields;
 
@@ -151,4 +150,15 @@ pub fn read_collection(path: &Path) -> Result<Vec<(f64, String)>> {
     let entry = |tag: &str| Some((numbers::<f64, 1>(tag, "timestep")?[0], unescape(attribute(tag, "file")?)));
     let entries: Option<Vec<_>> = text.split("<DataSet").skip(1).map(entry).collect();
     entries.filter(|_| text.contains("</Collection>")).ok_or_else(|| cannot_read(path, "the file is damaged"))
+}
+
+const ENTITIES: [(&str, &str); 5] = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
+
+/// Text that stays text within an attribute.
+fn escape(text: &str) -> String {
+    ENTITIES.iter().fold(text.to_owned(), |text, (plain, entity)| text.replace(plain, entity))
+}
+
+fn unescape(text: &str) -> String {
+    ENTITIES.iter().rfold(text.to_owned(), |text, (plain, entity)| text.replace(entity, plain))
 }

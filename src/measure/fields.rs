@@ -1,6 +1,9 @@
 //! The whole flow in the file's units.
 
+use std::ops::Range;
+
 use super::Flow;
+use super::flow::Window;
 use crate::Result;
 use crate::fields::Fields;
 use crate::setup::Units;
@@ -40,4 +43,32 @@ pub fn fields(flow: &mut Flow, units: &Units, with_motion: bool) -> Result<Field
     }
     fields.fill.iter_mut().for_each(|fill| *fill = fill.clamp(0.0, 1.0));
     Ok(fields)
+}
+
+/// Adds the velocity and the pressure of these layers of cells across an axis to fields that have the fill level.
+/// Both are 0 in all other cells, whose memory is never touched.
+pub fn add_motion(
+    fields: &mut Fields,
+    flow: &mut Flow,
+    units: &Units,
+    axis: usize,
+    layers: Range<usize>,
+) -> Result<()> {
+    if fields.velocity.is_empty() {
+        (fields.velocity, fields.pressure) = (vec![[0.0; 3]; fields.fill.len()], vec![0.0; fields.fill.len()]);
+    }
+    let (mut cells, whole) = (fields.cells.map(|count| 0..count), flow.domain.whole());
+    cells[axis] = layers;
+    let placed =
+        |axis: usize| whole[axis].start + cells[axis].start as isize..whole[axis].start + cells[axis].end as isize;
+    let window: Window = std::array::from_fn(placed);
+    let [xs, ys, zs] = cells;
+    let [nx, ny, _] = fields.cells;
+    let rows = zs.flat_map(|z| ys.clone().map(move |y| nx * (y + ny * z)));
+    let (speed, pressure) = (units.velocity.factor as f32, units.pressure.factor as f32);
+    for (cell, sample) in rows.flat_map(|row| row + xs.start..row + xs.end).zip(flow.samples(&window)?) {
+        fields.velocity[cell] = sample.velocity.map(|component| component * speed);
+        fields.pressure[cell] = sample.pressure * pressure;
+    }
+    Ok(())
 }

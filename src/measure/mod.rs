@@ -15,7 +15,7 @@ mod row;
 pub use crater::crater;
 pub use domain::Domain;
 pub use extent::extent;
-pub use fields::fields;
+pub use fields::{add_motion, fields};
 pub use flow::Flow;
 pub use height::surface_height;
 pub use lines::{outline, profile, table};

@@ -1,5 +1,6 @@
 //! A camera that fits a box into the picture.
 
+use glam::DVec3;
 use lbm_gpu_shaders::scalars;
 
 use super::caption::em_for;
@@ -14,7 +15,7 @@ const FILL: f64 = 0.94;
 
 /// Positions are in cells, from the centre of the first one.
 pub struct Camera {
-    eye: [f64; 3],
+    eye: DVec3,
     azimuth: f64,
     elevation: f64,
     /// The pixel that the camera points at.
@@ -30,14 +31,17 @@ impl Camera {
     pub fn framing(bounds: Bounds, angles: [f64; 2], look_at: Option<[f64; 3]>, view: &View) -> Self {
         let [azimuth, elevation] = angles.map(f64::to_radians);
         let ((sin_a, cos_a), (sin_e, cos_e)) = (azimuth.sin_cos(), elevation.sin_cos());
-        let to_eye = [cos_a * cos_e, sin_a * cos_e, sin_e];
-        let (right, up) = ([-sin_a, cos_a, 0.0], [-cos_a * sin_e, -sin_a * sin_e, cos_e]);
-        let half = [0, 1, 2].map(|axis| (bounds[1][axis] - bounds[0][axis]) / 2.0);
-        let distance = DISTANCE * dot(half, half).sqrt();
+        let to_eye = DVec3::new(cos_a * cos_e, sin_a * cos_e, sin_e);
+        let (right, up) = (DVec3::new(-sin_a, cos_a, 0.0), DVec3::new(-cos_a * sin_e, -sin_a * sin_e, cos_e));
+        let [low, high] = bounds.map(DVec3::from);
+        let half = (high - low) / 2.0;
+        let distance = DISTANCE * half.length();
 
-        let corners = (0..8).map(|corner| [0, 1, 2].map(|a| if corner >> a & 1 == 0 { -half[a] } else { half[a] }));
+        let corners = (0..8)
+            .map(|corner| [0, 1, 2].map(|a| if corner >> a & 1 == 0 { -half[a] } else { half[a] }))
+            .map(DVec3::from);
         let [across, upward] = [right, up].map(|direction| {
-            let slopes = corners.clone().map(|corner| dot(corner, direction) / (distance - dot(corner, to_eye)));
+            let slopes = corners.clone().map(|corner| corner.dot(direction) / (distance - corner.dot(to_eye)));
             slopes.fold([f64::MAX, f64::MIN], |[low, high], slope| [low.min(slope), high.max(slope)])
         });
         let spans = [across, upward].map(|[low, high]| high - low);
@@ -47,8 +51,8 @@ impl Camera {
         let pixel = (spans[0] / width).max(spans[1] / (height - time_line)) / (FILL * view.zoom.unwrap_or(1.0));
         let [x, y] = [across, upward].map(|[low, high]| (low + high) / 2.0 / pixel);
         let [x, y] = if look_at.is_some() { [0.0; 2] } else { [x, y + time_line / 2.0] };
-        let target = look_at.unwrap_or([0, 1, 2].map(|axis| bounds[0][axis] + half[axis]));
-        let eye = [0, 1, 2].map(|axis| target[axis] + distance * to_eye[axis]);
+        let target = look_at.map_or(low + half, DVec3::from);
+        let eye = target + distance * to_eye;
         Self { eye, azimuth, elevation, centre: [width / 2.0 - x, height / 2.0 + y], pixel, size }
     }
 
@@ -67,10 +71,6 @@ impl Camera {
             scalars::PIXEL.is(self.pixel),
         ]
     }
-}
-
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// About 0.6 million pixels, in multiples of 16, which video encoders like.

@@ -1,5 +1,7 @@
 //! A plane through the fields.
 
+use std::ops::Range;
+
 use crate::fields::Fields;
 use crate::scenario::Plane;
 
@@ -34,6 +36,13 @@ impl<'a> Cut<'a> {
             layers: [nearer, further].map(|layer| layer as usize * stride(fields, normal)),
             further_weight: (layer - nearer).abs() as f32,
         }
+    }
+
+    /// The axis across the plane, and the layers of cells along it that the plane lies between.
+    pub fn layers(&self) -> (usize, Range<usize>) {
+        let normal = 3 - self.axes[0] - self.axes[1];
+        let [nearer, further] = self.layers.map(|first| first / stride(self.fields, normal));
+        (normal, nearer.min(further)..nearer.max(further) + 1)
     }
 
     /// Interpolates a value that is given by the index of a cell. Where one layer has NaN, the other is taken.

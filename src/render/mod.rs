@@ -11,6 +11,7 @@ mod stage;
 mod surfaces;
 mod tracer;
 
+use std::ops::Range;
 use std::path::Path;
 
 use image::RgbImage;
@@ -63,6 +64,19 @@ impl Renderer {
         }
         Ok(())
     }
+}
+
+/// Whether a view of the plan shows the velocity or the pressure of all cells.
+pub fn shows_all_motion(plan: &Plan) -> bool {
+    plan.problem.dimensions == 2
+        || plan.views.iter().any(|view| view.kind == ViewKind::Perspective && view.color.is_some())
+}
+
+/// The layers of cells, each with its axis, that the plan's sections go through.
+pub fn section_layers(plan: &Plan, fields: &Fields) -> Vec<(usize, Range<usize>)> {
+    let sections = plan.views.iter().filter(|view| view.kind == ViewKind::Section);
+    let plane = |view: &View| view.plane.unwrap_or_else(|| Stage::of(plan).centre_plane(fields));
+    sections.map(|view| cut::Cut::new(fields, plane(view)).layers()).collect()
 }
 
 /// An estimate of the device memory that the plan's pictures take.

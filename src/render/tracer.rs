@@ -12,7 +12,7 @@ use crate::engine::{
 };
 
 /// The patches of one submission, which must stay short.
-const BATCH: usize = 8192;
+const BATCH: usize = 32_768;
 const SAMPLES: usize = 16;
 /// The second difference of a channel, out of 255, from which a pixel lies on an edge.
 const EDGE_CONTRAST: u16 = 14;

@@ -18,5 +18,5 @@ mod written;
 
 pub use driver::{Earlier, Run, RunOptions};
 pub use schedule::Times;
-pub use simulation::{Options, Simulation};
+pub use simulation::{CHECK_EVERY, Options, Simulation};
 pub use summary::{Status, Summary};

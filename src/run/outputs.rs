@@ -9,15 +9,15 @@ use super::folder::{self, FIELDS, FRAMES, OUTLINES, PROFILES, SURFACES};
 use super::writer::Writer;
 use super::written::Written;
 use super::{Simulation, Summary, Times, checkpoint};
-use crate::Result;
 use crate::engine::SharedEngine;
 use crate::export::atomic::{self, cannot_write};
 use crate::export::mesh::Mesh;
 use crate::export::vtk;
 use crate::measure;
-use crate::render::Renderer;
+use crate::render::{self, Renderer};
 use crate::scenario::{Measure, SurfaceFormat};
 use crate::setup::Plan;
+use crate::{Error, Result};
 
 struct Schedule {
     series: Times,
@@ -156,8 +156,19 @@ impl Outputs {
         if frame.or(fields).or(surface).is_none() {
             return Ok(());
         }
-        let flow = simulation.look(|flow, plan| measure::fields(flow, &plan.units, frame.or(fields).is_some()))?;
-        let bytes = 5 * flow.fill.len() + 16 * flow.pressure.len();
+        let with_motion = fields.is_some() || (frame.is_some() && render::shows_all_motion(simulation.plan()));
+        let cells: usize = simulation.look(|flow, _| flow.domain.whole().iter().map(|range| range.len()).product());
+        let bytes = cells * if with_motion { 21 } else { 5 };
+        self.writer.make_room(bytes)?;
+        let flow = simulation.look(|flow, plan| {
+            let mut fields = measure::fields(flow, &plan.units, with_motion)?;
+            if frame.is_some() && !with_motion {
+                for (axis, layers) in render::section_layers(plan, &fields) {
+                    measure::add_motion(&mut fields, flow, &plan.units, axis, layers)?;
+                }
+            }
+            Ok::<_, Error>(fields)
+        })?;
         let collection = collection(&self.written, simulation.plan());
         let formats = simulation.plan().scenario.output.surface_formats.clone();
         let (out, renderer) = (self.out.clone(), self.renderer.clone());

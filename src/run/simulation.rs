@@ -15,8 +15,9 @@ use crate::scenario::{self, Loaded, Overrides};
 use crate::setup::{self, Plan};
 use crate::solver::{self, Solver, Totals};
 
-/// The flow is checked for divergence, and watched for doubtful signs, at every multiple of this step.
-const CHECK_EVERY: u64 = 100;
+/// The flow is checked for divergence, and watched for doubtful signs, at every multiple of this step. It is one
+/// with a move of the surface.
+pub const CHECK_EVERY: u64 = 108;
 
 /// The counterparts of the command line's `--set`, `--device` and `--threads`.
 #[derive(Clone, Debug, Default)]
@@ -55,6 +56,7 @@ impl Options {
     fn start(&self, loaded: &Loaded) -> Result<Simulation> {
         let plan = setup::plan(loaded)?;
         let choice = self.device.as_deref().map_or(Ok(DeviceChoice::Auto), str::parse)?;
+        let choice = engine::choice_for(&choice, plan.problem.cell_count());
         let engine = engine::open(&choice, &EngineOptions { threads: self.threads, ..Default::default() })?;
         Simulation::new(plan, &engine)
     }
@@ -196,7 +198,10 @@ impl Simulation {
     /// The totals of the present step, unless the flow has diverged.
     pub(crate) fn totals(&mut self) -> Result<&Totals> {
         if self.checked.0 != self.step() {
+            // This is where the host waits for the steps.
+            let start = Instant::now();
             let totals = self.solver.totals()?;
+            self.work.stepping_seconds += start.elapsed().as_secs_f64();
             if divergence::has_diverged(&totals) {
                 return Err(divergence::error(&self.plan, self.step(), &totals, self.checked.1.max_speed));
             }

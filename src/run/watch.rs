@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::text::{significant, with_unit};
-use crate::setup::geometry::{dot, length};
+use crate::setup::geometry::{Vector, by_axis, magnitude};
 use crate::setup::{Face, Method, Plan, Problem, tuning};
 use crate::solver::Totals;
 
@@ -38,14 +38,14 @@ pub struct Energy {
 impl Energy {
     pub fn of(problem: &Problem, totals: &Totals) -> Self {
         let gravity = problem.gravity.steady;
-        let lowest = std::array::from_fn(|axis| if gravity[axis] > 0.0 { problem.cells[axis] as f64 } else { 0.0 });
+        let lowest = by_axis(|axis| if gravity[axis] > 0.0 { problem.cells[axis] as f64 } else { 0.0 });
         let buoyant = match &problem.method {
             Method::FreeSurface(_) => 1.0,
             Method::PhaseField(method) => 1.0 - method.gas_density,
         };
         Self {
             kinetic: totals.kinetic_energy,
-            potential: totals.potential_energy + buoyant * totals.liquid_mass * dot(gravity, lowest),
+            potential: totals.potential_energy + buoyant * totals.liquid_mass * Vector::from(gravity).dot(lowest),
             surface: problem.surface_tension * totals.surface_area,
             elastic: totals.elastic_energy,
         }
@@ -181,5 +181,5 @@ fn is_driven(plan: &Plan) -> bool {
     let wets = |angle: f64| angle.cos().abs() > 1e-9 && problem.surface_tension != 0.0;
     falls_on
         || !problem.gravity.oscillations.is_empty()
-        || problem.walls.iter().any(|wall| length(wall.velocity) > 0.0 || wall.contact_angle.is_some_and(wets))
+        || problem.walls.iter().any(|wall| magnitude(wall.velocity) > 0.0 || wall.contact_angle.is_some_and(wets))
 }

@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 use crate::{Error, Result};
 
 /// The solver waits only when the results in the queue hold more memory than this.
-const QUEUE_BYTES: usize = 512 << 20;
+const QUEUE_BYTES: usize = 128 << 20;
 
 type Job = Box<dyn FnOnce() -> Result<()> + Send>;
 
@@ -38,12 +38,18 @@ impl Writer {
         Ok(Self { jobs: Some(jobs), results, queued: VecDeque::new(), thread: Some(thread) })
     }
 
-    /// Queues a job that holds `bytes` of memory. An error is that of an earlier job.
-    pub fn submit(&mut self, bytes: usize, job: impl FnOnce() -> Result<()> + Send + 'static) -> Result<()> {
+    /// Waits until the queue has room for a job that holds `bytes` of memory. An error is that of an earlier job.
+    pub fn make_room(&mut self, bytes: usize) -> Result<()> {
         self.poll()?;
         while bytes > 0 && !self.queued.is_empty() && self.queued.iter().sum::<usize>() + bytes > QUEUE_BYTES {
             self.wait_for_one()?;
         }
+        Ok(())
+    }
+
+    /// Queues such a job, once there is room.
+    pub fn submit(&mut self, bytes: usize, job: impl FnOnce() -> Result<()> + Send + 'static) -> Result<()> {
+        self.make_room(bytes)?;
         self.queued.push_back(bytes);
         let sent = self.jobs.as_ref().is_some_and(|jobs| jobs.send(Box::new(job)).is_ok());
         if sent { Ok(()) } else { self.wait() }

@@ -210,6 +210,9 @@ pub struct FreeSurfaceSettings {
     pub two_rates: Option<bool>,
     /// The collision damps the moments that carry no physics. By default it does so on a coarse grid.
     pub regularized: Option<bool>,
+    /// The geometric scheme moves the surface only every few steps, as its speed allows. By default it does so
+    /// unless the expected speed or the surface tension is high.
+    pub subcycling: Option<bool>,
 }
 
 /// Settings of the phase-field model. A switch that is left out is on with `improved` numerics and off with `paper`.

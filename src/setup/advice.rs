@@ -1,6 +1,6 @@
 //! The notes and warnings of a plan.
 
-use super::geometry::{Body, Vector, add, length, scale, sub};
+use super::geometry::{Body, Vector, magnitude};
 use super::report::quantity;
 use super::survey::Survey;
 use super::{Face, Method, Plan, has_outflow, tuning};
@@ -105,7 +105,7 @@ fn stability(plan: &Plan, survey: &Survey, cell_reynolds: f64) -> Vec<String> {
         _ => 0.0,
     });
     let has_friction = problem.walls.len() > 1;
-    let final_speed = length(endless) * plan.steps as f64;
+    let final_speed = magnitude(endless) * plan.steps as f64;
     those_that_hold([
         (
             *expected_speed > tuning::RISKY_SPEED,
@@ -143,7 +143,7 @@ fn stability(plan: &Plan, survey: &Survey, cell_reynolds: f64) -> Vec<String> {
 }
 
 fn precision(plan: &Plan) -> Vec<String> {
-    let gravity = length(plan.problem.gravity.steady);
+    let gravity = magnitude(plan.problem.gravity.steady);
     let is_half = plan.problem.precision == Precision::F16;
     those_that_hold([
         (is_half, "f16 keeps three digits: slow flows, small waves and the mass are less exact than with f32".into()),
@@ -192,14 +192,14 @@ fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
 fn shores(plan: &Plan) -> Vec<String> {
     let Plan { problem, scene, .. } = plan;
     let Method::PhaseField(method) = &problem.method else { return Vec::new() };
-    let (uphill, domain) = (scale(problem.gravity.steady, -1.0), scene.frame.domain());
+    let (uphill, domain) = (-Vector::from(problem.gravity.steady), scene.frame.domain());
     let spans = |fill: Fill| {
         let layers = scene.layers.iter().filter(move |layer| layer.paint.fill == fill);
         layers.filter_map(|layer| Some(layer.body.bounds().intersection(&domain)?.span(uphill)))
     };
     let has_shore =
         spans(Fill::Liquid).any(|[_, level]| spans(Fill::Solid).any(|[low, high]| low < level && level < high));
-    let is_unresolved = problem.surface_tension < length(uphill) * method.interface_width.powi(2);
+    let is_unresolved = problem.surface_tension < uphill.length() * method.interface_width.powi(2);
     let warning = "where the phase field's surface meets a sloping solid, it keeps false currents going on this grid; \
                    the free surface does not: try --model free-surface";
     those_that_hold([(has_shore && is_unresolved, warning.into())])
@@ -263,9 +263,9 @@ fn narrow_gaps(plan: &Plan) -> Vec<String> {
 
 /// Steps to the nearest point of each body in turn, which leads to where they are closest.
 fn gap_between(one: &Body, other: &Body, start: Vector, dimensions: usize) -> f64 {
-    let onto = |body: &Body, point| sub(point, scale(body.normal(point, dimensions), body.distance(point).max(0.0)));
+    let onto = |body: &Body, point: Vector| point - body.normal(point, dimensions) * body.distance(point).max(0.0);
     // On the axis of a tube no direction leads to its wall.
-    let start = add(start, [0.01, 0.0, 0.0]);
+    let start = start + 0.01 * Vector::X;
     let point = (0..32).fold(start, |point, _| onto(one, onto(other, point)));
     other.distance(point)
 }
@@ -274,7 +274,7 @@ fn strays(plan: &Plan) -> Vec<String> {
     let domain = plan.scene.frame.domain();
     let is_outside = |body: &Body| {
         let common = body.bounds().intersection(&domain);
-        common.is_none_or(|common| common.size()[..plan.problem.dimensions].contains(&0.0))
+        common.is_none_or(|common| common.size().to_array()[..plan.problem.dimensions].contains(&0.0))
     };
     let outside = plan.scene.layers.iter().enumerate().filter(|(_, layer)| is_outside(&layer.body));
     outside.map(|(index, _)| format!("regions.{index} lies outside the domain; check its place and units")).collect()

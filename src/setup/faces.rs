@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::geometry::{Body, Bounds, FAR, Vector, face_cover, scale};
+use super::geometry::{Body, Bounds, FAR, Vector, face_cover};
 use super::paint::Solids;
 use super::scene::{Scene, Walls, place};
 use super::{Face, Inlet, Wall};
@@ -21,7 +21,7 @@ pub struct Opening {
     /// The whole face if there is none.
     pub body: Option<Body>,
     /// As the file gives it.
-    pub velocity: Vector,
+    pub velocity: [f64; 3],
     /// The share of the opening that solids cover.
     pub blocked: f64,
     /// Of the rest, in faces of cells.
@@ -100,7 +100,7 @@ fn cutting_plane(body: &Body, axis: usize, face: f64) -> f64 {
 impl Opening {
     /// The part of the face that holds the opening, in cells.
     pub fn bounds(&self, scene: &Scene) -> Option<Bounds> {
-        let mut face = Bounds { min: [0.0; 3], max: scene.frame.size };
+        let mut face = Bounds { min: Vector::ZERO, max: scene.frame.size };
         (face.min[self.axis], face.max[self.axis]) = (self.plane, self.plane);
         face.intersection(&self.body.as_ref().map_or(Bounds::EVERYWHERE, Body::bounds))
     }
@@ -141,7 +141,11 @@ impl Opening {
         // An inlet narrower than a cell takes the cells that it covers most.
         self.threshold = open.iter().copied().fold(0.0, f64::max).min(0.5) * (1.0 - 1e-6);
         let cells = open.iter().filter(|&&cover| cover >= self.threshold).count();
-        Ok(Wall { contact_angle: None, velocity: scale(self.velocity, area / cells as f64), is_inlet: true })
+        Ok(Wall {
+            contact_angle: None,
+            velocity: self.velocity.map(|part| part * (area / cells as f64)),
+            is_inlet: true,
+        })
     }
 
     fn ranges(&self, scene: &Scene) -> [Range<usize>; 3] {

@@ -38,7 +38,13 @@ fn free_surface(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Ve
     if settings.subcell_pressure != settings.consistent_flux {
         notes.push("subcell_pressure and consistent_flux work only together: using the link-wise scheme".into());
     }
+    // A move is a time step of its own for the surface, which has to be stable too.
+    let move_time = tuning::SHORTEST_MOVE as f64;
+    let tension = conditions.units.surface_tension.to_lattice(conditions.physical.surface_tension);
+    let is_slow = move_time * tuning::SPLASH_FACTOR * conditions.speed <= 1.0
+        && move_time * move_time * tension <= tuning::RISKY_TENSION;
     FreeSurface {
+        subcycling: *settings.subcycling.get_or_insert(is_improved && is_slow),
         curvature: *settings.curvature.get_or_insert(curvature),
         bubbles: *settings.bubbles.get_or_insert(is_improved || has_bubbles),
         consistent_curvature: switch(&mut settings.consistent_curvature),

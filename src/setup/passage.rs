@@ -72,7 +72,7 @@ fn cross_section(scene: &Scene, faces: &[[Face; 2]; 3], axis: usize, place: f64)
         let mut point = [place; 3];
         point[axes[0]] = ((sample % counts[0]) as f64 + 0.5) * steps[0];
         point[axes[1]] = ((sample / counts[0]) as f64 + 0.5) * steps[1];
-        stack.paint_at(point).fill != Fill::Solid
+        stack.paint_at(point.into()).fill != Fill::Solid
     };
     let open: Vec<bool> = (0..counts[0] * counts[1]).map(is_open).collect();
     let (mut area, mut perimeter) = (0.0, 0.0);

@@ -1,6 +1,6 @@
 //! Both forms of `physics` as one set of properties, in the file's units.
 
-use super::geometry::{Vector, length};
+use super::geometry::magnitude;
 use super::{Gravity, Oscillation, UnitSystem, Units};
 use crate::scenario::{Fluid, FluidName, Numbers, Physics, Shaking, SteadyGravity, padded};
 
@@ -14,7 +14,7 @@ pub struct Physical {
     /// Kinematic.
     pub gas_viscosity: f64,
     pub surface_tension: f64,
-    pub gravity: Vector,
+    pub gravity: [f64; 3],
     pub shaking: Vec<Shaking>,
 }
 
@@ -60,7 +60,7 @@ impl Physical {
     }
 
     pub fn lattice_gravity(&self, units: &Units) -> Gravity {
-        let convert = |vector: Vector| vector.map(|part| units.acceleration.to_lattice(part));
+        let convert = |vector: [f64; 3]| vector.map(|part| units.acceleration.to_lattice(part));
         let oscillations = self.shaking.iter().map(|shaking| Oscillation {
             amplitude: convert(padded(&shaking.amplitude)),
             angular_frequency: std::f64::consts::TAU * shaking.frequency * units.time_step(),
@@ -72,7 +72,7 @@ impl Physical {
 
     /// The numbers that are finite and not zero, for a length and a speed.
     pub fn numbers(&self, size: f64, speed: f64) -> Numbers {
-        let (gravity, tension) = (length(self.gravity), self.surface_tension / self.density);
+        let (gravity, tension) = (magnitude(self.gravity), self.surface_tension / self.density);
         let defined = |number: f64| number.is_normal().then_some(number);
         Numbers {
             reynolds: defined(speed * size / self.viscosity),

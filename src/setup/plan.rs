@@ -154,7 +154,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
 fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
     let Scenario { domain, grid, .. } = &loaded.scenario;
     let cell_size = grid.spacing().expect("validation asks for a cell size or a resolution");
-    let mut frame = Frame { dimensions: domain.size.len(), cell_size, size: [0.0; 3] };
+    let mut frame = Frame { dimensions: domain.size.len(), cell_size, size: Default::default() };
     frame.size = frame.point(&domain.size);
     let key = if grid.cell_size.is_some() { "grid.cell_size" } else { "grid.resolution" };
     if let Some(axis) = (0..frame.dimensions).find(|&axis| frame.size[axis] < 0.5) {
@@ -167,7 +167,7 @@ fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
         );
         return Err(loaded.error(key, cause));
     }
-    let cells = frame.size.map(|size| size.round().max(1.0));
+    let cells = frame.size.to_array().map(|size| size.round().max(1.0));
     let count: f64 = cells.iter().product();
     if count > MAX_COUNT {
         let fitting = cell_size * (count / 1e7).powf(1.0 / frame.dimensions as f64);

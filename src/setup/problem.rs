@@ -109,6 +109,8 @@ pub struct FreeSurface {
     pub two_rates: bool,
     /// The collision damps the moments that carry no physics, instead of relaxing all at one rate.
     pub regularized: bool,
+    /// The geometric scheme moves the surface only every few steps.
+    pub subcycling: bool,
 }
 
 impl FreeSurface {
@@ -153,12 +155,6 @@ pub struct Start {
     /// Entry 0 is rest.
     pub velocities: Vec<[f64; 3]>,
     pub inlets: Vec<Inlet>,
-}
-
-impl Start {
-    pub(crate) fn has_solids(&self) -> bool {
-        self.solid.iter().any(|&solid| solid != 0)
-    }
 }
 
 /// A fluid cell that liquid enters through a face of the box.

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::geometry::length;
+use super::geometry::magnitude;
 use super::time_step::relaxation_rate_at;
 use super::{Method, Plan, Scale, UnitSystem, Units};
 use crate::scenario::digits::short;
@@ -96,7 +96,7 @@ impl Plan {
                 relaxation_rate: relaxation_rate_at(problem.viscosity),
                 viscosity: problem.viscosity,
                 surface_tension: problem.surface_tension,
-                gravity: length(problem.gravity.steady),
+                gravity: magnitude(problem.gravity.steady),
                 reference_speed: units.velocity.to_lattice(self.reference.1),
                 expected_speed: self.expected_speed,
                 smagorinsky: problem.smagorinsky,

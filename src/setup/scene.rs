@@ -2,7 +2,7 @@
 
 use super::Wall;
 use super::geometry::stl::{self, MAX_STL_BYTES, Model};
-use super::geometry::{Block, Body, Bounds, FAR, Frame, Vector, length};
+use super::geometry::{Block, Body, Bounds, FAR, Frame, Vector, by_axis};
 use crate::Result;
 use crate::scenario::digits::short;
 use crate::scenario::{Fill, Loaded, Phase, Shape, built_in, padded, read_limited};
@@ -36,7 +36,7 @@ pub struct Scene {
     /// One to a region.
     pub layers: Vec<Layer>,
     /// In the file's units. Entry 0 is rest.
-    pub velocities: Vec<Vector>,
+    pub velocities: Vec<[f64; 3]>,
 }
 
 /// The table of walls as it grows, with velocities in the file's units.
@@ -51,7 +51,7 @@ impl Walls {
         Self { entries: vec![Default::default()], default_angle }
     }
 
-    pub fn wall(&self, degrees: Option<f64>, velocity: Vector) -> Wall {
+    pub fn wall(&self, degrees: Option<f64>, velocity: [f64; 3]) -> Wall {
         Wall { contact_angle: degrees.or(self.default_angle).map(f64::to_radians), velocity, is_inlet: false }
     }
 
@@ -104,7 +104,7 @@ impl Scene {
     }
 
     pub fn center(&self, cell: [usize; 3]) -> Vector {
-        std::array::from_fn(|axis| if axis < self.frame.dimensions { cell[axis] as f64 + 0.5 } else { 0.0 })
+        by_axis(|axis| if axis < self.frame.dimensions { cell[axis] as f64 + 0.5 } else { 0.0 })
     }
 }
 
@@ -195,7 +195,7 @@ fn misfit(body: &Body, frame: &Frame, scale: f64) -> Option<String> {
     }
     let ratio = outline.longest_side() / domain.longest_side();
     let is_apart = outline.intersection(&domain).is_none();
-    let fault = if is_apart || body.distance(domain.center()).abs() > 0.5 * length(domain.size()) {
+    let fault = if is_apart || body.distance(domain.center()).abs() > 0.5 * domain.size().length() {
         "its surface lies outside the domain"
     } else if ratio > OVERSIZE {
         "nearly all of it lies outside the domain"
@@ -213,7 +213,11 @@ fn misfit(body: &Body, frame: &Frame, scale: f64) -> Option<String> {
     };
     let span = |bounds: Bounds| {
         let corner = |point: Vector| {
-            point[..frame.dimensions].iter().map(|cells| short(cells * frame.cell_size)).collect::<Vec<_>>().join(", ")
+            point.to_array()[..frame.dimensions]
+                .iter()
+                .map(|cells| short(cells * frame.cell_size))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         format!("({}) to ({})", corner(bounds.min), corner(bounds.max))
     };

@@ -1,9 +1,7 @@
 //! The scales of a flow, estimated from its shapes at a cost that does not grow with the grid.
 
-use std::array::from_fn;
-
 use super::faces::Opening;
-use super::geometry::{Bounds, FAR, Vector, dot, length, scale, unit};
+use super::geometry::{Bounds, FAR, Vector, by_axis, magnitude};
 use super::passage::Passage;
 use super::physical::Physical;
 use super::scene::{Scene, Walls};
@@ -12,7 +10,7 @@ use crate::scenario::{Fill, padded};
 
 const SAMPLES: usize = 1 << 14;
 /// 1/r, 1/r^2 and 1/r^3 for the root of r^4 = r + 1. Their multiples fill a cube evenly.
-const SPREAD: Vector = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
+const SPREAD: [f64; 3] = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
 
 /// In the file's units.
 #[derive(Clone, Copy, Debug)]
@@ -40,18 +38,18 @@ impl Survey {
         let domain = scene.frame.domain();
         let is_periodic = |axis: usize| faces[axis][0] == Face::Periodic;
         // The potential energy of a unit mass at x, in cells, is uphill . x.
-        let uphill = scale(physical.gravity, -scene.frame.cell_size);
+        let uphill = Vector::from(physical.gravity) * -scene.frame.cell_size;
         let [floor, ceiling] = domain.span(uphill);
 
         let stack = scene.stack();
         let (mut liquid_samples, mut gas_samples, mut lowest_gas) = (0, 0, ceiling);
         for sample in 0..SAMPLES {
-            let point = from_fn(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
+            let point = by_axis(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
             match stack.paint_at(point).fill {
                 Fill::Liquid => liquid_samples += 1,
                 Fill::Gas => {
                     gas_samples += 1;
-                    lowest_gas = lowest_gas.min(dot(uphill, point));
+                    lowest_gas = lowest_gas.min(uphill.dot(point));
                 }
                 Fill::Solid => {}
             }
@@ -72,18 +70,19 @@ impl Survey {
             (highest_liquid - if is_open { floor } else { lowest_gas }).max(0.0)
         };
 
-        let size = scale(domain.size(), scene.frame.cell_size);
-        let shaking: f64 = physical.shaking.iter().map(|wave| dot(padded(&wave.amplitude).map(f64::abs), size)).sum();
+        let size = domain.size() * scene.frame.cell_size;
+        let shaking: f64 =
+            physical.shaking.iter().map(|wave| Vector::from(padded(&wave.amplitude)).abs().dot(size)).sum();
         // Along a periodic axis liquid falls on and on, until the friction of the walls balances its weight.
-        let endless: Vector = from_fn(|axis| if is_periodic(axis) { physical.gravity[axis].abs() } else { 0.0 });
+        let endless: Vector = by_axis(|axis| if is_periodic(axis) { physical.gravity[axis].abs() } else { 0.0 });
         let has_wall = |axis: &usize| faces[*axis].iter().any(|face| matches!(face, Face::Wall(_)));
         let channel = (0..3).filter(has_wall).map(|axis| size[axis]).fold(FAR, f64::min);
-        let terminal = length(endless) * channel * channel / (2.0 * physical.viscosity);
-        let drift = (2.0 * tuning::PERIODIC_FALLS * dot(endless, size)).sqrt().min(terminal);
+        let terminal = endless.length() * channel * channel / (2.0 * physical.viscosity);
+        let drift = (2.0 * tuning::PERIODIC_FALLS * endless.dot(size)).sqrt().min(terminal);
 
         let moving_walls = walls.entries.iter().filter(|(_, wall)| !wall.is_inlet).map(|(_, wall)| &wall.velocity);
         let velocities = moving_walls.chain(openings.iter().map(|opening| &opening.velocity)).chain(&scene.velocities);
-        let given_speed = velocities.map(|&velocity| length(velocity)).fold(0.0, f64::max);
+        let given_speed = velocities.map(|&velocity| magnitude(velocity)).fold(0.0, f64::max);
         let passage = Passage::find(scene, faces, openings, physical.viscosity);
         let driven = given_speed.max(passage.speed);
         // An inlet can fill the whole box.
@@ -101,7 +100,7 @@ impl Survey {
 
 /// A bubble rises no faster than liquid falls through its height or its width, whichever is less.
 fn bubble_rise(bubble: &Bounds, uphill: Vector) -> f64 {
-    let up = unit(uphill).map(f64::abs);
+    let up = uphill.normalize_or_zero().abs();
     let width = (0..3).map(|axis| bubble.size()[axis] * (1.0 - up[axis])).fold(0.0, f64::max);
-    length(uphill) * dot(up, bubble.size()).min(width)
+    uphill.length() * up.dot(bubble.size()).min(width)
 }

@@ -10,8 +10,14 @@ pub type CellBox = [Range<usize>; 3];
 
 /// A running simulation.
 pub trait Solver: Send {
-    /// Runs `steps` steps and waits for them. The result does not depend on how a run is cut into calls.
+    /// Starts `steps` steps; whatever looks at the flow waits for them. The result does not depend on how a run is cut
+    /// into calls.
     fn advance(&mut self, steps: u64) -> Result<()>;
+
+    /// Waits for the steps that have been started.
+    fn finish(&mut self) -> Result<()> {
+        Ok(())
+    }
 
     /// Runs `steps` steps one pass at a time, and returns the seconds that each kernel took in all.
     fn profile(&mut self, steps: u64) -> Result<Vec<(KernelName, f64)>>;
@@ -77,6 +83,8 @@ pub struct Totals {
     pub unresolved_volume: f64,
     /// The cells that a step updates now.
     pub wet_cells: u64,
+    /// Those that the passes of the free surface treat.
+    pub interface_cells: u64,
     /// The worst cell, if any state is not finite or far out of bounds.
     pub fault: Option<Fault>,
 }

@@ -1,6 +1,6 @@
 //! A block: one piece of the grid on one device, with the buffers and scalars that its kernels take.
 
-use lbm_gpu_shaders::constants::mass_budget;
+use lbm_gpu_shaders::constants::{counts, mass_budget, schedule};
 use lbm_gpu_shaders::{buffers, scalars, variants};
 
 use super::flags;
@@ -22,6 +22,17 @@ pub struct Block {
     pub alternating: Vec<[BufferName; 2]>,
     /// The buffers of the pool.
     pub stores: Vec<Store>,
+    pub lists: &'static [List],
+}
+
+/// Buffers that grow with the number of entries that the device finds.
+#[derive(Clone, Copy, Debug)]
+pub struct List {
+    pub buffers: &'static [BufferName],
+    /// The counter that says how many entries they must hold.
+    pub needed: u32,
+    /// Their length for so many entries.
+    pub len: fn(&Grid, usize) -> usize,
 }
 
 /// A buffer with one value in each plane for each cell of the pool.
@@ -74,7 +85,10 @@ impl Block {
             context.set(name, value);
         }
         let (alternating, stores) = Default::default();
-        let mut block = Self { engine: engine.clone(), problem: problem.clone(), grid, context, alternating, stores };
+        let mut block =
+            Self { engine: engine.clone(), problem: problem.clone(), grid, context, alternating, stores, lists: &[] };
+        block.reset_counts()?;
+        block.allocate(buffers::SCHEDULE, schedule::SCHEDULE_WORDS as usize)?;
         block.allocate(buffers::CELL_FLAGS, grid.len())?;
         block.allocate(buffers::FILLS, grid.len())?;
         block.allocate(buffers::MASS_BUDGET, mass_budget::WORDS as usize)?;
@@ -85,6 +99,16 @@ impl Block {
         block.allocate(buffers::WALLS, walls.len())?;
         block.write_reals(buffers::WALLS, 0, &walls)?;
         Ok(block)
+    }
+
+    /// Empties all lists, and lets passes run.
+    pub fn reset_counts(&mut self) -> Result<()> {
+        self.allocate(buffers::COUNTS, counts::COUNTERS as usize)?;
+        self.set_count(counts::RUNNING, 1)
+    }
+
+    pub fn set_count(&self, counter: u32, value: usize) -> Result<()> {
+        self.write_words(buffers::COUNTS, counter as usize, &[value as u32])
     }
 
     /// A zeroed buffer of the kind that the shaders declare, in place of any earlier one.
@@ -168,12 +192,9 @@ impl Block {
         if schedule.is_empty() { Ok(()) } else { self.write_reals(buffers::GRAVITY_SCHEDULE, 0, &schedule) }
     }
 
-    /// Runs `task` with a list of all segments.
-    pub fn with_all_listed<T>(&mut self, task: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    /// Makes the list of all segments, which a pass over all of them follows.
+    pub fn list_all_segments(&mut self) -> Result<()> {
         self.allocate(buffers::LISTED, self.grid.segments())?;
-        self.write_words(buffers::LISTED, 0, &Vec::from_iter(0..self.grid.segments() as u32))?;
-        let outcome = task(self);
-        self.context.unbind(buffers::LISTED);
-        outcome
+        self.write_words(buffers::LISTED, 0, &Vec::from_iter(0..self.grid.segments() as u32))
     }
 }

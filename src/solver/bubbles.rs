@@ -1,6 +1,7 @@
 //! The bubble model's buffers and passes. shaders/bubbles/table.wgsl describes the table.
 
 use lbm_gpu_shaders::constants::flags::{FULL, WET};
+use lbm_gpu_shaders::constants::forest::FOREST_WORDS;
 use lbm_gpu_shaders::constants::table::BODY_WORDS;
 use lbm_gpu_shaders::{buffers, kernels, scalars};
 
@@ -19,11 +20,11 @@ pub fn open(block: &mut Block, enabled: bool) -> Result<usize> {
     let (cells, most) = if enabled { (block.grid.len(), 4096 + block.grid.len() / 128) } else { (LANES, 1) };
     block.context.set(scalars::HAS_BUBBLES, enabled).set(scalars::MOST_BUBBLES, most);
     let gravity = block.problem.gravity.steady;
-    let axis = if gravity == [0.0; 3] { block.problem.dimensions - 1 } else { dominant_axis(gravity) };
+    let axis = if gravity == [0.0; 3] { block.problem.dimensions - 1 } else { dominant_axis(gravity.into()) };
     let layer = if gravity[axis] > 0.0 { 0 } else { block.problem.cells[axis] - 1 };
     block.context.set(scalars::TOP_AXIS, axis).set(scalars::TOP_LAYER, layer);
     block.allocate(buffers::LABELS, cells)?;
-    block.allocate(buffers::PARENTS, cells + 1)?;
+    block.allocate(buffers::PARENTS, 1 + FOREST_WORDS as usize * cells / LANES)?;
     block.allocate(buffers::ANCHORS, most)?;
     block.allocate(buffers::BUBBLES, WORDS * most)?;
     block.allocate(buffers::NEXT_BUBBLES, WORDS * most)?;
@@ -32,16 +33,17 @@ pub fn open(block: &mut Block, enabled: bool) -> Result<usize> {
 
 /// Finds the connected bodies of gas, and numbers them.
 pub fn find(script: &mut Script) -> Result<()> {
-    script.over(Over::Cells, kernels::bubbles::SEED)?;
-    script.over(Over::Cells, kernels::bubbles::CONNECT)?;
-    script.over(Over::Cells, kernels::bubbles::NUMBER)
+    script.over(Over::Segments, kernels::bubbles::SEED)?;
+    script.over(Over::Segments, kernels::bubbles::CONNECT)?;
+    script.over(Over::Segments, kernels::bubbles::number::ROOTS)?;
+    script.over(Over::Segments, kernels::bubbles::number::NODES)
 }
 
 /// Finds the free surface's bodies of gas anew, and gives each the gas of its cells.
 pub fn relabel(script: &mut Script) -> Result<()> {
     find(script)?;
     script.over(Over::Cells, kernels::bubbles::RELABEL)?;
-    script.over(Over::Count(script.block.buffer(buffers::BUBBLES).len()), kernels::bubbles::ADOPT)
+    script.over(Over::Elements(buffers::BUBBLES), kernels::bubbles::ADOPT)
 }
 
 /// Gives each bubble the mean pressure of the liquid at its surface.

@@ -27,16 +27,14 @@ fn chunks(block: &Block) -> usize {
 }
 
 pub fn open(block: &mut Block) -> Result<()> {
-    let (chunk, all) = (chunk_segments(block), block.grid.segments());
-    block.context.set(scalars::CHUNK_SEGMENTS, chunk).set(scalars::SEGMENT_COUNT, all);
+    let chunk = chunk_segments(block);
+    block.context.set(scalars::CHUNK_SEGMENTS, chunk);
     block.allocate(buffers::SUMS, chunks(block) * ROWS * LANES)
 }
 
-/// The pass of `diagnostics/totals` or `diagnostics/force`.
-pub fn summing(block: &Block, step: u64, kernel: KernelName) -> Result<Passes> {
-    let mut script = Script::new(block, step);
-    script.over(Over::Count(chunks(block) * LANES), kernel)?;
-    Ok(script.passes)
+/// Adds the pass of `diagnostics/totals` or `diagnostics/force`.
+pub fn sum(script: &mut Script, kernel: KernelName) -> Result<()> {
+    script.over(Over::Count(chunks(script.block) * LANES), kernel)
 }
 
 /// The sum of each row over the chunks.
@@ -56,35 +54,51 @@ pub fn force_on(block: &Block, passes: &Passes, wall: u8) -> Result<[f64; 3]> {
     Ok([rows[0], rows[1], rows[2]])
 }
 
-pub fn totals(block: &Block, passes: &Passes, inflow: f64) -> Result<Totals> {
-    block.engine.run(passes)?;
-    let [parts, budget] = block.read_together([buffers::SUMS, buffers::MASS_BUDGET])?;
-    let (parts, budget) = (block.doubles(&parts), values_of::<u32>(&budget));
-    let rows = row_sums(&parts);
-    let sum = |row: u32| rows[row as usize];
-    let booked = |entry: u32| wide_integer(&budget[2 * entry as usize..]) as f64 / QUANTA;
-    let body = |first: u32, swelling: f64| {
-        let mean = |total: f64| if sum(first) > 0.0 { total / sum(first) } else { 0.0 };
-        let centroid = [1, 2, 3].map(|row| mean(sum(first + row)));
-        let velocity = [0, 1, 2].map(|axis| mean(sum(first + 4 + axis) - swelling * centroid[axis as usize]));
-        Phase { volume: sum(first), centroid, velocity }
-    };
-    let fastest = fastest(block, &parts);
-    Ok(Totals {
-        liquid_mass: sum(sums::LIQUID_BODY) + sum(sums::EXTRA_MASS) + booked(mass_budget::RESIDUAL),
-        inflow,
-        outflow: booked(mass_budget::OUTFLOW),
-        liquid: body(sums::LIQUID_BODY, 0.0),
-        gas: Phase { volume: sum(sums::GAS_BODY) + sum(sums::VOIDS), ..body(sums::GAS_BODY, sum(sums::GAS_SWELLING)) },
-        max_speed: fastest.speed,
-        kinetic_energy: sum(sums::KINETIC),
-        potential_energy: sum(sums::POTENTIAL),
-        elastic_energy: sum(sums::ELASTIC),
-        surface_area: sum(sums::AREA),
-        unresolved_volume: sum(sums::UNRESOLVED),
-        wet_cells: sum(sums::COLLIDING) as u64,
-        fault: (fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest),
-    })
+/// The bytes of the chunks' sums and of the mass budget, after `diagnostics/totals`.
+pub struct Sums<'a> {
+    pub parts: &'a [u8],
+    pub budget: &'a [u8],
+}
+
+impl Sums<'_> {
+    /// The fill levels are those of the last move. What is known of the steps since then is added.
+    pub fn totals(&self, block: &Block, step: u64, steps_since_move: u64, inflow_rate: f64) -> Totals {
+        let (parts, budget) = (block.doubles(self.parts), values_of::<u32>(self.budget));
+        let since_move = steps_since_move as f64;
+        let rows = row_sums(&parts);
+        let sum = |row: u32| rows[row as usize];
+        let booked = |entry: u32| wide_integer(&budget[2 * entry as usize..]) as f64 / QUANTA;
+        let body = |first: u32, swelling: f64| {
+            let mean = |total: f64| if sum(first) > 0.0 { total / sum(first) } else { 0.0 };
+            let centroid = [1, 2, 3].map(|row| mean(sum(first + row)));
+            let velocity = [0, 1, 2].map(|axis| mean(sum(first + 4 + axis) - swelling * centroid[axis as usize]));
+            let centroid = [0, 1, 2].map(|axis| centroid[axis] + since_move * velocity[axis]);
+            Phase { volume: sum(first), centroid, velocity }
+        };
+        let fastest = fastest(block, &parts);
+        let gravity = block.problem.gravity.at(step as f64);
+        let power: f64 = (0..3).map(|axis| gravity[axis as usize] * sum(sums::LIQUID_BODY + 4 + axis)).sum();
+        let unplaced = booked(mass_budget::RESIDUAL) + since_move * sum(sums::SHALLOW_INFLOW);
+        Totals {
+            liquid_mass: sum(sums::LIQUID_BODY) + sum(sums::EXTRA_MASS) + unplaced,
+            inflow: inflow_rate * step as f64,
+            outflow: booked(mass_budget::OUTFLOW),
+            liquid: body(sums::LIQUID_BODY, 0.0),
+            gas: Phase {
+                volume: sum(sums::GAS_BODY) + sum(sums::VOIDS),
+                ..body(sums::GAS_BODY, sum(sums::GAS_SWELLING))
+            },
+            max_speed: fastest.speed,
+            kinetic_energy: sum(sums::KINETIC),
+            potential_energy: sum(sums::POTENTIAL) - since_move * power,
+            elastic_energy: sum(sums::ELASTIC),
+            surface_area: sum(sums::AREA),
+            unresolved_volume: sum(sums::UNRESOLVED),
+            wet_cells: sum(sums::COLLIDING) as u64,
+            interface_cells: sum(sums::INTERFACE_CELLS) as u64,
+            fault: (fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest),
+        }
+    }
 }
 
 /// A cell whose density or fill level is far out of bounds counts as having the speed 1.

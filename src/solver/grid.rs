@@ -78,6 +78,6 @@ impl Grid {
             let [below, above] = problem.faces[axis].map(|face| beyond(face) as usize);
             context.set(cells, self.cells[axis]).set(size, self.size[axis]).set(lower, below).set(upper, above);
         }
-        context.set(ROW_SEGMENTS, self.row_segments);
+        context.set(ROW_SEGMENTS, self.row_segments).set(SEGMENT_COUNT, self.segments());
     }
 }

@@ -20,13 +20,15 @@ pub fn device_bytes(problem: &Problem, liquid_fraction: f64) -> u64 {
     let (stores, extra, pooled) = match &problem.method {
         Method::FreeSurface(method) => {
             let smoothed = if method.curvature == Curvature::FiniteDifference { real } else { 0 };
+            // A cell's entry, the masks, and the lists of a lively surface.
+            let entries = if method.is_geometric() { 12 } else { 0 };
             // A splash spreads, and its thin sheets fill their segments poorly.
-            let pooled = (1.1 * liquid_fraction + 0.1).min(1.0);
-            (free_surface::stores(problem, method), smoothed + if method.bubbles { 9 } else { 0 }, pooled)
+            let pooled = (1.1 * liquid_fraction + 0.08).min(1.0);
+            (free_surface::stores(method), smoothed + entries + if method.bubbles { 7 } else { 0 }, pooled)
         }
         Method::PhaseField(method) => {
             let next_fills = if method.compact_phase_lattice { 0 } else { real };
-            (phase_field::STORES.to_vec(), next_fills + if method.balanced_pressure { 9 } else { 0 }, 1.0)
+            (phase_field::STORES.to_vec(), next_fills + if method.balanced_pressure { 7 } else { 0 }, 1.0)
         }
     };
     let per_pooled_cell: usize = stores.iter().map(|store| bytes_per_entry(problem, store.name)).sum();

@@ -11,16 +11,16 @@ mod memory;
 mod model;
 mod phase_field;
 mod pool;
+mod room;
 mod script;
 mod staging;
 mod state;
 mod stepper;
+mod wall_links;
 pub mod yardsticks;
 
-use lbm_gpu_shaders::scalars;
-
 use crate::engine::SharedEngine;
-use crate::setup::{Face, Method, Problem, Start};
+use crate::setup::{Method, Problem, Start};
 use crate::{Error, Result};
 pub use api::{CellBox, Fault, Phase, Sample, Solver, Totals};
 pub use memory::{device_bytes, largest_plane_bytes};
@@ -33,13 +33,11 @@ pub fn create(engine: &SharedEngine, problem: &Problem, start: &Start) -> Result
         return Err(Error::Device("a grid can have 2.1 billion cells at most\n  try: a lower --resolution".into()));
     }
     let mut block = block::Block::new(engine, problem)?;
-    block.context.set(scalars::WALLS_CUT_ROWS, start.has_solids() || problem.faces[0][0] != Face::Periodic);
     staging::open(&mut block)?;
     diagnostics::open(&mut block)?;
     let model: Box<dyn model::Model> = match &problem.method {
-        Method::FreeSurface(method) => Box::new(free_surface::Surface::start(&mut block, method, start)?),
+        Method::FreeSurface(method) => free_surface::start(&mut block, method, start)?,
         Method::PhaseField(method) => Box::new(phase_field::Mixture::start(&mut block, method, start)?),
     };
-    engine.wait()?;
     Ok(Box::new(stepper::Stepper::new(block, model, flags::inflow_rate(problem, start))?))
 }

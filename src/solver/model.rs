@@ -29,8 +29,44 @@ impl SavedPlane {
     }
 }
 
+/// Upkeep comes in every so many steps, unless a model says otherwise.
+pub const UPKEEP_STEPS: u64 = 32;
+
+/// What a step does beside streaming and collision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Duties {
+    /// The surface may move.
+    pub offers_move: bool,
+    /// Storage is freed, residual mass is handed back, and bubbles are labelled anew.
+    pub upkeep: bool,
+}
+
 pub trait Model: Send {
-    fn step(&self, script: &mut Script, with_upkeep: bool) -> Result<()>;
+    /// The steps between two that offer a move.
+    fn offer_steps(&self) -> u64 {
+        1
+    }
+
+    /// A multiple of that.
+    fn upkeep_steps(&self) -> u64 {
+        UPKEEP_STEPS
+    }
+
+    /// The passes of a step up to the one that checks for room, where the device may halt.
+    fn begin_step(&self, script: &mut Script, duties: Duties) -> Result<()>;
+
+    /// The passes after that.
+    fn end_step(&self, script: &mut Script, duties: Duties) -> Result<()>;
+
+    /// Brings up to date what only the diagnostics and checkpoints need. It changes no result.
+    fn prepare_reading(&self, _script: &mut Script) -> Result<()> {
+        Ok(())
+    }
+
+    /// The passes that add to the sums of `diagnostics/totals`.
+    fn complete_totals(&self, _script: &mut Script) -> Result<()> {
+        Ok(())
+    }
 
     /// The buffers outside the pool that belong to the state, in this version of the checkpoint format.
     fn saved(&self, version: u32) -> &'static [BufferName];
@@ -40,6 +76,6 @@ pub trait Model: Send {
         SavedPlane::all(block)
     }
 
-    /// Completes a state that was saved in this version. All segments are listed.
+    /// Completes a state that was saved in this version.
     fn resume(&self, block: &mut Block, version: u32, step: u64) -> Result<()>;
 }

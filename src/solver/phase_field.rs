@@ -4,9 +4,9 @@ use lbm_gpu_shaders::constants::flags::{FULL, WET};
 use lbm_gpu_shaders::{buffers, kernels, scalars};
 
 use super::block::{Block, Store};
-use super::model::Model;
+use super::model::{Duties, Model};
 use super::script::{Over, Script};
-use super::{bubbles, flags, pool, staging};
+use super::{bubbles, flags, pool, staging, wall_links};
 use crate::Result;
 use crate::engine::BufferName;
 use crate::setup::{Face, PhaseField, Problem, Start, has_outflow};
@@ -49,7 +49,7 @@ fn weigh_gas(script: &mut Script) -> Result<()> {
 }
 
 fn settle_gauges(script: &mut Script) -> Result<()> {
-    script.over(Over::Count(script.block.buffer(buffers::GAUGES).len()), kernels::phase_field::follow_gas::SETTLE)
+    script.over(Over::Elements(buffers::GAUGES), kernels::phase_field::follow_gas::SETTLE)
 }
 
 /// Finds the bodies of gas anew.
@@ -76,6 +76,8 @@ impl Mixture {
             .context
             .set(scalars::LINKS, 3usize.pow(problem.dimensions as u32))
             .set(scalars::OUTLETS_BLOCK, true)
+            .set(scalars::COLLISION_BOUNCES, false)
+            .set(scalars::OUTLETS_ARE_OPEN, true)
             .set(scalars::BURIES_WALLS, false)
             .set(scalars::WETTING_SLOPE, 2.0 / method.interface_width)
             .set(scalars::GAS_DENSITY, method.gas_density)
@@ -101,10 +103,16 @@ impl Mixture {
         block.write_words(buffers::CELL_FLAGS, 0, &cells)?;
         drop(cells);
         block.write_reals(buffers::FILLS, 0, &block.grid.spread(|cell| start.fill[cell]))?;
-        Script::run(block, 0, |script| script.over(Over::Cells, kernels::common::MARK_WALLS))?;
-        let segments = pool::open(block, STORES.to_vec())?;
+        wall_links::open(block)?;
+        pool::open(block, STORES.to_vec())?;
+        Script::run(block, 0, pool::rebuild_lists)?;
+        let segments = pool::place_needed(block)?;
         Script::run(block, 0, |script| script.over(Over::Band, kernels::common::EXTEND_FILL))?;
         staging::send_start(block, kernels::phase_field::START, &segments, start)?;
+        Script::run(block, 1, |script| {
+            script.context.set(scalars::OUTLETS_ARE_OPEN, false);
+            wall_links::reflect(script, kernels::phase_field::REFLECT)
+        })?;
         if model.has_gauges {
             Script::run(block, 0, |script| relabel_gas(script, false))?;
         }
@@ -113,8 +121,8 @@ impl Mixture {
 }
 
 impl Model for Mixture {
-    fn step(&self, script: &mut Script, with_upkeep: bool) -> Result<()> {
-        if self.has_gauges && with_upkeep {
+    fn begin_step(&self, script: &mut Script, duties: Duties) -> Result<()> {
+        if self.has_gauges && duties.upkeep {
             relabel_gas(script, true)?;
         }
         if self.has_gauges {
@@ -134,6 +142,10 @@ impl Model for Mixture {
         }
     }
 
+    fn end_step(&self, script: &mut Script, _duties: Duties) -> Result<()> {
+        wall_links::reflect(script, kernels::phase_field::REFLECT)
+    }
+
     fn saved(&self, version: u32) -> &'static [BufferName] {
         if version == 1 {
             &[buffers::FILLS, buffers::NEXT_FILLS, buffers::MASS_BUDGET]
@@ -143,6 +155,7 @@ impl Model for Mixture {
     }
 
     fn resume(&self, block: &mut Block, version: u32, step: u64) -> Result<()> {
+        Script::run(block, step, pool::rebuild_lists)?;
         if version > 1 || !self.has_gauges {
             return Ok(());
         }

@@ -1,51 +1,62 @@
 //! Storage that follows the fluid: only the segments that hold some, or soon may, have a slot in the pool.
-//! The device takes and frees slots by itself; the host only keeps enough of them vacant.
+//! The device takes and frees slots by itself.
 
-use lbm_gpu_shaders::buffers::{BAND, COUNTS, FRONT, PAGES, SEGMENT_MARKS, SLOTS, VACANCIES};
+use lbm_gpu_shaders::buffers::{BAND, FRONT, PAGES, SEGMENT_MARKS, SLOTS, VACANCIES};
+use lbm_gpu_shaders::constants::counts::{TAKEN_COUNT, VACANT_COUNT};
 use lbm_gpu_shaders::constants::pool::VACANT;
-use lbm_gpu_shaders::constants::segments::{BAND_COUNT, COUNTERS, NEEDED, TAKEN_COUNT, VACANT_COUNT};
+use lbm_gpu_shaders::constants::segments::NEEDED;
 use lbm_gpu_shaders::kernels::common;
 use lbm_gpu_shaders::scalars;
 
 use super::block::{Block, Store};
 use super::grid::LANES;
 use super::script::{Over, Script};
+use crate::Result;
 use crate::setup::Method;
-use crate::{Error, Result};
 
-/// The steps between two looks at the vacancies. A surface as a whole moves less than a cell in that time.
-pub const CHECK_EVERY: u64 = 4;
-
-/// The vacancies that last until the next look. The band is three cells thick, so this is one cell of advance.
-fn reserve(band: usize) -> usize {
-    band / 3 + 256
+/// The slots that the device has been offered, and how many it has asked for, which may be more.
+#[derive(Clone, Copy)]
+pub struct Vacancies {
+    pub offered: usize,
+    pub taken: usize,
 }
 
 /// Whether segments come and go.
-fn is_dynamic(block: &Block) -> bool {
+pub fn is_dynamic(block: &Block) -> bool {
     matches!(block.problem.method, Method::FreeSurface(_))
 }
 
-/// Finds the segments that need storage and gives them slots in their order. Returns them in that order.
-pub fn open(block: &mut Block, stores: Vec<Store>) -> Result<Vec<u32>> {
+/// The slots for this many segments, with slot 0 and with vacancies. Growing copies the pool, so it takes a good step.
+fn slots_for(block: &Block, segments: usize) -> usize {
+    let spare = if is_dynamic(block) { segments / 16 + 1024 } else { 0 };
+    1 + (segments + spare).min(block.grid.segments())
+}
+
+/// An empty pool.
+pub fn open(block: &mut Block, stores: Vec<Store>) -> Result<()> {
     for name in [PAGES, SEGMENT_MARKS, FRONT, BAND] {
         block.allocate(name, block.grid.segments())?;
     }
-    block.allocate(COUNTS, COUNTERS as usize)?;
+    for name in [SLOTS, VACANCIES] {
+        block.allocate(name, 1)?;
+    }
     let has_surface = is_dynamic(block);
     block.context.set(scalars::HAS_SURFACE, has_surface);
     block.stores = stores;
-    Script::run(block, 0, rebuild_lists)?;
+    Ok(())
+}
+
+/// Gives slots to the segments that are marked as needed, and returns them in their order.
+pub fn place_needed(block: &mut Block) -> Result<Vec<u32>> {
     let marks = block.read_words(SEGMENT_MARKS)?;
     let needed: Vec<u32> = (0..).zip(marks).filter(|(_, mark)| mark & NEEDED != 0).map(|(at, _)| at).collect();
     place(block, &needed)?;
     Ok(needed)
 }
 
-/// Lays these segments out from slot 1 on. The lists must be up to date, and the stores' content is lost.
+/// Lays these segments out from slot 1 on. The stores' content is lost.
 pub fn place(block: &mut Block, segments: &[u32]) -> Result<()> {
-    let spare = if is_dynamic(block) { reserve(block.read_words(COUNTS)?[BAND_COUNT as usize] as usize) } else { 0 };
-    let count = 1 + (segments.len() + spare).min(block.grid.segments());
+    let count = slots_for(block, segments.len());
     for store in block.stores.clone() {
         block.allocate(store.name, count * LANES)?;
     }
@@ -59,48 +70,46 @@ pub fn place(block: &mut Block, segments: &[u32]) -> Result<()> {
     }
     block.write_words(PAGES, 0, &pages)?;
     block.write_words(SLOTS, 0, &slots)?;
-    Script::run(block, 0, release)
+    offer(block, 1 + segments.len(), Vacancies { offered: 0, taken: 0 })
 }
 
-/// Whether a segment could ever find no slot.
-pub fn may_run_out(block: &Block) -> bool {
-    is_dynamic(block) && block.slots() <= block.grid.segments()
+/// Adds the slots from this one on to the vacancies.
+fn offer(block: &Block, first: usize, Vacancies { offered, taken }: Vacancies) -> Result<()> {
+    let added = Vec::from_iter(first as u32..block.slots() as u32);
+    block.write_words(VACANCIES, offered, &added)?;
+    block.set_count(VACANT_COUNT, offered + added.len())?;
+    block.set_count(TAKEN_COUNT, taken.min(offered))
 }
 
-/// The slots that the pool should have before the next steps, if that is more than it has.
-pub fn slots_wanted(block: &Block) -> Result<Option<usize>> {
-    let counts = block.read_words(COUNTS)?;
-    let [band, vacant, taken] = [BAND_COUNT, VACANT_COUNT, TAKEN_COUNT].map(|entry| counts[entry as usize] as usize);
-    let left = vacant.checked_sub(taken).ok_or_else(|| {
-        Error::Diverged("the flow diverged: the surface spread faster than the lattice can carry it".into())
-    })?;
-    // Growing copies the pool, so it takes a good step.
-    let wanted = block.slots() - left + reserve(band) + block.slots() / 64;
-    Ok((left < reserve(band)).then(|| wanted.min(1 + block.grid.segments())))
+/// Whether less than a third of the spare slots is left, and more could be needed.
+pub fn is_nearly_full(block: &Block, Vacancies { offered, taken }: Vacancies) -> bool {
+    let in_use = block.slots() - 1 + taken - offered;
+    let is_tight = taken + (slots_for(block, in_use) - 1).saturating_sub(in_use) / 3 > offered;
+    is_tight && block.slots() <= block.grid.segments()
 }
 
-/// Makes every kernel that uses the pool useless.
-pub fn grow(block: &mut Block, slots: usize) -> Result<()> {
+/// Grows the pool, and gives slots to any segments that found none. Makes every kernel that uses the pool useless.
+pub fn grow(block: &mut Block, vacancies: Vacancies) -> Result<()> {
     let before = block.slots();
+    let slots = slots_for(block, before - 1 + vacancies.taken - vacancies.offered);
     for store in block.stores.clone() {
         block.grow(store.name, slots * LANES)?;
     }
     block.grow(SLOTS, slots)?;
     block.grow(VACANCIES, slots)?;
-    let added: Vec<u32> = (before as u32..slots as u32).collect();
-    let vacant = block.read_words(COUNTS)?[VACANT_COUNT as usize];
-    block.write_words(SLOTS, before, &vec![VACANT; added.len()])?;
-    block.write_words(VACANCIES, vacant as usize, &added)?;
-    block.write_words(COUNTS, VACANT_COUNT as usize, &[vacant + added.len() as u32])
+    block.write_words(SLOTS, before, &vec![VACANT; slots - before])?;
+    offer(block, before, vacancies)?;
+    Script::run(block, 0, |script| script.over(Over::Segments, common::CLAIM_SLOTS))
 }
 
-/// Makes the lists anew, without the segments that the surface has left.
+/// Makes the front and the band anew, without the segments that the surface has left.
 pub fn rebuild_lists(script: &mut Script) -> Result<()> {
-    script.over(Over::Count(script.block.grid.segments()), common::CLEAR_LISTS)?;
+    script.over(Over::Segments, common::CLEAR_LISTS)?;
     script.over(Over::Cells, common::REBUILD_LISTS)
 }
 
-/// Frees the slots that [`rebuild_lists`] has found unneeded.
+/// Frees the slots of the segments that are not marked as needed.
 pub fn release(script: &mut Script) -> Result<()> {
-    script.over(Over::Count(script.block.slots()), common::RELEASE)
+    script.over(Over::Count(1), common::release::CLEAR)?;
+    script.over(Over::Elements(SLOTS), common::release::FREE)
 }

@@ -1,7 +1,7 @@
 //! Lists of passes over a block, as they are being written.
 
 use lbm_gpu_shaders::buffers;
-use lbm_gpu_shaders::constants::segments::{BAND_COUNT, FRONT_COUNT};
+use lbm_gpu_shaders::constants::counts::{BAND_COUNT, FRONT_COUNT, RUNNING};
 
 use super::block::Block;
 use super::grid::LANES;
@@ -19,8 +19,16 @@ pub enum Over {
     Front,
     /// Those of the segments that hold any cell of an interface cell's block.
     Band,
-    /// Every segment, for a kernel that expects a list. Needs [`Block::with_all_listed`].
+    /// Every segment, for a kernel that expects a list.
     All,
+    /// One invocation to a segment.
+    Segments,
+    /// One invocation to each element of a buffer's plane.
+    Elements(BufferName),
+    /// As many elements of this list as the counter says.
+    Listed(BufferName, u32),
+    /// 16 lanes for each of as many rows as the counter says, of at most so many.
+    Rows(usize, u32),
     Count(usize),
 }
 
@@ -28,12 +36,14 @@ pub struct Script<'a> {
     pub block: &'a Block,
     pub context: Context,
     pub passes: Passes,
+    /// The counter that says whether passes of a fixed size run.
+    condition: u32,
 }
 
 impl<'a> Script<'a> {
     /// An empty list of passes for a state that has had `step` steps.
     pub fn new(block: &'a Block, step: u64) -> Self {
-        let mut script = Self { block, context: block.context.clone(), passes: Passes::default() };
+        let mut script = Self { block, context: block.context.clone(), passes: Passes::default(), condition: RUNNING };
         block.alternating.iter().filter(|_| step % 2 == 1).for_each(|&pair| script.swap(pair));
         script
     }
@@ -46,24 +56,40 @@ impl<'a> Script<'a> {
     }
 
     pub fn over(&mut self, over: Over, kernel: KernelName) -> Result<()> {
-        let block = self.block;
-        let mut listed = |list, index| {
+        let condition = self.condition;
+        let (block, segments) = (self.block, self.block.grid.segments());
+        let list = match over {
+            Over::Front => Some(buffers::FRONT),
+            Over::Band => Some(buffers::BAND),
+            Over::All => Some(buffers::LISTED),
+            _ => None,
+        };
+        if let Some(list) = list {
             self.context.bind(buffers::LISTED, block.buffer(list));
-            let (counter, limit) = (block.buffer(buffers::COUNTS).clone(), block.grid.segments() as u32);
-            Extent::Counted { counter, index, per_entry: LANES as u32, limit }
+        }
+        // Every extent is a count on the device, so that a halt there stops the passes that are in the queue.
+        let (index, per_entry, limit) = match over {
+            Over::Cells | Over::All => (condition, block.grid.len(), 1),
+            Over::Pool => (condition, block.pool_cells(), 1),
+            Over::Segments => (condition, segments, 1),
+            Over::Elements(buffer) => (condition, block.buffer(buffer).len(), 1),
+            Over::Count(count) => (condition, count, 1),
+            Over::Front => (FRONT_COUNT, LANES, segments),
+            Over::Band => (BAND_COUNT, LANES, segments),
+            Over::Rows(most, counter) => (counter, LANES, most),
+            Over::Listed(buffer, counter) => (counter, 1, block.buffer(buffer).len()),
         };
-        let extent = match over {
-            Over::Cells => Extent::Fixed(block.grid.len() as u32),
-            Over::Pool => Extent::Fixed(block.pool_cells() as u32),
-            Over::Front => listed(buffers::FRONT, FRONT_COUNT),
-            Over::Band => listed(buffers::BAND, BAND_COUNT),
-            Over::All => {
-                self.context.bind(buffers::LISTED, block.buffer(buffers::LISTED));
-                Extent::Fixed(block.grid.len() as u32)
-            }
-            Over::Count(count) => Extent::Fixed(count as u32),
-        };
+        let counter = block.buffer(buffers::COUNTS).clone();
+        let extent = Extent::Counted { counter, index, per_entry: per_entry as u32, limit: limit as u32 };
         self.passes.over(&extent, &block.engine.kernel(kernel, &self.context)?);
+        Ok(())
+    }
+
+    /// The passes of a fixed size that `write` adds run only while this counter is 1.
+    pub fn only_if(&mut self, condition: u32, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let before = std::mem::replace(&mut self.condition, condition);
+        write(self)?;
+        self.condition = before;
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use super::block::Block;
 use super::grid::LANES;
 use super::script::{Over, Script};
 use super::{CellBox, Sample};
-use crate::engine::{KernelName, Passes, Region};
+use crate::engine::{DeviceKind, KernelName, Passes, Region};
 use crate::setup::{Method, Start};
 use crate::{Error, Result};
 
@@ -21,7 +21,9 @@ pub struct Sampler([(usize, Passes); 2]);
 
 pub fn open(block: &mut Block) -> Result<()> {
     let segments = block.grid.segments();
-    block.allocate(buffers::STAGING, (segments / 128).max(segments.min(1024)) * LANES)
+    // Each part is a read-back, which is dear on an adapter. On the native engine, a small part stays in the cache.
+    let most = if block.engine.info().kind == DeviceKind::Native { 1024 } else { 80_000 };
+    block.allocate(buffers::STAGING, segments.min(most) * LANES)
 }
 
 fn staged_segments(block: &Block) -> usize {
@@ -59,6 +61,9 @@ impl Sampler {
         let over = |segments: usize| {
             let mut script = Script::new(block, step);
             script.over(Over::Count(segments * LANES), kernels::diagnostics::SAMPLE)?;
+            if matches!(&block.problem.method, Method::FreeSurface(method) if method.is_geometric()) {
+                script.over(Over::Count(segments * LANES), kernels::diagnostics::SAMPLE_SHALLOW)?;
+            }
             if matches!(&block.problem.method, Method::FreeSurface(method) if method.bubbles) {
                 script.over(Over::Count(segments * LANES), kernels::diagnostics::SAMPLE_GAS)?;
             }

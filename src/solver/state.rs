@@ -26,6 +26,7 @@ pub fn save(
     step: u64,
     section: &mut dyn FnMut(&str, &[u8]) -> Result<()>,
 ) -> Result<()> {
+    Script::run(block, step, |script| model.prepare_reading(script))?;
     section("step", &step.to_le_bytes())?;
     for &name in model.saved(VERSION) {
         let [bytes] = block.read_together([name])?;
@@ -66,7 +67,7 @@ pub fn restore(
     if !segments.is_sorted_by(|a, b| a < b) || segments.last().is_some_and(is_beyond) {
         return Err(misfit("segments"));
     }
-    Script::run(block, step, pool::rebuild_lists)?;
+    block.reset_counts()?;
     pool::place(block, &segments)?;
     for plane in model.saved_planes(block, version) {
         let bytes = section(&plane.section)?;
@@ -77,7 +78,7 @@ pub fn restore(
             block.engine.write(block.buffer(name), index, LANES, &bytes)?;
         }
     }
-    block.with_all_listed(|block| model.resume(block, version, step))?;
+    model.resume(block, version, step)?;
     Ok(step)
 }
 

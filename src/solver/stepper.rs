@@ -1,27 +1,29 @@
-//! Drives a model: batches of steps, the pool's growth, and the diagnostics between.
+//! Drives a model: hands steps to the device without waiting for it, and goes back to where it has halted, if it has.
 
 use std::collections::BTreeMap;
 
+use lbm_gpu_shaders::constants::counts::CHECKED_STEP;
+use lbm_gpu_shaders::constants::schedule::SINCE_MOVE;
 use lbm_gpu_shaders::{buffers, kernels};
 
 use super::block::Block;
-use super::model::Model;
+use super::model::{Duties, Model};
+use super::room::{self, Counts};
 use super::script::{Over, Script};
 use super::staging::Sampler;
 use super::{CellBox, Sample, Solver, Totals, diagnostics, pool, state};
 use crate::Result;
-use crate::engine::{KernelName, Passes};
+use crate::engine::{KernelName, Passes, values_of};
 
-/// Every so many steps, lists are made anew, residual mass is handed back and bubbles are labelled anew.
-const UPKEEP_EVERY: u64 = 32;
 /// The most steps in one call of the engine.
 const LONGEST_BATCH: u64 = 256;
+/// The host looks for a halt at least this often, which bounds the passes that run empty after one.
+const MOST_STEPS_UNSEEN: u64 = 1024;
 
 /// Kernels are made when first needed, for an even and for an odd step count.
 #[derive(Default)]
 struct Kernels {
-    /// From an even count, from an odd one, and from an odd one with upkeep.
-    steps: [Option<Passes>; 3],
+    steps: BTreeMap<(usize, Duties), Passes>,
     totals: [Option<Passes>; 2],
     force: [Option<Passes>; 2],
     samplers: [Option<Sampler>; 2],
@@ -36,14 +38,33 @@ pub struct Stepper {
     block: Block,
     model: Box<dyn Model>,
     kernels: Kernels,
+    /// The steps that have been handed to the device, and those that it is known to have run.
     step: u64,
+    finished_step: u64,
+    /// The step at which the model has last prepared for reading.
+    prepared_step: Option<u64>,
     inflow_rate: f64,
+    /// The seconds of each kernel, while passes are being timed.
+    profile: Option<BTreeMap<KernelName, f64>>,
 }
 
 impl Stepper {
     pub fn new(mut block: Block, model: Box<dyn Model>, inflow_rate: f64) -> Result<Self> {
         block.allocate(buffers::GRAVITY_SCHEDULE, 3 * LONGEST_BATCH as usize)?;
-        Ok(Self { block, model, kernels: Kernels::default(), step: 0, inflow_rate })
+        let kernels = Kernels::default();
+        let mut stepper =
+            Self { block, model, kernels, step: 0, finished_step: 0, prepared_step: None, inflow_rate, profile: None };
+        stepper.start_at(0)?;
+        Ok(stepper)
+    }
+
+    fn start_at(&mut self, step: u64) -> Result<()> {
+        (self.step, self.finished_step, self.prepared_step) = (step, step, None);
+        self.block.set_count(CHECKED_STEP, (step - self.steps_since_offer()) as usize)
+    }
+
+    fn steps_since_offer(&self) -> u64 {
+        self.step % self.model.offer_steps()
     }
 
     fn parity(&self) -> usize {
@@ -54,48 +75,77 @@ impl Stepper {
         !self.block.problem.gravity.oscillations.is_empty()
     }
 
-    /// The passes of the next step, which it counts as done.
-    fn next_step(&mut self) -> Result<&Passes> {
-        let (step, gravity_varies) = (self.step, self.gravity_varies());
-        let with_upkeep = (step + 1) % UPKEEP_EVERY == 0;
-        let kind = self.parity() + usize::from(with_upkeep);
-        self.step += 1;
-        made(&mut self.kernels.steps[kind], || {
-            let mut script = Script::new(&self.block, step);
-            if gravity_varies {
-                script.over(Over::Count(1), kernels::common::NEXT_GRAVITY)?;
-            }
-            self.model.step(&mut script, with_upkeep)?;
-            Ok(script.passes)
-        })
+    /// Steps count from 1.
+    fn duties_of(&self, step: u64) -> Duties {
+        let [offers_move, upkeep] =
+            [self.model.offer_steps(), self.model.upkeep_steps()].map(|it| step.is_multiple_of(it));
+        Duties { offers_move, upkeep }
     }
 
-    /// Hands `run` the steps in batches that the pool and the gravity's schedule last for.
-    fn in_batches(&mut self, steps: u64, mut run: impl FnMut(&Block, &Passes) -> Result<()>) -> Result<()> {
-        let end = self.step + steps;
+    /// The passes of the next step, which it counts as started.
+    fn next_step(&mut self) -> Result<&Passes> {
+        let duties = self.duties_of(self.step + 1);
+        let kind = (self.parity(), duties);
+        if !self.kernels.steps.contains_key(&kind) {
+            let mut script = Script::new(&self.block, self.step);
+            if self.gravity_varies() {
+                script.over(Over::Count(1), kernels::common::NEXT_GRAVITY)?;
+            }
+            self.model.begin_step(&mut script, duties)?;
+            self.model.end_step(&mut script, duties)?;
+            self.kernels.steps.insert(kind, script.passes);
+        }
+        self.step += 1;
+        Ok(&self.kernels.steps[&kind])
+    }
+
+    /// Hands the device the steps up to this one, in batches that the gravity's schedule lasts for.
+    fn start_steps(&mut self, end: u64) -> Result<()> {
         let mut passes = Passes::default();
         while self.step < end {
-            let batch =
-                (end - self.step).min(if pool::may_run_out(&self.block) { pool::CHECK_EVERY } else { LONGEST_BATCH });
+            let batch = (end - self.step).min(LONGEST_BATCH);
             if self.gravity_varies() {
                 self.block.set_gravity(self.step, batch)?;
             }
             for _ in 0..batch {
                 passes.append(self.next_step()?);
             }
-            run(&self.block, &passes)?;
-            passes.clear();
-            if pool::may_run_out(&self.block)
-                && let Some(slots) = pool::slots_wanted(&self.block)?
-            {
-                self.kernels = Kernels::default();
-                pool::grow(&mut self.block, slots)?;
+            match &mut self.profile {
+                None => self.block.engine.run(&passes)?,
+                Some(seconds) => {
+                    for (kernel, time) in self.block.engine.run_timed(&passes)? {
+                        *seconds.entry(kernel).or_default() += time;
+                    }
+                }
             }
+            passes.clear();
         }
-        Ok(self.block.engine.wait()?)
+        Ok(())
+    }
+
+    /// Whether the device has run all the steps. If it has halted, this makes room and starts the rest again.
+    fn has_finished(&mut self, counts: &Counts) -> Result<bool> {
+        if counts.is_halted() || room::is_short(&self.block, counts) {
+            self.kernels = Kernels::default();
+            room::make(&mut self.block, counts)?;
+        }
+        if !counts.is_halted() {
+            self.finished_step = self.step;
+            return Ok(true);
+        }
+        let (end, halted) = (self.step, counts.halted_step(self.step));
+        self.block.set_gravity(halted, 0)?;
+        Script::run(&self.block, halted - 1, |script| self.model.end_step(script, self.duties_of(halted)))?;
+        self.step = halted;
+        self.start_steps(end)?;
+        Ok(false)
     }
 
     fn sampler(&mut self) -> Result<(&Sampler, &Block)> {
+        self.finish()?;
+        if self.prepared_step.replace(self.step) != Some(self.step) {
+            Script::run(&self.block, self.step, |script| self.model.prepare_reading(script))?;
+        }
         let parity = self.parity();
         Ok((made(&mut self.kernels.samplers[parity], || Sampler::new(&self.block, self.step))?, &self.block))
     }
@@ -103,30 +153,54 @@ impl Stepper {
 
 impl Solver for Stepper {
     fn advance(&mut self, steps: u64) -> Result<()> {
-        self.in_batches(steps, |block, passes| Ok(block.engine.run(passes)?))
+        let end = self.step + steps;
+        while pool::is_dynamic(&self.block) && end - self.finished_step > MOST_STEPS_UNSEEN {
+            self.start_steps(self.finished_step + MOST_STEPS_UNSEEN)?;
+            self.finish()?;
+        }
+        self.start_steps(end)
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        while self.finished_step < self.step {
+            self.has_finished(&Counts::read(&self.block)?)?;
+        }
+        Ok(())
     }
 
     fn profile(&mut self, steps: u64) -> Result<Vec<(KernelName, f64)>> {
-        let mut seconds = BTreeMap::new();
-        self.in_batches(steps, |block, passes| {
-            for (kernel, time) in block.engine.run_timed(passes)? {
-                *seconds.entry(kernel).or_insert(0.0) += time;
-            }
-            Ok(())
-        })?;
-        Ok(seconds.into_iter().collect())
+        self.finish()?;
+        self.profile = Some(BTreeMap::new());
+        let outcome = self.advance(steps).and_then(|()| self.finish());
+        let seconds = self.profile.take().unwrap_or_default();
+        outcome.map(|()| seconds.into_iter().collect())
     }
 
     fn step(&self) -> u64 {
         self.step
     }
 
+    /// The counts come with the sums, so a check of the flow waits only once.
     fn totals(&mut self) -> Result<Totals> {
-        let parity = self.parity();
-        let passes = made(&mut self.kernels.totals[parity], || {
-            diagnostics::summing(&self.block, self.step, kernels::diagnostics::TOTALS)
-        })?;
-        diagnostics::totals(&self.block, passes, self.inflow_rate * self.step as f64)
+        loop {
+            let parity = self.parity();
+            let passes = made(&mut self.kernels.totals[parity], || {
+                let mut script = Script::new(&self.block, self.step);
+                self.model.prepare_reading(&mut script)?;
+                diagnostics::sum(&mut script, kernels::diagnostics::TOTALS)?;
+                self.model.complete_totals(&mut script)?;
+                Ok(script.passes)
+            })?;
+            self.block.engine.run(passes)?;
+            let [counts, sums, budget, schedule] =
+                self.block.read_together([buffers::COUNTS, buffers::SUMS, buffers::MASS_BUDGET, buffers::SCHEDULE])?;
+            if self.has_finished(&Counts::from_bytes(&counts))? {
+                let sums = diagnostics::Sums { parts: &sums, budget: &budget };
+                self.prepared_step = Some(self.step);
+                let since_move = u64::from(values_of::<u32>(&schedule)[SINCE_MOVE as usize]) + self.steps_since_offer();
+                return Ok(sums.totals(&self.block, self.step, since_move, self.inflow_rate));
+            }
+        }
     }
 
     fn fill(&mut self, cells: &CellBox) -> Result<Vec<f32>> {
@@ -138,14 +212,18 @@ impl Solver for Stepper {
     }
 
     fn force_on(&mut self, wall: u8) -> Result<[f64; 3]> {
+        self.finish()?;
         let parity = self.parity();
         let passes = made(&mut self.kernels.force[parity], || {
-            diagnostics::summing(&self.block, self.step, kernels::diagnostics::FORCE)
+            let mut script = Script::new(&self.block, self.step);
+            diagnostics::sum(&mut script, kernels::diagnostics::FORCE)?;
+            Ok(script.passes)
         })?;
         diagnostics::force_on(&self.block, passes, wall)
     }
 
     fn save(&mut self, section: &mut dyn FnMut(&str, &[u8]) -> Result<()>) -> Result<()> {
+        self.finish()?;
         state::save(&self.block, self.model.as_ref(), self.step, section)
     }
 
@@ -155,7 +233,7 @@ impl Solver for Stepper {
 
     fn restore_version(&mut self, version: u32, section: &mut dyn FnMut(&str) -> Result<Vec<u8>>) -> Result<()> {
         self.kernels = Kernels::default();
-        self.step = state::restore(&mut self.block, self.model.as_ref(), version, section)?;
-        Ok(())
+        let step = state::restore(&mut self.block, self.model.as_ref(), version, section)?;
+        self.start_at(step)
     }
 }

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use lbm_gpu_shaders::{buffers, kernels, scalars};
+use serde::Serialize;
 
 use super::block::Block;
 use super::grid::Grid;
@@ -11,6 +12,27 @@ use crate::Result;
 use crate::engine::{Context, Element, Extent, Passes, SharedEngine};
 use crate::scenario::{Curvature, Precision};
 use crate::setup::{Face, FreeSurface, Gravity, Method, Problem};
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Yardsticks {
+    /// Bytes a second, reads and writes added.
+    pub bandwidth: f64,
+    /// Cell updates a second.
+    pub bare_kernel_rate: f64,
+}
+
+impl Yardsticks {
+    pub fn measure(engine: &SharedEngine) -> Result<Self> {
+        Ok(Self { bandwidth: bandwidth(engine)?, bare_kernel_rate: bare_kernel_rate(engine)? })
+    }
+
+    pub fn mean(self, other: Self) -> Self {
+        Self {
+            bandwidth: self.bandwidth.midpoint(other.bandwidth),
+            bare_kernel_rate: self.bare_kernel_rate.midpoint(other.bare_kernel_rate),
+        }
+    }
+}
 
 /// The shortest time of several runs, after one that touches the memory.
 fn best_seconds(engine: &SharedEngine, passes: &Passes) -> Result<f64> {
@@ -25,7 +47,7 @@ fn best_seconds(engine: &SharedEngine, passes: &Passes) -> Result<f64> {
 }
 
 /// Bytes a second, reads and writes added, of an in-place update of about 1 GB.
-pub fn bandwidth(engine: &SharedEngine) -> Result<f64> {
+fn bandwidth(engine: &SharedEngine) -> Result<f64> {
     const PLANES: usize = 8;
     let len = 32_000_000.min(engine.info().memory_bytes / 64).min(engine.info().max_plane_bytes / 4) as usize;
     let values = engine.buffer("values", Element::F32, PLANES, len)?;
@@ -38,7 +60,7 @@ pub fn bandwidth(engine: &SharedEngine) -> Result<f64> {
 }
 
 /// Cell updates a second of the single-phase D3Q19 kernel in a periodic box of five million cells.
-pub fn bare_kernel_rate(engine: &SharedEngine) -> Result<f64> {
+fn bare_kernel_rate(engine: &SharedEngine) -> Result<f64> {
     let problem = periodic_box([208, 160, 150]);
     let cells = Grid::of(&problem).len();
     let mut block = Block::new(engine, &problem)?;
@@ -71,6 +93,7 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         balanced_bubbles: false,
         two_rates: false,
         regularized: false,
+        subcycling: false,
     };
     Problem {
         dimensions: 3,

@@ -50,11 +50,7 @@ pub fn write(store: &Store) -> Result<PathBuf> {
             }
         }
     }
-    let not_run: Vec<Entry> = Entry::all().into_iter().filter(|entry| all.iter().all(|run| run.0 != *entry)).collect();
-    if !not_run.is_empty() {
-        page += "\n## Not run\n\n";
-        page.extend(grouped(&not_run).iter().map(|line| format!("- `{line}`\n")));
-    }
+    page += "\n`lbm-gpu validate --list` names all the runs that there are.\n";
     let path = store.folder().join("validation.md");
     atomic::write(&path, page)?;
     Ok(path)

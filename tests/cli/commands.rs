@@ -67,7 +67,7 @@ fn validate_stores_its_results_and_fails_on_a_wrong_one() {
     assert_mentions(&second.stderr, &["0 to run", "1 stored"]);
     assert_eq!(first.stdout, second.stdout);
     assert_mentions(&desk.expect(1, &format!("{line} --set physics.gravity=0.3")).stdout, &["FAIL"]);
-    assert_mentions(&desk.text("out/validation/validation.md"), &["from 2 runs, of which 1 fail", "## Not run"]);
+    assert_mentions(&desk.text("out/validation/validation.md"), &["from 2 runs, of which 1 fail", "validate --list"]);
     assert_mentions(&desk.expect(0, "validate gravity_wave --list").stdout, &["improved/800", "full", "pass"]);
 }
 
@@ -94,6 +94,8 @@ fn bench_gives_ratios_that_follow_from_its_rates() {
     let (workload, number) = (&report["workloads"][0], |value: &Value| value.as_f64().unwrap());
     assert!(workload["cells"] == 64000.0 && (31000.0..36000.0).contains(&number(&workload["wet_cells"])));
     assert!(workload["passes"].as_array().unwrap().len() > 1);
-    let share = 100.0 * 152.0 * number(&workload["updates_per_second"]) / number(&report["bandwidth"]);
-    assert!((number(&report["figures"][1]["value"]) / share - 1.0).abs() < 1e-9);
+    let share = 100.0 * 152.0 * number(&workload["updates_per_second"]) / number(&workload["bandwidth"]);
+    assert!((number(&report["figures"][0]["value"]) / share - 1.0).abs() < 1e-9);
+    // At least the two layers of cells at the pool's surface.
+    assert!(workload["whole_run"] == true && (3200.0..12000.0).contains(&number(&workload["interface_cells"])));
 }

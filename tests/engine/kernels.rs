@@ -63,6 +63,7 @@ struct Copying {
     chosen: Vec<u32>,
     pages: Vec<u32>,
     shift: u32,
+    sites: engine::Variant,
 }
 
 impl Copying {
@@ -77,12 +78,13 @@ impl Copying {
         let (shift, gaps) = (random.one_of(&[0, 1, 5, -1, -3, -17]), random.one_of(&[2, 9, 1000]));
         let fits = |id: usize| (0..LEN as i32).contains(&(id as i32 + shift)) && id < LEN - 16;
         let chosen = (0..LEN).map(|id| u32::from(random.below(gaps) != 0 && fits(id))).collect();
-        Self { indices: runs.concat(), chosen, pages, shift: shift as u32 }
+        let sites = if seed.is_multiple_of(2) { variants::SITES_ROWS } else { variants::SITES_SCATTERED };
+        Self { indices: runs.concat(), chosen, pages, shift: shift as u32, sites }
     }
 
     /// The bytes of the copies, and then those of the source.
     fn run(&self, engine: &SharedEngine, element: Element, invocations: usize) -> Vec<Vec<u8>> {
-        let [source, copies] = [2, 8].map(|planes| engine.buffer("planes", element, planes, LEN).unwrap());
+        let [source, copies] = [2, 9].map(|planes| engine.buffer("planes", element, planes, LEN).unwrap());
         for plane in 0..2 {
             let values = (0..LEN).map(|index| (1 + index + plane * LEN) as f64);
             let bytes: Vec<u8> = match element {
@@ -95,6 +97,7 @@ impl Copying {
         let mut context = Context::default();
         context
             .choose(engine::Variant { axis: "ELEMENT", value: element.name() })
+            .choose(self.sites)
             .set(scalars::SHIFT, self.shift as usize)
             .bind(names::SOURCE, &source)
             .bind(names::COPIES, &copies);
@@ -137,11 +140,17 @@ fn indices_out_of_range_leave_other_buffers_alone() {
         for shift in [LEN as u32, LEN as u32 + 7, 1 << 31, u32::MAX - 5000] {
             let wild: Vec<_> =
                 Random(shift.into()).words(LEN).iter().map(|word| word.clamp(&(LEN as u32), &!31) & !1).collect();
-            let mut copying = Copying { indices: wild.clone(), chosen: vec![1; LEN], pages: wild, shift };
+            let mut copying = Copying {
+                sites: variants::SITES_ROWS,
+                indices: wild.clone(),
+                chosen: vec![1; LEN],
+                pages: wild,
+                shift,
+            };
             let after = copying.run(native, element, 3 * LEN);
             copying.chosen.fill(0);
             let before = copying.run(native, element, LEN);
-            for untouched in [8, 9] {
+            for untouched in [9, 10] {
                 assert!(after[untouched] == before[untouched], "plane {untouched} on {:?}", native.info());
             }
         }

@@ -134,7 +134,7 @@ fn the_page_gathers_what_is_stored_and_keeps_text_as_text() {
     }
     std::fs::write(folder.path().join("results/damaged.json"), "{").unwrap();
     let page = std::fs::read_to_string(page::write(&store).unwrap()).unwrap();
-    for part in ["from 3 runs", "Bugg and Saad", r"\<b>a\|b\</b>", "`taylor_bubble/free-surface/paper/32, 64, 128`"] {
+    for part in ["from 3 runs", "Bugg and Saad", r"\<b>a\|b\</b>", "validate --list"] {
         assert!(page.contains(part), "{part} is not in\n{page}");
     }
     assert!(folder.path().join("plots/gravity_wave.phase-field.paper.svg").exists());

@@ -70,6 +70,9 @@ fn bubble_that_reaches_the_surface_joins_the_atmosphere() {
     assert_eq!(gas_mass(&mut run).0, 0);
 }
 
+/// The steps between two labellings.
+const UPKEEP: u64 = 36;
+
 /// The bodies of gas by a plain flood fill.
 fn bodies(state: &State) -> Vec<Vec<[usize; 3]>> {
     let mut left: BTreeSet<_> =
@@ -105,7 +108,7 @@ fn five_hundred_bubbles_keep_the_labels_of_a_flood_fill() {
         }
     }
     let engine = native();
-    let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(32));
+    let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(UPKEEP));
     let (bodies, table) = (bodies(&state), state.bubbles());
     assert!((500..700).contains(&bodies.len()), "{} bodies", bodies.len());
     let labelled: BTreeMap<u32, _> = bodies.iter().map(|body| (state.label(body[0]), body)).collect();
@@ -120,7 +123,7 @@ fn five_hundred_bubbles_keep_the_labels_of_a_flood_fill() {
 fn volumes_stay_exact_between_two_labellings() {
     let case = liquid(&[30, 30, 40]).set("physics.gravity", 2e-4).paint("gas", sphere(&[15.0, 15.0, 12.0], 14.0));
     let mut run = case.on(&native());
-    let volume = run.advance(32 * 9 + 31).gas.volume;
+    let volume = run.advance(10 * UPKEEP - 1).gas.volume;
     assert_near(State::of(&mut run).bubbles().values().map(|(_, volume)| volume).sum::<f64>(), volume, 1e-6);
 }
 

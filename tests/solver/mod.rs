@@ -10,3 +10,4 @@ mod free_surface;
 mod phase_field;
 mod repeatability;
 mod state;
+mod stepping;

@@ -132,7 +132,10 @@ fn hash(value: impl Hash) -> u64 {
 /// The name of a variant's module and its fields in the table. An earlier run of this same program may have left them.
 fn compile_once(source: &Source, folder: &Path) -> Outcome<(String, String)> {
     let compiler_built = std::env::current_exe()?.metadata()?.modified()?;
-    let memo = folder.join(format!("{:016x}.memo", hash((compiler_built, source.title(), source.abstract_form()))));
+    let memo = folder.join(format!(
+        "{:016x}.memo",
+        hash((compiler_built, source.title(), source.is_scattered, source.abstract_form()))
+    ));
     if let Some((module, row)) = std::fs::read_to_string(&memo).unwrap_or_default().split_once('\n') {
         return Ok((module.into(), row.into()));
     }

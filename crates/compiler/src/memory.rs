@@ -17,8 +17,18 @@ enum Pattern {
     TwoRuns,
     /// Elements of one plane; a test at run time tells whether they form two runs.
     Runs,
+    /// Elements of one plane, in a kernel whose lanes seldom form runs.
+    Scattered,
     Anywhere,
+    /// Any of 16 consecutive words. Only for loads.
+    Window,
 }
+
+/// By [`Pattern`].
+const LOADS: [&str; 7] =
+    ["load_one", "load_run", "load_two_runs", "load_runs", "load_scattered", "load_anywhere", "load_window"];
+const STORES: [&str; 6] =
+    ["store_one", "store_run", "store_two_runs", "store_runs", "store_scattered", "store_anywhere"];
 
 impl Interpreter<'_> {
     pub fn global_place(&self, global: Handle<naga::GlobalVariable>) -> Place {
@@ -99,8 +109,9 @@ impl Interpreter<'_> {
     }
 
     fn read_element(&mut self, resource: usize, plane: Id, index: Id) -> Id {
-        let (pattern, operands) = self.address(resource, plane, index, true);
-        let function = ["load_one", "load_run", "load_two_runs", "load_runs", "load_anywhere"][pattern as usize];
+        let window = self.window(resource, plane, index);
+        let (pattern, operands) = window.unwrap_or_else(|| self.address(resource, plane, index, true));
+        let function = LOADS[pattern as usize];
         let (access, resource) = (Access { resource, function }, &self.interface.resources[resource]);
         let ty = match resource.element {
             Element::U32 | Element::I32 | Element::F32 => Type::Int,
@@ -119,7 +130,7 @@ impl Interpreter<'_> {
         let (pattern, mut operands) = self.address(resource, plane, index, !self.graph[value].varies);
         operands.extend(matches!(pattern, Pattern::Run | Pattern::TwoRuns | Pattern::Runs).then_some(self.mask));
         operands.push(value);
-        let function = ["store_one", "store_run", "store_two_runs", "store_runs", "store_anywhere"][pattern as usize];
+        let function = STORES[pattern as usize];
         self.graph.add(
             Op::Store(Access { resource, function }),
             self.graph[value].ty,
@@ -139,10 +150,20 @@ impl Interpreter<'_> {
                     let [first, other] = [yes, no].map(|start| self.graph.apply("add", &[shared, start]));
                     (Pattern::TwoRuns, vec![plane, first, other, self.graph.bits(condition)])
                 }
+                None if self.source.is_scattered => (Pattern::Scattered, vec![plane, index, self.mask]),
                 None => (Pattern::Runs, vec![plane, self.runs(varying), shared]),
             },
             _ => (Pattern::Anywhere, vec![plane, index, self.mask]),
         }
+    }
+
+    /// For an index of the form `shared + (anything & 15)`.
+    fn window(&mut self, resource: usize, plane: Id, index: Id) -> Option<(Pattern, Vec<Id>)> {
+        let (shared, varying) = self.graph.terms(index);
+        let [_, bits] = self.graph.operands_of(varying, "and")?;
+        let holds_words = self.interface.resources[resource].element.bytes() == 4;
+        let is_window = holds_words && !self.graph[plane].varies && bits == self.graph.int(15);
+        is_window.then(|| (Pattern::Window, vec![plane, shared, varying]))
     }
 
     /// The operands of the select, if the index is `lane + select(no, yes, condition)` with shared `yes` and `no`.

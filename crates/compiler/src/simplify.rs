@@ -49,7 +49,7 @@ impl Graph {
     pub fn apply_in(&mut self, mask: Id, name: &'static str, operands: &[Id]) -> Id {
         let result = self.apply(name, operands);
         let node = self[result].clone();
-        let divides = node.ty == Type::Int && matches!(name, "div" | "rem" | "div_signed" | "rem_signed");
+        let divides = node.ty == Type::Int && matches!(name, "div_signed" | "rem_signed");
         if node.varies && node.op == Op::Apply(name) && (divides || LANE_BY_LANE.contains(&name)) {
             return self.derive(Op::ForEachLane(name), node.ty, &[&node.operands[..], &[mask]].concat());
         }

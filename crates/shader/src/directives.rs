@@ -1,4 +1,5 @@
-//! The line directives: `#import`, `#define`, `#variant`, `#setting`, `#if`, `#planes` and `#export`, and `$NAME`.
+//! The line directives: `#import`, `#define`, `#variant`, `#setting`, `#if`, `#planes`, `#export` and `#scattered`.
+//! It also replaces `$NAME`.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -156,6 +157,7 @@ impl<'a> Expander<'a> {
                 }
                 self.declare(name, values);
             }
+            ["#scattered"] => self.source.is_scattered = true,
             ["#export", ref names @ ..] => {
                 self.source.exports.extend(names.iter().map(|&name| (origin.file.to_string(), name.into())));
             }

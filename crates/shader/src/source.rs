@@ -49,6 +49,8 @@ pub struct Source {
     pub text: String,
     /// The file and the name of each constant that an `#export` hands to the host.
     pub exports: Vec<(String, String)>,
+    /// From `#scattered`: consecutive invocations work on cells that lie apart.
+    pub is_scattered: bool,
     pub(crate) origins: Vec<Origin>,
     pub(crate) planes: Vec<Planes>,
 }

@@ -4,6 +4,8 @@
 //! Every function needs a live binding that has the plane and elements of that size. Indices may be anything: they are
 //! wrapped into the buffer's mapping. Reads take whole vectors, and ignore what the lanes outside the mask find.
 
+use std::sync::atomic::AtomicU32;
+
 use super::arithmetic::{Double, Flag, Int, Single, double, flag, int, single};
 use super::{TRAPS, memory};
 use crate::binding::{Binding, CACHE_LINE, LANES};
@@ -56,9 +58,15 @@ operations! {
 
     pub unsafe fn atomic(kind: Atomic, binding: Binding, indices: Int, values: Int, expected: Int, mask: u32) -> Int {
         trap!(binding, indices, mask);
-        let [indices, values, expected] = [int::to_array(indices), int::to_array(values), int::to_array(expected)];
-        // SAFETY: see the top of the file.
-        int::from_array(unsafe { kind.apply(binding, indices, values, expected, mask) })
+        let (operands, mut found, mut rest) = ([int::to_array(values), int::to_array(expected)], [0; LANES], mask);
+        while rest != 0 {
+            let index = int::to_array(indices)[rest.trailing_zeros() as usize % LANES];
+            let alike = flag::bits(int::eq(indices, int::splat(index))) & rest;
+            // SAFETY: see the top of the file; `element` wraps the index.
+            kind.apply(unsafe { AtomicU32::from_ptr(binding.element(0, index)) }, &operands, alike, &mut found);
+            rest &= !alike;
+        }
+        int::from_array(found)
     }
 
     fn indices(binding: Binding, runs: &Runs, shift: u32) -> [u32; LANES] {
@@ -150,6 +158,23 @@ macro_rules! accesses {
                     trap!(binding, int::add(runs.index, int::splat(shift)), mask);
                     let indices = indices(binding, runs, shift);
                     unsafe { memory::$scatter(binding.plane(plane), indices, mask, encode(values)) }
+                }
+
+                pub unsafe fn load_scattered(binding: Binding, plane: u32, indices: Int, mask: u32) -> $vector {
+                    trap!(binding, indices, mask);
+                    let indices = int::to_array(int::and(indices, int::splat(binding.index_bits)));
+                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices, mask) })
+                }
+
+                pub unsafe fn store_scattered(binding: Binding, plane: u32, indices: Int, mask: u32, values: $vector) {
+                    trap!(binding, indices, mask);
+                    let indices = int::to_array(int::and(indices, int::splat(binding.index_bits)));
+                    unsafe { memory::$scatter(binding.plane(plane), indices, mask, encode(values)) }
+                }
+
+                pub unsafe fn load_window(binding: Binding, plane: u32, first: u32, offsets: Int) -> Int {
+                    let run = unsafe { words::load_run(binding, plane, first) };
+                    int::from_array(memory::permute(int::to_array(run), int::to_array(offsets)))
                 }
 
                 /// Asks for the run that lies so many groups of lanes further on.

@@ -19,6 +19,18 @@ macro_rules! twins {
     };
 }
 
+/// `array::map` in place. That function lacks the CPU's features, so it would call a closure that has them lane by lane.
+macro_rules! each_lane {
+    ($array:expr, |$lane:ident| $value:expr) => {{
+        let (lanes, mut results) = ($array, [Default::default(); LANES]);
+        for position in 0..LANES {
+            let $lane = lanes[position];
+            results[position] = $value;
+        }
+        results
+    }};
+}
+
 /// Defines the conversions between a vector and the array of its lanes.
 macro_rules! as_array {
     ($vector:ty, $lane:ty) => {
@@ -45,7 +57,7 @@ pub mod flag {
         xor(a, b) -> Flag = a ^ b;
         not(a) -> Flag = !a;
         bits(a) -> u32 = LEVEL.to_bitmask_mask32x16(a) as u32;
-        to_array(a) -> [bool; LANES] = to_words(bits(a)).map(|lane| lane != 0);
+        to_array(a) -> [bool; LANES] = each_lane!(to_words(bits(a)), |lane| lane != 0);
     }
 
     operations! {
@@ -62,7 +74,7 @@ pub mod flag {
         }
 
         pub fn from_array(array: [bool; LANES]) -> Flag {
-            int::eq(int::from_array(array.map(u32::from)), int::splat(1))
+            int::eq(int::from_array(each_lane!(array, |lane| u32::from(lane))), int::splat(1))
         }
 
         /// All ones in the lanes of the mask.
@@ -82,6 +94,8 @@ pub mod int {
         add(a, b) -> Int = a + b;
         sub(a, b) -> Int = a - b;
         mul(a, b) -> Int = a * b;
+        div(a, b) -> Int = quotient(a, max(b, splat(1)));
+        rem(a, b) -> Int = a - div(a, b) * max(b, splat(1));
         and(a, b) -> Int = a & b;
         or(a, b) -> Int = a | b;
         xor(a, b) -> Int = a ^ b;
@@ -96,19 +110,26 @@ pub mod int {
         lt(a, b) -> Flag = LEVEL.simd_lt_u32x16(a, b);
         lt_signed(a, b) -> Flag = LEVEL.simd_lt_i32x16(signed(a), signed(b));
         count_ones(a) -> Int = LEVEL.count_ones_u32x16(a);
-        leading_zeros(a) -> Int = from_array(to_array(a).map(u32::leading_zeros));
+        leading_zeros(a) -> Int = from_array(each_lane!(to_array(a), |lane| lane.leading_zeros()));
         trailing_zeros(a) -> Int = count_ones(!a & (a - splat(1)));
         reverse_bits(a) -> Int = LEVEL.reverse_bits_u32x16(a);
         to_single(a) -> Single = LEVEL.cvt_f32_u32x16(a);
         to_single_signed(a) -> Single = LEVEL.cvt_f32_i32x16(signed(a));
-        to_double(a) -> Double = double::from_array(to_array(a).map(f64::from));
-        to_double_signed(a) -> Double = double::from_array(to_array(a).map(|lane| f64::from(lane as i32)));
+        to_double(a) -> Double = double::from_array(each_lane!(to_array(a), |lane| f64::from(lane)));
+        to_double_signed(a) -> Double = double::from_array(each_lane!(to_array(a), |lane| f64::from(lane as i32)));
         as_single(a) -> Single = a.bitcast();
     }
 
     operations! {
         pub fn splat(value: u32) -> Int {
             LEVEL.splat_u32x16(value)
+        }
+
+        /// A double holds the quotient of two 32-bit numbers closely enough to keep its whole part.
+        fn quotient(a: Int, divisor: Int) -> Int {
+            let quotients = double::to_array(double::div(to_double(a), to_double(divisor)));
+            // SAFETY: no divisor is zero, so each quotient lies in the range of the dividends.
+            from_array(each_lane!(quotients, |lane| unsafe { lane.to_int_unchecked() }))
         }
 
         pub fn lane() -> Int {
@@ -191,8 +212,8 @@ pub mod double {
         eq(a, b) -> Flag = joined(halves!(simd_eq_f64x8(a, b)));
         lt(a, b) -> Flag = joined(halves!(simd_lt_f64x8(a, b)));
         le(a, b) -> Flag = joined(halves!(simd_le_f64x8(a, b)));
-        to_int(a) -> Int = int::from_array(to_array(a).map(|lane| lane as u32));
-        to_int_signed(a) -> Int = int::from_array(to_array(a).map(|lane| lane as i32 as u32));
+        to_int(a) -> Int = int::from_array(each_lane!(to_array(a), |lane| lane as u32));
+        to_int_signed(a) -> Int = int::from_array(each_lane!(to_array(a), |lane| lane as i32 as u32));
         to_single(a) -> Single = LEVEL.narrow_f64x8(a[0], a[1]);
     }
 

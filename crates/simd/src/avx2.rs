@@ -57,6 +57,16 @@ mod memory {
             cast(unsafe { [_mm256_i32gather_epi32::<4>(plane, low), _mm256_i32gather_epi32::<4>(plane, high)] })
         }
 
+        pub fn permute(values: [u32; LANES], lanes: [u32; LANES]) -> [u32; LANES] {
+            let (values, [low, high]): ([__m256; 2], [__m256i; 2]) = (cast(values), cast(lanes));
+            cast([permute_half(values, low), permute_half(values, high)])
+        }
+
+        fn permute_half([low, high]: [__m256; 2], lanes: __m256i) -> __m256 {
+            let is_high = _mm256_castsi256_ps(_mm256_slli_epi32::<28>(lanes));
+            _mm256_blendv_ps(_mm256_permutevar8x32_ps(low, lanes), _mm256_permutevar8x32_ps(high, lanes), is_high)
+        }
+
         pub fn from_halves(halves: [u16; LANES]) -> [f32; LANES] {
             let [low, high]: [__m128i; 2] = cast(halves);
             cast([_mm256_cvtph_ps(low), _mm256_cvtph_ps(high)])

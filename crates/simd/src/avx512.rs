@@ -79,6 +79,10 @@ mod memory {
             }
         }
 
+        pub fn permute(values: [u32; LANES], lanes: [u32; LANES]) -> [u32; LANES] {
+            cast(_mm512_permutexvar_epi32(cast(lanes), cast(values)))
+        }
+
         pub fn from_halves(halves: [u16; LANES]) -> [f32; LANES] {
             cast(_mm512_cvtph_ps(cast(halves)))
         }

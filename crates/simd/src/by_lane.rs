@@ -8,9 +8,14 @@ use lbm_gpu_shader::scalar;
 use crate::binding::{ALL_LANES, Binding, LANES};
 
 /// The lanes of a mask, in rising order.
+#[inline(always)]
 pub fn lanes(mask: u32) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(mask & ALL_LANES), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize % LANES)
+    let mut rest = mask & ALL_LANES;
+    std::iter::from_fn(move || {
+        let lane = (rest != 0).then_some(rest.trailing_zeros() as usize % LANES);
+        rest &= rest.wrapping_sub(1);
+        lane
+    })
 }
 
 /// A value for each lane of the mask, and zero for the others.
@@ -33,6 +38,11 @@ pub fn each_pair<T: Copy + Default>(mask: u32, a: [T; LANES], b: [T; LANES], fun
 #[inline(never)]
 pub fn look_up<T: Copy>(table: &[T], indices: [u32; LANES]) -> [T; LANES] {
     indices.map(|index| table[(index as usize).min(table.len() - 1)])
+}
+
+#[inline(never)]
+pub fn permute(values: [u32; LANES], lanes: [u32; LANES]) -> [u32; LANES] {
+    lanes.map(|lane| values[lane as usize % LANES])
 }
 
 pub fn from_halves(halves: [u16; LANES]) -> [f32; LANES] {
@@ -142,35 +152,17 @@ impl Atomic {
         }
     }
 
-    /// Returns what each lane found. All lanes with the same index make one update together, and none if it would
-    /// change nothing.
-    ///
-    /// # Safety
-    /// The binding is alive and holds 32-bit elements.
+    /// Makes one update of a word for all the lanes of the mask, or none if it would change nothing. Notes what each
+    /// lane found.
     #[inline(never)]
-    pub unsafe fn apply(
-        self,
-        binding: Binding,
-        indices: [u32; LANES],
-        values: [u32; LANES],
-        expected: [u32; LANES],
-        mut mask: u32,
-    ) -> [u32; LANES] {
-        let mut found = [0; LANES];
-        while let Some(first) = lanes(mask).next() {
-            let alike =
-                (0..LANES).fold(0, |bits, lane| bits | u32::from(indices[lane] == indices[first]) << lane) & mask;
-            // SAFETY: the caller's promise; `element` wraps the index.
-            let word = unsafe { AtomicU32::from_ptr(binding.element(0, indices[first])) };
-            let _ = word.fetch_update(Relaxed, Relaxed, |before| {
-                let after = lanes(alike).fold(before, |old, lane| {
-                    found[lane] = old;
-                    self.combine(old, values[lane], expected[lane])
-                });
-                (after != before).then_some(after)
-            });
-            mask &= !alike;
-        }
-        found
+    pub fn apply(self, word: &AtomicU32, [values, expected]: &[[u32; LANES]; 2], mask: u32, found: &mut [u32; LANES]) {
+        let _ = word.fetch_update(Relaxed, Relaxed, |before| {
+            let mut after = before;
+            for lane in lanes(mask) {
+                found[lane] = after;
+                after = self.combine(after, values[lane], expected[lane]);
+            }
+            (after != before).then_some(after)
+        });
     }
 }

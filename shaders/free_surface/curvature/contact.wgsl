@@ -16,14 +16,20 @@ fn is_solid(contact: Contact, c: vec3i) -> bool {
 }
 
 fn contact_of(site: Site, flags: u32) -> Contact {
-    var contact = Contact();
+    var solids = 0u;
     if has(flags, NEAR_WALL) {
         @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
-            let solid = has(flags_at(site, DIRECTION[entry]), SOLID);
-            contact.solids |= select(0u, 1u << entry, solid);
-            contact.normal -= zero_unless(solid, 1.0) * vec3r(DIRECTION[entry]);
+            solids |= select(0u, 1u << entry, has(flags_at(site, DIRECTION[entry]), SOLID));
         }
-        contact.normal = unit(contact.normal);
+    }
+    return contact_with(site, solids);
+}
+
+fn contact_with(site: Site, solids: u32) -> Contact {
+    var contact = Contact(solids, vec3r(), 0.0, false);
+    if solids != 0u {
+        let behind = vec3i(countOneBits(vec3u(solids) & BACKWARD));
+        contact.normal = unit(vec3r(behind - vec3i(countOneBits(vec3u(solids) & FORWARD))));
     }
     if walls_wet && contact.solids != 0u {
         for (var entry = 1u; entry < $BLOCK; entry++) {

@@ -8,6 +8,9 @@
 #define CORNERS 8
 #endif
 
+// Where the fill level is the same all round a corner, the cell's own normal stands in. Elsewhere this weight is slight.
+const OWN_NORMAL_WEIGHT: real = 0.02;
+
 fn corner_of(index: u32) -> vec3i {
     return vec3i(i32(index & 1u), i32((index >> 1u) & 1u), i32(index >> 2u));
 }
@@ -18,8 +21,7 @@ fn corner_curvature(block: Block, n: vec3r, contact: Contact) -> real {
     var sum: real = 0.0;
     @unroll for (var corner = 0u; corner < $CORNERS; corner++) {
         let outward = (2 * corner_of(corner) - 1) * AXES;
-        // Where the fill level is the same all round a corner, the cell's own normal stands in.
-        var descent = 0.02 * n;
+        var descent = OWN_NORMAL_WEIGHT * n;
         var on_wall = false;
         @unroll for (var member = 0u; member < $CORNERS; member++) {
             let c = corner_of(member) * outward;

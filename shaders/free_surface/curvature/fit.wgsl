@@ -13,6 +13,11 @@
 // Keeps the pivots positive.
 const RIDGE: real = 1e-4;
 
+// The contact angle counts as much as this many points, about those that the wall has taken the place of.
+const CONTACT_WEIGHT: real = 4.0;
+// The surface turns to the contact angle by at most the angle with this cosine, which keeps the slope finite.
+const LEAST_COSINE: real = 0.5;
+
 // The normal equations; only the upper triangle of the matrix is filled.
 struct Fit { matrix: array<array<real, $TERMS>, $TERMS>, right: array<real, $TERMS> }
 
@@ -78,8 +83,8 @@ fn with_contact(fit: Fit, contact: Contact, n: vec3r, x_axis: vec3r, y_axis: vec
     let wanted = contact_normal(contact, n);
     let x = dot(to_wall, x_axis);
     let y = dot(to_wall, y_axis);
-    let slope = -dot(wanted, to_wall) / max(dot(wanted, n), 0.5);
-    return with_pair(fit, terms(x * x, y * y, x * y, x, y), vec2<real>(slope, 0.0), vec2<real>(4.0, 0.0));
+    let slope = -dot(wanted, to_wall) / max(dot(wanted, n), LEAST_COSINE);
+    return with_pair(fit, terms(x * x, y * y, x * y, x, y), vec2<real>(slope, 0.0), vec2<real>(CONTACT_WEIGHT, 0.0));
 }
 
 // Each cell of the block has the plane offset of its fill level, and the weight 1 if it holds a point, else 0.

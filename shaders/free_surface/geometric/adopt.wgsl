@@ -1,8 +1,8 @@
 // Takes over a state of the link-wise scheme, as checkpoints of version 1 hold it. Over every slot of the pool.
 
-#import common/gravity
+#import common/mass_budget
 #import free_surface/populations
-#import free_surface/geometric/layer
+#import free_surface/geometric/cells
 #import bubbles/table
 
 fn main(id: u32) {
@@ -12,10 +12,10 @@ fn main(id: u32) {
     let here = slot_site(id);
     if has(flags_of(here.site.cell), WET) {
         let m = f_moments(f_sent(tails_of(here)));
-        set_layer_vector(VELOCITY, id, (m.first - 0.5 * gravity()) / (1.0 + m.zeroth));
+        set_velocity_in_pool(id, (m.first - 0.5 * gravity()) / (1.0 + m.zeroth));
         let before = fills[here.site.cell];
         let fill = clamp(before, 0.0, 1.0);
-        owe(id, before * (1.0 + m.zeroth) - (fill + zero_unless(is_deep(fill), m.zeroth)));
+        mass_budget_add(RESIDUAL, quantized(before * (1.0 + m.zeroth) - (fill + zero_unless(is_deep(fill), m.zeroth))));
         book_volume(here.site.cell, before, fill);
         fills[here.site.cell] = fill;
     }

@@ -1,12 +1,26 @@
-// Moves what the cells owe into the mass budget. Over every slot of the pool.
+// Moves what the entries and the rows of surface links owe into the mass budget. Over all the room of either list.
+
+#variant STAGE entries rows
 
 #import common/mass_budget
 #import free_surface/geometric/layer
+#import free_surface/geometric/link_rows
+
+fn book(account: u32, quanta: u32) {
+    if quanta != 0u {
+        mass_budget_add(account, bitcast<i32>(quanta));
+    }
+}
 
 fn main(id: u32) {
-    let owed = layer_get(UNBOOKED, id);
-    if owed != 0.0 {
-        mass_budget_add(RESIDUAL, quantized(owed));
-        layer_set(UNBOOKED, id, 0.0);
-    }
+#if STAGE == entries
+    book(RESIDUAL, listing_get(UNBOOKED, id));
+    book(OUTFLOW, listing_get(DRAINED, id));
+    listing_set(UNBOOKED, id, 0u);
+    listing_set(DRAINED, id, 0u);
+#else
+    let word = nth_link_row(id >> 4u) + ROW_UNBOOKED + (id & 15u);
+    book(RESIDUAL, link_rows[word]);
+    link_rows[word] = 0u;
+#endif
 }

@@ -1,46 +1,60 @@
-// What leaves the deep interface cells, from the mass on the lattice's links. Over the front, before the collision.
+// What leaves the deep interface cells, from the mass on the lattice's links. Over those cells, after close_links.
 
-#import common/gravity
-#import common/listed
+#define SITES scattered
 #import free_surface/populations
 #import free_surface/geometric/outflow
 
-// The links' flux belongs to the middle of the step, and the fill levels that it gives act in the middle of the next.
-// So the flux is taken this many steps ahead. At 1/2 the two leapfrog. The rest damps a wave of frequency omega at the
-// rate (LEAD - 1/2) omega^2 / 2, which outweighs the small lag of the shallow cells' velocity.
+// The links' flux belongs to half a step before the middle of the move, so it is taken this many steps ahead. At 1/2
+// the surface and the flow leapfrog. The rest damps a wave of frequency omega at the rate (LEAD - 1/2) omega^2 / 2.
 const LEAD: real = 0.75;
 
-// The mass that leaves the cell at `offset` along velocity i.
-fn link_flux(here: Pooled, offset: vec3i, i: u32) -> real {
-    let link = f_link_at(here, offset, i);
-    return f_theirs(link, i) - f_mine(link, i);
+// By the face of a neighbour ahead and that of one beside: the mass that goes from the second to the first.
+alias Passing = array<ByFace, $FACES>;
+
+// Only the links from a deep neighbour to one that is not are read.
+fn passing_fluxes(here: Pooled, deep: u32) -> Passing {
+    var addresses: array<u32, $FACES>;
+    @unroll for (var face = 1u; face < $FACES; face++) {
+        addresses[face] = adjacent_address(here, DIRECTION[face]);
+    }
+    var passing: Passing;
+    @unroll for (var face = 1u; face < $FACES; face++) {
+        @unroll for (var side = 1u; side < $FACES; side++) {
+            let is_pair = side < face && dot(DIRECTION[face], DIRECTION[side]) == 0;
+            if is_pair && has(deep, 1u << face) != has(deep, 1u << side) {
+                let i = f_index_of(clamp(DIRECTION[face] - DIRECTION[side], -AXES, AXES));
+                let link = select(addresses[face], addresses[side], (i & 1u) == 1u);
+                passing[face][side] = f_theirs(link, i) - f_mine(link, i);
+                passing[side][face] = -passing[face][side];
+            }
+        }
+    }
+    return passing;
 }
 
-// The mass that leaves through the face along c. A diagonal link takes the two ways round by faces in equal parts, or
-// all goes the way that no wall blocks. So the faces to shallow cells carry exactly what the lattice loses there.
-fn face_flux(here: Pooled, flags: u32, lost: array<real, $LINKS>, face: u32, momentum: vec3r) -> real {
+struct Surroundings { deep: u32, solid: u32, lost: array<real, $LINKS>, passing: Passing, momentum: vec3r }
+
+// The mass that leaves through the face along c in a step. A diagonal link takes the two ways round by faces in equal
+// parts, or all goes the way that no wall blocks. So the faces to shallow cells carry what the lattice loses there.
+fn face_flux(site: Site, near: Surroundings, face: u32) -> real {
     let c = DIRECTION[face];
-    let at_surface = is_open(flags_at(here.site, c));
-    var flux = lost[face];
+    let at_surface = !holds(near.deep | near.solid, c);
+    var flux = near.lost[face];
     @unroll for (var side = 1u; side < $FACES; side++) {
         let t = DIRECTION[side];
         if dot(c, t) == 0 {
-            let beside = flags_at(here.site, t);
-            let across = flags_at(here.site, c + t);
-            let own = lost[f_index_of(c + t)];
+            let own = near.lost[f_index_of(c + t)];
             // The link from the cell beside to the one ahead. Between shallow cells it has the equilibrium's flux.
-            var passing = own;
-            if at_surface && !crosses_mirror(here.site, t) {
-                let equilibrium = dot(vec3r(c - t), momentum) * (1.0 / 6.0);
-                passing = select(equilibrium, link_flux(here, t, f_index_of(c - t)), collides(beside));
-            }
-            let is_beside_solid = has(beside, SOLID);
-            let is_across_solid = has(across, SOLID);
+            let equilibrium = dot(vec3r(c - t), near.momentum) * (1.0 / 6.0);
+            let across_surface = select(equilibrium, near.passing[face][side], holds(near.deep, t));
+            let passing = select(own, across_surface, at_surface && !crosses_mirror(site, t));
+            let is_beside_solid = holds(near.solid, t);
+            let is_across_solid = holds(near.solid, c + t);
             flux += zero_unless(!is_across_solid, select(0.5, real(1.0), is_beside_solid) * own);
             let passes = !is_beside_solid && (at_surface || !is_across_solid);
             flux += zero_unless(passes, select(0.5, real(1.0), is_across_solid) * passing);
             if walls_move && is_beside_solid && is_across_solid {
-                flux += dot(vec3r(c), wall_velocity(beside)) * (1.0 / 6.0);
+                flux += dot(vec3r(c), wall_velocity(flags_at(site, t))) * (1.0 / 6.0);
             }
         }
     }
@@ -48,33 +62,32 @@ fn face_flux(here: Pooled, flags: u32, lost: array<real, $LINKS>, face: u32, mom
 }
 
 fn main(id: u32) {
-    let site = listed_site(id);
-    let flags = flags_of(site.cell);
-    if (flags & (WET | FULL | SHALLOW)) != WET {
-        return;
-    }
-    let here = pooled(site);
+    let cell = listed_cell(FIRST_ENTRY + id);
+    let here = pooled(cell.site);
     let tails = tails_of(here);
     let incoming = f_incoming(tails);
-    var lost: array<real, $LINKS>;
-    var unbooked: real = 0.0;
+    var near = Surroundings();
+    near.deep = listing_get(DEEP_CELLS, cell.entry);
+    near.solid = listing_get(SOLID_CELLS, cell.entry);
     @unroll for (var i = 1u; i < $LINKS; i++) {
-        lost[i] = f_theirs(f_link(tails, i), i) - incoming[opposite(i)];
-        unbooked += zero_unless(is_open(flags_at(site, f_velocity(i))), lost[i]);
+        near.lost[i] = f_theirs(f_link(tails, i), i) - incoming[opposite(i)];
     }
+    near.passing = passing_fluxes(here, near.deep);
     let m = f_moments(incoming);
     let inverse_density = 1.0 / (1.0 + m.zeroth);
-    let velocity = layer_vector(VELOCITY, here.own);
-    let gain = (m.first + 0.5 * gravity()) * inverse_density - velocity;
-    let momentum = (1.0 + m.zeroth) * (velocity + 0.5 * gain);
+    let velocity = (m.first + 0.5 * gravity()) * inverse_density;
+    let acceleration = (velocity - layer_vector(VELOCITY, cell.entry)) / move_time();
+    near.momentum = (1.0 + m.zeroth) * (velocity - 0.5 * acceleration);
+    let ahead = LEAD * acceleration;
+    set_layer_vector(VELOCITY, cell.entry, velocity);
     var flux: ByFace;
+    var to_shallow: real = 0.0;
     @unroll for (var face = 1u; face < $FACES; face++) {
-        let c = DIRECTION[face];
-        let other = flags_at(site, c);
-        let ahead = face_flux(here, flags, lost, face, momentum) * inverse_density + LEAD * dot(vec3r(c), gain);
-        flux[face] = zero_unless(!has(other, SOLID) && !crosses_mirror(site, c), ahead);
-        unbooked -= zero_unless(is_open(other), flux[face]);
+        let speed = face_flux(cell.site, near, face) * inverse_density + dot(vec3r(DIRECTION[face]), ahead);
+        flux[face] = zero_unless(!is_closed(cell.flags, face), move_time() * speed);
+        to_shallow += zero_unless(!has(near.deep, 1u << face), flux[face]);
     }
-    owe(here.own, unbooked);
-    give_away(here, flags, flux);
+    // The surface links have booked what the lattice lost.
+    owe(cell.entry, -to_shallow);
+    give_away(cell, near.deep, flux);
 }

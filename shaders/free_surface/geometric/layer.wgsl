@@ -1,32 +1,36 @@
-// The interface layer of the geometric scheme.
-//
-// A cell is deep if it is more than half full, so that its centre lies in the liquid. Only deep cells collide. The
-// interface cells are those that are partly full or have both deep and shallow cells in their block. Their class is
-// ORDINARY at the surface, SPRAY in spray with no deep cell near, and ENCLOSED in a void with no shallow cell near.
+// The list of interface cells, which each move makes anew. A cell's values lie at its entry, so the passes over the list
+// read and write their own in order.
 
-#import common/gravity
-#import free_surface/surface
+#import common/fixed_point
+#import free_surface/geometric/cells
+#import free_surface/geometric/kinds
+#import free_surface/geometric/schedule
 
-// An interface cell that is not deep, and holds no populations.
-const SHALLOW = 8192u;
-// A cell of its block has changed between deep and shallow in this step.
-const STIRRED = TO_GAS;
+// By cell: its entry. Receivers count as UNLISTED here, as they have nothing to give.
+var<storage, read_write> entries: array<u32>;
 
-// A cell that fills or empties to within this much is full or empty. It is a few roundings of single precision.
-const TRACE: real = 1e-6;
+#planes listing u32 7
+const CELL = 0u;
+const CELL_FLAGS = 1u;
+// One bit for each entry of DIRECTION, in the blocks of all but spray and receivers.
+const DEEP_CELLS = 2u;
+const SOLID_CELLS = 3u;
+// The mass that is owed to the mass budget's RESIDUAL, in quanta. Sums of integers do not depend on the order, so it
+// stays in its place when the list changes.
+const UNBOOKED = 4u;
+// A list of its own, from 0 on: the entries that have changed between deep and shallow in this move.
+const CONVERSIONS = 5u;
+// What is owed to the budget's OUTFLOW.
+const DRAINED = 6u;
+// Between `planes` and `pressure`, in a cell without a curvature: the cut cells at its edges and corners.
+const FAR_CUT_CELLS = CONVERSIONS;
 
-// Spray thins out as it flies. Below this fill level it stays in its cell, or a trace would run ahead by a cell in each
-// step. Once no more arrives, it is taken away and handed back over the whole surface.
-const THINNEST_SPRAY: real = 0.01;
-
-// Checkpoints hold the planes up to the velocity.
 #if DIMENSIONS == 2
-#planes layer $REAL 11
+#planes layer $REAL 12
 #else
-#planes layer $REAL 15
+#planes layer $REAL 16
 #endif
-// The mass that the cell owes to the mass budget's RESIDUAL.
-const UNBOOKED = 0u;
+const FILL = 0u;
 // A deep cell's own, that of the deep cells beside a shallow one, or that of spray in flight.
 const VELOCITY = 1u;
 // The surface in the cell is the plane NORMAL . x = OFFSET about its centre. The normal points into the gas.
@@ -34,57 +38,61 @@ const NORMAL = VELOCITY + $DIMENSIONS;
 const OFFSET = NORMAL + $DIMENSIONS;
 // rho - 1 of the liquid at the surface.
 const SURFACE_COMPRESSION = OFFSET + 1u;
+// What inlets add to a shallow cell in each step.
+const INFLOW = SURFACE_COMPRESSION + 1u;
 // One plane to a face, in the order of DIRECTION: what the outflow there adds to the neighbour's fill level. Where a
 // shallow neighbour flows into a deep cell, the deep one holds the flux instead, as a negative number.
-const GIFTS = SURFACE_COMPRESSION + 1u;
-// Once the plane has moved the liquid, its storage holds what the cell's own outflow adds to its fill level, and the
-// velocity that the cell will have if it is spray.
-const OWN_CHANGE = OFFSET;
-const SPRAY_VELOCITY = NORMAL;
+const TRANSFERS = INFLOW + 1u;
 
-fn layer_vector(plane: u32, address: u32) -> vec3r {
+// Between `planes` and `pressure`, the transfers' storage holds the curvature from the columns with its weight, which is 0
+// if there is none, and the rough curvature from the corners.
+const CURVATURE = TRANSFERS;
+const CURVATURE_WEIGHT = TRANSFERS + 1u;
+const ROUGH_CURVATURE = TRANSFERS + 2u;
+// Once the plane has moved the liquid, its storage holds what the cell's own outflow adds to its fill level, then the
+// new fill level; and the liquid that the cell takes from its own populations.
+const OWN_CHANGE = OFFSET;
+const NEXT_FILL = OFFSET;
+const SUCTION = NORMAL;
+
+struct Listed { entry: u32, site: Site, flags: u32, fill: real }
+
+fn listed_cell(entry: u32) -> Listed {
+    return Listed(entry, dense_site(listing_get(CELL, entry)), listing_get(CELL_FLAGS, entry), layer_get(FILL, entry));
+}
+
+fn entry_at(site: Site, c: vec3i) -> u32 {
+    return entries[cell_at(site, c)];
+}
+
+fn layer_vector(plane: u32, entry: u32) -> vec3r {
     var v = vec3r();
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        v[axis] = layer_get(plane + axis, address);
+        v[axis] = layer_get(plane + axis, entry);
     }
     return v;
 }
 
-fn set_layer_vector(plane: u32, address: u32, v: vec3r) {
+fn set_layer_vector(plane: u32, entry: u32, v: vec3r) {
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        layer_set(plane + axis, address, v[axis]);
+        layer_set(plane + axis, entry, v[axis]);
     }
 }
 
-fn velocity_at(here: Pooled, c: vec3i) -> vec3r {
-    return layer_vector(VELOCITY, neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c));
+fn owe(entry: u32, mass: real) {
+    listing_set(UNBOOKED, entry, listing_get(UNBOOKED, entry) + unbiased_quanta(mass));
 }
 
-fn owe(address: u32, mass: real) {
-    layer_set(UNBOOKED, address, layer_get(UNBOOKED, address) + mass);
+// For DEEP_CELLS, SOLID_CELLS and the like.
+fn holds(cells: u32, c: vec3i) -> bool {
+    return has(cells, 1u << entry_of(c));
 }
 
-fn is_deep(fill: real) -> bool {
-    return fill > 0.5;
+// Whether a wall or a mirror closes this face.
+fn is_closed(flags: u32, face: u32) -> bool {
+    return has(flags, blocked_bit(face));
 }
 
-fn collides(flags: u32) -> bool {
-    return (flags & (WET | SHALLOW)) == WET;
-}
-
-fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {
-    set_layer_vector(VELOCITY, address, velocity_ahead - gravity() * (0.5 / (1.0 + compression)));
-}
-
-// Whether a link from a deep cell to this one crosses the surface.
-fn is_open(flags: u32) -> bool {
-    return !collides(flags) && !has(flags, SOLID);
-}
-
-fn crosses_mirror(site: Site, c: vec3i) -> bool {
-    return any(mirror_signs(site, c) < vec3i());
-}
-
-fn opposite(entry: u32) -> u32 {
-    return ((entry - 1u) ^ 1u) + 1u;
+fn is_wall(cell: Listed, face: u32) -> bool {
+    return is_closed(cell.flags, face) && !crosses_mirror(cell.site, DIRECTION[face]);
 }

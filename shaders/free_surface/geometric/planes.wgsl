@@ -1,20 +1,17 @@
-// The surface in each interface cell: its plane, the density that the gas and surface tension impose there, and the
-// velocity of a shallow cell. Over the front, after the curvature.
+// Fills the new list: each cell's state, its plane and its curvature. Over all entries.
 
-#import common/listed
+#define SITES scattered
 #import free_surface/geometric/layer
-#import free_surface/curvature/corners
+#import free_surface/curvature/columns
 #import free_surface/curvature/plic
-#import bubbles/table
 
-// The weight of a neighbour's curvature against the cell's own. It tells only in cells that are within about this
-// much of full or empty, whose own columns may run along another axis than those of the surface beside them.
-const NEIGHBOURS_WEIGHT: real = 0.05;
+// The other models of curvature have passes of their own, which leave it by cell.
+override has_curvature_model: bool;
 
 // The normal from the slopes of the liquid in columns of three cells, which is exact for a plane that stays within
 // them. Axes that are about equally near the rough normal n share the result, which keeps the lattice's symmetries.
 fn column_normal(block: Block, n: vec3r) -> vec3r {
-    let nearness = max(abs(n) - 0.9 * max(abs(n.x), max(abs(n.y), abs(n.z))), vec3r());
+    let nearness = max(abs(n) - SHARING_AXES * max(abs(n.x), max(abs(n.y), abs(n.z))), vec3r());
     var blend = vec3r();
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
         let up = axis_vector(axis);
@@ -30,72 +27,91 @@ fn column_normal(block: Block, n: vec3r) -> vec3r {
     return unit(blend);
 }
 
-// The sum of a neighbour's curvature and its weight, which grows with how much of the surface the cell holds.
-fn weighted_curvature(here: Pooled, block: Block, entry: u32) -> vec2<real> {
-    let found = curvature_at(neighbour_address(here, DIRECTION[entry]));
-    let counts = (flags_at(here.site, DIRECTION[entry]) & (WET | INTERFACE_CLASS)) == (WET | ORDINARY) && exists(found);
-    return select(vec2<real>(), (block[entry] * (1.0 - block[entry]) + TRACE) * vec2<real>(found, 1.0), counts);
-}
-
-fn acting_curvature(here: Pooled, flags: u32, block: Block, n: vec3r) -> real {
-    var sum = vec2<real>();
-    @unroll for (var face = 1u; face < $FACES; face++) {
-        sum += weighted_curvature(here, block, face);
-    }
-    if !exists(curvature_at(here.own)) && sum.y < SLIVER {
-        @unroll for (var entry = $FACES; entry < $BLOCK; entry++) {
-            sum += 0.25 * weighted_curvature(here, block, entry);
-        }
-    }
-    sum = weighted_curvature(here, block, 0u) + NEIGHBOURS_WEIGHT * sum;
-    if sum.y == 0.0 {
-        return corner_curvature(block, n, contact_of(here.site, flags));
-    }
-    return sum.x / sum.y;
-}
-
-// The mean over the deep cells of the block, by the stencil's weights.
-fn velocity_of_deep_cells(here: Pooled) -> vec3r {
-    var sum = vec3r();
-    var weights: real = 0.0;
+// A full or empty cell takes its curvature from those that the surface cuts, if there are any.
+fn leaves_it_to_neighbours(block: Block) -> bool {
+    var most_cut: real = 0.0;
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
-        let c = DIRECTION[entry];
-        if collides(flags_at(here.site, c)) {
-            sum += stencil_weight(c) * velocity_at(here, c);
-            weights += stencil_weight(c);
+        most_cut = max(most_cut, block[entry] * (1.0 - block[entry]));
+    }
+    return (block[0] == 0.0 || block[0] == 1.0) && most_cut > SLIVER;
+}
+
+struct Near { block: Block, deep: u32, walls: u32, solid: u32 }
+
+// Solids and outlets are BURIED in the block.
+fn surroundings_of(site: Site, flags: u32) -> Near {
+    var near = Near(block_of_fills(site), 0u, 0u, 0u);
+    var outlets = 0u;
+    var walls = 0u;
+    if has(flags, select(NEAR_OUTLET, NEAR_WALL, has_curvature_model)) {
+        for (var entry = 1u; entry < $BLOCK; entry++) {
+            let other = flags_at(site, direction(entry));
+            outlets |= select(0u, 1u << entry, has(other, OUTLET));
+            walls |= select(0u, 1u << entry, has(other, SOLID | OUTLET));
         }
     }
-    return sum / max(weights, 1.0);
+    @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
+        near.block[entry] = select(near.block[entry], BURIED, has(walls, 1u << entry));
+        near.walls |= select(1u << entry, 0u, exists(near.block[entry]));
+        near.deep |= select(0u, 1u << entry, is_deep(near.block[entry]));
+    }
+    near.deep &= ~near.walls;
+    near.solid = near.walls & ~outlets;
+    return near;
+}
+
+fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
+    let contact = contact_with(site, near.solid);
+    var found = NONE;
+    if has_curvature_model {
+        found = curvature_at(site.cell);
+    }
+    if !has_curvature_model && !leaves_it_to_neighbours(near.block) {
+        found = height_curvature(site, near.block, rough, contact, near.walls != 0u);
+    }
+    // The weight grows with how much of the surface the cell holds.
+    layer_set(CURVATURE, entry, zero_unless(exists(found), found));
+    layer_set(CURVATURE_WEIGHT, entry, zero_unless(exists(found), near.block[0] * (1.0 - near.block[0]) + TRACE));
+    if !exists(found) {
+        var cut = 0u;
+        @unroll for (var far = $FACES; far < $BLOCK; far++) {
+            cut |= select(0u, 1u << far, near.block[far] * (1.0 - near.block[far]) > 0.0);
+        }
+        listing_set(FAR_CUT_CELLS, entry, cut);
+        layer_set(ROUGH_CURVATURE, entry, corner_curvature(near.block, n, contact));
+    }
 }
 
 fn main(id: u32) {
-    let site = listed_site(id);
+    let entry = FIRST_ENTRY + id;
+    let site = dense_site(listing_get(CELL, entry));
     let flags = flags_of(site.cell);
-    if !is_interface(flags) {
+    let fill = fills[site.cell];
+    listing_set(CELL_FLAGS, entry, flags);
+    listing_set(DEEP_CELLS, entry, 0u);
+    layer_set(FILL, entry, fill);
+    layer_set(OFFSET, entry, 0.0);
+    layer_set(CURVATURE_WEIGHT, entry, 0.0);
+    layer_set(CURVATURE, entry, 0.0);
+    var velocity = vec3r();
+    if fill > 0.0 && (flags & (SHALLOW | ORDINARY)) != (SHALLOW | ORDINARY) {
+        velocity = velocity_in_pool(pooled(site).own);
+    }
+    set_layer_vector(VELOCITY, entry, velocity);
+    if !has(flags, ORDINARY | ENCLOSED) {
         return;
     }
-    let here = pooled(site);
-    var compression = gas_compression(site.cell);
-    if has(flags, ORDINARY) {
-        var block = block_of_fills(site);
-        var is_walled = false;
-        if has(flags, NEAR_WALL) {
-            @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
-                let is_wall = has(flags_at(site, DIRECTION[entry]), SOLID | OUTLET);
-                block[entry] = select(block[entry], BURIED, is_wall);
-                is_walled = is_walled || is_wall;
-            }
-        }
-        let rough = open_normal(block, is_walled);
-        let n = select(column_normal(block, rough), rough, is_walled);
-        set_layer_vector(NORMAL, here.own, n);
-        layer_set(OFFSET, here.own, offset_for(n, block[0]));
-        if surface_tension != 0.0 {
-            compression += laplace_compression(acting_curvature(here, flags, block, n));
-        }
-        if has(flags, SHALLOW) {
-            set_layer_vector(VELOCITY, here.own, velocity_of_deep_cells(here));
-        }
+    let near = surroundings_of(site, flags);
+    listing_set(DEEP_CELLS, entry, near.deep);
+    listing_set(SOLID_CELLS, entry, near.solid);
+    if !has(flags, ORDINARY) {
+        return;
     }
-    layer_set(SURFACE_COMPRESSION, here.own, compression);
+    let rough = open_normal(near.block, near.walls != 0u);
+    let n = select(column_normal(near.block, rough), rough, near.walls != 0u);
+    set_layer_vector(NORMAL, entry, n);
+    layer_set(OFFSET, entry, offset_for(n, fill));
+    if surface_tension != 0.0 {
+        find_curvature(entry, site, near, rough, n);
+    }
 }

@@ -1,33 +1,31 @@
-// What leaves the shallow cells. Over the front, after deep_outflow.
+// What leaves the shallow cells, from their velocity. Over those cells, after shallow_velocity.
 
-#import common/listed
+#define SITES scattered
+#define COUNTS fixed
 #import free_surface/geometric/outflow
 
-// Two cells at the surface count alike in the velocity of the face between them. Spray counts by its mass.
-fn weight_of(flags: u32, fill: real, at_surface: bool) -> real {
-    return select(zero_unless(has(flags, WET), fill), 1.0, at_surface);
-}
-
 fn main(id: u32) {
-    let site = listed_site(id);
-    let flags = flags_of(site.cell);
-    if !has(flags, SHALLOW) {
-        return;
-    }
-    let here = pooled(site);
-    let velocity = layer_vector(VELOCITY, here.own);
-    let moves = has(flags, ORDINARY) || fills[site.cell] >= THINNEST_SPRAY;
+    let cell = listed_cell(first_of(CUT_SHALLOW) + id);
+    let velocity = layer_vector(VELOCITY, cell.entry);
+    let is_ordinary = has(cell.flags, ORDINARY);
+    let moves = is_ordinary || cell.fill >= THINNEST_SPRAY;
     var flux: ByFace;
+    var deep = 0u;
     @unroll for (var face = 1u; face < $FACES; face++) {
         let c = DIRECTION[face];
-        let other = flags_at(site, c);
-        let at_surface = has(flags & other, ORDINARY) && has(other, WET);
-        let own = weight_of(flags, fills[site.cell], at_surface);
-        let theirs = weight_of(other, fill_at(site, c), at_surface);
-        let at_face = select(velocity, mix(velocity, velocity_at(here, c), theirs / (own + theirs)), theirs > 0.0);
-        let drawn = -layer_get(GIFTS + opposite(face) - 1u, neighbour_address(here, c));
-        let leaving = select(dot(vec3r(c), at_face), drawn, collides(other));
-        flux[face] = zero_unless(moves && !has(other, SOLID) && !crosses_mirror(site, c), leaving);
+        let axis = (face - 1u) / 2u;
+        let other = entry_at(cell.site, c);
+        let is_other_deep = is_kind_before(other, CUT_SHALLOW);
+        // Two cells at the surface count alike in the velocity of the face between them. Spray counts by its mass.
+        let other_fill = layer_get(FILL, other);
+        let by_mass = other_fill / max(cell.fill + other_fill, TINY);
+        let theirs = select(by_mass, 0.5, is_ordinary && is_kind_before(other, FLYING));
+        var leaving = move_time() * real(c[axis]) * mix(velocity[axis], layer_get(VELOCITY + axis, other), theirs);
+        if is_other_deep {
+            leaving = -layer_get(TRANSFERS + opposite(face) - 1u, other);
+        }
+        flux[face] = zero_unless(moves && !is_closed(cell.flags, face), leaving);
+        deep |= select(0u, 1u << face, is_other_deep);
     }
-    give_away(here, flags, flux);
+    give_away(cell, deep, flux);
 }

@@ -1,5 +1,8 @@
 // For each interface cell: the populations that come from the gas, the new fill level, and the wish to convert
 // (Koerner et al. 2005). Over the front, before the collision.
+//
+// Over each link, a cell's mass gains (incoming - outgoing), times the mean fill level of the two ends if both are
+// interface cells. The gas sends f_eq(c) + f_eq(-c) - outgoing, at its own density and the cell's velocity.
 
 #define FLAGS shared
 #import common/mass_budget
@@ -13,6 +16,7 @@
 override conserve_mass: bool;
 override levels_ripples: bool;
 
+// A cell converts only this far beyond empty or full, so that it does not flicker.
 const OVERSHOOT: real = 0.01;
 // Spray with no liquid cell cannot move on, so gravity would speed it up without end. It dissolves at this speed.
 const FASTEST_SPRAY: real = 0.25;
@@ -67,7 +71,7 @@ fn main(id: u32) {
     let before = f_moments(sent);
     // The collision has left the momentum half a force ahead. The published code adds another half.
     let u = (before.first + 0.5 * gravity()) * (1.0 / (1.0 + before.zeroth));
-    var gas = gas_compression(site.cell);
+    var gas = gas_compression(site.cell, 1.0);
     var mass_change: real = 0.0;
     if surface_tension != 0.0 {
         var ripples = Ripples(curvature_at(here.own), 0.0);

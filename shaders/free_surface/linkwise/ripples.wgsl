@@ -5,6 +5,15 @@
 #import free_surface/linkwise/layer
 #import free_surface/populations
 
+// Gives all axes a share where there is no normal.
+const LEAST_SHARE: real = 1e-6;
+// At a wetted wall, levelling fades out over this much of a fill level at either end.
+const FADING_FILL: real = 0.02;
+// The diffusivity is this many times sqrt(sigma), so that a ripple dies about as fast as it would swing. Beyond the
+// largest one, the explicit step would overshoot.
+const DIFFUSIVITY_FACTOR: real = 0.7;
+const LARGEST_DIFFUSIVITY: real = 0.05;
+
 struct Ripples {
     smooth_curvature: real,
     // The mass that the cell gains.
@@ -35,7 +44,7 @@ fn levelled(site: Site, c: vec3i, is_at_wall: bool, difference: real) -> real {
     if walls_wet && is_at_wall {
         let giver = select(fill_at(site, c), fills[site.cell], difference > 0.0);
         let taker = select(fills[site.cell], fill_at(site, c), difference > 0.0);
-        share = clamp(50.0 * min(giver, 1.0 - taker), 0.0, 1.0);
+        share = clamp(min(giver, 1.0 - taker) / FADING_FILL, 0.0, 1.0);
     }
     return share * difference;
 }
@@ -64,10 +73,9 @@ fn ripples_at(here: Pooled, others: BlockFlags, around: array<real, $LINKS>) -> 
             bulge += zero_unless(counts, levelled(here.site, DIRECTION[entry], is_at_wall, difference));
         }
     }
-    // A ripple dies about as fast as it would swing; beyond 0.05 the explicit step would overshoot.
-    var ripples = Ripples(0.0, -min(0.7 * sqrt(surface_tension), 0.05) * bulge);
+    var ripples = Ripples(0.0, -min(DIFFUSIVITY_FACTOR * sqrt(surface_tension), LARGEST_DIFFUSIVITY) * bulge);
     // Axes that are about equally near the normal share the result, so that it keeps the lattice's symmetries.
-    let nearness = max(abs(n) - 0.9 * max(abs(n.x), max(abs(n.y), abs(n.z))) + 1e-6, vec3r()) * vec3r(AXES);
+    let nearness = max(abs(n) - SHARING_AXES * max(abs(n.x), max(abs(n.y), abs(n.z))) + LEAST_SHARE, vec3r()) * vec3r(AXES);
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
         if nearness[axis] > 0.0 {
             ripples.smooth_curvature += nearness[axis] * mean_over_columns(present, curvature, axis);

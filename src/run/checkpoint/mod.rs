@@ -24,7 +24,7 @@ use container::{Reader, Unreadable};
 const _: () = assert!(container::VERSION == crate::solver::STATE_VERSION);
 
 /// The state goes to the writer in pieces, and the solver waits only when this many are on their way.
-const PIECES_IN_FLIGHT: usize = 512;
+const PIECES_IN_FLIGHT: usize = 64;
 const PIECE_BYTES: usize = 1 << 20;
 const MOST_HEADER_BYTES: usize = 64 << 20;
 const MOST_SERIES_BYTES: usize = 1 << 31;
@@ -122,7 +122,14 @@ impl Checkpoint {
             pinned.scenario.grid.time_step = Some(self.header.time_step);
             plan = setup::plan(&pinned).unwrap_or(plan);
         }
-        match first_difference("", &self.header.scenario, &plan.scenario.to_value()) {
+        let (mut saved, now) = (self.header.scenario.clone(), plan.scenario.to_value());
+        if let (1, Some(settings)) =
+            (self.reader.version(), saved.get_mut("free_surface").and_then(Value::as_object_mut))
+        {
+            // Version 1 knew no such key, and its states go on with either value.
+            settings.insert("subcycling".into(), now["free_surface"]["subcycling"].clone());
+        }
+        match first_difference("", &saved, &now) {
             None => Ok(plan),
             Some(difference) => Err(self.of_another_run(&difference)),
         }
@@ -138,6 +145,7 @@ impl Checkpoint {
             (&mut free_surface.subcell_pressure, "subcell_pressure"),
             (&mut free_surface.consistent_flux, "consistent_flux"),
             (&mut free_surface.regularized, "regularized"),
+            (&mut free_surface.subcycling, "subcycling"),
         ];
         for (switch, key) in switches {
             *switch = switch.or(saved("free_surface", key).as_bool());

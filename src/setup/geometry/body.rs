@@ -20,14 +20,14 @@ pub struct Frame {
 impl Frame {
     /// A coordinate that only round-off keeps from a cell's face is put on it.
     pub fn point(&self, coordinates: &[f64]) -> Vector {
-        padded(coordinates).map(|coordinate| {
+        Vector::from(padded(coordinates)).map(|coordinate| {
             let cells = coordinate / self.cell_size;
             if (cells - cells.round()).abs() < 1e-9 { cells.round() } else { cells }
         })
     }
 
     pub fn domain(&self) -> Bounds {
-        Bounds { min: [0.0; 3], max: self.size }
+        Bounds { min: Vector::ZERO, max: self.size }
     }
 
     /// Moves the ends that reach a face of the domain far beyond it: they are no surface of the flow.
@@ -77,7 +77,7 @@ impl Body {
             }
             Shape::Ellipsoid { center, radii, .. } => Form::Ellipsoid {
                 center: frame.point(center),
-                radii: padded(radii).map(cells),
+                radii: padded(radii).map(cells).into(),
                 dimensions: frame.dimensions,
             },
             Shape::Cylinder { from, to, diameter, .. } => {
@@ -87,12 +87,13 @@ impl Body {
                 up: frame.dimensions - 1,
                 level: cells(*level),
                 amplitude: cells(*amplitude),
-                wave_vector: scale(unit(padded(direction.as_deref().unwrap_or(&[1.0]))), TAU / cells(*wavelength)),
+                wave_vector: Vector::from(padded(direction.as_deref().unwrap_or(&[1.0]))).normalize_or_zero()
+                    * (TAU / cells(*wavelength)),
             },
             Shape::Stl { path, scale: factor, rotate, translate, .. } => {
                 let rotation = Rotation::new(rotate.as_deref().unwrap_or_default());
                 let offset = frame.point(translate.as_deref().unwrap_or_default());
-                let place = |vertex| add(rotation.apply(scale(vertex, cells(factor.unwrap_or(1.0)))), offset);
+                let place = |vertex: Vector| rotation.apply(vertex * cells(factor.unwrap_or(1.0))) + offset;
                 Form::Mesh(Arc::new(Mesh::new(&read(path)?, place, frame.dimensions)))
             }
         };
@@ -115,14 +116,14 @@ impl Body {
     /// The distance, but true near a sloping wave, where [`Self::distance`] is too small.
     pub fn local_distance(&self, point: Vector) -> f64 {
         let Form::Wave { amplitude, wave_vector, .. } = self.form else { return self.distance(point) };
-        let steepest = amplitude * length(wave_vector);
-        self.distance(point) * steepest.hypot(1.0) / (steepest * dot(wave_vector, point).sin()).hypot(1.0)
+        let steepest = amplitude * wave_vector.length();
+        self.distance(point) * steepest.hypot(1.0) / (steepest * wave_vector.dot(point).sin()).hypot(1.0)
     }
 
     /// Points out of the body.
     pub fn normal(&self, point: Vector, dimensions: usize) -> Vector {
         let across = |axis| self.distance(shifted(point, axis, 1e-3)) - self.distance(shifted(point, axis, -1e-3));
-        unit(from_fn(|axis| if axis < dimensions { across(axis) } else { 0.0 }))
+        by_axis(|axis| if axis < dimensions { across(axis) } else { 0.0 }).normalize_or_zero()
     }
 
     /// The share of a block that lies inside, for the one shape where a product gives it exactly.
@@ -146,15 +147,16 @@ impl Body {
         match &self.form {
             Form::Box(bounds) => *bounds,
             Form::RotatedBox { center, half_sizes, rotation } => Bounds::around(*center, rotation.reach(*half_sizes)),
-            Form::Sphere { center, radius } => Bounds::around(*center, [*radius; 3]),
+            Form::Sphere { center, radius } => Bounds::around(*center, Vector::splat(*radius)),
             Form::Ellipsoid { center, radii, .. } => Bounds::around(*center, *radii),
             Form::Cylinder { from, axis, height, radius } => {
                 let reach = axis.map(|part| 0.5 * height * part.abs() + radius * (1.0 - part * part).max(0.0).sqrt());
-                Bounds::around(add(*from, scale(*axis, 0.5 * height)), reach)
+                Bounds::around(*from + *axis * (0.5 * height), reach)
             }
-            Form::Wave { up, level, amplitude, .. } => {
-                Bounds { min: [-FAR; 3], max: from_fn(|axis| if axis == *up { level + amplitude.abs() } else { FAR }) }
-            }
+            Form::Wave { up, level, amplitude, .. } => Bounds {
+                min: Vector::splat(-FAR),
+                max: by_axis(|axis| if axis == *up { level + amplitude.abs() } else { FAR }),
+            },
             Form::Mesh(mesh) => mesh.bounds(),
         }
     }
@@ -163,7 +165,7 @@ impl Body {
     pub fn thickness(&self, domain: &Bounds, axes: impl Iterator<Item = usize>) -> f64 {
         let least = |sizes: Vector| axes.map(|axis| sizes[axis]).fold(FAR, f64::min);
         match &self.form {
-            Form::Box(Bounds { min, max }) => least(from_fn(|axis| {
+            Form::Box(Bounds { min, max }) => least(by_axis(|axis| {
                 let (low, high) = (min[axis].max(0.0), max[axis].min(domain.max[axis]));
                 if high - low < domain.max[axis] { high - low } else { FAR }
             })),
@@ -178,40 +180,41 @@ impl Form {
     fn from_box(bounds: Bounds, degrees: &[f64], frame: &Frame) -> Self {
         if degrees.iter().all(|&angle| angle == 0.0) {
             let ends: [_; 3] = from_fn(|axis| frame.extend(axis, bounds.min[axis], bounds.max[axis], FAR));
-            return Self::Box(Bounds { min: ends.map(|ends| ends.0), max: ends.map(|ends| ends.1) });
+            return Self::Box(Bounds { min: by_axis(|axis| ends[axis].0), max: by_axis(|axis| ends[axis].1) });
         }
-        let half_sizes = from_fn(|axis| if axis < frame.dimensions { 0.5 * bounds.size()[axis] } else { FAR });
+        let half_sizes = by_axis(|axis| if axis < frame.dimensions { 0.5 * bounds.size()[axis] } else { FAR });
         Self::RotatedBox { center: bounds.center(), half_sizes, rotation: Rotation::new(degrees) }
     }
 
     fn from_cylinder(mut from: Vector, mut to: Vector, radius: f64, frame: &Frame) -> Self {
-        let along = dominant_axis(sub(to, from));
+        let along = dominant_axis(to - from);
         if (0..3).all(|axis| axis == along || from[axis] == to[axis]) {
             let (low, high) = (from[along].min(to[along]), from[along].max(to[along]));
             (from[along], to[along]) = frame.extend(along, low, high, CYLINDER_EXTENSION);
         }
-        Self::Cylinder { from, axis: unit(sub(to, from)), height: length(sub(to, from)), radius }
+        Self::Cylinder { from, axis: (to - from).normalize_or_zero(), height: (to - from).length(), radius }
     }
 
     fn distance(&self, point: Vector) -> f64 {
         match self {
             Self::Box(bounds) => bounds.distance(point),
             Self::RotatedBox { center, half_sizes, rotation } => {
-                Bounds::around([0.0; 3], *half_sizes).distance(rotation.undo(sub(point, *center)))
+                Bounds::around(Vector::ZERO, *half_sizes).distance(rotation.undo(point - *center))
             }
-            Self::Sphere { center, radius } => length(sub(point, *center)) - radius,
+            Self::Sphere { center, radius } => (point - *center).length() - radius,
             Self::Ellipsoid { center, radii, dimensions } => {
-                ellipsoid_distance(sub(point, *center), &radii[..*dimensions])
+                ellipsoid_distance(point - *center, &radii.to_array()[..*dimensions])
             }
             Self::Cylinder { from, axis, height, radius } => {
-                let offset = sub(point, *from);
-                let along = dot(offset, *axis);
-                let across = length(sub(offset, scale(*axis, along)));
-                Bounds { min: [0.0, -FAR, -FAR], max: [*height, *radius, FAR] }.distance([along, across, 0.0])
+                let offset = point - *from;
+                let along = offset.dot(*axis);
+                let across = (offset - *axis * along).length();
+                let side_view = Bounds { min: Vector::new(0.0, -FAR, -FAR), max: Vector::new(*height, *radius, FAR) };
+                side_view.distance(Vector::new(along, across, 0.0))
             }
             Self::Wave { up, level, amplitude, wave_vector } => {
-                let steepest = amplitude * length(*wave_vector);
-                (point[*up] - level - amplitude * dot(*wave_vector, point).cos()) / (1.0 + steepest * steepest).sqrt()
+                let steepest = amplitude * wave_vector.length();
+                (point[*up] - level - amplitude * wave_vector.dot(point).cos()) / (1.0 + steepest * steepest).sqrt()
             }
             Self::Mesh(mesh) => mesh.distance(point),
         }
@@ -223,7 +226,7 @@ impl Form {
 fn ellipsoid_distance(point: Vector, radii: &[f64]) -> f64 {
     let least = radii.iter().copied().fold(FAR, f64::min);
     // On a plane of symmetry the root may be a pole; a point just beside the plane has none.
-    let point = point.map(|part| part.abs().max(1e-9 * least));
+    let point = point.to_array().map(|part| part.abs().max(1e-9 * least));
     let axes = || radii.iter().zip(point).map(|(radius, part)| (radius * part, radius * radius - least * least, part));
     // t + least^2
     let mut root = axes().map(|(product, excess, _)| product - excess).fold(0.0, f64::max);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Bounds, Triangle, Vector, length, sub};
+use super::{Bounds, Triangle, Vector};
 
 /// Cracks narrower than this share of the mesh's size are round-off.
 const CRACK: f64 = 2e-6;
@@ -31,7 +31,7 @@ pub fn winding(triangles: &[Triangle]) -> Result<Winding, Hole> {
     // Adding zero turns -0 into 0.
     let keys = triangles.iter().map(|corners| corners.map(|corner| corner.map(|part| (part + 0.0).to_bits())));
     let unpaired = cancel(keys.flat_map(|[a, b, c]| [([a, b], 1), ([b, c], 1), ([c, a], 1)]));
-    let tolerance = CRACK * Bounds::of(triangles.as_flattened().iter().map(|v| v.map(f64::from))).longest_side();
+    let tolerance = CRACK * Bounds::of(triangles.as_flattened().iter().map(|v| v.map(f64::from).into())).longest_side();
     let mut welder = Welder { tolerance, buckets: HashMap::new() };
     let unpaired = cancel(unpaired.into_iter().map(|(ends, count)| (ends.map(|key| welder.weld(key)), count)));
     let mut open = unpaired.iter().filter(|(_, count)| count % 2 != 0);
@@ -59,12 +59,12 @@ struct Welder {
 
 impl Welder {
     fn weld(&mut self, key: Key) -> Key {
-        let position = |key: Key| -> Vector { key.map(|bits| f32::from_bits(bits).into()) };
-        let home = position(key).map(|part| (part / self.tolerance).floor() as i64);
+        let position = |key: Key| -> Vector { key.map(|bits| f32::from_bits(bits).into()).into() };
+        let home = position(key).to_array().map(|part| (part / self.tolerance).floor() as i64);
         let around = (0..27).map(|n| [n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1]);
         let buckets = around.map(|step: [i64; 3]| std::array::from_fn(|axis| home[axis].saturating_add(step[axis])));
         let mut known = buckets.filter_map(|bucket: [i64; 3]| self.buckets.get(&bucket).copied());
-        let near = known.find(|&other| length(sub(position(other), position(key))) <= self.tolerance);
+        let near = known.find(|&other| (position(other) - position(key)).length() <= self.tolerance);
         near.unwrap_or_else(|| *self.buckets.entry(home).or_insert(key))
     }
 }

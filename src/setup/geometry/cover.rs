@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Body, Vector, length, shifted};
+use super::{Body, Vector, by_axis, shifted};
 
 /// Curved surfaces are taken as planes in blocks of this size, by the number of dimensions of the block.
 const FINEST: [f64; 4] = [1.0, 1.0 / 64.0, 1.0 / 16.0, 1.0 / 4.0];
@@ -17,7 +17,7 @@ pub struct Block {
 
 impl Block {
     pub fn cell(center: Vector, dimensions: usize) -> Self {
-        Self { center, size: from_fn(|axis| if axis < dimensions { 1.0 } else { 0.0 }) }
+        Self { center, size: by_axis(|axis| if axis < dimensions { 1.0 } else { 0.0 }) }
     }
 
     fn axes(&self) -> impl Iterator<Item = usize> {
@@ -35,7 +35,7 @@ impl Block {
             let center = self.axes().enumerate().fold(self.center, |center, (bit, axis)| {
                 shifted(center, axis, self.size[axis] * if corner >> bit & 1 == 0 { -0.25 } else { 0.25 })
             });
-            let part = value(Self { center, size: self.size.map(|size| 0.5 * size) });
+            let part = value(Self { center, size: 0.5 * self.size });
             from_fn(|index| sum[index] + part[index] / count as f64)
         })
     }
@@ -46,7 +46,7 @@ impl Block {
             return (cover == 0.0 || cover == 1.0).then_some(cover == 1.0);
         }
         let distance = body.distance(self.center);
-        (distance.abs() >= 0.5 * length(self.size)).then_some(distance < 0.0)
+        (distance.abs() >= 0.5 * self.size.length()).then_some(distance < 0.0)
     }
 
     /// The share that the body covers, if its surface is nearly flat here.
@@ -83,7 +83,7 @@ pub fn face_cover(body: &Body, center: Vector, axis: usize, dimensions: usize) -
 
 /// The share of a cube in which a linear function is negative, from its central value and its rise along each edge
 /// (Scardovelli and Zaleski 2000).
-fn share_below_zero(middle: f64, mut rises: Vector) -> f64 {
+fn share_below_zero(middle: f64, mut rises: [f64; 3]) -> f64 {
     let total: f64 = rises.iter().sum();
     if middle.abs() >= 0.5 * total {
         return f64::from(middle < 0.0);

@@ -8,7 +8,7 @@ use super::vector::*;
 
 const LEAF_TRIANGLES: usize = 4;
 /// No edge of a designed part lies along this direction, so a ray passes through none.
-const RAY: Vector = [0.912_870_929_2, 0.351_364_184_7, 0.207_879_576_4];
+const RAY: Vector = Vector::new(0.912_870_929_2, 0.351_364_184_7, 0.207_879_576_4);
 /// In 2D the mesh is stretched along z to this many times its width, so that only its cut is ever near.
 const STRETCH: f64 = 100.0;
 
@@ -30,11 +30,11 @@ impl fmt::Debug for Mesh {
 impl Mesh {
     /// `place` moves a vertex onto the lattice.
     pub fn new(model: &Model, place: impl Fn(Vector) -> Vector, dimensions: usize) -> Self {
-        let placed = model.triangles.iter().map(|corners| corners.map(|corner| place(corner.map(f64::from))));
+        let placed = model.triangles.iter().map(|corners| corners.map(|corner| place(corner.map(f64::from).into())));
         let mut triangles: Vec<Corners> = placed.collect();
         if dimensions == 2 {
             let bounds = Bounds::of(triangles.as_flattened().iter().copied());
-            let [width, depth, height] = bounds.size();
+            let [width, depth, height] = bounds.size().to_array();
             let factor = STRETCH * width.max(depth) / height.max(1.0 / FAR);
             for corner in triangles.as_flattened_mut() {
                 corner[2] = (corner[2] - bounds.center()[2]) * factor;
@@ -104,7 +104,7 @@ fn children(node: usize, triangles: &[Corners]) -> [(usize, &[Corners]); 2] {
 fn build(boxes: &mut [Bounds], node: usize, triangles: &mut [Corners]) {
     boxes[node] = Bounds::of(triangles.as_flattened().iter().copied());
     if triangles.len() > LEAF_TRIANGLES {
-        let center = |[a, b, c]: &Corners| add(add(*a, *b), *c);
+        let center = |[a, b, c]: &Corners| *a + *b + *c;
         let axis = dominant_axis(Bounds::of(triangles.iter().map(center)).size());
         let half = triangles.len() / 2;
         triangles.select_nth_unstable_by(half, |a, b| center(a)[axis].total_cmp(&center(b)[axis]));
@@ -116,18 +116,18 @@ fn build(boxes: &mut [Bounds], node: usize, triangles: &mut [Corners]) {
 
 /// The squared distance to a triangle, if that is less than `best`.
 fn squared_distance(corners: &Corners, point: Vector, mut best: f64) -> f64 {
-    let (a, b, c) = (sub(corners[0], point), sub(corners[1], point), sub(corners[2], point));
-    let normal = cross(sub(b, a), sub(c, a));
-    let to_plane = dot(a, normal).powi(2) / dot(normal, normal);
+    let (a, b, c) = (corners[0] - point, corners[1] - point, corners[2] - point);
+    let normal = (b - a).cross(c - a);
+    let to_plane = a.dot(normal).powi(2) / normal.dot(normal);
     if to_plane >= best {
         return best;
     }
     let mut is_over_face = true;
     for (from, to) in [(a, b), (b, c), (c, a)] {
-        if dot(cross(from, to), normal) <= 0.0 {
-            let edge = sub(to, from);
-            let nearest = add(from, scale(edge, (-dot(from, edge) / dot(edge, edge)).clamp(0.0, 1.0)));
-            (best, is_over_face) = (best.min(dot(nearest, nearest)), false);
+        if from.cross(to).dot(normal) <= 0.0 {
+            let edge = to - from;
+            let nearest = from + edge * (-from.dot(edge) / edge.dot(edge)).clamp(0.0, 1.0);
+            (best, is_over_face) = (best.min(nearest.dot(nearest)), false);
         }
     }
     if is_over_face { best.min(to_plane) } else { best }
@@ -135,8 +135,8 @@ fn squared_distance(corners: &Corners, point: Vector, mut best: f64) -> f64 {
 
 /// 1 or -1, by the way the triangle faces, if the ray from `point` hits it.
 fn crossing(corners: &Corners, point: Vector) -> i32 {
-    let (a, b, c) = (sub(corners[0], point), sub(corners[1], point), sub(corners[2], point));
+    let (a, b, c) = (corners[0] - point, corners[1] - point, corners[2] - point);
     // Two triangles get exactly opposite values for the edge that they share, so no ray slips between them.
-    let sides = [dot(cross(a, b), RAY), dot(cross(b, c), RAY), dot(cross(c, a), RAY), dot(cross(a, b), c)];
+    let sides = [a.cross(b).dot(RAY), b.cross(c).dot(RAY), c.cross(a).dot(RAY), a.cross(b).dot(c)];
     i32::from(sides.iter().all(|&side| side > 0.0)) - i32::from(sides.iter().all(|&side| side < 0.0))
 }

@@ -1,50 +1,21 @@
 //! Vectors, rotations and bounding boxes.
 
-use std::array::from_fn;
+use glam::{DMat3, DVec3};
 
-pub type Vector = [f64; 3];
+pub type Vector = DVec3;
 
 /// Farther than any cell, yet safe to add and to square.
 pub const FAR: f64 = 1e100;
 
+/// The vector with this component on each axis.
 #[inline]
-pub fn add(a: Vector, b: Vector) -> Vector {
-    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
+pub fn by_axis(component: impl FnMut(usize) -> f64) -> Vector {
+    std::array::from_fn(component).into()
 }
 
-#[inline]
-pub fn sub(a: Vector, b: Vector) -> Vector {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-#[inline]
-pub fn scale(vector: Vector, factor: f64) -> Vector {
-    [vector[0] * factor, vector[1] * factor, vector[2] * factor]
-}
-
-#[inline]
-pub fn midpoint(a: Vector, b: Vector) -> Vector {
-    scale(add(a, b), 0.5)
-}
-
-#[inline]
-pub fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-#[inline]
-pub fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-#[inline]
-pub fn length(vector: Vector) -> f64 {
-    dot(vector, vector).sqrt()
-}
-
-/// The zero vector stays zero.
-pub fn unit(vector: Vector) -> Vector {
-    scale(vector, 1.0 / length(vector).max(1.0 / FAR))
+/// The length of a vector that is kept as an array.
+pub fn magnitude(components: [f64; 3]) -> f64 {
+    Vector::from(components).length()
 }
 
 /// `point`, moved along one axis.
@@ -59,33 +30,28 @@ pub fn dominant_axis(vector: Vector) -> usize {
     (0..3).max_by(|&a, &b| vector[a].abs().total_cmp(&vector[b].abs())).unwrap_or_default()
 }
 
-/// The images of the three axes.
 #[derive(Clone, Copy, Debug)]
-pub struct Rotation([Vector; 3]);
+pub struct Rotation(DMat3);
 
 impl Rotation {
     /// Degrees about x, then y, then z. A single angle is about z.
     pub fn new(degrees: &[f64]) -> Self {
-        let turn = |mut vector: Vector, (axis, degrees): (usize, &f64)| {
-            let (sine, cosine) = degrees.to_radians().sin_cos();
-            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
-            (vector[u], vector[v]) = (cosine * vector[u] - sine * vector[v], sine * vector[u] + cosine * vector[v]);
-            vector
-        };
-        Self(from_fn(|axis| (3 - degrees.len()..3).zip(degrees).fold(shifted([0.0; 3], axis, 1.0), turn)))
+        let about = [DMat3::from_rotation_x, DMat3::from_rotation_y, DMat3::from_rotation_z];
+        let turns = about[3 - degrees.len()..].iter().zip(degrees).map(|(about, degrees)| about(degrees.to_radians()));
+        Self(turns.fold(DMat3::IDENTITY, |so_far, turn| turn * so_far))
     }
 
     pub fn apply(&self, vector: Vector) -> Vector {
-        from_fn(|axis| dot(self.0.map(|image| image[axis]), vector))
+        self.0 * vector
     }
 
     pub fn undo(&self, vector: Vector) -> Vector {
-        self.0.map(|image| dot(image, vector))
+        self.0.transpose() * vector
     }
 
     /// The half sizes of the bounds of a rotated box.
     pub fn reach(&self, half_sizes: Vector) -> Vector {
-        from_fn(|axis| dot(self.0.map(|image| image[axis].abs()), half_sizes))
+        self.0.abs() * half_sizes
     }
 }
 
@@ -97,49 +63,47 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub const EVERYWHERE: Self = Self { min: [-FAR; 3], max: [FAR; 3] };
+    pub const EVERYWHERE: Self = Self { min: Vector::splat(-FAR), max: Vector::splat(FAR) };
 
     pub fn around(center: Vector, half_sizes: Vector) -> Self {
-        Self { min: sub(center, half_sizes), max: add(center, half_sizes) }
+        Self { min: center - half_sizes, max: center + half_sizes }
     }
 
     pub fn of(points: impl IntoIterator<Item = Vector>) -> Self {
-        points.into_iter().fold(Self { min: [FAR; 3], max: [-FAR; 3] }, |bounds, point| Self {
-            min: from_fn(|axis| bounds.min[axis].min(point[axis])),
-            max: from_fn(|axis| bounds.max[axis].max(point[axis])),
+        points.into_iter().fold(Self { min: Vector::splat(FAR), max: Vector::splat(-FAR) }, |bounds, point| Self {
+            min: bounds.min.min(point),
+            max: bounds.max.max(point),
         })
     }
 
     pub fn center(&self) -> Vector {
-        midpoint(self.min, self.max)
+        self.min.midpoint(self.max)
     }
 
     pub fn size(&self) -> Vector {
-        sub(self.max, self.min)
+        self.max - self.min
     }
 
     pub fn longest_side(&self) -> f64 {
-        self.size().into_iter().fold(0.0, f64::max)
+        self.size().max_element().max(0.0)
     }
 
     /// `None` if the two do not even touch.
     pub fn intersection(&self, other: &Self) -> Option<Self> {
-        let min: Vector = from_fn(|axis| self.min[axis].max(other.min[axis]));
-        let max: Vector = from_fn(|axis| self.max[axis].min(other.max[axis]));
-        (0..3).all(|axis| min[axis] <= max[axis]).then_some(Self { min, max })
+        let (min, max) = (self.min.max(other.min), self.max.min(other.max));
+        min.cmple(max).all().then_some(Self { min, max })
     }
 
     /// Negative inside.
     #[inline]
     pub fn distance(&self, point: Vector) -> f64 {
-        let beyond = |axis: usize| (self.min[axis] - point[axis]).max(point[axis] - self.max[axis]);
-        let (x, y, z) = (beyond(0), beyond(1), beyond(2));
-        length([x.max(0.0), y.max(0.0), z.max(0.0)]) + x.max(y).max(z).min(0.0)
+        let beyond = (self.min - point).max(point - self.max);
+        beyond.max(Vector::ZERO).length() + beyond.max_element().min(0.0)
     }
 
     /// The least and the greatest value of `direction . x` in the box.
     pub fn span(&self, direction: Vector) -> [f64; 2] {
-        let (middle, half) = (dot(direction, self.center()), 0.5 * dot(direction.map(f64::abs), self.size()));
+        let (middle, half) = (direction.dot(self.center()), 0.5 * direction.abs().dot(self.size()));
         [middle - half, middle + half]
     }
 }

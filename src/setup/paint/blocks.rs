@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use crate::setup::geometry::{length, midpoint, sub};
 use crate::setup::scene::{Scene, Stack};
 
 /// The thickness of the slabs that threads share out.
@@ -40,7 +39,7 @@ where
     /// `values` starts at the cell with the index `first`.
     fn block(&self, stack: &Stack, [min, max]: [[usize; 3]; 2], values: &mut [T], first: usize) {
         let (low, high) = (self.scene.center(min), self.scene.center(max.map(|end| end - 1)));
-        let stack = stack.near(midpoint(low, high), 0.5 * length(sub(high, low)) + self.margin);
+        let stack = stack.near(low.midpoint(high), 0.5 * (high - low).length() + self.margin);
         let uniform = (self.uniform)(&stack);
         if uniform == Some(T::default()) {
             return;

@@ -2,7 +2,7 @@
 
 use super::blocks::Painter;
 use crate::scenario::Fill;
-use crate::setup::geometry::{Block, Body, FAR, Vector, add, dot, scale, unit};
+use crate::setup::geometry::{Block, Body, FAR, Vector};
 use crate::setup::scene::{Scene, Stack};
 
 /// From a cell's centre to its corner, rounded up.
@@ -113,17 +113,17 @@ fn shares(stack: &Stack, block: Block, dimensions: usize) -> Shares {
 /// other, and those at right angles are independent. So two boxes that abut leave no seam.
 fn compose(stack: &Stack, point: Vector, dimensions: usize, cover: impl Fn(&Body) -> f64) -> Shares {
     let mut shares = FLUIDS.map(|fluid| f64::from(stack.base.fill == fluid));
-    let mut outward = [[0.0; 3]; 2];
+    let mut outward = [Vector::ZERO; 2];
     for layer in &stack.layers {
         let cover = cover(&layer.body);
         let is_partial = stack.layers.len() > 1 && cover.min(1.0 - cover) > SLIGHT;
-        let normal = if is_partial { layer.body.normal(point, dimensions) } else { [0.0; 3] };
+        let normal = if is_partial { layer.body.normal(point, dimensions) } else { Vector::ZERO };
         for ((share, outward), fluid) in shares.iter_mut().zip(&mut outward).zip(FLUIDS) {
-            let alignment = dot(*outward, normal);
+            let alignment = outward.dot(normal);
             let extreme = if alignment > 0.0 { share.min(cover) } else { (*share + cover - 1.0).max(0.0) };
             let hidden = *share * cover + alignment.abs() * (extreme - *share * cover);
             let gain = if layer.paint.fill == fluid { cover - hidden } else { -hidden };
-            *outward = unit(add(scale(*outward, share.min(1.0 - *share)), scale(normal, gain)));
+            *outward = (*outward * share.min(1.0 - *share) + normal * gain).normalize_or_zero();
             *share = (*share + gain).clamp(0.0, 1.0);
         }
     }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use crate::setup::geometry::{Vector, dominant_axis, dot, shifted};
+use crate::setup::geometry::{Vector, by_axis, dominant_axis, shifted};
 use crate::setup::{Face, Problem};
 
 /// The painted cells.
@@ -43,14 +43,14 @@ impl Liquid<'_> {
     pub fn pressure(&self, level: Option<f64>) -> Vec<f32> {
         let Problem { cells, faces, dimensions, .. } = *self.problem;
         // No pressure can balance gravity along a periodic axis.
-        let uphill: Vector =
-            from_fn(|axis| if faces[axis][0] == Face::Periodic { 0.0 } else { -self.problem.gravity.steady[axis] });
-        if uphill == [0.0; 3] {
+        let uphill =
+            by_axis(|axis| if faces[axis][0] == Face::Periodic { 0.0 } else { -self.problem.gravity.steady[axis] });
+        if uphill == Vector::ZERO {
             return vec![0.0; self.fill.len()];
         }
         if let Some(height) = level {
-            let point = from_fn(|axis| if axis == dimensions - 1 { height } else { 0.5 * cells[axis] as f64 });
-            return self.below(uphill, |_| Some(dot(uphill, point)));
+            let point = by_axis(|axis| if axis == dimensions - 1 { height } else { 0.5 * cells[axis] as f64 });
+            return self.below(uphill, |_| Some(uphill.dot(point)));
         }
         let (mut labels, count) = self.label_pools();
         let levels: Vec<_> = self.survey(&labels, count, uphill).into_iter().map(Pool::level).collect();
@@ -66,7 +66,7 @@ impl Liquid<'_> {
         let nx = self.problem.cells[0];
         let mut pressure = vec![0.0; self.fill.len()];
         pressure.par_chunks_mut(nx).enumerate().for_each(|(row, values)| {
-            let first = dot(uphill, self.center(row * nx));
+            let first = uphill.dot(self.center(row * nx));
             for (x, value) in values.iter_mut().enumerate() {
                 *value = level(row * nx + x).map_or(0.0, |level| (level - first - uphill[0] * x as f64) as f32);
             }
@@ -86,7 +86,7 @@ impl Liquid<'_> {
     }
 
     fn center(&self, index: usize) -> Vector {
-        self.cell(index).map(|coordinate| coordinate as f64 + 0.5)
+        self.cell(index).map(|coordinate| coordinate as f64 + 0.5).into()
     }
 
     /// Lower and upper, along x, y and z. Beyond a face that is not periodic, a cell is its own neighbour.
@@ -167,7 +167,7 @@ impl Liquid<'_> {
                 }
                 let above = depth.checked_sub(1).map(at).filter(|&above| self.solid[above] == 0);
                 let rise = above.map_or(0.5, |above| self.rise(at(depth), above));
-                let top = dot(uphill, shifted(self.center(at(depth)), axis, up * rise));
+                let top = uphill.dot(shifted(self.center(at(depth)), axis, up * rise));
                 pool.top = Some(pool.top.map_or(top, |other| other.max(top)));
                 pool.surface_heights.extend(above.map(|_| top));
             }

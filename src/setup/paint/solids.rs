@@ -8,11 +8,11 @@ use std::array::from_fn;
 use super::blocks::Painter;
 use crate::scenario::Fill;
 use crate::setup::Face;
-use crate::setup::geometry::{Vector, add, length, midpoint, shifted, sub};
+use crate::setup::geometry::{Vector, by_axis, shifted};
 use crate::setup::scene::{Scene, Stack};
 
 /// Centres are sampled this far aside, so that a box whose faces pass through centres keeps its volume.
-const NUDGE: Vector = [1.0e-6, 1.3e-6, 1.7e-6];
+const NUDGE: Vector = Vector::new(1.0e-6, 1.3e-6, 1.7e-6);
 /// The thinnest plate that is found, in cells.
 const THINNEST: f64 = 1e-4;
 const ROUND_OFF: f64 = 1e-9;
@@ -50,8 +50,8 @@ impl<'a> Solids<'a> {
 
     /// The index of the cell's wall, or 0 if it is fluid.
     pub fn wall_at(&self, stack: &Stack, cell: [usize; 3]) -> u8 {
-        let mut point = add(self.scene.center(cell), NUDGE);
-        point[self.scene.frame.dimensions..].fill(0.0);
+        let nudge = by_axis(|axis| if axis < self.scene.frame.dimensions { NUDGE[axis] } else { 0.0 });
+        let point = self.scene.center(cell) + nudge;
         let (distance, wall) = stack.solid_distance(point);
         let here = Sample { point, distance };
         if distance < 0.0 || (distance < 1.0 && self.must_seal(stack, cell, here)) { wall } else { 0 }
@@ -61,15 +61,15 @@ impl<'a> Solids<'a> {
         (0..27).filter(|&link| link != 13).any(|link: isize| {
             let step = [link % 3 - 1, link / 3 % 3 - 1, link / 9 - 1];
             let leaves = |axis: usize| cell[axis].wrapping_add_signed(step[axis]) >= self.scene.cells[axis];
-            let offset = step.map(|part| part as f64);
+            let offset = by_axis(|axis| step[axis] as f64);
             // The cell across a periodic face sees other shapes, so it cannot be left to seal the link.
             let wraps = (0..3).any(leaves);
             if (0..3).any(|axis| leaves(axis) && !self.is_periodic[axis])
-                || (!wraps && here.distance > 0.5 * length(offset))
+                || (!wraps && here.distance > 0.5 * offset.length())
             {
                 return false;
             }
-            let there = Sample::new(stack, add(here.point, offset));
+            let there = Sample::new(stack, here.point + offset);
             let lead = there.distance - here.distance;
             let is_nearer = if lead.abs() > ROUND_OFF { lead > 0.0 } else { link > 13 };
             there.distance >= 0.0
@@ -82,11 +82,11 @@ impl<'a> Solids<'a> {
 
 /// Whether the segment between two points in the fluid passes through a solid.
 fn is_blocked(stack: &Stack, from: Sample, to: Sample) -> bool {
-    let span = length(sub(to.point, from.point));
+    let span = (to.point - from.point).length();
     if from.distance + to.distance >= span || span < THINNEST {
         return false;
     }
-    let middle = Sample::new(stack, midpoint(from.point, to.point));
+    let middle = Sample::new(stack, from.point.midpoint(to.point));
     let runs_beside_plane = (2.0 * middle.distance - from.distance - to.distance).abs() < ROUND_OFF;
     middle.distance < -ROUND_OFF
         || (!runs_beside_plane && (is_blocked(stack, from, middle) || is_blocked(stack, middle, to)))
@@ -94,7 +94,7 @@ fn is_blocked(stack: &Stack, from: Sample, to: Sample) -> bool {
 
 /// Whether free steps along the axes add up to `offset`.
 fn has_detour(stack: &Stack, from: Sample, offset: Vector) -> bool {
-    offset == [0.0; 3]
+    offset == Vector::ZERO
         || (0..3).filter(|&axis| offset[axis] != 0.0).any(|axis| {
             let next = Sample::new(stack, shifted(from.point, axis, offset[axis]));
             next.distance >= 0.0

@@ -12,11 +12,6 @@ pub fn smooths(method: &FreeSurface, problem: &Problem) -> bool {
     method.curvature == Curvature::FiniteDifference && problem.surface_tension != 0.0
 }
 
-/// Whether the model keeps a vector for each cell.
-pub fn needs_vectors(method: &FreeSurface) -> bool {
-    matches!(method.curvature, Curvature::FiniteDifference | Curvature::Triangulation)
-}
-
 /// Height functions find walls by their mark. The other models need the fill level continued into them at each step.
 pub fn buries_walls(method: &FreeSurface) -> bool {
     method.curvature == Curvature::HeightFunction
@@ -33,14 +28,20 @@ pub fn prepare(method: &FreeSurface, script: &mut Script) -> Result<()> {
     Ok(())
 }
 
-pub fn find(method: &FreeSurface, script: &mut Script) -> Result<()> {
+/// Continues the fill level into the walls of the band, for the models that need it.
+pub fn extend_fill(method: &FreeSurface, script: &mut Script, band: Over) -> Result<()> {
+    if buries_walls(method) { Ok(()) } else { script.over(band, kernels::common::EXTEND_FILL) }
+}
+
+/// `band` has all the cells in the blocks of the front's interface cells.
+pub fn find(method: &FreeSurface, script: &mut Script, band: Over) -> Result<()> {
     if script.block.problem.surface_tension == 0.0 {
         return Ok(());
     }
     match method.curvature {
         Curvature::FiniteDifference => {
-            script.over(Over::Band, kernels::free_surface::curvature::differences::SMOOTH)?;
-            script.over(Over::Band, kernels::free_surface::curvature::differences::NORMALS)?;
+            script.over(band, kernels::free_surface::curvature::differences::SMOOTH)?;
+            script.over(band, kernels::free_surface::curvature::differences::NORMALS)?;
             script.over(Over::Front, kernels::free_surface::curvature::differences::DIVERGENCE)
         }
         Curvature::Triangulation => {

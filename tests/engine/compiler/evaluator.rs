@@ -147,6 +147,7 @@ impl Machine<'_> {
         let (indices, mask) = match function.split_once('_').unwrap().1 {
             "one" => (x[1], 0xffff),
             "run" => (each(|lane| x[1][0].wrapping_add(lane as u32)), 0xffff),
+            "window" => (each(|lane| x[1][0].wrapping_add(x[2][lane])), 0xffff),
             "two_runs" => {
                 (each(|lane| x[if x[3][0] >> lane & 1 != 0 { 1 } else { 2 }][0].wrapping_add(lane as u32)), 0xffff)
             }

@@ -61,6 +61,7 @@ impl Writer {
             "min(E, E)",
             "select(E, E, C)",
             "input[E & 255u]",
+            "input[(id >> 4u) + (E & 15u)]",
             "input[(E & 63u) + id]",
             "input[select(z & 63u, 99u, C) + (id & 15u)]",
             "(array(3u, 1u, 4u, 1u, 5u, 9u)[E % 6u] >> 2u)",

@@ -1,6 +1,6 @@
 //! The readers of lbm-gpu on their own, so that the fuzzer builds neither wgpu nor the native kernels.
 
-#![allow(dead_code, reason = "the solver, which is left out, calls some of these functions")]
+#![allow(dead_code, unused_imports, reason = "the solver, which is left out, calls some of these functions")]
 
 #[path = "../../../src/run/checkpoint/container.rs"]
 pub mod container;

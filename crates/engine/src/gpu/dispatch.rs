@@ -1,6 +1,6 @@
 //! Passes as dispatches, cut into short submissions.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use lbm_gpu_shader::WORKGROUP_SIZE;
 use wgpu::{BufferBindingType, BufferUsages};
@@ -78,7 +78,9 @@ impl Dispatcher {
     }
 
     pub fn run(&mut self, gpu: &Queue, passes: &Passes) -> Result<()> {
-        if self.tables.len() > MOST_TABLES {
+        // Extents go out of use as buffers grow, and a second table for one counter would double its counting.
+        let counters = || self.tables.iter().filter_map(|table| table.counter.as_ref().map(|(id, _)| *id));
+        if self.tables.len() > MOST_TABLES || counters().collect::<HashSet<_>>().len() < counters().count() {
             self.tables.clear();
         }
         let (mut start, mut invocations) = (0, 0);

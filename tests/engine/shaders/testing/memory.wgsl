@@ -1,8 +1,12 @@
 // Copies between planes with each pattern of indices, for the ids that `chosen` selects.
 
 #variant ELEMENT f32 f16 f64
+#variant SITES rows scattered
+#if SITES == scattered
+#scattered
+#endif
 #planes source $ELEMENT 2 read
-#planes copies $ELEMENT 8
+#planes copies $ELEMENT 9
 
 override shift: u32;
 
@@ -25,4 +29,5 @@ fn main(id: u32) {
     copies_set(4u, paged, source_get(0u, paged));
     copies_set(5u, id, source_get(group & 1u, pages[group]) * 0.3);
     copies_set(6u + (indices[id] & 1u), id, source_get(id & 1u, id));
+    copies_set(8u, id, source_get(1u, pages[group] + (indices[id] & 15u)));
 }

@@ -1,0 +1,48 @@
+// Lists the links that common/mark_walls found blocked. Over every cell, twice.
+
+// `count` adds up each class. The host turns the sums into the classes' starts, and `place` fills the list.
+#variant STAGE count place
+
+#import common/walls
+#import common/wall_links
+
+override links: u32;
+// Whether the model's collision bounces populations back by itself, which is all that a resting wall needs.
+override collision_bounces: bool;
+
+var<storage, read_write> wall_cursors: array<atomic<u32>>;
+
+// A link is kept by its earlier cell.
+fn tail_of(site: Site, offset: vec3i, c: vec3i) -> u32 {
+    return cell_of(adjacent(site, offset + select(vec3i(), c, (entry_of(c) & 1u) == 0u)));
+}
+
+fn list(site: Site, c: vec3i, meets: u32, place: u32) {
+#if STAGE == place
+    let signs = turned_signs(meets);
+    wall_links_set(WALL_CELL, place, site.cell + 1u);
+    wall_links_set(SENT_TAIL, place, tail_of(site, vec3i(), c));
+    wall_links_set(RETURN_TAIL, place, tail_of(site, c * max(signs, vec3i()), -c * signs));
+#endif
+}
+
+fn main(id: u32) {
+    let flags = flags_of(id);
+    if has(flags, SOLID | OUTLET) || !has(flags, NEAR_WALL) {
+        return;
+    }
+    let site = dense_site(id);
+    for (var entry = 1u; entry < links; entry++) {
+        if has(flags, blocked_bit(entry)) {
+            let c = direction(entry);
+            let other = flags_at(site, c);
+            // At a mirror the population moves on along it, and turns back only across it.
+            let mirrored = u32(dot(max(-mirror_signs(site, c), vec3i()), vec3i(1, 2, 4)));
+            let meets = select(select(mirrored, BOUNCES, has(other, SOLID)), AT_OUTLET, has(other, OUTLET));
+            let is_plain = all(-c * turned_signs(meets) == c) && wall_speed_along(site, c, false) == 0.0;
+            if !(collision_bounces && is_plain) {
+                list(site, c, meets, atomicAdd(&wall_cursors[entry * CLASSES_BY_DIRECTION + meets], 1u));
+            }
+        }
+    }
+}

@@ -1,0 +1,18 @@
+// Stages the flow in the geometric scheme's shallow cells, after diagnostics/sample. One kernel would need more buffers
+// than some adapters allow.
+
+#import diagnostics/window
+#import free_surface/geometric/layer
+
+fn main(id: u32) {
+    if !is_staged(id) || !wants_flow() {
+        return;
+    }
+    let cell = staged_site(id).cell;
+    if has(flags_of(cell), SHALLOW) && fills[cell] > 0.0 {
+        staging_set(STAGED_PRESSURE, id, layer_get(SURFACE_COMPRESSION, entries[cell]) / 3.0);
+        @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+            staging_set(STAGED_VELOCITY + axis, id, layer_get(VELOCITY + axis, entries[cell]));
+        }
+    }
+}

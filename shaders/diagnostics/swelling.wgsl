@@ -1,0 +1,31 @@
+// Adds to the sums of diagnostics/totals what the gas gains over the geometric scheme's surface links in the next step,
+// and the first moment of that.
+
+#import diagnostics/sums
+#import free_surface/geometric/link_rows
+
+fn main(id: u32) {
+    var swelling: real = 0.0;
+    var moment = vec3r();
+    for (var segment = first_segment(id); segment < end_segment(id); segment++) {
+        let row = link_row_of(segment);
+        if row != NO_ROW {
+            let site = site_in(segment, id & 15u);
+            let tails = tails_of(pooled(site));
+            let held = f_incoming(tails);
+            let sent = f_sent(tails);
+            let inverse_density = 1.0 / (1.0 + f_moments(sent).zeroth);
+            @unroll for (var i = 1u; i < $LINKS; i++) {
+                if crosses_surface(links_along(row, i), site.lane) && !has(flags_at(site, DIRECTION[i]), OUTLET) {
+                    let gain = (closed_link(row, site.lane, i, sent[i], held) - sent[i]) * inverse_density;
+                    swelling += gain;
+                    moment += gain * (vec3r(site.at) + 0.5 + 0.5 * vec3r(DIRECTION[i]));
+                }
+            }
+        }
+    }
+    add(id, GAS_SWELLING, swelling);
+    @unroll for (var axis = 0u; axis < 3u; axis++) {
+        add(id, GAS_BODY + 4u + axis, moment[axis]);
+    }
+}

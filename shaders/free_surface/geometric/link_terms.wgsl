@@ -1,0 +1,55 @@
+// The condition on each link that crosses the surface, until the next move. Over the surface links.
+//
+// Anti-bounce-back fixes the even part E = (sent + incoming) / 2 in the middle of a link. At the surface, a share
+// `depth` along the link, E is the equilibrium's. The line from there through the middle of the link behind gives
+//     E(1/2) = E_surface + (1/2 - depth) / (1/2 + depth) (E_surface - E(-1/2)).
+// That is of second order (Bogner, Ammer and Ruede 2015), and exact at rest and in free fall.
+
+#define SITES scattered
+#import free_surface/populations
+#import free_surface/geometric/layer
+#import free_surface/geometric/surface_links
+
+// The share of the link along c that lies in the liquid, from the distances of its ends to their cells' planes.
+// A full or empty cell has no plane of its own, and measures to that of the other end.
+fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
+    let fill = layer_get(FILL, own);
+    let other_fill = layer_get(FILL, other);
+    var below = layer_get(OFFSET, own);
+    var above = -layer_get(OFFSET, other);
+    if fill == 1.0 && other_fill != 0.0 {
+        below = max(below, dot(layer_vector(NORMAL, other), vec3r(c * mirror_signs(site, c))) - above);
+    }
+    if other_fill == 0.0 && fill != 1.0 {
+        above = max(above, dot(layer_vector(NORMAL, own), vec3r(c)) - below);
+    }
+    return clamp(below / max(below + above, TRACE), 0.0, 1.0);
+}
+
+fn main(id: u32) {
+    let owner = link_owners[id];
+    let own = owner / LINK_DIRECTIONS;
+    let i = owner % LINK_DIRECTIONS;
+    let c = direction(i);
+    let here = pooled(dense_site(listing_get(CELL, own)));
+    let other = entry_at(here.site, c);
+    // An outlet has the atmosphere's pressure in the middle of the link.
+    let is_outlet = other == UNLISTED;
+    let depth = select(depth_along(here.site, c, own, other), 0.5, is_outlet);
+    let compression = zero_unless(!is_outlet, mix(layer_get(SURFACE_COMPRESSION, own), layer_get(SURFACE_COMPRESSION, other), depth));
+
+    // The convected part is extrapolated, or a drop in flight would shake itself apart. Extrapolating the velocity
+    // before it is squared would let single cells run away.
+    let behind = 1u << opposite(i);
+    let is_deep_behind = has(listing_get(DEEP_CELLS, own), behind);
+    var rise: real = 0.0;
+    if is_deep_behind && !is_outlet {
+        let velocity = velocity_in_pool(neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
+        rise = depth * (convected(c, layer_vector(VELOCITY, own)) - convected(c, velocity));
+    }
+    let at_surface = select(f_weight($FACES), f_weight(1u), i < $FACES) * (compression + (1.0 + compression) * rise);
+    let has_link_behind = is_deep_behind || has(listing_get(SOLID_CELLS, own), behind);
+    let extrapolation = zero_unless(has_link_behind, (0.5 - depth) / (0.5 + depth));
+    link_terms_set(AT_SURFACE, id, 2.0 * (1.0 + extrapolation) * at_surface);
+    link_terms_set(EXTRAPOLATION, id, extrapolation);
+}

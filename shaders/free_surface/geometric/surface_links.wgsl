@@ -1,0 +1,22 @@
+// The list of the links that lead from a deep cell across the surface. Each move makes it anew. It is sorted by
+// segment, then by direction, then by cell.
+
+#import common/numbers
+
+// The deep cell's entry times LINK_DIRECTIONS, plus the link's direction.
+var<storage, read_write> link_owners: array<u32>;
+const LINK_DIRECTIONS = 32u;
+
+// incoming = AT_SURFACE + 2 (1 + EXTRAPOLATION) q - sent - EXTRAPOLATION (the sum of both populations of the link behind)
+//
+// q is the part of the cell's equilibrium that is quadratic in its velocity. It has to be that of the very step: held
+// during a move, it would make a fast surface of low viscosity shake itself apart.
+#planes link_terms $REAL 2
+const AT_SURFACE = 0u;
+const EXTRAPOLATION = 1u;
+
+// q over the weight and the density.
+fn convected(c: vec3i, u: vec3r) -> real {
+    let along = dot(vec3r(c), u);
+    return 4.5 * along * along - 1.5 * dot(u, u);
+}

@@ -1,0 +1,87 @@
+//! Stepping without the host: halts for room, the surface's own time step, and what an adapter is asked to do.
+
+use serde_json::json;
+
+use super::case::*;
+use super::state::State;
+use crate::engine::{self, DeviceChoice, EngineOptions};
+
+/// A slab of liquid that spreads over a wide floor, so that the pool and the lists must grow.
+fn spreading_slab() -> Case {
+    let case = Case::new(&[192, 100, 12]).viscosity(0.01).set("physics.gravity", 4e-4);
+    case.faces(&["y"], "periodic").paint("liquid", block(&[0.0; 3], &[30.0, 100.0, 9.0]))
+}
+
+#[test]
+fn halts_for_room_change_no_bit() {
+    let shaken = json!([{"amplitude": [5e-5, 0, 0], "frequency": 0.003}]);
+    for numerics in ["improved", "paper"] {
+        let case = spreading_slab().set("numerics", numerics).set("physics.shaking", shaken.clone());
+        let engine = native();
+        let mut whole = case.on(&engine);
+        let first_bytes = engine.bytes_in_use();
+        let totals = whole.advance(1100);
+        assert!(engine.bytes_in_use() > first_bytes + (1 << 20), "{numerics}: nothing has grown");
+
+        // A restored state has more room, so this run halts at other steps, and learns of each at once.
+        let mut blocks = State::of(&mut case.on(&native()).after(401)).blocks;
+        let mut stepwise = case.on(&native());
+        stepwise.solver.restore(&mut |name| Ok(blocks.remove(name).unwrap())).unwrap();
+        for _ in 401..1100 {
+            stepwise.solver.advance(1).and_then(|()| stepwise.solver.finish()).unwrap();
+        }
+        assert_eq!(stepwise.totals(), totals, "{numerics}");
+        assert!(stepwise.all() == whole.all(), "{numerics}");
+    }
+}
+
+#[test]
+fn subcycling_follows_the_flow_of_a_move_in_each_step() {
+    for size in [&[90, 80][..], &[30, 24, 32]] {
+        let [mut seldom, mut always] =
+            [true, false].map(|is_on| Case::splash(size).set("free_surface.subcycling", is_on).on(&native()));
+        let (first, up) = (always.totals(), size.len() - 1);
+        let [a, b] = [seldom.advance(504), always.advance(504)];
+        assert_near(
+            a.liquid.centroid[up] - first.liquid.centroid[up],
+            b.liquid.centroid[up] - first.liquid.centroid[up],
+            0.05,
+        );
+        assert_near(a.kinetic_energy, b.kinetic_energy, 0.05);
+        let apart: f32 = seldom.all().iter().zip(always.all()).map(|(a, b)| (a.fill - b.fill).abs()).sum();
+        assert_below(f64::from(apart) / b.liquid.volume, 0.02);
+    }
+}
+
+#[test]
+fn mass_is_accounted_for_between_two_moves() {
+    let inlet = json!({"type": "inflow", "velocity": [0.02, 0.0], "shape": block(&[-1.0, 4.0], &[1.0, 20.0])});
+    let case = Case::new(&[40, 30]).set("physics.gravity", 5e-5).pool(9.3).faces(&["x-"], inlet);
+    let mut run = case.faces(&["x+"], "outflow").on(&native());
+    let first = run.totals().liquid_mass;
+    for _ in 0..150 {
+        let totals = run.advance(1);
+        assert_near(totals.liquid_mass + totals.outflow - totals.inflow, first, 1e-6);
+    }
+}
+
+#[test]
+fn no_kernel_of_a_splash_reaches_beyond_its_buffers() {
+    let options = EngineOptions { trap_indices: true, threads: Some(1), ..Default::default() };
+    let engine = engine::open(&DeviceChoice::Cpu, &options).unwrap();
+    for (model, numerics) in MODELS.into_iter().flat_map(|model| [(model, "improved"), (model, "paper")]) {
+        let case = Case::small_splash().set("model", model).set("numerics", numerics);
+        assert!(case.on(&engine).after(75).all() == case.on(&native()).after(75).all());
+    }
+}
+
+#[test]
+fn an_adapter_gets_few_dispatches_and_is_waited_for_only_to_look() {
+    let engine = adapter();
+    let mut run = Case::small_splash().set("free_surface.bubbles", false).on(&engine);
+    let before = engine.traffic();
+    run.advance(216);
+    let after = engine.traffic();
+    assert!(after.dispatches - before.dispatches <= 10 * 216, "{before:?} {after:?}");
+    assert_eq!(after.blocking_waits - before.blocking_waits, 1);
+}
