@@ -1,5 +1,6 @@
 // The liquid and the solids through a camera. Rays go straight, so that shapes under water are not distorted.
 
+#scattered
 #import render/patch
 #import render/march
 #import render/lighting

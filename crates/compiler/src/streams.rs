@@ -7,6 +7,8 @@ use lbm_gpu_shader::Interface;
 use crate::graph::{BlockId, Graph, Id, Op, ROOT};
 use crate::schedule::Schedule;
 
+const DEEPEST_BRANCH: usize = 3;
+
 pub struct Streams {
     /// By load: the start of its run.
     pub starts: HashMap<Id, Id>,
@@ -16,7 +18,7 @@ pub struct Streams {
 
 pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Streams {
     let mut statements = Vec::new();
-    outside_loops(graph, schedule, ROOT, &mut statements);
+    likely_statements(graph, schedule, ROOT, 0, &mut statements);
     let stream = |id: Id| {
         let (Op::Read(access) | Op::Load(access)) = graph[id].op else { return None };
         match access.function {
@@ -35,10 +37,13 @@ pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Str
     Streams { starts, distances: if sweeps { &[16, 17] } else { &[3] } }
 }
 
-fn outside_loops(graph: &Graph, schedule: &Schedule, block: BlockId, statements: &mut Vec<Id>) {
+/// Leaves out loops, and branches so deep that the next groups will hardly take them too.
+fn likely_statements(graph: &Graph, schedule: &Schedule, block: BlockId, depth: usize, statements: &mut Vec<Id>) {
     for &id in &schedule.statements[block] {
         match graph[id].op {
-            Op::Guard(inner) => outside_loops(graph, schedule, inner, statements),
+            Op::Guard(inner) if depth < DEEPEST_BRANCH => {
+                likely_statements(graph, schedule, inner, depth + 1, statements)
+            }
             _ => statements.push(id),
         }
     }

@@ -52,7 +52,7 @@ fn surroundings_of(site: Site, flags: u32) -> Near {
     }
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
         near.block[entry] = select(near.block[entry], BURIED, has(walls, 1u << entry));
-        near.walls |= select(1u << entry, 0u, exists(near.block[entry]));
+        near.walls |= select(0u, 1u << entry, near.block[entry] == BURIED);
         near.deep |= select(0u, 1u << entry, is_deep(near.block[entry]));
     }
     near.deep &= ~near.walls;
