@@ -10,9 +10,10 @@ fn main(id: u32) {
     }
     let cell = staged_site(id).cell;
     if has(flags_of(cell), SHALLOW) && fills[cell] > 0.0 {
-        staging_set(STAGED_PRESSURE, id, layer_get(SURFACE_COMPRESSION, entries[cell]) / 3.0);
+        let entry = entry_of_cell(staged_site(id));
+        staging_set(STAGED_PRESSURE, id, layer_get(SURFACE_COMPRESSION, entry) / 3.0);
         @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-            staging_set(STAGED_VELOCITY + axis, id, layer_get(VELOCITY + axis, entries[cell]));
+            staging_set(STAGED_VELOCITY + axis, id, layer_get(VELOCITY + axis, entry));
         }
     }
 }

@@ -80,8 +80,8 @@ fn main(id: u32) {
             var state = state_of(site, flags);
 #if MODEL == geometric
             if has(flags, SHALLOW) {
-                state.velocity = zero_unless(state.liquid > 0.0, 1.0) * layer_vector(VELOCITY, entries[site.cell]);
-                shallow_inflow += layer_get(INFLOW, entries[site.cell]);
+                state.velocity = zero_unless(state.liquid > 0.0, 1.0) * layer_vector(VELOCITY, entry_of_cell(site));
+                shallow_inflow += layer_get(INFLOW, entry_of_cell(site));
             }
 #endif
             liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);

@@ -6,6 +6,13 @@
 #import free_surface/scheme
 #if SCHEME == geometric
 #import free_surface/geometric/link_rows
+#import free_surface/geometric/masks
+
+// Whether this step moves the surface or not; one of the two is true. A move has passes of its own for the surface links.
+override is_move: bool;
+override is_between_moves: bool;
+#else
+#import common/segments
 #endif
 
 fn main(id: u32) {
@@ -20,9 +27,11 @@ fn main(id: u32) {
     let tails = tails_of(here);
     var incoming = f_incoming(tails);
 #if SCHEME == geometric
-    // A move has passes of its own for the links that cross the surface.
-    let row = select(link_row_of(here.site.segment), NO_ROW, is_move);
-    if row != NO_ROW {
+    var row = NO_ROW;
+    if is_between_moves {
+        row = link_row_of(here.site.segment);
+    }
+    if is_between_moves && row != NO_ROW {
         book_loss(row, here.site.lane, close_links(row, here.site.lane, tails, &incoming));
     }
 #endif
@@ -31,7 +40,7 @@ fn main(id: u32) {
     f_send(tails, after.f);
     f_bounce(tails, flags, after.f);
 #if SCHEME == geometric
-    if row != NO_ROW {
+    if is_between_moves && row != NO_ROW {
         let density = 1.0 + after.compression;
         let u = after.velocity - 0.5 * gravity() / density;
         @unroll for (var i = 1u; i < $LINKS; i++) {
@@ -40,8 +49,14 @@ fn main(id: u32) {
             }
         }
     }
-#endif
-    if keeps_state(here.site) {
+    if is_move {
+        if found_cells_get(IS_ACTIVE, here.site.segment) != 0u {
+            keep_state(id, after.compression, after.velocity);
+        }
+    }
+#else
+    if has(segment_marks[here.site.segment], BAND) {
         keep_state(id, after.compression, after.velocity);
     }
+#endif
 }

@@ -25,9 +25,9 @@ pub const SMAGORINSKY: f64 = 0.15;
 /// The fewest and the most steps that a move of the surface stands for, with `subcycling`.
 pub const SHORTEST_MOVE: u64 = 3;
 pub const LONGEST_MOVE: u64 = 18;
-/// A longer move than the shortest keeps its length squared, times the surface tension or gravity, below this. A wave
-/// of ten cells then turns by less than a tenth of a radian in it.
-pub const MOVE_STIFFNESS: f64 = 0.01;
+/// A longer move than the shortest keeps its length squared, times the surface tension or gravity, below this. That is as
+/// stiff as the shortest one is at the highest tension of a chosen time step.
+pub const MOVE_STIFFNESS: f64 = (SHORTEST_MOVE * SHORTEST_MOVE) as f64 * FREE_SURFACE_TENSION;
 /// A splash of this many times the expected speed must not cross more than a cell in a move.
 pub const SPLASH_FACTOR: f64 = 3.0;
 

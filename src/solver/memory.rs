@@ -20,8 +20,8 @@ pub fn device_bytes(problem: &Problem, liquid_fraction: f64) -> u64 {
     let (stores, extra, pooled) = match &problem.method {
         Method::FreeSurface(method) => {
             let smoothed = if method.curvature == Curvature::FiniteDifference { real } else { 0 };
-            // A cell's entry, the masks, and the lists of a lively surface.
-            let entries = if method.is_geometric() { 12 } else { 0 };
+            // The masks, and the lists of a lively surface.
+            let entries = if method.is_geometric() { 9 } else { 0 };
             // A splash spreads, and its thin sheets fill their segments poorly.
             let pooled = (1.1 * liquid_fraction + 0.08).min(1.0);
             (free_surface::stores(method), smoothed + entries + if method.bubbles { 7 } else { 0 }, pooled)

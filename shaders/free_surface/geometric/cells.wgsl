@@ -17,11 +17,8 @@ const TRACE: real = 1e-6;
 // move. Once no more arrives, it is taken away and handed back over the whole surface.
 const THINNEST_SPRAY: real = 0.01;
 
-// By address in the pool: the velocity at the last move, of a deep cell or of spray in flight.
+// By address in the pool: the velocity at the last move, of spray in flight, or of a deep cell near the surface.
 #planes velocities $REAL $DIMENSIONS
-
-// Whether this step moves the surface.
-override is_move: bool;
 
 fn velocity_in_pool(address: u32) -> vec3r {
     var v = vec3r();
@@ -35,10 +32,6 @@ fn set_velocity_in_pool(address: u32, v: vec3r) {
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
         velocities_set(axis, address, v[axis]);
     }
-}
-
-fn keeps_state(site: Site) -> bool {
-    return is_move;
 }
 
 fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {

@@ -8,16 +8,6 @@
 #import free_surface/geometric/masks
 #import bubbles/table
 
-// Has the next `find_interface` look at the segments that hold the blocks of these cells.
-fn activate(site: Site, cells: u32) {
-    @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
-        let c = DIRECTION[entry];
-        if c.x == 0 || has(cells, 1u << (u32(leading_x(site, c.x, size_x)) & 15u)) {
-            active_segments[segment_at(site, c)] = 1u;
-        }
-    }
-}
-
 // A cell that was liquid joins the body of gas of a shallow neighbour.
 fn inherit_label(site: Site) {
     var label = ATMOSPHERE;
@@ -33,9 +23,6 @@ fn inherit_label(site: Site) {
 fn main(id: u32) {
     let site = listed_site(id);
     let found = found_cells_get(LISTED_CELLS, site.segment);
-    if site.lane == 0u && found != 0u {
-        activate(site, found);
-    }
     let flags = flags_of(site.cell);
     if has(flags, SOLID | OUTLET) {
         return;
@@ -53,7 +40,7 @@ fn main(id: u32) {
         listing_set(CELL, entry, site.cell);
     }
     let is_interface_cell = is_kind_before(entry, RECEIVER);
-    entries[site.cell] = select(UNLISTED, entry, is_interface_cell);
+    entries[pooled(site).own] = select(UNLISTED, entry, is_interface_cell);
 
     let own_class = select(select(SPRAY, ENCLOSED, has(deep, bit)), ORDINARY, has(found >> 16u, bit));
     let as_interface = WET | own_class | select(SHALLOW, 0u, has(deep, bit));

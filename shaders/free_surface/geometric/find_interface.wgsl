@@ -10,10 +10,10 @@
 var<storage, read_write> front: array<u32>;
 
 fn main(segment: u32) {
-    if active_segments[segment] == 0u {
+    if found_cells_get(IS_ACTIVE, segment) == 0u {
         return;
     }
-    active_segments[segment] = 0u;
+    found_cells_set(IS_ACTIVE, segment, 0u);
     let site = site_in(segment, 0u);
     let depth = bits_at(site, vec3i(), 0u);
     let cut = bits_at(site, vec3i(), 1u);

@@ -6,7 +6,7 @@
 #import free_surface/geometric/kinds
 #import free_surface/geometric/schedule
 
-// By cell: its entry. Receivers count as UNLISTED here, as they have nothing to give.
+// By address in the pool: the cell's entry. Receivers count as UNLISTED here, as they have nothing to give.
 var<storage, read_write> entries: array<u32>;
 
 #planes listing u32 7
@@ -61,8 +61,12 @@ fn listed_cell(entry: u32) -> Listed {
     return Listed(entry, dense_site(listing_get(CELL, entry)), listing_get(CELL_FLAGS, entry), layer_get(FILL, entry));
 }
 
+fn entry_of_cell(site: Site) -> u32 {
+    return entries[pooled(site).own];
+}
+
 fn entry_at(site: Site, c: vec3i) -> u32 {
-    return entries[cell_at(site, c)];
+    return entries[address_of_cell(cell_at(site, c))];
 }
 
 fn layer_vector(plane: u32, entry: u32) -> vec3r {

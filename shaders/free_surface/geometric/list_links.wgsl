@@ -28,7 +28,7 @@ fn main(id: u32) {
             link_rows[row + i] = cells | (before << 16u);
         }
         if crosses_surface(cells, site.lane) {
-            link_owners[first + before + cells_before(cells, site.lane)] = entries[site.cell] * LINK_DIRECTIONS + i;
+            link_owners[first + before + cells_before(cells, site.lane)] = entry_of_cell(site) * LINK_DIRECTIONS + i;
         }
         before += countOneBits(cells);
     }

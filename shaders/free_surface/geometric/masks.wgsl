@@ -3,6 +3,7 @@
 // A kernel that changes them defines MASKS as `shared` before any import.
 
 #setting MASKS fixed shared
+#import common/flags
 #import common/row_bits
 #import free_surface/geometric/kinds
 
@@ -23,7 +24,7 @@ fn cut_word(segment: u32) -> u32 {
 }
 
 // By segment, what the search for the interface found.
-#planes found_cells u32 9
+#planes found_cells u32 10
 // The listed cells in the low half, and the ORDINARY ones in the high half.
 const LISTED_CELLS = 0u;
 // One plane to a kind: the place of the segment's first cell among all of that kind.
@@ -32,9 +33,8 @@ const PLACES = 1u;
 const LINK_PLACE = 7u;
 const ROW_PLACE = 8u;
 const NO_PLACE = 0xffffffffu;
-
-// By segment: not 0 if its block holds a listed cell, so that the next move can change what it needs.
-var<storage, read_write> active_segments: array<u32>;
+// Not 0 if the segment's block holds a listed cell, so that the next move can change what it needs.
+const IS_ACTIVE = 9u;
 
 fn cells_of_kind(kind: u32, deep: u32, cut: u32, found: u32) -> u32 {
     let ordinary = found >> 16u;

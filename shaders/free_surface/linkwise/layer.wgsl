@@ -1,7 +1,6 @@
 // The interface layer of the link-wise scheme (Koerner et al. 2005). Every interface cell collides, and its fill level
 // is never clamped.
 
-#import common/segments
 #import free_surface/surface
 #import free_surface/vectors
 
@@ -15,13 +14,6 @@ const NEXT_FILL = 1u;
 fn collides(flags: u32) -> bool {
     return has(flags, WET);
 }
-
-// Whether the collision stores the cell's density and velocity. For kernels that define LISTS as `fixed`.
-#if LISTS == fixed
-fn keeps_state(site: Site) -> bool {
-    return has(segment_marks[site.segment], BAND);
-}
-#endif
 
 fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {
     surface_set(DENSITY, address, compression);

@@ -20,7 +20,7 @@ use crate::solver::room::{self, Counts};
 use crate::solver::script::{Over, Script};
 use crate::solver::{bubbles, diagnostics, pool};
 
-pub const STORES: [Store; 1] = [Store::whole(buffers::VELOCITIES)];
+pub const STORES: [Store; 2] = [Store::whole(buffers::VELOCITIES), Store { name: buffers::ENTRIES, saved: 0 }];
 
 const LISTS: [List; 3] = [
     List { buffers: &[buffers::LISTING, buffers::LAYER], needed: ENTRIES_NEEDED, len: |_, entries| entries },
@@ -34,6 +34,8 @@ const LISTS: [List; 3] = [
 
 const SAVED: [BufferName; 6] =
     [buffers::CELL_FLAGS, buffers::FILLS, buffers::MASS_BUDGET, buffers::LABELS, buffers::BUBBLES, buffers::SCHEDULE];
+
+const FRONT_SEGMENTS: Over = Over::Listed(buffers::FRONT, FRONT_COUNT);
 
 /// The entries of this counter.
 fn entries(counter: u32) -> Over {
@@ -62,6 +64,8 @@ impl Geometric {
         for name in [buffers::CURVATURE, buffers::VECTORS] {
             block.allocate(name, if scheme.has_curvature_model() { block.grid.len() } else { 1 })?;
         }
+        // This scheme has no band.
+        block.context.unbind(buffers::BAND);
         search_everywhere(block)?;
         let segments = pool::place_needed(block)?;
         enter_all(block)?;
@@ -123,10 +127,8 @@ fn search_everywhere(block: &mut Block) -> Result<()> {
         list.buffers.iter().try_for_each(|&name| block.allocate(name, len))?;
     }
     let segments = block.grid.segments();
-    block.allocate(buffers::ENTRIES, block.grid.len())?;
     block.allocate(buffers::MASKS, 2 * segments)?;
     block.allocate(buffers::FOUND_CELLS, segments)?;
-    block.allocate(buffers::ACTIVE_SEGMENTS, segments)?;
     Script::run(block, 0, |script| {
         script.over(Over::Segments, geometric::FIRST_MASKS)?;
         script.over(Over::Segments, geometric::FIND_INTERFACE)
@@ -138,7 +140,10 @@ fn enter_all(block: &mut Block) -> Result<()> {
     Script::run(block, 0, |script| script.over(Over::Count(1), free_surface::check_room::FIRST))?;
     // The lists have no room yet, so the check has halted the device.
     room::make(block, &Counts::read(block)?)?;
-    Script::run(block, 0, |script| script.over(Over::Front, geometric::ENTER))
+    Script::run(block, 0, |script| {
+        script.over(FRONT_SEGMENTS, geometric::ACTIVATE)?;
+        script.over(Over::Front, geometric::ENTER)
+    })
 }
 
 fn book_mass(script: &mut Script) -> Result<()> {
@@ -152,7 +157,7 @@ fn open_links(script: &mut Script) -> Result<()> {
 }
 
 fn collide(script: &mut Script, is_move: bool) -> Result<()> {
-    script.context.set(scalars::IS_MOVE, is_move);
+    script.context.set(scalars::IS_MOVE, is_move).set(scalars::IS_BETWEEN_MOVES, !is_move);
     script.over(Over::Pool, free_surface::COLLIDE)
 }
 
@@ -190,6 +195,7 @@ impl Model for Geometric {
             collide(script, false)?;
             return lattice::reflect(script);
         }
+        script.over(FRONT_SEGMENTS, geometric::ACTIVATE)?;
         if self.method.subcycling && !duties.upkeep {
             script.only_if(HAS_STAYED, |script| collide(script, false))?;
         }

@@ -22,5 +22,6 @@ pub fn start(block: &mut Block, method: &FreeSurface, start: &Start) -> Result<B
 
 /// The buffers of the pool.
 pub fn stores(method: &FreeSurface) -> Vec<Store> {
-    [&lattice::STORES[..], if method.is_geometric() { &geometric::STORES } else { &linkwise::STORES }].concat()
+    let own: &[Store] = if method.is_geometric() { &geometric::STORES } else { &linkwise::STORES };
+    [&lattice::STORES, own].concat()
 }
