@@ -1,7 +1,7 @@
 //! VTK image files (`.vti`) of the cell values, and the collection (`.pvd`) that gives them their times.
 
 use std::fmt::Write as _;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::str::FromStr;
 
@@ -9,7 +9,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
 use rayon::prelude::*;
 
-use super::atomic::{self, cannot_read, cannot_write};
+use super::atomic::{self, cannot_read};
 use crate::Result;
 use crate::fields::Fields;
 
@@ -28,22 +28,20 @@ pub fn write_fields(path: &Path, fields: &Fields) -> Result<()> {
         ("pressure", "Float32", 1, cast_slice(&fields.pressure)),
         ("solid", "UInt8", 1, cast_slice(&fields.solid)),
     ];
-    let mut declarations = String::new();
-    let mut pieces: Vec<Vec<u8>> = Vec::new();
-    for (name, kind, components, bytes) in arrays.into_iter().filter(|array| !array.3.is_empty()) {
-        let offset: usize = pieces.iter().map(Vec::len).sum();
-        let _ = writeln!(
-            declarations,
-            r#"<DataArray Name="{name}" type="{kind}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
-        );
-        pieces.extend(compress(bytes).map_err(|cause| cannot_write(path, cause))?);
-    }
+    let arrays: Vec<_> = arrays.into_iter().filter(|array| !array.3.is_empty()).collect();
     let [nx, ny, nz] = fields.cells;
     let extent = format!("0 {nx} 0 {ny} 0 {}", if fields.dimensions == 2 { 0 } else { nz });
     let ([x, y, z], h, time) = (fields.origin, fields.cell_size, fields.time);
-    atomic::write_with(path, |file| {
-        write!(
-            file,
+    // The offsets are known only once the data are written, so they have a fixed width and the head is written twice.
+    let head = |offsets: &[u64]| {
+        let mut declarations = String::new();
+        for ((name, kind, components, _), offset) in arrays.iter().zip(offsets) {
+            let _ = writeln!(
+                declarations,
+                r#"<DataArray Name="{name}" type="{kind}" NumberOfComponents="{components}" format="appended" offset="{offset:015}"/>"#
+            );
+        }
+        format!(
             r#"<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64" compressor="vtkZLibDataCompressor">
 <ImageData WholeExtent="{extent}" Origin="{x:?} {y:?} {z:?}" Spacing="{h:?} {h:?} {h:?}">
@@ -56,24 +54,42 @@ pub fn write_fields(path: &Path, fields: &Fields) -> Result<()> {
 </Piece>
 </ImageData>
 {DATA_MARK}"#
-        )?;
-        pieces.iter().try_for_each(|piece| file.write_all(piece))?;
-        file.write_all(b"\n</AppendedData>\n</VTKFile>\n")
+        )
+    };
+    atomic::write_with(path, |file| {
+        let mut offsets = vec![0; arrays.len()];
+        file.write_all(head(&offsets).as_bytes())?;
+        let start = file.stream_position()?;
+        for (offset, (.., bytes)) in offsets.iter_mut().zip(&arrays) {
+            *offset = file.stream_position()? - start;
+            write_compressed(file, bytes)?;
+        }
+        file.write_all(b"\n</AppendedData>\n</VTKFile>\n")?;
+        file.rewind()?;
+        file.write_all(head(&offsets).as_bytes())
     })
 }
 
 /// A header (the number of blocks, their size, the size of a last short one, each compressed size), then the blocks.
-fn compress(bytes: &[u8]) -> io::Result<Vec<Vec<u8>>> {
+fn write_compressed(file: &mut (impl Write + Seek), bytes: &[u8]) -> io::Result<()> {
     let deflate = |block: &[u8]| {
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
         encoder.write_all(block)?;
         encoder.finish()
     };
-    let mut blocks = bytes.par_chunks(BLOCK).map(deflate).collect::<io::Result<Vec<_>>>()?;
-    let sizes = [blocks.len(), BLOCK, bytes.len() % BLOCK].into_iter().chain(blocks.iter().map(Vec::len));
-    let header = sizes.flat_map(|size| (size as u64).to_ne_bytes()).collect();
-    blocks.insert(0, header);
-    Ok(blocks)
+    let mut sizes = vec![bytes.len().div_ceil(BLOCK) as u64, BLOCK as u64, (bytes.len() % BLOCK) as u64];
+    let header = file.stream_position()?;
+    file.write_all(cast_slice(&vec![0_u64; sizes.len() + sizes[0] as usize]))?;
+    // A few blocks for each thread at a time, so that the compressed copy takes little memory.
+    for batch in bytes.chunks(4 * rayon::current_num_threads() * BLOCK) {
+        for block in batch.par_chunks(BLOCK).map(deflate).collect::<io::Result<Vec<_>>>()? {
+            sizes.push(block.len() as u64);
+            file.write_all(&block)?;
+        }
+    }
+    file.seek(SeekFrom::Start(header))?;
+    file.write_all(cast_slice(&sizes))?;
+    file.seek(SeekFrom::End(0)).map(drop)
 }
 
 /// Reads a file that [`write_fields`] wrote.

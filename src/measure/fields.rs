@@ -35,7 +35,7 @@ pub fn fields(flow: &mut Flow, units: &Units, with_motion: bool) -> Result<Field
             let slab = [whole[0].clone(), whole[1].clone(), z..whole[2].end.min(z + layers as isize)];
             let samples = flow.samples(&slab)?;
             fields.fill.extend(samples.iter().map(|sample| sample.fill));
-            fields.velocity.extend(samples.iter().map(|sample| sample.velocity.map(|component| component * speed)));
+            fields.velocity.extend(samples.iter().map(|sample| scaled(sample.velocity, speed)));
             fields.pressure.extend(samples.iter().map(|sample| sample.pressure * pressure));
         }
     } else {
@@ -67,8 +67,12 @@ pub fn add_motion(
     let rows = zs.flat_map(|z| ys.clone().map(move |y| nx * (y + ny * z)));
     let (speed, pressure) = (units.velocity.factor as f32, units.pressure.factor as f32);
     for (cell, sample) in rows.flat_map(|row| row + xs.start..row + xs.end).zip(flow.samples(&window)?) {
-        fields.velocity[cell] = sample.velocity.map(|component| component * speed);
+        fields.velocity[cell] = scaled(sample.velocity, speed);
         fields.pressure[cell] = sample.pressure * pressure;
     }
     Ok(())
+}
+
+fn scaled([x, y, z]: [f32; 3], factor: f32) -> [f32; 3] {
+    [factor * x, factor * y, factor * z]
 }

@@ -126,22 +126,33 @@ fn corners(width: u32, height: u32, side: usize) -> impl Iterator<Item = (u32, u
 
 fn paint(picture: &mut RgbImage, patches: &[u32], samples: &[u32]) {
     for (patch, samples) in patches.iter().zip(samples.chunks(SAMPLES)) {
-        let mut put = |x: usize, y: usize, color: [u8; 3]| {
+        let mut put = |x: usize, y: usize, [red, green, blue, _]: [u8; 4]| {
             let (x, y) = ((patch & 0xffff) + x as u32, (patch >> 16 & 0x7fff) + y as u32);
             if let Some(pixel) = picture.get_pixel_mut_checked(x, y) {
-                pixel.0 = color;
+                pixel.0 = [red, green, blue];
             }
         };
-        let channel = |sample: usize, channel: usize| samples[sample].to_le_bytes()[channel];
         if patch & FINE == 0 {
-            (0..SAMPLES).for_each(|sample| put(sample % 4, sample / 4, [0, 1, 2].map(|c| channel(sample, c))));
+            for (sample, color) in samples.iter().enumerate() {
+                put(sample % 4, sample / 4, color.to_le_bytes());
+            }
         } else {
             for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
-                let sum = |c| [0, 1, 4, 5].iter().map(|next| u16::from(channel(8 * y + 2 * x + next, c))).sum::<u16>();
-                put(x, y, [0, 1, 2].map(|c| ((sum(c) + 2) / 4) as u8));
+                let four = &samples[8 * y + 2 * x..];
+                put(x, y, mean_color([four[0], four[1], four[4], four[5]]).to_le_bytes());
             }
         }
     }
+}
+
+/// Every other channel at a time, which leaves each room for its sum.
+fn mean_color([a, b, c, d]: [u32; 4]) -> u32 {
+    const EVEN: u32 = 0x00ff_00ff;
+    let mean = |shift: u32| {
+        let sum = (a >> shift & EVEN) + (b >> shift & EVEN) + (c >> shift & EVEN) + (d >> shift & EVEN);
+        ((sum + 0x0002_0002) >> 2 & EVEN) << shift
+    };
+    mean(0) | mean(8)
 }
 
 /// Whether each pixel differs from the mean of its two neighbours, across or down. Smooth shading does not.

@@ -80,7 +80,7 @@ impl Sampler {
         self.read(block, cells, 6, |planes, at| Sample {
             fill: planes[FILL][at],
             pressure: planes[PRESSURE][at],
-            velocity: [0, 1, 2].map(|axis| planes[VELOCITY + axis][at]),
+            velocity: [planes[VELOCITY][at], planes[VELOCITY + 1][at], planes[VELOCITY + 2][at]],
             simulated: planes[SIMULATED][at] != 0.0,
         })
     }
