@@ -29,8 +29,11 @@ const LEAST_VOLUME: real = 2.0;
 const LARGEST_GAS_COMPRESSION: real = 0.5;
 
 const SPEED_OF_SOUND: real = 0.57735;
-// What a move of three steps needs. In 3D, that is a radius of 3.5 cells.
-const LEAST_RELAXATION_STEPS: real = 2.0;
+// The share of a bubble's compression that one move may undo. A sphere starts to ring at about 1.5, and a flattened
+// bubble has twice its area.
+const MOST_RELIEF: real = 0.65;
+// A bubble of less than three cells across is not resolved.
+const LEAST_RADIUS: real = 1.5;
 
 // Density - 1.
 fn bubble_compression(label: u32) -> real {
@@ -61,31 +64,31 @@ fn bubble_radius(label: u32) -> real {
 }
 
 // A bubble's compression drives its surface at c_s times as much, so it is gone after V / (c_s A) steps. The pressure
-// is held during a move, which would overshoot if it lasted longer than that beyond its first step.
-fn relaxation_steps(label: u32) -> real {
-    return bubble_radius(label) / ($DIMENSIONS.0 * SPEED_OF_SOUND);
+// is held during a move, which must be shorter than that. These are the steps that it may last.
+fn relief_steps(label: u32) -> real {
+    return MOST_RELIEF * bubble_radius(label) / ($DIMENSIONS.0 * SPEED_OF_SOUND);
 }
 
-// A bubble that is too small for the shortest moves sets no limit. It is made softer instead.
 fn longest_move_for(label: u32) -> real {
     var steps: real = 1e6;
     if label != ATMOSPHERE {
-        steps = select(steps, 1.0 + relaxation_steps(label), relaxation_steps(label) >= LEAST_RELAXATION_STEPS);
+        steps = select(steps, relief_steps(label), bubble_radius(label) >= LEAST_RADIUS);
     }
     return steps;
 }
 
-// The density - 1 that the gas in a cell imposes during a move of so many steps.
+// The density - 1 that the gas in a cell imposes during a move of so many steps. Where the move is too long for a
+// bubble, its gas is softer in proportion.
 fn gas_compression(cell: u32, steps: real) -> real {
     var compression: real = 0.0;
     if has_bubbles {
         let label = labels[cell];
-        compression = clamp(bubble_compression(label), -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
+        compression = bubble_compression(label);
         if steps > 1.0 && label != ATMOSPHERE {
-            compression *= min(relaxation_steps(label) / (steps - 1.0), 1.0);
+            compression *= min(relief_steps(label) / steps, 1.0);
         }
     }
-    return compression;
+    return clamp(compression, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
 }
 
 // Every change of a fill level is booked, so a bubble's volume is always the exact sum over its cells.

@@ -1,7 +1,7 @@
 // The liquid mass that is in no cell.
 
 #import common/wide NAME=mass_budget
-#export OUTFLOW RESIDUAL WORDS
+#export OUTFLOW RESIDUAL RESIDUAL_PARTS WORDS
 
 // Has left through outflow faces.
 const OUTFLOW = 0u;
@@ -12,4 +12,6 @@ const LEAVING = 2u;
 // The free surface has plain words there: how many cells will take residual mass, and how much each.
 const TAKERS_WORD = 4u;
 const DOSE_WORD = 5u;
-const WORDS = 6u;
+// More of the residual, in parts of a quantum.
+const RESIDUAL_PARTS = 3u;
+const WORDS = 8u;

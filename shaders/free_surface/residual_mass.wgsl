@@ -50,6 +50,10 @@ fn main(id: u32) {
     }
 #endif
 #if STAGE == divide
+    // As many whole quanta as one term can carry in parts.
+    let whole = i32(clamp(mass_budget_value(RESIDUAL_PARTS) / QUANTUM_PARTS, -32767.0, 32767.0));
+    mass_budget_add(RESIDUAL_PARTS, -i32(real(whole) * QUANTUM_PARTS));
+    mass_budget_add(RESIDUAL, whole);
     let takers = atomicLoad(&mass_budget[TAKERS_WORD]);
     let dose = clamp(mass_budget_value(RESIDUAL) / real(max(takers, 1u)), -LARGEST_DOSE * QUANTA, LARGEST_DOSE * QUANTA);
     atomicStore(&mass_budget[DOSE_WORD], bitcast<u32>(i32(dose)));

@@ -211,7 +211,7 @@ pub struct FreeSurfaceSettings {
     /// The collision damps the moments that carry no physics. By default it does so on a coarse grid.
     pub regularized: Option<bool>,
     /// The geometric scheme moves the surface only every few steps, as its speed allows. By default it does so
-    /// unless the expected speed or the surface tension is high.
+    /// unless the expected speed or the surface tension is high, or a bubble is small.
     pub subcycling: Option<bool>,
 }
 

@@ -42,7 +42,8 @@ fn free_surface(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Ve
     let move_time = tuning::SHORTEST_MOVE as f64;
     let tension = conditions.units.surface_tension.to_lattice(conditions.physical.surface_tension);
     let is_slow = move_time * tuning::SPLASH_FACTOR * conditions.speed <= 1.0
-        && move_time * move_time * tension <= tuning::RISKY_TENSION;
+        && move_time * move_time * tension <= tuning::RISKY_TENSION
+        && conditions.smallest_bubble >= tuning::SMALLEST_SUBCYCLED_BUBBLE;
     FreeSurface {
         subcycling: *settings.subcycling.get_or_insert(is_improved && is_slow),
         curvature: *settings.curvature.get_or_insert(curvature),

@@ -28,6 +28,9 @@ pub const LONGEST_MOVE: u64 = 18;
 /// A longer move than the shortest keeps its length squared, times the surface tension or gravity, below this. That is as
 /// stiff as the shortest one is at the highest tension of a chosen time step.
 pub const MOVE_STIFFNESS: f64 = (SHORTEST_MOVE * SHORTEST_MOVE) as f64 * FREE_SURFACE_TENSION;
+/// The shortest move softens the gas of a bubble that is less than 16 cells across. One that starts with this many stays
+/// above that as it is squeezed.
+pub const SMALLEST_SUBCYCLED_BUBBLE: f64 = 20.0;
 /// A splash of this many times the expected speed must not cross more than a cell in a move.
 pub const SPLASH_FACTOR: f64 = 3.0;
 

@@ -1,6 +1,6 @@
 //! Sums over the grid. The device adds chunks of segments, and the host adds the chunks in double precision.
 
-use lbm_gpu_shaders::constants::fixed_point::QUANTA;
+use lbm_gpu_shaders::constants::fixed_point::{QUANTA, QUANTUM_PARTS};
 use lbm_gpu_shaders::constants::{mass_budget, sums};
 use lbm_gpu_shaders::{buffers, scalars};
 
@@ -78,7 +78,8 @@ impl Sums<'_> {
         let fastest = fastest(block, &parts);
         let gravity = block.problem.gravity.at(step as f64);
         let power: f64 = (0..3).map(|axis| gravity[axis as usize] * sum(sums::LIQUID_BODY + 4 + axis)).sum();
-        let unplaced = booked(mass_budget::RESIDUAL) + since_move * sum(sums::SHALLOW_INFLOW);
+        let residual = booked(mass_budget::RESIDUAL) + booked(mass_budget::RESIDUAL_PARTS) / QUANTUM_PARTS;
+        let unplaced = residual + since_move * sum(sums::SHALLOW_INFLOW);
         Totals {
             liquid_mass: sum(sums::LIQUID_BODY) + sum(sums::EXTRA_MASS) + unplaced,
             inflow: inflow_rate * step as f64,

@@ -16,6 +16,9 @@ use crate::{Error, Result};
 /// The version of the checkpoint format that [`save`] writes.
 pub const VERSION: u32 = 2;
 
+/// The accounts that version 1 has. Those after them start at zero.
+const FIRST_BUDGET_BYTES: usize = 24;
+
 fn section_of(buffer: BufferName) -> &'static str {
     if buffer == buffers::MASS_BUDGET { "ledger" } else { buffer.name }
 }
@@ -56,7 +59,10 @@ pub fn restore(
     let step = u64::from_le_bytes(section("step")?.try_into().map_err(|_| misfit("step"))?);
     block.set_gravity(step, 0)?;
     for &name in model.saved(version) {
-        let (buffer, bytes) = (block.buffer(name), section(section_of(name))?);
+        let (buffer, mut bytes) = (block.buffer(name), section(section_of(name))?);
+        if name == buffers::MASS_BUDGET && bytes.len() == FIRST_BUDGET_BYTES {
+            bytes.resize(buffer.len() * buffer.element().bytes(), 0);
+        }
         if bytes.len() != buffer.len() * buffer.element().bytes() {
             return Err(misfit(section_of(name)));
         }

@@ -160,7 +160,7 @@ fn assert_continues(flags: &str, stored: &[u8], tolerance: f64) {
 
 #[test]
 fn checkpoints_of_version_2_continue() {
-    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v2.bin"), 0.02);
+    assert_continues("--set free_surface.subcycling=true", include_bytes!("fixtures/free_surface_v2.bin"), 0.02);
     assert_continues("--model phase-field", include_bytes!("fixtures/phase_field_v2.bin"), 0.02);
 }
 

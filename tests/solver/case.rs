@@ -71,7 +71,7 @@ impl Case {
     /// An adapter compiles the kernels anew for each grid, which is slow on a software one. So 3D tests share this one.
     pub fn small_splash() -> Self {
         let splash = Self::splash(&[19, 13, 21]).faces(&["x"], "periodic").faces(&["y-"], "free-slip");
-        splash.paint("gas", sphere(&[1.0, 7.0, 3.0], 4.0))
+        splash.paint("gas", sphere(&[1.0, 7.0, 3.0], 4.0)).set("free_surface.subcycling", true)
     }
 
     pub fn set(mut self, path: &str, value: impl Into<Value>) -> Self {

@@ -54,6 +54,42 @@ fn subcycling_follows_the_flow_of_a_move_in_each_step() {
 }
 
 #[test]
+fn subcycled_bubbles_stay_calm_and_yield_no_more_than_their_softer_gas() {
+    // The liquid above raises the density by 1.5%, as much as a chosen time step allows.
+    let (gravity, depth) = (6e-5, 83.0);
+    for diameter in [3.4, 4.4, 6.0, 8.0, 11.0, 17.0] {
+        let case =
+            Case::new(&[24, 24, 100]).faces(&["x", "y"], "periodic").viscosity(0.1).set("physics.gravity", gravity);
+        let case = case.pool(12.0 + depth).paint("gas", sphere(&[12.2, 11.9, 12.0], diameter));
+        let [(seldom, its_speed), (always, speed)] = [true, false].map(|is_on| {
+            let mut run = case.clone().set("free_surface.subcycling", is_on).on(&native());
+            let speed = run.advance(504).max_speed;
+            (run.within([0..24, 0..24, 0..60]).iter().map(|cell| 1.0 - f64::from(cell.fill)).sum::<f64>(), speed)
+        });
+        println!("D = {diameter}: volume {seldom} against {always}, speed {its_speed} against {speed}");
+        let softer = (16.0 / diameter - 1.0_f64).max(0.0);
+        assert_near(seldom, always, 0.002 + 2.0 * softer * 3.0 * gravity * depth);
+        assert_below(its_speed, 2.0 * speed + 1e-3);
+    }
+}
+
+#[test]
+fn a_small_bubble_turns_subcycling_off() {
+    for (diameter, is_on) in [(12.0, false), (24.0, true)] {
+        let (problem, _) = Case::new(&[40, 60]).pool(50.0).paint("gas", sphere(&[20.0, 20.0], diameter)).lattice();
+        assert!(matches!(problem.method, crate::setup::Method::FreeSurface(method) if method.subcycling == is_on));
+    }
+}
+
+#[test]
+fn a_drop_at_rest_does_not_drift_in_mass() {
+    let case = Case::new(&[24, 24]).set("physics.surface_tension", 5e-3).paint("liquid", sphere(&[12.0, 12.0], 14.0));
+    let mut run = case.on(&native());
+    let first = run.totals().liquid_mass;
+    assert_near(run.advance(50_000).liquid_mass, first, 1e-6);
+}
+
+#[test]
 fn mass_is_accounted_for_between_two_moves() {
     let inlet = json!({"type": "inflow", "velocity": [0.02, 0.0], "shape": block(&[-1.0, 4.0], &[1.0, 20.0])});
     let case = Case::new(&[40, 30]).set("physics.gravity", 5e-5).pool(9.3).faces(&["x-"], inlet);

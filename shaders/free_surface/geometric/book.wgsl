@@ -12,15 +12,24 @@ fn book(account: u32, quanta: u32) {
     }
 }
 
+fn book_plane(account: u32, plane: u32, entry: u32) {
+    book(account, listing_get(plane, entry));
+    listing_set(plane, entry, 0u);
+}
+
+fn book_word(account: u32, word: u32) {
+    book(account, link_rows[word]);
+    link_rows[word] = 0u;
+}
+
 fn main(id: u32) {
 #if STAGE == entries
-    book(RESIDUAL, listing_get(UNBOOKED, id));
-    book(OUTFLOW, listing_get(DRAINED, id));
-    listing_set(UNBOOKED, id, 0u);
-    listing_set(DRAINED, id, 0u);
+    book_plane(RESIDUAL, UNBOOKED, id);
+    book_plane(RESIDUAL_PARTS, UNBOOKED_PARTS, id);
+    book_plane(OUTFLOW, DRAINED, id);
 #else
-    let word = nth_link_row(id >> 4u) + ROW_UNBOOKED + (id & 15u);
-    book(RESIDUAL, link_rows[word]);
-    link_rows[word] = 0u;
+    let lane = nth_link_row(id >> 4u) + (id & 15u);
+    book_word(RESIDUAL, lane + ROW_UNBOOKED);
+    book_word(RESIDUAL_PARTS, lane + ROW_UNBOOKED_PARTS);
 #endif
 }

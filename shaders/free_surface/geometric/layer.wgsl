@@ -9,7 +9,7 @@
 // By address in the pool: the cell's entry. Receivers count as UNLISTED here, as they have nothing to give.
 var<storage, read_write> entries: array<u32>;
 
-#planes listing u32 7
+#planes listing u32 8
 const CELL = 0u;
 const CELL_FLAGS = 1u;
 // One bit for each entry of DIRECTION, in the blocks of all but spray and receivers.
@@ -18,6 +18,7 @@ const SOLID_CELLS = 3u;
 // The mass that is owed to the mass budget's RESIDUAL, in quanta. Sums of integers do not depend on the order, so it
 // stays in its place when the list changes.
 const UNBOOKED = 4u;
+const UNBOOKED_PARTS = 7u;
 // A list of its own, from 0 on: the entries that have changed between deep and shallow in this move.
 const CONVERSIONS = 5u;
 // What is owed to the budget's OUTFLOW.
@@ -84,7 +85,9 @@ fn set_layer_vector(plane: u32, entry: u32, v: vec3r) {
 }
 
 fn owe(entry: u32, mass: real) {
-    listing_set(UNBOOKED, entry, listing_get(UNBOOKED, entry) + unbiased_quanta(mass));
+    let owed = quanta_and_parts(mass);
+    listing_set(UNBOOKED, entry, listing_get(UNBOOKED, entry) + owed.x);
+    listing_set(UNBOOKED_PARTS, entry, listing_get(UNBOOKED_PARTS, entry) + owed.y);
 }
 
 // For DEEP_CELLS, SOLID_CELLS and the like.

@@ -18,10 +18,11 @@ const FIRST_LINK = 0u;
 const ROW_SEGMENT = 19u;
 // Between them is a word for each direction. Its low half has the cells with such a link, and its high half the number
 // of the row's links before them.
-// For each lane, the mass that has been lost over the links and not booked, in quanta. Sums of integers do not depend
+// For each lane, the mass that has been lost over the links and not booked, in quanta and parts. Sums of integers do not depend
 // on the order, so it stays in its place when the rows change.
 const ROW_UNBOOKED = 20u;
-const ROW_WORDS = 36u;
+const ROW_UNBOOKED_PARTS = 36u;
+const ROW_WORDS = 52u;
 
 fn link_row_of(segment: u32) -> u32 {
     return link_rows[segment];
@@ -72,5 +73,7 @@ fn close_links(row: u32, lane: u32, tails: Tails, incoming: ptr<function, array<
 }
 
 fn book_loss(row: u32, lane: u32, lost: real) {
-    link_rows[row + ROW_UNBOOKED + lane] += unbiased_quanta(lost);
+    let owed = quanta_and_parts(lost);
+    link_rows[row + ROW_UNBOOKED + lane] += owed.x;
+    link_rows[row + ROW_UNBOOKED_PARTS + lane] += owed.y;
 }

@@ -65,6 +65,7 @@ fn give_away(cell: Listed, deep: u32, flux: ByFace) {
     }
     layer_set(OWN_CHANGE, cell.entry, change);
     if drained != 0.0 {
-        listing_set(DRAINED, cell.entry, listing_get(DRAINED, cell.entry) + unbiased_quanta(drained));
+        listing_set(DRAINED, cell.entry, listing_get(DRAINED, cell.entry) + bitcast<u32>(quantized(drained)));
+        owe(cell.entry, drained - real(quantized(drained)) / QUANTA);
     }
 }
