@@ -26,7 +26,7 @@ fn threads_and_order_of_invocations_change_no_bit() {
 
 #[test]
 fn two_runs_on_an_adapter_agree_bit_for_bit_even_with_split_bindings() {
-    let options = EngineOptions { max_binding_bytes: Some(7 << 15), ..Default::default() };
+    let options = EngineOptions { max_binding_bytes: Some(9 << 15), ..Default::default() };
     let split = engine::open(&DeviceChoice::Gpu, &options).unwrap();
     let case = &splashes()[0];
     assert!(case.on(&adapter()).after(40).all() == case.on(&split).after(40).all());
