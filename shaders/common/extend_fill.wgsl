@@ -2,6 +2,7 @@
 // Over a list of segments.
 
 #import common/listed
+#import common/tangents
 #import common/walls
 
 // 2 / xi for the phase field, whose contact angle is imposed here; 0 for the free surface.
@@ -22,19 +23,42 @@ fn wetted(fluid: real, a: real) -> real {
     return fluid + 2.0 * (half_way - inside);
 }
 
-// The sum of the fill levels of the fluid cells among the neighbours of this order, and their number.
-fn fluid_ring(site: Site, order: i32) -> vec2<real> {
-    var sum = vec2<real>();
+// Some fluid cells of a block: their number, and the sums of their fill levels and of their offsets.
+struct Ring { count: real, fill: real, offset: vec3r }
+
+// Ghost cells beyond mirrors count as solid here, and a ghost layer's neighbours wrap round to the fluid.
+fn is_fluid_at(site: Site, c: vec3i) -> bool {
+    return !has(flags_of(cell_of(adjacent(site, c))), SOLID | OUTLET);
+}
+
+// The fluid cells among the neighbours of this order.
+fn fluid_ring(site: Site, order: i32) -> Ring {
+    var ring = Ring();
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
-        if order_of(DIRECTION[entry]) == order {
-            // Ghost cells beyond mirrors count as solid here, and a ghost layer's neighbours wrap round to the fluid.
-            let cell = cell_of(adjacent(site, DIRECTION[entry]));
-            if !has(flags_of(cell), SOLID | OUTLET) {
-                sum += vec2<real>(fills[cell], 1.0);
-            }
+        let c = DIRECTION[entry];
+        if order_of(c) == order && is_fluid_at(site, c) {
+            ring = Ring(ring.count + 1.0, ring.fill + fills[cell_of(adjacent(site, c))], ring.offset + vec3r(c));
         }
     }
-    return sum;
+    return ring;
+}
+
+// The slope of the fill level along the wall, by least squares over the block's fluid cells. `across` is its slope along n.
+fn slope_along_wall(site: Site, n: vec3r, across: real) -> vec3r {
+    var all = Ring();
+    var spread = Tensor();
+    var moment = vec3r();
+    for (var entry = 1u; entry < $BLOCK; entry++) {
+        let c = vec3r(direction(entry));
+        if is_fluid_at(site, direction(entry)) {
+            let fill = fills[cell_of(adjacent(site, direction(entry)))] - across * dot(c, n);
+            all = Ring(all.count + 1.0, all.fill + fill, all.offset + c);
+            spread = plus(spread, 1.0, square(c));
+            moment += fill * c;
+        }
+    }
+    // Two cells side by side have a spread of 1/2.
+    return solve_on_wall(plus(spread, -1.0 / all.count, square(all.offset)), moment - all.fill / all.count * all.offset, n, 0.25);
 }
 
 fn main(id: u32) {
@@ -43,17 +67,28 @@ fn main(id: u32) {
     if !has(flags, SOLID | OUTLET) || site.at.x >= size_x {
         return;
     }
-    var ring = vec2<real>();
+    var ring = Ring();
     var distance: real = 1.0;
     @unroll for (var order = 0; order < $DIMENSIONS; order++) {
-        if ring.y == 0.0 && !has(flags, TWO_SIDED) && !buries_walls {
+        if ring.count == 0.0 && !has(flags, TWO_SIDED) && !buries_walls {
             ring = fluid_ring(site, order + 1);
             distance = real(sqrt(f32(order + 1)));
         }
     }
-    var fill = select(BURIED, ring.x / max(ring.y, 1.0), ring.y > 0.0);
-    if wetting_slope != 0.0 && ring.y > 0.0 && is_wetting(flags) {
-        fill = wetted(fill, clamp(-wetting_slope * distance * wall_cosine(flags), -STEEPEST_WETTING, STEEPEST_WETTING));
+    var fill = select(BURIED, ring.fill / max(ring.count, 1.0), ring.count > 0.0);
+    if wetting_slope != 0.0 && ring.count > 0.0 {
+        let wetting = -wetting_slope * wall_cosine(flags);
+        // At a slanted wall, the ring's centre lies nearer, and off to one side.
+        if is_slanted(flags) && fill > 0.0 && fill < 1.0 {
+            let n = slant_of(flags, ring.offset);
+            let centre = ring.offset / ring.count;
+            let room = fill * (1.0 - fill);
+            distance = dot(centre, n);
+            fill -= clamp(dot(centre, slope_along_wall(site, n, 2.0 * wetting * room)), -room, room);
+        }
+        if is_wetting(flags) {
+            fill = wetted(fill, clamp(wetting * distance, -STEEPEST_WETTING, STEEPEST_WETTING));
+        }
     }
     fills[site.cell] = fill;
 }

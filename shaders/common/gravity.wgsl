@@ -11,8 +11,12 @@ override gravity_varies: bool;
 // Written by common/next_gravity.
 var<storage, read> gravity_now: array<real>;
 
+fn steady_gravity() -> vec3r {
+    return vec3r(gravity_x, gravity_y, gravity_z) * vec3r(AXES);
+}
+
 fn gravity() -> vec3r {
-    var g = vec3r(gravity_x, gravity_y, gravity_z);
+    var g = steady_gravity();
     if gravity_varies {
         g = vec3r(gravity_now[0], gravity_now[1], gravity_now[2]);
     }

@@ -62,6 +62,11 @@ fn dense_site(id: u32) -> Site {
     return site_in(id >> 4u, id & 15u);
 }
 
+// Enough of a site to find the coordinates of its neighbours.
+fn site_at(at: vec3i) -> Site {
+    return Site(at, 0u, 0u, 0u, 0u);
+}
+
 fn first_segment_of_row(at: vec3i) -> u32 {
     return u32(at.y + size_y * at.z) * row_segments;
 }

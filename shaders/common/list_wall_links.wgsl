@@ -26,6 +26,19 @@ fn list(site: Site, c: vec3i, meets: u32, place: u32) {
 #endif
 }
 
+// Whether the link crosses a face of the cell at a wall that moves, or that may.
+fn meets_motion(site: Site, c: vec3i) -> bool {
+    var moves = false;
+    if walls_move {
+        for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+            let flags = flags_at(site, c * axis_vector(axis));
+            let velocity = vector_in_walls(WALL_VALUES * wall_of(flags));
+            moves = moves || (has(flags, SOLID) && (port_of(wall_of(flags)) != 0u || any(velocity != vec3r())));
+        }
+    }
+    return moves;
+}
+
 fn main(id: u32) {
     let flags = flags_of(id);
     if has(flags, SOLID | OUTLET) || !has(flags, NEAR_WALL) {
@@ -39,7 +52,7 @@ fn main(id: u32) {
             // At a mirror the population moves on along it, and turns back only across it.
             let mirrored = u32(dot(max(-mirror_signs(site, c), vec3i()), vec3i(1, 2, 4)));
             let meets = select(select(mirrored, BOUNCES, has(other, SOLID)), AT_OUTLET, has(other, OUTLET));
-            let is_plain = all(-c * turned_signs(meets) == c) && wall_speed_along(site, c, false) == 0.0;
+            let is_plain = all(-c * turned_signs(meets) == c) && !meets_motion(site, c);
             if !(collision_bounces && is_plain) {
                 list(site, c, meets, atomicAdd(&wall_cursors[entry * CLASSES_BY_DIRECTION + meets], 1u));
             }

@@ -1,7 +1,7 @@
 // The liquid mass that is in no cell.
 
 #import common/wide NAME=mass_budget
-#export OUTFLOW RESIDUAL RESIDUAL_PARTS WORDS
+#export INFLOW OUTFLOW RESIDUAL RESIDUAL_PARTS WORDS
 
 // Has left through outflow faces.
 const OUTFLOW = 0u;
@@ -14,4 +14,6 @@ const TAKERS_WORD = 4u;
 const DOSE_WORD = 5u;
 // More of the residual, in parts of a quantum.
 const RESIDUAL_PARTS = 3u;
-const WORDS = 8u;
+// Has come in through inlets.
+const INFLOW = 4u;
+const WORDS = 10u;

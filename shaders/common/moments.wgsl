@@ -17,11 +17,3 @@ fn isotropic_part(a: Tensor) -> Tensor {
 fn deviator(a: Tensor) -> Tensor {
     return plus(a, -1.0, isotropic_part(a));
 }
-
-// The square of the Smagorinsky constant; 0 turns the subgrid model off.
-override smagorinsky_squared: real;
-
-// tau with the eddy viscosity C^2 |S| added, where S = -3 stress / (2 tau) and `stress` is per unit density.
-fn with_eddy_viscosity(tau: real, stress: Tensor) -> real {
-    return 0.5 * (tau + sqrt(tau * tau + 18.0 * smagorinsky_squared * sqrt(2.0 * norm_squared(stress))));
-}

@@ -1,11 +1,12 @@
-// The force on the wall with the index window[0], by the momentum that its links exchange.
+// The force on the wall with the index window[0], and its torque about the origin, by the momentum that its links exchange.
 
-#import diagnostics/cell
+#import common/cell
 #import diagnostics/sums
 #import common/staging
 
 fn main(id: u32) {
     var force = vec3r();
+    var torque = vec3r();
     for (var segment = first_segment(id); segment < end_segment(id); segment++) {
         let site = site_in(segment, id & 15u);
         let flags = flags_of(site.cell);
@@ -13,10 +14,13 @@ fn main(id: u32) {
             for (var i = 1u; i < $LINKS; i++) {
                 let other = flags_at(site, direction(i));
                 if has(other, SOLID) && wall_of(other) == window[0] {
-                    force += wall_impulse(site, i) * vec3r(direction(i));
+                    let impulse = wall_impulse(site, i) * vec3r(direction(i));
+                    force += impulse;
+                    torque += cross(centre_of(site), impulse);
                 }
             }
         }
     }
     put_vector(id, 0u, force);
+    put_vector(id, 3u, torque);
 }

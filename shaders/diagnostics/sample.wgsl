@@ -1,6 +1,6 @@
 // Stages the flow in the window's cells.
 
-#import diagnostics/cell
+#import common/cell
 #import diagnostics/window
 
 fn main(id: u32) {
@@ -16,9 +16,7 @@ fn main(id: u32) {
     var state = State();
     if !has(flags, SOLID | OUTLET) {
         state = state_of(site, flags);
-#if MODEL == phase_field
-        state.pressure += gauge_pressure(site, state);
-#endif
+        state.pressure = whole_pressure(site, state);
     }
     staging_set(STAGED_PRESSURE, id, state.pressure);
     staging_set(STAGED_SIMULATED, id, zero_unless(has(flags, WET) && is_simulated(flags, state), 1.0));

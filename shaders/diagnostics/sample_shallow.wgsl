@@ -9,7 +9,7 @@ fn main(id: u32) {
         return;
     }
     let cell = staged_site(id).cell;
-    if has(flags_of(cell), SHALLOW) && fills[cell] > 0.0 {
+    if (flags_of(cell) & (WET | SHALLOW)) == (WET | SHALLOW) && fills[cell] > 0.0 {
         let entry = entry_of_cell(staged_site(id));
         staging_set(STAGED_PRESSURE, id, layer_get(SURFACE_COMPRESSION, entry) / 3.0);
         @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {

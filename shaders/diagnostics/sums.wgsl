@@ -21,12 +21,10 @@ const ELASTIC = 22u;
 const AREA = 23u;
 const UNRESOLVED = 24u;
 const POTENTIAL = 25u;
-// What inlets add to shallow cells in a step. They get it only at the next move.
-const SHALLOW_INFLOW = 26u;
-const INTERFACE_CELLS = 27u;
-const ROWS = 28u;
+const INTERFACE_CELLS = 26u;
+const ROWS = 27u;
 #export LIQUID_BODY GAS_BODY EXTRA_MASS GAS_SWELLING VOIDS COLLIDING ALARM_HIGH ALARM_LOW ALARM_SEGMENT
-#export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL SHALLOW_INFLOW INTERFACE_CELLS ROWS
+#export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL INTERFACE_CELLS ROWS
 
 var<storage, read_write> sums: array<real>;
 

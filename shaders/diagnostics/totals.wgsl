@@ -1,6 +1,6 @@
 // Volumes, centroids, momenta and energies of both fluids, and the fastest cell.
 
-#import diagnostics/cell
+#import common/cell
 #import diagnostics/sums
 
 struct Body { volume: real, moment: vec3r, momentum: vec3r }
@@ -69,7 +69,6 @@ fn main(id: u32) {
     var energies = vec3r();
     var unresolved: real = 0.0;
     var potential: real = 0.0;
-    var shallow_inflow: real = 0.0;
     var interface_cells: real = 0.0;
     var alarm = 0u;
     var alarm_segment = 0u;
@@ -81,7 +80,6 @@ fn main(id: u32) {
 #if MODEL == geometric
             if has(flags, SHALLOW) {
                 state.velocity = zero_unless(state.liquid > 0.0, 1.0) * layer_vector(VELOCITY, entry_of_cell(site));
-                shallow_inflow += layer_get(INFLOW, entry_of_cell(site));
             }
 #endif
             liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);
@@ -141,5 +139,4 @@ fn main(id: u32) {
     put(id, UNRESOLVED, unresolved);
     put(id, POTENTIAL, potential);
     put(id, INTERFACE_CELLS, interface_cells);
-    put(id, SHALLOW_INFLOW, shallow_inflow);
 }

@@ -7,26 +7,53 @@
 // Here it is written in Hermite moments, so that the trace of the stress and the moments above the second order can have
 // rates of their own.
 
+#import common/eddies
 #import free_surface/populations
+#import openings/absorber
 
-override relaxation_time: real;
 // 1 - the rate of the moments above the second order. In the paper's collision it is that of the shear stress.
 override higher_moments_kept: real;
 // The rate for the trace of the stress; 0 stands for the shear rate.
 override bulk_rate: real;
 
+// The third moments that the stress has when the flow carries it (Malaspinas 2015):
+//     a_xxy = 2 u_x a_xy + u_y a_xx - 2 rho u_x^2 u_y.
+// Without them, short waves in a fast stream of low viscosity grow. The fourth are those of `convected`.
+fn add_higher_moments(f: ptr<function, array<real, $LINKS>>, second: Tensor, u: vec3r, density: real) {
+    let lagging = second.diagonal - 2.0 * density * u * u;
+    @unroll for (var normal = 0u; normal < 3u; normal++) {
+        let a = (normal + 1u) % 3u;
+        let b = (normal + 2u) % 3u;
+        if $DIMENSIONS == 3 || normal == 2u {
+            let aab = 0.25 * (2.0 * u[a] * second.off[normal] + u[b] * lagging[a]);
+            let abb = 0.25 * (2.0 * u[b] * second.off[normal] + u[a] * lagging[b]);
+            let aabb = zero_unless($DIMENSIONS == 3, second.diagonal[normal] * (1.0 / 24.0));
+            @unroll for (var i = 0u; i < $LINKS; i++) {
+                let c = DIRECTION[i];
+                if c[normal] == 0 {
+                    // The polynomials that have one of these moments, and no other.
+                    let bend = vec2i(3 * c[a] * c[a] - 2, 3 * c[b] * c[b] - 2);
+                    (*f)[i] += real(bend.x * c[b]) * aab + real(bend.y * c[a]) * abb + real(bend.x * bend.y) * aabb;
+                }
+            }
+        }
+    }
+}
+
 struct Collided { f: array<real, $LINKS>, compression: real, velocity: vec3r }
 
-fn collide(f: array<real, $LINKS>, force: vec3r) -> Collided {
+// `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
+fn collide(f: array<real, $LINKS>, weight: vec3r, layer: u32, damping: real) -> Collided {
     let m = f_moments(f);
+    let force = weight + absorbing_force(damping, m.first + 0.5 * weight);
     let inverse_density = 1.0 / (1.0 + m.zeroth);
     let momentum = m.first + 0.5 * force;
     let u = momentum * inverse_density;
     let work = outer(u, force);
     let stress = plus(plus(m.second, -(1.0 + m.zeroth), square(u)), 1.0, work);
     var rate = 1.0 / relaxation_time;
-    if smagorinsky_squared != 0.0 {
-        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)));
+    if has_eddies() {
+        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)), u, layer);
     }
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
     let keep = higher_moments_kept;
@@ -37,6 +64,9 @@ fn collide(f: array<real, $LINKS>, force: vec3r) -> Collided {
     var after = f_populations(Moments((1.0 - keep) * m.zeroth, (1.0 - keep) * m.first + force, second));
     @unroll for (var i = 0u; i < $LINKS; i++) {
         after[i] += keep * f[i];
+    }
+    if recursive {
+        add_higher_moments(&after, second, (m.first + force) * inverse_density, 1.0 + m.zeroth);
     }
     return Collided(after, m.zeroth, (m.first + force) * inverse_density);
 }

@@ -11,6 +11,10 @@
 #import common/links NAME=f Q=19 PAIRS=9 STORED=$STORED VALUE=real
 #endif
 
+// Whether the collision gives the moments above the second order the values of a moving fluid.
+override recursive: bool;
+override relaxation_time: real;
+
 fn f_from_wall(site: Site, i: u32, outgoing: real) -> real {
     return outgoing - 6.0 * f_weight(i) * wall_speed_along(site, f_velocity(i), false);
 }
@@ -26,4 +30,15 @@ fn send_moments(here: Pooled, flags: u32, m: Moments) {
 // For the density 1 + compression.
 fn send_equilibrium(here: Pooled, flags: u32, compression: real, u: vec3r) {
     send_moments(here, flags, Moments(compression, (1.0 + compression) * u, scaled(1.0 + compression, square(u))));
+}
+
+// The part of the equilibrium that is quadratic in the velocity, over the weight and the density.
+//
+// On D3Q19, the usual polynomial gives the moment a_xxyy a term -u_z^2 / 6, which stirs up false currents across a duct
+// (Bauer, Silva and Ruede 2020). The recursive collision takes it out.
+fn convected(c: vec3i, u: vec3r) -> real {
+    let along = dot(vec3r(c), u);
+    let across = dot(vec3r(1 - c * c), u * u);
+    let isotropic = zero_unless(recursive && $DIMENSIONS == 3, select(1.5, real(-1.5), order_of(c) == 1) * across);
+    return 4.5 * along * along - 1.5 * dot(u, u) + isotropic;
 }

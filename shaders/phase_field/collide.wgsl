@@ -22,7 +22,8 @@ fn main(id: u32) {
     let tails = tails_of(here);
     let profile = profile_at(here.site, flags);
     let arriving = g_moments(g_incoming(tails));
-    let flow = collide_flow(arriving, profile, gauge_of(here.site.cell, arriving.zeroth));
+    let gauge = gauge_of(here.site.cell, arriving.zeroth);
+    let flow = collide_flow(arriving, profile, gauge, eddies_at(id), damping_at(here.site));
     g_send(tails, g_populations(flow.after));
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.

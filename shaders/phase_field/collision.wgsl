@@ -5,6 +5,8 @@
 //     d phi / dt + div(phi u) = div(M [grad phi - 4 phi (1 - phi) n / xi]),
 //     du / dt + u.grad u = (-grad p + div(rho nu [grad u + grad u^T]) + F_tension) / rho + g.
 
+#import common/eddies
+#import openings/absorber
 #import phase_field/stencil
 #import phase_field/phase_lattice
 
@@ -46,20 +48,22 @@ const STEEPEST_DENSITY: real = 1.5;
 
 struct Flow { after: Moments, velocity: vec3r }
 
-fn collide_flow(m: Moments, profile: Profile, gauge: real) -> Flow {
+// `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
+fn collide_flow(m: Moments, profile: Profile, gauge: real, layer: u32, damping: real) -> Flow {
     let inverse_density = 1.0 / density_of(profile.phi);
     var tau = relaxation_time_of(profile.phi);
-    if smagorinsky_squared != 0.0 {
-        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))));
+    if has_eddies() {
+        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))), m.first, layer);
     }
     let pressure = select(m.zeroth, clamp(m.zeroth, gauge - MOST_PRESSURE, gauge + MOST_PRESSURE), bounded_properties);
     var density_slope = profile.gradient * ((1.0 - gas_density) * inverse_density);
     if bounded_properties {
         density_slope /= max(length(density_slope) * (1.0 / STEEPEST_DENSITY), 1.0);
     }
-    let inviscid = capillary_force(profile) * inverse_density
+    var inviscid = capillary_force(profile) * inverse_density
         + (1.0 - ambient_density * inverse_density) * gravity()
         - (pressure - gauge) * (1.0 / 3.0) * density_slope;
+    inviscid += absorbing_force(damping, m.first + 0.5 * inviscid);
     // The stress depends on the velocity, and that on the force: two rounds.
     var a = inviscid;
     @unroll for (var turn = 0u; turn < 2u; turn++) {

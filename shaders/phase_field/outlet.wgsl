@@ -1,22 +1,28 @@
-// An outflow face in the phase field: the atmosphere's pressure, and phi carried out by the flow.
+// An outlet in the phase field: the pressure outside, and phi carried through by the flow.
 
 #import common/mass_budget
 #import phase_field/flow_lattice
 #import phase_field/phase_lattice
 
-// Anti-bounce-back on the links to outlets, for the pressure 0.
+// Anti-bounce-back on the links to outlets.
 fn open_outlets(here: Pooled, phi: real, u: vec3r) {
-    var outward: real = 0.0;
+    var outflow: real = 0.0;
     for (var i = 1u; i < $BLOCK; i++) {
-        if has(flags_at(here.site, direction(i)), OUTLET) {
-            let along = dot(vec3r(direction(i)), u);
+        let c = direction(i);
+        if has(flags_at(here.site, c), OUTLET) {
+            let along = dot(vec3r(c), u);
             let link = g_link_at(here, vec3i(), i);
-            g_deliver(link, i, g_weight(i) * (9.0 * along * along - 3.0 * dot(u, u)) - g_mine(link, i));
-            outward += zero_unless(i < $FACES, max(along, 0.0));
+            let even = 2.0 * outside_compression(here.site, c) + 9.0 * along * along - 3.0 * dot(u, u);
+            g_deliver(link, i, g_weight(i) * even - g_mine(link, i));
+            if i < $FACES {
+                outflow += max(along, 0.0) * max(phi, 0.0);
+                if outlets_push {
+                    outflow += min(along, 0.0) * passing_share(here.site, c);
+                }
+            }
         }
     }
-    // What flows in is gas.
-    let leaving = quantized(outward * max(phi, 0.0));
+    let leaving = quantized(outflow);
     mass_budget_add(LEAVING, leaving);
     h_set_mine(here.own, 0u, h_mine(here.own, 0u) - amount(leaving) * amount(WHOLE / QUANTA));
 }

@@ -24,7 +24,6 @@ const WHOLE: real = 1073741824.0;
 #endif
 #endif
 
-// Pure liquid comes in through an inlet.
 fn h_from_wall(site: Site, i: u32, outgoing: amount) -> amount {
     return outgoing - amount(6.0 * WHOLE * h_weight(i) * wall_speed_along(site, h_velocity(i), true));
 }

@@ -104,11 +104,13 @@ fn unit_of(column: &str, plan: &Plan) -> &'static str {
     let owners = plan.scenario.measure.iter().filter(|measure| column.starts_with(measure.name()));
     match (owners.max_by_key(|measure| measure.name().len()), column.rsplit('_').next().unwrap_or_default()) {
         (Some(Measure::SurfaceHeight { name, .. }), _) if name == column => units.length.label,
+        (Some(Measure::FlowRate { name, .. }), _) if name == column => units.flow_rate.label,
+        (Some(Measure::Force { .. }), "tx" | "ty" | "tz") => units.torque.label,
         (_, "mass") => units.mass.label,
         (_, "volume") => units.volume.label,
         (_, "speed" | "ux" | "uy" | "uz") => units.velocity.label,
         (_, "pressure") => units.pressure.label,
-        (_, "fill") | (None, _) => "",
+        (_, "fill" | "count") | (None, _) => "",
         (Some(Measure::Force { .. }), _) => units.force.label,
         (Some(_), _) => units.length.label,
     }

@@ -1,10 +1,10 @@
-//! The measures that have files of their own: the flow along a line, and the outline of the surface.
+//! The measures that have files of their own: the flow along a line, the outline of the surface, and lists of bodies.
 
-use super::{Domain, Flow, cut, in_cells, probe};
+use super::{Domain, Flow, census, cut, in_cells, probe};
 use crate::Result;
 use crate::export::outline::iso_lines;
-use crate::scenario::{AXES, Measure};
-use crate::setup::Units;
+use crate::scenario::{AXES, Measure, Phase};
+use crate::setup::{Plan, Units};
 
 /// Rows of numbers in the file's units.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,13 +22,28 @@ impl Table {
     }
 }
 
-/// The table of a profile or an outline; `None` for the measures of the series.
-pub fn table(flow: &mut Flow, units: &Units, measure: &Measure) -> Result<Option<Table>> {
+/// `None` for the measures that have only columns of the series.
+pub fn table(flow: &mut Flow, plan: &Plan, measure: &Measure) -> Result<Option<Table>> {
+    let units = &plan.units;
     match measure {
         Measure::Profile { from, to, points, .. } => profile(flow, units, [from, to], *points).map(Some),
         Measure::Outline { plane, .. } => outline(flow, units, cut(*plane, units)).map(Some),
-        _ => Ok(None),
+        _ => measure.counted_fluid().map(|fluid| bodies(flow, plan, fluid)).transpose(),
     }
+}
+
+/// The volume and the centroid of each body of a fluid.
+fn bodies(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Table> {
+    let (units, axes) = (&plan.units, &AXES[..flow.domain.dimensions]);
+    let time = units.time.to_file(flow.solver.step() as f64);
+    let rows = census(flow, plan, fluid)?.into_iter().map(|member| {
+        let centroid = (0..axes.len()).map(|axis| units.length.to_file(member.centroid[axis]));
+        [time, units.volume.to_file(member.volume)].into_iter().chain(centroid).collect()
+    });
+    Ok(Table {
+        columns: [&["time", "volume"], axes].concat().into_iter().map(String::from).collect(),
+        rows: rows.collect(),
+    })
 }
 
 /// The flow at two or more evenly spaced points between two points of the file.

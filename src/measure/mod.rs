@@ -1,32 +1,38 @@
 //! What is measured as a run goes, to sub-cell accuracy and for the whole mirrored domain.
 
 mod bodies;
+mod census;
 mod crater;
 mod domain;
 mod edge;
 mod extent;
 mod fields;
 mod flow;
+mod flow_rate;
 mod height;
 mod lines;
+mod load;
 mod probe;
 mod row;
 
+pub use census::census;
 pub use crater::crater;
 pub use domain::Domain;
 pub use extent::extent;
 pub use fields::{add_motion, fields};
 pub use flow::Flow;
+pub use flow_rate::flow_rate;
 pub use height::surface_height;
 pub use lines::{outline, profile, table};
-pub use probe::probe;
-pub use row::{Measurements, measurements};
+pub use load::{centroid_of, load};
+pub use probe::{probe, probed_cells};
+pub use row::{Measurements, Pivots, measurements};
 
 use crate::scenario::{Plane, padded};
 use crate::setup::Units;
 
 /// A point of the file, in cells.
-fn in_cells(point: &[f64], units: &Units) -> [f64; 3] {
+pub fn in_cells(point: &[f64], units: &Units) -> [f64; 3] {
     padded(point).map(|coordinate| units.length.to_lattice(coordinate))
 }
 

@@ -1,9 +1,12 @@
 //! One row of the series, in the file's units.
 
-use super::{Flow, crater, cut, extent, in_cells, probe, surface_height};
+use std::collections::BTreeMap;
+
+use super::{Flow, census, crater, cut, extent, flow_rate, in_cells, load, probe, surface_height};
 use crate::Result;
 use crate::scenario::{AXES, Measure, Phase};
-use crate::setup::{Plan, Scale};
+use crate::setup::geometry::Vector;
+use crate::setup::{Method, Plan, Scale};
 use crate::solver::Totals;
 
 /// The values of one instant, under the names and in the order of the columns of `series.csv`.
@@ -36,8 +39,11 @@ impl Measurements {
     }
 }
 
+/// The centroid of each solid that a force is measured on, by its name.
+pub type Pivots = BTreeMap<String, Vector>;
+
 /// Takes every measure of the plan that has columns. `totals` are those of the present step.
-pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals) -> Result<Measurements> {
+pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivots) -> Result<Measurements> {
     let (domain, units) = (flow.domain, &plan.units);
     let axes = &AXES[..domain.dimensions];
     let step = flow.solver.step() as f64;
@@ -46,6 +52,8 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals) -> Result<Mea
     row.push("liquid_mass", units.mass, totals.liquid_mass * domain.images());
     row.push("liquid_volume", units.volume, totals.liquid.volume * domain.images());
     row.push("max_speed", units.velocity, totals.max_speed);
+    // These come last, so that the columns of the first release keep their places.
+    let mut added = Measurements::default();
     for measure in &plan.scenario.measure {
         match measure {
             Measure::SurfaceHeight { name, at } => {
@@ -72,19 +80,35 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals) -> Result<Mea
                 row.push(format!("{name}_pressure"), units.pressure, reading.pressure);
                 row.values.push((format!("{name}_fill"), reading.fill));
                 row.push_vector(&format!("{name}_u"), axes, units.velocity, reading.velocity);
+                added.push(format!("{name}_raw_pressure"), units.pressure, reading.raw_pressure);
             }
             Measure::Crater { name, level, plane } => {
                 let crater = crater(flow, units.length.to_lattice(*level), cut(*plane, units))?;
                 row.push(format!("{name}_cavity_depth"), units.length, crater.depth);
                 row.push(format!("{name}_crown_diameter"), units.length, crater.width);
             }
-            Measure::Force { name, on } => {
-                let force = plan.solids.get(on).map_or(Ok([f64::NAN; 3]), |&wall| flow.solver.force_on(wall))?;
-                let whole = domain.symmetric_part(force).map(|component| component * domain.images());
-                row.push_vector(&format!("{name}_f"), axes, units.force, whole);
+            Measure::Force { name, on, about } => {
+                let (wall, centroid) = (plan.solids[on], pivots[on]);
+                let [force, torque] =
+                    load(flow, wall, about.as_ref().map_or(centroid, |at| in_cells(at, units).into()))?;
+                row.push_vector(&format!("{name}_f"), axes, units.force, force.into());
+                for axis in if axes.len() == 2 { 2..3 } else { 0..3 } {
+                    added.push(format!("{name}_t{}", AXES[axis]), units.torque, torque[axis]);
+                }
+            }
+            Measure::FlowRate { name, plane } => {
+                let is_compressible = matches!(plan.problem.method, Method::FreeSurface(_));
+                let rate = flow_rate(flow, plane.axis(), units.length.to_lattice(plane.position()), is_compressible)?;
+                row.push(name, units.flow_rate, rate);
+            }
+            Measure::Bubbles { name } | Measure::Drops { name } => {
+                let members = census(flow, plan, measure.counted_fluid().unwrap_or_default())?;
+                row.values.push((format!("{name}_count"), members.len() as f64));
+                row.push(format!("{name}_volume"), units.volume, members.iter().map(|member| member.volume).sum());
             }
             Measure::Profile { .. } | Measure::Outline { .. } => {}
         }
     }
+    row.values.extend(added.values);
     Ok(row)
 }

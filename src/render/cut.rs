@@ -45,6 +45,15 @@ impl<'a> Cut<'a> {
         (normal, nearer.min(further)..nearer.max(further) + 1)
     }
 
+    /// Of a cell of the plane, in the file's units.
+    pub fn centre(&self, [i, j, _]: [usize; 3]) -> [f64; 3] {
+        let mut centre = [self.position; 3];
+        for (axis, index) in self.axes.into_iter().zip([i, j]) {
+            centre[axis] = self.fields.origin[axis] + (index as f64 + 0.5) * self.fields.cell_size;
+        }
+        centre
+    }
+
     /// Interpolates a value that is given by the index of a cell. Where one layer has NaN, the other is taken.
     pub fn sample(&self, value: impl Fn(usize) -> f32) -> Vec<f32> {
         let interpolate = |offset: usize| match self.layers.map(|first| value(first + offset)) {

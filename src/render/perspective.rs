@@ -29,7 +29,8 @@ pub fn draw(
     fields: &Fields,
     cache: &mut SolidsCache,
 ) -> Result<RgbImage> {
-    let (solids, has_glass) = solids_of(fields, cache).map_or((None, false), |(solids, glass)| (Some(solids), *glass));
+    let (solids, has_glass) =
+        solids_of(stage, fields, cache).map_or((None, false), |(solids, glass)| (Some(solids), *glass));
     let in_cells = |p: [f64; 3]| [0, 1, 2].map(|axis| (p[axis] - fields.origin[axis]) / fields.cell_size - 0.5);
     let action = stage.action(fields).map(in_cells);
     let [length, breadth, height] = [0, 1, 2].map(|axis| action[1][axis] - action[0][axis]);
@@ -83,10 +84,12 @@ pub fn draw(
     Ok(sheet.picture)
 }
 
-fn solids_of<'a>(fields: &Fields, cache: &'a mut SolidsCache) -> Option<&'a (Solids, bool)> {
+fn solids_of<'a>(stage: &Stage, fields: &Fields, cache: &'a mut SolidsCache) -> Option<&'a (Solids, bool)> {
     cache.take_if(|(known, _)| known.cells.size != fields.cells || known.cells.values != fields.solid);
     if cache.is_none() && fields.solid.chunks(4096).any(|cells| cells.iter().fold(false, |any, solid| any | solid)) {
-        let solids = Solids::new(Grid { size: fields.cells, values: fields.solid.clone() });
+        let centre = |cell: [usize; 3]| [0, 1, 2].map(|a| fields.origin[a] + (cell[a] as f64 + 0.5) * fields.cell_size);
+        let solids = Solids::new(Grid { size: fields.cells, values: fields.solid.clone() })
+            .placed_at(stage.walls.as_ref(), centre);
         let is_container = solids.enclose_fluid();
         *cache = Some((solids, is_container));
     }

@@ -30,7 +30,8 @@ pub fn draw(tracer: &mut Tracer, stage: &Stage, view: &View, fields: &Fields) ->
     let values = Grid { size, values: cut.sample(color::quantity(fields, color)?) };
     let (levels, legend) = color::levels(values, color, view.range, stage);
     let fill = cut.fill();
-    let solids = Solids::new(Grid::from_slice(size, &fill, f32::is_nan));
+    let solids = Solids::new(Grid::from_slice(size, &fill, f32::is_nan))
+        .placed_at(stage.walls.as_ref(), |cell| cut.centre(cell));
     let liquid = surfaces::liquid_surface(size, &fill, Some(&solids));
 
     let cells = cut.cells.map(|n| n as f64);

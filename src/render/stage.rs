@@ -1,8 +1,8 @@
 //! Where the action of a run will be, judged from its scenario, so that the camera need not move.
 
 use crate::fields::Fields;
-use crate::scenario::{BoundaryKind, Fill, Phase, Plane, Region, Shape, padded};
-use crate::setup::{Plan, Units};
+use crate::scenario::{Fill, Phase, Plane, Region, Shape, padded};
+use crate::setup::{Plan, Port, Units, WallDistance};
 
 /// The lower and the upper corner of a box.
 pub type Bounds = [[f64; 3]; 2];
@@ -11,6 +11,7 @@ pub type Bounds = [[f64; 3]; 2];
 pub struct Stage {
     pub units: Units,
     pub end_time: f64,
+    pub walls: Option<WallDistance>,
     /// `None` stands for the whole domain.
     action: Option<Bounds>,
     /// Whether the action is that of bubbles, which are best seen from the side.
@@ -38,7 +39,8 @@ impl Body {
             }
             _ => return None,
         };
-        let velocity = padded(region.velocity.as_deref().unwrap_or_default());
+        let components = region.velocity.iter().flatten().map(|part| part.constant().unwrap_or(0.0));
+        let velocity = padded(&Vec::from_iter(components));
         Some(Self { is_drop: region.fill == Fill::Liquid, centre: padded(centre), diameter, velocity })
     }
 
@@ -84,14 +86,13 @@ fn action(plan: &Plan) -> Option<Bounds> {
         Shape::Box { min, max, rotate: None, invert: false } if region.fill != Fill::Solid => {
             let (min, max) = (padded(min), padded(max));
             let is_level = (0..2).all(|axis| min[axis] <= 0.0 && max[axis] >= size[axis]);
-            (is_level && region.velocity.iter().flatten().all(|u| *u == 0.0)).then_some(max[2])
+            (is_level && region.velocity.iter().flatten().all(|u| u.constant() == Some(0.0))).then_some(max[2])
         }
         _ => None,
     };
-    let is_driven = (0..6).filter_map(|face| scenario.domain.boundaries.entry(face / 2, face % 2)).any(|(_, face)| {
-        let face = face.details();
-        face.kind == BoundaryKind::Inflow || face.velocity.iter().flatten().any(|u| *u != 0.0)
-    });
+    let walls = &plan.problem.walls;
+    let is_driven =
+        walls.iter().any(|wall| wall.velocity != [0.0; 3] || wall.port.is_some_and(|port| port != Port::Vent));
     let is_upright = gravity.steady[..2] == [0.0; 2] && gravity.steady[2] <= 0.0 && gravity.oscillations.is_empty();
     if is_driven || !is_upright {
         return None;
@@ -113,6 +114,7 @@ impl Stage {
         Self {
             units: plan.units,
             end_time: scenario.end_time,
+            walls: WallDistance::of(plan),
             action: action(plan),
             is_submerged: lead.map_or(scenario.background == Phase::Liquid, |body| !body.is_drop),
             lead,

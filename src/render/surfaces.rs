@@ -1,16 +1,35 @@
 //! Smooth fields of bytes whose middle level is the surface of the liquid or of the solids.
 
 use super::grid::{Grid, ONE, coarser, neighbours};
+use crate::setup::WallDistance;
 
 /// The least byte that counts as inside.
 const INSIDE: u8 = 128;
 /// The edge of the blocks that a ray can skip, in cells.
 pub const BLOCK: usize = 4;
 
+/// The cells over which the level of a true wall rises from 0 to 1. The spline is exact for a ramp that covers its nodes.
+const RAMP: f32 = 5.0;
+/// The spline draws a plate of this thickness about one cell thick.
+const THINNEST_PLATE: f64 = 1.4;
+
 /// Bytes span -0.08 to 1.08, which leaves room for the overshoot of a sharpened field.
 #[inline]
 fn to_byte(level: f32) -> u8 {
     (f32::from(INSIDE) + 220.0 * (level / f32::from(ONE) - 0.5)) as u8
+}
+
+/// The level that a cell of the solids keeps; 0 in fluid. The spline through the levels would lose a plate of one cell.
+fn least_percent(cells: &Grid<bool>, cell: [usize; 3]) -> u16 {
+    let is_solid = |[x, y, z]: [usize; 3]| cells.row(y, z)[x.min(cells.size[0] - 1)];
+    let beside =
+        |axis: usize, by: isize| std::array::from_fn(|a| cell[a].saturating_add_signed(by * isize::from(a == axis)));
+    let is_plate = || (0..3).any(|axis| !is_solid(beside(axis, -1)) && !is_solid(beside(axis, 1)));
+    match is_solid(cell) {
+        true if is_plate() => 75,
+        true => 56,
+        false => 0,
+    }
 }
 
 /// The solids, which do not change during a run.
@@ -27,11 +46,10 @@ impl Solids {
     pub fn new(cells: Grid<bool>) -> Self {
         // Blurring takes the steps off; holding each cell's centre on its side keeps thin plates and corners.
         let mut level = cells.map(|solid| if solid { ONE } else { 0 });
-        let (inside, outside) = (ONE / 100 * 56, ONE / 100 * 44);
+        let least = Grid::from_fn(cells.size, |cell| ONE / 100 * least_percent(&cells, cell));
         for _ in 0..3 {
-            level = level
-                .blurred()
-                .combine(&cells, |level, solid| if solid { level.max(inside) } else { level.min(outside) });
+            let held = |level: u16, least| if least > 0 { level.max(least) } else { level.min(ONE / 100 * 44) };
+            level = level.blurred().combine(&least, held);
         }
         let mut depth = cells.map(|solid| if solid { u8::MAX } else { 0 }).values;
         // The blurs have lowered every solid cell within three steps of a fluid cell.
@@ -46,6 +64,20 @@ impl Solids {
             shell.push(layer);
         }
         Self { surface: level.map(|level| to_byte(level.into())), cells, shell, depth }
+    }
+
+    /// Moves the surface to where the walls truly are. `centre` gives a cell's centre in the file's units.
+    pub fn placed_at(mut self, walls: Option<&WallDistance>, centre: impl Fn([usize; 3]) -> [f64; 3] + Sync) -> Self {
+        let Some(walls) = walls else { return self };
+        let far = [0, ONE].map(|level| to_byte(level.into()));
+        self.surface = Grid::from_fn(self.cells.size, |[x, y, z]| match self.surface.row(y, z)[x] {
+            level if far.contains(&level) => level,
+            _ => {
+                let depth = -walls.with_least_thickness(centre([x, y, z]), THINNEST_PLATE) as f32;
+                to_byte(f32::from(ONE) * (0.5 + depth / RAMP).clamp(0.0, 1.0))
+            }
+        });
+        self
     }
 
     /// Continues the fill level into the solids, so that the surface meets a wall instead of curling away from it.

@@ -3,7 +3,7 @@
 use super::text;
 use crate::engine::{self, DeviceInfo, DeviceKind};
 use crate::scenario::Precision;
-use crate::setup::{Method, Plan, Problem};
+use crate::setup::{Method, Plan, Port, Problem};
 use crate::{Error, Result, render, solver};
 
 /// The painted start, and later the fields on their way to the disk.
@@ -82,7 +82,7 @@ pub fn seconds(plan: &Plan, device: &DeviceInfo, threads: Option<usize>) -> f64 
         DeviceKind::Hardware => (1500e6, 1e-4),
     };
     let (problem, cells) = (&plan.problem, plan.problem.cell_count());
-    let has_inlet = problem.walls.iter().any(|wall| wall.is_inlet);
+    let has_inlet = problem.ports().any(|port| matches!(port, Port::Inlet(_)));
     // In bulk updates. A lively surface is taken to be as large as a section of the box.
     let surface = if problem.dimensions == 2 { 25.0 * cells.sqrt() } else { 100.0 * cells.powf(2.0 / 3.0) };
     let work = match problem.method {

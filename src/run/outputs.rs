@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::folder::{self, FIELDS, FRAMES, OUTLINES, PROFILES, SURFACES};
+use super::folder::{self, BODIES, FIELDS, FRAMES, OUTLINES, PROFILES, SURFACES};
 use super::writer::Writer;
 use super::written::Written;
 use super::{Simulation, Summary, Times, checkpoint};
@@ -41,7 +41,7 @@ pub struct Outputs {
 impl Outputs {
     /// Makes the folder hold what was `written` and no later results.
     pub fn open(out: &Path, plan: &Plan, engine: &SharedEngine, written: Written, series: String) -> Result<Self> {
-        for kind in [FRAMES, PROFILES, OUTLINES] {
+        for kind in [FRAMES, PROFILES, OUTLINES, BODIES] {
             kind.truncate(out, written.frames.len())?;
         }
         FIELDS.truncate(out, written.fields.len())?;
@@ -125,7 +125,9 @@ impl Outputs {
         let row = simulation.measure()?;
         let header = || row.iter().map(|(name, _)| name).collect::<Vec<_>>().join(",") + "\n";
         let mut text = if self.series.is_empty() { header() } else { String::new() };
-        text += &csv_line(row.iter().map(|(_, value)| value));
+        // A series that an earlier release began goes on with its own columns.
+        let columns = self.series.lines().next().map_or(usize::MAX, |header| header.split(',').count());
+        text += &csv_line(row.iter().take(columns).map(|(_, value)| value));
         self.series += &text;
         self.written.last_row = Some(simulation.step());
         let (file, path) = (self.series_file.clone(), self.out.join(folder::SERIES));
@@ -135,8 +137,12 @@ impl Outputs {
     fn write_tables(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
         simulation.look(|flow, plan| {
             for measure in &plan.scenario.measure {
-                let Some(table) = measure::table(flow, &plan.units, measure)? else { continue };
-                let kind = if matches!(measure, Measure::Outline { .. }) { OUTLINES } else { PROFILES };
+                let Some(table) = measure::table(flow, plan, measure)? else { continue };
+                let kind = match measure {
+                    Measure::Outline { .. } => OUTLINES,
+                    Measure::Profile { .. } => PROFILES,
+                    _ => BODIES,
+                };
                 let path = self.out.join(kind.file(measure.name(), number, "csv"));
                 let rows: String = table.rows.into_iter().map(csv_line).collect();
                 self.writer.submit(rows.len(), move || atomic::write(&path, table.columns.join(",") + "\n" + &rows))?;

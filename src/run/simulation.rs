@@ -10,8 +10,8 @@ use super::{cost, divergence};
 use crate::Result;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::fields::Fields;
-use crate::measure::{self, Domain, Flow, Measurements};
-use crate::scenario::{self, Loaded, Overrides};
+use crate::measure::{self, Domain, Flow, Measurements, Pivots};
+use crate::scenario::{self, Loaded, Measure, Numerics, Overrides};
 use crate::setup::{self, Plan};
 use crate::solver::{self, Solver, Totals};
 
@@ -74,6 +74,7 @@ pub struct Simulation {
     plan: Plan,
     domain: Domain,
     solid: Vec<u8>,
+    pivots: Pivots,
     solver: Box<dyn Solver>,
     initial_mass: f64,
     /// The last totals that showed no divergence, and their step.
@@ -136,8 +137,8 @@ impl Simulation {
 
     /// Takes the scenario's measures: what a row of `series.csv` would hold now.
     pub fn measure(&mut self) -> Result<Measurements> {
-        let totals = self.totals()?.clone();
-        self.look(|flow, plan| measure::measurements(flow, plan, &totals))
+        let (totals, pivots) = (self.totals()?.clone(), self.pivots.clone());
+        self.look(|flow, plan| measure::measurements(flow, plan, &totals, &pivots))
     }
 }
 
@@ -149,9 +150,24 @@ impl Simulation {
         let totals = solver.totals()?;
         let mut watch = Watch::default();
         watch.check(&plan, 0, &totals);
+        let domain = Domain::of(&plan);
+        let probed = |measure: &Measure| match measure {
+            Measure::Probe { at, .. } if plan.scenario.numerics == Numerics::Improved => {
+                measure::probed_cells(&domain, measure::in_cells(at, &plan.units))
+            }
+            _ => Vec::new(),
+        };
+        solver.smooth_pressure_in(&Vec::from_iter(plan.scenario.measure.iter().flat_map(probed)))?;
+        let pivot = |measure: &Measure| match measure {
+            Measure::Force { on, .. } => {
+                Some((on.clone(), measure::centroid_of(&domain, &start.solid, plan.solids[on])))
+            }
+            _ => None,
+        };
         Ok(Self {
             watch,
-            domain: Domain::of(&plan),
+            pivots: plan.scenario.measure.iter().filter_map(pivot).collect(),
+            domain,
             plan,
             solid: start.solid,
             solver,
@@ -213,8 +229,9 @@ impl Simulation {
     /// The liquid mass gained up to the last check, net of inflow and outflow, over all that there has been.
     pub(crate) fn mass_drift(&self) -> f64 {
         let totals = &self.checked.1;
-        let supplied = self.initial_mass + totals.inflow;
-        if supplied > 0.0 { (totals.liquid_mass + totals.outflow - supplied) / supplied } else { 0.0 }
+        let supplied = self.initial_mass + totals.inflow.max(0.0) - totals.outflow.min(0.0);
+        let gain = totals.liquid_mass + totals.outflow - totals.inflow - self.initial_mass;
+        if supplied > 0.0 { gain / supplied } else { 0.0 }
     }
 
     /// Tells the solids of one set-up from those of another.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::text::{significant, with_unit};
 use crate::setup::geometry::{Vector, by_axis, magnitude};
-use crate::setup::{Face, Method, Plan, Problem, tuning};
+use crate::setup::{Face, Method, Plan, Port, Problem, tuning};
 use crate::solver::Totals;
 
 /// The root mean square of the liquid's relative change in density. A chosen time step aims at a third of it.
@@ -181,5 +181,6 @@ fn is_driven(plan: &Plan) -> bool {
     let wets = |angle: f64| angle.cos().abs() > 1e-9 && problem.surface_tension != 0.0;
     falls_on
         || !problem.gravity.oscillations.is_empty()
+        || problem.ports().any(|port| port != Port::Vent)
         || problem.walls.iter().any(|wall| magnitude(wall.velocity) > 0.0 || wall.contact_angle.is_some_and(wets))
 }

@@ -4,10 +4,11 @@ use std::sync::LazyLock;
 
 use serde_json::{Map, Value};
 
-use super::number;
 use super::quantity::{DIMENSION, PER_AXIS};
-use super::source::{Source, excerpt, nearest};
+use super::source::{Source, excerpt, unknown};
 use super::tree::{Item, Node, same_word};
+use super::varying::FORMULA;
+use super::{Formula, number};
 use crate::Result;
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(super::schema);
@@ -54,7 +55,9 @@ impl Walk<'_> {
                     return Ok((*word).into());
                 } else if let Some(form) = numeric {
                     let or_word = words.iter().map(|word| format!("; \"{word}\" is valid too")).collect::<String>();
-                    return self.number(text, form, key).map_err(|cause| self.source.error(key, cause + &or_word));
+                    return self
+                        .number_or_formula(text, form, key)
+                        .map_err(|cause| self.source.error(key, cause + &or_word));
                 } else if !words.is_empty() {
                     return Err(self.source.error(key, unknown("value", text, &words)));
                 } else if of_type("string").next().is_some() {
@@ -75,8 +78,19 @@ impl Walk<'_> {
         Err(self.source.error(key, format!("expected {}, found {}", expectation(&forms, &words), kind(&node.item))))
     }
 
+    fn number_or_formula(&mut self, text: &str, form: &Value, key: &str) -> std::result::Result<Value, String> {
+        self.number(text, form, key).or_else(|cause| {
+            if form[FORMULA] != true || text.trim().parse::<f64>().is_ok() {
+                return Err(cause);
+            }
+            let formula = Formula::parse(text, self.dimensions.unwrap_or(3));
+            formula.map(|_| text.into()).map_err(|wrong| if number::has_unit(text) { cause } else { wrong })
+        })
+    }
+
     fn number(&mut self, text: &str, form: &Value, key: &str) -> std::result::Result<Value, String> {
-        let number::Number { value, is_si } = number::read(text, form[DIMENSION].as_str())?;
+        let dimension = form[DIMENSION].as_str().map(|name| number::in_dimensions(name, self.dimensions));
+        let number::Number { value, is_si } = number::read(text, dimension)?;
         if is_si {
             self.first_unit.get_or_insert_with(|| key.into());
         }
@@ -115,8 +129,9 @@ impl Walk<'_> {
             let hint = if may_be_split { " (a decimal comma splits a number in two)" } else { "" };
             return Err(self.source.error(key, format!("needs {needed} components{reason}, but has {count}{hint}")));
         }
+        let schema_of = |index: usize| form["prefixItems"].get(index).unwrap_or(&form["items"]);
         let entries = entries.iter().enumerate();
-        entries.map(|(index, entry)| self.value(entry, &form["items"], &join(key, &index.to_string()))).collect()
+        entries.map(|(index, entry)| self.value(entry, schema_of(index), &join(key, &index.to_string()))).collect()
     }
 
     /// Picks the form that an object's `type`, or else its only key, names.
@@ -196,11 +211,6 @@ fn words(form: &Value) -> impl Iterator<Item = &str> {
 
 fn required(form: &Value) -> impl Iterator<Item = &str> {
     texts(&form["required"])
-}
-
-fn unknown(what: &str, written: &str, valid: &[&str]) -> String {
-    let nearest = nearest(written, valid.iter().copied());
-    format!("unknown {what} `{}`; did you mean `{nearest}`?\n  valid here: {}", excerpt(written), valid.join(", "))
 }
 
 fn expectation(forms: &[&Value], words: &[&str]) -> String {

@@ -39,6 +39,8 @@ pub struct Scenario {
     pub phase_field: PhaseFieldSettings,
     #[serde(default)]
     pub turbulence: Turbulence,
+    #[serde(default)]
+    pub walls: WallSettings,
     /// What fills the domain before the regions are painted.
     #[serde(default)]
     pub background: Phase,
@@ -250,4 +252,18 @@ pub struct Turbulence {
     /// The Smagorinsky constant; 0 turns the model off. By default it is on where the grid is too coarse for the flow.
     #[schemars(with = "Option<NotNegative<f64>>", range(max = 1))]
     pub smagorinsky: Option<f64>,
+    /// The model leaves out the shear of a parallel flow, so that it vanishes in a laminar one. On with `improved`
+    /// numerics.
+    pub spares_shear: Option<bool>,
+}
+
+/// How walls act on the flow. Both switches are off with `paper` numerics.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct WallSettings {
+    /// Walls lie in their true place within a cell, and are no staircase.
+    pub subcell: Option<bool>,
+    /// Friction follows the law of the wall where the boundary layer is thinner than a cell. By default it does so
+    /// on a coarse grid, and where a wall is rough.
+    pub friction_law: Option<bool>,
 }

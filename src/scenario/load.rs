@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::assign::assign;
 use super::conform::conform;
 use super::encoding::{double_byte_readings, is_legacy};
-use super::source::{Origin, Source, nearest};
+use super::source::{Origin, Source, near};
 use super::tree::Node;
 use super::{Model, Numerics, Precision, Scenario, built_in, decode, number, read_limited};
 use crate::{Error, Result};
@@ -44,7 +44,24 @@ pub struct Loaded {
     source: Arc<Source>,
 }
 
+/// Where a key was written, for an error that shows only later.
+#[derive(Clone, Debug)]
+pub struct Place {
+    source: Arc<Source>,
+    key: String,
+}
+
+impl Place {
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.source.error(&self.key, cause)
+    }
+}
+
 impl Loaded {
+    pub fn place(&self, key: &str) -> Place {
+        Place { source: self.source.clone(), key: key.into() }
+    }
+
     /// An input error that shows where `key`, such as `regions.1.shape`, was written.
     pub fn error(&self, key: &str, cause: impl Display) -> Error {
         self.source.error(key, cause)
@@ -65,11 +82,9 @@ pub fn load(name_or_path: &str, overrides: &Overrides) -> Result<Loaded> {
     }
     let bytes = read_limited(path, MAX_FILE_BYTES).map_err(|error| {
         Error::Input(if error.kind() == ErrorKind::NotFound {
-            let nearest = nearest(name_or_path, built_in::ALL.iter().map(|built_in| built_in.name));
-            format!(
-                "{name_or_path}: no such file or built-in scenario\n  \
-                 the nearest built-in one is `{nearest}`; `lbm-gpu scenarios` lists them all"
-            )
+            let near = near(name_or_path, built_in::ALL.iter().map(|built_in| built_in.name));
+            let hint = near.map(|name| format!("the nearest built-in one is `{name}`; ")).unwrap_or_default();
+            format!("{name_or_path}: no such file or built-in scenario\n  {hint}`lbm-gpu scenarios` lists them all")
         } else {
             format!("{name_or_path}: cannot read the scenario: {error}")
         })

@@ -36,11 +36,20 @@ pub enum Measure {
         /// The vertical plane to measure in. Needed in 3D; left out in 2D.
         plane: Option<Plane>,
     },
-    /// The force of the fluid on a solid.
+    /// The volume of liquid that crosses a plane in a unit of time, along its axis.
+    FlowRate { name: String, plane: Plane },
+    /// The number and the volume of the enclosed bodies of gas, and a table of them at the times of the frames.
+    Bubbles { name: String },
+    /// The same for the bodies of liquid.
+    Drops { name: String },
+    /// The force and the torque of the fluid on a solid.
     Force {
         name: String,
         /// The name of a solid region.
         on: String,
+        /// The point that the torque is taken about; by default the solid's centroid.
+        #[schemars(with = "Option<Vector<Length>>")]
+        about: Option<Vec<f64>>,
     },
     /// The fill level, velocity and pressure along a line, in a file of its own at the times of the frames.
     Profile {
@@ -67,12 +76,24 @@ fn profile_points() -> usize {
 }
 
 impl Measure {
+    /// The fluid whose bodies it counts.
+    pub fn counted_fluid(&self) -> Option<Phase> {
+        match self {
+            Self::Bubbles { .. } => Some(Phase::Gas),
+            Self::Drops { .. } => Some(Phase::Liquid),
+            _ => None,
+        }
+    }
+
     pub fn name(&self) -> &str {
         let (Self::SurfaceHeight { name, .. }
         | Self::Centroid { name, .. }
         | Self::Extent { name, .. }
         | Self::Probe { name, .. }
         | Self::Crater { name, .. }
+        | Self::FlowRate { name, .. }
+        | Self::Bubbles { name }
+        | Self::Drops { name }
         | Self::Force { name, .. }
         | Self::Profile { name, .. }
         | Self::Outline { name, .. }) = self;

@@ -1,6 +1,7 @@
 //! The scenario file: its keys, its reader and the built-in examples.
 
 mod assign;
+mod boundary;
 pub mod built_in;
 mod conform;
 pub mod digits;
@@ -8,6 +9,7 @@ mod domain;
 mod encoding;
 mod file;
 mod fluids;
+mod formula;
 mod load;
 mod measure;
 mod number;
@@ -16,18 +18,24 @@ mod physics;
 mod quantity;
 mod shape;
 mod source;
+pub mod table;
 mod tree;
 mod validate;
+mod validate_faces;
+mod varying;
 
+pub use boundary::*;
 pub use domain::*;
 pub use encoding::{decode, read_limited};
 pub use file::*;
 pub use fluids::*;
+pub use formula::Formula;
 pub use load::*;
 pub use measure::*;
 pub use output::*;
 pub use physics::*;
 pub use shape::*;
+pub use varying::Varying;
 
 /// The names of the axes.
 pub const AXES: [&str; 3] = ["x", "y", "z"];

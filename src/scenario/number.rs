@@ -9,16 +9,21 @@ pub const LARGEST: f64 = 1e30;
 type Unit = (&'static str, f64, i32);
 
 #[rustfmt::skip]
-const UNITS: [(&str, &[Unit]); 10] = [
+const UNITS: [(&str, &[Unit]); 13] = [
     ("length", &[("m", 1.0, 0), ("km", 1.0, 3), ("dm", 1.0, -1), ("cm", 1.0, -2), ("mm", 1.0, -3), ("um", 1.0, -6),
         ("nm", 1.0, -9), ("in", 0.0254, 0), ("ft", 0.3048, 0)]),
     ("time", &[("s", 1.0, 0), ("ms", 1.0, -3), ("us", 1.0, -6), ("ns", 1.0, -9), ("min", 60.0, 0), ("h", 3600.0, 0)]),
     ("speed", &[("m/s", 1.0, 0), ("cm/s", 1.0, -2), ("mm/s", 1.0, -3), ("um/s", 1.0, -6), ("km/h", 1.0 / 3.6, 0),
         ("m/min", 1.0 / 60.0, 0), ("ft/s", 0.3048, 0)]),
+    ("flow rate", &[("m3/s", 1.0, 0), ("m3/h", 1.0 / 3600.0, 0), ("l/s", 1.0, -3), ("l/min", 1.0 / 60.0, -3),
+        ("l/h", 1.0 / 3600.0, -3), ("ml/s", 1.0, -6), ("ml/min", 1.0 / 60.0, -6), ("ml/h", 1.0 / 3600.0, -6),
+        ("ul/s", 1.0, -9), ("ul/min", 1.0 / 60.0, -9)]),
+    ("flow rate in 2D", &[("m2/s", 1.0, 0), ("cm2/s", 1.0, -4), ("mm2/s", 1.0, -6)]),
+    ("pressure", &[("Pa", 1.0, 0), ("hPa", 1.0, 2), ("kPa", 1.0, 3), ("mbar", 1.0, 2), ("bar", 1.0, 5), ("psi", 6894.757, 0)]),
     ("acceleration", &[("m/s2", 1.0, 0), ("cm/s2", 1.0, -2), ("mm/s2", 1.0, -3), ("ft/s2", 0.3048, 0), ("g", 9.80665, 0)]),
     ("frequency", &[("Hz", 1.0, 0), ("kHz", 1.0, 3), ("1/s", 1.0, 0), ("rpm", 1.0 / 60.0, 0)]),
-    ("density", &[("kg/m3", 1.0, 0), ("g/cm3", 1.0, 3), ("g/ml", 1.0, 3), ("g/mL", 1.0, 3), ("kg/l", 1.0, 3),
-        ("kg/L", 1.0, 3), ("g/l", 1.0, 0), ("g/L", 1.0, 0)]),
+    ("density", &[("kg/m3", 1.0, 0), ("g/cm3", 1.0, 3), ("g/ml", 1.0, 3), ("kg/l", 1.0, 3),
+        ("g/l", 1.0, 0)]),
     ("dynamic viscosity", &[("Pa s", 1.0, 0), ("mPa s", 1.0, -3), ("uPa s", 1.0, -6), ("P", 1.0, -1), ("cP", 1.0, -3),
         ("kg/(m s)", 1.0, 0), ("N s/m2", 1.0, 0)]),
     ("kinematic viscosity", &[("m2/s", 1.0, 0), ("cm2/s", 1.0, -4), ("mm2/s", 1.0, -6), ("St", 1.0, -4), ("cSt", 1.0, -6)]),
@@ -30,6 +35,19 @@ pub struct Number {
     pub value: f64,
     /// Whether it carried a unit that ties the file to SI.
     pub is_si: bool,
+}
+
+/// A flow rate in 2D is per unit of depth.
+pub fn in_dimensions(dimension: &str, dimensions: Option<usize>) -> &str {
+    if dimension == "flow rate" && dimensions == Some(2) { "flow rate in 2D" } else { dimension }
+}
+
+/// Whether the text is a number and then a word, which is meant as a unit and not as a formula.
+pub fn has_unit(written: &str) -> bool {
+    let rest = written.trim().trim_start_matches(['-', '+', '−']);
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let is_exponent = after.starts_with(['e', 'E']) && after.contains(['*', '(']);
+    after.len() < rest.len() && !is_exponent && after.trim_start().starts_with(|c: char| c.is_alphabetic() || c == ',')
 }
 
 /// Reads a number, which may carry a unit if it has a `dimension`.
@@ -60,8 +78,9 @@ pub fn read(written: &str, dimension: Option<&str>) -> Result<Number, String> {
 
 fn unit(symbol: &str, dimension: &str) -> Result<Unit, String> {
     let spelling = plain(symbol);
-    let found =
-        UNITS.iter().find_map(|(name, units)| Some((*name, *units.iter().find(|unit| plain(unit.0) == spelling)?)));
+    let spelled =
+        UNITS.iter().filter_map(|(name, units)| Some((*name, *units.iter().find(|unit| plain(unit.0) == spelling)?)));
+    let found = spelled.max_by_key(|(name, _)| *name == dimension);
     let suitable = UNITS.iter().filter(|(name, _)| *name == dimension).flat_map(|(_, units)| *units);
     let suitable = suitable.map(|unit| unit.0).collect::<Vec<_>>().join(", ");
     let symbol = excerpt(symbol.trim());
@@ -81,6 +100,7 @@ fn plain(symbol: &str) -> String {
         'µ' | 'μ' => 'u',
         '²' => '2',
         '³' => '3',
+        'L' => 'l',
         other => other,
     })
     .collect()

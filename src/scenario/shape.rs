@@ -64,21 +64,41 @@ pub enum Shape {
         #[serde(default)]
         invert: bool,
     },
-    /// The inside of a closed triangle mesh, which is scaled, then rotated, then moved. In 2D, its cut halfway along z.
-    Stl {
-        /// A binary or ASCII STL file, relative to the scenario file.
-        path: String,
-        /// The length of one unit of the mesh; 1 by default.
-        #[schemars(with = "Option<Positive<Length>>")]
-        scale: Option<f64>,
-        /// Degrees about x, then y, then z, around the mesh's origin. In 2D, one angle, anticlockwise.
-        #[schemars(with = "Option<Rotation>")]
-        rotate: Option<Vec<f64>>,
-        #[schemars(with = "Option<Vector<Length>>")]
-        translate: Option<Vec<f64>>,
+    /// Where a condition in x, y and z holds.
+    Formula {
+        /// Such as "y < 0.2 + 0.01 * cos(x)".
+        #[serde(rename = "where")]
+        condition: String,
         #[serde(default)]
         invert: bool,
     },
+    /// The inside of a closed mesh, or an open one as a thin wall. In 2D, its cut halfway along z.
+    Mesh(MeshShape),
+    /// Another name for `mesh`.
+    Stl(MeshShape),
+}
+
+/// A mesh is scaled, then rotated, then moved.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(inline)]
+pub struct MeshShape {
+    /// An STL, OBJ or PLY file, which may be gzipped, relative to the scenario file.
+    pub path: String,
+    /// The length of one unit of the mesh; 1 by default.
+    #[schemars(with = "Option<Positive<Length>>")]
+    pub scale: Option<f64>,
+    /// Degrees about x, then y, then z, around the mesh's origin. In 2D, a single angle is about z.
+    #[schemars(with = "Option<Rotation>")]
+    pub rotate: Option<Vec<f64>>,
+    #[schemars(with = "Option<Vector<Length>>")]
+    pub translate: Option<Vec<f64>>,
+    /// Fills all that lies under an open terrain.
+    pub below: Option<bool>,
+    /// Whether to bridge the holes of the mesh. By default, only small ones are bridged.
+    pub bridge: Option<bool>,
+    #[serde(default)]
+    pub invert: bool,
 }
 
 impl Shape {
@@ -88,7 +108,17 @@ impl Shape {
         | Self::Ellipsoid { invert, .. }
         | Self::Cylinder { invert, .. }
         | Self::Wave { invert, .. }
-        | Self::Stl { invert, .. }) = self;
+        | Self::Formula { invert, .. }
+        | Self::Mesh(MeshShape { invert, .. })
+        | Self::Stl(MeshShape { invert, .. })) = self;
         *invert
+    }
+
+    pub fn mesh(&self) -> Option<&MeshShape> {
+        if let Self::Mesh(mesh) | Self::Stl(mesh) = self { Some(mesh) } else { None }
+    }
+
+    pub fn mesh_mut(&mut self) -> Option<&mut MeshShape> {
+        if let Self::Mesh(mesh) | Self::Stl(mesh) = self { Some(mesh) } else { None }
     }
 }

@@ -8,6 +8,8 @@ use crate::Error;
 
 /// The characters shown on either side of the place in a long line.
 const CONTEXT: usize = 70;
+/// Two words are alike if this share of their letters is: one slip in three.
+const NEAR: f64 = 0.65;
 
 #[derive(Clone, Debug)]
 pub enum Origin {
@@ -71,12 +73,22 @@ fn printable(character: char) -> char {
     if character.is_control() { ' ' } else { character }
 }
 
-/// The candidate that is spelled most like `word`.
-pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> &'a str {
+/// The candidate that is spelled most like `word`, if it is like it at all: a slip of the keys, or a part of it.
+pub fn near<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = excerpt(word).to_lowercase();
     let likeness = |candidate: &str| {
         let candidate = candidate.to_lowercase();
-        strsim::jaro_winkler(&word, &candidate) + strsim::normalized_damerau_levenshtein(&word, &candidate)
+        let (shorter, longer) = if word.len() < candidate.len() { (&word, &candidate) } else { (&candidate, &word) };
+        let is_part = shorter.chars().count() >= 3 && longer.contains(shorter.as_str());
+        let spelling = strsim::normalized_damerau_levenshtein(&word, &candidate);
+        if is_part { spelling.max(NEAR) + spelling / 10.0 } else { spelling }
     };
-    candidates.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a))).unwrap_or_default()
+    let best = candidates.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));
+    best.filter(|best| likeness(best) >= NEAR)
+}
+
+/// The cause for a word that is none of the valid ones.
+pub fn unknown(what: &str, written: &str, valid: &[&str]) -> String {
+    let hint = near(written, valid.iter().copied()).map(|word| format!("; did you mean `{word}`?")).unwrap_or_default();
+    format!("unknown {what} `{}`{hint}\n  valid here: {}", excerpt(written), valid.join(", "))
 }

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::source::{excerpt, nearest};
-use super::{AXES, BoundaryKind, Fill, Loaded, Measure, Numbers, Plane, Shape, ViewKind};
+use super::source::{excerpt, near};
+use super::{AXES, Fill, Formula, Loaded, Measure, Numbers, Plane, Shape, ViewKind};
 use crate::Result;
 
 const MAX_REGIONS: usize = 10_000;
@@ -32,7 +32,7 @@ impl Loaded {
         self.validate_views()
     }
 
-    fn require(&self, holds: bool, key: &str, cause: &str) -> Result<()> {
+    pub(super) fn require(&self, holds: bool, key: &str, cause: &str) -> Result<()> {
         if holds { Ok(()) } else { Err(self.error(key, cause)) }
     }
 
@@ -80,45 +80,6 @@ impl Loaded {
         Ok(())
     }
 
-    fn validate_faces(&self) -> Result<()> {
-        let boundaries = &self.scenario.domain.boundaries;
-        for (axis, side) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
-            let Some((key, boundary)) = boundaries.entry(axis, side) else { continue };
-            self.require(axis < self.scenario.dimensions(), &key, "a 2D domain has only x and y, and y points up")?;
-            let face = boundary.details();
-            let is_inflow = face.kind == BoundaryKind::Inflow;
-            self.forbid(&key, &[("shape", face.shape.is_some() && !is_inflow)], "only an inflow has a shape")?;
-            let normal_speed = face.velocity.as_ref().map(|velocity| velocity[axis]);
-            let velocity_key = format!("{key}.velocity");
-            match face.kind {
-                BoundaryKind::NoSlip => {
-                    let cause = format!(
-                        "a wall moves along itself, so its {} component must be 0; or use an inflow",
-                        AXES[axis]
-                    );
-                    self.require(normal_speed.is_none_or(|speed| speed == 0.0), &velocity_key, &cause)?;
-                }
-                BoundaryKind::Inflow => {
-                    let (inward, sign) = [(1.0, "positive"), (-1.0, "negative")][side];
-                    let cause =
-                        format!("an inflow needs a velocity into the domain, with a {sign} {} component", AXES[axis]);
-                    self.require(normal_speed.is_some_and(|speed| speed * inward > 0.0), &velocity_key, &cause)?;
-                }
-                _ => {
-                    let details =
-                        [("velocity", normal_speed.is_some()), ("contact_angle", face.contact_angle.is_some())];
-                    self.forbid(&key, &details, "only no-slip and inflow faces take this")?;
-                }
-            }
-            let is_paired = face.kind != BoundaryKind::Periodic || boundaries.kind(axis, 1 - side) == face.kind;
-            self.require(is_paired, &key, "is periodic, but the opposite face is not")?;
-            if let Some(shape) = &face.shape {
-                self.validate_shape(shape, &format!("{key}.shape"), Some(axis))?;
-            }
-        }
-        Ok(())
-    }
-
     fn validate_regions(&self) -> Result<()> {
         for (index, region) in self.scenario.regions.iter().enumerate() {
             let key = format!("regions.{index}");
@@ -129,28 +90,43 @@ impl Loaded {
                     "solids do not move; a no-slip face can",
                 )?;
             } else {
-                let of_solids = [("contact_angle", region.contact_angle.is_some()), ("name", region.name.is_some())];
+                let of_solids = [
+                    ("contact_angle", region.contact_angle.is_some()),
+                    ("name", region.name.is_some()),
+                    ("roughness", region.roughness.is_some()),
+                    ("slip", region.slip.is_some()),
+                ];
                 self.forbid(&key, &of_solids, "only a solid takes this")?;
             }
+            let is_rough_and_slips = region.slip == Some(true) && region.roughness.is_some();
+            self.forbid(&key, &[("roughness", is_rough_and_slips)], "a solid that slips has no friction")?;
             self.validate_shape(&region.shape, &format!("{key}.shape"), None)?;
         }
         Ok(())
     }
 
     /// The box of an inlet may be flat along the normal of its face, `flat_axis`.
-    fn validate_shape(&self, shape: &Shape, key: &str, flat_axis: Option<usize>) -> Result<()> {
+    pub(super) fn validate_shape(&self, shape: &Shape, key: &str, flat_axis: Option<usize>) -> Result<()> {
         let dimensions = self.scenario.dimensions();
-        if let Shape::Box { rotate: Some(angles), .. } | Shape::Stl { rotate: Some(angles), .. } = shape {
-            let (count, cause) =
-                if dimensions == 2 { (1, "needs one angle in 2D") } else { (3, "needs three angles in 3D") };
-            self.require(angles.len() == count, &format!("{key}.rotate"), cause)?;
-        }
+        let (angles, counts, cause): (_, &[usize], _) = match (shape, dimensions) {
+            (Shape::Box { rotate, .. }, 2) => (rotate.as_ref(), &[1], "needs one angle in 2D"),
+            (Shape::Box { rotate, .. }, _) => (rotate.as_ref(), &[3], "needs three angles in 3D"),
+            (_, 2) => (shape.mesh().and_then(|mesh| mesh.rotate.as_ref()), &[1, 3], "needs one or three angles in 2D"),
+            _ => (shape.mesh().and_then(|mesh| mesh.rotate.as_ref()), &[3], "needs three angles in 3D"),
+        };
+        self.require(angles.is_none_or(|angles| counts.contains(&angles.len())), &format!("{key}.rotate"), cause)?;
         match shape {
             Shape::Box { min, max, .. } => (0..dimensions).try_for_each(|axis| {
                 let is_ordered = min[axis] < max[axis] || (min[axis] == max[axis] && flat_axis == Some(axis));
                 let cause = format!("must be greater than `min` along {}", AXES[axis]);
                 self.require(is_ordered, &format!("{key}.max"), &cause)
             }),
+            Shape::Formula { condition, .. } => {
+                let key = format!("{key}.where");
+                let formula = Formula::parse(condition, dimensions).map_err(|cause| self.error(&key, cause))?;
+                self.require(formula.is_condition(), &key, "must be a condition, such as \"y < 0.1 * x\"")?;
+                self.require(!formula.varies_in_time(), &key, "a shape does not change with t")
+            }
             Shape::Cylinder { from, to, .. } => {
                 self.require(from != to, &format!("{key}.to"), "must differ from `from`")
             }
@@ -195,14 +171,19 @@ impl Loaded {
                 Measure::Force { on, .. } => {
                     let solids = || scenario.regions.iter().filter_map(|region| region.name.as_deref());
                     if !solids().any(|name| name == on) {
-                        let hint = match nearest(on, solids()) {
-                            "" => "give a solid region that `name`".into(),
-                            name => format!("did you mean `{}`?", excerpt(name)),
+                        let hint = match near(on, solids()) {
+                            None => "give a solid region that `name`".into(),
+                            Some(name) => format!("did you mean `{}`?", excerpt(name)),
                         };
                         return Err(self.error(&key("on"), format!("no solid is named `{}`; {hint}", excerpt(on))));
                     }
                 }
-                Measure::Centroid { .. } | Measure::Extent { .. } => {}
+                Measure::FlowRate { plane, .. } => {
+                    self.require(plane.axis() <= up, &key("plane"), "a 2D domain has only x and y")?;
+                    self.validate_coordinate(plane.axis(), plane.position(), &key("plane"))?;
+                }
+                Measure::Centroid { .. } | Measure::Extent { .. } | Measure::Bubbles { .. } | Measure::Drops { .. } => {
+                }
             }
         }
         Ok(())
@@ -275,7 +256,11 @@ fn column_suffixes(measure: &Measure) -> Vec<String> {
         Measure::Probe { .. } => (&["pressure", "fill"], &["u"]),
         Measure::Crater { .. } => (&["cavity_depth", "crown_diameter"], &[]),
         Measure::Force { .. } => (&[], &["f"]),
-        Measure::SurfaceHeight { .. } | Measure::Profile { .. } | Measure::Outline { .. } => (&[], &[]),
+        Measure::Bubbles { .. } | Measure::Drops { .. } => (&["count", "volume"], &[]),
+        Measure::SurfaceHeight { .. }
+        | Measure::FlowRate { .. }
+        | Measure::Profile { .. }
+        | Measure::Outline { .. } => (&[], &[]),
     };
     let per_axis = per_axis.iter().flat_map(|prefix| AXES.map(|axis| format!("{prefix}{axis}")));
     plain.iter().map(|suffix| suffix.to_string()).chain(per_axis).collect()

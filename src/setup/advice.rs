@@ -1,11 +1,12 @@
 //! The notes and warnings of a plan.
 
+use super::drive::{Drive, Waves};
 use super::geometry::{Body, Vector, magnitude};
 use super::report::quantity;
 use super::survey::Survey;
-use super::{Face, Method, Plan, has_outflow, tuning};
+use super::{Face, Method, Plan, Port, tuning};
 use crate::scenario::digits::short;
-use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Loaded, Model, Precision, Scenario};
+use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Loaded, Model, Phase, Precision, Scenario};
 
 /// Gaps are looked for between this many regions.
 const MAX_PAIRED_REGIONS: usize = 100;
@@ -50,6 +51,7 @@ pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f6
         fit(plan),
         closed_box(plan, survey),
         shores(plan),
+        waves(plan),
         few(narrow_bodies(plan)),
         few(narrow_gaps(plan)),
         few(strays(plan)),
@@ -81,7 +83,8 @@ fn omissions(plan: &Plan, written: &Scenario) -> Vec<String> {
     let is_dimensional = physics.numbers.is_none();
     let known = named(physics.liquid).and_then(|name| Some((word(name), name.data().surface_tension?)));
     let hint = known.map(|(name, tension)| format!("; that of {name} in air is {tension} N/m")).unwrap_or_default();
-    let has_liquid = plan.scene.stack().has(Fill::Liquid) || !plan.openings.is_empty();
+    let brings_liquid = |port| matches!(port, Port::Inlet(Phase::Liquid) | Port::Basin { .. });
+    let has_liquid = plan.scene.stack().has(Fill::Liquid) || plan.problem.ports().any(brings_liquid);
     those_that_hold([
         (is_dimensional && physics.gravity.is_none(), "gravity is zero, as physics.gravity is left out".into()),
         (
@@ -164,8 +167,10 @@ fn fit(plan: &Plan) -> Vec<String> {
         let size = quantity(size, units.length);
         format!("the domain is no whole number of cells along {}: its {cells} cells span {size}", AXES[axis])
     });
-    let blocked = plan.openings.iter().filter(|opening| opening.blocked > 0.05).map(|opening| {
-        format!("{}: solids cover {:.0}% of the inlet, and of its flow rate", opening.key, 100.0 * opening.blocked)
+    let blocked = plan.openings.iter().filter(|opening| opening.is_inlet() && opening.aperture.blocked > 0.05);
+    let blocked = blocked.map(|inlet| {
+        let share = 100.0 * inlet.aperture.blocked;
+        format!("{}: solids cover {share:.0}% of the inlet; a velocity acts only on the rest", inlet.key)
     });
     rounded.chain(blocked).collect()
 }
@@ -173,11 +178,15 @@ fn fit(plan: &Plan) -> Vec<String> {
 /// Inlets without an outlet.
 fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
     let Plan { problem, units, openings, .. } = plan;
-    if openings.is_empty() || has_outflow(&problem.faces) {
+    let inlets = openings.iter().filter(|opening| opening.is_inlet());
+    let flows = inlets.map(|inlet| inlet.aperture.area * units.velocity.to_lattice(inlet.extremes.inward[1]));
+    let (net, gross) = flows.fold((0.0, 0.0), |(net, gross), flow| (net + flow, gross + flow.abs()));
+    if net.abs() <= 0.01 * gross || problem.has_outlets() {
         return Vec::new();
     }
-    let inflow = openings.iter().map(|inlet| inlet.area * units.velocity.to_lattice(inlet.velocity[inlet.axis].abs()));
-    let steps = survey.gas_fraction * problem.cell_count() / inflow.sum::<f64>();
+    // Liquid that is drawn off leaves its room to the atmosphere, if there is any.
+    let room = if net > 0.0 || survey.gas_fraction == 0.0 { survey.gas_fraction } else { f64::INFINITY };
+    let steps = room * problem.cell_count() / net.abs();
     let (time, remedy) = (quantity(units.time.to_file(steps), units.time), "make a face `outflow`");
     those_that_hold([
         (steps < plan.steps as f64, format!("the inlets fill the box at t = {time}, and nothing can leave; {remedy}")),
@@ -186,6 +195,33 @@ fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
             format!("the inlets squeeze the phase field's gas, which cannot leave; {remedy}"),
         ),
     ])
+}
+
+/// What linear theory or the grid cannot give a wave maker.
+fn waves(plan: &Plan) -> Vec<String> {
+    let doubts = |key: &str, waves: &Waves| {
+        let (k, cells) = (waves.wave_number, plan.units.length.to_lattice(waves.height));
+        let length = std::f64::consts::TAU / k;
+        let ursell = waves.height * length * length / waves.depth.powi(3);
+        let is_steep = waves.height > tuning::STEEPEST_WAVES * length * (k * waves.depth).tanh();
+        those_that_hold([
+            (
+                is_steep || ursell > tuning::GREATEST_URSELL_NUMBER,
+                format!(
+                    "{key}: the waves are too high for the linear theory that makes them, so they change as they run"
+                ),
+            ),
+            (
+                cells > 0.0 && cells < tuning::FEWEST_CELLS_IN_GAP,
+                too_narrow(&format!("{key}: the band between trough and crest"), cells, tuning::FEWEST_CELLS_IN_GAP),
+            ),
+        ])
+    };
+    let makers = plan.openings.iter().filter_map(|opening| match &opening.drive {
+        Drive::Waves(waves) => Some(doubts(&opening.key, waves)),
+        _ => None,
+    });
+    makers.flatten().collect()
 }
 
 /// The phase field bends its surface to the contact angle, and cannot rest unless the grid resolves that meniscus.
@@ -227,7 +263,10 @@ fn narrow_bodies(plan: &Plan) -> Vec<String> {
         let holds_fluid = layer.paint.fill != Fill::Solid || layer.body.is_inverted;
         holds_fluid.then(|| (format!("regions.{index}"), thickness))
     });
-    let inlets = plan.openings.iter().map(|inlet| (format!("the inlet at {}", inlet.key), inlet.width(&plan.scene)));
+    let inlets = plan.openings.iter().map(|opening| {
+        let kind = if opening.is_inlet() { "inlet" } else { "outlet" };
+        (format!("the {kind} at {}", opening.key), opening.aperture.width(&plan.scene))
+    });
     let narrow = regions.chain(inlets).filter(|&(_, cells)| cells > 0.0 && cells < needed - 1e-6);
     narrow.map(|(what, cells)| too_narrow(&what, cells, needed)).collect()
 }
@@ -239,7 +278,9 @@ fn narrow_gaps(plan: &Plan) -> Vec<String> {
     let domain = scene.frame.domain();
     let layers = &scene.layers[..scene.layers.len().min(MAX_PAIRED_REGIONS)];
     let mut warnings = Vec::new();
-    for (index, layer) in layers.iter().enumerate().filter(|(_, layer)| !layer.body.is_inverted) {
+    for (index, layer) in
+        layers.iter().enumerate().filter(|(_, layer)| !layer.body.is_inverted && !layer.body.is_formula())
+    {
         let Some(bounds) = layer.body.bounds().intersection(&domain) else { continue };
         for (axis, side) in (0..dimensions).flat_map(|axis| [(axis, 0), (axis, 1)]) {
             let gap = [bounds.min[axis], domain.max[axis] - bounds.max[axis]][side];
@@ -249,7 +290,7 @@ fn narrow_gaps(plan: &Plan) -> Vec<String> {
             }
         }
         for (other_index, other) in layers.iter().enumerate() {
-            if other_index > index || other.body.is_inverted {
+            if (other_index > index || other.body.is_inverted) && !other.body.is_formula() {
                 let gap = gap_between(&layer.body, &other.body, bounds.center(), dimensions);
                 if is_narrow(gap) {
                     let what = format!("the gap between regions.{index} and regions.{other_index}");

@@ -1,177 +1,220 @@
-//! The faces of the box and their inlets.
+//! The faces of the box and their openings.
 
-use std::ops::Range;
-
-use super::geometry::{Body, Bounds, FAR, Vector, face_cover};
-use super::paint::Solids;
-use super::scene::{Scene, Walls, place};
-use super::{Face, Inlet, Wall};
+use super::aperture::Aperture;
+use super::drive::{Drive, Waves};
+use super::geometry::Vector;
+use super::physical::Physical;
+use super::scene::{Scene, Walls};
+use super::signal::{Field, Signal};
+use super::{Absorber, Face, Port, Wall, tuning};
 use crate::Result;
-use crate::scenario::{BoundaryKind, Loaded, Shape, padded};
+use crate::scenario::{BoundaryDetails, BoundaryKind, Loaded, Phase, Varying};
 
-/// An inlet of more cells than this is sampled while planning. Its staircase then has its area to 0.1%.
-const MAX_SURVEYED_CELLS: usize = 1 << 20;
+/// A value that varies is looked at this many times in a run while planning.
+const TIME_SAMPLES: usize = 512;
 
-/// Where liquid enters through one face.
+/// In the file's units.
 #[derive(Clone, Debug)]
 pub struct Opening {
     pub key: String,
-    pub axis: usize,
-    pub side: usize,
-    /// The whole face if there is none.
-    pub body: Option<Body>,
-    /// As the file gives it.
-    pub velocity: [f64; 3],
-    /// The share of the opening that solids cover.
-    pub blocked: f64,
-    /// Of the rest, in faces of cells.
-    pub area: f64,
-    /// Where the body is cut, along `axis`.
-    plane: f64,
-    /// The least cover that makes a cell part of the inlet.
-    threshold: f64,
-    wall: u8,
+    pub aperture: Aperture,
+    pub port: Port,
+    pub drive: Drive,
+    pub extremes: Extremes,
+    pub absorber: Absorber,
+    pub wall: u8,
 }
 
-pub fn faces(loaded: &Loaded, scene: &Scene, walls: &mut Walls) -> Result<([[Face; 2]; 3], Vec<Opening>)> {
+/// What a drive reaches in the course of the run.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extremes {
+    /// The highest speed anywhere.
+    pub speed: f64,
+    /// The mean speed into the box over the opening: its least, its mean and its greatest value in time.
+    pub inward: [f64; 3],
+    /// The height of the highest level outside.
+    pub level: Option<f64>,
+    /// The greatest magnitude of a given pressure, over the density.
+    pub pressure: f64,
+}
+
+impl Opening {
+    pub fn is_inlet(&self) -> bool {
+        matches!(self.port, Port::Inlet(_))
+    }
+
+    /// The greatest flow in or out, in faces of cells times a speed.
+    pub fn greatest_flow(&self) -> f64 {
+        self.aperture.area * self.extremes.inward[2].max(-self.extremes.inward[0])
+    }
+}
+
+pub fn faces(
+    loaded: &Loaded,
+    scene: &Scene,
+    physical: &Physical,
+    walls: &mut Walls,
+) -> Result<([[Face; 2]; 3], Vec<Opening>)> {
     let boundaries = &loaded.scenario.domain.boundaries;
     let mut faces = [[Face::Periodic; 2]; 3];
-    let mut openings = Vec::new();
+    let mut driven = Vec::new();
     for (axis, side) in (0..scene.frame.dimensions).flat_map(|axis| [(axis, 0), (axis, 1)]) {
-        let entry = boundaries.entry(axis, side).map(|(key, boundary)| (key, boundary.details()));
-        let (key, details) = entry.unwrap_or_else(|| ("domain".into(), Default::default()));
-        let velocity = padded(details.velocity.as_deref().unwrap_or_default());
-        let mut wall_face = |velocity| {
-            let index = walls.index(None, walls.wall(details.contact_angle, velocity));
-            index.map(Face::Wall).map_err(|cause| loaded.error(&key, cause))
-        };
-        faces[axis][side] = match details.kind {
+        let parts = boundaries.parts(axis, side);
+        // In a list, the wall around the openings is that of the no-slip entry, or else of the first.
+        let (key, main) = parts.iter().find(|(_, part)| part.kind == BoundaryKind::NoSlip).unwrap_or(&parts[0]);
+        let sliding = main.velocity.as_deref().filter(|_| main.kind == BoundaryKind::NoSlip);
+        let velocity = Field::new(loaded, &format!("{key}.velocity"), sliding)?.as_constant();
+        faces[axis][side] = match main.kind {
             BoundaryKind::Periodic => Face::Periodic,
             BoundaryKind::FreeSlip | BoundaryKind::Symmetry => Face::Mirror,
-            BoundaryKind::Outflow => Face::Outflow,
-            BoundaryKind::NoSlip => wall_face(velocity)?,
-            BoundaryKind::Inflow => wall_face([0.0; 3])?,
+            BoundaryKind::Outflow | BoundaryKind::Waves if main.shape.is_none() => Face::Outflow,
+            _ => {
+                let wall =
+                    Wall { velocity: velocity.unwrap_or_default(), ..walls.wall(main.contact_angle, main.roughness) };
+                Face::Wall(walls.index(None, wall).map_err(|cause| loaded.error(key, cause))?)
+            }
         };
-        if details.kind == BoundaryKind::Inflow {
-            let is_round = matches!(details.shape, Some(Shape::Sphere { .. } | Shape::Ellipsoid { .. }));
-            let body = details.shape.map(|shape| {
-                place(loaded, &thickened(shape, axis, scene.frame.cell_size), &format!("{key}.shape"), &scene.frame)
-            });
-            let body = body.transpose()?;
-            let face = side as f64 * scene.frame.size[axis];
-            let plane = body.as_ref().filter(|_| !is_round).map_or(face, |body| cutting_plane(body, axis, face));
-            openings.push(Opening {
-                key,
-                axis,
-                side,
-                body,
-                velocity,
-                blocked: 0.0,
-                area: 0.0,
-                plane,
-                threshold: 0.5,
-                wall: 0,
-            });
-        }
+        let is_driven = |(_, part): &(String, BoundaryDetails)| match part.kind {
+            BoundaryKind::NoSlip => velocity.is_none(),
+            BoundaryKind::Outflow => part.shape.is_some() || part.level.is_some() || part.pressure.is_some(),
+            kind => matches!(kind, BoundaryKind::Inflow | BoundaryKind::Waves),
+        };
+        // A moving wall comes first, as a later opening covers an earlier one.
+        let (belts, others): (Vec<_>, Vec<_>) =
+            parts.iter().cloned().filter(is_driven).partition(|(_, part)| part.kind == BoundaryKind::NoSlip);
+        driven.extend(belts.into_iter().chain(others).map(|(key, part)| (key, part, [axis, side])));
     }
-    for opening in &mut openings {
-        let wall = opening.fit(scene, &faces).and_then(|wall| walls.index(None, wall));
-        opening.wall = wall.map_err(|cause| loaded.error(&opening.key, cause))?;
+    let mut openings = Vec::new();
+    for (key, details, face) in driven {
+        let aperture = Aperture::new(loaded, &key, details.shape.as_ref(), face, scene, &faces)?;
+        let site = Site { loaded, key: &key, details: &details, aperture: &aperture, scene, physical };
+        let drive = site.drive()?;
+        let extremes = site.extremes(&drive)?;
+        let (port, absorber) = site.port(&drive, &extremes);
+        let contact_angle = match port {
+            Port::Belt => walls.wall(details.contact_angle, None).contact_angle,
+            Port::Inlet(Phase::Gas) => Some(tuning::GAS_INLET_ANGLE.to_radians()),
+            _ => None,
+        };
+        let wall = walls.index(None, Wall { contact_angle, port: Some(port), ..Default::default() });
+        let wall = wall.map_err(|cause| loaded.error(&key, cause))?;
+        openings.push(Opening { key, aperture, port, drive, extremes, absorber, wall });
     }
     Ok((faces, openings))
 }
 
-/// A box that is flat on the face, or ends on it, meets it.
-fn thickened(mut shape: Shape, axis: usize, cell_size: f64) -> Shape {
-    if let Shape::Box { min, max, .. } = &mut shape {
-        min[axis] -= 0.25 * cell_size;
-        max[axis] += 0.25 * cell_size;
-    }
-    shape
+/// An opening as the file has it, in its place.
+struct Site<'a> {
+    loaded: &'a Loaded,
+    key: &'a str,
+    details: &'a BoundaryDetails,
+    aperture: &'a Aperture,
+    scene: &'a Scene,
+    physical: &'a Physical,
 }
 
-/// A body whose flat end lies on the face is cut just behind that end.
-fn cutting_plane(body: &Body, axis: usize, face: f64) -> f64 {
-    let Bounds { min, max } = body.outline();
-    let ends_on_face = |end: Vector| f64::from((end[axis] - face).abs() < 1e-3);
-    face + 0.1 * (ends_on_face(min) - ends_on_face(max))
-}
-
-impl Opening {
-    /// The part of the face that holds the opening, in cells.
-    pub fn bounds(&self, scene: &Scene) -> Option<Bounds> {
-        let mut face = Bounds { min: Vector::ZERO, max: scene.frame.size };
-        (face.min[self.axis], face.max[self.axis]) = (self.plane, self.plane);
-        face.intersection(&self.body.as_ref().map_or(Bounds::EVERYWHERE, Body::bounds))
+impl Site<'_> {
+    fn up(&self) -> usize {
+        self.scene.frame.dimensions - 1
     }
 
-    /// The least width of its shape, in cells.
-    pub fn width(&self, scene: &Scene) -> f64 {
-        let across = (0..scene.frame.dimensions).filter(|&axis| axis != self.axis);
-        self.body.as_ref().map_or(FAR, |body| body.thickness(&scene.frame.domain(), across))
+    fn inward(&self) -> f64 {
+        [1.0, -1.0][self.aperture.side]
     }
 
-    pub fn inlets(&self, scene: &Scene, is_fluid: impl Fn([usize; 3]) -> bool) -> impl Iterator<Item = Inlet> {
-        let cells = self.covers(scene, 1).filter(move |&(cell, cover)| cover >= self.threshold && is_fluid(cell));
-        cells.map(|(cell, _)| Inlet { cell, axis: self.axis, side: self.side, wall: self.wall })
+    /// The height of the opening's lower edge.
+    fn sill(&self) -> f64 {
+        (self.aperture.span.min[self.up()] - 0.5) * self.scene.frame.cell_size
     }
 
-    /// The wall whose velocity carries, through whole cells, what the file's carries through the true shape.
-    fn fit(&mut self, scene: &Scene, faces: &[[Face; 2]; 3]) -> std::result::Result<Wall, &'static str> {
-        let count: usize = self.ranges(scene).iter().map(Range::len).product();
-        let excess = count as f64 / MAX_SURVEYED_CELLS as f64;
-        let stride = if excess > 1.0 { excess.ceil() as usize } else { 1 };
-        let (solids, stack) = (Solids::new(scene, faces), scene.stack());
-        let (mut whole, mut open) = (0.0, Vec::new());
-        for (cell, cover) in self.covers(scene, stride) {
-            whole += cover;
-            if solids.wall_at(&stack, cell) == 0 {
-                open.push(cover);
+    fn signal(&self, name: &str, value: &Varying) -> Result<Signal> {
+        Signal::new(self.loaded, &format!("{}.{name}", self.key), value)
+    }
+
+    fn drive(&self) -> Result<Drive> {
+        let Self { loaded, key, details, aperture, scene, physical } = *self;
+        let (up, cell_size) = (self.up(), scene.frame.cell_size);
+        if let Some(flow_rate) = &details.flow_rate {
+            let mirrors = (0..=up).filter_map(|axis| loaded.scenario.domain.boundaries.mirror(axis)).count();
+            let area = aperture.cell_count * cell_size.powi(up as i32) * f64::from(1 << mirrors);
+            let mut field = Field::default();
+            field.0[aperture.axis] = self.signal("flow_rate", flow_rate)?;
+            return Ok(Drive::Velocity { field, factor: self.inward() / area });
+        } else if let Some(velocity) = &details.velocity {
+            let field = Field::new(loaded, &format!("{key}.velocity"), Some(velocity))?;
+            return Ok(Drive::Velocity { field, factor: aperture.area / aperture.cell_count });
+        } else if let Some(pressure) = &details.pressure {
+            let (pressure, centre) = (self.signal("pressure", pressure)?, aperture.span.center() * cell_size);
+            return Ok(Drive::Pressure {
+                pressure,
+                density: physical.density,
+                centre,
+                gravity: physical.gravity.into(),
+            });
+        }
+        let Some(level) = &details.level else { return Ok(Drive::Atmosphere) };
+        let (level, gravity) = (self.signal("level", level)?, -physical.gravity[up]);
+        let refuse = |cause: &str| Err(loaded.error(&format!("{key}.level"), cause));
+        match (details.height.zip(details.period), level) {
+            _ if gravity <= 0.0 => refuse("a level needs gravity that acts down; a full pipe takes a `pressure`"),
+            (Some(_), Signal::Constant(level)) if level <= self.sill() => refuse("lies below the bed at this face"),
+            (Some((height, period)), Signal::Constant(level)) => {
+                let (depth, tension) = (level - self.sill(), physical.surface_tension / physical.density);
+                let waves = Waves { height, period, level, depth, up, gravity, tension, wave_number: 0.0 };
+                Ok(Drive::Waves(waves.with_wave_number()))
             }
+            (_, level) => Ok(Drive::Level { level, up, gravity }),
         }
-        if whole < 1e-6 {
-            return Err("the inlet's shape does not meet this face");
-        }
-        let area: f64 = open.iter().sum();
-        if area < 0.01 * whole {
-            return Err("the inlet is buried in a solid, so no liquid can enter; move it, or paint gas in front of it");
-        }
-        self.blocked = 1.0 - area / whole;
-        self.area = area * stride as f64;
-        // An inlet narrower than a cell takes the cells that it covers most.
-        self.threshold = open.iter().copied().fold(0.0, f64::max).min(0.5) * (1.0 - 1e-6);
-        let cells = open.iter().filter(|&&cover| cover >= self.threshold).count();
-        Ok(Wall {
-            contact_angle: None,
-            velocity: self.velocity.map(|part| part * (area / cells as f64)),
-            is_inlet: true,
-        })
     }
 
-    fn ranges(&self, scene: &Scene) -> [Range<usize>; 3] {
-        let Some(Bounds { min, max }) = self.bounds(scene) else { return [0..0, 0..0, 0..0] };
-        std::array::from_fn(|axis| {
-            let last = scene.cells[axis] - 1;
-            match axis == self.axis {
-                true => self.side * last..self.side * last + 1,
-                false => min[axis] as usize..(max[axis] as usize).min(last) + 1,
+    fn extremes(&self, drive: &Drive) -> Result<Extremes> {
+        let Self { aperture, scene, loaded, .. } = *self;
+        let varies_in_space = drive.signals().iter().any(Signal::varies_in_space);
+        let points = &aperture.samples[..if varies_in_space { aperture.samples.len() } else { 1 }];
+        let (count, end) = (if drive.varies_in_time() { TIME_SAMPLES } else { 1 }, loaded.scenario.end_time);
+        // Times in the golden ratio keep out of step with any period.
+        let times = (0..count).map(|sample| (sample as f64 * 0.618_033_988_749_895).fract() * end).chain([end]);
+        let turns = drive.signals().iter().flat_map(Signal::turning_times).filter(|time| (0.0..end).contains(time));
+        let (mut found, mut flows) = (Extremes::default(), Vec::new());
+        for time in times.chain(turns) {
+            let mut flow = 0.0;
+            for point in points.iter().map(|&point| point * scene.frame.cell_size) {
+                let higher = |level: f64| Some(found.level.map_or(level, |known| known.max(level)));
+                match drive {
+                    Drive::Velocity { .. } => {
+                        let velocity: Vector = drive.at(point, time)? * (aperture.cell_count / aperture.area);
+                        found.speed = found.speed.max(velocity.length());
+                        flow += self.inward() * velocity[aperture.axis] / points.len() as f64;
+                    }
+                    Drive::Level { level, .. } => found.level = higher(level.at(point, time)?),
+                    Drive::Waves(waves) => found.level = higher(waves.level + waves.height),
+                    Drive::Pressure { .. } => found.pressure = found.pressure.max(drive.at(point, time)?.y.abs()),
+                    Drive::Atmosphere => {}
+                }
             }
-        })
+            flows.push(flow);
+        }
+        let mean = flows[..count].iter().sum::<f64>() / count as f64;
+        found.inward = [flows.iter().copied().fold(mean, f64::min), mean, flows.iter().copied().fold(mean, f64::max)];
+        Ok(found)
     }
 
-    /// The cells that the opening touches, with the share of their face that it covers.
-    fn covers(&self, scene: &Scene, stride: usize) -> impl Iterator<Item = ([usize; 3], f64)> {
-        let ranges = self.ranges(scene);
-        let [nx, ny, nz] = ranges.clone().map(|range| range.len());
-        let cells = (0..nx * ny * nz).step_by(stride).map(move |index| {
-            [ranges[0].start + index % nx, ranges[1].start + index / nx % ny, ranges[2].start + index / (nx * ny)]
-        });
-        let cover = move |cell| {
-            let Some(body) = &self.body else { return 1.0 };
-            let mut point = scene.center(cell);
-            point[self.axis] = self.plane;
-            face_cover(body, point, self.axis, scene.frame.dimensions)
+    fn port(&self, drive: &Drive, extremes: &Extremes) -> (Port, Absorber) {
+        let port = match (drive, self.details.absorb.filter(|&length| length > 0.0)) {
+            (Drive::Velocity { .. }, _) if self.details.kind == BoundaryKind::NoSlip => Port::Belt,
+            (Drive::Velocity { .. }, _) => Port::Inlet(self.details.fluid.unwrap_or(Phase::Liquid)),
+            (Drive::Atmosphere, _) => Port::Vent,
+            (Drive::Pressure { .. }, _) => Port::Pipe,
+            (Drive::Waves(waves), _) => Port::Basin { impedance: waves.speed(), forgetting: 0.0 },
+            (Drive::Level { .. }, None) => Port::Basin { impedance: 0.0, forgetting: 0.0 },
+            // The face lets long waves out, and the layer before it damps the short ones.
+            (Drive::Level { gravity, .. }, Some(length)) => {
+                let impedance = (gravity * (extremes.level.unwrap_or(0.0) - self.sill()).max(0.0)).sqrt();
+                let forgetting = impedance / self.loaded.scenario.domain.size[self.aperture.axis];
+                let rate = tuning::ABSORPTION * impedance / length;
+                return (Port::Basin { impedance, forgetting }, Absorber { length, rate });
+            }
         };
-        cells.map(move |cell| (cell, cover(cell))).filter(|&(_, cover)| cover > 0.0)
+        (port, Absorber::default())
     }
 }

@@ -1,6 +1,8 @@
 //! From a scenario to a problem in lattice units.
 
 mod advice;
+mod aperture;
+mod drive;
 mod faces;
 pub mod geometry;
 mod method;
@@ -8,16 +10,24 @@ mod outputs;
 mod paint;
 mod passage;
 mod physical;
+mod placing;
 mod plan;
 mod problem;
 mod report;
 mod scene;
+mod signal;
 mod survey;
 mod time_step;
 pub mod tuning;
 mod units;
+mod wall_distance;
 
+pub use drive::Drives;
 pub use outputs::Intervals;
 pub use plan::*;
 pub use problem::*;
+#[cfg(test)]
+#[cfg(test)]
+pub use signal::Field;
 pub use units::*;
+pub use wall_distance::WallDistance;

@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::faces::{Opening, faces};
-use super::geometry::Frame;
+use super::geometry::{Body, Frame};
 use super::method::{self, Conditions};
 use super::physical::Physical;
 use super::report::quantity;
 use super::scene::{Scene, Walls};
 use super::survey::Survey;
-use super::{Intervals, Problem, UnitSystem, Units, Wall, advice, outputs, time_step, tuning};
+use super::{Absorber, Face, Intervals, Method, OpeningCell, Port, Problem, UnitSystem, Units, Wall};
+use super::{advice, outputs, placing, time_step, tuning};
 use crate::scenario::digits::short;
-use crate::scenario::{AXES, Fill, Loaded, Model, Numbers, Scenario, Shape, View, built_in};
+use crate::scenario::{AXES, Fill, Loaded, Model, Numbers, Numerics, Phase, Place, Scenario, Varying, View, built_in};
 use crate::{Error, Result};
 
 /// Counts of cells and of steps stay below this, so that counts of bytes and of updates cannot overflow.
@@ -50,6 +51,7 @@ pub struct Plan {
     pub warnings: Vec<String>,
     pub(super) scene: Arc<Scene>,
     pub(super) openings: Vec<Opening>,
+    formulas: Vec<(Place, Body)>,
 }
 
 /// Chooses the lattice for a scenario. The cost does not grow with the grid.
@@ -70,10 +72,13 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let (frame, cells) = grid(loaded)?;
     let mut walls = Walls::new(scenario.phase_field.contact_angle.filter(|_| scenario.model == Model::PhaseField));
     let scene = Scene::new(loaded, frame, cells, &mut walls)?;
-    let (faces, openings) = faces(loaded, &scene, &mut walls)?;
-    let survey = Survey::new(&scene, &physical, &faces, &openings, &walls);
+    let (faces, openings) = faces(loaded, &scene, &physical, &mut walls)?;
+    let survey = Survey::new(&scene, &physical, &faces, &openings, &walls)?;
 
     let mut notes = advice::sources(&scenario);
+    let mended =
+        scene.layers.iter().enumerate().filter_map(|(index, layer)| Some((index, placing::note(&layer.body)?)));
+    notes.extend(mended.map(|(index, note)| format!("regions.{index}: {note}")));
     let cell_size = frame.cell_size;
     let (stable_time_step, limit) = time_step::stable(&physical, &survey, scenario.model, cell_size);
     let rate = match scenario.model {
@@ -101,6 +106,8 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let is_coarse = !has_rate && cell_reynolds > tuning::COARSE_CELL_REYNOLDS;
     let bubbles = scene.layers.iter().filter(|layer| layer.paint.fill == Fill::Gas);
     let bubbles = bubbles.map(|layer| layer.body.thickness(&frame.domain(), 0..dimensions));
+    let nozzles = openings.iter().filter(|opening| opening.port == Port::Inlet(Phase::Gas));
+    let bubbles = bubbles.chain(nozzles.map(|nozzle| nozzle.aperture.width(&scene)));
     let smallest_bubble = bubbles.filter(|&cells| cells > 0.0).fold(f64::INFINITY, f64::min);
     let conditions =
         Conditions { physical: &physical, units: &units, speed: expected_speed, is_coarse, smallest_bubble };
@@ -109,17 +116,23 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         notes.push(advice::subgrid_note(&method, cell_reynolds));
     }
     let smagorinsky = if is_coarse { tuning::SMAGORINSKY } else { 0.0 };
-    let on_lattice = |wall: &Wall| Wall { velocity: wall.velocity.map(|u| units.velocity.to_lattice(u)), ..*wall };
+    require_geometric_scheme(loaded, &method, &openings)?;
+    let is_improved = scenario.numerics == Numerics::Improved;
+    let is_rough = walls.entries.iter().any(|(_, wall)| wall.roughness > 0.0);
     let problem = Problem {
         dimensions,
         cells,
         faces,
-        walls: walls.entries.iter().map(|(_, wall)| on_lattice(wall)).collect(),
+        walls: walls.entries.iter().map(|(_, wall)| on_lattice(wall, &units)).collect(),
         precision: scenario.precision,
         viscosity: given_viscosity.unwrap_or(units.viscosity.to_lattice(physical.viscosity)),
         surface_tension: units.surface_tension.to_lattice(physical.surface_tension),
         gravity: physical.lattice_gravity(&units),
         smagorinsky: *scenario.turbulence.smagorinsky.get_or_insert(smagorinsky),
+        spares_shear: *scenario.turbulence.spares_shear.get_or_insert(is_improved),
+        subcell_walls: *scenario.walls.subcell.get_or_insert(is_improved),
+        friction_law: *scenario.walls.friction_law.get_or_insert(is_rough || (is_improved && is_coarse)),
+        absorbers: absorbers(&openings, &units),
         method,
     };
 
@@ -144,11 +157,74 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         notes,
         warnings: Vec::new(),
         scenario,
+        formulas: formulas(loaded, &scene, &openings),
         scene: Arc::new(scene),
         openings,
     };
+    plan.require_numbers()?;
     plan.warnings = advice::warnings(&plan, loaded, &survey, cell_reynolds);
     Ok(plan)
+}
+
+fn on_lattice(wall: &Wall, units: &Units) -> Wall {
+    let port = wall.port.map(|port| match port {
+        Port::Basin { impedance, forgetting } => {
+            Port::Basin { impedance: units.velocity.to_lattice(impedance), forgetting: forgetting * units.time_step() }
+        }
+        other => other,
+    });
+    let velocity = wall.velocity.map(|u| units.velocity.to_lattice(u));
+    Wall { velocity, roughness: units.length.to_lattice(wall.roughness), port, ..*wall }
+}
+
+fn absorbers(openings: &[Opening], units: &Units) -> [[Absorber; 2]; 2] {
+    let mut absorbers = <[[Absorber; 2]; 2]>::default();
+    for Opening { aperture, absorber, .. } in openings.iter().filter(|opening| opening.absorber.length > 0.0) {
+        let (length, rate) = (units.length.to_lattice(absorber.length), absorber.rate * units.time_step());
+        absorbers[aperture.axis][aperture.side] = Absorber { length, rate };
+    }
+    absorbers
+}
+
+/// The link-wise scheme knows only inlets of liquid, and outlets to the atmosphere.
+fn require_geometric_scheme(loaded: &Loaded, method: &Method, openings: &[Opening]) -> Result<()> {
+    let is_beyond_it = |opening: &&Opening| match opening.port {
+        Port::Belt | Port::Vent => false,
+        port => port != Port::Inlet(Phase::Liquid) || opening.extremes.inward[0] < 0.0,
+    };
+    let is_linkwise = matches!(method, Method::FreeSurface(method) if !method.is_geometric());
+    let cause = "the free surface of `paper` numerics cannot bring gas, draw off, or hold a level or a pressure\n  \
+                 try: --numerics improved";
+    openings.iter().filter(|_| is_linkwise).find(is_beyond_it).map_or(Ok(()), |it| Err(loaded.error(&it.key, cause)))
+}
+
+/// The shapes that are formulas, each with its place in the file.
+fn formulas(loaded: &Loaded, scene: &Scene, openings: &[Opening]) -> Vec<(Place, Body)> {
+    let regions = scene.layers.iter().enumerate().map(|(index, layer)| (format!("regions.{index}"), &layer.body));
+    let holes = openings.iter().filter_map(|opening| Some((opening.key.clone(), opening.aperture.body.as_ref()?)));
+    let shapes = regions.chain(holes).filter(|(_, body)| body.is_formula());
+    shapes.map(|(key, body)| (loaded.place(&format!("{key}.shape.where")), body.clone())).collect()
+}
+
+impl Plan {
+    /// Whether gas in this cell belongs to the atmosphere, as it meets an outlet across this axis, or the top of a box
+    /// that was not flooded.
+    pub fn is_open_at(&self, cell: [usize; 3], axis: usize) -> bool {
+        let Problem { dimensions, cells, faces, .. } = self.problem;
+        let mut sides = (0..2).filter(|&side| cell[axis] == side * (cells[axis] - 1));
+        sides.any(|side| {
+            let centre = OpeningCell { cell, axis, side, wall: 0 }.face(dimensions);
+            let is_top = (axis, side) == (dimensions - 1, 1) && self.scenario.background == Phase::Gas;
+            let mut outlets = self.openings.iter().filter(|opening| opening.port.is_outlet());
+            is_top || faces[axis][side] == Face::Outflow || outlets.any(|it| it.aperture.span.distance(centre) <= 0.0)
+        })
+    }
+
+    /// Refuses a shape whose formula has given no number wherever it has been evaluated.
+    pub(super) fn require_numbers(&self) -> Result<()> {
+        let flaw = |(place, body): &(Place, Body)| Some(place.error(placing::flaw(body, self.problem.dimensions)?));
+        self.formulas.iter().find_map(flaw).map_or(Ok(()), Err)
+    }
 }
 
 fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
@@ -206,7 +282,8 @@ fn reference(
     let domain = scene.frame.domain();
     let fluids = scene.layers.iter().filter(|layer| layer.paint.fill != Fill::Solid);
     let widths = fluids.map(|layer| layer.body.thickness(&domain, 0..dimensions));
-    let widths = widths.chain(openings.iter().map(|opening| opening.width(scene))).filter(|&width| width > 0.0);
+    let widths =
+        widths.chain(openings.iter().map(|opening| opening.aperture.width(scene))).filter(|&width| width > 0.0);
     let size = scenario.grid.reference_length.unwrap_or(widths.fold(domain.longest_side(), f64::min) * cell_size);
     (size, if survey.given_speed > 0.0 { survey.given_speed } else { survey.speed })
 }
@@ -218,14 +295,22 @@ fn write_out_geometry(scenario: &mut Scenario, loaded: &Loaded) {
     if scenario.grid.resolution.is_some() {
         scenario.grid.reference_length.get_or_insert(1.0);
     }
-    let shapes = scenario.regions.iter_mut().map(|region| &mut region.shape);
-    for shape in shapes.chain(scenario.domain.boundaries.shapes_mut()) {
-        if let Shape::Stl { path, scale, .. } = shape {
-            scale.get_or_insert(1.0);
-            if built_in::mesh(path).is_none() {
-                let file = loaded.locate(path);
-                *path = std::path::absolute(&file).unwrap_or(file).to_string_lossy().into_owned();
-            }
+    let make_absolute = |path: &mut String| {
+        let file = loaded.locate(path);
+        *path = std::path::absolute(&file).unwrap_or(file).to_string_lossy().into_owned();
+    };
+    let regions = scenario.regions.iter_mut().map(|region| &mut region.shape);
+    let holes = scenario.domain.boundaries.details_mut().filter_map(|details| details.shape.as_mut());
+    for mesh in regions.chain(holes).filter_map(|shape| shape.mesh_mut()) {
+        mesh.scale.get_or_insert(1.0);
+        if built_in::mesh(&mesh.path).is_none() {
+            make_absolute(&mut mesh.path);
+        }
+    }
+    let of_regions = scenario.regions.iter_mut().flat_map(|region| region.velocity.iter_mut().flatten());
+    for value in scenario.domain.boundaries.details_mut().flat_map(|details| details.values_mut()).chain(of_regions) {
+        if let Varying::File { file } = value {
+            make_absolute(file);
         }
     }
 }

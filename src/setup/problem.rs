@@ -2,7 +2,11 @@
 //!
 //! Vectors always have three components. In 2D the grid is `[nx, ny, 1]`, y points up and z is periodic.
 
-use crate::scenario::{Curvature, Precision};
+use super::drive::Drives;
+use super::geometry::Vector;
+use super::signal::Field;
+use crate::Result;
+use crate::scenario::{Curvature, Phase, Precision};
 
 /// The equations to solve, without the state to start from.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,10 +24,31 @@ pub struct Problem {
     pub gravity: Gravity,
     /// The Smagorinsky constant; 0 turns the subgrid model off.
     pub smagorinsky: f64,
+    /// The subgrid model leaves out the shear of a parallel flow.
+    pub spares_shear: bool,
+    /// Walls lie in their true place within a cell.
+    pub subcell_walls: bool,
+    /// Friction follows the law of the wall where the boundary layer is thinner than a cell.
+    pub friction_law: bool,
+    /// Before the lower and the upper face of x and of y.
+    pub absorbers: [[Absorber; 2]; 2],
     pub method: Method,
 }
 
 impl Problem {
+    /// The place of a cell in the lists of a [`Start`].
+    pub fn index_of(&self, [x, y, z]: [usize; 3]) -> usize {
+        x + self.cells[0] * (y + self.cells[1] * z)
+    }
+
+    pub fn has_outlets(&self) -> bool {
+        self.faces.as_flattened().contains(&Face::Outflow) || self.ports().any(Port::is_outlet)
+    }
+
+    pub fn ports(&self) -> impl Iterator<Item = Port> {
+        self.walls.iter().filter_map(|wall| wall.port)
+    }
+
     /// A float, as a grid that is too big for any device must still be counted.
     pub fn cell_count(&self) -> f64 {
         self.cells.iter().map(|&count| count as f64).product()
@@ -36,24 +61,54 @@ pub enum Face {
     Periodic,
     /// Free slip or symmetry, which are the same to a solver.
     Mirror,
-    /// A no-slip wall with this index in [`Problem::walls`]. It may have inlets: see [`Start::inlets`].
+    /// A no-slip wall with this index in [`Problem::walls`]. It may have openings: see [`Start::openings`].
     Wall(u8),
-    /// Open to the atmosphere.
+    /// Open to the atmosphere, or to what [`Start::openings`] has there.
     Outflow,
 }
 
-pub fn has_outflow(faces: &[[Face; 2]; 3]) -> bool {
-    faces.as_flattened().contains(&Face::Outflow)
-}
-
-/// The surface of a solid, of a face or of an inlet.
+/// The surface of a solid, of a face or of an opening.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Wall {
     /// In radians, through the liquid. `None` is a neutral wall with no wetting model.
     pub contact_angle: Option<f64>,
-    /// Along the face for a moving wall, into the box for an inlet, zero for a solid.
+    /// Of a face that moves steadily along itself.
     pub velocity: [f64; 3],
-    pub is_inlet: bool,
+    /// The size of the equivalent grains of sand.
+    pub roughness: f64,
+    pub slips: bool,
+    pub port: Option<Port>,
+}
+
+/// The kind of an opening. Its values come from [`Start::drives`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Port {
+    /// A wall that moves along itself with a velocity that varies.
+    Belt,
+    Inlet(Phase),
+    /// An outlet to the atmosphere.
+    Vent,
+    /// An outlet to liquid with a level. Its pressure rises by `impedance` times the outflow's excess over a mean,
+    /// which follows the outflow at the rate `forgetting`. So waves of the speed `impedance` pass through it.
+    Basin {
+        impedance: f64,
+        forgetting: f64,
+    },
+    /// An outlet with a pressure.
+    Pipe,
+}
+
+impl Port {
+    pub fn is_outlet(self) -> bool {
+        !matches!(self, Self::Belt | Self::Inlet(_))
+    }
+}
+
+/// A layer before a face in which vertical motion is damped, at a rate that rises to `rate` at the face.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Absorber {
+    pub length: f64,
+    pub rate: f64,
 }
 
 /// The acceleration of free fall: `steady` plus a sum of sines.
@@ -152,18 +207,63 @@ pub struct Start {
     pub pressure: Vec<f32>,
     /// The index in `velocities` of the cell's velocity.
     pub motion: Vec<u8>,
-    /// Entry 0 is rest.
-    pub velocities: Vec<[f64; 3]>,
-    pub inlets: Vec<Inlet>,
+    /// In the file's units. Entry 0 is rest.
+    pub velocities: Vec<Field>,
+    pub openings: Vec<OpeningCell>,
+    pub drives: Drives,
+    /// In the order of the cells.
+    pub wall_cells: Vec<WallCell>,
 }
 
-/// A fluid cell that liquid enters through a face of the box.
+impl Start {
+    /// Of the cell with this index and position.
+    pub fn velocity(&self, index: usize, cell: [usize; 3]) -> Result<Vector> {
+        let (field, Drives { cell_size, time_step, .. }) =
+            (&self.velocities[usize::from(self.motion[index])], &self.drives);
+        let centre = || Vector::from(cell.map(|index| index as f64 + 0.5)) * *cell_size;
+        let velocity = field.as_constant().map_or_else(|| field.at(centre(), 0.0), |velocity| Ok(velocity.into()))?;
+        Ok(velocity / (cell_size / time_step))
+    }
+}
+
+/// A fluid cell at an opening in a face of the box.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Inlet {
+pub struct OpeningCell {
     pub cell: [usize; 3],
     pub axis: usize,
     /// 0 for the lower face, 1 for the upper.
     pub side: usize,
-    /// The index in [`Problem::walls`], which holds the velocity.
+    /// The opening's index in [`Problem::walls`].
     pub wall: u8,
+}
+
+/// A fluid cell at a wall that needs more than a bounce-back half-way along its links.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WallCell {
+    pub cell: [usize; 3],
+    /// The index in [`Problem::walls`] of the nearest wall, its distance, and its normal into the fluid.
+    pub wall: u8,
+    pub distance: f32,
+    pub normal: [f32; 3],
+    /// For the link to each cell of the block, x fastest: the share of it that lies in the fluid, in
+    /// [`WallCell::WHOLE_LINK`]. It is 0 for a link that meets no such wall.
+    pub shares: [u8; 27],
+    /// For the links to other wall cells, in the same order: how much more than its flux each carries, in
+    /// [`WallCell::WHOLE_WIDENING`]. The first are for a flow that sticks to the wall, the second for one that slides.
+    pub widenings: [[i8; 27]; 2],
+}
+
+impl WallCell {
+    pub const WHOLE_LINK: u8 = 254;
+    pub const WHOLE_WIDENING: u8 = 64;
+
+    /// Whether the wall lies anywhere but on the faces of the cell.
+    pub fn is_cut(&self) -> bool {
+        self.shares.iter().any(|&share| share != 0 && share != Self::WHOLE_LINK / 2)
+    }
+}
+
+/// The step to the cell with this place in a block.
+pub fn block_offset(place: usize) -> [isize; 3] {
+    [place % 3, place / 3 % 3, place / 9].map(|index| index as isize - 1)
 }

@@ -1,14 +1,11 @@
 //! The regions of a scenario as layers of paint on the lattice.
 
 use super::Wall;
-use super::geometry::stl::{self, MAX_STL_BYTES, Model};
-use super::geometry::{Block, Body, Bounds, FAR, Frame, Vector, by_axis};
+use super::geometry::{Block, Body, FAR, Frame, Vector, by_axis};
+use super::placing::place;
+use super::signal::Field;
 use crate::Result;
-use crate::scenario::digits::short;
-use crate::scenario::{Fill, Loaded, Phase, Shape, built_in, padded, read_limited};
-
-/// A mesh this many times as large as the domain is in other units.
-const OVERSIZE: f64 = 50.0;
+use crate::scenario::{Fill, Loaded, Phase};
 
 pub const NO_FLUID: &str = "solids fill the whole domain; check their sizes, units and `invert`";
 
@@ -35,11 +32,11 @@ pub struct Scene {
     pub background: Fill,
     /// One to a region.
     pub layers: Vec<Layer>,
-    /// In the file's units. Entry 0 is rest.
-    pub velocities: Vec<[f64; 3]>,
+    /// Entry 0 is rest.
+    pub velocities: Vec<Field>,
 }
 
-/// The table of walls as it grows, with velocities in the file's units.
+/// The table of walls as it grows, with lengths and velocities in the file's units.
 pub struct Walls {
     pub entries: Vec<(Option<String>, Wall)>,
     /// In degrees, for the walls that have none of their own.
@@ -51,18 +48,21 @@ impl Walls {
         Self { entries: vec![Default::default()], default_angle }
     }
 
-    pub fn wall(&self, degrees: Option<f64>, velocity: [f64; 3]) -> Wall {
-        Wall { contact_angle: degrees.or(self.default_angle).map(f64::to_radians), velocity, is_inlet: false }
+    /// A wall at rest.
+    pub fn wall(&self, degrees: Option<f64>, roughness: Option<f64>) -> Wall {
+        let contact_angle = degrees.or(self.default_angle).map(f64::to_radians);
+        Wall { contact_angle, roughness: roughness.unwrap_or(0.0), ..Default::default() }
     }
 
-    /// Walls that are alike share an index. The error is a cause.
+    /// Walls that are alike share an index, but each opening has its own. The error is a cause.
     pub fn index(&mut self, name: Option<&str>, wall: Wall) -> std::result::Result<u8, &'static str> {
         let entry = (name.map(String::from), wall);
         if name.is_some() && self.entries.iter().any(|other| other.0 == entry.0 && other.1 != wall) {
-            return Err("solids of one name are one body, and need the same contact angle");
+            return Err("solids of one name are one body, and need the same contact angle, roughness and slip");
         }
-        index_of(&mut self.entries, 1, entry)
-            .ok_or("there are more than the limit of 255 walls that differ in name, contact angle or velocity")
+        let first = if wall.port.is_some() { self.entries.len() } else { 1 };
+        index_of(&mut self.entries, first, entry)
+            .ok_or("there are more than the limit of 255 openings and walls that differ in name, surface or velocity")
     }
 }
 
@@ -77,18 +77,19 @@ fn index_of<T: PartialEq>(table: &mut Vec<T>, first: usize, entry: T) -> Option<
 
 impl Scene {
     pub fn new(loaded: &Loaded, frame: Frame, cells: [usize; 3], walls: &mut Walls) -> Result<Self> {
-        let mut velocities = vec![[0.0; 3]];
+        let mut velocities = vec![Field::default()];
         let mut layers = Vec::new();
         for (index, region) in loaded.scenario.regions.iter().enumerate() {
-            let key = format!("regions.{index}");
-            let wall = match region.fill {
-                Fill::Solid => walls.index(region.name.as_deref(), walls.wall(region.contact_angle, [0.0; 3])),
-                _ => Ok(0),
-            };
-            let motion = index_of(&mut velocities, 0, padded(region.velocity.as_deref().unwrap_or_default()))
+            let (key, is_solid) = (format!("regions.{index}"), region.fill == Fill::Solid);
+            let surface =
+                Wall { slips: region.slip == Some(true), ..walls.wall(region.contact_angle, region.roughness) };
+            let wall = if is_solid { walls.index(region.name.as_deref(), surface) } else { Ok(0) };
+            let velocity = Field::new(loaded, &format!("{key}.velocity"), region.velocity.as_deref())?;
+            let motion = index_of(&mut velocities, 0, velocity)
                 .ok_or_else(|| loaded.error(&key, "there are more than the limit of 255 different velocities"))?;
             let paint = Paint { fill: region.fill, wall: wall.map_err(|cause| loaded.error(&key, cause))?, motion };
-            layers.push(Layer { body: place(loaded, &region.shape, &format!("{key}.shape"), &frame)?, paint });
+            layers
+                .push(Layer { body: place(loaded, &region.shape, &format!("{key}.shape"), &frame, is_solid)?, paint });
         }
         let background = if loaded.scenario.background == Phase::Liquid { Fill::Liquid } else { Fill::Gas };
         let scene = Self { frame, cells, background, layers, velocities };
@@ -162,64 +163,4 @@ impl<'a> Stack<'a> {
             }
         })
     }
-}
-
-/// Puts the shape at `key` on the lattice.
-pub fn place(loaded: &Loaded, shape: &Shape, key: &str, frame: &Frame) -> Result<Body> {
-    let body = Body::new(shape, frame, |path| {
-        read_model(loaded, path).map_err(|cause| loaded.error(&format!("{key}.path"), cause))
-    })?;
-    match shape {
-        Shape::Stl { scale, .. } => match misfit(&body, frame, scale.unwrap_or(1.0)) {
-            Some(cause) => Err(loaded.error(key, cause)),
-            None => Ok(body),
-        },
-        _ => Ok(body),
-    }
-}
-
-fn read_model(loaded: &Loaded, path: &str) -> std::result::Result<Model, String> {
-    if let Some(bytes) = built_in::mesh(path) {
-        return stl::read(bytes);
-    }
-    let file = loaded.locate(path);
-    let bytes = read_limited(&file, MAX_STL_BYTES).map_err(|error| format!("cannot read {file:?}: {error}"))?;
-    stl::read(&bytes).map_err(|cause| format!("{file:?}: {cause}"))
-}
-
-/// Why a mesh cannot be meant as it lies.
-fn misfit(body: &Body, frame: &Frame, scale: f64) -> Option<String> {
-    let (mut outline, domain) = (body.outline(), frame.domain());
-    if frame.dimensions == 2 {
-        (outline.min[2], outline.max[2]) = (0.0, 0.0);
-    }
-    let ratio = outline.longest_side() / domain.longest_side();
-    let is_apart = outline.intersection(&domain).is_none();
-    let fault = if is_apart || body.distance(domain.center()).abs() > 0.5 * domain.size().length() {
-        "its surface lies outside the domain"
-    } else if ratio > OVERSIZE {
-        "nearly all of it lies outside the domain"
-    } else if outline.longest_side() < 1.0 {
-        "all of it is smaller than one cell"
-    } else {
-        return None;
-    };
-    let advice = if ratio > 2.0 {
-        format!("if it is in millimetres and the domain in metres, set \"scale\": {}", short(scale * 1e-3))
-    } else if outline.longest_side() < 1.0 {
-        format!("if it is in metres and the domain in millimetres, set \"scale\": {}", short(scale * 1e3))
-    } else {
-        "move it with `translate`, or check its units and `scale`".into()
-    };
-    let span = |bounds: Bounds| {
-        let corner = |point: Vector| {
-            point.to_array()[..frame.dimensions]
-                .iter()
-                .map(|cells| short(cells * frame.cell_size))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        format!("({}) to ({})", corner(bounds.min), corner(bounds.max))
-    };
-    Some(format!("the mesh spans {} and the domain {}, so {fault}\n  {advice}", span(outline), span(domain)))
 }

@@ -1,12 +1,13 @@
 //! The scales of a flow, estimated from its shapes at a cost that does not grow with the grid.
 
 use super::faces::Opening;
-use super::geometry::{Bounds, FAR, Vector, by_axis, magnitude};
-use super::passage::Passage;
+use super::geometry::{Bounds, FAR, Vector, by_axis, dominant_axis, magnitude};
+use super::passage::{self, Passage};
 use super::physical::Physical;
 use super::scene::{Scene, Walls};
-use super::{Face, has_outflow, tuning};
-use crate::scenario::{Fill, padded};
+use super::{Face, Port, tuning};
+use crate::Result;
+use crate::scenario::{Fill, Phase, padded};
 
 const SAMPLES: usize = 1 << 14;
 /// 1/r, 1/r^2 and 1/r^3 for the root of r^4 = r + 1. Their multiples fill a cube evenly.
@@ -23,7 +24,7 @@ pub struct Survey {
     pub speed: f64,
     /// The greatest hydrostatic pressure over the density: g times the depth.
     pub head: f64,
-    /// The pressure over the density that drives the inlets' flow to an outlet.
+    /// The pressure over the density that drives the inlets' flow to an outlet, with that of the outlet.
     pub inlet_head: f64,
 }
 
@@ -34,7 +35,7 @@ impl Survey {
         faces: &[[Face; 2]; 3],
         openings: &[Opening],
         walls: &Walls,
-    ) -> Self {
+    ) -> Result<Self> {
         let domain = scene.frame.domain();
         let is_periodic = |axis: usize| faces[axis][0] == Face::Periodic;
         // The potential energy of a unit mass at x, in cells, is uphill . x.
@@ -43,9 +44,13 @@ impl Survey {
 
         let stack = scene.stack();
         let (mut liquid_samples, mut gas_samples, mut lowest_gas) = (0, 0, ceiling);
+        let mut given_speed = 0.0_f64;
         for sample in 0..SAMPLES {
             let point = by_axis(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
-            match stack.paint_at(point).fill {
+            let paint = stack.paint_at(point);
+            let velocity = scene.velocities[usize::from(paint.motion)].at(point * scene.frame.cell_size, 0.0)?;
+            given_speed = given_speed.max(velocity.length());
+            match paint.fill {
                 Fill::Liquid => liquid_samples += 1,
                 Fill::Gas => {
                     gas_samples += 1;
@@ -60,10 +65,15 @@ impl Survey {
             layers.filter_map(|layer| layer.body.bounds().intersection(&domain))
         };
         let is_flooded = scene.background == Fill::Liquid;
-        let inlets = openings.iter().filter_map(|opening| opening.bounds(scene));
+        let inlets = openings.iter().filter(|opening| opening.port == Port::Inlet(Phase::Liquid));
+        let inlets = inlets.filter_map(|inlet| inlet.aperture.bounds(scene));
         let sources = regions(Fill::Liquid).chain(inlets).chain(is_flooded.then_some(domain));
-        let highest_liquid = sources.map(|bounds| bounds.span(uphill)[1]).fold(floor, f64::max);
-        let is_open = has_outflow(faces);
+        let up = scene.frame.dimensions - 1;
+        let levels = openings.iter().filter_map(|opening| opening.extremes.level);
+        let outside = levels.map(|level| ceiling + uphill[up] * (level / scene.frame.cell_size - domain.max[up]));
+        let highest_liquid = sources.map(|bounds| bounds.span(uphill)[1]).chain(outside).fold(floor, f64::max);
+        let is_open =
+            faces.as_flattened().contains(&Face::Outflow) || openings.iter().any(|opening| opening.port.is_outlet());
         let fall = if is_flooded && !is_open {
             regions(Fill::Gas).map(|bubble| bubble_rise(&bubble, uphill)).fold(0.0, f64::max)
         } else {
@@ -79,22 +89,30 @@ impl Survey {
         let channel = (0..3).filter(has_wall).map(|axis| size[axis]).fold(FAR, f64::min);
         let terminal = endless.length() * channel * channel / (2.0 * physical.viscosity);
         let drift = (2.0 * tuning::PERIODIC_FALLS * endless.dot(size)).sqrt().min(terminal);
+        let along = dominant_axis(endless);
+        let drift = match endless.length() {
+            0.0 => drift,
+            pull => drift.max(passage::terminal_speed(scene, faces, along, pull, physical.viscosity)),
+        };
 
-        let moving_walls = walls.entries.iter().filter(|(_, wall)| !wall.is_inlet).map(|(_, wall)| &wall.velocity);
-        let velocities = moving_walls.chain(openings.iter().map(|opening| &opening.velocity)).chain(&scene.velocities);
-        let given_speed = velocities.map(|&velocity| magnitude(velocity)).fold(0.0, f64::max);
+        let uniform = scene.velocities.iter().filter_map(|field| field.as_constant());
+        let speeds = walls.entries.iter().map(|(_, wall)| wall.velocity).chain(uniform).map(magnitude);
+        let given_speed =
+            speeds.chain(openings.iter().map(|opening| opening.extremes.speed)).fold(given_speed, f64::max);
         let passage = Passage::find(scene, faces, openings, physical.viscosity);
         let driven = given_speed.max(passage.speed);
         // An inlet can fill the whole box.
-        let head = if openings.is_empty() { highest_liquid } else { ceiling } - floor;
-        Self {
+        let head =
+            if openings.iter().any(Opening::is_inlet) { ceiling.max(highest_liquid) } else { highest_liquid } - floor;
+        let pressure = openings.iter().map(|opening| opening.extremes.pressure).fold(0.0, f64::max);
+        Ok(Self {
             liquid_fraction: f64::from(liquid_samples) / SAMPLES as f64,
             gas_fraction: f64::from(gas_samples) / SAMPLES as f64,
             given_speed,
-            speed: (driven * driven + 2.0 * (fall + shaking) + drift * drift).sqrt(),
+            speed: (driven * driven + 2.0 * (fall + shaking + pressure) + drift * drift).sqrt(),
             head: head + shaking,
-            inlet_head: passage.head,
-        }
+            inlet_head: passage.head + pressure,
+        })
     }
 }
 

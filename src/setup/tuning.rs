@@ -22,6 +22,12 @@ pub const COARSE_CELL_REYNOLDS: f64 = 30.0;
 /// The Smagorinsky constant on a coarse grid.
 pub const SMAGORINSKY: f64 = 0.15;
 
+/// The damping of vertical motion at an absorbing face, times the time that a long wave takes to cross the layer. It is
+/// twice the angular frequency of a wave as long as the layer.
+pub const ABSORPTION: f64 = 4.0 * std::f64::consts::PI;
+/// The contact angle within an inlet of gas, in degrees. It keeps the liquid from creeping over the hole.
+pub const GAS_INLET_ANGLE: f64 = 150.0;
+
 /// The fewest and the most steps that a move of the surface stands for, with `subcycling`.
 pub const SHORTEST_MOVE: u64 = 3;
 pub const LONGEST_MOVE: u64 = 18;
@@ -63,6 +69,10 @@ pub const FEWEST_CELLS_ACROSS: f64 = 6.0;
 pub const FEWEST_WIDTHS_ACROSS: f64 = 3.0;
 /// Cells across a gap with the free surface. The phase field needs one interface width.
 pub const FEWEST_CELLS_IN_GAP: f64 = 2.0;
+/// The height over the length of a wave in deep water: half of what breaks (Miche 1944).
+pub const STEEPEST_WAVES: f64 = 0.07;
+/// H L^2 / h^3, beyond which waves are cnoidal (Hedges 1995).
+pub const GREATEST_URSELL_NUMBER: f64 = 40.0;
 /// With 11 significant bits, a change of less than this share of a population is lost.
 pub const F16_RESOLUTION: f64 = 1.0 / 2048.0;
 pub const MANY_STEPS: u64 = 10_000_000;

@@ -47,6 +47,8 @@ pub struct Units {
     pub volume: Scale,
     pub mass: Scale,
     pub force: Scale,
+    pub torque: Scale,
+    pub flow_rate: Scale,
     /// Kinematic.
     pub viscosity: Scale,
     pub surface_tension: Scale,
@@ -82,6 +84,11 @@ impl Units {
                 density * volume * acceleration,
                 by_dimensions(["N/m", "ρU²D", "ρgD²"], ["N", "ρU²D²", "ρgD³"]),
             ),
+            torque: scale(
+                density * volume * acceleration * cell_size,
+                by_dimensions(["N", "ρU²D²", "ρgD³"], ["N m", "ρU²D³", "ρgD⁴"]),
+            ),
+            flow_rate: scale(volume / time_step, by_dimensions(["m²/s", "UD", "√(gD³)"], ["m³/s", "UD²", "√(gD⁵)"])),
             viscosity: scale(cell_size * velocity, ["m²/s", "UD", "√(gD³)"]),
             surface_tension: scale(pressure * cell_size, ["N/m", "ρU²D", "ρgD²"]),
         }

@@ -1,5 +1,6 @@
 //! What the rest of the program sees of a solver.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::Result;
@@ -34,8 +35,19 @@ pub trait Solver: Send {
     /// The flow in a box of cells, x fastest.
     fn sample(&mut self, cells: &CellBox) -> Result<Vec<Sample>>;
 
-    /// The force of the fluid on the wall with this index, without the atmosphere's pressure.
-    fn force_on(&mut self, wall: u8) -> Result<[f64; 3]>;
+    /// From now on, keeps a mean of the pressure over the last steps in these cells. It comes before any step or restore.
+    fn smooth_pressure_in(&mut self, _cells: &[[usize; 3]]) -> Result<()> {
+        Ok(())
+    }
+
+    /// That mean, for those of the cells that hold populations.
+    fn smooth_pressures(&mut self) -> Result<BTreeMap<[usize; 3], f32>> {
+        Ok(BTreeMap::new())
+    }
+
+    /// The force of the fluid on the wall with this index, without the atmosphere's pressure, and its torque about the
+    /// origin.
+    fn force_on(&mut self, wall: u8) -> Result<[[f64; 3]; 2]>;
 
     /// Hands the whole state to `section` as named blocks of bytes, the same on every engine.
     fn save(&mut self, section: &mut dyn FnMut(&str, &[u8]) -> Result<()>) -> Result<()>;
@@ -65,7 +77,7 @@ pub struct Sample {
 pub struct Totals {
     /// The conserved amount of liquid.
     pub liquid_mass: f64,
-    /// Liquid mass that has entered through inlets, and left through outflow faces, since step 0.
+    /// Liquid mass that has entered through inlets, and left through outlets, since step 0. Either may be negative.
     pub inflow: f64,
     pub outflow: f64,
     pub liquid: Phase,

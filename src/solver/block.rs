@@ -3,8 +3,8 @@
 use lbm_gpu_shaders::constants::{counts, mass_budget, schedule};
 use lbm_gpu_shaders::{buffers, scalars, variants};
 
-use super::flags;
 use super::grid::{Grid, LANES};
+use super::openings::{self, Openings};
 use crate::Result;
 use crate::engine::{Buffer, BufferName, Context, Element, Region, SharedEngine, values_of};
 use crate::scenario::Precision;
@@ -23,6 +23,9 @@ pub struct Block {
     /// The buffers of the pool.
     pub stores: Vec<Store>,
     pub lists: &'static [List],
+    pub openings: Openings,
+    /// The cells whose pressure is smoothed.
+    pub probed: Vec<[usize; 3]>,
 }
 
 /// Buffers that grow with the number of entries that the device finds.
@@ -78,15 +81,25 @@ impl Block {
             .set(scalars::RELAXATION_TIME, 0.5 + 3.0 * problem.viscosity)
             .set(scalars::SURFACE_TENSION, problem.surface_tension)
             .set(scalars::SMAGORINSKY_SQUARED, problem.smagorinsky.powi(2))
-            .set(scalars::WALLS_MOVE, problem.walls.iter().any(|wall| wall.velocity != [0.0; 3]))
+            .set(scalars::SPARES_SHEAR, problem.spares_shear)
+            .set(scalars::HAS_BOUNDARY_LAYERS, false)
             .set(scalars::GRAVITY_VARIES, !problem.gravity.oscillations.is_empty());
         let components = [scalars::GRAVITY_X, scalars::GRAVITY_Y, scalars::GRAVITY_Z];
         for (name, value) in components.into_iter().zip(problem.gravity.steady) {
             context.set(name, value);
         }
-        let (alternating, stores) = Default::default();
-        let mut block =
-            Self { engine: engine.clone(), problem: problem.clone(), grid, context, alternating, stores, lists: &[] };
+        let (alternating, stores, openings) = Default::default();
+        let mut block = Self {
+            engine: engine.clone(),
+            problem: problem.clone(),
+            grid,
+            context,
+            alternating,
+            stores,
+            lists: &[],
+            openings,
+            probed: Vec::new(),
+        };
         block.reset_counts()?;
         block.allocate(buffers::SCHEDULE, schedule::SCHEDULE_WORDS as usize)?;
         block.allocate(buffers::CELL_FLAGS, grid.len())?;
@@ -95,9 +108,8 @@ impl Block {
         block.allocate(buffers::WINDOW, WINDOW_WORDS)?;
         block.allocate(buffers::GRAVITY_NOW, 4)?;
         block.set_gravity(0, 0)?;
-        let walls = flags::wall_table(problem);
-        block.allocate(buffers::WALLS, walls.len())?;
-        block.write_reals(buffers::WALLS, 0, &walls)?;
+        // The pool replaces it where there are boundary layers.
+        block.allocate(buffers::EDDIES, LANES)?;
         Ok(block)
     }
 
@@ -155,15 +167,22 @@ impl Block {
     }
 
     pub fn write_reals<T: Copy + Into<f64>>(&self, name: BufferName, plane: usize, values: &[T]) -> Result<()> {
+        self.write_reals_from(name, plane, 0, values)
+    }
+
+    pub fn write_reals_from<T>(&self, name: BufferName, plane: usize, first: usize, values: &[T]) -> Result<()>
+    where
+        T: Copy + Into<f64>,
+    {
         const CHUNK: usize = 1 << 20;
         let buffer = self.buffer(name);
         for (chunk, values) in values.chunks(CHUNK).enumerate() {
             let doubles = values.iter().map(|&value| value.into());
             if buffer.element() == Element::F64 {
-                self.engine.write_as(buffer, plane, chunk * CHUNK, &doubles.collect::<Vec<f64>>())?;
+                self.engine.write_as(buffer, plane, first + chunk * CHUNK, &doubles.collect::<Vec<f64>>())?;
             } else {
                 let singles: Vec<f32> = doubles.map(|value: f64| value as f32).collect();
-                self.engine.write_as(buffer, plane, chunk * CHUNK, &singles)?;
+                self.engine.write_as(buffer, plane, first + chunk * CHUNK, &singles)?;
             }
         }
         Ok(())
@@ -184,8 +203,13 @@ impl Block {
         }
     }
 
-    /// Sets the gravity that has acted last, and that of the `steps` steps after `step`.
-    pub fn set_gravity(&self, step: u64, steps: u64) -> Result<()> {
+    /// Sets what varies in time, for `step` and for the `steps` steps after it.
+    pub fn schedule(&self, step: u64, steps: u64) -> Result<()> {
+        openings::schedule(self, step, steps)?;
+        if self.problem.gravity.oscillations.is_empty() { Ok(()) } else { self.set_gravity(step, steps) }
+    }
+
+    fn set_gravity(&self, step: u64, steps: u64) -> Result<()> {
         let [x, y, z] = self.problem.gravity.at(step as f64);
         self.write_reals(buffers::GRAVITY_NOW, 0, &[x, y, z, 0.0])?;
         let schedule: Vec<_> = (1..=steps).flat_map(|later| self.problem.gravity.at((step + later) as f64)).collect();

@@ -46,12 +46,12 @@ fn row_sums(parts: &[f64]) -> [f64; ROWS] {
     rows
 }
 
-pub fn force_on(block: &Block, passes: &Passes, wall: u8) -> Result<[f64; 3]> {
+pub fn force_on(block: &Block, passes: &Passes, wall: u8) -> Result<[[f64; 3]; 2]> {
     block.write_words(buffers::WINDOW, 0, &[wall.into()])?;
     block.engine.run(passes)?;
     let [parts] = block.read_together([buffers::SUMS])?;
     let rows = row_sums(&block.doubles(&parts));
-    Ok([rows[0], rows[1], rows[2]])
+    Ok([0, 3].map(|first| [rows[first], rows[first + 1], rows[first + 2]]))
 }
 
 /// The bytes of the chunks' sums and of the mass budget, after `diagnostics/totals`.
@@ -62,7 +62,7 @@ pub struct Sums<'a> {
 
 impl Sums<'_> {
     /// The fill levels are those of the last move. What is known of the steps since then is added.
-    pub fn totals(&self, block: &Block, step: u64, steps_since_move: u64, inflow_rate: f64) -> Totals {
+    pub fn totals(&self, block: &Block, step: u64, steps_since_move: u64) -> Totals {
         let (parts, budget) = (block.doubles(self.parts), values_of::<u32>(self.budget));
         let since_move = steps_since_move as f64;
         let rows = row_sums(&parts);
@@ -79,10 +79,9 @@ impl Sums<'_> {
         let gravity = block.problem.gravity.at(step as f64);
         let power: f64 = (0..3).map(|axis| gravity[axis as usize] * sum(sums::LIQUID_BODY + 4 + axis)).sum();
         let residual = booked(mass_budget::RESIDUAL) + booked(mass_budget::RESIDUAL_PARTS) / QUANTUM_PARTS;
-        let unplaced = residual + since_move * sum(sums::SHALLOW_INFLOW);
         Totals {
-            liquid_mass: sum(sums::LIQUID_BODY) + sum(sums::EXTRA_MASS) + unplaced,
-            inflow: inflow_rate * step as f64,
+            liquid_mass: sum(sums::LIQUID_BODY) + sum(sums::EXTRA_MASS) + residual,
+            inflow: booked(mass_budget::INFLOW),
             outflow: booked(mass_budget::OUTFLOW),
             liquid: body(sums::LIQUID_BODY, 0.0),
             gas: Phase {

@@ -1,10 +1,14 @@
 //! The flag words and the table of walls at the start. shaders/common/{flags,walls}.wgsl describe them.
 
-use lbm_gpu_shaders::constants::flags::{OUTLET, SOLID, TWO_SIDED, WALL_SHIFT, WET};
-use lbm_gpu_shaders::constants::walls::{WALL_COSINE, WALL_VALUES, WALL_WETS};
+use std::collections::HashMap;
+
+use lbm_gpu_shaders::constants::flags::{OUTLET, SLANT_SHIFT, SLANT_STEPS, SOLID, TWO_SIDED, WALL_SHIFT, WET};
+use lbm_gpu_shaders::constants::walls::*;
 
 use super::grid::{Grid, LANES};
-use crate::setup::{Face, Inlet, Problem, Start};
+use crate::scenario::Phase;
+use crate::setup::geometry::Vector;
+use crate::setup::{Face, Method, OpeningCell, Port, Problem, Start, block_offset};
 
 fn wall(index: u8) -> u32 {
     SOLID | u32::from(index) << WALL_SHIFT
@@ -18,11 +22,43 @@ pub fn initial(problem: &Problem, grid: &Grid, start: &Start, fluid: impl Fn(usi
             *word = ghost(problem, grid, grid.position(segment * LANES + lane));
         }
     }
-    for &Inlet { mut cell, axis, side, wall: index } in &start.inlets {
+    for &OpeningCell { mut cell, axis, side, wall: index } in &start.openings {
         cell[axis] = grid.cells[axis] + 1 - side;
-        flags[grid.index(cell)] = wall(index);
+        let is_outlet = problem.walls[usize::from(index)].port.is_some_and(Port::is_outlet);
+        flags[grid.index(cell)] = if is_outlet { wall(index) ^ SOLID | OUTLET } else { wall(index) };
+    }
+    if !matches!(&problem.method, Method::FreeSurface(method) if !method.is_geometric()) {
+        slants(problem, start).into_iter().for_each(|(cell, normal)| flags[grid.index(cell)] |= slant_bits(normal));
     }
     flags
+}
+
+/// For the solid cells at walls that slant to the grid: the sum of the normals of the cells beside them, on either side.
+fn slants(problem: &Problem, start: &Start) -> HashMap<[usize; 3], Vector> {
+    let mut sums = HashMap::new();
+    for cell in start.wall_cells.iter().filter(|cell| cell.is_cut()) {
+        let normal = Vector::from(cell.normal.map(f64::from));
+        for step in
+            (0..27).filter(|&place| cell.shares[place] != 0 && normal.abs().max_element() < 0.9999).map(block_offset)
+        {
+            let along = |axis: usize| match (cell.cell[axis] as isize + step[axis], problem.cells[axis] as isize) {
+                (next, count) if problem.faces[axis][0] == Face::Periodic => next.rem_euclid(count) as usize,
+                (next, count) => next.clamp(0, count - 1) as usize,
+            };
+            let end = std::array::from_fn(along);
+            if start.solid[problem.index_of(end)] != 0 {
+                let sum: &mut Vector = sums.entry(end).or_default();
+                *sum += normal * sum.dot(normal).signum();
+            }
+        }
+    }
+    sums
+}
+
+fn slant_bits(normal: Vector) -> u32 {
+    let folded = normal * normal.z.signum() / normal.abs().element_sum() * f64::from(SLANT_STEPS);
+    let [x, y] = [folded.x, folded.y].map(|part| u32::from((part.round() as i8).cast_unsigned()));
+    (x | y << 8) << SLANT_SHIFT
 }
 
 /// Where faces meet, a wall wins over an outlet. Nothing reads what lies beyond a mirror but as solid.
@@ -66,18 +102,25 @@ pub fn mark_two_sided(grid: &Grid, flags: &mut [u32]) {
 
 /// A row for each index that a wall can have.
 pub fn wall_table(problem: &Problem) -> Vec<f64> {
-    let mut table = vec![0.0; WALL_VALUES as usize * 256];
+    let mut table = vec![0.0; FIRST_RECORD as usize];
     for (row, wall) in table.chunks_mut(WALL_VALUES as usize).zip(&problem.walls).skip(1) {
         row[..3].copy_from_slice(&wall.velocity);
         if let Some(angle) = wall.contact_angle {
             (row[WALL_COSINE as usize], row[WALL_WETS as usize]) = (angle.cos(), 1.0);
         }
+        (row[WALL_ROUGHNESS as usize], row[WALL_SLIPS as usize]) = (wall.roughness, wall.slips.into());
+        row[WALL_PORT as usize] = f64::from(match wall.port {
+            None => 0,
+            Some(Port::Belt) => BELT,
+            Some(Port::Inlet(Phase::Liquid)) => LIQUID_INLET,
+            Some(Port::Inlet(Phase::Gas)) => GAS_INLET,
+            Some(Port::Vent) => VENT,
+            Some(Port::Pipe) => PIPE,
+            Some(Port::Basin { impedance, forgetting }) => {
+                (row[WALL_IMPEDANCE as usize], row[WALL_FORGETTING as usize]) = (impedance, forgetting);
+                BASIN
+            }
+        });
     }
     table
-}
-
-/// The volume that the inlets bring in each step.
-pub fn inflow_rate(problem: &Problem, start: &Start) -> f64 {
-    let inward = |inlet: &Inlet| problem.walls[usize::from(inlet.wall)].velocity[inlet.axis] * [1.0, -1.0][inlet.side];
-    start.inlets.iter().map(inward).sum()
 }

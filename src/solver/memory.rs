@@ -4,7 +4,7 @@ use lbm_gpu_shaders::buffers;
 
 use super::block::variants_for;
 use super::grid::Grid;
-use super::{free_surface, phase_field};
+use super::{free_surface, phase_field, wall_cells};
 use crate::engine::BufferName;
 use crate::scenario::Curvature;
 use crate::setup::{Method, Problem};
@@ -31,7 +31,8 @@ pub fn device_bytes(problem: &Problem, liquid_fraction: f64) -> u64 {
             (phase_field::STORES.to_vec(), next_fills + if method.balanced_pressure { 7 } else { 0 }, 1.0)
         }
     };
-    let per_pooled_cell: usize = stores.iter().map(|store| bytes_per_entry(problem, store.name)).sum();
+    let per_pooled_cell: usize =
+        stores.into_iter().chain(wall_cells::stores(problem)).map(|store| bytes_per_entry(problem, store.name)).sum();
     // Flags, fill levels, and about three bytes of lists, sums and staging.
     let per_cell = (4 + real + extra + 3) as f64 + pooled * per_pooled_cell as f64;
     (Grid::of(problem).len() as f64 * per_cell) as u64

@@ -9,13 +9,16 @@ mod free_surface;
 mod grid;
 mod memory;
 mod model;
+mod openings;
 mod phase_field;
 mod pool;
+mod probes;
 mod room;
 mod script;
 mod staging;
 mod state;
 mod stepper;
+mod wall_cells;
 mod wall_links;
 pub mod yardsticks;
 
@@ -33,11 +36,13 @@ pub fn create(engine: &SharedEngine, problem: &Problem, start: &Start) -> Result
         return Err(Error::Device("a grid can have 2.1 billion cells at most\n  try: a lower --resolution".into()));
     }
     let mut block = block::Block::new(engine, problem)?;
+    openings::open(&mut block, start)?;
+    wall_cells::open(&mut block, start)?;
     staging::open(&mut block)?;
     diagnostics::open(&mut block)?;
     let model: Box<dyn model::Model> = match &problem.method {
         Method::FreeSurface(method) => free_surface::start(&mut block, method, start)?,
         Method::PhaseField(method) => Box::new(phase_field::Mixture::start(&mut block, method, start)?),
     };
-    Ok(Box::new(stepper::Stepper::new(block, model, flags::inflow_rate(problem, start))?))
+    Ok(Box::new(stepper::Stepper::new(block, model)?))
 }

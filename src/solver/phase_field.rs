@@ -6,10 +6,10 @@ use lbm_gpu_shaders::{buffers, kernels, scalars};
 use super::block::{Block, Store};
 use super::model::{Duties, Model};
 use super::script::{Over, Script};
-use super::{bubbles, flags, pool, staging, wall_links};
+use super::{bubbles, flags, openings, pool, staging, wall_cells, wall_links};
 use crate::Result;
 use crate::engine::BufferName;
-use crate::setup::{Face, PhaseField, Problem, Start, has_outflow};
+use crate::setup::{Face, PhaseField, Problem, Start};
 
 pub struct Mixture {
     /// The published order of a step, in which phi has two buffers.
@@ -35,7 +35,7 @@ fn left_out_in_version_1(problem: &Problem, method: &PhaseField, start: &Start) 
     let layer = start.fill.len() / problem.cells[problem.dimensions - 1];
     let mut top = (start.fill.len() - layer..start.fill.len()).filter(|&cell| start.solid[cell] == 0).peekable();
     let cell = *top.peek()?;
-    let is_full = !has_outflow(&problem.faces) && top.all(|cell| start.fill[cell] > 0.5);
+    let is_full = !problem.has_outlets() && top.all(|cell| start.fill[cell] > 0.5);
     let [nx, ny, _] = problem.cells;
     let centre = [cell % nx, cell / nx % ny, cell / (nx * ny)].map(|index| index as f64 + 0.5);
     let potential: f64 = (0..3).map(|axis| gravity[axis] * centre[axis]).sum();
@@ -71,7 +71,7 @@ impl Mixture {
         };
         block.alternating = vec![[buffers::G_TAIL, buffers::G_HEAD], [buffers::H_TAIL, buffers::H_HEAD]];
         // The atmosphere beyond an outlet is as heavy as the gas inside.
-        let ambient_density = if has_outflow(&problem.faces) { method.gas_density } else { 0.0 };
+        let ambient_density = if problem.has_outlets() { method.gas_density } else { 0.0 };
         block
             .context
             .set(scalars::LINKS, 3usize.pow(problem.dimensions as u32))
@@ -109,10 +109,12 @@ impl Mixture {
         let segments = pool::place_needed(block)?;
         Script::run(block, 0, |script| script.over(Over::Band, kernels::common::EXTEND_FILL))?;
         staging::send_start(block, kernels::phase_field::START, &segments, start)?;
+        openings::begin(block, 0, openings::advance)?;
         Script::run(block, 1, |script| {
             script.context.set(scalars::OUTLETS_ARE_OPEN, false);
             wall_links::reflect(script, kernels::phase_field::REFLECT)
         })?;
+        openings::begin(block, 0, openings::find_outside)?;
         if model.has_gauges {
             Script::run(block, 0, |script| relabel_gas(script, false))?;
         }
@@ -128,9 +130,10 @@ impl Model for Mixture {
         if self.has_gauges {
             weigh_gas(script)?;
         }
-        if has_outflow(&script.block.problem.faces) {
+        if script.block.problem.has_outlets() {
             script.over(Over::Count(2), kernels::phase_field::SETTLE)?;
         }
+        openings::find_outside(script)?;
         if self.lagging {
             script.over(Over::Pool, kernels::phase_field::COLLIDE)?;
             script.swap([buffers::FILLS, buffers::NEXT_FILLS]);
@@ -142,8 +145,10 @@ impl Model for Mixture {
         }
     }
 
-    fn end_step(&self, script: &mut Script, _duties: Duties) -> Result<()> {
-        wall_links::reflect(script, kernels::phase_field::REFLECT)
+    fn end_step(&self, script: &mut Script, duties: Duties) -> Result<()> {
+        openings::advance(script)?;
+        wall_links::reflect(script, kernels::phase_field::REFLECT)?;
+        wall_cells::bounce(script, duties.upkeep)
     }
 
     fn saved(&self, version: u32) -> &'static [BufferName] {

@@ -11,6 +11,7 @@ use lbm_gpu_shaders::scalars;
 use super::block::{Block, Store};
 use super::grid::LANES;
 use super::script::{Over, Script};
+use super::wall_cells;
 use crate::Result;
 use crate::setup::Method;
 
@@ -33,7 +34,7 @@ fn slots_for(block: &Block, segments: usize) -> usize {
 }
 
 /// An empty pool.
-pub fn open(block: &mut Block, stores: Vec<Store>) -> Result<()> {
+pub fn open(block: &mut Block, mut stores: Vec<Store>) -> Result<()> {
     for name in [PAGES, SEGMENT_MARKS, FRONT, BAND] {
         block.allocate(name, block.grid.segments())?;
     }
@@ -42,6 +43,7 @@ pub fn open(block: &mut Block, stores: Vec<Store>) -> Result<()> {
     }
     let has_surface = is_dynamic(block);
     block.context.set(scalars::HAS_SURFACE, has_surface);
+    stores.extend(wall_cells::stores(&block.problem));
     block.stores = stores;
     Ok(())
 }

@@ -8,6 +8,7 @@ use super::grid::LANES;
 use super::script::{Over, Script};
 use super::{CellBox, Sample};
 use crate::engine::{DeviceKind, KernelName, Passes, Region};
+use crate::setup::geometry::Vector;
 use crate::setup::{Method, Start};
 use crate::{Error, Result};
 
@@ -37,17 +38,22 @@ pub fn send_start(block: &Block, kernel: KernelName, segments: &[u32], start: &S
     script.context.bind(buffers::FILLS, block.buffer(buffers::FILLS));
     script.over(Over::Count(staged_segments(block) * LANES), kernel)?;
     for (chunk, segments) in segments.chunks(staged_segments(block)).enumerate() {
-        let stage = |plane, value: &dyn Fn(usize) -> f64| {
-            let mut values = vec![0.0; segments.len() * LANES];
-            for (lanes, &segment) in values.chunks_mut(LANES).zip(segments) {
-                let cells = block.grid.box_range(segment as usize);
-                lanes.iter_mut().zip(cells).for_each(|(lane, cell)| *lane = value(cell));
+        let (mut pressures, mut velocities) =
+            (vec![0.0; segments.len() * LANES], vec![Vector::ZERO; segments.len() * LANES]);
+        for (first, &segment) in (0..).step_by(LANES).zip(segments) {
+            let [x, y, z] = block.grid.position(segment as usize * LANES);
+            for (lane, index) in block.grid.box_range(segment as usize).enumerate() {
+                pressures[first + lane] = start.pressure[index];
+                velocities[first + lane] = start.velocity(index, [x + lane, y, z])?;
             }
-            block.write_reals(buffers::STAGING, plane, &values)
-        };
-        stage(PRESSURE, &|cell| start.pressure[cell].into())?;
+        }
+        block.write_reals(buffers::STAGING, PRESSURE, &pressures)?;
         for axis in 0..3 {
-            stage(VELOCITY + axis, &|cell| start.velocities[usize::from(start.motion[cell])][axis])?;
+            block.write_reals(
+                buffers::STAGING,
+                VELOCITY + axis,
+                &Vec::from_iter(velocities.iter().map(|u| u[axis])),
+            )?;
         }
         let first_slot = 1 + chunk * staged_segments(block);
         block.write_words(buffers::WINDOW, 0, &[first_slot, segments.len()].map(|slots| (slots * LANES) as u32))?;

@@ -3,24 +3,33 @@
 //! Checkpoints hold these sections, so a change of their names, order or meaning needs a new version of that format.
 
 use lbm_gpu_shaders::buffers;
+use lbm_gpu_shaders::constants::fixed_point::QUANTA;
+use lbm_gpu_shaders::constants::mass_budget::INFLOW;
 use lbm_gpu_shaders::constants::pool::VACANT;
 
 use super::block::Block;
 use super::grid::LANES;
 use super::model::Model;
-use super::pool;
 use super::script::Script;
+use super::{openings, pool};
 use crate::engine::{BufferName, values_of};
 use crate::{Error, Result};
 
 /// The version of the checkpoint format that [`save`] writes.
 pub const VERSION: u32 = 2;
 
-/// The accounts that version 1 has. Those after them start at zero.
+/// The accounts that version 1 has.
 const FIRST_BUDGET_BYTES: usize = 24;
 
 fn section_of(buffer: BufferName) -> &'static str {
     if buffer == buffers::MASS_BUDGET { "ledger" } else { buffer.name }
+}
+
+/// The buffers outside the pool that belong to the state.
+fn saved(block: &Block, model: &dyn Model, version: u32) -> Vec<BufferName> {
+    let records = (version > 1 && openings::are_there(block)).then_some(buffers::WALLS);
+    let probes = (version > 1 && !block.probed.is_empty()).then_some(buffers::SMOOTH_PRESSURES);
+    model.saved(version).iter().copied().chain(records).chain(probes).collect()
 }
 
 pub fn save(
@@ -31,7 +40,7 @@ pub fn save(
 ) -> Result<()> {
     Script::run(block, step, |script| model.prepare_reading(script))?;
     section("step", &step.to_le_bytes())?;
-    for &name in model.saved(VERSION) {
+    for name in saved(block, model, VERSION) {
         let [bytes] = block.read_together([name])?;
         section(section_of(name), &bytes)?;
     }
@@ -57,11 +66,13 @@ pub fn restore(
     section: &mut dyn FnMut(&str) -> Result<Vec<u8>>,
 ) -> Result<u64> {
     let step = u64::from_le_bytes(section("step")?.try_into().map_err(|_| misfit("step"))?);
-    block.set_gravity(step, 0)?;
-    for &name in model.saved(version) {
+    block.schedule(step, 0)?;
+    for name in saved(block, model, version) {
         let (buffer, mut bytes) = (block.buffer(name), section(section_of(name))?);
         if name == buffers::MASS_BUDGET && bytes.len() == FIRST_BUDGET_BYTES {
-            bytes.resize(buffer.len() * buffer.element().bytes(), 0);
+            let inflow = (openings::first_inflow(block)? * step as f64 * QUANTA).round() as i64;
+            bytes.resize(8 * INFLOW as usize, 0);
+            bytes.extend(inflow.to_le_bytes());
         }
         if bytes.len() != buffer.len() * buffer.element().bytes() {
             return Err(misfit(section_of(name)));

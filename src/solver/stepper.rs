@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use lbm_gpu_shaders::constants::counts::CHECKED_STEP;
+use lbm_gpu_shaders::constants::records::{KNOT_STEPS, RING_KNOTS};
 use lbm_gpu_shaders::constants::schedule::SINCE_MOVE;
 use lbm_gpu_shaders::{buffers, kernels};
 
@@ -11,12 +12,13 @@ use super::model::{Duties, Model};
 use super::room::{self, Counts};
 use super::script::{Over, Script};
 use super::staging::Sampler;
-use super::{CellBox, Sample, Solver, Totals, diagnostics, pool, state};
+use super::{CellBox, Sample, Solver, Totals, diagnostics, pool, probes, state};
 use crate::Result;
 use crate::engine::{KernelName, Passes, values_of};
 
 /// The most steps in one call of the engine.
 const LONGEST_BATCH: u64 = 256;
+const _: () = assert!(LONGEST_BATCH as u32 + 2 * KNOT_STEPS <= RING_KNOTS * KNOT_STEPS);
 /// The host looks for a halt at least this often, which bounds the passes that run empty after one.
 const MOST_STEPS_UNSEEN: u64 = 1024;
 
@@ -43,17 +45,15 @@ pub struct Stepper {
     finished_step: u64,
     /// The step at which the model has last prepared for reading.
     prepared_step: Option<u64>,
-    inflow_rate: f64,
     /// The seconds of each kernel, while passes are being timed.
     profile: Option<BTreeMap<KernelName, f64>>,
 }
 
 impl Stepper {
-    pub fn new(mut block: Block, model: Box<dyn Model>, inflow_rate: f64) -> Result<Self> {
+    pub fn new(mut block: Block, model: Box<dyn Model>) -> Result<Self> {
         block.allocate(buffers::GRAVITY_SCHEDULE, 3 * LONGEST_BATCH as usize)?;
         let kernels = Kernels::default();
-        let mut stepper =
-            Self { block, model, kernels, step: 0, finished_step: 0, prepared_step: None, inflow_rate, profile: None };
+        let mut stepper = Self { block, model, kernels, step: 0, finished_step: 0, prepared_step: None, profile: None };
         stepper.start_at(0)?;
         Ok(stepper)
     }
@@ -88,6 +88,7 @@ impl Stepper {
         let kind = (self.parity(), duties);
         if !self.kernels.steps.contains_key(&kind) {
             let mut script = Script::new(&self.block, self.step);
+            probes::follow(&mut script)?;
             if self.gravity_varies() {
                 script.over(Over::Count(1), kernels::common::NEXT_GRAVITY)?;
             }
@@ -99,14 +100,12 @@ impl Stepper {
         Ok(&self.kernels.steps[&kind])
     }
 
-    /// Hands the device the steps up to this one, in batches that the gravity's schedule lasts for.
+    /// Hands the device the steps up to this one, in batches that the schedules last for.
     fn start_steps(&mut self, end: u64) -> Result<()> {
         let mut passes = Passes::default();
         while self.step < end {
             let batch = (end - self.step).min(LONGEST_BATCH);
-            if self.gravity_varies() {
-                self.block.set_gravity(self.step, batch)?;
-            }
+            self.block.schedule(self.step, batch)?;
             for _ in 0..batch {
                 passes.append(self.next_step()?);
             }
@@ -134,7 +133,7 @@ impl Stepper {
             return Ok(true);
         }
         let (end, halted) = (self.step, counts.halted_step(self.step));
-        self.block.set_gravity(halted, 0)?;
+        self.block.schedule(halted, 0)?;
         Script::run(&self.block, halted - 1, |script| self.model.end_step(script, self.duties_of(halted)))?;
         self.step = halted;
         self.start_steps(end)?;
@@ -198,7 +197,7 @@ impl Solver for Stepper {
                 let sums = diagnostics::Sums { parts: &sums, budget: &budget };
                 self.prepared_step = Some(self.step);
                 let since_move = u64::from(values_of::<u32>(&schedule)[SINCE_MOVE as usize]) + self.steps_since_offer();
-                return Ok(sums.totals(&self.block, self.step, since_move, self.inflow_rate));
+                return Ok(sums.totals(&self.block, self.step, since_move));
             }
         }
     }
@@ -211,7 +210,17 @@ impl Solver for Stepper {
         self.sampler().and_then(|(sampler, block)| sampler.sample(block, cells))
     }
 
-    fn force_on(&mut self, wall: u8) -> Result<[f64; 3]> {
+    fn smooth_pressure_in(&mut self, cells: &[[usize; 3]]) -> Result<()> {
+        self.kernels = Kernels::default();
+        probes::open(&mut self.block, cells)
+    }
+
+    fn smooth_pressures(&mut self) -> Result<BTreeMap<[usize; 3], f32>> {
+        self.finish()?;
+        probes::read(&self.block)
+    }
+
+    fn force_on(&mut self, wall: u8) -> Result<[[f64; 3]; 2]> {
         self.finish()?;
         let parity = self.parity();
         let passes = made(&mut self.kernels.force[parity], || {

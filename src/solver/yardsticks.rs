@@ -67,6 +67,8 @@ fn bare_kernel_rate(engine: &SharedEngine) -> Result<f64> {
     block
         .context
         .set(scalars::HIGHER_MOMENTS_KEPT, 1.0 - 1.0 / (0.5 + 3.0 * problem.viscosity))
+        .set(scalars::RECURSIVE, false)
+        .set(scalars::HAS_ABSORBERS, false)
         .set(scalars::BULK_RATE, 0.0);
     block.alternating.push([buffers::F_TAIL, buffers::F_HEAD]);
     for name in [buffers::F_REST, buffers::F_TAIL, buffers::F_HEAD] {
@@ -105,6 +107,10 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         surface_tension: 0.0,
         gravity: Gravity::default(),
         smagorinsky: 0.0,
+        spares_shear: false,
+        subcell_walls: false,
+        friction_law: false,
+        absorbers: Default::default(),
         method: Method::FreeSurface(method),
     }
 }

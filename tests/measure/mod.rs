@@ -58,7 +58,7 @@ impl Solver for Frozen {
         frozen()
     }
 
-    fn force_on(&mut self, _: u8) -> Result<[f64; 3]> {
+    fn force_on(&mut self, _: u8) -> Result<[[f64; 3]; 2]> {
         frozen()
     }
 

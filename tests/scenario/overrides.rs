@@ -16,7 +16,7 @@ fn set_replaces_adds_and_removes_values() {
         r#"measure.2={"name": "all", "type": "extent", "of": "liquid"}"#,
     ];
     let scenario = read(SAMPLE, &set).unwrap().scenario;
-    assert_eq!(scenario.regions[0].velocity, Some(vec![3.0, -1.0]));
+    assert_eq!(scenario.regions[0].velocity, Some([3.0, -1.0].map(crate::scenario::Varying::Constant).to_vec()));
     assert_eq!((scenario.model, scenario.phase_field.mobility), (Model::PhaseField, Some(0.05)));
     assert_eq!(scenario.physics.gravity, None);
     assert_eq!(scenario.grid.spacing(), Some(0.0025));

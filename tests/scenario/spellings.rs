@@ -19,7 +19,7 @@ fn version_1_file_keeps_its_meaning() {
     assert_eq!((scenario.model, scenario.dimensions(), scenario.end_time), (Model::FreeSurface, 2, 0.5));
     assert_eq!(scenario.physics.liquid.unwrap().kinematic_viscosity(), Some(0.001 / 998.2));
     assert_eq!(scenario.regions.iter().map(|region| region.fill).collect::<Vec<_>>(), [Fill::Liquid, Fill::Solid]);
-    assert_eq!(scenario.measure[1], Measure::Force { name: "load".into(), on: "vane".into() });
+    assert_eq!(scenario.measure[1], Measure::Force { name: "load".into(), on: "vane".into(), about: None });
     assert_eq!(scenario.output.series_every, Some(Interval::Every(0.01)));
     assert_eq!(scenario.output.fields_every, Interval::Off);
     assert_eq!(scenario.output.surface_formats, [SurfaceFormat::Stl]);

@@ -116,7 +116,9 @@ fn all_of_a_drop_moves_and_the_pool_beneath_it_rests() {
     let regions = json!([block("liquid", &[0.0, 0.0], &[40.0, 20.0]), drop]);
     let momentum = |start: &Start| -> f64 {
         let cells = start.fill.iter().zip(&start.motion);
-        cells.map(|(&fill, &motion)| f64::from(fill) * start.velocities[usize::from(motion)][1]).sum()
+        cells
+            .map(|(&fill, &motion)| f64::from(fill) * start.velocities[usize::from(motion)].as_constant().unwrap()[1])
+            .sum()
     };
     assert_near(momentum(&paint(&[40, 40], regions.clone(), &[])), -0.05 * 36.0 * PI, 1e-6);
     let pool_moves = |set: &[&str]| paint(&[40, 40], regions.clone(), set).motion[..800].contains(&1);

@@ -17,9 +17,10 @@ fn with_inlet(shape: Value, regions: Value) -> Result<Plan> {
 
 /// In lattice units.
 fn flow_rate(plan: &Plan) -> f64 {
-    let inlets = plan.start().unwrap().inlets;
+    let start = plan.start().unwrap();
+    let inlets = &start.openings;
     assert!(inlets.iter().all(|inlet| inlet.cell[inlet.axis] == inlet.side * (plan.problem.cells[inlet.axis] - 1)));
-    inlets.iter().map(|inlet| plan.problem.walls[usize::from(inlet.wall)].velocity[inlet.axis].abs()).sum()
+    inlets.iter().zip(start.drives.at(inlets, 0).unwrap()).map(|(inlet, velocity)| velocity[inlet.axis].abs()).sum()
 }
 
 proptest! {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::Result;
 use crate::scenario::{load, parse};
 use crate::setup::geometry::Triangle;
-use crate::setup::geometry::stl::{self, MAX_TRIANGLES};
+use crate::setup::geometry::mesh_file::{self, MAX_TRIANGLES};
 use crate::setup::{Plan, plan};
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -67,7 +67,7 @@ fn every_spelling_of_a_file_gives_the_same_triangles() {
     let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let padded = [binary(&triangles), vec![0; 7]].concat();
     for bytes in [binary(&triangles), padded, text.into_bytes(), windows.into_bytes(), wide] {
-        assert_eq!(stl::read(&bytes).unwrap().triangles, triangles);
+        assert_eq!(mesh_file::read(&bytes, "a.stl").unwrap(), triangles);
     }
 }
 
@@ -123,7 +123,7 @@ fn faults_of_a_mesh_are_named() {
 fn triangles_are_limited() {
     let mut bytes = vec![0; 84 + 50 * (MAX_TRIANGLES + 1)];
     bytes[80..84].copy_from_slice(&(MAX_TRIANGLES as u32 + 1).to_le_bytes());
-    assert!(stl::read(&bytes).unwrap_err().contains("limit of 2000000 triangles"));
+    assert!(mesh_file::read(&bytes, "a.stl").unwrap_err().contains("limit of 2000000 triangles"));
 }
 
 #[test]
@@ -142,8 +142,8 @@ fn path_is_relative_to_the_scenario_and_resolved_for_any_folder() {
 
 #[test]
 fn built_in_gear_has_the_volume_of_its_mesh() {
-    let gear = stl::read(crate::scenario::built_in::mesh("built-in:spur_gear.stl").unwrap()).unwrap();
-    let six_volumes = gear.triangles.iter().map(|[a, b, c]| {
+    let gear = mesh_file::read(crate::scenario::built_in::mesh("built-in:spur_gear.stl").unwrap(), "").unwrap();
+    let six_volumes = gear.iter().map(|[a, b, c]| {
         (0..3).map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])).sum::<f32>()
     });
     let cubic_millimetres = f64::from(six_volumes.sum::<f32>()) / 6.0;
@@ -176,8 +176,8 @@ proptest! {
             *place.get_mut(&mut bytes) = byte;
         }
         bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
-        match stl::read(&bytes) {
-            Ok(model) => prop_assert!(model.triangles.as_flattened().as_flattened().iter().all(|x| x.is_finite())),
+        match mesh_file::read(&bytes, "a.stl") {
+            Ok(triangles) => prop_assert!(triangles.as_flattened().as_flattened().iter().all(|x| x.is_finite())),
             Err(cause) => prop_assert!(!cause.is_empty()),
         }
     }

@@ -31,7 +31,7 @@ fn slab_slides_along_a_free_slip_wall_without_slowing() {
     for model in MODELS {
         let case = Case::new(&[20, 24]).set("model", model).faces(&["x"], "periodic").faces(&["y"], "free-slip");
         let (problem, mut start) = case.set("physics.gravity", 1e-5).pool(10.4).lattice();
-        start.velocities.fill([0.04, 0.0, 0.0]);
+        start.velocities.fill(crate::setup::Field::constant([0.04, 0.0, 0.0]));
         assert_near(Run::new(&engine, problem, &start).advance(2000).liquid.velocity[0], 0.04, 1e-3);
     }
 }
@@ -100,7 +100,7 @@ fn submerged_solid_feels_its_buoyancy() {
             .region(json!({"fill": "solid", "name": "cube", "shape": block(&[6.0, 6.0, 5.0], &[14.0, 14.0, 13.0])}))
             .lattice();
         let wall = *start.solid.iter().max().unwrap();
-        let force = Run::new(&native(), problem, &start).after(800).solver.force_on(wall).unwrap();
+        let [force, _] = Run::new(&native(), problem, &start).after(800).solver.force_on(wall).unwrap();
         assert_near(force[2], 512.0 * 5e-5, 0.01);
         assert_below(force[0] / force[2], 1e-4);
     }

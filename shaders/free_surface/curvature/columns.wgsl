@@ -112,13 +112,17 @@ struct Heights {
 
 // A column that stands in a wall, or reaches one through a single fluid, does not hold the surface. The surface is
 // continued level into it, but no higher than a dry floor and no lower than a wet ceiling.
-fn beside_walls(found: Columns, block: Block, axis: u32, ahead: real) -> Heights {
+fn beside_walls(found: Columns, block: Block, axis: u32, ahead: real, has_steps: bool) -> Heights {
     var result = Heights(found.heights, 0u);
     @unroll for (var column = 0u; column < $COLUMNS; column++) {
         let height = found.heights[column];
         let is_pure = abs(height - floor(height) - 0.5) < PURE_COLUMN;
-        let is_dry = is_pure && has(found.stopped, ends(column, ahead == 1.0, ahead == 0.0));
-        let is_flooded = is_pure && has(found.stopped, ends(column, ahead == 0.0, ahead == 1.0));
+        // In the corner of a step, less than half a cell of a fluid moves nothing, and would pin the contact line.
+        let levels = vec3r(near_fill(block, axis, column, -1), near_fill(block, axis, column, 0), near_fill(block, axis, column, 1));
+        let has_no_liquid = has_steps && !any((levels > vec3r(0.5)) & (levels <= vec3r(1.0)));
+        let has_no_gas = has_steps && !any(levels <= vec3r(0.5));
+        let is_dry = (is_pure || has_no_liquid) && has(found.stopped, ends(column, ahead == 1.0, ahead == 0.0));
+        let is_flooded = (is_pure || has_no_gas) && has(found.stopped, ends(column, ahead == 0.0, ahead == 1.0));
         let in_wall = !exists(near_fill(block, axis, column, 0));
         var level = result.h[0];
         if column >= $SIDES {
@@ -173,7 +177,7 @@ fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Cont
     let found = column_heights(site, block, axis, ahead);
     var heights = Heights(found.heights, 0u);
     if is_walled || found.stopped != 0u {
-        heights = beside_walls(found, block, axis, ahead);
+        heights = beside_walls(found, block, axis, ahead, contact.wetting && contact.is_slanted);
     }
     let h = with_corners(heights.h);
     var complete = exists(h[0]) && exists(h[5]);

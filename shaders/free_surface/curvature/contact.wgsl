@@ -9,6 +9,8 @@ struct Contact {
     normal: vec3r,
     cosine: real,
     wetting: bool,
+    // The normal is that of the true wall, and not of its staircase.
+    is_slanted: bool,
 }
 
 fn is_solid(contact: Contact, c: vec3i) -> bool {
@@ -26,19 +28,25 @@ fn contact_of(site: Site, flags: u32) -> Contact {
 }
 
 fn contact_with(site: Site, solids: u32) -> Contact {
-    var contact = Contact(solids, vec3r(), 0.0, false);
+    var contact = Contact(solids, vec3r(), 0.0, false, false);
     if solids != 0u {
         let behind = vec3i(countOneBits(vec3u(solids) & BACKWARD));
         contact.normal = unit(vec3r(behind - vec3i(countOneBits(vec3u(solids) & FORWARD))));
     }
     if walls_wet && contact.solids != 0u {
+        var slant = vec3r();
         for (var entry = 1u; entry < $BLOCK; entry++) {
             if has(contact.solids, 1u << entry) {
                 let wall = flags_at(site, direction(entry));
                 contact.cosine += wall_cosine(wall);
                 contact.wetting = contact.wetting || is_wetting(wall);
+                if is_slanted(wall) {
+                    slant += slant_of(wall, contact.normal);
+                }
             }
         }
+        contact.is_slanted = any(slant != vec3r()) && any(contact.normal != vec3r());
+        contact.normal = select(contact.normal, unit(slant), contact.is_slanted);
         contact.cosine /= real(countOneBits(contact.solids));
     }
     return contact;

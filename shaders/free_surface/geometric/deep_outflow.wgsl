@@ -53,9 +53,9 @@ fn face_flux(site: Site, near: Surroundings, face: u32) -> real {
             flux += zero_unless(!is_across_solid, select(0.5, real(1.0), is_beside_solid) * own);
             let passes = !is_beside_solid && (at_surface || !is_across_solid);
             flux += zero_unless(passes, select(0.5, real(1.0), is_across_solid) * passing);
-            if walls_move && is_beside_solid && is_across_solid {
-                flux += dot(vec3r(c), wall_velocity(flags_at(site, t))) * (1.0 / 6.0);
-            }
+            // What a wall carries along: one that moves, or one on which the liquid slides.
+            let carried = own - near.lost[side] * (f_weight($FACES) / f_weight(1u));
+            flux += zero_unless(is_beside_solid && is_across_solid, carried);
         }
     }
     return flux;

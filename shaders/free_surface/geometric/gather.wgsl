@@ -1,7 +1,7 @@
 // The new fill levels, and the flight of spray. Over all entries, after the outflow.
 
 #define SITES scattered
-#import common/walls
+#import walls/law
 #import free_surface/geometric/layer
 
 override relaxation_time: real;
@@ -9,17 +9,32 @@ override relaxation_time: real;
 // No gas pressure acts on a void, so the liquid closes it by this much in a step. The suction is that of a flow of 0.05.
 const VOID_CLOSING: real = 0.004;
 
-// Spray falls freely. It does not enter a wall, and a laminar film of thickness h there slows at the rate 3 nu / h^2.
+// A cell at an inlet of gas keeps this much of it, so that it stays in the list.
+const LEAST_GAS: real = 1e-3;
+
+// h^2 times the rate at which a film of thickness h slows on a wall. That is 3 nu if it is laminar.
+fn film_friction(wall: u32, speed: real, thickness: real) -> real {
+    var friction = relaxation_time - 0.5;
+    if friction_law {
+        let law = log_law(speed, 0.5 * thickness, friction * (1.0 / 3.0), wall_value(wall, WALL_ROUGHNESS));
+        friction = max(friction, speed * thickness / (law * law));
+    }
+    return zero_unless(wall_value(wall, WALL_SLIPS) == 0.0, friction);
+}
+
+// Spray falls freely. It does not enter a wall, and slides along one as a film.
 fn flown(cell: Listed, velocity: vec3r, fill: real) -> vec3r {
     var u = velocity + move_time() * gravity();
     if has(cell.flags, NEAR_WALL) {
         var drag: real = 0.0;
         var pull = vec3r();
-        @unroll for (var face = 1u; face < $FACES; face++) {
-            let friction = zero_unless(is_wall(cell, face), move_time() * (relaxation_time - 0.5));
-            drag += friction;
-            if walls_move && is_wall(cell, face) {
-                pull += friction * wall_velocity(flags_at(cell.site, DIRECTION[face]));
+        for (var face = 1u; face < $FACES; face++) {
+            if is_closed(cell.flags, face) && !crosses_mirror(cell.site, direction(face)) {
+                let friction = move_time() * film_friction(wall_of(flags_at(cell.site, direction(face))), length(u), fill);
+                drag += friction;
+                if walls_move {
+                    pull += friction * wall_velocity(cell.site, direction(face));
+                }
             }
         }
         u += (pull - drag * u) / (fill * fill + drag + TINY);
@@ -37,6 +52,10 @@ struct Gains {
     momentum: vec3r,
     // The gas that a deep cell has given to full ones that are not listed. Liquid takes its place at once.
     vanished_gas: real,
+    // What inlets add to the fill level, and the gas that they bring.
+    from_inlets: real,
+    gas: real,
+    is_at_gas_inlet: bool,
 }
 
 fn gains_of(cell: Listed) -> Gains {
@@ -52,11 +71,20 @@ fn gains_of(cell: Listed) -> Gains {
         }
         let is_unlisted_liquid = other == UNLISTED && has(listing_get(DEEP_CELLS, cell.entry), 1u << face);
         gains.vanished_gas -= zero_unless(is_unlisted_liquid, layer_get(TRANSFERS + face - 1u, cell.entry));
-        if walls_move && is_shallow && is_wall(cell, face) {
-            let velocity = wall_velocity(flags_at(cell.site, c));
-            let inflow = -move_time() * dot(vec3r(c), velocity);
-            gains.liquid += inflow;
-            gains.momentum += inflow * velocity;
+    }
+    if walls_move && has(cell.flags, NEAR_INLET) {
+        for (var face = 1u; face < $FACES; face++) {
+            let c = direction(face);
+            let flags = flags_at(cell.site, c);
+            if has(flags, SOLID) {
+                let velocity = wall_velocity(cell.site, c);
+                let inflow = -move_time() * dot(vec3r(c), velocity);
+                let liquid = inflow * passing_share(cell.site, c);
+                gains.from_inlets += liquid - zero_unless(!is_shallow, inflow);
+                gains.gas += inflow - liquid;
+                gains.momentum += max(liquid, 0.0) * velocity;
+                gains.is_at_gas_inlet = gains.is_at_gas_inlet || port_of(wall_of(flags)) == GAS_INLET;
+            }
         }
     }
     return gains;
@@ -66,23 +94,26 @@ fn main(id: u32) {
     let cell = listed_cell(FIRST_ENTRY + id);
     let before = cell.fill;
     let gains = gains_of(cell);
-    var change = gains.liquid + layer_get(OWN_CHANGE, cell.entry);
-    let closed = zero_unless(has(cell.flags, ENCLOSED), min((1.0 - before) - change, move_time() * VOID_CLOSING));
+    var change = gains.liquid + gains.from_inlets + layer_get(OWN_CHANGE, cell.entry);
+    let is_void = has(cell.flags, ENCLOSED) && !gains.is_at_gas_inlet;
+    let closed = zero_unless(is_void, min((1.0 - before) - change, move_time() * VOID_CLOSING));
     change += closed;
     layer_set(SUCTION, cell.entry, closed + gains.vanished_gas);
+    layer_set(GAS_INFLOW, cell.entry, gains.gas);
 
     let fill = before + change;
     let least = select(TRACE, THINNEST_SPRAY, (cell.flags & INTERFACE_CLASS) == SPRAY);
     let is_empty = fill < select(0.0, least, fill <= before);
     let is_full = fill > select(1.0, 1.0 - TRACE, fill >= before);
-    let after = select(select(fill, 1.0, is_full), 0.0, is_empty);
-    // In this order it includes the rounding of the fill level.
-    owe(cell.entry, change - (after - before));
+    let after = min(select(select(fill, 1.0, is_full), 0.0, is_empty), 1.0 - zero_unless(gains.is_at_gas_inlet, LEAST_GAS));
+    // In this order it includes the rounding of the fill level. What the inlets bring has waited in the residual.
+    owe(cell.entry, (change - gains.from_inlets) - (after - before));
     layer_set(NEXT_FILL, cell.entry, after);
     if !collides(cell.flags) && after > 0.0 {
         var velocity = layer_vector(VELOCITY, cell.entry);
-        if gains.liquid > 0.0 {
-            velocity += (gains.momentum - gains.liquid * velocity) / max(fill, gains.liquid);
+        let arrived = gains.liquid + max(gains.from_inlets, 0.0);
+        if arrived > 0.0 {
+            velocity += (gains.momentum - arrived * velocity) / max(fill, arrived);
         }
         set_velocity_in_pool(pooled(cell.site).own, flown(cell, velocity, after));
     }

@@ -39,11 +39,11 @@ const NORMAL = VELOCITY + $DIMENSIONS;
 const OFFSET = NORMAL + $DIMENSIONS;
 // rho - 1 of the liquid at the surface.
 const SURFACE_COMPRESSION = OFFSET + 1u;
-// What inlets add to a shallow cell in each step.
-const INFLOW = SURFACE_COMPRESSION + 1u;
+// The speed at which inlets bring or take fluid.
+const INLET_SPEED = SURFACE_COMPRESSION + 1u;
 // One plane to a face, in the order of DIRECTION: what the outflow there adds to the neighbour's fill level. Where a
 // shallow neighbour flows into a deep cell, the deep one holds the flux instead, as a negative number.
-const TRANSFERS = INFLOW + 1u;
+const TRANSFERS = INLET_SPEED + 1u;
 
 // Between `planes` and `pressure`, the transfers' storage holds the curvature from the columns with its weight, which is 0
 // if there is none, and the rough curvature from the corners.
@@ -55,6 +55,8 @@ const ROUGH_CURVATURE = TRANSFERS + 2u;
 const OWN_CHANGE = OFFSET;
 const NEXT_FILL = OFFSET;
 const SUCTION = NORMAL;
+// The gas that inlets bring to the cell in the move.
+const GAS_INFLOW = NORMAL + 1u;
 
 struct Listed { entry: u32, site: Site, flags: u32, fill: real }
 
@@ -98,8 +100,4 @@ fn holds(cells: u32, c: vec3i) -> bool {
 // Whether a wall or a mirror closes this face.
 fn is_closed(flags: u32, face: u32) -> bool {
     return has(flags, blocked_bit(face));
-}
-
-fn is_wall(cell: Listed, face: u32) -> bool {
-    return is_closed(cell.flags, face) && !crosses_mirror(cell.site, DIRECTION[face]);
 }

@@ -49,7 +49,9 @@ fn link_number(row: u32, links: u32, lane: u32) -> u32 {
 fn known_terms(row: u32, lane: u32, i: u32, sent: array<real, $LINKS>, density: real, u: vec3r) -> real {
     let extrapolation = link_terms_get(EXTRAPOLATION, link_number(row, links_along(row, i), lane));
     let twice_q = 2.0 * f_weight(i) * density * convected(DIRECTION[i], u);
-    return twice_q + extrapolation * (twice_q - sent[opposite(i)]);
+    let twice_stress = sent[i] + sent[opposite(i)] - 2.0 * f_weight(i) * (density - 1.0) - twice_q;
+    let rise = zero_unless(recursive && !crosses_surface(links_along(row, opposite(i)), lane) && dot(vec3r(DIRECTION[i]), u) > 0.0, 3.0 * dot(vec3r(DIRECTION[i]), u) * twice_stress);
+    return twice_q + rise + extrapolation * (twice_q - rise - sent[opposite(i)]);
 }
 
 // What comes in over the surface link along i. `held` is what the cell's own slots hold, by velocity.

@@ -26,6 +26,13 @@ fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
     return clamp(below / max(below + above, TRACE), 0.0, 1.0);
 }
 
+// The rise of the convected part along c, less what the cell takes from its stress in each step.
+fn held_rise(c: vec3i, before: vec3r, after: vec3r) -> real {
+    let along = vec2<real>(dot(vec3r(c), before), dot(vec3r(c), after));
+    let of_stress = zero_unless(recursive && along.y > 0.0, 9.0 * (1.0 - relaxation_time));
+    return convected(c, after) - convected(c, before) - of_stress * (along.y * along.y - along.x * along.x);
+}
+
 fn main(id: u32) {
     let owner = link_owners[id];
     let own = owner / LINK_DIRECTIONS;
@@ -33,10 +40,13 @@ fn main(id: u32) {
     let c = direction(i);
     let here = pooled(dense_site(listing_get(CELL, own)));
     let other = entry_at(here.site, c);
-    // An outlet has the atmosphere's pressure in the middle of the link.
+    // An outlet has its pressure in the middle of the link.
     let is_outlet = other == UNLISTED;
     let depth = select(depth_along(here.site, c, own, other), 0.5, is_outlet);
-    let compression = zero_unless(!is_outlet, mix(layer_get(SURFACE_COMPRESSION, own), layer_get(SURFACE_COMPRESSION, other), depth));
+    var compression = mix(layer_get(SURFACE_COMPRESSION, own), layer_get(SURFACE_COMPRESSION, other), depth);
+    if is_outlet {
+        compression = outside_compression(here.site, c);
+    }
 
     // The convected part is extrapolated, or a drop in flight would shake itself apart. Extrapolating the velocity
     // before it is squared would let single cells run away.
@@ -45,7 +55,7 @@ fn main(id: u32) {
     var rise: real = 0.0;
     if is_deep_behind && !is_outlet {
         let velocity = velocity_in_pool(neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
-        rise = depth * (convected(c, layer_vector(VELOCITY, own)) - convected(c, velocity));
+        rise = depth * held_rise(c, velocity, layer_vector(VELOCITY, own));
     }
     let at_surface = select(f_weight($FACES), f_weight(1u), i < $FACES) * (compression + (1.0 + compression) * rise);
     let has_link_behind = is_deep_behind || has(listing_get(SOLID_CELLS, own), behind);

@@ -3,6 +3,7 @@
 // As in Weymouth and Yue (2010), a deep cell counts the gas that crosses its faces and a shallow one the liquid, so
 // full and empty cells stay so whatever the divergence. All faces move at once, which favours no axis.
 
+#import common/walls
 #import free_surface/geometric/layer
 #import free_surface/curvature/plic
 
@@ -25,6 +26,17 @@ fn outlets_of(cell: Listed) -> u32 {
         }
     }
     return outlets;
+}
+
+// A dry cell that lies below the level outside is flooded at the speed of Torricelli's law, until it is deep.
+fn entering_liquid(cell: Listed, c: vec3i, entering: real) -> real {
+    let share = passing_share(cell.site, c);
+    var flood: real = 0.0;
+    if share > 0.5 && (cell.flags & INTERFACE_CLASS) == SPRAY {
+        let speed = sqrt(max(walls[record_at(cell.site.at, c) + OUTSIDE_COMPRESSION], 0.0) * (2.0 / 3.0));
+        flood = min(move_time() * speed, 0.5);
+    }
+    return share * max(entering, flood);
 }
 
 // `flux` is the volume that leaves through each face in the move, and `deep` has a bit for each deep neighbour.
@@ -59,9 +71,18 @@ fn give_away(cell: Listed, deep: u32, flux: ByFace) {
         let given = liquid[face] * (1.0 - liquid_overdraft) + (leaving - liquid[face]) * gas_overdraft;
         let drawn = zero_unless(collides(cell.flags) && !to_deep, min(flux[face], 0.0));
         layer_set(TRANSFERS + face - 1u, cell.entry, given - zero_unless(to_deep, leaving) + drawn);
-        // Only gas comes in through an outlet.
         change += zero_unless(collides(cell.flags), leaving) - given + zero_unless(has(outlets, 1u << face), drawn);
         drained += zero_unless(has(outlets, 1u << face), given);
+    }
+    // So far, only gas has come in through the outlets.
+    if outlets_push && outlets != 0u {
+        @unroll for (var face = 1u; face < $FACES; face++) {
+            if has(outlets, 1u << face) {
+                let entering = entering_liquid(cell, DIRECTION[face], max(-flux[face], 0.0));
+                change += entering;
+                drained -= entering;
+            }
+        }
     }
     layer_set(OWN_CHANGE, cell.entry, change);
     if drained != 0.0 {

@@ -32,15 +32,16 @@ fn acting_curvature(cell: Listed) -> real {
     return select(sum.x / sum.y, layer_get(ROUGH_CURVATURE, cell.entry), sum.y == 0.0);
 }
 
-fn inflow_of(cell: Listed) -> real {
-    var inflow: real = 0.0;
-    if walls_move {
+fn inlet_speed(cell: Listed) -> real {
+    var speed: real = 0.0;
+    if walls_move && has(cell.flags, NEAR_INLET) {
         for (var face = 1u; face < $FACES; face++) {
-            let other = flags_at(cell.site, direction(face));
-            inflow -= zero_unless(has(other, SOLID), dot(vec3r(direction(face)), wall_velocity(other)));
+            if has(flags_at(cell.site, direction(face)), SOLID) {
+                speed += abs(dot(vec3r(direction(face)), wall_velocity(cell.site, direction(face))));
+            }
         }
     }
-    return inflow;
+    return speed;
 }
 
 fn main(id: u32) {
@@ -50,5 +51,5 @@ fn main(id: u32) {
         compression += laplace_compression(acting_curvature(cell));
     }
     layer_set(SURFACE_COMPRESSION, cell.entry, compression);
-    layer_set(INFLOW, cell.entry, inflow_of(cell));
+    layer_set(INLET_SPEED, cell.entry, inlet_speed(cell));
 }

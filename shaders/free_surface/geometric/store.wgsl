@@ -14,7 +14,7 @@ const COURANT_NUMBER: real = 0.4;
 
 // How many moves in a step the cell needs, for its speed and for the stiffness of its bubble.
 fn move_rate(cell: Listed) -> real {
-    let speed = max(length(layer_vector(VELOCITY, cell.entry)), layer_get(INFLOW, cell.entry));
+    let speed = max(length(layer_vector(VELOCITY, cell.entry)), layer_get(INLET_SPEED, cell.entry));
     var rate = select(zero_unless(cell.fill >= THINNEST_SPRAY, speed), speed / COURANT_NUMBER, has(cell.flags, ORDINARY));
     if has_bubbles && has(cell.flags, ORDINARY) {
         rate = max(rate, 1.0 / longest_move_for(labels[cell.site.cell]));
@@ -33,6 +33,10 @@ fn main(id: u32) {
     let rate = bitcast<u32>(f32(move_rate(cell)));
     if rate > count_of(MOVE_RATE) {
         atomicMax(&counts[MOVE_RATE], rate);
+    }
+    let gas = layer_get(GAS_INFLOW, cell.entry);
+    if has_bubbles && gas != 0.0 && labels[site.cell] != ATMOSPHERE {
+        bubbles_add(mass_entry(labels[site.cell]), quantized(gas * (1.0 + layer_get(SURFACE_COMPRESSION, cell.entry))));
     }
     let after = layer_get(NEXT_FILL, cell.entry);
     if after == cell.fill {

@@ -14,9 +14,3 @@ const LINK_DIRECTIONS = 32u;
 #planes link_terms $REAL 2
 const AT_SURFACE = 0u;
 const EXTRAPOLATION = 1u;
-
-// q over the weight and the density.
-fn convected(c: vec3i, u: vec3r) -> real {
-    let along = dot(vec3r(c), u);
-    return 4.5 * along * along - 1.5 * dot(u, u);
-}

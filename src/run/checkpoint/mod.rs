@@ -28,8 +28,9 @@ const PIECES_IN_FLIGHT: usize = 64;
 const PIECE_BYTES: usize = 1 << 20;
 const MOST_HEADER_BYTES: usize = 64 << 20;
 const MOST_SERIES_BYTES: usize = 1 << 31;
-/// Keys of a scenario that may change between the parts of a run. A mesh is known by its cells, not its `path`.
-const FREE_KEYS: [&str; 5] = ["end_time", "output", "description", "$schema", "path"];
+/// Keys of a scenario that may change between the parts of a run. A mesh is known by its cells, not its `path`,
+/// and a table's `file` may move or grow.
+const FREE_KEYS: [&str; 6] = ["end_time", "output", "description", "$schema", "path", "file"];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Header {
@@ -123,11 +124,11 @@ impl Checkpoint {
             plan = setup::plan(&pinned).unwrap_or(plan);
         }
         let (mut saved, now) = (self.header.scenario.clone(), plan.scenario.to_value());
-        if let (1, Some(settings)) =
-            (self.reader.version(), saved.get_mut("free_surface").and_then(Value::as_object_mut))
-        {
-            // Version 1 knew no such key, and its states go on with either value.
-            settings.insert("subcycling".into(), now["free_surface"]["subcycling"].clone());
+        if self.reader.version() == 1 && saved["free_surface"].is_object() && saved["turbulence"].is_object() {
+            // Version 1 knew no such keys. Its states go on with either value of the first.
+            saved["free_surface"]["subcycling"] = now["free_surface"]["subcycling"].clone();
+            saved["turbulence"]["spares_shear"] = false.into();
+            saved["walls"] = serde_json::json!({ "subcell": false, "friction_law": false });
         }
         match first_difference("", &saved, &now) {
             None => Ok(plan),
@@ -139,7 +140,7 @@ impl Checkpoint {
     fn with_its_defaults(&self, loaded: &Loaded) -> Loaded {
         let mut pinned = loaded.clone();
         let saved = |section: &str, key: &str| self.header.scenario[section][key].clone();
-        let Scenario { free_surface, phase_field, turbulence, .. } = &mut pinned.scenario;
+        let Scenario { free_surface, phase_field, turbulence, walls, .. } = &mut pinned.scenario;
         let switches = [
             (&mut free_surface.bubbles, "bubbles"),
             (&mut free_surface.subcell_pressure, "subcell_pressure"),
@@ -153,6 +154,15 @@ impl Checkpoint {
         phase_field.interface_width = phase_field.interface_width.or(saved("phase_field", "interface_width").as_f64());
         phase_field.mobility = phase_field.mobility.or(saved("phase_field", "mobility").as_f64());
         turbulence.smagorinsky = turbulence.smagorinsky.or(saved("turbulence", "smagorinsky").as_f64());
+        // Version 1 knew only staircases and Smagorinsky's own model.
+        let later = [
+            (&mut turbulence.spares_shear, "turbulence", "spares_shear"),
+            (&mut walls.subcell, "walls", "subcell"),
+            (&mut walls.friction_law, "walls", "friction_law"),
+        ];
+        for (switch, section, key) in later {
+            *switch = switch.or(saved(section, key).as_bool()).or(Some(false));
+        }
         pinned
     }
 

@@ -4,9 +4,10 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use super::implicit::Implicit;
 use super::vector::*;
-use super::{Mesh, stl::Model};
-use crate::scenario::{Shape, padded};
+use super::{Mesh, Model};
+use crate::scenario::{Formula, MeshShape, Shape, padded};
 
 /// What turns the file's lengths into cells.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +58,7 @@ enum Form {
     Ellipsoid { center: Vector, radii: Vector, dimensions: usize },
     Cylinder { from: Vector, axis: Vector, height: f64, radius: f64 },
     Wave { up: usize, level: f64, amplitude: f64, wave_vector: Vector },
+    Implicit(Arc<Implicit>),
     Mesh(Arc<Mesh>),
 }
 
@@ -64,8 +66,8 @@ enum Form {
 const CYLINDER_EXTENSION: f64 = 1000.0;
 
 impl Body {
-    /// `read` gives the model in an STL file.
-    pub fn new<E>(shape: &Shape, frame: &Frame, read: impl FnOnce(&str) -> Result<Model, E>) -> Result<Self, E> {
+    /// `read` gives the model in a mesh file.
+    pub fn new<E>(shape: &Shape, frame: &Frame, read: impl FnOnce(&MeshShape) -> Result<Model, E>) -> Result<Self, E> {
         let cells = |distance: f64| distance / frame.cell_size;
         let form = match shape {
             Shape::Box { min, max, rotate, .. } => {
@@ -90,11 +92,15 @@ impl Body {
                 wave_vector: Vector::from(padded(direction.as_deref().unwrap_or(&[1.0]))).normalize_or_zero()
                     * (TAU / cells(*wavelength)),
             },
-            Shape::Stl { path, scale: factor, rotate, translate, .. } => {
-                let rotation = Rotation::new(rotate.as_deref().unwrap_or_default());
-                let offset = frame.point(translate.as_deref().unwrap_or_default());
-                let place = |vertex: Vector| rotation.apply(vertex * cells(factor.unwrap_or(1.0))) + offset;
-                Form::Mesh(Arc::new(Mesh::new(&read(path)?, place, frame.dimensions)))
+            Shape::Formula { condition, .. } => {
+                let formula = Formula::parse(condition, frame.dimensions).expect("validation has parsed it");
+                Form::Implicit(Arc::new(Implicit::new(formula, *frame)))
+            }
+            Shape::Mesh(mesh) | Shape::Stl(mesh) => {
+                let rotation = Rotation::new(mesh.rotate.as_deref().unwrap_or_default());
+                let offset = frame.point(mesh.translate.as_deref().unwrap_or_default());
+                let place = |vertex: Vector| rotation.apply(vertex * cells(mesh.scale.unwrap_or(1.0))) + offset;
+                Form::Mesh(Arc::new(Mesh::new(&read(mesh)?, place, frame.dimensions, mesh.below == Some(true))))
             }
         };
         Ok(Self { form, is_inverted: shape.is_inverted() })
@@ -102,27 +108,45 @@ impl Body {
 
     /// Negative inside. It changes by at most 1 over a distance of 1, so no surface is nearer than it says.
     pub fn distance(&self, point: Vector) -> f64 {
-        let distance = self.form.distance(point);
-        if self.is_inverted { -distance } else { distance }
+        self.form.distance(point, self.is_inverted)
     }
 
     pub fn contains(&self, point: Vector) -> bool {
         match &self.form {
-            Form::Mesh(mesh) => mesh.contains(point) != self.is_inverted,
+            Form::Mesh(mesh) => mesh.encloses(point) != self.is_inverted,
             _ => self.distance(point) < 0.0,
         }
     }
 
-    /// The distance, but true near a sloping wave, where [`Self::distance`] is too small.
+    /// The distance, but true near a sloping wave or a formula's surface, where [`Self::distance`] is too small.
     pub fn local_distance(&self, point: Vector) -> f64 {
-        let Form::Wave { amplitude, wave_vector, .. } = self.form else { return self.distance(point) };
-        let steepest = amplitude * wave_vector.length();
-        self.distance(point) * steepest.hypot(1.0) / (steepest * wave_vector.dot(point).sin()).hypot(1.0)
+        match &self.form {
+            Form::Wave { amplitude, wave_vector, .. } => {
+                let steepest = amplitude * wave_vector.length();
+                self.distance(point) * steepest.hypot(1.0) / (steepest * wave_vector.dot(point).sin()).hypot(1.0)
+            }
+            Form::Implicit(shape) => shape.distance(point) * if self.is_inverted { -1.0 } else { 1.0 },
+            _ => self.distance(point),
+        }
+    }
+
+    pub fn mesh(&self) -> Option<&Mesh> {
+        if let Form::Mesh(mesh) = &self.form { Some(mesh) } else { None }
+    }
+
+    pub fn is_formula(&self) -> bool {
+        matches!(self.form, Form::Implicit(_))
+    }
+
+    /// A point, in the file's units, where the formula has given no number so far.
+    pub fn flaw(&self) -> Option<Vector> {
+        if let Form::Implicit(shape) = &self.form { shape.flaw.get().copied() } else { None }
     }
 
     /// Points out of the body.
     pub fn normal(&self, point: Vector, dimensions: usize) -> Vector {
-        let across = |axis| self.distance(shifted(point, axis, 1e-3)) - self.distance(shifted(point, axis, -1e-3));
+        let across =
+            |axis| self.local_distance(shifted(point, axis, 1e-3)) - self.local_distance(shifted(point, axis, -1e-3));
         by_axis(|axis| if axis < dimensions { across(axis) } else { 0.0 }).normalize_or_zero()
     }
 
@@ -157,6 +181,7 @@ impl Body {
                 min: Vector::splat(-FAR),
                 max: by_axis(|axis| if axis == *up { level + amplitude.abs() } else { FAR }),
             },
+            Form::Implicit(_) => Bounds::EVERYWHERE,
             Form::Mesh(mesh) => mesh.bounds(),
         }
     }
@@ -195,8 +220,8 @@ impl Form {
         Self::Cylinder { from, axis: (to - from).normalize_or_zero(), height: (to - from).length(), radius }
     }
 
-    fn distance(&self, point: Vector) -> f64 {
-        match self {
+    fn distance(&self, point: Vector, is_inverted: bool) -> f64 {
+        let distance = match self {
             Self::Box(bounds) => bounds.distance(point),
             Self::RotatedBox { center, half_sizes, rotation } => {
                 Bounds::around(Vector::ZERO, *half_sizes).distance(rotation.undo(point - *center))
@@ -216,8 +241,10 @@ impl Form {
                 let steepest = amplitude * wave_vector.length();
                 (point[*up] - level - amplitude * wave_vector.dot(point).cos()) / (1.0 + steepest * steepest).sqrt()
             }
-            Self::Mesh(mesh) => mesh.distance(point),
-        }
+            Self::Implicit(shape) => shape.distance(point).clamp(-Implicit::SIGHT, Implicit::SIGHT),
+            Self::Mesh(mesh) => return mesh.distance(point, is_inverted),
+        };
+        if is_inverted { -distance } else { distance }
     }
 }
 

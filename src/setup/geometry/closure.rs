@@ -1,11 +1,13 @@
-//! Whether triangles enclose a volume.
+//! Which triangles enclose a volume, once small holes are bridged, and which are open sheets.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::{Bounds, Triangle, Vector};
 
 /// Cracks narrower than this share of the mesh's size are round-off.
 const CRACK: f64 = 2e-6;
+/// Holes are small up to this share of their part's area. The mouth of a cup has a tenth or more.
+const SMALL_HOLES: f64 = 0.02;
 
 /// How the inside of a closed surface is told from the outside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,10 +18,16 @@ pub enum Winding {
     Mixed,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Hole {
-    pub open_edges: usize,
-    pub near: [f32; 3],
+/// A mesh in the units of its file.
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// The closed parts, with their bridges.
+    pub shells: Vec<Triangle>,
+    pub winding: Winding,
+    /// The open parts, and the edges around them.
+    pub sheets: Vec<Triangle>,
+    pub rim: Vec<[[f32; 3]; 2]>,
+    pub bridged_holes: usize,
 }
 
 /// A vertex by its bits.
@@ -27,18 +35,98 @@ type Key = [u32; 3];
 /// Two vertices in order, and how much more often the edge is walked forwards than backwards.
 type Edge = ([Key; 2], i32);
 
-pub fn winding(triangles: &[Triangle]) -> Result<Winding, Hole> {
+fn keys_of(corners: &Triangle) -> [Key; 3] {
     // Adding zero turns -0 into 0.
-    let keys = triangles.iter().map(|corners| corners.map(|corner| corner.map(|part| (part + 0.0).to_bits())));
-    let unpaired = cancel(keys.flat_map(|[a, b, c]| [([a, b], 1), ([b, c], 1), ([c, a], 1)]));
-    let tolerance = CRACK * Bounds::of(triangles.as_flattened().iter().map(|v| v.map(f64::from).into())).longest_side();
-    let mut welder = Welder { tolerance, buckets: HashMap::new() };
-    let unpaired = cancel(unpaired.into_iter().map(|(ends, count)| (ends.map(|key| welder.weld(key)), count)));
-    let mut open = unpaired.iter().filter(|(_, count)| count % 2 != 0);
-    match open.next() {
-        Some(([start, _], _)) => Err(Hole { open_edges: 1 + open.count(), near: start.map(f32::from_bits) }),
-        None if unpaired.is_empty() => Ok(Winding::Consistent),
-        None => Ok(Winding::Mixed),
+    corners.map(|corner| corner.map(|part| (part + 0.0).to_bits()))
+}
+
+fn position(key: Key) -> Vector {
+    key.map(|bits| f32::from_bits(bits).into()).into()
+}
+
+fn area(corners: &Triangle) -> f64 {
+    let [a, b, c] = keys_of(corners).map(position);
+    0.5 * (b - a).cross(c - a).length()
+}
+
+impl Model {
+    /// `bridges` says whether to close all holes or none. By default, a part is closed if its holes are small.
+    pub fn new(triangles: Vec<Triangle>, bridges: Option<bool>) -> Self {
+        let edges = triangles.iter().map(keys_of).flat_map(|[a, b, c]| [([a, b], 1), ([b, c], 1), ([c, a], 1)]);
+        let size = Bounds::of(triangles.iter().flat_map(keys_of).map(position)).longest_side();
+        let mut welder = Welder { tolerance: CRACK * size, buckets: HashMap::new() };
+        let mut parts = Groups::default();
+        let welded = cancel(edges).into_iter().map(|(ends, count)| {
+            let moved = ends.map(|key| welder.weld(key));
+            ends.into_iter().zip(moved).for_each(|(end, moved)| parts.join(end, moved));
+            (moved, count)
+        });
+        let (open, flipped): (Vec<_>, Vec<_>) = cancel(welded).into_iter().partition(|(_, count)| count % 2 != 0);
+        let winding = if flipped.is_empty() { Winding::Consistent } else { Winding::Mixed };
+        let mut model = Self { shells: triangles, winding, sheets: Vec::new(), rim: Vec::new(), bridged_holes: 0 };
+        if !open.is_empty() {
+            model.mend(&open, parts, bridges);
+        }
+        model
+    }
+
+    fn mend(&mut self, open: &[Edge], mut parts: Groups, bridges: Option<bool>) {
+        self.shells.iter().map(keys_of).for_each(|[a, b, c]| [b, c].into_iter().for_each(|other| parts.join(a, other)));
+        let mut rims = Groups::default();
+        open.iter().for_each(|&([a, b], _)| rims.join(a, b));
+        let mut holes: BTreeMap<Key, Vec<Edge>> = BTreeMap::new();
+        open.iter().for_each(|&edge| holes.entry(rims.root(edge.0[0])).or_default().push(edge));
+        // By part: the area that may be bridged, less that of its holes.
+        let mut allowance: HashMap<Key, f64> = HashMap::new();
+        for (&key, hole) in &holes {
+            *allowance.entry(parts.root(key)).or_default() -= bridge(hole).map(|corners| area(&corners)).sum::<f64>();
+        }
+        for corners in &self.shells {
+            allowance.entry(parts.root(keys_of(corners)[0])).and_modify(|left| *left += SMALL_HOLES * area(corners));
+        }
+        let mut is_closed =
+            |key: Key| allowance.get(&parts.root(key)).is_none_or(|&left| bridges.unwrap_or(left >= 0.0));
+        (self.shells, self.sheets) = self.shells.iter().partition(|corners| is_closed(keys_of(corners)[0]));
+        for (key, hole) in holes {
+            if is_closed(key) {
+                self.shells.extend(bridge(&hole));
+                self.bridged_holes += 1;
+            } else {
+                self.rim.extend(hole.iter().map(|(ends, _)| ends.map(|key| key.map(f32::from_bits))));
+            }
+        }
+    }
+}
+
+/// A fan from the middle of a hole, which faces as the triangles around it do.
+fn bridge(hole: &[Edge]) -> impl Iterator<Item = Triangle> {
+    let middle = hole.iter().flat_map(|(ends, _)| ends.map(position)).sum::<Vector>() / (2 * hole.len()) as f64;
+    hole.iter().map(move |&(ends, count)| {
+        let [a, b] = ends.map(|key| key.map(f32::from_bits));
+        let middle = middle.to_array().map(|part| part as f32);
+        if count > 0 { [b, a, middle] } else { [a, b, middle] }
+    })
+}
+
+/// Connected vertices, by union-find.
+#[derive(Default)]
+struct Groups(HashMap<Key, Key>);
+
+impl Groups {
+    fn root(&mut self, mut key: Key) -> Key {
+        while let Some(&parent) = self.0.get(&key) {
+            let above = self.0.get(&parent).copied().unwrap_or(parent);
+            self.0.insert(key, above);
+            key = above;
+        }
+        key
+    }
+
+    fn join(&mut self, a: Key, b: Key) {
+        let (a, b) = (self.root(a), self.root(b));
+        if a != b {
+            self.0.insert(a.max(b), a.min(b));
+        }
     }
 }
 
@@ -59,7 +147,6 @@ struct Welder {
 
 impl Welder {
     fn weld(&mut self, key: Key) -> Key {
-        let position = |key: Key| -> Vector { key.map(|bits| f32::from_bits(bits).into()).into() };
         let home = position(key).to_array().map(|part| (part / self.tolerance).floor() as i64);
         let around = (0..27).map(|n| [n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1]);
         let buckets = around.map(|step: [i64; 3]| std::array::from_fn(|axis| home[axis].saturating_add(step[axis])));

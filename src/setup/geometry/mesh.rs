@@ -1,10 +1,9 @@
-//! The signed distance to a closed triangle mesh, through a tree of bounding boxes.
+//! The signed distance to a triangle mesh, through a tree of bounding boxes.
 
 use std::fmt;
 
-use super::Winding;
-use super::stl::Model;
 use super::vector::*;
+use super::{Model, Winding};
 
 const LEAF_TRIANGLES: usize = 4;
 /// No edge of a designed part lies along this direction, so a ray passes through none.
@@ -12,50 +11,117 @@ const RAY: Vector = Vector::new(0.912_870_929_2, 0.351_364_184_7, 0.207_879_576_
 /// In 2D the mesh is stretched along z to this many times its width, so that only its cut is ever near.
 const STRETCH: f64 = 100.0;
 
+/// An open surface is a plate of twice this thickness, in cells.
+const SKIN: f64 = 1e-3;
+/// The solid under a terrain ends this many cells below the domain.
+const BEDROCK: f64 = 200.0;
+
 type Corners = [Vector; 3];
 
 pub struct Mesh {
+    shells: Tree,
+    sheets: Option<Tree>,
+    /// That of a bridged mesh keeps any fin that was taken for a hole.
+    skin: f64,
+    outline: Bounds,
+    pub bridged_holes: usize,
+}
+
+impl fmt::Debug for Mesh {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "Mesh of {} closed triangles", self.shells.triangles.len())
+    }
+}
+
+impl Mesh {
+    /// `place` moves a vertex onto the lattice. With `fills_below`, all that lies under the sheets is inside.
+    pub fn new(model: &Model, place: impl Fn(Vector) -> Vector, dimensions: usize, fills_below: bool) -> Self {
+        let placed = |corner: [f32; 3]| place(corner.map(f64::from).into());
+        let outline = Bounds::of(model.shells.iter().chain(&model.sheets).flatten().copied().map(placed));
+        let [width, depth, height] = outline.size().to_array();
+        let stretch = STRETCH * width.max(depth) / height.max(1.0 / FAR);
+        let on_lattice = |corner: [f32; 3]| match placed(corner) {
+            point if dimensions == 2 => point.with_z((point.z - outline.center().z) * stretch),
+            point => point,
+        };
+        let [mut shells, mut sheets] = [&model.shells, &model.sheets]
+            .map(|triangles| triangles.iter().map(|corners| corners.map(on_lattice)).collect::<Vec<Corners>>());
+        let outline = Bounds::of(shells.iter().chain(&sheets).flatten().copied());
+        let mut winding = model.winding;
+        if fills_below {
+            let up = dimensions - 1;
+            let sunk = |point: Vector| shifted(point, up, outline.min[up].min(0.0) - BEDROCK - point[up]);
+            for [a, b] in model.rim.iter().map(|ends| ends.map(on_lattice)) {
+                shells.extend([[a, b, sunk(b)], [a, sunk(b), sunk(a)], [sunk(a), sunk(b), sunk(outline.center())]]);
+            }
+            shells.append(&mut sheets);
+            winding = Winding::Mixed;
+        }
+        Self {
+            shells: Tree::new(shells, winding),
+            sheets: (!sheets.is_empty()).then(|| Tree::new(sheets, winding)),
+            skin: if model.bridged_holes > 0 { SKIN } else { 0.0 },
+            outline,
+            bridged_holes: model.bridged_holes,
+        }
+    }
+
+    /// Of the triangles of the file.
+    pub fn outline(&self) -> Bounds {
+        self.outline
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let shells = self.shells.bounds();
+        let sheets =
+            self.sheets.as_ref().map(|tree| Bounds::around(tree.bounds().center(), 0.5 * tree.bounds().size() + SKIN));
+        sheets.map_or(shells, |sheets| Bounds { min: shells.min.min(sheets.min), max: shells.max.max(sheets.max) })
+    }
+
+    pub fn has_inside(&self) -> bool {
+        !self.shells.triangles.is_empty()
+    }
+
+    pub fn has_sheets(&self) -> bool {
+        self.sheets.is_some()
+    }
+
+    /// Negative inside. Sheets are walls whether the closed parts are inverted or not.
+    pub fn distance(&self, point: Vector, is_inverted: bool) -> f64 {
+        let sign = if self.shells.contains(point) == is_inverted { 1.0 } else { -1.0 };
+        let to_shells = sign * self.shells.distance(point) - self.skin;
+        self.sheets.as_ref().map_or(to_shells, |sheets| to_shells.min(sheets.distance(point) - SKIN))
+    }
+
+    /// Without the sheets.
+    pub fn encloses(&self, point: Vector) -> bool {
+        self.shells.contains(point)
+    }
+}
+
+struct Tree {
     triangles: Vec<Corners>,
     /// A binary heap: node `n` splits its triangles in half, between nodes `2n + 1` and `2n + 2`.
     boxes: Vec<Bounds>,
     winding: Winding,
 }
 
-impl fmt::Debug for Mesh {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "Mesh of {} triangles", self.triangles.len())
-    }
-}
-
-impl Mesh {
-    /// `place` moves a vertex onto the lattice.
-    pub fn new(model: &Model, place: impl Fn(Vector) -> Vector, dimensions: usize) -> Self {
-        let placed = model.triangles.iter().map(|corners| corners.map(|corner| place(corner.map(f64::from).into())));
-        let mut triangles: Vec<Corners> = placed.collect();
-        if dimensions == 2 {
-            let bounds = Bounds::of(triangles.as_flattened().iter().copied());
-            let [width, depth, height] = bounds.size().to_array();
-            let factor = STRETCH * width.max(depth) / height.max(1.0 / FAR);
-            for corner in triangles.as_flattened_mut() {
-                corner[2] = (corner[2] - bounds.center()[2]) * factor;
-            }
-        }
+impl Tree {
+    fn new(mut triangles: Vec<Corners>, winding: Winding) -> Self {
         let mut boxes = vec![Bounds::EVERYWHERE; 2 * triangles.len().div_ceil(LEAF_TRIANGLES).next_power_of_two()];
         build(&mut boxes, 0, &mut triangles);
-        Self { triangles, boxes, winding: model.winding }
+        Self { triangles, boxes, winding }
     }
 
-    pub fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds {
         self.boxes[0]
     }
 
-    /// Negative inside.
-    pub fn distance(&self, point: Vector) -> f64 {
-        let distance = self.nearest(0, &self.triangles, point, FAR * FAR).sqrt();
-        if self.contains(point) { -distance } else { distance }
+    fn distance(&self, point: Vector) -> f64 {
+        self.nearest(0, &self.triangles, point, FAR * FAR).sqrt()
     }
 
-    pub fn contains(&self, point: Vector) -> bool {
+    fn contains(&self, point: Vector) -> bool {
         if self.bounds().distance(point) > 0.0 {
             return false;
         }

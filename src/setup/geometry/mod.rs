@@ -3,12 +3,14 @@
 mod body;
 mod closure;
 mod cover;
+mod implicit;
 mod mesh;
-pub mod stl;
+pub mod mesh_file;
+mod stl;
 mod vector;
 
 pub use body::{Body, Frame};
-pub use closure::{Hole, Winding, winding};
+pub use closure::{Model, Winding};
 pub use cover::{Block, face_cover};
 pub use mesh::Mesh;
 pub use vector::*;

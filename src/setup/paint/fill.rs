@@ -61,7 +61,7 @@ pub fn motions(scene: &Scene, width: Option<f64>, is_paper: bool) -> Vec<u8> {
         let mut motion = stack.base.motion;
         let mut to_liquid = if stack.base.fill == Fill::Liquid { -FAR } else { FAR };
         for layer in &stack.layers {
-            let distance = layer.body.distance(scene.center(cell));
+            let distance = layer.body.local_distance(scene.center(cell));
             let takes_over = if layer.paint.fill == Fill::Liquid {
                 let sweeps = is_paper && width.is_some() && layer.paint.motion != 0;
                 let is_clear = width.is_none() && to_liquid >= 0.5;

@@ -1,16 +1,28 @@
-//! The phase field's interface in front of a dry inlet.
+//! The fluid in front of an inlet that brings the other one.
 
 use std::collections::HashSet;
 
 use super::fill::profile;
-use crate::setup::{Face, Inlet, Problem};
+use crate::scenario::Phase;
+use crate::setup::{Face, OpeningCell, Port, Problem};
 
 /// In widths of the interface. The profile has fallen to 6e-6 there.
 const REACH: f64 = 3.0;
 
-/// Raises phi to the profile of a surface through the inlets' cells. Liquid that met pure gas would make a step in the
+/// `width` is that of a phase field's interface. The free surface needs only a first bubble at each inlet of gas.
+pub fn prime(fill: &mut [f32], solid: &[u8], problem: &Problem, openings: &[OpeningCell], width: Option<f64>) {
+    for cells in openings.chunk_by(|a, b| a.wall == b.wall) {
+        match (problem.walls[usize::from(cells[0].wall)].port, width) {
+            (Some(Port::Inlet(fluid)), Some(width)) => lay_interface(fill, solid, problem, cells, fluid, width),
+            (Some(Port::Inlet(Phase::Gas)), None) => cells.iter().for_each(|it| fill[problem.index_of(it.cell)] = 0.0),
+            _ => {}
+        }
+    }
+}
+
+/// Gives phi the profile of a surface through the inlet's cells. Liquid that met pure gas would make a step in the
 /// density, whose force blows the gas up within a few steps.
-pub fn prime(fill: &mut [f32], solid: &[u8], problem: &Problem, inlets: &[Inlet], width: f64) {
+fn lay_interface(fill: &mut [f32], solid: &[u8], problem: &Problem, inlets: &[OpeningCell], fluid: Phase, width: f64) {
     let reach = (REACH * width).ceil() as isize;
     let cells: HashSet<_> = inlets.iter().map(|inlet| inlet.cell).collect();
     for inlet in inlets {
@@ -26,11 +38,14 @@ pub fn prime(fill: &mut [f32], solid: &[u8], problem: &Problem, inlets: &[Inlet]
         });
         for z in zs {
             for (y, x) in ys.clone().flat_map(|y| xs.clone().map(move |x| (y, x))) {
-                let Some([i, j, k]) = shifted(problem, inlet.cell, [x, y, z]) else { continue };
-                let index = i + problem.cells[0] * (j + problem.cells[1] * k);
+                let Some(cell) = shifted(problem, inlet.cell, [x, y, z]) else { continue };
+                let index = problem.index_of(cell);
                 if solid[index] == 0 {
                     let distance = ((x * x + y * y + z * z) as f64).sqrt();
-                    fill[index] = fill[index].max(profile(distance, width) as f32);
+                    fill[index] = match fluid {
+                        Phase::Liquid => fill[index].max(profile(distance, width) as f32),
+                        Phase::Gas => fill[index].min(profile(-distance, width) as f32),
+                    };
                 }
             }
         }

@@ -5,11 +5,15 @@ mod fill;
 mod inlets;
 mod pressure;
 mod solids;
+mod wall_cells;
+mod widening;
 
 pub use solids::Solids;
 
+use std::collections::HashSet;
+
 use super::scene::NO_FLUID;
-use super::{Method, Plan, Start};
+use super::{Drives, Method, OpeningCell, Plan, Start};
 use crate::scenario::Numerics;
 use crate::{Error, Result};
 
@@ -32,13 +36,24 @@ impl Plan {
         }
         let level = self.scenario.physics.pressure_level.map(|height| self.units.length.to_lattice(height));
         let pressure = pressure::Liquid { problem, solid: &solid, fill: &fill, width }.pressure(level);
-        let [nx, ny, _] = problem.cells;
-        let is_fluid = |[x, y, z]: [usize; 3]| solid[x + nx * (y + ny * z)] == 0;
-        let inlets: Vec<_> = self.openings.iter().flat_map(|opening| opening.inlets(scene, is_fluid)).collect();
-        if let Some(width) = width {
-            inlets::prime(&mut fill, &solid, problem, &inlets, width);
-        }
-        let velocities = scene.velocities.iter().map(|velocity| velocity.map(|u| self.units.velocity.to_lattice(u)));
-        Ok(Start { solid, fill, pressure, motion, velocities: velocities.collect(), inlets })
+        let openings = self.opening_cells(&solid);
+        inlets::prime(&mut fill, &solid, problem, &openings, width);
+        let wall_cells = wall_cells::find(scene, problem, &solid, &openings);
+        self.require_numbers()?;
+        let drives = Drives {
+            by_wall: self.openings.iter().map(|opening| (opening.wall, opening.drive.clone())).collect(),
+            dimensions: problem.dimensions,
+            cell_size: self.units.cell_size(),
+            time_step: self.units.time_step(),
+        };
+        Ok(Start { solid, fill, pressure, motion, velocities: scene.velocities.clone(), openings, drives, wall_cells })
+    }
+
+    /// A later opening covers an earlier one.
+    fn opening_cells(&self, solid: &[u8]) -> Vec<OpeningCell> {
+        let mut taken = HashSet::new();
+        let all = self.openings.iter().rev().flat_map(|opening| opening.aperture.cells(&self.scene, opening.wall));
+        all.filter(|it| solid[self.problem.index_of(it.cell)] == 0 && taken.insert((it.cell, it.axis, it.side)))
+            .collect()
     }
 }

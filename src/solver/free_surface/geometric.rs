@@ -18,7 +18,7 @@ use crate::solver::grid::LANES;
 use crate::solver::model::{Duties, Model, SavedPlane, UPKEEP_STEPS};
 use crate::solver::room::{self, Counts};
 use crate::solver::script::{Over, Script};
-use crate::solver::{bubbles, diagnostics, pool};
+use crate::solver::{bubbles, diagnostics, openings, pool};
 
 pub const STORES: [Store; 2] = [Store::whole(buffers::VELOCITIES), Store { name: buffers::ENTRIES, saved: 0 }];
 
@@ -70,6 +70,7 @@ impl Geometric {
         let segments = pool::place_needed(block)?;
         enter_all(block)?;
         lattice::send_start(block, method, &segments, start)?;
+        openings::begin(block, 0, openings::find_outside)?;
         Script::run(block, 0, |script| scheme.derive(script).and_then(|()| open_links(script)))?;
         Ok(scheme)
     }
@@ -193,7 +194,8 @@ impl Model for Geometric {
     fn end_step(&self, script: &mut Script, duties: Duties) -> Result<()> {
         if !duties.offers_move {
             collide(script, false)?;
-            return lattice::reflect(script);
+            openings::advance(script)?;
+            return lattice::reflect(script, false);
         }
         script.over(FRONT_SEGMENTS, geometric::ACTIVATE)?;
         if self.method.subcycling && !duties.upkeep {
@@ -201,16 +203,17 @@ impl Model for Geometric {
         }
         script.only_if(HAS_MOVED, |script| collide(script, true))?;
         script.over(entries(CONVERSION_COUNT), geometric::CONVERT)?;
+        openings::advance(script)?;
         script.over(Over::Front, geometric::ENTER)?;
-        lattice::reflect(script)?;
+        lattice::reflect(script, duties.upkeep)?;
         if duties.upkeep {
             pool::release(script)?;
         }
         if duties.upkeep && self.method.bubbles {
             bubbles::relabel(script)?;
         }
-        script.only_if(HAS_MOVED, |script| self.place_surface(script))?;
         script.swap([buffers::F_TAIL, buffers::F_HEAD]);
+        script.only_if(HAS_MOVED, |script| openings::find_outside(script).and_then(|()| self.place_surface(script)))?;
         open_links(script)
     }
 

@@ -7,11 +7,11 @@ use super::curvature;
 use crate::Result;
 use crate::engine::BufferName;
 use crate::scenario::Curvature;
-use crate::setup::{FreeSurface, Problem, Start};
+use crate::setup::{FreeSurface, Port, Problem, Start};
 use crate::solver::block::{Block, Store};
 use crate::solver::model::SavedPlane;
 use crate::solver::script::{Over, Script};
-use crate::solver::{bubbles, flags, pool, staging, wall_links};
+use crate::solver::{bubbles, flags, openings, pool, staging, wall_cells, wall_links};
 
 /// The kinematic bulk viscosity but for the paper's collision. It damps the lattice's sound, which no liquid has.
 const BULK_VISCOSITY: f64 = 0.4;
@@ -45,6 +45,7 @@ fn describe(block: &mut Block, method: &FreeSurface) {
     let is_geometric = method.is_geometric();
     let bulk_time = 0.5 + 1.5 * problem.dimensions as f64 * BULK_VISCOSITY;
     context
+        .set(scalars::RECURSIVE, is_geometric && method.regularized)
         .set(scalars::GEOMETRIC, is_geometric)
         .set(scalars::LINKWISE, !is_geometric)
         .set(scalars::LINKS, velocities(problem))
@@ -69,8 +70,10 @@ pub fn open(block: &mut Block, method: &FreeSurface, start: &Start, stores: Vec<
     bubbles::open(block, method.bubbles)?;
     let wetness = |cell: usize| if start.fill[cell] > 0.0 { WET } else { 0 };
     let mut cells = flags::initial(&block.problem, &block.grid, start, wetness);
-    for inlet in &start.inlets {
-        cells[block.grid.index(inlet.cell)] |= WET | NEAR_INLET;
+    let admits =
+        |wall: u8| matches!(block.problem.walls[usize::from(wall)].port, Some(Port::Inlet(_) | Port::Basin { .. }));
+    for opening in start.openings.iter().filter(|opening| admits(opening.wall)) {
+        cells[block.grid.index(opening.cell)] |= WET | NEAR_INLET;
     }
     block.write_words(buffers::CELL_FLAGS, 0, &cells)?;
     drop(cells);
@@ -86,16 +89,19 @@ pub fn open(block: &mut Block, method: &FreeSurface, start: &Start, stores: Vec<
 /// Sends the first populations of the pool's segments, and finds the bubbles. The cells must have their classes.
 pub fn send_start(block: &mut Block, method: &FreeSurface, segments: &[u32], start: &Start) -> Result<()> {
     staging::send_start(block, kernels::free_surface::START, segments, start)?;
+    openings::begin(block, 0, openings::advance)?;
     Script::run(block, 1, |script| {
-        reflect(script)?;
+        reflect(script, false)?;
         script.over(Over::All, kernels::common::EXTEND_FILL)?;
         if method.bubbles { bubbles::relabel(script) } else { Ok(()) }
     })?;
     if method.bubbles && method.balanced_bubbles { bubbles::balance(block, start) } else { Ok(()) }
 }
 
-pub fn reflect(script: &mut Script) -> Result<()> {
-    wall_links::reflect(script, kernels::free_surface::REFLECT)
+/// Sets what comes back from walls and mirrors.
+pub fn reflect(script: &mut Script, is_upkeep: bool) -> Result<()> {
+    wall_links::reflect(script, kernels::free_surface::REFLECT)?;
+    wall_cells::bounce(script, is_upkeep)
 }
 
 /// In version 1 every scheme was link-wise, and `surface` held the density, its slope and the curvature. They go to

@@ -10,7 +10,7 @@ use crate::setup::{FreeSurface, Start};
 use crate::solver::block::{Block, Store};
 use crate::solver::model::{Duties, Model, SavedPlane};
 use crate::solver::script::{Over, Script};
-use crate::solver::{bubbles, pool};
+use crate::solver::{bubbles, openings, pool};
 
 pub const STORES: [Store; 3] = [
     Store { name: buffers::SURFACE, saved: 1 },
@@ -52,7 +52,8 @@ impl Model for Linkwise {
 
     fn end_step(&self, script: &mut Script, duties: Duties) -> Result<()> {
         script.over(Over::Front, linkwise::COLLECT)?;
-        lattice::reflect(script)?;
+        openings::advance(script)?;
+        lattice::reflect(script, duties.upkeep)?;
         if duties.upkeep && self.method.conserve_mass {
             residual_mass::hand_back(script, Over::Front)?;
         }

@@ -1,0 +1,178 @@
+// The flow in a cell between two steps, in the same terms for both models. FLOW is the name of its lattice.
+
+#variant MODEL geometric linkwise phase_field
+
+#import common/gravity
+
+struct State {
+    // The share of the cell that lies on the liquid's side of the surface.
+    liquid: real,
+    // The conserved mass is liquid + extra_mass; the small part is summed apart to keep its digits.
+    extra_mass: real,
+    pressure: real,
+    // rho - 1 of the liquid, as the lattice has it.
+    compression: real,
+    velocity: vec3r,
+    in_bounds: bool,
+}
+
+// Whether walls/bounce runs.
+override has_wall_cells: bool;
+
+// The sum of the populations that a cell has sent. At a wall, walls/bounce has moved mass through the resting one, so the
+// trace of the others has to tell it.
+fn compression_sent(m: Moments, flags: u32) -> real {
+    let excess = trace(m.second) - dot(m.first, m.first) / lattice_density(m);
+    return m.zeroth + zero_unless(has_wall_cells && has(flags, NEAR_WALL), excess * (3.0 / $DIMENSIONS.0));
+}
+
+fn centre_of(site: Site) -> vec3r {
+    return vec3r(site.at) + 0.5;
+}
+
+#if MODEL != phase_field
+#define FLOW f
+#import free_surface/populations
+#if MODEL == geometric
+#import free_surface/geometric/cells
+#else
+#import free_surface/linkwise/layer
+#endif
+
+
+fn viscosity_in(site: Site) -> real {
+    return (relaxation_time - 0.5) * (1.0 / 3.0);
+}
+
+fn lattice_density(m: Moments) -> real {
+    return 1.0 + m.zeroth;
+}
+
+// A collision leaves the momentum half a force ahead of the velocity.
+fn velocity_sent(site: Site, m: Moments) -> vec3r {
+    return (m.first - 0.5 * gravity()) / (1.0 + m.zeroth);
+}
+
+fn is_clear_of_surface(cell: u32) -> bool {
+    return has(flags_of(cell), FULL);
+}
+
+// The mass that walls/bounce has moved from the resting population to those that the walls return.
+fn held_by_walls(site: Site, flags: u32) -> real {
+    var held: real = 0.0;
+    if has_wall_cells && has(flags, NEAR_WALL) {
+        let tails = tails_of(pooled(site));
+        @unroll for (var i = 1u; i < $LINKS; i++) {
+            if has(flags, blocked_bit(i)) && has(flags_at(site, DIRECTION[i]), SOLID) {
+                let link = f_link(tails, i);
+                held += f_mine(link, i) - f_theirs(link, i);
+            }
+        }
+        if walls_move {
+            for (var face = 1u; face < $FACES; face++) {
+                if has(flags_at(site, direction(face)), SOLID) {
+                    held += dot(vec3r(direction(face)), wall_velocity(site, direction(face)));
+                }
+            }
+        }
+    }
+    return held;
+}
+
+fn state_of(site: Site, flags: u32) -> State {
+    let fill = fills[site.cell];
+    var state = State(fill, 0.0, 0.0, 0.0, vec3r(), true);
+    var mass: real = 0.0;
+    if collides(flags) {
+        var m = f_moments(f_sent(tails_of(pooled(site))));
+        mass = m.zeroth + held_by_walls(site, flags);
+        m.zeroth = compression_sent(m, flags);
+        let velocity = velocity_sent(site, m);
+        let in_bounds = abs(m.zeroth) < 0.9 && abs(fill) < 10.0;
+        state = State(fill, fill * mass, m.zeroth / 3.0, m.zeroth, velocity, in_bounds);
+    }
+#if MODEL == geometric
+    state.extra_mass = mass;
+#endif
+    return state;
+}
+
+fn is_simulated(flags: u32, state: State) -> bool {
+    return collides(flags) || state.liquid > 0.0;
+}
+
+fn whole_pressure(site: Site, state: State) -> real {
+    return state.pressure;
+}
+
+// The momentum that the link along DIRECTION[i] gives to its wall, in units of that direction.
+fn wall_impulse(site: Site, i: u32) -> real {
+    let link = f_link_at(pooled(site), vec3i(), i);
+    return f_theirs(link, i) + f_mine(link, i);
+}
+#else
+#define FLOW g
+#define LINKS $BLOCK
+#import phase_field/fluids
+#import phase_field/flow_lattice
+#import phase_field/gauge
+
+override interface_width: real;
+
+var<storage, read> fills: array<real>;
+
+fn state_of(site: Site, flags: u32) -> State {
+    let phi = fills[site.cell];
+    let tails = tails_of(pooled(site));
+    let sent = g_moments(g_sent(tails));
+    // One is half a force ahead of the velocity, the other half a force behind.
+    let velocity = 0.5 * (sent.first + g_moments(g_incoming(tails)).first);
+    // The tanh profile has the slope 1 / xi where it crosses 1/2.
+    let liquid = clamp(0.5 + (phi - 0.5) * interface_width, 0.0, 1.0);
+    let compression = compression_sent(sent, flags);
+    return State(liquid, phi - liquid, density_of(phi) * compression / 3.0, compression, velocity, abs(phi - 0.5) < 1.0);
+}
+
+fn collides(flags: u32) -> bool {
+    return has(flags, WET);
+}
+
+fn viscosity_in(site: Site) -> real {
+    return (relaxation_time_of(fills[site.cell]) - 0.5) * (1.0 / 3.0);
+}
+
+fn lattice_density(m: Moments) -> real {
+    return 1.0;
+}
+
+// Of the forces that a collision leaves half ahead, only the weight is known here.
+fn velocity_sent(site: Site, m: Moments) -> vec3r {
+    return m.first - 0.5 * (1.0 - ambient_density / density_of(fills[site.cell])) * gravity();
+}
+
+// In either fluid, beyond the tails of the profile. There the weight is the only force.
+fn is_clear_of_surface(cell: u32) -> bool {
+    return fills[cell] > 0.999 || abs(fills[cell]) < 1e-3 * gas_density;
+}
+
+// The part of the equilibrium that is quadratic in the velocity, over the weight.
+fn convected(c: vec3i, u: vec3r) -> real {
+    return 4.5 * dot(vec3r(c), u) * dot(vec3r(c), u) - 1.5 * dot(u, u);
+}
+
+fn is_simulated(flags: u32, state: State) -> bool {
+    return true;
+}
+
+// With that of the cell's body of gas, which the lattice leaves out.
+fn whole_pressure(site: Site, state: State) -> real {
+    return state.pressure + (1.0 - density_of(fills[site.cell])) * gauge_of(site.cell, state.compression) / 3.0;
+}
+
+fn wall_impulse(site: Site, i: u32) -> real {
+    let link = g_link_at(pooled(site), vec3i(), i);
+    let held = g_theirs(link, i) + g_mine(link, i);
+    let of_gas = 2.0 * g_weight(i) * gauge_of(site.cell, held / (2.0 * g_weight(i)));
+    return mix(of_gas, held, density_of(fills[site.cell]));
+}
+#endif

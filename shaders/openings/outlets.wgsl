@@ -1,0 +1,80 @@
+// The state outside each outlet that holds a level or a pressure. Over the records of the openings, between two steps;
+// with the free surface, at its moves.
+//
+// A face with the impedance c has the pressure p = p_outside + c (u - mean u) for the outflow u. A gravity wave of the
+// speed c has p = c u at every depth, so it passes as if there were no face.
+
+#import openings/records
+#import free_surface/geometric/schedule
+
+struct Outside { compression: real, weight: real, share: real }
+
+#if MODEL == phase_field
+// Beyond this p*, the collision gives way.
+const MOST_OUTSIDE_COMPRESSION: real = 0.25;
+
+// p* of a level interface at rest, this far below it. The pressure is the integral of the tanh profile's weight.
+fn resting_compression(depth: real, g: real) -> real {
+    let s = 4.0 * depth / interface_width;
+    let tail = real(exp(f32(-min(abs(s), 40.0))));
+    let pressure = (1.0 - gas_density) * g * 0.25 * interface_width * (max(s, 0.0) + real(log(f32(1.0 + tail))));
+    return 3.0 * pressure / density_of(select(tail, 1.0, s > 0.0) / (1.0 + tail));
+}
+
+fn in_basin(pressure: real, g: real) -> Outside {
+    let depth = pressure / g;
+    let slope = resting_compression(depth + 0.5, g) - resting_compression(depth - 0.5, g);
+    let phi = 0.5 + 0.5 * real(tanh(f32(clamp(2.0 * depth / interface_width, -20.0, 20.0))));
+    return Outside(resting_compression(depth, g), slope / (3.0 * g), phi);
+}
+
+// What comes back in is what is there.
+fn in_pipe(site: Site, of_liquid: real, of_gas: real) -> Outside {
+    let phi = clamp(fills[site.cell], 0.0, 1.0);
+    let weight = phi * (1.0 - gas_density) / density_of(phi);
+    let compression = 3.0 * (of_gas / density_of(phi) + weight * (of_liquid - of_gas));
+    return Outside(clamp(compression, -MOST_OUTSIDE_COMPRESSION, MOST_OUTSIDE_COMPRESSION), weight, phi);
+}
+#else
+fn in_basin(pressure: real, g: real) -> Outside {
+    return Outside(3.0 * max(pressure, 0.0), zero_unless(pressure > 0.0, 1.0), clamp(0.5 + pressure / g, 0.0, 1.0));
+}
+
+fn in_pipe(site: Site, of_liquid: real, of_gas: real) -> Outside {
+    return Outside(3.0 * of_liquid, 1.0, zero_unless(collides(flags_of(site.cell)), 1.0));
+}
+#endif
+
+// Whether this pass comes before the first step.
+override is_start: bool;
+
+fn main(id: u32) {
+    if is_unused(id) {
+        return;
+    }
+    let record = nth_record(id);
+    let port = port_of(record.wall);
+    if port <= VENT {
+        return;
+    }
+    let flags = flags_of(record.site.cell);
+    let outflow = dot(record.outward, state_of(record.site, flags).velocity);
+    let forgotten = min(max(move_time(), 1.0) * wall_value(record.wall, WALL_FORGETTING), 1.0);
+    let mean = mix(walls[record.first + MEAN_OUTFLOW], outflow, select(forgotten, sign(forgotten), is_start));
+    let imposed = imposed_on(record);
+    let impedance = wall_value(record.wall, WALL_IMPEDANCE);
+    var outside: Outside;
+    if port == PIPE {
+        outside = in_pipe(record.site, imposed.x, imposed.y);
+    } else {
+        // Liquid that comes from rest has spent some of its pressure on its speed.
+        let spent = zero_unless(impedance == 0.0 && outflow < 0.0, 0.5 * outflow * outflow);
+        let g = -steady_gravity()[$DIMENSIONS - 1u];
+        let excess = zero_unless(collides(flags), outflow - mean);
+        outside = in_basin(imposed.x + impedance * excess - spent, g);
+    }
+    walls[record.first + OUTSIDE_COMPRESSION] = outside.compression;
+    walls[record.first + OUTSIDE_WEIGHT] = outside.weight;
+    walls[record.first + MEAN_OUTFLOW] = mean;
+    walls[record.first + SHARE] = outside.share;
+}

@@ -1,0 +1,98 @@
+// For passes over the segments with cells whose wall needs more than a half-way bounce-back, after the collision.
+
+#import common/cell
+#import walls/law
+#export SHAPE_WORDS SLIDING WHOLE_LINK WHOLE_WIDENING NORMAL_STEPS CUT UNEVEN
+
+// Two words to a listed segment: the segment, and the first of its 16 shapes. Segments that are alike share those.
+var<storage, read> wall_segments: array<u32>;
+
+// A shape has two sets of bytes for the cells of the block, x fastest. In the first, a blocked link has its share that lies
+// in the fluid, and any other its widening without slip. The second has the widenings of a sliding flow. The wall's index
+// and its distance are in the middle of the first set and after it. The last word has the normal into the fluid, at 10 bits a
+// component, and two marks.
+#planes wall_shapes u32 15 read
+const SHAPE_WORDS = 15u;
+const SLIDING = 28u;
+const WHOLE_LINK = 254u;
+const WHOLE_WIDENING = 64u;
+const NORMAL_STEPS = 511u;
+// The wall does not lie on the faces of the cell.
+const CUT = 0x40000000u;
+// A link has a widening.
+const UNEVEN = 0x80000000u;
+
+struct WallCell { site: Site, flags: u32, shape: u32, wall: u32 }
+
+fn place_of(c: vec3i) -> u32 {
+    return u32(dot(c + 1, vec3i(1, 3, 9)));
+}
+
+fn last_word(cell: WallCell) -> u32 {
+    return wall_shapes_get(SHAPE_WORDS - 1u, cell.shape);
+}
+
+fn is_off_grid(cell: WallCell) -> bool {
+    return has(last_word(cell), CUT);
+}
+
+fn is_uneven(cell: WallCell) -> bool {
+    return has(last_word(cell), UNEVEN);
+}
+
+fn shape_byte(shape: u32, place: u32) -> u32 {
+    return (wall_shapes_get(place / 4u, shape) >> (8u * (place % 4u))) & 0xffu;
+}
+
+fn wall_cell(id: u32) -> WallCell {
+    let site = site_in(wall_segments[2u * (id >> 4u)], id & 15u);
+    let shape = wall_segments[2u * (id >> 4u) + 1u] + (id & 15u);
+    return WallCell(site, flags_of(site.cell), shape, shape_byte(shape, 13u));
+}
+
+fn is_idle(cell: WallCell) -> bool {
+    return cell.wall == 0u || !collides(cell.flags);
+}
+
+// 0 if the link along DIRECTION[i] does not meet the cell's wall.
+fn link_share(cell: WallCell, i: u32) -> real {
+    let share = real(shape_byte(cell.shape, place_of(direction(i)))) * (1.0 / real(WHOLE_LINK));
+    return zero_unless(has(cell.flags, blocked_bit(i)), share);
+}
+
+fn just_sent(tails: Tails) -> array<real, $LINKS> {
+    var sent: array<real, $LINKS>;
+    @unroll for (var i = 0u; i < $LINKS; i++) {
+        sent[i] = ${FLOW}_mine(${FLOW}_link(tails, i), i);
+    }
+    return sent;
+}
+
+// The flow, seen from the wall.
+struct Layer {
+    normal: vec3r,
+    distance: real,
+    relative: vec3r,
+    // The part of that along the wall.
+    velocity: vec3r,
+    // u_tau^2 by the law of the wall. It is 0 where that does not hold, as the cell lies in the viscous sublayer.
+    stress: real,
+    slides: bool,
+}
+
+fn layer_at(cell: WallCell, m: Moments) -> Layer {
+    let normal = unit(vec3r((vec3u(last_word(cell)) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - real(NORMAL_STEPS));
+    // The cell stands for all the fluid between its neighbour and the wall, however near that is to its centre.
+    let distance = max(real(shape_byte(cell.shape, 27u)) * (1.0 / real(WHOLE_LINK)), 0.5);
+    let relative = velocity_sent(cell.site, m) - vector_in_walls(WALL_VALUES * cell.wall);
+    var layer = Layer(normal, distance, relative, relative - dot(relative, normal) * normal, 0.0, false);
+    layer.slides = wall_value(cell.wall, WALL_SLIPS) != 0.0;
+    if friction_law && !layer.slides {
+        let speed = length(layer.velocity);
+        let viscosity = viscosity_in(cell.site);
+        let friction = speed / log_law(speed, distance, viscosity, wall_value(cell.wall, WALL_ROUGHNESS));
+        layer.stress = zero_unless(friction * friction * distance > viscosity * speed, friction * friction);
+        layer.slides = layer.stress > 0.0;
+    }
+    return layer;
+}

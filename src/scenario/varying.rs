@@ -1,0 +1,54 @@
+//! Values that may vary in space and in time.
+
+use std::borrow::Cow;
+use std::marker::PhantomData;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+
+use super::quantity::Time;
+
+/// The schema keyword that marks a number in whose place a formula may stand.
+pub const FORMULA: &str = "x-formula";
+
+/// A number, a formula in x, y, z and t, or a table in time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Varying {
+    Constant(f64),
+    Formula(String),
+    Table { table: Vec<[f64; 2]> },
+    File { file: String },
+}
+
+impl Varying {
+    pub fn constant(&self) -> Option<f64> {
+        if let Self::Constant(value) = self { Some(*value) } else { None }
+    }
+}
+
+/// The schema of a [`Varying`] whose numbers are a `T`.
+pub struct Varies<T>(PhantomData<T>);
+
+impl<T: JsonSchema> JsonSchema for Varies<T> {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        std::any::type_name::<Self>().into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let (time, value) = (Time::json_schema(generator), T::json_schema(generator));
+        let row = json_schema!({ "type": "array", "prefixItems": [time, value], "minItems": 2, "maxItems": 2 });
+        let holding = |key: &str, schema: Schema| json_schema!({ "type": "object", "properties": { key: schema }, "required": [key], "additionalProperties": false });
+        let mut number = value;
+        number.insert(FORMULA.into(), true.into());
+        json_schema!({ "anyOf": [
+            number,
+            holding("table", json_schema!({ "type": "array", "items": row })),
+            holding("file", json_schema!({ "type": "string" })),
+        ] })
+    }
+}

@@ -1,0 +1,218 @@
+//! Where the walls lie on the links of the cells beside them.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::widening;
+use crate::setup::geometry::{Vector, by_axis, shifted};
+use crate::setup::scene::{Scene, Stack};
+use crate::setup::{Face, OpeningCell, Port, Problem, WallCell, block_offset};
+
+/// The cells of a row that share one search for the shapes near them.
+const RUN: usize = 16;
+/// The longest link, rounded up.
+const LINK: f64 = 1.8;
+/// The depth by which a wall of radius 2 falls behind its tangent plane along the longest link.
+const EDGE: f64 = 0.45;
+/// The cosine between a wall and the mean of all that a cell touches. In the corner of a box it is 0.58.
+const WEDGE: f64 = 0.55;
+/// A point this near to a wall is on it. Shares are rounded more coarsely.
+const ON_WALL: f64 = 1.5e-3;
+
+/// The cells whose walls need more than a half-way bounce-back.
+pub fn find(scene: &Scene, problem: &Problem, solid: &[u8], openings: &[OpeningCell]) -> Vec<WallCell> {
+    let [nx, ny, nz] = problem.cells;
+    let has_solid: Vec<bool> = solid.par_chunks(nx).map(|row| row.iter().any(|&wall| wall != 0)).collect();
+    if !problem.friction_law && !has_solid.contains(&true) {
+        return Vec::new();
+    }
+    let openings = openings
+        .iter()
+        .filter_map(|it| Some(((it.cell, it.axis, it.side), problem.walls[usize::from(it.wall)].port?)))
+        .collect();
+    let finder = Finder { scene, problem, solid, openings };
+    let in_row = |row: usize| {
+        let (y, z) = (row % ny, row / ny);
+        let mut rows = (0..27).skip(1).step_by(3).map(|place| finder.neighbour([0, y, z], place));
+        let is_beside_walls = rows.any(|(_, end)| end.map_or(true, |[_, y, z]| has_solid[y + ny * z]));
+        let xs: Vec<usize> = (0..nx).filter(|&x| is_beside_walls || x == 0 || x == nx - 1).collect();
+        let runs = xs.chunk_by(|a, b| a / RUN == b / RUN);
+        runs.flat_map(|run| finder.in_run(run.iter().map(|&x| [x, y, z]))).collect::<Vec<_>>()
+    };
+    let mut cells: Vec<_> = (0..ny * nz).into_par_iter().flat_map_iter(in_row).collect();
+    let end = |cell, place| match finder.neighbour(cell, place) {
+        (link, Ok(end)) if link.to_array() == block_offset(place).map(|by| by as f64) => Some(end),
+        _ => None,
+    };
+    widening::widen(&mut cells, problem, end);
+    cells
+}
+
+struct Finder<'a> {
+    scene: &'a Scene,
+    problem: &'a Problem,
+    solid: &'a [u8],
+    openings: HashMap<([usize; 3], usize, usize), Port>,
+}
+
+/// Where a link meets a wall.
+#[derive(Clone, Copy)]
+struct Hit {
+    place: usize,
+    wall: u8,
+    share: f64,
+    link: Vector,
+    /// Known at once for a face of the box.
+    normal: Option<Vector>,
+}
+
+impl Finder<'_> {
+    /// The link to a place in a cell's block, less any step across a mirror. It ends in a cell, or at the axis and the
+    /// side of a face.
+    fn neighbour(&self, mut cell: [usize; 3], place: usize) -> (Vector, Result<[usize; 3], [usize; 2]>) {
+        let (mut link, mut beyond) = (Vector::ZERO, None);
+        for (axis, step) in block_offset(place).into_iter().enumerate().take(self.problem.dimensions) {
+            let (next, count, side) =
+                (cell[axis] as isize + step, self.problem.cells[axis] as isize, usize::from(step > 0));
+            link[axis] = step as f64;
+            match self.problem.faces[axis][side] {
+                face if face == Face::Periodic || (0..count).contains(&next) => {
+                    cell[axis] = next.rem_euclid(count) as usize
+                }
+                Face::Mirror => link[axis] = 0.0,
+                Face::Wall(_) => beyond = Some([axis, side]),
+                _ => beyond = beyond.or(Some([axis, side])),
+            }
+        }
+        (link, beyond.map_or(Ok(cell), Err))
+    }
+
+    fn in_run(&self, cells: impl Iterator<Item = [usize; 3]>) -> Vec<WallCell> {
+        let mut near = None;
+        let fluid = cells.filter(|&cell| self.solid[self.problem.index_of(cell)] == 0);
+        let found = fluid.filter_map(|cell| {
+            let mut hits: Vec<_> = (0..27).filter_map(|place| self.half_way_hit(cell, place)).collect();
+            let centre = self.scene.center(cell);
+            if self.problem.subcell_walls && hits.iter().any(|hit| hit.normal.is_none()) {
+                let near = near.get_or_insert_with(|| self.scene.stack().near(centre, RUN as f64 + LINK + 0.5));
+                self.place_truly(&mut hits, &near.near(centre, LINK + 0.5), centre);
+            }
+            self.wall_cell(cell, &hits)
+        });
+        found.collect()
+    }
+
+    fn half_way_hit(&self, cell: [usize; 3], place: usize) -> Option<Hit> {
+        if self.problem.dimensions == 2 && place / 9 != 1 {
+            return None;
+        }
+        let (link, end) = self.neighbour(cell, place);
+        let (wall, normal) = match end {
+            Ok(other) => (self.solid[self.problem.index_of(other)], None),
+            Err([axis, side]) => {
+                let Face::Wall(wall) = self.problem.faces[axis][side] else { return None };
+                let is_open = !self.openings.is_empty() && self.meets_opening(cell, link);
+                (if is_open { 0 } else { wall }, Some(shifted(Vector::ZERO, axis, -link[axis])))
+            }
+        };
+        (wall != 0).then_some(Hit { place, wall, share: 0.5, link, normal })
+    }
+
+    /// Whether a link that leaves the box ends at an opening, or takes the velocity of its own cell's inlet.
+    fn meets_opening(&self, cell: [usize; 3], link: Vector) -> bool {
+        let next = |axis: usize| cell[axis].wrapping_add_signed(link[axis] as isize);
+        let leaving: Vec<usize> = (0..3).filter(|&axis| next(axis) >= self.problem.cells[axis]).collect();
+        let passed = std::array::from_fn(|axis| if leaving.contains(&axis) { cell[axis] } else { next(axis) });
+        let port = |cell, axis: usize| self.openings.get(&(cell, axis, usize::from(link[axis] > 0.0)));
+        leaving.iter().any(|&axis| port(cell, axis).is_some_and(|port| !port.is_outlet()))
+            || matches!(leaving[..], [axis] if port(passed, axis).is_some())
+    }
+
+    /// Moves the hits onto the solids' true surface, and gives the shortest links their normals.
+    fn place_truly(&self, hits: &mut [Hit], near: &Stack, centre: Vector) {
+        let distance = |point: Vector| {
+            let wrapped = by_axis(|axis| match self.problem.faces[axis][0] {
+                Face::Periodic if axis < self.problem.dimensions => {
+                    point[axis].rem_euclid(self.problem.cells[axis] as f64)
+                }
+                _ => point[axis],
+            });
+            if wrapped == point { near.solid_distance(point).0 } else { self.scene.stack().solid_distance(wrapped).0 }
+        };
+        let (here, shortest) = (distance(centre), shortest_link(hits));
+        for hit in hits.iter_mut().filter(|hit| hit.normal.is_none()) {
+            hit.share = crossing(|share| distance(centre + share * hit.link), here, hit.link.length());
+            if hit.link.length_squared() == shortest {
+                // A little before the wall, so that a thin plate has one side.
+                let point = centre + (hit.share - 0.05) * hit.link;
+                let rise = |axis| distance(shifted(point, axis, 0.01)) - distance(shifted(point, axis, -0.01));
+                let gradient = by_axis(|axis| if axis < self.problem.dimensions { rise(axis) } else { 0.0 });
+                hit.normal = gradient.try_normalize().filter(|normal| normal.dot(hit.link) < 0.0);
+            }
+        }
+    }
+
+    fn wall_cell(&self, cell: [usize; 3], hits: &[Hit]) -> Option<WallCell> {
+        let reach = |hit: &&Hit| hit.share * hit.link.length();
+        let nearest = hits.iter().min_by(|a, b| reach(a).total_cmp(&reach(b)))?;
+        let wall_of = |hit: &Hit| self.problem.walls[usize::from(hit.wall)];
+        let shortest = shortest_link(hits);
+        let facing = || hits.iter().filter(|hit| hit.link.length_squared() == shortest);
+        let normal_of = |hit: &Hit| hit.normal.unwrap_or(-hit.link.normalize());
+        let distance = facing().map(|hit| -hit.share * hit.link.dot(normal_of(hit))).fold(1.0, f64::min);
+        // Between two walls, any one of them has to do.
+        let normal = facing().map(normal_of).sum::<Vector>();
+        let normal = if normal.length() > 0.5 { normal.normalize() } else { normal_of(facing().next()?) };
+        let mut shares = [0; 27];
+        for hit in hits.iter().filter(|hit| wall_of(hit).velocity == wall_of(nearest).velocity) {
+            shares[hit.place] = (hit.share * f64::from(WallCell::WHOLE_LINK)).round().max(1.0) as u8;
+        }
+        // A link that misses the wall, though it goes well beyond its tangent plane, has passed an edge. There and in a wedge,
+        // no boundary layer follows the wall, and the staircase stays.
+        let passes_edge = |place: usize| {
+            let (link, end) = self.neighbour(cell, place);
+            end.is_ok_and(|end| self.solid[self.problem.index_of(end)] == 0) && -link.dot(normal) > distance + EDGE
+        };
+        let is_in_wedge = facing().any(|hit| normal_of(hit).dot(normal) < WEDGE);
+        if (is_in_wedge || (0..27).any(passes_edge)) && !wall_of(nearest).slips {
+            return None;
+        }
+        let found = WallCell {
+            cell,
+            wall: nearest.wall,
+            distance: distance as f32,
+            normal: normal.as_vec3().into(),
+            shares,
+            widenings: [[0; 27]; 2],
+        };
+        (self.problem.friction_law || wall_of(nearest).slips || found.is_cut()).then_some(found)
+    }
+}
+
+/// The square of its length.
+fn shortest_link(hits: &[Hit]) -> f64 {
+    hits.iter().map(|hit| hit.link.length_squared()).fold(3.0, f64::min)
+}
+
+/// The share of a link at which the distance to the solids first vanishes. It is 1 where the link ends in a cell that
+/// only seals a thin plate.
+fn crossing(distance: impl Fn(f64) -> f64, at_start: f64, length: f64) -> f64 {
+    let (mut outside, mut inside) = ((0.0, at_start), (1.0, distance(1.0)));
+    for _ in 0..32 {
+        // False position where the end is inside. Else steps as long as the distance, which cannot pass a wall.
+        let share = match inside.1 < 0.0 {
+            true => outside.0 + (inside.0 - outside.0) * outside.1 / (outside.1 - inside.1),
+            false => outside.0 + outside.1 / length,
+        };
+        if outside.1 < ON_WALL || share >= 1.0 {
+            return if outside.1 < ON_WALL { outside.0 } else { 1.0 };
+        }
+        match distance(share) {
+            gap if gap.abs() < ON_WALL => return share,
+            gap if gap < 0.0 => inside = (share, gap),
+            gap => outside = (share, gap),
+        }
+    }
+    outside.0
+}
