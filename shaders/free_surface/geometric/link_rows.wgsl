@@ -47,11 +47,14 @@ fn link_number(row: u32, links: u32, lane: u32) -> u32 {
 
 // What the cell leaves in the slot of its link along i, once it has sent these populations.
 fn known_terms(row: u32, lane: u32, i: u32, sent: array<real, $LINKS>, density: real, u: vec3r) -> real {
-    let extrapolation = link_terms_get(EXTRAPOLATION, link_number(row, links_along(row, i), lane));
+    let link = link_number(row, links_along(row, i), lane);
     let twice_q = 2.0 * f_weight(i) * density * convected(DIRECTION[i], u);
-    let twice_stress = sent[i] + sent[opposite(i)] - 2.0 * f_weight(i) * (density - 1.0) - twice_q;
-    let rise = zero_unless(recursive && !crosses_surface(links_along(row, opposite(i)), lane) && dot(vec3r(DIRECTION[i]), u) > 0.0, 3.0 * dot(vec3r(DIRECTION[i]), u) * twice_stress);
-    return twice_q + rise + extrapolation * (twice_q - rise - sent[opposite(i)]);
+    var terms = twice_q + link_terms_get(EXTRAPOLATION, link) * (twice_q - sent[opposite(i)]);
+    if recursive {
+        let twice_stress = sent[i] + sent[opposite(i)] - 2.0 * f_weight(i) * (density - 1.0) - twice_q;
+        terms += link_terms_get(STRESS_SHARE, link) * max(dot(vec3r(DIRECTION[i]), u), 0.0) * twice_stress;
+    }
+    return terms;
 }
 
 // What comes in over the surface link along i. `held` is what the cell's own slots hold, by velocity.

@@ -29,7 +29,9 @@ fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
 // The rise of the convected part along c, less what the cell takes from its stress in each step.
 fn held_rise(c: vec3i, before: vec3r, after: vec3r) -> real {
     let along = vec2<real>(dot(vec3r(c), before), dot(vec3r(c), after));
-    let of_stress = zero_unless(recursive && along.y > 0.0, 9.0 * (1.0 - relaxation_time));
+    // Where the velocity halves from one cell to the next, the stress tells too little, and a jet would gain energy.
+    let smoothness = max(1.0 - 2.0 * length(after - before) / (length(after) + TINY), 0.0);
+    let of_stress = zero_unless(recursive && along.y > 0.0, 9.0 * (1.0 - relaxation_time) * smoothness);
     return convected(c, after) - convected(c, before) - of_stress * (along.y * along.y - along.x * along.x);
 }
 
@@ -61,5 +63,6 @@ fn main(id: u32) {
     let has_link_behind = is_deep_behind || has(listing_get(SOLID_CELLS, own), behind);
     let extrapolation = zero_unless(has_link_behind, (0.5 - depth) / (0.5 + depth));
     link_terms_set(AT_SURFACE, id, 2.0 * (1.0 + extrapolation) * at_surface);
+    link_terms_set(STRESS_SHARE, id, zero_unless(is_deep_behind, 3.0 * (1.0 - extrapolation)));
     link_terms_set(EXTRAPOLATION, id, extrapolation);
 }

@@ -11,6 +11,10 @@ const LINK_DIRECTIONS = 32u;
 //
 // q is the part of the cell's equilibrium that is quadratic in its velocity. It has to be that of the very step: held
 // during a move, it would make a fast surface of low viscosity shake itself apart.
-#planes link_terms $REAL 2
+#planes link_terms $REAL 3
 const AT_SURFACE = 0u;
 const EXTRAPOLATION = 1u;
+// Where the liquid moves along the link, it gains STRESS_SHARE c.u times the part of both sent populations that is stress.
+// That is the rise of q towards the surface, as the cell's own strain tells it. The recursive collision carries stress with
+// the flow, and without this term it would come back from a surface or an outlet larger than it went.
+const STRESS_SHARE = 2u;
