@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs seeded random SI set-ups (1 mm to 1 m, water to honey) with default settings.
 
-It passes if at least 95% finish, and none ends with status 0 and a wrong mass or a value that is not a number.
+It passes if at least 98% finish, and none ends with status 0 and a wrong mass or a value that is not a number.
 """
 
 import argparse
@@ -76,6 +76,46 @@ class Setup:
         self.boundaries[f"{self.up()}+"] = {"type": "inflow", "velocity": velocity, "shape": self.ball(1)}
         return [self.box("liquid", (0, 1), 0.15)]
 
+    def weir(self) -> list[Json]:
+        """A stream that starts up, crosses a rough bump, and leaves into water with a level."""
+        depth, speed = self.random.uniform(0.35, 0.5), self.random.uniform(0.05, 0.25) * self.speed
+        opening = self.box("liquid", (0, 0.1), depth)["shape"]
+        rising = f"{speed} * min(t / {0.5 * self.length / self.speed}, 1)"
+        self.boundaries["x-"] = {"type": "inflow", "velocity": [rising, 0, 0][: self.dimensions], "shape": opening}
+        self.boundaries["x+"] = {"type": "outflow", "level": depth * self.length * self.random.uniform(0.8, 1.1)}
+        bump = f"{self.up()} < {0.2 * self.length} * exp(-(x / {0.15 * self.length} - 3.5)^2)"
+        roughness = self.length * self.random.uniform(0, 0.005)
+        bed = {"fill": "solid", "roughness": roughness, "shape": {"type": "formula", "where": bump}}
+        return [self.box("liquid", (0, 1), depth), bed]
+
+    def flume(self) -> list[Json]:
+        depth = self.random.uniform(0.4, 0.6)
+        level, period = depth * self.length, self.random.uniform(1.8, 3) * self.length / self.speed
+        self.boundaries["x-"] = {"type": "waves", "height": 0.1 * level, "period": period, "level": level}
+        self.boundaries["x+"] = {"type": "outflow", "level": level, "absorb": 0.4 * self.length}
+        return [self.box("liquid", (0, 1), depth)]
+
+    def nozzle(self) -> list[Json]:
+        velocity = self.vector(0, 0, self.random.uniform(0.05, 0.3), self.speed)
+        inlet = {"type": "inflow", "fluid": "gas", "velocity": velocity, "shape": self.ball(0)}
+        self.boundaries |= {f"{self.up()}-": inlet, f"{self.up()}+": {"type": "outflow"}}
+        return [self.box("liquid", (0, 1), self.random.uniform(0.5, 0.7))]
+
+    def drain(self) -> list[Json]:
+        """Liquid is drawn off, as a table says, and air comes in through a vent."""
+        flow = -self.random.uniform(0.003, 0.02) * self.speed * self.length ** (self.dimensions - 1)
+        table = {"table": [[0, 0], [self.length / self.speed, flow]]}
+        self.boundaries[f"{self.up()}-"] = [{"type": "inflow", "flow_rate": table, "shape": self.ball(0)}]
+        self.boundaries[f"{self.up()}+"] = [{"type": "outflow", "shape": self.ball(1)}]
+        return [self.box("liquid", (0, 1), self.random.uniform(0.4, 0.7))]
+
+    def ramp(self) -> list[Json]:
+        """A column collapses onto a slope at any angle, which may slip."""
+        where = f"{self.up()} < {self.random.uniform(0.1, 1.2)} * (x - {0.45 * self.length})"
+        surface = self.random.choice([{"slip": True}, {"contact_angle": self.random.uniform(40, 140)}, {}])
+        column = self.box("liquid", (0, self.random.uniform(0.25, 0.45)), self.random.uniform(0.4, 0.8))
+        return [column, {"fill": "solid", "shape": {"type": "formula", "where": where}, **surface}]
+
     def up(self) -> str:
         return "xyz"[self.dimensions - 1]
 
@@ -87,6 +127,11 @@ class Setup:
             self.sloshing,
             self.wetting,
             self.tap,
+            self.weir,
+            self.flume,
+            self.nozzle,
+            self.drain,
+            self.ramp,
         ]
         kind = self.random.choice(kinds)
         regions = kind()
@@ -129,7 +174,7 @@ def run(seed: int, arguments: argparse.Namespace, flags: list[str], folder: Path
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         outcome, detail = "stopped", f"status {result.returncode}, {result.stderr.partition(chr(10))[0]}"
-    elif cause := fault(out, is_closed="inflow" not in json.dumps(scenario["domain"])):
+    elif cause := fault(out, is_closed="flow" not in json.dumps(scenario["domain"])):
         outcome, detail = "WRONG", cause
     else:
         outcome, detail = "finished", result.stdout.partition(":")[0].removeprefix("finished ")
@@ -151,7 +196,7 @@ def main() -> int:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
         outcomes = Counter(run(seed, arguments, flags, folder) for seed in seeds)
     print(f"{outcomes['finished']} of {arguments.count} finished, {outcomes['WRONG']} with wrong results")
-    return int(outcomes["finished"] < 0.95 * arguments.count or outcomes["WRONG"] > 0)
+    return int(outcomes["finished"] < 0.98 * arguments.count or outcomes["WRONG"] > 0)
 
 
 if __name__ == "__main__":

@@ -49,11 +49,12 @@ fn has_eddies() -> bool {
 }
 
 // tau with Smagorinsky's viscosity C^2 |S| added, where S = -3 stress / (2 tau) and `stress` is per unit density. In a
-// boundary layer, that layer's viscosity counts if it is greater.
-fn with_eddy_viscosity(tau: real, stress: Tensor, u: vec3r, layer: u32) -> real {
+// boundary layer, that layer's viscosity counts if it is greater. A light fluid that a heavy one drives is unstable in
+// shear too, so that is spared in proportion to the density.
+fn with_eddy_viscosity(tau: real, stress: Tensor, u: vec3r, layer: u32, density: real) -> real {
     var strain = norm_squared(stress);
     if spares_shear {
-        strain = without_shear(stress, u);
+        strain = mix(strain, without_shear(stress, u), density);
     }
     var result = 0.5 * (tau + sqrt(tau * tau + 18.0 * smagorinsky_squared * sqrt(2.0 * strain)));
     if layer != 0u {

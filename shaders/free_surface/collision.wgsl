@@ -53,7 +53,7 @@ fn collide(f: array<real, $LINKS>, weight: vec3r, layer: u32, damping: real) -> 
     let stress = plus(plus(m.second, -(1.0 + m.zeroth), square(u)), 1.0, work);
     var rate = 1.0 / relaxation_time;
     if has_eddies() {
-        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)), u, layer);
+        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)), u, layer, 1.0);
     }
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
     let keep = higher_moments_kept;

@@ -57,8 +57,14 @@ fn main(id: u32) {
     if port <= VENT {
         return;
     }
-    let flags = flags_of(record.site.cell);
-    let outflow = dot(record.outward, state_of(record.site, flags).velocity);
+    // Above the surface, the flow under it counts. Else a crest outside would stand twice as high as the wave.
+    var site = record.site;
+    let down = -axis_vector($DIMENSIONS - 1u);
+    while port == BASIN && !collides(flags_of(site.cell)) && !has(flags_of(site.cell), SOLID) && component(site.at, $DIMENSIONS - 1u) > 0 {
+        site = dense_site(cell_of(site.at + down));
+    }
+    let flags = flags_of(site.cell);
+    let outflow = dot(record.outward, state_of(site, flags).velocity);
     let forgotten = min(max(move_time(), 1.0) * wall_value(record.wall, WALL_FORGETTING), 1.0);
     let mean = mix(walls[record.first + MEAN_OUTFLOW], outflow, select(forgotten, sign(forgotten), is_start));
     let imposed = imposed_on(record);

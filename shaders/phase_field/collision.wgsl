@@ -53,7 +53,7 @@ fn collide_flow(m: Moments, profile: Profile, gauge: real, layer: u32, damping: 
     let inverse_density = 1.0 / density_of(profile.phi);
     var tau = relaxation_time_of(profile.phi);
     if has_eddies() {
-        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))), m.first, layer);
+        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))), m.first, layer, density_of(profile.phi));
     }
     let pressure = select(m.zeroth, clamp(m.zeroth, gauge - MOST_PRESSURE, gauge + MOST_PRESSURE), bounded_properties);
     var density_slope = profile.gradient * ((1.0 - gas_density) * inverse_density);

@@ -15,15 +15,6 @@ fn flux_against(start: vec3i, i: u32) -> real {
     return ${FLOW}_theirs(link, i) - ${FLOW}_mine(link, i);
 }
 
-// Without one, the last term makes sound grow between the wall and the third cell.
-fn has_bulk_viscosity() -> bool {
-#if MODEL == geometric
-    return true;
-#else
-    return false;
-#endif
-}
-
 // Returns the mass that it has added. `momentum` is the cell's, seen from the wall.
 fn hold(cell: WallCell, here: Pooled, momentum: vec3r) -> real {
     var total: real = 0.0;
@@ -38,10 +29,8 @@ fn hold(cell: WallCell, here: Pooled, momentum: vec3r) -> real {
             let own = 6.0 * ${FLOW}_weight(i) * dot(vec3r(c), momentum);
             let behind = flux_against(cell.site.at, back) - carried;
             var bend: real = 0.0;
-            if has_bulk_viscosity() && !has(cell.flags, blocked_bit(back)) {
-                if collides(flags_of(cell_of(neighbour(site_at(second), -c)))) {
-                    bend = own - 1.5 * behind + 0.5 * (flux_against(second, back) - carried);
-                }
+            if !has(cell.flags, blocked_bit(back)) && collides(flags_of(cell_of(neighbour(site_at(second), -c)))) {
+                bend = own - 1.5 * behind + 0.5 * (flux_against(second, back) - carried);
             }
             let added = ((1.0 - q) * behind - own + q * q * bend) / (1.0 + q);
             let link = ${FLOW}_link_at(here, vec3i(), i);

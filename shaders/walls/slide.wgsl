@@ -41,9 +41,10 @@ fn slide(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, m: Moments, la
     var total: real = 0.0;
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if link_share(cell, i) > 0.0 {
-            let added = -6.0 * ${FLOW}_weight(i) * dot(vec3r(DIRECTION[i]), momentum);
-            ${FLOW}_deliver(${FLOW}_link(tails, i), i, returned[i] + added);
-            total += added;
+            let moved = returned[i] - 6.0 * ${FLOW}_weight(i) * dot(vec3r(DIRECTION[i]), momentum);
+            ${FLOW}_deliver(${FLOW}_link(tails, i), i, moved);
+            // With the rounding, which in a steady flow is the same in each step.
+            total += moved - returned[i];
         }
     }
     return total;

@@ -1,4 +1,4 @@
-//! The scenarios and the mesh that are part of the program.
+//! The scenarios and the meshes that are part of the program.
 
 /// A scenario file that is part of the program.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +19,10 @@ pub const ALL: &[BuiltIn] = embed![
     "tap_fills_glass",
     "sloshing_tank",
     "drop_on_part",
+    "marin_dam_break",
+    "wave_flume",
+    "air_nozzle",
+    "t_junction",
     "rayleigh_taylor",
     "oil_drop_in_water",
     "gravity_wave",
@@ -32,9 +36,13 @@ pub const ALL: &[BuiltIn] = embed![
     "taylor_bubble",
 ];
 
-/// The STL file that a scenario in any folder can name by this path.
+/// The mesh file that a scenario in any folder can name by this path.
 pub fn mesh(path: &str) -> Option<&'static [u8]> {
-    (path == "built-in:spur_gear.stl").then_some(include_bytes!("../../scenarios/spur_gear.stl"))
+    match path {
+        "built-in:spur_gear.stl" => Some(include_bytes!("../../scenarios/spur_gear.stl")),
+        "built-in:baffles.obj" => Some(include_bytes!("../../scenarios/baffles.obj")),
+        _ => None,
+    }
 }
 
 /// The built-in scenario of this name, with or without `.json`.

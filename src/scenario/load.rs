@@ -82,7 +82,7 @@ pub fn load(name_or_path: &str, overrides: &Overrides) -> Result<Loaded> {
     }
     let bytes = read_limited(path, MAX_FILE_BYTES).map_err(|error| {
         Error::Input(if error.kind() == ErrorKind::NotFound {
-            let near = near(name_or_path, built_in::ALL.iter().map(|built_in| built_in.name));
+            let near = near(name_or_path.trim_end_matches(".json"), built_in::ALL.iter().map(|built_in| built_in.name));
             let hint = near.map(|name| format!("the nearest built-in one is `{name}`; ")).unwrap_or_default();
             format!("{name_or_path}: no such file or built-in scenario\n  {hint}`lbm-gpu scenarios` lists them all")
         } else {

@@ -3,13 +3,14 @@
 use super::drive::{Drive, Waves};
 use super::geometry::{Body, Vector, magnitude};
 use super::report::quantity;
+use super::scene::Layer;
 use super::survey::Survey;
-use super::{Face, Method, Plan, Port, tuning};
+use super::{Face, Method, Plan, Port, tuning, wall_advice};
 use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Loaded, Model, Phase, Precision, Scenario};
 
 /// Gaps are looked for between this many regions.
-const MAX_PAIRED_REGIONS: usize = 100;
+pub const MAX_PAIRED_REGIONS: usize = 100;
 /// Further warnings of one kind are only counted.
 const MAX_ALIKE: usize = 4;
 
@@ -52,6 +53,8 @@ pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f6
         closed_box(plan, survey),
         shores(plan),
         waves(plan),
+        wall_advice::slanted_friction(plan, cell_reynolds),
+        wall_advice::sharp_openings(plan, cell_reynolds),
         few(narrow_bodies(plan)),
         few(narrow_gaps(plan)),
         few(strays(plan)),
@@ -197,7 +200,7 @@ fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
     ])
 }
 
-/// What linear theory or the grid cannot give a wave maker.
+/// What Stokes's theory or the grid cannot give a wave maker.
 fn waves(plan: &Plan) -> Vec<String> {
     let doubts = |key: &str, waves: &Waves| {
         let (k, cells) = (waves.wave_number, plan.units.length.to_lattice(waves.height));
@@ -208,7 +211,7 @@ fn waves(plan: &Plan) -> Vec<String> {
             (
                 is_steep || ursell > tuning::GREATEST_URSELL_NUMBER,
                 format!(
-                    "{key}: the waves are too high for the linear theory that makes them, so they change as they run"
+                    "{key}: the waves are too high for Stokes's theory, which makes them, so they change as they run"
                 ),
             ),
             (
@@ -282,6 +285,11 @@ fn narrow_gaps(plan: &Plan) -> Vec<String> {
         layers.iter().enumerate().filter(|(_, layer)| !layer.body.is_inverted && !layer.body.is_formula())
     {
         let Some(bounds) = layer.body.bounds().intersection(&domain) else { continue };
+        // Fluid that is carved out of a solid leaves no gap of fluid beside it.
+        let is_in_solid = |earlier: &Layer| earlier.paint.fill == Fill::Solid && earlier.body.contains(bounds.center());
+        if layer.paint.fill != Fill::Solid && layers[..index].iter().any(is_in_solid) {
+            continue;
+        }
         for (axis, side) in (0..dimensions).flat_map(|axis| [(axis, 0), (axis, 1)]) {
             let gap = [bounds.min[axis], domain.max[axis] - bounds.max[axis]][side];
             if is_narrow(gap) && matches!(plan.problem.faces[axis][side], Face::Wall(_)) {
@@ -303,7 +311,7 @@ fn narrow_gaps(plan: &Plan) -> Vec<String> {
 }
 
 /// Steps to the nearest point of each body in turn, which leads to where they are closest.
-fn gap_between(one: &Body, other: &Body, start: Vector, dimensions: usize) -> f64 {
+pub fn gap_between(one: &Body, other: &Body, start: Vector, dimensions: usize) -> f64 {
     let onto = |body: &Body, point: Vector| point - body.normal(point, dimensions) * body.distance(point).max(0.0);
     // On the axis of a tube no direction leads to its wall.
     let start = start + 0.01 * Vector::X;

@@ -34,7 +34,7 @@ pub enum Drive {
     Waves(Waves),
 }
 
-/// Regular waves of linear theory.
+/// Regular waves.
 #[derive(Clone, Copy, Debug)]
 pub struct Waves {
     pub height: f64,
@@ -67,15 +67,25 @@ impl Waves {
         TAU / (self.period * self.wave_number)
     }
 
-    /// At any depth, a wave that runs into the box has the pressure p = c u. So p + c u is twice its pressure, whatever
-    /// wave of this speed c runs the other way. The solver takes c u off this.
+    /// A wave of the speed c that runs into the box has the pressure p = c u - |u|^2 / 2 above the hydrostatic one. A small
+    /// one that runs the other way adds nothing to p + c u, which this is. The solver takes c u off it.
+    ///
+    /// u is that of Stokes's second order, as the flume would otherwise make up for it by a free wave of half the period.
     fn pressure(&self, height: f64, time: f64) -> f64 {
         let rise = 0.5 - 0.5 * (PI * (time / (RISING_PERIODS * self.period)).min(1.0)).cos();
-        let elevation = 0.5 * self.height * rise * (TAU * time / self.period).sin();
-        // cosh k (z + h) / cosh k h, in a form that cannot overflow.
+        let (amplitude, frequency) = (0.5 * self.height * rise, TAU / self.period);
         let (k, z) = (self.wave_number, (height - self.level).clamp(-self.depth, self.height));
-        let decay = (k * z).exp() * (1.0 + (-2.0 * k * (z + self.depth)).exp()) / (1.0 + (-2.0 * k * self.depth).exp());
-        self.gravity * (self.level - height) + 2.0 * self.restoring(k) * elevation * decay
+        // cosh n k (z + h) and sinh k (z + h) over sinh^n k h, in forms that cannot overflow.
+        let (from_bed, of_depth) = ((-2.0 * k * (z + self.depth)).exp(), 1.0 - (-2.0 * k * self.depth).exp());
+        let [along, up] =
+            [1.0 + from_bed, 1.0 - from_bed].map(|part| amplitude * frequency * (k * z).exp() * part / of_depth);
+        let twice = 8.0 * (2.0 * k * (z - self.depth)).exp() * (1.0 + from_bed * from_bed) / of_depth.powi(4);
+        // In shallow water the series fails once the second term is a quarter of the first.
+        let second = (0.75 * amplitude * amplitude * frequency * k * twice).min(0.25 * along);
+        let (sine, cosine) = (frequency * time).sin_cos();
+        let u = along * sine - second * (2.0 * frequency * time).cos();
+        let kinetic = 0.5 * ((along * sine).powi(2) + (up * cosine).powi(2));
+        self.gravity * (self.level - height) + 2.0 * self.speed() * u - kinetic
     }
 }
 

@@ -20,6 +20,7 @@ mod survey;
 mod time_step;
 pub mod tuning;
 mod units;
+mod wall_advice;
 mod wall_distance;
 
 pub use drive::Drives;

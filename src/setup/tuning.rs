@@ -28,9 +28,10 @@ pub const ABSORPTION: f64 = 4.0 * std::f64::consts::PI;
 /// The contact angle within an inlet of gas, in degrees. It keeps the liquid from creeping over the hole.
 pub const GAS_INLET_ANGLE: f64 = 150.0;
 
-/// The fewest and the most steps that a move of the surface stands for, with `subcycling`.
+/// The fewest and the most steps that a move of the surface stands for, with `subcycling`. A move sees the flow of one
+/// step only. A longer one would miss the sound that follows each change of the surface, and steep waves would grow.
 pub const SHORTEST_MOVE: u64 = 3;
-pub const LONGEST_MOVE: u64 = 18;
+pub const LONGEST_MOVE: u64 = 6;
 /// A longer move than the shortest keeps its length squared, times the surface tension or gravity, below this. That is as
 /// stiff as the shortest one is at the highest tension of a chosen time step.
 pub const MOVE_STIFFNESS: f64 = (SHORTEST_MOVE * SHORTEST_MOVE) as f64 * FREE_SURFACE_TENSION;

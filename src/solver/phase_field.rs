@@ -112,7 +112,8 @@ impl Mixture {
         openings::begin(block, 0, openings::advance)?;
         Script::run(block, 1, |script| {
             script.context.set(scalars::OUTLETS_ARE_OPEN, false);
-            wall_links::reflect(script, kernels::phase_field::REFLECT)
+            wall_links::reflect(script, kernels::phase_field::REFLECT)?;
+            wall_cells::bounce(script, false)
         })?;
         openings::begin(block, 0, openings::find_outside)?;
         if model.has_gauges {

@@ -1,4 +1,4 @@
-//! The paper's tables and the exact wave solutions. Each file opens with its credit.
+//! The paper's tables, measurements and the exact wave solutions. Each file opens with its credit.
 
 /// A CSV file without quotes, whose lines that start with `#` are remarks.
 #[derive(Clone, Copy)]
@@ -6,6 +6,7 @@ pub struct Reference(&'static str);
 
 pub const BUBBLES: Reference = Reference(include_str!("reference/bubble_reynolds.csv"));
 pub const IMPACTS: Reference = Reference(include_str!("reference/drop_impact.csv"));
+pub const MARIN: Reference = Reference(include_str!("reference/marin_dam_break.csv"));
 pub const TAYLOR_PROFILES: Reference = Reference(include_str!("reference/taylor_bubble_profiles.csv"));
 pub const WAVES: Reference = Reference(include_str!("reference/waves_exact.csv"));
 

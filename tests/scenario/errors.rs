@@ -13,6 +13,13 @@ fn unknown_key_names_file_line_and_nearest_key() {
 }
 
 #[test]
+fn unknown_key_that_is_near_none_lists_them_all() {
+    let Err(error) = read(SAMPLE, &["regions.0.shape.level=1"]) else { panic!("accepted") };
+    let text = error.to_string();
+    assert!(!text.contains("did you mean") && text.contains("min") && text.contains("rotate"), "{text}");
+}
+
+#[test]
 fn ambiguous_input_is_refused_with_the_cause() {
     for (old, new, cause) in [
         ("dynamic_viscosity", "viscosity", "`viscosity` is ambiguous"),
@@ -45,7 +52,6 @@ fn wrong_values_name_their_key() {
         ("regions.1.velocity=[1,0]", "solids do not move"),
         ("domain.boundaries.x+=periodic", "opposite face"),
         ("domain.boundaries.z=periodic", "2D domain"),
-        ("domain.boundaries.y+.velocity=[0,1]", "into the domain"),
         ("domain.boundaries.x-.velocity=[1,0]", "moves along itself"),
         ("measure.0.at=[10]", "outside the domain"),
         ("measure.0.name=time", "already in use"),

@@ -1,6 +1,7 @@
 //! The reader of scenario files.
 
 mod errors;
+mod formulas;
 mod overrides;
 mod properties;
 mod spellings;

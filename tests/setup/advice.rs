@@ -65,3 +65,21 @@ fn report_holds_the_lattice_as_text_and_as_json() {
     let json = json!(report);
     assert_eq!((&json["cells"], &json["lattice"]["interface_width"]), (&json!([200, 200, 200]), &json!(4.0)));
 }
+
+#[test]
+fn walls_that_are_known_to_be_inexact_are_named() {
+    let warnings = |regions, set: &[&str]| {
+        let set = [&["physics.liquid.kinematic_viscosity=1e-4", "turbulence.smagorinsky=0.15"], set].concat();
+        super::try_plan(&[100, 60], regions, &set).unwrap().warnings.concat()
+    };
+    let [water, left] =
+        [super::block("liquid", &[0.0, 21.0], &[100.0, 50.0]), super::block("solid", &[0.0, 20.0], &[45.0, 21.0])];
+    let slot = serde_json::json!([water, left, super::block("solid", &[55.0, 20.0], &[100.0, 21.0])]);
+    assert!(
+        warnings(slot.clone(), &["domain.boundaries.y-=outflow"]).contains("regions.1 and regions.2 make an opening")
+    );
+    let pulled = ["domain.boundaries.x=periodic", "physics.gravity=[1e-6,-1e-4]"];
+    assert_eq!(warnings(slot, &pulled), "");
+    let bump = serde_json::json!([water, super::ball("solid", &[50.0, 0.0], 30.0)]);
+    assert!(warnings(bump, &pulled).contains("regions.1 slants to the grid"));
+}

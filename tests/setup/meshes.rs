@@ -1,4 +1,4 @@
-//! STL files as solids and liquids.
+//! Mesh files as solids and liquids.
 
 use std::fmt::Write;
 
@@ -50,11 +50,47 @@ fn ascii(triangles: &[Triangle]) -> String {
     text + "endsolid\n"
 }
 
+fn obj(triangles: &[Triangle]) -> Vec<u8> {
+    let vertices = |corners: &Triangle| corners.map(|[x, y, z]| format!("v {x} {y} {z}\n")).concat();
+    triangles
+        .iter()
+        .flat_map(|corners| (vertices(corners) + "vn 0 0 1\nf -3//1 -2//1 -1//1 # a face\n").into_bytes())
+        .collect()
+}
+
+fn ply(triangles: &[Triangle], is_binary: bool) -> Vec<u8> {
+    let (format, count) = (if is_binary { "binary_little_endian" } else { "ascii" }, triangles.len() as i32);
+    let mut bytes = format!(
+        "ply\nformat {format} 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\n\
+         element face {count}\nproperty list uchar int vertex_indices\nend_header\n",
+        3 * count
+    )
+    .into_bytes();
+    for &[x, y, z] in triangles.as_flattened() {
+        bytes.extend(if is_binary {
+            [x, y, z].map(f32::to_le_bytes).concat()
+        } else {
+            format!("{x} {y} {z}\n").into()
+        });
+    }
+    for [a, b, c] in (0..count).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)) {
+        let packed = [&[3][..], [a, b, c].map(i32::to_le_bytes).as_flattened()].concat();
+        bytes.extend(if is_binary { packed } else { format!("3 {a} {b} {c}\n").into() });
+    }
+    bytes
+}
+
+fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    std::io::copy(&mut flate2::read::GzEncoder::new(bytes, Default::default()), &mut packed).unwrap();
+    packed
+}
+
 /// The mesh in the middle of a box of 20 cells, with further `keys` for its shape.
 fn with_mesh(bytes: impl AsRef<[u8]>, dimensions: usize, fill: &str, keys: Value) -> Result<Plan> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    let mut shape = json!({ "type": "stl", "path": file.path(), "translate": vec![10; dimensions] });
+    let mut shape = json!({ "type": "mesh", "path": file.path(), "translate": vec![10; dimensions] });
     shape.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
     try_plan(&vec![20; dimensions], json!([{ "fill": fill, "shape": shape }]), &[])
 }
@@ -66,7 +102,11 @@ fn every_spelling_of_a_file_gives_the_same_triangles() {
     let windows = format!("\u{feff}{}", text.to_uppercase().replace('\n', "\r\n"));
     let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let padded = [binary(&triangles), vec![0; 7]].concat();
-    for bytes in [binary(&triangles), padded, text.into_bytes(), windows.into_bytes(), wide] {
+    let mut understated = binary(&triangles);
+    understated[80] = 5;
+    let others = [obj(&triangles), ply(&triangles, false), ply(&triangles, true), understated];
+    let plain = [binary(&triangles), padded, text.into_bytes(), windows.into_bytes(), wide].into_iter().chain(others);
+    for bytes in plain.flat_map(|bytes| [gzipped(&bytes), bytes]) {
         assert_eq!(mesh_file::read(&bytes, "a.stl").unwrap(), triangles);
     }
 }
@@ -104,15 +144,43 @@ fn shells_that_overlap_unite() {
 }
 
 #[test]
+fn open_surface_is_a_thin_wall_or_the_top_of_a_terrain() {
+    let sheet = "v -30 -30 -6\nv 30 -30 6\nv 30 30 6\nv -30 30 -6\nf 1 2 3 4\n";
+    let wall = with_mesh(sheet, 3, "solid", json!({})).unwrap();
+    assert!(wall.notes.concat().contains("thin walls"));
+    let start = wall.start().unwrap();
+    assert!(!connects(&start, 20, [10, 10, 0], [10, 10, 19]) && solid_cells(&start) < 600);
+    let terrain = with_mesh(sheet, 3, "liquid", json!({ "below": true })).unwrap();
+    assert_near(liquid_volume(&terrain.start().unwrap()), 4000.0, 1e-4);
+}
+
+#[test]
+fn small_hole_is_bridged_with_a_note() {
+    let middle = |a: [f32; 3], b: [f32; 3]| [0, 1, 2].map(|axis| 0.5 * (a[axis] + b[axis]));
+    let quarters = |[a, b, c]: Triangle| {
+        let [p, q, r] = [middle(a, b), middle(b, c), middle(c, a)];
+        [[a, p, r], [p, b, q], [r, q, c], [p, q, r]]
+    };
+    let fine: Vec<Triangle> = cube(4.0).into_iter().flat_map(quarters).flat_map(quarters).collect();
+    let plan = with_mesh(binary(&fine[1..]), 3, "liquid", json!({})).unwrap();
+    assert!(plan.notes.concat().contains("a hole in the mesh was bridged"));
+    assert_near(liquid_volume(&plan.start().unwrap()), 512.0, 1e-3);
+}
+
+#[test]
 fn faults_of_a_mesh_are_named() {
     let solid = |bytes: Vec<u8>| with_mesh(bytes, 3, "solid", json!({}));
     let mut infinite = cube(4.0);
     infinite[1][0][0] = f32::NAN;
-    assert_refused(solid(binary(&cube(4.0)[1..])), &["regions.0.shape.path", "has holes", "3 edges are open"]);
+    assert_refused(with_mesh(binary(&cube(4.0)[2..]), 3, "liquid", json!({})), &["regions.0.shape", "large holes"]);
+    assert_refused(solid(b"ISO-10303-21;\nHEADER;".to_vec()), &["a STEP file", "STL, OBJ or PLY"]);
+    assert_refused(solid(b"v 0 0 0\nf 1 2 3".to_vec()), &["line 2", "does not exist"]);
+    assert_refused(solid(ply(&cube(4.0), true)[..300].to_vec()), &["cut short"]);
+    assert!(mesh_file::unpack(&gzipped(&vec![0; 3 << 20]), 2 << 20).unwrap_err().contains("limit of 2 MiB"));
     assert_refused(solid(binary(&cube(4.0))[..300].to_vec()), &["cut short", "declares 12 triangles"]);
     assert_refused(solid(binary(&infinite)), &["triangle 2", "not a finite number"]);
     assert_refused(solid(ascii(&cube(4.0)).replace('.', ",").into()), &["line 4", "decimal comma"]);
-    assert_refused(solid(Vec::new()), &["no triangles"]);
+    assert_refused(solid(Vec::new()), &["empty"]);
     assert_refused(solid(binary(&cube(4000.0))), &["outside the domain", "millimetres", "\"scale\": 0.001"]);
     assert_refused(solid(binary(&cube(0.004))), &["smaller than one cell", "\"scale\": 1000"]);
     assert_refused(with_mesh(binary(&cube(4.0)), 3, "solid", json!({ "translate": [50, 0, 0] })), &["`translate`"]);
@@ -167,11 +235,17 @@ proptest! {
 
     #[test]
     fn damaged_file_gives_finite_triangles_or_a_cause(
-        is_binary in any::<bool>(),
+        format in 0..6,
         edits in prop::collection::vec((any::<Index>(), any::<u8>()), 0..4),
         cut in prop::option::of(any::<Index>()),
     ) {
-        let mut bytes = if is_binary { binary(&cube(1.5)) } else { ascii(&cube(1.5)).into_bytes() };
+        let mut bytes = match format {
+            0 => binary(&cube(1.5)),
+            1 => ascii(&cube(1.5)).into_bytes(),
+            2 => obj(&cube(1.5)),
+            3 => gzipped(&obj(&cube(1.5))),
+            _ => ply(&cube(1.5), format == 4),
+        };
         for (place, byte) in edits {
             *place.get_mut(&mut bytes) = byte;
         }

@@ -6,6 +6,7 @@ use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::scenario::{self, Overrides};
 use crate::setup::{self, Problem, Start};
 use crate::solver::{self, CellBox, Sample, Solver, Totals};
+use crate::{Options, Simulation};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
@@ -29,6 +30,10 @@ pub fn seeded(cases: u32) -> Config {
 
 pub fn sphere(center: &[f64], diameter: f64) -> Value {
     json!({"type": "sphere", "center": center, "diameter": diameter})
+}
+
+pub fn formula(condition: &str) -> Value {
+    json!({"type": "formula", "where": condition})
 }
 
 pub fn block(min: &[f64], max: &[f64]) -> Value {
@@ -117,6 +122,19 @@ impl Case {
         let plan = setup::plan(&loaded.unwrap()).unwrap();
         let start = plan.start().unwrap();
         (plan.problem, start)
+    }
+
+    /// For the measures. It runs on the native engine.
+    pub fn simulation(&self) -> crate::Result<Simulation> {
+        Simulation::from_json(&self.0.to_string(), &Options::default().device("cpu").threads(1))
+    }
+
+    /// The series' row after so many steps, by column.
+    pub fn measured_after(&self, steps: u64) -> impl Fn(&str) -> f64 + use<> {
+        let mut simulation = self.simulation().unwrap();
+        simulation.advance(steps).unwrap();
+        let row = simulation.measure().unwrap();
+        move |column| row.get(column).unwrap()
     }
 
     pub fn on(&self, engine: &SharedEngine) -> Run {

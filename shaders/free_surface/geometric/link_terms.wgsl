@@ -59,6 +59,13 @@ fn main(id: u32) {
         let velocity = velocity_in_pool(neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
         rise = depth * held_rise(c, velocity, layer_vector(VELOCITY, own));
     }
+    // Liquid that comes in through an outlet has no speed along the face. With the cell's own, an eddy would feed itself.
+    if is_outlet {
+        let velocity = layer_vector(VELOCITY, own);
+        let outward = vec3r(c * vec3i(neighbour(here.site, c) >= vec3i(cells_x, cells_y, cells_z)));
+        let entering = outward * min(outward * velocity, vec3r());
+        rise = zero_unless(dot(outward, velocity) < 0.0, convected(c, entering) - convected(c, velocity));
+    }
     let at_surface = select(f_weight($FACES), f_weight(1u), i < $FACES) * (compression + (1.0 + compression) * rise);
     let has_link_behind = is_deep_behind || has(listing_get(SOLID_CELLS, own), behind);
     let extrapolation = zero_unless(has_link_behind, (0.5 - depth) / (0.5 + depth));

@@ -61,7 +61,9 @@ fn read_unpacked(bytes: &[u8], name: &str) -> Result<Vec<Triangle>, String> {
     let text = if is_text { decode(bytes) } else { String::new() };
     if text.lines().any(|line| line.split_whitespace().next() == Some("v")) {
         read_obj(&text)
-    } else if !is_text && name.trim_end_matches(".gz").trim_end_matches('b').ends_with(".stl") {
+    } else if !is_text
+        && (stl::is_plausible(bytes) || name.trim_end_matches(".gz").trim_end_matches('b').ends_with(".stl"))
+    {
         stl::read_binary(bytes)
     } else {
         Err(unknown(if bytes.is_empty() { "empty" } else { "in an unknown format" }))

@@ -23,6 +23,12 @@ pub fn has_declared_length(bytes: &[u8]) -> bool {
         .is_some_and(|count| HEADER_BYTES as u64 + count * RECORD_BYTES as u64 == bytes.len() as u64)
 }
 
+/// Whether a binary file starts as many STL files do, or has room for the triangles that it would declare.
+pub fn is_plausible(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"solid")
+        || declared_triangles(bytes).is_some_and(|count| (1..=(bytes.len() / RECORD_BYTES) as u64).contains(&count))
+}
+
 /// Some programs write too low a count, or none, so all whole records are read.
 pub fn read_binary(bytes: &[u8]) -> Result<Vec<Triangle>, String> {
     let declared = declared_triangles(bytes).ok_or("it is cut short or not an STL file")? as usize;

@@ -1,9 +1,11 @@
 //! Each case: its scenario, its runs and its figures. Wherever a flow has mirror planes, only one side is simulated.
 
 mod bubbles;
+mod by_default;
 mod common;
 mod drops;
 mod everyday;
+mod hydraulics;
 mod impacts;
 mod tanks;
 mod taylor;
@@ -11,7 +13,7 @@ mod waves;
 
 use super::{Case, Family};
 
-pub static FAMILIES: [&Family; 7] = [
+pub static FAMILIES: [&Family; 8] = [
     &waves::FAMILY,
     &bubbles::FAMILY,
     &taylor::FAMILY,
@@ -19,6 +21,7 @@ pub static FAMILIES: [&Family; 7] = [
     &drops::FAMILY,
     &tanks::FAMILY,
     &everyday::FAMILY,
+    &hydraulics::FAMILY,
 ];
 
 pub fn all() -> impl Iterator<Item = &'static dyn Case> {

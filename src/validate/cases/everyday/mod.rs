@@ -2,13 +2,10 @@
 
 use std::f64::consts::PI;
 
-use serde_json::{Value, json};
-
-use crate::scenario::Model::{self, FreeSurface, PhaseField};
-use crate::scenario::Numerics::{self, Improved};
+use super::by_default::{ByDefault, at_most, fastest_after, highest_after, speed_between};
+use crate::scenario::Model::{FreeSurface, PhaseField};
 use crate::validate::curve::{self, Curve};
-use crate::validate::{Case, Family, Tiers};
-use crate::validate::{Entry, Figure, Record, Tolerance};
+use crate::validate::{Entry, Family, Figure, Record, Tolerance};
 
 pub static FAMILY: Family = Family {
     title: "Everyday flows",
@@ -21,56 +18,56 @@ pub static FAMILY: Family = Family {
             resolution is the cells across the drop, the bubble, the gap, the cup, the wave or the tank.",
     source: None,
     cases: &[
-        &Everyday {
+        &ByDefault {
             name: "still_level",
             file: Some(include_str!("still_level.json")),
             length: 0.24,
             runs: &[(FreeSurface, [&[48], &[], &[]])],
             figures: |_, record| vec![fastest_after(0.0, record, 1e-4)],
         },
-        &Everyday {
+        &ByDefault {
             name: "still_beach",
             file: Some(include_str!("still_beach.json")),
             length: 1.5,
             runs: &[(FreeSurface, [&[300], &[], &[]])],
             figures: |_, record| vec![fastest_after(8.0, record, 2e-3)],
         },
-        &Everyday {
+        &ByDefault {
             name: "flying_drop",
             file: Some(include_str!("flying_drop.json")),
             length: 0.002,
             runs: &[(FreeSurface, [&[25, 50], &[], &[]])],
             figures: flight,
         },
-        &Everyday {
+        &ByDefault {
             name: "taut_drop",
             file: Some(include_str!("taut_drop.json")),
             length: 2.0,
             runs: &[(FreeSurface, [&[50], &[], &[]])],
             figures: drift,
         },
-        &Everyday {
+        &ByDefault {
             name: "ringing_drop",
             file: Some(include_str!("ringing_drop.json")),
             length: 0.002,
             runs: &[(FreeSurface, [&[32], &[], &[]])],
             figures: ringing,
         },
-        &Everyday {
+        &ByDefault {
             name: "weak_ripple",
             file: Some(include_str!("weak_ripple.json")),
             length: 1.0,
             runs: &[(FreeSurface, [&[64], &[], &[]])],
             figures: decay,
         },
-        &Everyday {
+        &ByDefault {
             name: "small_bubble",
             file: Some(include_str!("small_bubble.json")),
             length: 0.002,
             runs: &[(FreeSurface, [&[16], &[], &[24]])],
             figures: rise,
         },
-        &Everyday {
+        &ByDefault {
             name: "light_bubble",
             file: Some(include_str!("light_bubble.json")),
             length: 0.5,
@@ -80,7 +77,7 @@ pub static FAMILY: Family = Family {
                 vec![Figure::near_exact("rise at t = 3", curve::at(record.curve("c_y"), 3.0) - 0.5, 0.638, percent)]
             },
         },
-        &Everyday {
+        &ByDefault {
             name: "capillary_rise",
             file: Some(include_str!("capillary_rise.json")),
             length: 0.002,
@@ -90,7 +87,7 @@ pub static FAMILY: Family = Family {
                 vec![Figure::near_exact("height (mm)", 1e3 * height, 6.44, 8.0)]
             },
         },
-        &Everyday {
+        &ByDefault {
             name: "oil_gap",
             file: Some(include_str!("oil_gap.json")),
             length: 0.002,
@@ -102,14 +99,14 @@ pub static FAMILY: Family = Family {
                     .into()
             },
         },
-        &Everyday {
+        &ByDefault {
             name: "air_pocket",
             file: Some(include_str!("air_pocket.json")),
             length: 0.08,
             runs: &[(FreeSurface, [&[40], &[], &[]]), (PhaseField, [&[], &[40], &[]])],
             figures: |_, record| vec![at_most("fill in the cup", highest_after(0.0, record.curve("cup_fill")), 0.1)],
         },
-        &Everyday {
+        &ByDefault {
             name: "dam_break",
             file: None,
             length: 0.1,
@@ -118,54 +115,6 @@ pub static FAMILY: Family = Family {
         },
     ],
 };
-
-struct Everyday {
-    name: &'static str,
-    /// `None` for the built-in scenario of this name.
-    file: Option<&'static str>,
-    /// What the resolution divides.
-    length: f64,
-    runs: &'static [(Model, Tiers)],
-    figures: fn(&Entry, &Record) -> Vec<Figure>,
-}
-
-impl Case for Everyday {
-    fn name(&self) -> String {
-        self.name.into()
-    }
-
-    fn runs(&self) -> Vec<(Model, Numerics, Tiers)> {
-        self.runs.iter().map(|&(model, tiers)| (model, Improved, tiers)).collect()
-    }
-
-    fn scenario(&self, entry: &Entry) -> (Option<&'static str>, Value) {
-        let mut changes: Value = serde_json::from_str(self.file.unwrap_or("{}")).expect("the file is plain JSON");
-        changes["grid"] = json!({ "cell_size": self.length / f64::from(entry.resolution) });
-        (self.file.is_none().then_some(self.name), changes)
-    }
-
-    fn figures(&self, entry: &Entry, record: &Record, _: Option<&Record>) -> Vec<Figure> {
-        (self.figures)(entry, record)
-    }
-}
-
-fn at_most(quantity: &str, ours: f64, limit: f64) -> Figure {
-    Figure { tolerance: Some(Tolerance::AtMost(limit)), ..Figure::new(quantity, ours) }
-}
-
-/// NaN if the curve ends before that time.
-fn highest_after(time: f64, curve: &Curve) -> f64 {
-    curve.iter().filter(|point| point[0] >= time).map(|point| point[1]).fold(f64::NAN, f64::max)
-}
-
-fn fastest_after(time: f64, record: &Record, limit: f64) -> Figure {
-    at_most(&format!("highest speed from {time} s on (m/s)"), highest_after(time, record.curve("max_speed")), limit)
-}
-
-/// The mean slope between two times.
-fn speed_between(curve: &Curve, [first, last]: [f64; 2]) -> f64 {
-    (curve::at(curve, last) - curve::at(curve, first)) / (last - first)
-}
 
 fn flight(_: &Entry, record: &Record) -> Vec<Figure> {
     vec![Figure::near_exact("speed at the end (m/s)", speed_between(record.curve("c_x"), [0.045, 0.05]), 0.5, 0.5)]
