@@ -111,12 +111,13 @@ impl Stage {
     pub fn of(plan: &Plan) -> Self {
         let scenario = &plan.scenario;
         let lead = scenario.regions.iter().find_map(Body::of);
+        let blows_bubbles = plan.problem.ports().any(|port| port == Port::Inlet(Phase::Gas));
         Self {
             units: plan.units,
             end_time: scenario.end_time,
             walls: WallDistance::of(plan),
             action: action(plan),
-            is_submerged: lead.map_or(scenario.background == Phase::Liquid, |body| !body.is_drop),
+            is_submerged: lead.map_or(scenario.background == Phase::Liquid || blows_bubbles, |body| !body.is_drop),
             lead,
         }
     }

@@ -21,7 +21,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<[f64; 2]>, String> {
     let separator = separator.or(SEPARATORS.into_iter().find(|&separator| sample.contains(char::from(separator))));
     let (mut rows, mut marks) = (Vec::<[f64; 2]>::new(), Vec::new());
     for (line_number, cells) in lines(&text, separator.unwrap_or(b',')) {
-        let is_heading = rows.is_empty() && cells.first().is_some_and(|first| value_of(first).is_err());
+        let is_heading = rows.is_empty() && cells.iter().take(2).all(|cell| value_of(cell).is_err());
         if cells.is_empty() || (is_heading && !cells[0].starts_with(|c: char| c.is_ascii_digit())) {
             continue;
         }

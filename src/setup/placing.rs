@@ -13,7 +13,7 @@ const OVERSIZE: f64 = 50.0;
 /// Puts the shape at `key` on the lattice. Only a solid may be an open surface.
 pub fn place(loaded: &Loaded, shape: &Shape, key: &str, frame: &Frame, is_solid: bool) -> Result<Body> {
     let body = Body::new(shape, frame, |mesh| {
-        read_model(loaded, mesh).map_err(|cause| loaded.error(&format!("{key}.path"), cause))
+        read_model(loaded, mesh, is_solid).map_err(|cause| loaded.error(&format!("{key}.path"), cause))
     })?;
     let Some((given, mesh)) = shape.mesh().zip(body.mesh()) else { return Ok(body) };
     let lacks_inside = if is_solid { given.invert && !mesh.has_inside() } else { mesh.has_sheets() };
@@ -42,14 +42,14 @@ pub fn flaw(body: &Body, dimensions: usize) -> Option<String> {
     body.flaw().map(|point| no_number(point, dimensions, None))
 }
 
-fn read_model(loaded: &Loaded, mesh: &MeshShape) -> std::result::Result<Model, String> {
+fn read_model(loaded: &Loaded, mesh: &MeshShape, is_solid: bool) -> std::result::Result<Model, String> {
     let file = loaded.locate(&mesh.path);
     let bytes = match built_in::mesh(&mesh.path) {
         Some(bytes) => bytes.into(),
         None => read_limited(&file, MAX_MESH_BYTES).map_err(|error| format!("cannot read {file:?}: {error}"))?,
     };
     let triangles = mesh_file::read(&bytes, &mesh.path).map_err(|cause| format!("{file:?}: {cause}"))?;
-    Ok(Model::new(triangles, mesh.bridge))
+    Ok(Model::new(triangles, mesh.bridge, (mesh.invert || !is_solid) && mesh.below != Some(true)))
 }
 
 /// Why a mesh cannot be meant as it lies.

@@ -60,9 +60,12 @@ fn table_reads_alike_however_it_was_saved() {
 
 #[test]
 fn wrong_table_is_refused_with_the_cause() {
-    for (text, cause) in
-        [("0,1,5\n1,2,5", "two columns"), ("0,1\n1,high\n2,3", "line 2"), ("PK\x03\x04", "save it as CSV")]
-    {
+    for (text, cause) in [
+        ("0,1,5\n1,2,5", "two columns"),
+        ("0,1\n1,high\n2,3", "line 2"),
+        ("t,q\nn/a,1\n1,2", "line 2"),
+        ("PK\x03\x04", "save it as CSV"),
+    ] {
         let error = table::read(text.as_bytes()).unwrap_err();
         assert!(error.contains(cause), "{text}: {error}");
     }

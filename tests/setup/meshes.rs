@@ -165,6 +165,24 @@ fn small_hole_is_bridged_with_a_note() {
     let plan = with_mesh(binary(&fine[1..]), 3, "liquid", json!({})).unwrap();
     assert!(plan.notes.concat().contains("a hole in the mesh was bridged"));
     assert_near(liquid_volume(&plan.start().unwrap()), 512.0, 1e-3);
+    // A cup is a thin wall, unless its inside is asked for.
+    let cup = |keys| with_mesh(binary(&cube(4.0)[2..]), 3, "solid", keys).unwrap().start().unwrap();
+    assert!(connects(&cup(json!({})), 20, [10; 3], [0; 3]));
+    assert_eq!(solid_cells(&cup(json!({ "invert": true }))), 8000 - 512);
+}
+
+#[test]
+fn halves_that_meet_in_a_seam_are_one_vessel() {
+    // Two cups mouth to mouth, of which one is a little smaller.
+    let cup = |scale: f32| {
+        cube(4.0).into_iter().skip(2).map(move |corners| corners.map(|[x, y, z]| [scale * (x - 4.0), scale * y, z]))
+    };
+    let halves = binary(&Vec::from_iter(cup(1.0).chain(cup(-0.999))));
+    assert_eq!(solid_cells(&with_mesh(&halves, 3, "solid", json!({})).unwrap().start().unwrap()), 1024);
+    let vessel = with_mesh(&halves, 3, "solid", json!({ "invert": true })).unwrap().start().unwrap();
+    assert!(connects(&vessel, 20, [4, 10, 10], [16, 10, 10]));
+    let at_seam = vessel.wall_cells.iter().filter(|it| it.cell == [9, 10, 10]);
+    assert_eq!((solid_cells(&vessel), at_seam.count()), (8000 - 1024, 0));
 }
 
 #[test]
@@ -172,7 +190,7 @@ fn faults_of_a_mesh_are_named() {
     let solid = |bytes: Vec<u8>| with_mesh(bytes, 3, "solid", json!({}));
     let mut infinite = cube(4.0);
     infinite[1][0][0] = f32::NAN;
-    assert_refused(with_mesh(binary(&cube(4.0)[2..]), 3, "liquid", json!({})), &["regions.0.shape", "large holes"]);
+    assert_refused(with_mesh(binary(&cube(4.0)[..2]), 3, "liquid", json!({})), &["regions.0.shape", "large holes"]);
     assert_refused(solid(b"ISO-10303-21;\nHEADER;".to_vec()), &["a STEP file", "STL, OBJ or PLY"]);
     assert_refused(solid(b"v 0 0 0\nf 1 2 3".to_vec()), &["line 2", "does not exist"]);
     assert_refused(solid(ply(&cube(4.0), true)[..300].to_vec()), &["cut short"]);

@@ -8,6 +8,13 @@ use super::{Bounds, Triangle, Vector};
 const CRACK: f64 = 2e-6;
 /// Holes are small up to this share of their part's area. The mouth of a cup has a tenth or more.
 const SMALL_HOLES: f64 = 0.02;
+/// The same where only an inside makes sense. It takes in cups and tubes, but not a sheet, which is as large as its hole.
+const MOUTHS: f64 = 0.45;
+
+/// The edges on both sides of a seam lie within this share of their length.
+const SEAM: f64 = 0.05;
+/// Of holes times open edges. It bounds the search for seams.
+const MOST_SEAM_PAIRS: usize = 10_000_000;
 
 /// How the inside of a closed surface is told from the outside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +30,8 @@ pub enum Winding {
 pub struct Model {
     /// The closed parts, with their bridges.
     pub shells: Vec<Triangle>,
+    /// Fans across the seams of those. They close the parts for a ray, but are no surface.
+    pub seams: Vec<Triangle>,
     pub winding: Winding,
     /// The open parts, and the edges around them.
     pub sheets: Vec<Triangle>,
@@ -50,8 +59,9 @@ fn area(corners: &Triangle) -> f64 {
 }
 
 impl Model {
-    /// `bridges` says whether to close all holes or none. By default, a part is closed if its holes are small.
-    pub fn new(triangles: Vec<Triangle>, bridges: Option<bool>) -> Self {
+    /// `bridges` says whether to close all holes or none. By default, a part is closed if its holes are small, or
+    /// if it `needs_inside` and is hollow.
+    pub fn new(triangles: Vec<Triangle>, bridges: Option<bool>, needs_inside: bool) -> Self {
         let edges = triangles.iter().map(keys_of).flat_map(|[a, b, c]| [([a, b], 1), ([b, c], 1), ([c, a], 1)]);
         let size = Bounds::of(triangles.iter().flat_map(keys_of).map(position)).longest_side();
         let mut welder = Welder { tolerance: CRACK * size, buckets: HashMap::new() };
@@ -63,14 +73,21 @@ impl Model {
         });
         let (open, flipped): (Vec<_>, Vec<_>) = cancel(welded).into_iter().partition(|(_, count)| count % 2 != 0);
         let winding = if flipped.is_empty() { Winding::Consistent } else { Winding::Mixed };
-        let mut model = Self { shells: triangles, winding, sheets: Vec::new(), rim: Vec::new(), bridged_holes: 0 };
+        let mut model = Self {
+            shells: triangles,
+            seams: Vec::new(),
+            winding,
+            sheets: Vec::new(),
+            rim: Vec::new(),
+            bridged_holes: 0,
+        };
         if !open.is_empty() {
-            model.mend(&open, parts, bridges);
+            model.mend(&open, parts, bridges, if needs_inside { MOUTHS } else { SMALL_HOLES });
         }
         model
     }
 
-    fn mend(&mut self, open: &[Edge], mut parts: Groups, bridges: Option<bool>) {
+    fn mend(&mut self, open: &[Edge], mut parts: Groups, bridges: Option<bool>, most_open: f64) {
         self.shells.iter().map(keys_of).for_each(|[a, b, c]| [b, c].into_iter().for_each(|other| parts.join(a, other)));
         let mut rims = Groups::default();
         open.iter().for_each(|&([a, b], _)| rims.join(a, b));
@@ -78,17 +95,22 @@ impl Model {
         open.iter().for_each(|&edge| holes.entry(rims.root(edge.0[0])).or_default().push(edge));
         // By part: the area that may be bridged, less that of its holes.
         let mut allowance: HashMap<Key, f64> = HashMap::new();
-        for (&key, hole) in &holes {
-            *allowance.entry(parts.root(key)).or_default() -= bridge(hole).map(|corners| area(&corners)).sum::<f64>();
+        let can_search = holes.len() * open.len() <= MOST_SEAM_PAIRS;
+        let seams: Vec<bool> = holes.values().map(|hole| can_search && is_seam(hole, open)).collect();
+        for ((&key, hole), &is_seam) in holes.iter().zip(&seams) {
+            let size = if is_seam { 0.0 } else { bridge(hole).map(|corners| area(&corners)).sum() };
+            *allowance.entry(parts.root(key)).or_default() -= size;
         }
         for corners in &self.shells {
-            allowance.entry(parts.root(keys_of(corners)[0])).and_modify(|left| *left += SMALL_HOLES * area(corners));
+            allowance.entry(parts.root(keys_of(corners)[0])).and_modify(|left| *left += most_open * area(corners));
         }
         let mut is_closed =
             |key: Key| allowance.get(&parts.root(key)).is_none_or(|&left| bridges.unwrap_or(left >= 0.0));
         (self.shells, self.sheets) = self.shells.iter().partition(|corners| is_closed(keys_of(corners)[0]));
-        for (key, hole) in holes {
-            if is_closed(key) {
+        for ((key, hole), is_seam) in holes.into_iter().zip(seams) {
+            if is_closed(key) && is_seam {
+                self.seams.extend(bridge(&hole));
+            } else if is_closed(key) {
                 self.shells.extend(bridge(&hole));
                 self.bridged_holes += 1;
             } else {
@@ -96,6 +118,19 @@ impl Model {
             }
         }
     }
+}
+
+/// Whether a rim runs along another one, as where two patches were meshed apart. Some of its edges tell.
+fn is_seam(hole: &[Edge], open: &[Edge]) -> bool {
+    hole.iter().step_by(hole.len().div_ceil(16)).all(|edge| {
+        let [a, b] = edge.0.map(position);
+        open.iter().filter(|&other| other != edge).map(|other| other.0.map(position)).any(|[c, d]| {
+            let (along, middle) = (d - c, a.midpoint(b));
+            let nearest = c + along * ((middle - c).dot(along) / along.length_squared()).clamp(0.0, 1.0);
+            let is_parallel = (b - a).dot(along).abs() > 0.9 * a.distance(b) * along.length();
+            is_parallel && nearest.distance(middle) < SEAM * a.distance(b).max(along.length())
+        })
+    })
 }
 
 /// A fan from the middle of a hole, which faces as the triangles around it do.

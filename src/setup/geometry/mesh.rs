@@ -20,6 +20,8 @@ type Corners = [Vector; 3];
 
 pub struct Mesh {
     shells: Tree,
+    seams: Option<Tree>,
+    winding: Winding,
     sheets: Option<Tree>,
     /// That of a bridged mesh keeps any fin that was taken for a hole.
     skin: f64,
@@ -44,7 +46,7 @@ impl Mesh {
             point if dimensions == 2 => point.with_z((point.z - outline.center().z) * stretch),
             point => point,
         };
-        let [mut shells, mut sheets] = [&model.shells, &model.sheets]
+        let [mut shells, seams, mut sheets] = [&model.shells, &model.seams, &model.sheets]
             .map(|triangles| triangles.iter().map(|corners| corners.map(on_lattice)).collect::<Vec<Corners>>());
         let outline = Bounds::of(shells.iter().chain(&sheets).flatten().copied());
         let mut winding = model.winding;
@@ -58,8 +60,10 @@ impl Mesh {
             winding = Winding::Mixed;
         }
         Self {
-            shells: Tree::new(shells, winding),
-            sheets: (!sheets.is_empty()).then(|| Tree::new(sheets, winding)),
+            shells: Tree::new(shells),
+            seams: (!seams.is_empty()).then(|| Tree::new(seams)),
+            winding,
+            sheets: (!sheets.is_empty()).then(|| Tree::new(sheets)),
             skin: if model.bridged_holes > 0 { SKIN } else { 0.0 },
             outline,
             bridged_holes: model.bridged_holes,
@@ -88,14 +92,19 @@ impl Mesh {
 
     /// Negative inside. Sheets are walls whether the closed parts are inverted or not.
     pub fn distance(&self, point: Vector, is_inverted: bool) -> f64 {
-        let sign = if self.shells.contains(point) == is_inverted { 1.0 } else { -1.0 };
+        let sign = if self.encloses(point) == is_inverted { 1.0 } else { -1.0 };
         let to_shells = sign * self.shells.distance(point) - self.skin;
         self.sheets.as_ref().map_or(to_shells, |sheets| to_shells.min(sheets.distance(point) - SKIN))
     }
 
     /// Without the sheets.
     pub fn encloses(&self, point: Vector) -> bool {
-        self.shells.contains(point)
+        if self.shells.bounds().distance(point) > 0.0 {
+            return false;
+        }
+        let crossings: i32 =
+            self.seams.iter().chain([&self.shells]).map(|tree| tree.crossings(0, &tree.triangles, point)).sum();
+        if self.winding == Winding::Consistent { crossings != 0 } else { crossings % 2 != 0 }
     }
 }
 
@@ -103,14 +112,13 @@ struct Tree {
     triangles: Vec<Corners>,
     /// A binary heap: node `n` splits its triangles in half, between nodes `2n + 1` and `2n + 2`.
     boxes: Vec<Bounds>,
-    winding: Winding,
 }
 
 impl Tree {
-    fn new(mut triangles: Vec<Corners>, winding: Winding) -> Self {
+    fn new(mut triangles: Vec<Corners>) -> Self {
         let mut boxes = vec![Bounds::EVERYWHERE; 2 * triangles.len().div_ceil(LEAF_TRIANGLES).next_power_of_two()];
         build(&mut boxes, 0, &mut triangles);
-        Self { triangles, boxes, winding }
+        Self { triangles, boxes }
     }
 
     fn bounds(&self) -> Bounds {
@@ -119,14 +127,6 @@ impl Tree {
 
     fn distance(&self, point: Vector) -> f64 {
         self.nearest(0, &self.triangles, point, FAR * FAR).sqrt()
-    }
-
-    fn contains(&self, point: Vector) -> bool {
-        if self.bounds().distance(point) > 0.0 {
-            return false;
-        }
-        let crossings = self.crossings(0, &self.triangles, point);
-        if self.winding == Winding::Consistent { crossings != 0 } else { crossings % 2 != 0 }
     }
 
     /// The squared distance to the nearest triangle of a node, if that is less than `best`.

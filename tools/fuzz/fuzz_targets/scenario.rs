@@ -11,7 +11,8 @@ const PLANNED: u32 = 8;
 const MOST_PAINTED_CELLS: usize = 4096;
 
 fn opens_file(value: &Value) -> bool {
-    let is_own = |key: &str, path: &Value| key == "file" || (key == "path" && path.as_str().and_then(built_in::mesh).is_none());
+    let is_own =
+        |key: &str, path: &Value| key == "file" || (key == "path" && path.as_str().and_then(built_in::mesh).is_none());
     match value {
         Value::Object(members) => members.iter().any(|(key, member)| is_own(key, member) || opens_file(member)),
         Value::Array(items) => items.iter().any(opens_file),
