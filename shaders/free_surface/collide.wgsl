@@ -36,7 +36,7 @@ fn main(id: u32) {
     }
 #endif
     // The force is rho_0 g in every cell.
-    let after = collide(incoming, gravity(), eddies_at(id), damping_at(here.site));
+    let after = collide(incoming, gravity(), eddies_at(id), damping_at(here.site), is_interface(flags));
     f_send(tails, after.f);
     f_bounce(tails, flags, after.f);
 #if SCHEME == geometric

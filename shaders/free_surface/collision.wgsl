@@ -18,16 +18,18 @@ override bulk_rate: real;
 
 // The third moments that the stress has when the flow carries it (Malaspinas 2015):
 //     a_xxy = 2 u_x a_xy + u_y a_xx - 2 rho u_x^2 u_y.
-// Without them, short waves in a fast stream of low viscosity grow. The fourth are those of `convected`.
-fn add_higher_moments(f: ptr<function, array<real, $LINKS>>, second: Tensor, u: vec3r, density: real) {
+// Without them, short waves in a fast stream of low viscosity grow. The fourth are those of `convected`, and the
+// stress has a part in them too, which keeps an oblique stream stable. At the surface that part would act as a drag.
+fn add_higher_moments(f: ptr<function, array<real, $LINKS>>, second: Tensor, u: vec3r, density: real, at_surface: bool) {
     let lagging = second.diagonal - 2.0 * density * u * u;
+    let across = select(second.diagonal, density * u * u, at_surface);
     @unroll for (var normal = 0u; normal < 3u; normal++) {
         let a = (normal + 1u) % 3u;
         let b = (normal + 2u) % 3u;
         if $DIMENSIONS == 3 || normal == 2u {
             let aab = 0.25 * (2.0 * u[a] * second.off[normal] + u[b] * lagging[a]);
             let abb = 0.25 * (2.0 * u[b] * second.off[normal] + u[a] * lagging[b]);
-            let aabb = zero_unless($DIMENSIONS == 3, second.diagonal[normal] * (1.0 / 24.0));
+            let aabb = zero_unless($DIMENSIONS == 3, across[normal] * (1.0 / 24.0));
             @unroll for (var i = 0u; i < $LINKS; i++) {
                 let c = DIRECTION[i];
                 if c[normal] == 0 {
@@ -43,7 +45,7 @@ fn add_higher_moments(f: ptr<function, array<real, $LINKS>>, second: Tensor, u: 
 struct Collided { f: array<real, $LINKS>, compression: real, velocity: vec3r }
 
 // `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
-fn collide(f: array<real, $LINKS>, weight: vec3r, layer: u32, damping: real) -> Collided {
+fn collide(f: array<real, $LINKS>, weight: vec3r, layer: u32, damping: real, at_surface: bool) -> Collided {
     let m = f_moments(f);
     let force = weight + absorbing_force(damping, m.first + 0.5 * weight);
     let inverse_density = 1.0 / (1.0 + m.zeroth);
@@ -66,7 +68,7 @@ fn collide(f: array<real, $LINKS>, weight: vec3r, layer: u32, damping: real) -> 
         after[i] += keep * f[i];
     }
     if recursive {
-        add_higher_moments(&after, second, (m.first + force) * inverse_density, 1.0 + m.zeroth);
+        add_higher_moments(&after, second, (m.first + force) * inverse_density, 1.0 + m.zeroth, at_surface);
     }
     return Collided(after, m.zeroth, (m.first + force) * inverse_density);
 }

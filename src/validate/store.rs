@@ -20,7 +20,9 @@ impl Record {
         let drift = Figure::new("mass drift", self.summary.liquid_mass_drift.abs());
         let is_conservative = entry.numerics == Numerics::Improved && self.variant.precision != Precision::F16;
         let mut figures = entry.case.figures(entry, self, baseline);
-        figures.push(Figure { tolerance: Some(Tolerance::AtMost(1e-6)), ..drift }.judged_if(is_conservative));
+        // A flow that is steady to the last digit rounds alike in every step, by up to 1e-10 in single precision.
+        let most_drift = if self.summary.steps > 200_000 { 1e-10 * self.summary.steps as f64 } else { 1e-6 };
+        figures.push(Figure { tolerance: Some(Tolerance::AtMost(most_drift)), ..drift }.judged_if(is_conservative));
         for figure in figures.iter_mut().filter(|_| self.variant.set.is_empty()) {
             figure.known_miss = misses::recorded(entry, &figure.quantity);
         }

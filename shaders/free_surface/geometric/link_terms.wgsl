@@ -26,13 +26,17 @@ fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
     return clamp(below / max(below + above, TRACE), 0.0, 1.0);
 }
 
-// The rise of the convected part along c, less what the cell takes from its stress in each step.
-fn held_rise(c: vec3i, before: vec3r, after: vec3r) -> real {
-    let along = vec2<real>(dot(vec3r(c), before), dot(vec3r(c), after));
-    // Where the velocity halves from one cell to the next, the stress tells too little, and a jet would gain energy.
-    let smoothness = max(1.0 - 2.0 * length(after - before) / (length(after) + TINY), 0.0);
-    let of_stress = zero_unless(recursive && along.y > 0.0, 9.0 * (1.0 - relaxation_time) * smoothness);
-    return convected(c, after) - convected(c, before) - of_stress * (along.y * along.y - along.x * along.x);
+// How much the cell's stress counts for the rise of the convected part. Where the velocity halves from one cell to the
+// next, the stress tells too little.
+fn smoothness(behind: vec3r, own: vec3r) -> real {
+    return zero_unless(recursive, max(1.0 - 2.0 * length(own - behind) / (length(own) + TINY), 0.0));
+}
+
+// The rise along c, less what the cell takes from its stress in each step.
+fn held_rise(c: vec3i, behind: vec3r, own: vec3r) -> real {
+    let along = vec2<real>(dot(vec3r(c), behind), dot(vec3r(c), own));
+    let of_stress = zero_unless(along.y > 0.0, 9.0 * (1.0 - relaxation_time) * smoothness(behind, own));
+    return convected(c, own) - convected(c, behind) - of_stress * (along.y * along.y - along.x * along.x);
 }
 
 fn main(id: u32) {
@@ -55,9 +59,11 @@ fn main(id: u32) {
     let behind = 1u << opposite(i);
     let is_deep_behind = has(listing_get(DEEP_CELLS, own), behind);
     var rise: real = 0.0;
+    var stress_counts = zero_unless(is_deep_behind, 1.0);
     if is_deep_behind && !is_outlet {
         let velocity = velocity_in_pool(neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
         rise = depth * held_rise(c, velocity, layer_vector(VELOCITY, own));
+        stress_counts = smoothness(velocity, layer_vector(VELOCITY, own));
     }
     // Liquid that comes in through an outlet has no speed along the face. With the cell's own, an eddy would feed itself.
     if is_outlet {
@@ -70,6 +76,6 @@ fn main(id: u32) {
     let has_link_behind = is_deep_behind || has(listing_get(SOLID_CELLS, own), behind);
     let extrapolation = zero_unless(has_link_behind, (0.5 - depth) / (0.5 + depth));
     link_terms_set(AT_SURFACE, id, 2.0 * (1.0 + extrapolation) * at_surface);
-    link_terms_set(STRESS_SHARE, id, zero_unless(is_deep_behind, 3.0 * (1.0 - extrapolation)));
+    link_terms_set(STRESS_SHARE, id, 3.0 * stress_counts * (1.0 - extrapolation));
     link_terms_set(EXTRAPOLATION, id, extrapolation);
 }
