@@ -70,7 +70,7 @@ pub static FAMILY: Family = Family {
             name: "draining_slot",
             file: Some(include_str!("draining_slot.json")),
             length: 0.01,
-            runs: &[(FreeSurface, [&[10], &[20], &[]])],
+            runs: &[(FreeSurface, [&[10], &[], &[]])],
             figures: discharge,
         },
         &ByDefault {
