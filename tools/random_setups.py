@@ -112,7 +112,8 @@ class Setup:
     def ramp(self) -> list[Json]:
         """A column collapses onto a slope at any angle, which may slip."""
         where = f"{self.up()} < {self.random.uniform(0.1, 1.2)} * (x - {0.45 * self.length})"
-        surface = self.random.choice([{"slip": True}, {"contact_angle": self.random.uniform(40, 140)}, {}])
+        surfaces: list[Json] = [{"slip": True}, {"contact_angle": self.random.uniform(40, 140)}, {}]
+        surface = self.random.choice(surfaces)
         column = self.box("liquid", (0, self.random.uniform(0.25, 0.45)), self.random.uniform(0.4, 0.8))
         return [column, {"fill": "solid", "shape": {"type": "formula", "where": where}, **surface}]
 

@@ -121,7 +121,7 @@ impl Aperture {
         });
         self.span = Bounds::of(centres.clone());
         // An odd stride does not keep to one side of rows of an even length.
-        self.samples = centres.step_by(open.len() / SAMPLES | 1).collect();
+        self.samples = centres.step_by((open.len() / SAMPLES) | 1).collect();
         Ok(())
     }
 

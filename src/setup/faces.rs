@@ -80,8 +80,11 @@ pub fn faces(
             kind => matches!(kind, BoundaryKind::Inflow | BoundaryKind::Waves),
         };
         // A moving wall comes first, as a later opening covers an earlier one.
-        let (belts, others): (Vec<_>, Vec<_>) =
-            parts.iter().cloned().filter(is_driven).partition(|(_, part)| part.kind == BoundaryKind::NoSlip);
+        let (belts, others): (Vec<_>, Vec<_>) = parts
+            .iter()
+            .filter(|part| is_driven(part))
+            .cloned()
+            .partition(|(_, part)| part.kind == BoundaryKind::NoSlip);
         driven.extend(belts.into_iter().chain(others).map(|(key, part)| (key, part, [axis, side])));
     }
     let mut openings = Vec::new();

@@ -113,7 +113,7 @@ fn formula_without_a_value_is_refused_with_its_place() {
 }
 
 #[test]
-fn travelling_wave_does_not_grow() {
+fn travelling_wave_keeps_its_height_to_5_percent_over_ten_periods() {
     let (k, frequency) = (2.0 * PI / 128.0, (6e-5 * 2.0 * PI / 128.0 * (40.0 * PI / 128.0).tanh()).sqrt());
     let speed = 1.5 * frequency / (20.0 * k).sinh();
     let velocity =
@@ -124,5 +124,5 @@ fn travelling_wave_does_not_grow() {
     let mut run = case.faces(&["x"], "periodic").set("free_surface.subcycling", true).region(wave).on(&native());
     let before = run.totals().kinetic_energy;
     let ratio = run.advance((20.0 * PI / frequency) as u64).kinetic_energy / before;
-    assert!((0.8..1.05).contains(&ratio), "{ratio}");
+    assert!((0.95..1.05).contains(&ratio.sqrt()), "{ratio}");
 }
