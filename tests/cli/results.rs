@@ -14,7 +14,7 @@ fn a_run_leaves_every_kind_of_result() {
     assert_eq!(
         desk.text("out/tank/series.csv").lines().next().unwrap(),
         "step,time,liquid_mass,liquid_volume,max_speed,level,gas_x,gas_y,gas_volume,gas_ux,gas_uy,\
-         floor_pressure,floor_fill,floor_ux,floor_uy"
+         floor_pressure,floor_fill,floor_ux,floor_uy,floor_raw_pressure"
     );
     let names = desk.files("out/tank").into_keys().collect::<Vec<_>>().join(" ");
     let numbered =

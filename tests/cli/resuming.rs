@@ -151,7 +151,10 @@ fn assert_continues(flags: &str, stored: &[u8], tolerance: f64) {
     fs::write(desk.path(CHECKPOINT), stored).unwrap();
     desk.run(&format!("{flags} --out o --resume"));
     let [whole, resumed] = ["whole", "o"].map(|out| desk.last_row(out));
-    for ((column, expected), value) in whole.iter().zip(resumed.values()) {
+    // The series of an earlier release has fewer columns.
+    assert!(resumed.contains_key("floor_uy"));
+    for (column, value) in resumed {
+        let expected = whole[&column];
         // The gas's mean velocity is a small difference of large ones.
         let allowed = tolerance * if column.contains("_u") { 0.1 } else { expected.abs() } + 1e-6;
         assert!((value - expected).abs() <= allowed, "{flags}: {column} is {value}, not {expected}");
