@@ -7,7 +7,7 @@ use super::{Domain, Flow};
 use crate::Result;
 use crate::scenario::Phase;
 use crate::setup::geometry::{Vector, by_axis};
-use crate::setup::{Method, Plan, block_offset};
+use crate::setup::{Method, Plan, block_offset, cell_at};
 
 /// In cells.
 #[derive(Clone, Copy, Debug)]
@@ -56,11 +56,10 @@ pub fn census(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Vec<Member>>
     for run in bodies.runs() {
         run.x.clone().for_each(|x| add(run.body, [x, run.y, run.z], true));
     }
-    let [nx, ny, _] = domain.cells;
     let mut nearest_first = Vec::from_iter((0..27).map(block_offset));
     nearest_first.sort_by_key(|step| step.iter().map(|part| part.abs()).sum::<isize>());
     for index in (0..fill.len()).filter(|&index| share(index) > 0.0 && share(index) <= 0.5) {
-        let cell = [index % nx, index / nx % ny, index / (nx * ny)];
+        let cell = cell_at(index, domain.cells);
         let beside =
             |step: &[isize; 3]| std::array::from_fn(|axis| domain.resolve(axis, cell[axis] as isize + step[axis]).0);
         let core = nearest_first.iter().map(beside).find(|&other| share(domain.index(other)) > 0.5);

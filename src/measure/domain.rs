@@ -82,7 +82,7 @@ impl Domain {
         x + self.cells[0] * (y + self.cells[1] * z)
     }
 
-    /// A sum over the box, such as a force, as the mean over its mirror images: components along mirrored axes cancel.
+    /// A vector of the box, such as a mean velocity, as the mean over its mirror images: components along mirrored axes cancel.
     pub fn symmetric_part(&self, vector: [f64; 3]) -> [f64; 3] {
         std::array::from_fn(|axis| if self.unfolded[axis].is_some() { 0.0 } else { vector[axis] })
     }

@@ -28,7 +28,6 @@ pub use outputs::Intervals;
 pub use plan::*;
 pub use problem::*;
 #[cfg(test)]
-#[cfg(test)]
 pub use signal::Field;
 pub use units::*;
 pub use wall_distance::WallDistance;

@@ -256,6 +256,8 @@ pub struct WallCell {
 impl WallCell {
     pub const WHOLE_LINK: u8 = 254;
     pub const WHOLE_WIDENING: u8 = 64;
+    /// The cosine between a normal and an axis from which a wall counts as aligned with the grid.
+    pub const ALIGNED: f64 = 0.9999;
 
     /// Whether the wall lies anywhere but on the faces of the cell.
     pub fn is_cut(&self) -> bool {
@@ -266,4 +268,14 @@ impl WallCell {
 /// The step to the cell with this place in a block.
 pub fn block_offset(place: usize) -> [isize; 3] {
     [place % 3, place / 3 % 3, place / 9].map(|index| index as isize - 1)
+}
+
+/// The cell at a place in a list of `nx` by `ny` by any number of cells, with x fastest.
+pub fn cell_at(index: usize, [nx, ny, _]: [usize; 3]) -> [usize; 3] {
+    let row = index / nx;
+    [index % nx, row % ny, row / ny]
+}
+
+pub fn cell_centre(index: usize, cells: [usize; 3]) -> [f64; 3] {
+    cell_at(index, cells).map(|coordinate| coordinate as f64 + 0.5)
 }

@@ -8,7 +8,7 @@ use lbm_gpu_shaders::constants::walls::*;
 use super::grid::{Grid, LANES};
 use crate::scenario::Phase;
 use crate::setup::geometry::Vector;
-use crate::setup::{Face, Method, OpeningCell, Port, Problem, Start, block_offset};
+use crate::setup::{Face, Method, OpeningCell, Port, Problem, Start, WallCell, block_offset};
 
 fn wall(index: u8) -> u32 {
     SOLID | u32::from(index) << WALL_SHIFT
@@ -38,9 +38,8 @@ fn slants(problem: &Problem, start: &Start) -> HashMap<[usize; 3], Vector> {
     let mut sums = HashMap::new();
     for cell in start.wall_cells.iter().filter(|cell| cell.is_cut()) {
         let normal = Vector::from(cell.normal.map(f64::from));
-        for step in
-            (0..27).filter(|&place| cell.shares[place] != 0 && normal.abs().max_element() < 0.9999).map(block_offset)
-        {
+        let is_slanted = normal.abs().max_element() < WallCell::ALIGNED;
+        for step in (0..27).filter(|&place| is_slanted && cell.shares[place] != 0).map(block_offset) {
             let along = |axis: usize| match (cell.cell[axis] as isize + step[axis], problem.cells[axis] as isize) {
                 (next, count) if problem.faces[axis][0] == Face::Periodic => next.rem_euclid(count) as usize,
                 (next, count) => next.clamp(0, count - 1) as usize,

@@ -9,7 +9,7 @@ use super::script::{Over, Script};
 use super::{bubbles, flags, openings, pool, staging, wall_cells, wall_links};
 use crate::Result;
 use crate::engine::BufferName;
-use crate::setup::{Face, PhaseField, Problem, Start};
+use crate::setup::{Face, PhaseField, Problem, Start, cell_centre};
 
 pub struct Mixture {
     /// The published order of a step, in which phi has two buffers.
@@ -36,8 +36,7 @@ fn left_out_in_version_1(problem: &Problem, method: &PhaseField, start: &Start) 
     let mut top = (start.fill.len() - layer..start.fill.len()).filter(|&cell| start.solid[cell] == 0).peekable();
     let cell = *top.peek()?;
     let is_full = !problem.has_outlets() && top.all(|cell| start.fill[cell] > 0.5);
-    let [nx, ny, _] = problem.cells;
-    let centre = [cell % nx, cell / nx % ny, cell / (nx * ny)].map(|index| index as f64 + 0.5);
+    let centre = cell_centre(cell, problem.cells);
     let potential: f64 = (0..3).map(|axis| gravity[axis] * centre[axis]).sum();
     (method.balanced_pressure && is_held && is_full).then(|| f64::from(start.pressure[cell]) - potential)
 }

@@ -11,11 +11,10 @@ fn declared_triangles(bytes: &[u8]) -> Option<u64> {
     Some(u32::from_le_bytes(*bytes.get(HEADER_BYTES - 4..)?.first_chunk()?).into())
 }
 
-/// Many binary files start with "solid" too, so that word decides nothing alone.
+/// Many binary files start with "solid" too, so ask [`has_declared_length`] first.
 pub fn is_text(bytes: &[u8]) -> bool {
     let start = decode(&bytes[..bytes.len().min(1024)]).to_lowercase();
-    let has_words = start.trim_start().starts_with("solid") && (start.contains("facet") || !start.contains('\0'));
-    has_words && !has_declared_length(bytes)
+    start.trim_start().starts_with("solid") && (start.contains("facet") || !start.contains('\0'))
 }
 
 pub fn has_declared_length(bytes: &[u8]) -> bool {

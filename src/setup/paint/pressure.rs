@@ -5,7 +5,7 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use crate::setup::geometry::{Vector, by_axis, dominant_axis, shifted};
-use crate::setup::{Face, Problem};
+use crate::setup::{Face, Problem, cell_at, cell_centre};
 
 /// The painted cells.
 pub struct Liquid<'a> {
@@ -79,19 +79,13 @@ impl Liquid<'_> {
         [1, nx, nx * ny]
     }
 
-    fn cell(&self, index: usize) -> [usize; 3] {
-        let [nx, ny, _] = self.problem.cells;
-        let row = index / nx;
-        [index % nx, row % ny, row / ny]
-    }
-
     fn center(&self, index: usize) -> Vector {
-        self.cell(index).map(|coordinate| coordinate as f64 + 0.5).into()
+        cell_centre(index, self.problem.cells).into()
     }
 
     /// Lower and upper, along x, y and z. Beyond a face that is not periodic, a cell is its own neighbour.
     fn neighbours(&self, index: usize) -> [usize; 6] {
-        let (cell, strides) = (self.cell(index), self.strides());
+        let (cell, strides) = (cell_at(index, self.problem.cells), self.strides());
         let pairs: [[usize; 2]; 3] = from_fn(|axis| {
             let last = self.problem.cells[axis] - 1;
             let wrap = if self.problem.faces[axis][0] == Face::Periodic { last * strides[axis] } else { 0 };

@@ -7,9 +7,9 @@ use std::array::from_fn;
 
 use super::blocks::Painter;
 use crate::scenario::Fill;
-use crate::setup::Face;
 use crate::setup::geometry::{Vector, by_axis, shifted};
 use crate::setup::scene::{Scene, Stack};
+use crate::setup::{Face, block_offset};
 
 /// Centres are sampled this far aside, so that a box whose faces pass through centres keeps its volume.
 const NUDGE: Vector = Vector::new(1.0e-6, 1.3e-6, 1.7e-6);
@@ -58,8 +58,8 @@ impl<'a> Solids<'a> {
     }
 
     fn must_seal(&self, stack: &Stack, cell: [usize; 3], here: Sample) -> bool {
-        (0..27).filter(|&link| link != 13).any(|link: isize| {
-            let step = [link % 3 - 1, link / 3 % 3 - 1, link / 9 - 1];
+        (0..27).filter(|&link| link != 13).any(|link| {
+            let step = block_offset(link);
             let leaves = |axis: usize| cell[axis].wrapping_add_signed(step[axis]) >= self.scene.cells[axis];
             let offset = by_axis(|axis| step[axis] as f64);
             // The cell across a periodic face sees other shapes, so it cannot be left to seal the link.

@@ -17,7 +17,6 @@ const LINK: f64 = 1.8;
 const EDGE: f64 = 0.45;
 /// The cosine between a wall and the mean of all that a cell touches, where they turn by 40 degrees.
 const WEDGE: f64 = 0.94;
-const ALIGNED: f64 = 0.9999;
 /// A point this near to a wall is on it. Shares are rounded more coarsely.
 const ON_WALL: f64 = 1.5e-3;
 
@@ -176,7 +175,7 @@ impl Finder<'_> {
             end.is_ok_and(|end| self.solid[self.problem.index_of(end)] == 0) && -link.dot(normal) > distance + EDGE
         };
         // Only the corner of two aligned walls takes as much flow in as it gives out.
-        let is_aligned = facing().all(|hit| normal_of(hit).abs().max_element() > ALIGNED);
+        let is_aligned = facing().all(|hit| normal_of(hit).abs().max_element() > WallCell::ALIGNED);
         let least_cosine = facing().map(|hit| normal_of(hit).dot(normal)).fold(1.0, f64::min);
         let is_in_wedge = !is_aligned && least_cosine < WEDGE;
         if is_in_wedge || ((least_cosine < 0.0 || (0..27).any(passes_edge)) && !wall_of(nearest).slips) {
