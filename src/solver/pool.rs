@@ -62,13 +62,18 @@ pub fn place(block: &mut Block, segments: &[u32]) -> Result<()> {
     for store in block.stores.clone() {
         block.allocate(store.name, count * LANES)?;
     }
-    let (mut pages, mut slots) = (vec![0; block.grid.segments()], vec![VACANT; count]);
+    for name in [SLOTS, VACANCIES] {
+        block.allocate(name, count)?;
+    }
+    number(block, segments)
+}
+
+/// Gives these segments the slots from 1 on, and offers the rest.
+fn number(block: &Block, segments: &[u32]) -> Result<()> {
+    let (mut pages, mut slots) = (vec![0; block.grid.segments()], vec![VACANT; block.slots()]);
     for (slot, &segment) in (1..).zip(segments) {
         pages[segment as usize] = slot;
         slots[slot as usize] = segment;
-    }
-    for name in [SLOTS, VACANCIES] {
-        block.allocate(name, count)?;
     }
     block.write_words(PAGES, 0, &pages)?;
     block.write_words(SLOTS, 0, &slots)?;
@@ -114,4 +119,32 @@ pub fn rebuild_lists(script: &mut Script) -> Result<()> {
 pub fn release(script: &mut Script) -> Result<()> {
     script.over(Over::Count(1), common::release::CLEAR)?;
     script.over(Over::Elements(SLOTS), common::release::FREE)
+}
+
+/// The pool is sorted again once this share of its segments lies out of order. A sort costs about as much as two steps.
+const MOST_DISORDER: f64 = 0.04;
+
+/// Puts the slots back in the order of their segments if many have left it, so that a sweep over the pool reads all
+/// buffers in order again. No result changes. The device must be idle, and all segments must have their slot.
+pub fn sort_if_scattered(block: &Block) -> Result<()> {
+    let slots = block.read_words(SLOTS)?;
+    let descents = slots.windows(2).filter(|pair| pair[1] < pair[0]).count();
+    if (descents as f64) < MOST_DISORDER * slots.len() as f64 {
+        return Ok(());
+    }
+    // VACANT is the greatest word, so the vacancies come last. Slot 0 stays.
+    let mut order = Vec::from_iter(0..slots.len());
+    order[1..].sort_by_key(|&slot| slots[slot]);
+    let mut sorted = Vec::new();
+    for buffer in block.stores.iter().map(|store| block.buffer(store.name)) {
+        let slot_bytes = LANES * buffer.element().bytes();
+        for plane in 0..buffer.planes() {
+            let bytes = block.engine.read(buffer, plane, 0..buffer.len())?;
+            sorted.clear();
+            order.iter().for_each(|slot| sorted.extend_from_slice(&bytes[slot * slot_bytes..][..slot_bytes]));
+            block.engine.write(buffer, plane, 0, &sorted)?;
+        }
+    }
+    let segments = order.iter().map(|&slot| slots[slot]).filter(|&segment| segment != VACANT);
+    number(block, &Vec::from_iter(segments))
 }

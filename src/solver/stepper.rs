@@ -130,6 +130,9 @@ impl Stepper {
         }
         if !counts.is_halted() {
             self.finished_step = self.step;
+            if pool::is_dynamic(&self.block) && self.block.engine.info().prefetches() {
+                pool::sort_if_scattered(&self.block)?;
+            }
             return Ok(true);
         }
         let (end, halted) = (self.step, counts.halted_step(self.step));

@@ -65,6 +65,13 @@ pub struct DeviceInfo {
     pub has_f16: bool,
 }
 
+impl DeviceInfo {
+    /// Whether memory is much faster when it is read in order. A GPU hides the wait behind other invocations instead.
+    pub fn prefetches(&self) -> bool {
+        self.kind == DeviceKind::Native
+    }
+}
+
 /// The main memory that this process can still take.
 pub(crate) fn host_memory() -> u64 {
     let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
