@@ -7,7 +7,7 @@ use lbm_gpu_shader::{Element, Interface};
 
 use crate::graph::{Access, BlockId, Graph, Id, Op, ROOT, Type};
 use crate::schedule::Schedule;
-use crate::streams::{Streams, streams};
+use crate::streams::streams;
 
 pub struct Code {
     /// A block that uses the parameters of `lbm_gpu_simd::Entry`.
@@ -32,7 +32,7 @@ struct Writer<'a> {
     graph: &'a Graph,
     interface: &'a Interface,
     schedule: &'a Schedule,
-    streams: Streams,
+    streams: HashMap<Id, Id>,
     text: String,
     /// The statements that fetch the arguments.
     prologue: BTreeSet<String>,
@@ -121,13 +121,10 @@ impl Writer<'_> {
 
     fn prefetch(&mut self, load: Id) {
         let node = &self.graph[load];
-        if let (Op::Read(access) | Op::Load(access), Some(start)) = (&node.op, self.streams.starts.get(&load).copied())
-        {
+        if let (Op::Read(access) | Op::Load(access), Some(start)) = (&node.op, self.streams.get(&load).copied()) {
             let (storage, binding) = (self.storage(access.resource), self.binding(access.resource));
             let place = self.operands(&[node.operands[0], start], false).join(", ");
-            for groups in self.streams.distances {
-                self.line(format!("{storage}::prefetch_ahead({binding}, {place}, {groups});"));
-            }
+            self.line(format!("{storage}::prefetch_ahead({binding}, {place});"));
         }
     }
 

@@ -9,14 +9,8 @@ use crate::schedule::Schedule;
 
 const DEEPEST_BRANCH: usize = 3;
 
-pub struct Streams {
-    /// By load: the start of its run.
-    pub starts: HashMap<Id, Id>,
-    /// How many groups ahead to prefetch.
-    pub distances: &'static [usize],
-}
-
-pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Streams {
+/// By load: the start of its run.
+pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> HashMap<Id, Id> {
     let mut statements = Vec::new();
     likely_statements(graph, schedule, ROOT, 0, &mut statements);
     let stream = |id: Id| {
@@ -30,11 +24,7 @@ pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Str
             _ => None,
         }
     };
-    let starts: HashMap<_, _> = statements.into_iter().filter_map(stream).collect();
-    // A kernel that reads at its own id sweeps its buffers; the second distance covers for a group that had no work.
-    // Any other follows a list, whose entries are consecutive only for a while.
-    let sweeps = starts.values().any(|&start| graph[start].op == Op::FirstId);
-    Streams { starts, distances: if sweeps { &[16, 17] } else { &[3] } }
+    statements.into_iter().filter_map(stream).collect()
 }
 
 /// Leaves out loops, and branches so deep that the next groups will hardly take them too.

@@ -11,6 +11,9 @@ use super::{TRAPS, memory};
 use crate::binding::{Binding, CACHE_LINE, LANES};
 use crate::by_lane::{self, Atomic};
 
+/// Enough to cover the wait for memory, and few enough that 50 streams stay in the first cache until their turn.
+const GROUPS_AHEAD: usize = 8;
+
 macro_rules! trap {
     ($binding:expr, $indices:expr, $mask:expr) => {
         if TRAPS {
@@ -42,12 +45,12 @@ operations! {
         Runs { index, mask, is_regular, starts: [first, last], in_first }
     }
 
-    /// Kernels have more streams than a processor's own prefetcher follows, and than its first cache holds.
+    /// Kernels have more streams than a processor's own prefetcher follows.
     fn prefetch(_address: *const i8) {
         // SAFETY: a prefetch reads nothing.
         #[cfg(target_arch = "x86_64")]
         #[allow(unused_unsafe, reason = "the portable functions name no CPU feature")]
-        unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address) };
+        unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address) };
     }
 
     /// In the test mode, notes an index of the mask that lies beyond the buffer.
@@ -177,9 +180,9 @@ macro_rules! accesses {
                     int::from_array(memory::permute(int::to_array(run), int::to_array(offsets)))
                 }
 
-                /// Asks for the run that lies so many groups of lanes further on.
-                pub fn prefetch_ahead(binding: Binding, plane: u32, first: u32, groups: usize) {
-                    let ahead = binding.run::<$stored>(plane, first).wrapping_add(groups * LANES);
+                /// Asks for the run that a later group of lanes will load.
+                pub fn prefetch_ahead(binding: Binding, plane: u32, first: u32) {
+                    let ahead = binding.run::<$stored>(plane, first).wrapping_add(GROUPS_AHEAD * LANES);
                     for line in 0..size_of::<[$stored; LANES]>().div_ceil(CACHE_LINE) {
                         prefetch(ahead.cast::<i8>().wrapping_add(line * CACHE_LINE));
                     }
