@@ -2,7 +2,7 @@
 
 pub use lbm_gpu_engine::{
     Assignment, Buffer, BufferName, Context, DeviceChoice, DeviceInfo, DeviceKind, Element, EngineOptions, Extent,
-    Kernel, KernelName, Passes, Region, ScalarName, SharedEngine, Traffic, silence_drivers, values_of,
+    Kernel, KernelName, Passes, Region, ScalarName, SharedEngine, Traffic, host_memory, silence_drivers, values_of,
 };
 use lbm_gpu_shaders::LIBRARY;
 
@@ -25,7 +25,9 @@ pub fn choice_for(choice: &DeviceChoice, cells: f64) -> DeviceChoice {
 pub fn open(choice: &DeviceChoice, options: &EngineOptions) -> Result<SharedEngine> {
     let folders = directories::ProjectDirs::from("", "", "lbm-gpu").filter(|_| !cfg!(test));
     let options = EngineOptions { cache_folder: folders.map(|folders| folders.cache_dir().into()), ..options.clone() };
-    Ok(lbm_gpu_engine::open(&LIBRARY, choice, &options)?)
+    let engine = lbm_gpu_engine::open(&LIBRARY, choice, &options)?;
+    engine.info().caveat.into_iter().for_each(|caveat| log::warn!("{caveat}"));
+    Ok(engine)
 }
 
 #[doc(hidden)]

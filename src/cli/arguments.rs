@@ -65,7 +65,14 @@ pub enum Command {
     /// Print the JSON Schema of scenario files
     Schema,
     /// List the devices that --device can choose
-    Devices,
+    Devices {
+        /// Run both models on a GPU and on the native engine, compare them, and print a report
+        #[arg(long)]
+        test: bool,
+        /// The GPU to test: gpu for the best adapter, or an index or name
+        #[arg(long, requires = "test", default_value = "gpu", value_parser = DeviceChoice::from_str)]
+        device: DeviceChoice,
+    },
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod check;
 mod compare;
+mod device_test;
 mod lists;
 mod render;
 mod run;
@@ -46,7 +47,8 @@ fn execute(command: Command) -> Result<()> {
         Command::Bench(arguments) => bench::execute(&arguments),
         Command::Scenarios { name } => lists::scenarios(name.as_deref()),
         Command::Schema => print(&format!("{:#}\n", scenario::schema())),
-        Command::Devices => lists::devices(),
+        Command::Devices { test: false, .. } => lists::devices(),
+        Command::Devices { device, .. } => device_test::execute(&device),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "lbm-gpu", &mut script);
@@ -70,6 +72,8 @@ fn start_logging(arguments: &Arguments) {
         _ => logger.filter_level(others).filter_module("lbm_gpu", own),
     };
     logger.format(|line, record| match record.level() {
+        // What a library or a driver calls an error is often harmless. One that matters comes back as ours.
+        _ if !record.target().starts_with("lbm_gpu") => writeln!(line, "[{}] {}", record.target(), record.args()),
         Level::Error => writeln!(line, "error: {}", record.args()),
         Level::Warn => writeln!(line, "warning: {}", record.args()),
         Level::Info => writeln!(line, "{}", record.args()),

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::arguments::Job;
 use super::stdout::print;
+use crate::engine::DeviceKind;
 use crate::run::text::{duration, significant, with_unit};
-use crate::run::{Earlier, Run, RunOptions, Summary, folder, interrupt};
+use crate::run::{Earlier, Run, RunOptions, Summary, cost, folder, interrupt};
 use crate::scenario::Loaded;
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
@@ -36,6 +37,9 @@ pub fn execute(job: &Job) -> Result<()> {
 /// The outer error is that of a run that never started, the inner one that of a run that left results.
 pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Result<(Plan, Summary, Result<()>)> {
     let engine = job.device.open_for(setup::plan(loaded)?.problem.cell_count())?;
+    if engine.info().kind != DeviceKind::Native {
+        log::info!("compiling the kernels for {}", engine.info().name);
+    }
     let mut run = Run::prepare(loaded, &engine, &RunOptions { out: out.into(), earlier, last_step: job.steps })?;
     let (plan, device) = (run.simulation.plan().clone(), engine.info());
     let cells: Vec<String> = plan.problem.cells[..plan.problem.dimensions].iter().map(usize::to_string).collect();
@@ -50,6 +54,7 @@ pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Res
     log::info!("device: {} ({}, {}, {})", device.name, device.kind, device.backend, device.driver);
     plan.notes.iter().for_each(|note| log::info!("note: {note}"));
     plan.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    cost::caution(&plan, device).into_iter().for_each(|caution| log::warn!("{caution}"));
     if earlier == Earlier::Resume {
         run.simulation.warnings().iter().skip(plan.warnings.len()).for_each(|warning| log::warn!("{warning}"));
         log::info!("resuming from step {}", run.simulation.step());
@@ -58,7 +63,10 @@ pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Res
     match &outcome {
         Err(Error::Interrupted) => log::info!("saved step {}; add --resume to continue", summary.steps),
         Err(Error::Diverged(_)) => log::info!("the results so far are in {}", out.display()),
-        _ => {}
+        Err(_) => {
+            run.saved_step().into_iter().for_each(|step| log::info!("step {step} is saved; add --resume to continue"))
+        }
+        Ok(()) => {}
     }
     Ok((plan, summary, outcome))
 }

@@ -100,7 +100,7 @@ fn list(store: &Store, tasks: &[Task], device: &DeviceInfo) -> Result<()> {
             format!("{:?}", entry.tier).to_lowercase(),
             text::significant(plan.problem.cell_count(), 3),
             plan.steps.to_string(),
-            text::bytes(cost::device_bytes(&plan.problem, plan.liquid_fraction)),
+            text::bytes(cost::peak_bytes(plan)),
             if cost::require_fit(plan, device).is_ok() { duration(task.seconds) } else { "does not fit".into() },
             task.stored(store).map(|record| page::verdict(store, entry, &record).to_string()).unwrap_or_default(),
         ]

@@ -20,18 +20,22 @@ pub(super) struct Results {
 
 impl Results {
     pub fn read(folder: &Path) -> Result<Self> {
-        let json = |name: &str| {
-            let path = folder.join(name);
-            let bytes = fs::read(&path).map_err(|cause| cannot_read(&path, cause))?;
-            serde_json::from_slice(&bytes).map_err(|cause| cannot_read(&path, cause))
-        };
+        Self::with_summary(folder, read_json(&folder.join("summary.json"))?)
+    }
+
+    pub fn with_summary(folder: &Path, summary: Value) -> Result<Self> {
         Ok(Self {
-            summary: json("summary.json")?,
-            scenario: json("scenario.json")?,
+            summary,
+            scenario: read_json(&folder.join("scenario.json"))?,
             series: Series::read(&folder.join("series.csv"))?,
             frames: frames_by_view(folder)?,
         })
     }
+}
+
+pub fn read_json(path: &Path) -> Result<Value> {
+    let bytes = fs::read(path).map_err(|cause| cannot_read(path, cause))?;
+    serde_json::from_slice(&bytes).map_err(|cause| cannot_read(path, cause))
 }
 
 /// The table of a `series.csv`. An empty field is NaN.

@@ -22,9 +22,9 @@ struct Run<'a> {
     results: Results,
 }
 
-/// Writes `report.html` into a run's folder, from its summary, scenario, series and frames.
-pub fn write_report(folder: &Path, plan: &Plan) -> Result<()> {
-    let results = Results::read(folder)?;
+/// Writes `report.html` into a run's folder, from this summary and the folder's scenario, series and frames.
+pub fn write_report(folder: &Path, plan: &Plan, summary: Value) -> Result<()> {
+    let results = Results::with_summary(folder, summary)?;
     let films: Vec<_> = results.frames.iter().map(|(view, frames)| (view.clone(), frames.as_slice())).collect();
     let pictures = html::player(&films)?;
     atomic::write(&folder.join("report.html"), page(&plan.name, &[Run { label: "", plan, results }], pictures)?)

@@ -2,30 +2,61 @@
 
 use super::text;
 use crate::engine::{self, DeviceInfo, DeviceKind};
-use crate::scenario::Precision;
-use crate::setup::{Method, Plan, Port, Problem};
-use crate::{Error, Result, render, solver};
+use crate::scenario::{Fill, Precision};
+use crate::setup::{Method, Plan, Problem};
+use crate::solver::{self, Spread};
+use crate::{Error, Result, render};
 
 /// The painted start, and later the fields on their way to the disk.
 const HOST_BYTES_PER_CELL: f64 = 24.0;
 /// Beyond this no device is large enough, and byte counts would overflow.
 const MOST_CELLS: f64 = 1e13;
 
-/// The device memory of the solver at the start.
-pub fn device_bytes(problem: &Problem, liquid_fraction: f64) -> f64 {
-    let cells = problem.cell_count();
-    if cells > MOST_CELLS { 100.0 * cells } else { solver::device_bytes(problem, liquid_fraction) as f64 }
+/// The area of a section of the box, which a lively surface is taken to have, in faces of cells.
+fn section(problem: &Problem) -> f64 {
+    problem.cell_count().powf(1.0 - 1.0 / problem.dimensions as f64)
 }
 
-/// Refuses a plan that the device cannot hold, and names a resolution that it can.
+/// The device memory of the solver and the pictures, for the plan on the grid of `problem`.
+fn device_bytes(plan: &Plan, problem: &Problem, spread: Spread) -> f64 {
+    let (cells, pictures) = (problem.cell_count(), render::device_bytes(plan) as f64);
+    let solver = if cells > MOST_CELLS { 100.0 * cells } else { solver::device_bytes(problem, spread) };
+    solver + pictures * cells / plan.problem.cell_count()
+}
+
+/// The most device memory that a run will take, once its liquid has come in and spread.
+pub fn peak_bytes(plan: &Plan) -> f64 {
+    let fraction = plan.final_liquid_fraction();
+    // No sheet stays thinner than three cells.
+    let surface = section(&plan.problem).min(fraction * plan.problem.cell_count() / 3.0);
+    device_bytes(plan, &plan.problem, Spread { fraction, surface })
+}
+
+/// The main memory that a run takes beside that of its device, for the plan on the grid of `problem`.
+pub fn host_bytes(plan: &Plan, problem: &Problem) -> f64 {
+    HOST_BYTES_PER_CELL * problem.cell_count() * f64::from(1 << plan.mirrors.iter().flatten().count())
+}
+
+/// A warning for a plan that fits at its start, but will hardly do so to its end.
+pub fn caution(plan: &Plan, device: &DeviceInfo) -> Option<String> {
+    let needed = peak_bytes(plan) + if device.shares_memory { host_bytes(plan, &plan.problem) } else { 0.0 };
+    (needed > device.memory_bytes as f64).then(|| {
+        format!(
+            "as its liquid comes in and spreads, the run may need {}, and {} has {}; it would then save its state and stop\n  \
+             try: a lower --resolution, or --precision f16",
+            text::bytes(needed),
+            device.name,
+            text::bytes(device.memory_bytes as f64)
+        )
+    })
+}
+
+/// Refuses a plan whose start the device cannot hold, and names a resolution that it can.
 pub fn require_fit(plan: &Plan, device: &DeviceInfo) -> Result<()> {
     if plan.problem.precision == Precision::F64 && !device.has_f64 {
         return Err(Error::Device(format!("{} has no 64-bit floats\n  try: --device cpu", device.name)));
     }
-    let host_memory = match device.kind {
-        DeviceKind::Hardware => engine::list().last().map(|native| native.memory_bytes as f64),
-        DeviceKind::Software | DeviceKind::Native => None,
-    };
+    let host_memory = (!device.shares_memory).then(|| engine::host_memory() as f64);
     let shortfall = |scale: f64| shortfall(plan, scale, device, host_memory);
     let Some(cause) = shortfall(1.0) else { return Ok(()) };
 
@@ -47,10 +78,8 @@ fn shortfall(plan: &Plan, scale: f64, device: &DeviceInfo, host_memory: Option<f
     for count in &mut problem.cells[..problem.dimensions] {
         *count = (*count as f64 * scale).ceil() as usize;
     }
-    let images = f64::from(1 << plan.mirrors.iter().flatten().count());
-    let host = HOST_BYTES_PER_CELL * problem.cell_count() * images;
-    let pictures = render::device_bytes(plan) as f64 * problem.cell_count() / plan.problem.cell_count();
-    let on_device = device_bytes(&problem, plan.liquid_fraction) + pictures;
+    let host = host_bytes(plan, &problem);
+    let on_device = device_bytes(plan, &problem, Spread { fraction: plan.liquid_fraction, surface: 0.0 });
     let needed = on_device + if host_memory.is_none() { host } else { 0.0 };
     let lacks = |what: &str, needed: f64, owner: &str, has: f64| {
         (needed > has).then(|| format!("it needs {} {what}, and {owner} {}", text::bytes(needed), text::bytes(has)))
@@ -58,7 +87,7 @@ fn shortfall(plan: &Plan, scale: f64, device: &DeviceInfo, host_memory: Option<f
     lacks("of memory", needed, &format!("{} has", device.name), device.memory_bytes as f64)
         .or_else(|| lacks("of main memory", host, "this machine has", host_memory?))
         .or_else(|| {
-            let plane = solver::largest_plane_bytes(&problem, plan.liquid_fraction) as f64;
+            let plane = solver::largest_plane_bytes(&problem);
             lacks("in one buffer", plane, &format!("{} allows", device.name), device.max_plane_bytes as f64)
         })
 }
@@ -71,26 +100,36 @@ fn resolution(plan: &Plan) -> f64 {
     scenario.grid.reference_length.unwrap_or(unstated) / plan.units.cell_size()
 }
 
-/// A guess at the stepping time, from typical rates of each kind of device. `bench` measures the real ones.
+/// A guess at the time of a run, from typical rates of each kind of device. `bench` measures the real ones.
 pub fn seconds(plan: &Plan, device: &DeviceInfo, threads: Option<usize>) -> f64 {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     // Memory, not arithmetic, limits a processor with many cores.
     let cores = threads.unwrap_or(cores).min(cores).min(16) as f64;
-    let (bulk_rate, seconds_per_step) = match device.kind {
-        DeviceKind::Native => (90e6 * cores, 2e-5),
-        DeviceKind::Software => (6e6 * cores, 3e-4),
-        DeviceKind::Hardware => (1500e6, 1e-4),
+    let (bulk_rate, seconds_per_step) = match (device.kind, device.backend.as_str()) {
+        (DeviceKind::Native, "AVX-512") => (110e6 * cores, 5e-6),
+        (DeviceKind::Native, "portable") => (25e6 * cores, 1e-5),
+        (DeviceKind::Native, _) => (70e6 * cores, 1e-5),
+        (DeviceKind::Software, _) => (6e6 * cores, 3e-4),
+        (DeviceKind::Hardware, _) => (1500e6, 1e-4),
     };
-    let (problem, cells) = (&plan.problem, plan.problem.cell_count());
-    let has_inlet = problem.ports().any(|port| matches!(port, Port::Inlet(_)));
-    // In bulk updates. A lively surface is taken to be as large as a section of the box.
-    let surface = if problem.dimensions == 2 { 25.0 * cells.sqrt() } else { 100.0 * cells.powf(2.0 / 3.0) };
-    let work = match problem.method {
-        Method::FreeSurface(_) => {
-            cells * (plan.liquid_fraction + if has_inlet { 0.25 } else { 0.0 }).min(1.0) + surface
-        }
-        Method::PhaseField(_) => 4.5 * cells,
-    };
-    let width = if problem.precision == Precision::F64 { 2.0 } else { 1.0 };
-    plan.steps as f64 * (seconds_per_step + width * work / bulk_rate)
+    let width = if plan.problem.precision == Precision::F64 { 2.0 } else { 1.0 };
+    let start_and_results = 0.4 + 5e-7 * plan.problem.cell_count();
+    start_and_results + plan.steps as f64 * (seconds_per_step + width * work_of_a_step(plan) / bulk_rate)
+}
+
+/// In updates of a cell in the bulk of a 3D free surface. The weights are fitted to the built-in scenarios.
+fn work_of_a_step(plan: &Plan) -> f64 {
+    let (problem, cells) = (&plan.problem, solver::stored_cells(&plan.problem));
+    let is_flat = problem.dimensions == 2;
+    if let Method::PhaseField(_) = problem.method {
+        return cells * plan.fluid_fraction * if is_flat { 1.7 } else { 3.5 };
+    }
+    let liquid = cells * plan.liquid_fraction.midpoint(plan.final_liquid_fraction());
+    if is_flat {
+        return 0.55 * liquid + 22.0 * section(problem);
+    }
+    // The walls of the solids are taken to be as large as those of the box.
+    let has_solids = plan.scenario.regions.iter().any(|region| region.fill == Fill::Solid);
+    let walls: f64 = problem.cells.iter().map(|&along| 2.0 * problem.cell_count() / along as f64).sum();
+    liquid + 78.0 * section(problem) + if has_solids { 9.0 * walls } else { 0.0 }
 }

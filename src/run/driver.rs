@@ -4,13 +4,14 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use super::autosave::Autosave;
 use super::checkpoint::Checkpoint;
-use super::outputs::{self, Outputs};
+use super::outputs::Outputs;
 use super::progress::Progress;
 use super::{Simulation, Summary, folder, interrupt};
 use crate::engine::SharedEngine;
-use crate::export::{animation, pages};
-use crate::scenario::Loaded;
+use crate::export::{animation, atomic, pages};
+use crate::scenario::{Interval, Loaded};
 use crate::setup;
 use crate::{Error, Result};
 
@@ -44,6 +45,7 @@ pub struct Run {
     last_step: u64,
     /// The step of the checkpoint in the folder, or 0, from which there is nothing to save.
     saved_step: u64,
+    autosave: Autosave,
     started: Instant,
     _claim: File,
 }
@@ -87,32 +89,43 @@ impl Run {
         };
         let outputs = Outputs::open(out, simulation.plan(), engine, written, series)?;
         let (engine, out) = (engine.clone(), out.clone());
-        Ok(Self { simulation, engine, out, outputs, last_step, saved_step, started, _claim: claim })
+        let autosave = Autosave::for_state_of(engine.bytes_in_use());
+        Ok(Self { simulation, engine, out, outputs, last_step, saved_step, autosave, started, _claim: claim })
     }
 
     pub fn last_step(&self) -> u64 {
         self.last_step
     }
 
+    /// The step from which the run can be resumed, if any.
+    pub fn saved_step(&self) -> Option<u64> {
+        self.out.join(folder::CHECKPOINT).is_file().then_some(self.saved_step)
+    }
+
     /// Runs to the end. However it ends, the folder then holds the results so far and says how it did.
     pub fn execute(&mut self) -> (Summary, Result<()>) {
         let stepped = self.step_to_end();
-        let outcome = match (stepped, self.outputs.writer.wait()) {
+        self.outputs.writer.finish();
+        let outcome = match (stepped, self.outputs.writer.check()) {
             (Ok(()) | Err(Error::Interrupted), Err(unwritten)) => Err(unwritten),
             (stepped, _) => stepped,
         };
+        let has_failed = matches!(outcome, Err(Error::Device(_) | Error::Other(_) | Error::Input(_)));
+        if has_failed && self.simulation.step() != self.saved_step {
+            self.save().unwrap_or_else(|error| log::debug!("the state is not saved: {error}"));
+        }
         let summary = self.summary().ended(&outcome);
         let closed = self.close(&summary, &outcome);
         (summary, outcome.and(closed))
     }
 
     fn step_to_end(&mut self) -> Result<()> {
-        let mut progress = Progress::new(self.simulation.step(), self.last_step);
+        let mut progress = Progress::new(&self.simulation, self.last_step);
         let mut next_summary = Instant::now();
         let mut slice = 1;
         loop {
             if Instant::now() >= next_summary {
-                self.outputs.write_summary(self.summary())?;
+                self.outputs.write_progress(&self.summary());
                 next_summary = Instant::now() + BETWEEN_SUMMARIES;
             }
             let step = self.simulation.step();
@@ -121,7 +134,9 @@ impl Run {
             let is_end_time = step == self.simulation.plan().steps;
             self.outputs.write_due(&mut self.simulation, is_end_time)?;
             if is_interrupted || (step != self.saved_step && self.outputs.checkpoint_is_due(step, is_last)) {
-                self.outputs.write_checkpoint(&mut self.simulation)?;
+                self.save()?;
+            } else if !is_last && step != self.saved_step {
+                self.save_unasked()?;
             }
             if is_interrupted {
                 return Err(Error::Interrupted);
@@ -135,9 +150,29 @@ impl Run {
             self.simulation.advance_unchecked(steps)?;
             slice =
                 ((steps as f64 * SLICE_SECONDS / start.elapsed().as_secs_f64()) as u64).clamp(1, 4 * slice).min(1000);
-            self.outputs.writer.poll()?;
+            self.outputs.writer.check()?;
             progress.update(&self.simulation);
         }
+    }
+
+    fn save(&mut self) -> Result<()> {
+        let begun = self.started.elapsed();
+        let outcome = self.outputs.write_checkpoint(&mut self.simulation);
+        self.autosave.note(begun, self.started.elapsed());
+        outcome.map(|()| self.saved_step = self.simulation.step())
+    }
+
+    /// Nobody has asked for this checkpoint, so the run goes on if only its file fails.
+    fn save_unasked(&mut self) -> Result<()> {
+        if self.simulation.plan().intervals.checkpoint == Interval::Off || !self.autosave.is_due(self.started.elapsed())
+        {
+            return Ok(());
+        }
+        self.simulation.totals()?;
+        self.outputs.writer.finish();
+        self.outputs.writer.check()?;
+        self.save().unwrap_or_else(|error| log::warn!("{error}; the run goes on without this checkpoint"));
+        Ok(())
     }
 
     fn summary(&self) -> Summary {
@@ -145,11 +180,12 @@ impl Run {
     }
 
     fn close(&self, summary: &Summary, outcome: &Result<()>) -> Result<()> {
-        outputs::write_summary(&self.out, summary)?;
-        let plan = self.simulation.plan();
-        if plan.scenario.output.animation && matches!(outcome, Ok(()) | Err(Error::Diverged(_))) {
-            animation::write_all(&self.out)?;
+        if let Err(error) = atomic::write(&self.out.join(folder::SUMMARY), summary.to_json()) {
+            log::warn!("{error}; the report has the summary");
         }
-        pages::write_report(&self.out, plan)
+        let plan = self.simulation.plan();
+        let is_animated = plan.scenario.output.animation && matches!(outcome, Ok(()) | Err(Error::Diverged(_)));
+        let animated = if is_animated { animation::write_all(&self.out) } else { Ok(()) };
+        pages::write_report(&self.out, plan, serde_json::json!(summary)).and(animated)
     }
 }

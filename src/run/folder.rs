@@ -4,10 +4,12 @@ use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use crate::export::atomic::cannot_write;
+use crate::export::atomic::{self, cannot_write, patiently};
 use crate::{Error, Result};
 
 pub const CHECKPOINT: &str = "checkpoint/state.bin";
+/// Results that could not be written to their place wait here for the run to resume.
+pub const UNWRITTEN: &str = "checkpoint/unwritten";
 pub const SERIES: &str = "series.csv";
 pub const SUMMARY: &str = "summary.json";
 pub const SCENARIO: &str = "scenario.json";
@@ -47,7 +49,7 @@ impl Numbered {
             Some((name.to_owned(), digits.parse().ok().filter(|_| is_ours)?, path))
         };
         let entries = fs::read_dir(out.join(self.folder)).into_iter().flatten().flatten();
-        entries.filter_map(|entry| parse(entry.path())).collect()
+        entries.map(|entry| entry.path()).filter(|path| path.is_file()).filter_map(parse).collect()
     }
 
     /// Removes the files from this number on.
@@ -78,12 +80,30 @@ pub fn clear(out: &Path) -> Result<()> {
     for (view, ..) in FRAMES.list(out).iter().filter(|(_, number, _)| *number == 0) {
         remove(&out.join(format!("{view}.gif")))?;
     }
-    NUMBERED.iter().try_for_each(|kind| kind.truncate(out, 0))
+    [out, &out.join(UNWRITTEN)].iter().try_for_each(|root| NUMBERED.iter().try_for_each(|it| it.truncate(root, 0)))?;
+    restore_unwritten(out)
+}
+
+/// Moves the results that were set aside to their places.
+pub fn restore_unwritten(out: &Path) -> Result<()> {
+    let aside = out.join(UNWRITTEN);
+    for kind in NUMBERED {
+        for (.., from) in kind.list(&aside) {
+            let to = out.join(from.strip_prefix(&aside).unwrap_or(&from));
+            // The two folders may lie on different disks.
+            let copy = |file: &mut std::io::BufWriter<File>| std::io::copy(&mut File::open(&from)?, file).map(drop);
+            atomic::write_with(&to, copy)?;
+        }
+    }
+    match fs::remove_dir_all(&aside) {
+        Err(cause) if aside.exists() => Err(cannot_write(&aside, cause)),
+        _ => Ok(()),
+    }
 }
 
 /// Removes a file, if there is one.
 pub fn remove(path: &Path) -> Result<()> {
-    match fs::remove_file(path) {
+    match patiently(|| fs::remove_file(path)) {
         Err(cause) if cause.kind() != ErrorKind::NotFound => {
             Err(Error::Other(format!("cannot remove {}: {cause}", path.display())))
         }
@@ -95,13 +115,28 @@ pub fn remove(path: &Path) -> Result<()> {
 pub fn lock_file(folder: &Path) -> Result<File> {
     fs::create_dir_all(folder).map_err(|cause| cannot_write(folder, cause))?;
     let path = folder.join(".lock");
-    File::options().create(true).append(true).open(&path).map_err(|cause| cannot_write(&path, cause))
+    // Windows locks no file that is open only for appending.
+    File::options()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(&path)
+        .map_err(|cause| cannot_write(&path, cause))
 }
 
-/// Keeps other runs out of a folder; `None` if one is at work in it. A file system without locks lets all in.
+/// Keeps other runs out of a folder; `None` if one is at work in it. A file system without locks lets all in,
+/// with a warning.
 pub fn try_claim(folder: &Path) -> Result<Option<File>> {
     let file = lock_file(folder)?;
-    Ok((!matches!(file.try_lock(), Err(TryLockError::WouldBlock))).then_some(file))
+    match file.try_lock() {
+        Ok(()) => {}
+        Err(TryLockError::WouldBlock) => return Ok(None),
+        Err(TryLockError::Error(cause)) => {
+            log::warn!("cannot lock {} ({cause}), so nothing keeps a second run from writing there", folder.display());
+        }
+    }
+    Ok(Some(file))
 }
 
 /// [`try_claim`], with an error for a folder that is taken.

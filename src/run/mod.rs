@@ -1,5 +1,6 @@
 //! A simulation from start to end: when results are due, where they go, and how a run stops and resumes.
 
+pub mod autosave;
 pub mod checkpoint;
 pub mod cost;
 mod divergence;
@@ -7,7 +8,7 @@ mod driver;
 pub mod folder;
 pub mod interrupt;
 mod outputs;
-mod progress;
+pub mod progress;
 mod schedule;
 mod simulation;
 mod summary;

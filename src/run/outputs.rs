@@ -41,6 +41,7 @@ pub struct Outputs {
 impl Outputs {
     /// Makes the folder hold what was `written` and no later results.
     pub fn open(out: &Path, plan: &Plan, engine: &SharedEngine, written: Written, series: String) -> Result<Self> {
+        folder::restore_unwritten(out)?;
         for kind in [FRAMES, PROFILES, OUTLINES, BODIES] {
             kind.truncate(out, written.frames.len())?;
         }
@@ -72,7 +73,7 @@ impl Outputs {
             series,
             series_file: Arc::new(series_file),
             renderer: Arc::new(Mutex::new(Renderer::new(engine.clone(), plan))),
-            writer: Writer::start()?,
+            writer: Writer::start(out.into())?,
         })
     }
 
@@ -92,6 +93,13 @@ impl Outputs {
         if self.schedule.series.is_due(step, is_end) && self.written.last_row != Some(step) {
             self.write_row(simulation)?;
         }
+        // What was not handed to the writer is still due when the run resumes.
+        let before = self.written.clone();
+        self.write_numbered(simulation, is_end).inspect_err(|_| self.written = before)
+    }
+
+    fn write_numbered(&mut self, simulation: &mut Simulation, is_end: bool) -> Result<()> {
+        let step = simulation.step();
         let number = |times: &Times, steps: &mut Vec<u64>| {
             (times.is_due(step, is_end) && steps.last() != Some(&step)).then(|| {
                 steps.push(step);
@@ -110,15 +118,23 @@ impl Outputs {
         self.write_whole_flow(simulation, frame.filter(|_| !simulation.plan().views.is_empty()), fields, surface)
     }
 
+    /// Waits for the results before it, since it counts on them.
     pub fn write_checkpoint(&mut self, simulation: &mut Simulation) -> Result<()> {
         simulation.totals()?;
-        let path = self.out.join(folder::CHECKPOINT);
-        checkpoint::save(path, simulation, &self.written, self.series.clone(), &mut self.writer)
+        if !self.writer.finish() {
+            self.writer.check()?;
+            return Err(Error::Other("a result is missing, which the last checkpoint can still make".into()));
+        }
+        checkpoint::save(&self.out.join(folder::CHECKPOINT), simulation, &self.written, &self.series)
     }
 
-    pub fn write_summary(&mut self, summary: Summary) -> Result<()> {
-        let out = self.out.clone();
-        self.writer.submit(0, move || write_summary(&out, &summary))
+    /// Another follows in a few seconds, so one that cannot be written is left out.
+    pub fn write_progress(&mut self, summary: &Summary) {
+        let text = summary.to_json();
+        self.writer.submit(0, move |out| {
+            atomic::write_at_once(&out.join(folder::SUMMARY), &text).unwrap_or_else(|error| log::debug!("{error}"));
+            Ok(())
+        });
     }
 
     fn write_row(&mut self, simulation: &mut Simulation) -> Result<()> {
@@ -130,8 +146,13 @@ impl Outputs {
         text += &csv_line(row.iter().take(columns).map(|(_, value)| value));
         self.series += &text;
         self.written.last_row = Some(simulation.step());
-        let (file, path) = (self.series_file.clone(), self.out.join(folder::SERIES));
-        self.writer.submit(0, move || (&*file).write_all(text.as_bytes()).map_err(|cause| cannot_write(&path, cause)))
+        let (file, out) = (self.series_file.clone(), self.out.clone());
+        self.writer.submit(0, move |root| {
+            // The checkpoint holds the series, so no row has to be set aside.
+            let appended = if root == out { (&*file).write_all(text.as_bytes()) } else { Ok(()) };
+            appended.map_err(|cause| cannot_write(&out.join(folder::SERIES), cause))
+        });
+        Ok(())
     }
 
     fn write_tables(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
@@ -143,9 +164,9 @@ impl Outputs {
                     Measure::Profile { .. } => PROFILES,
                     _ => BODIES,
                 };
-                let path = self.out.join(kind.file(measure.name(), number, "csv"));
-                let rows: String = table.rows.into_iter().map(csv_line).collect();
-                self.writer.submit(rows.len(), move || atomic::write(&path, table.columns.join(",") + "\n" + &rows))?;
+                let file = kind.file(measure.name(), number, "csv");
+                let text = table.columns.join(",") + "\n" + &String::from_iter(table.rows.into_iter().map(csv_line));
+                self.writer.submit(text.len(), move |root| atomic::write(&root.join(&file), &text));
             }
             Ok(())
         })
@@ -165,7 +186,7 @@ impl Outputs {
         let with_motion = fields.is_some() || (frame.is_some() && render::shows_all_motion(simulation.plan()));
         let cells: usize = simulation.look(|flow, _| flow.domain.whole().iter().map(|range| range.len()).product());
         let bytes = cells * if with_motion { 21 } else { 5 };
-        self.writer.make_room(bytes)?;
+        self.writer.make_room(bytes);
         let flow = simulation.look(|flow, plan| {
             let mut fields = measure::fields(flow, &plan.units, with_motion)?;
             if frame.is_some() && !with_motion {
@@ -177,10 +198,10 @@ impl Outputs {
         })?;
         let collection = collection(&self.written, simulation.plan());
         let formats = simulation.plan().scenario.output.surface_formats.clone();
-        let (out, renderer) = (self.out.clone(), self.renderer.clone());
-        self.writer.submit(bytes, move || {
+        let renderer = self.renderer.clone();
+        self.writer.submit(bytes, move |out| {
             if let Some(number) = frame {
-                renderer.lock().unwrap_or_else(PoisonError::into_inner).write_frames(&flow, &out, number)?;
+                renderer.lock().unwrap_or_else(PoisonError::into_inner).write_frames(&flow, out, number)?;
             }
             if let Some(number) = fields {
                 vtk::write_fields(&out.join(&collection[number].1), &flow)?;
@@ -188,17 +209,14 @@ impl Outputs {
             }
             if let Some(number) = surface {
                 let mesh = Mesh::of_liquid(&flow);
-                for format in formats {
+                for &format in &formats {
                     mesh.write(&out.join(SURFACES.file("surface", number, extension(format))))?;
                 }
             }
             Ok(())
-        })
+        });
+        Ok(())
     }
-}
-
-pub fn write_summary(out: &Path, summary: &Summary) -> Result<()> {
-    atomic::write(&out.join(folder::SUMMARY), format!("{:#}\n", serde_json::json!(summary)))
 }
 
 fn collection(written: &Written, plan: &Plan) -> Vec<(f64, String)> {

@@ -5,14 +5,14 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Simulation;
 use super::text::{duration, significant, with_unit};
+use super::{CHECK_EVERY, Simulation};
 
 const BETWEEN_LINES: Duration = Duration::from_secs(10);
 
 pub struct Progress {
     bar: Option<ProgressBar>,
-    first_step: u64,
+    pace: Pace,
     last_step: u64,
     started: Instant,
     /// When the next line is due.
@@ -20,17 +20,19 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(first_step: u64, last_step: u64) -> Self {
+    pub fn new(simulation: &Simulation, last_step: u64) -> Self {
         let shows_bar = std::io::stderr().is_terminal() && log::max_level() == log::LevelFilter::Info;
         let bar = shows_bar.then(|| {
             let style = ProgressStyle::with_template("{bar:24} {wide_msg}").expect("the template is valid");
             ProgressBar::new(last_step).with_style(style).with_finish(ProgressFinish::AndClear)
         });
         let started = Instant::now();
-        Self { bar, first_step, last_step, started, next_line: started + BETWEEN_LINES / 5 }
+        let pace = Pace::new(simulation.step(), simulation.compiling());
+        Self { bar, pace, last_step, started, next_line: started + BETWEEN_LINES / 5 }
     }
 
     pub fn update(&mut self, simulation: &Simulation) {
+        self.pace.note(simulation.step(), self.started.elapsed(), simulation.compiling());
         if let Some(bar) = &self.bar {
             bar.set_position(simulation.step());
             bar.set_message(self.line(simulation));
@@ -42,13 +44,42 @@ impl Progress {
 
     fn line(&self, simulation: &Simulation) -> String {
         let (step, work) = (simulation.step(), simulation.work());
-        let seconds_per_step = self.started.elapsed().as_secs_f64() / (step - self.first_step) as f64;
         format!(
             "step {step}/{}, t = {}, {} M updates/s, {} left",
             self.last_step,
             with_unit(simulation.time(), simulation.plan().units.time.label),
             significant(work.wet_cell_updates as f64 / work.stepping_seconds / 1e6, 3),
-            duration((seconds_per_step * (self.last_step - step) as f64).ceil()),
+            duration(self.pace.seconds_to(self.last_step).ceil()),
         )
+    }
+}
+
+/// The time that steps take, without that for compiling kernels.
+pub struct Pace {
+    first_step: u64,
+    /// Two steps, each with the seconds of running up to it.
+    from: (u64, f64),
+    latest: (u64, f64),
+}
+
+impl Pace {
+    /// `compiling` is the time that the engine has waited for kernels so far.
+    pub fn new(step: u64, compiling: Duration) -> Self {
+        let start = (step, -compiling.as_secs_f64());
+        Self { first_step: step, from: start, latest: start }
+    }
+
+    pub fn note(&mut self, step: u64, elapsed: Duration, compiling: Duration) {
+        // Some drivers compile at a kernel's first use, which the engine cannot see. All have been used by the first check.
+        let checked = (self.first_step + 1).next_multiple_of(CHECK_EVERY);
+        if self.from.0 < checked && self.latest.0 >= checked {
+            self.from = self.latest;
+        }
+        self.latest = (step, elapsed.as_secs_f64() - compiling.as_secs_f64());
+    }
+
+    pub fn seconds_to(&self, step: u64) -> f64 {
+        let per_step = (self.latest.1 - self.from.1).max(0.0) / (self.latest.0 - self.from.0).max(1) as f64;
+        per_step * step.saturating_sub(self.latest.0) as f64
     }
 }

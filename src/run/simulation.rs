@@ -1,7 +1,7 @@
 //! A scenario on a device, in the scenario's units.
 
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -76,6 +76,7 @@ pub struct Simulation {
     solid: Vec<u8>,
     pivots: Pivots,
     solver: Box<dyn Solver>,
+    engine: SharedEngine,
     initial_mass: f64,
     /// The last totals that showed no divergence, and their step.
     checked: (u64, Totals),
@@ -171,6 +172,7 @@ impl Simulation {
             plan,
             solid: start.solid,
             solver,
+            engine: engine.clone(),
             initial_mass: totals.liquid_mass,
             checked: (0, totals),
             work: Work::default(),
@@ -189,6 +191,19 @@ impl Simulation {
         self.work
     }
 
+    /// How long the engine has waited for kernels to be compiled.
+    pub(crate) fn compiling(&self) -> Duration {
+        self.engine.traffic().compiling
+    }
+
+    /// Books the time of a call as stepping.
+    fn timed<T>(&mut self, call: impl FnOnce(&mut dyn Solver) -> T) -> T {
+        let (start, compiling) = (Instant::now(), self.compiling());
+        let outcome = call(self.solver.as_mut());
+        self.work.stepping_seconds += start.elapsed().saturating_sub(self.compiling() - compiling).as_secs_f64();
+        outcome
+    }
+
     /// Lends the flow to a measure.
     pub(crate) fn look<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
         measure(&mut Flow { solver: self.solver.as_mut(), domain: &self.domain, solid: &self.solid }, &self.plan)
@@ -199,9 +214,7 @@ impl Simulation {
         let end = self.step().saturating_add(steps);
         while self.step() < end {
             let steps = (CHECK_EVERY - self.step() % CHECK_EVERY).min(end - self.step());
-            let start = Instant::now();
-            self.solver.advance(steps)?;
-            self.work.stepping_seconds += start.elapsed().as_secs_f64();
+            self.timed(|solver| solver.advance(steps))?;
             self.work.wet_cell_updates += steps * self.checked.1.wet_cells;
             if self.step().is_multiple_of(CHECK_EVERY) {
                 self.totals()?;
@@ -215,9 +228,7 @@ impl Simulation {
     pub(crate) fn totals(&mut self) -> Result<&Totals> {
         if self.checked.0 != self.step() {
             // This is where the host waits for the steps.
-            let start = Instant::now();
-            let totals = self.solver.totals()?;
-            self.work.stepping_seconds += start.elapsed().as_secs_f64();
+            let totals = self.timed(|solver| solver.totals())?;
             if divergence::has_diverged(&totals) {
                 return Err(divergence::error(&self.plan, self.step(), &totals, self.checked.1.max_speed));
             }

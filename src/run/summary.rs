@@ -81,6 +81,10 @@ impl Summary {
         Self { status, error, ..self }
     }
 
+    pub fn to_json(&self) -> String {
+        format!("{:#}\n", serde_json::json!(self))
+    }
+
     /// Wet cell updates a second.
     pub fn rate(&self) -> f64 {
         self.wet_cell_updates as f64 / self.stepping_seconds.max(f64::MIN_POSITIVE)

@@ -1,87 +1,104 @@
 //! A thread that draws and writes results in the order given, while the solver goes on.
 
 use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 
+use super::folder::UNWRITTEN;
 use crate::{Error, Result};
 
 /// The solver waits only when the results in the queue hold more memory than this.
-const QUEUE_BYTES: usize = 128 << 20;
+pub const QUEUE_BYTES: usize = 128 << 20;
 
-type Job = Box<dyn FnOnce() -> Result<()> + Send>;
+/// Writes some results below a folder.
+type Job = Box<dyn Fn(&Path) -> Result<()> + Send>;
 
-/// The first job that fails ends the thread, so no checkpoint is written that counts on a missing result.
+enum Outcome {
+    Written,
+    /// The results are in [`UNWRITTEN`] instead.
+    SetAside(Error),
+    Lost(Error),
+}
+
+/// The solver has gone on by the time that a job fails, and cannot make its results again. So those are set aside, and a
+/// checkpoint may still count on them.
 pub struct Writer {
     jobs: Option<Sender<Job>>,
-    results: Receiver<Result<()>>,
+    outcomes: Receiver<Outcome>,
     /// The memory that each unfinished job holds.
     queued: VecDeque<usize>,
+    /// The first one that has not been reported.
+    failure: Option<Error>,
+    has_lost_results: bool,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Writer {
-    pub fn start() -> Result<Self> {
+    pub fn start(out: PathBuf) -> Result<Self> {
         let (jobs, queue) = mpsc::channel::<Job>();
-        let (report, results) = mpsc::channel();
-        let work = move || {
-            for job in queue {
-                let result = job();
-                let failed = result.is_err();
-                if report.send(result).is_err() || failed {
-                    break;
-                }
-            }
+        let (report, outcomes) = mpsc::channel();
+        let attempt = move |job: Job| match job(&out) {
+            Ok(()) => Outcome::Written,
+            Err(error) if job(&out.join(UNWRITTEN)).is_ok() => Outcome::SetAside(error),
+            Err(error) => Outcome::Lost(error),
         };
+        let work = move || drop(queue.into_iter().try_for_each(|job| report.send(attempt(job))));
         let thread = thread::Builder::new().name("writer".into()).spawn(work);
-        let thread = thread.map_err(|cause| Error::Other(format!("cannot start a thread: {cause}")))?;
-        Ok(Self { jobs: Some(jobs), results, queued: VecDeque::new(), thread: Some(thread) })
+        let thread = Some(thread.map_err(|cause| Error::Other(format!("cannot start a thread: {cause}")))?);
+        Ok(Self { jobs: Some(jobs), outcomes, queued: VecDeque::new(), failure: None, has_lost_results: false, thread })
     }
 
-    /// Waits until the queue has room for a job that holds `bytes` of memory. An error is that of an earlier job.
-    pub fn make_room(&mut self, bytes: usize) -> Result<()> {
-        self.poll()?;
+    /// Waits until the queue has room for a job that holds `bytes` of memory.
+    pub fn make_room(&mut self, bytes: usize) {
         while bytes > 0 && !self.queued.is_empty() && self.queued.iter().sum::<usize>() + bytes > QUEUE_BYTES {
-            self.wait_for_one()?;
+            self.wait_for_one();
         }
-        Ok(())
     }
 
     /// Queues such a job, once there is room.
-    pub fn submit(&mut self, bytes: usize, job: impl FnOnce() -> Result<()> + Send + 'static) -> Result<()> {
-        self.make_room(bytes)?;
+    pub fn submit(&mut self, bytes: usize, job: impl Fn(&Path) -> Result<()> + Send + 'static) {
+        self.make_room(bytes);
         self.queued.push_back(bytes);
-        let sent = self.jobs.as_ref().is_some_and(|jobs| jobs.send(Box::new(job)).is_ok());
-        if sent { Ok(()) } else { self.wait() }
+        // A thread that has died shows when its outcome is due.
+        self.jobs.as_ref().map(|jobs| jobs.send(Box::new(job)));
     }
 
-    /// Fails if a job has failed.
-    pub fn poll(&mut self) -> Result<()> {
-        while let Ok(result) = self.results.try_recv() {
-            self.queued.pop_front();
-            result?;
+    /// Fails once if a job has failed.
+    pub fn check(&mut self) -> Result<()> {
+        while let Ok(outcome) = self.outcomes.try_recv() {
+            self.note(outcome);
         }
-        Ok(())
+        self.failure.take().map_or(Ok(()), Err)
     }
 
-    /// Waits for all jobs.
-    pub fn wait(&mut self) -> Result<()> {
+    /// Waits for all jobs, and tells whether all their results are on the disk.
+    pub fn finish(&mut self) -> bool {
         while !self.queued.is_empty() {
-            self.wait_for_one()?;
+            self.wait_for_one();
         }
-        Ok(())
+        !self.has_lost_results
     }
 
-    fn wait_for_one(&mut self) -> Result<()> {
+    fn wait_for_one(&mut self) {
+        let died = |_| Outcome::Lost(Error::Other("the results could not be written".into()));
+        let outcome = self.outcomes.recv().unwrap_or_else(died);
+        self.note(outcome);
+    }
+
+    fn note(&mut self, outcome: Outcome) {
         self.queued.pop_front();
-        self.results.recv().unwrap_or_else(|_| Err(Error::Other("the results could not be written".into())))
+        self.has_lost_results |= matches!(outcome, Outcome::Lost(_));
+        if let Outcome::SetAside(error) | Outcome::Lost(error) = outcome {
+            self.failure.get_or_insert(error);
+        }
     }
 }
 
 impl Drop for Writer {
     fn drop(&mut self) {
         self.jobs = None;
-        // A panic of the thread has printed its own message, and `wait` has reported it.
+        // A panic of the thread has printed its own message, and `check` has reported it.
         self.thread.take().map(JoinHandle::join);
     }
 }

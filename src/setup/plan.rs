@@ -46,6 +46,8 @@ pub struct Plan {
     pub stable_time_step: f64,
     /// An estimate of the share of the box that is liquid at the start.
     pub liquid_fraction: f64,
+    /// The same for liquid and gas together.
+    pub fluid_fraction: f64,
     /// The choices that were made for the user.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -154,6 +156,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         expected_speed,
         stable_time_step,
         liquid_fraction: survey.liquid_fraction,
+        fluid_fraction: survey.liquid_fraction + survey.gas_fraction,
         notes,
         warnings: Vec::new(),
         scenario,
@@ -207,6 +210,27 @@ fn formulas(loaded: &Loaded, scene: &Scene, openings: &[Opening]) -> Vec<(Place,
 }
 
 impl Plan {
+    /// An estimate of the share of the box that is liquid at the end, with what the openings bring.
+    pub fn final_liquid_fraction(&self) -> f64 {
+        let (up, cells) = (self.problem.dimensions - 1, self.problem.cell_count());
+        let duration = self.units.time.to_file(self.steps as f64);
+        let inlets = self.openings.iter().filter(|opening| opening.port == Port::Inlet(Phase::Liquid));
+        let flow: f64 = inlets.map(|inlet| inlet.aperture.area * inlet.extremes.inward[1].max(0.0)).sum();
+        // Liquid that can drain stays for about as long as it takes to cross the box at a third of the highest speed.
+        let drains = |axis: usize, side: usize| (axis, side) != (up, 1);
+        let has_drain =
+            self.openings.iter().any(|it| it.port.is_outlet() && drains(it.aperture.axis, it.aperture.side))
+                || (0..3).any(|axis| {
+                    (0..2).any(|side| self.problem.faces[axis][side] == Face::Outflow && drains(axis, side))
+                });
+        let crossing = 3.0 * self.problem.cells.into_iter().max().unwrap_or(1) as f64 / self.expected_speed;
+        let stay = if has_drain { duration.min(self.units.time.to_file(crossing)) } else { duration };
+        let brought = self.units.length.to_lattice(flow * stay) / cells;
+        let levels = self.openings.iter().filter_map(|opening| opening.extremes.level);
+        let flooded = self.units.length.to_lattice(levels.fold(0.0, f64::max)) / self.problem.cells[up] as f64;
+        (self.liquid_fraction + brought).max(flooded).min(self.fluid_fraction).max(self.liquid_fraction)
+    }
+
     /// Whether gas in this cell belongs to the atmosphere, as it meets an outlet across this axis, or the top of a box
     /// that was not flooded.
     pub fn is_open_at(&self, cell: [usize; 3], axis: usize) -> bool {

@@ -26,7 +26,7 @@ use crate::engine::SharedEngine;
 use crate::setup::{Method, Problem, Start};
 use crate::{Error, Result};
 pub use api::{CellBox, Fault, Phase, Sample, Solver, Totals};
-pub use memory::{device_bytes, largest_plane_bytes};
+pub use memory::{Spread, device_bytes, largest_plane_bytes, stored_cells};
 pub use state::VERSION as STATE_VERSION;
 
 /// Sets the problem up on the engine, at step 0.

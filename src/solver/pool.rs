@@ -95,16 +95,17 @@ pub fn is_nearly_full(block: &Block, Vacancies { offered, taken }: Vacancies) ->
     is_tight && block.slots() <= block.grid.segments()
 }
 
-/// Grows the pool, and gives slots to any segments that found none. Makes every kernel that uses the pool useless.
-pub fn grow(block: &mut Block, vacancies: Vacancies) -> Result<()> {
-    let before = block.slots();
-    let slots = slots_for(block, before - 1 + vacancies.taken - vacancies.offered);
-    for store in block.stores.clone() {
-        block.grow(store.name, slots * LANES)?;
-    }
-    block.grow(SLOTS, slots)?;
-    block.grow(VACANCIES, slots)?;
-    block.write_words(SLOTS, before, &vec![VACANT; slots - before])?;
+/// The slots to grow to, if any, with this share of the usual vacancies.
+pub fn slots_wanted(block: &Block, vacancies: Vacancies, share: f64) -> Option<usize> {
+    let usual = slots_for(block, block.slots() - 1 + vacancies.taken - vacancies.offered);
+    let least = (block.slots() + vacancies.taken - vacancies.offered).min(usual);
+    let slots = least + (share * (usual - least) as f64) as usize;
+    (is_nearly_full(block, vacancies) && slots > block.slots()).then_some(slots)
+}
+
+/// After the pool has grown from `before` slots. Gives slots to any segments that found none.
+pub fn offer_new_slots(block: &Block, before: usize, vacancies: Vacancies) -> Result<()> {
+    block.write_words(SLOTS, before, &vec![VACANT; block.slots() - before])?;
     offer(block, before, vacancies)?;
     Script::run(block, 0, |script| script.over(Over::Segments, common::CLAIM_SLOTS))
 }

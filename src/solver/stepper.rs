@@ -45,6 +45,8 @@ pub struct Stepper {
     finished_step: u64,
     /// The step at which the model has last prepared for reading.
     prepared_step: Option<u64>,
+    /// Then the state can still be read, as nothing tries to grow before the next step.
+    is_out_of_memory: bool,
     /// The seconds of each kernel, while passes are being timed.
     profile: Option<BTreeMap<KernelName, f64>>,
 }
@@ -52,8 +54,8 @@ pub struct Stepper {
 impl Stepper {
     pub fn new(mut block: Block, model: Box<dyn Model>) -> Result<Self> {
         block.allocate(buffers::GRAVITY_SCHEDULE, 3 * LONGEST_BATCH as usize)?;
-        let kernels = Kernels::default();
-        let mut stepper = Self { block, model, kernels, step: 0, finished_step: 0, prepared_step: None, profile: None };
+        let (kernels, step, finished_step, prepared_step, is_out_of_memory, profile) = Default::default();
+        let mut stepper = Self { block, model, kernels, step, finished_step, prepared_step, is_out_of_memory, profile };
         stepper.start_at(0)?;
         Ok(stepper)
     }
@@ -123,24 +125,33 @@ impl Stepper {
     }
 
     /// Whether the device has run all the steps. If it has halted, this makes room and starts the rest again.
+    ///
+    /// Where memory has run out it fails, but leaves the state whole, at the last step that the device has begun.
     fn has_finished(&mut self, counts: &Counts) -> Result<bool> {
-        if counts.is_halted() || room::is_short(&self.block, counts) {
+        let mut lack = None;
+        if counts.is_halted() || (room::is_short(&self.block, counts) && !self.is_out_of_memory) {
             self.kernels = Kernels::default();
-            room::make(&mut self.block, counts)?;
+            lack = room::make(&mut self.block, counts)?;
         }
-        if !counts.is_halted() {
-            self.finished_step = self.step;
-            if pool::is_dynamic(&self.block) && self.block.engine.info().prefetches() {
-                pool::sort_if_scattered(&self.block)?;
-            }
-            return Ok(true);
+        let end = self.step;
+        if counts.is_halted() {
+            let halted = counts.halted_step(end);
+            self.block.schedule(halted, 0)?;
+            Script::run(&self.block, halted - 1, |script| self.model.end_step(script, self.duties_of(halted)))?;
+            self.step = halted;
         }
-        let (end, halted) = (self.step, counts.halted_step(self.step));
-        self.block.schedule(halted, 0)?;
-        Script::run(&self.block, halted - 1, |script| self.model.end_step(script, self.duties_of(halted)))?;
-        self.step = halted;
-        self.start_steps(end)?;
-        Ok(false)
+        if let Some(lack) = lack {
+            (self.finished_step, self.is_out_of_memory) = (self.step, true);
+            return Err(lack);
+        }
+        if counts.is_halted() {
+            return self.start_steps(end).map(|()| false);
+        }
+        self.finished_step = end;
+        if pool::is_dynamic(&self.block) && self.block.engine.info().prefetches() {
+            pool::sort_if_scattered(&self.block)?;
+        }
+        Ok(true)
     }
 
     fn sampler(&mut self) -> Result<(&Sampler, &Block)> {
@@ -156,6 +167,7 @@ impl Stepper {
 impl Solver for Stepper {
     fn advance(&mut self, steps: u64) -> Result<()> {
         let end = self.step + steps;
+        self.is_out_of_memory = false;
         while pool::is_dynamic(&self.block) && end - self.finished_step > MOST_STEPS_UNSEEN {
             self.start_steps(self.finished_step + MOST_STEPS_UNSEEN)?;
             self.finish()?;

@@ -6,12 +6,9 @@ use crate::export::atomic;
 use crate::export::folder::Series;
 use crate::run::checkpoint::Checkpoint;
 use crate::run::{Earlier, Run, RunOptions, cost, folder};
-use crate::scenario::{Interval, Loaded};
+use crate::scenario::Loaded;
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
-
-/// A long run saves its state about this often, so that even a crash loses little.
-const SECONDS_BETWEEN_CHECKPOINTS: f64 = 300.0;
 
 /// Says which code the checkpoint in a run's folder comes from.
 const CODE_FILE: &str = "code.txt";
@@ -28,13 +25,9 @@ pub struct Task {
 
 impl Task {
     pub fn new(entry: Entry, variant: &Variant, device: &DeviceInfo, threads: Option<usize>) -> Result<Self> {
-        let mut loaded = entry.load(variant)?;
+        let loaded = entry.load(variant)?;
         let plan = setup::plan(&loaded)?;
         let seconds = cost::seconds(&plan, device, threads);
-        let parts = (seconds / SECONDS_BETWEEN_CHECKPOINTS).ceil();
-        if parts > 1.0 {
-            loaded.scenario.output.checkpoint_every = Interval::Every(plan.scenario.end_time / parts);
-        }
         Ok(Self { entry, plan, seconds, variant: variant.clone(), loaded })
     }
 

@@ -99,3 +99,12 @@ fn bench_gives_ratios_that_follow_from_its_rates() {
     // At least the two layers of cells at the pool's surface.
     assert!(workload["whole_run"] == true && (3200.0..12000.0).contains(&number(&workload["interface_cells"])));
 }
+
+#[test]
+fn the_test_of_a_device_gives_a_verdict_and_the_logs_of_libraries_are_not_our_errors() {
+    let desk = Desk::new();
+    let output = desk.expect(0, "devices --test -v");
+    assert_mentions(&output.stdout, &["```", "driver", "free-surface 2D  ok", "phase-field 2D   ok", "passed"]);
+    assert!(!output.stderr.lines().any(|line| line.starts_with("error")), "{}", output.stderr);
+    assert_mentions(&desk.expect(2, "devices --test --device cpu").stderr, &["compares a GPU"]);
+}

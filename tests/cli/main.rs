@@ -4,6 +4,7 @@ mod checkpoint;
 mod commands;
 mod results;
 mod resuming;
+mod survival;
 mod warnings;
 
 use std::collections::BTreeMap;

@@ -6,16 +6,16 @@ use std::time::Duration;
 use super::checkpoint::sections;
 use super::{Desk, assert_mentions, json};
 
-const CHECKPOINT: &str = "o/checkpoint/state.bin";
+pub const CHECKPOINT: &str = "o/checkpoint/state.bin";
 /// A run that does not end by itself, and writes little.
-const ENDLESS: &str = "--set end_time=1e4 --set output.frames_every=0 --set output.series_every=0.01";
+pub const ENDLESS: &str = "--set end_time=1e4 --set output.frames_every=0 --set output.series_every=0.01";
 
 /// The solver's sections of a checkpoint, every checksum verified.
 fn state(desk: &Desk, out: &str) -> Vec<(String, Vec<u8>)> {
     sections(&desk.path(out).join("checkpoint/state.bin")).split_off(2)
 }
 
-fn saved_step(desk: &Desk) -> Option<u64> {
+pub fn saved_step(desk: &Desk) -> Option<u64> {
     let header = desk.path(CHECKPOINT).exists().then(|| sections(&desk.path(CHECKPOINT)).swap_remove(0).1)?;
     json(str::from_utf8(&header).unwrap())["step"].as_u64()
 }
@@ -104,43 +104,6 @@ fn twenty_kills_at_random_moments_always_leave_a_good_checkpoint() {
     desk.run(&format!("{flags} --out o --resume --steps {end}"));
     desk.run(&format!("{flags} --out whole --steps {end}"));
     desk.assert_same_results("whole", "o");
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn a_full_disk_leaves_the_last_good_checkpoint() {
-    let desk = Desk::new();
-    desk.run("--out whole");
-    desk.run("--out o --steps 100");
-    for file in [CHECKPOINT, "o/summary.json"] {
-        std::os::unix::fs::symlink("/dev/full", desk.path(&format!("{file}.part"))).unwrap();
-        let error = desk.expect(1, "run tank.json --out o --resume").stderr;
-        assert_mentions(&error, &["cannot write", file, "No space left"]);
-        assert_eq!(saved_step(&desk), Some(100));
-        assert_eq!(desk.json("o/summary.json")["status"], "failed");
-    }
-    desk.run("--out o --resume");
-    desk.assert_same_results("whole", "o");
-}
-
-#[test]
-#[cfg(unix)]
-fn a_signal_saves_the_state_and_a_second_run_is_kept_out() {
-    for signal in ["INT", "TERM"] {
-        let desk = Desk::new();
-        let mut child = desk.spawn(&format!("{ENDLESS} --out o"));
-        child.wait_until(|| desk.path("o/series.csv").exists() && desk.steps_of_rows("o").len() > 1);
-        assert_mentions(&desk.expect(2, "run tank.json --out o --force").stderr, &["another run"]);
-        let kill = format!("kill -{signal} {}", child.0.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        assert_eq!(child.0.wait().unwrap().code(), Some(130));
-        let (summary, step) = (desk.json("o/summary.json"), saved_step(&desk).unwrap());
-        assert!(summary["status"] == "interrupted" && summary["steps"] == step);
-
-        let end = step.next_multiple_of(100) + 100;
-        desk.run(&format!("{ENDLESS} --out o --resume --steps {end}"));
-        assert_eq!(desk.steps_of_rows("o"), (0..=end).step_by(100).collect::<Vec<_>>());
-    }
 }
 
 /// Continues a stored checkpoint of the tank after 77 steps, and compares the end with that of an unbroken run.

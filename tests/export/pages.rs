@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use crate::export::folder::read_json;
 use crate::export::pages::{write_comparison, write_report};
 use crate::setup::Plan;
 use image::{Rgb, RgbImage};
@@ -73,7 +74,7 @@ fn browse(page: &Path) -> Value {
 fn report_stands_alone_slides_through_frames_and_keeps_markup_as_text() {
     let folder = tempfile::tempdir().unwrap();
     let plan = write_run(folder.path(), "finished", 4);
-    write_report(folder.path(), &plan).unwrap();
+    write_report(folder.path(), &plan, read_json(&folder.path().join("summary.json")).unwrap()).unwrap();
     let page = browse(&folder.path().join("report.html"));
     assert_eq!((&page["title"], &page["description"]), (&json!("sample"), &json!(MARKUP)));
     assert!(page["cells"].as_array().unwrap().contains(&json!(MARKUP)));

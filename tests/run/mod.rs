@@ -1,6 +1,7 @@
-//! The parts of a run that need no command line: the library, the schedule, the checkpoint file and the verdicts.
+//! The parts of a run that need no command line: the library, the schedule, the checkpoint file, failures and verdicts.
 
 mod container;
 mod library;
 mod schedule;
+mod survival;
 mod verdicts;

@@ -117,9 +117,12 @@ impl Case {
         self.0["domain"]["size"].as_array().unwrap().iter().map(|cells| cells.as_f64().unwrap()).collect()
     }
 
+    pub fn loaded(&self) -> scenario::Loaded {
+        scenario::parse(self.0.to_string().as_bytes(), "case", Path::new("."), &Overrides::default()).unwrap()
+    }
+
     pub fn lattice(&self) -> (Problem, Start) {
-        let loaded = scenario::parse(self.0.to_string().as_bytes(), "case", Path::new("."), &Overrides::default());
-        let plan = setup::plan(&loaded.unwrap()).unwrap();
+        let plan = setup::plan(&self.loaded()).unwrap();
         let start = plan.start().unwrap();
         (plan.problem, start)
     }

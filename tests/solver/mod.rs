@@ -2,7 +2,7 @@
 
 mod boundaries;
 mod bubbles;
-mod case;
+pub mod case;
 mod collision;
 mod curvature;
 mod families;

@@ -18,6 +18,8 @@ type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 /// Words, separated by commas. The build leaves out the instruction sets so named, and the variants in whose titles
 /// they occur.
 const SKIP: &str = "LBM_GPU_SKIP";
+/// The word for all instruction sets but the best of the machine that builds.
+const FOREIGN: &str = "foreign";
 
 /// All that a build script has to do for the shaders below a folder.
 pub fn build(folder: &str) -> ExitCode {
@@ -38,6 +40,9 @@ fn write(folder: &str) -> Outcome<()> {
         _ => vec!["portable"],
     };
     levels.retain(|level| !skipped.contains(level));
+    if skipped.contains(&FOREIGN) && std::env::var("HOST")? == std::env::var("TARGET")? {
+        levels = Vec::from_iter(levels.into_iter().find(|level| runs_here(level)));
+    }
 
     let mut files = Vec::new();
     collect(Path::new(folder), "", &mut files)?;
@@ -75,6 +80,16 @@ pub static LIBRARY: Library = Library {{ files: &{files:?}, levels: &{levels:?},
         hash(&files)
     );
     Ok(std::fs::write(out.join("library.rs"), text)?)
+}
+
+fn runs_here(level: &str) -> bool {
+    match level {
+        #[cfg(target_arch = "x86_64")]
+        "avx512" => is_x86_feature_detected!("avx512vbmi2") && is_x86_feature_detected!("gfni"),
+        #[cfg(target_arch = "x86_64")]
+        "avx2" => is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+        _ => true,
+    }
 }
 
 /// Adds (path without extension, text) for each shader below the folder.

@@ -25,6 +25,12 @@ pub struct EngineOptions {
     pub instruction_set: Option<&'static str>,
     /// For tests: pretends that a binding of the adapter holds no more than this.
     pub max_binding_bytes: Option<u64>,
+    /// For tests: pretends that a kernel of the adapter may bind no more storage buffers.
+    pub max_buffers: Option<u32>,
+    /// For tests: pretends that the device has this much memory.
+    pub memory_bytes: Option<u64>,
+    /// For tests: the adapter drops the submission with this number, counted from 1, and reports nothing.
+    pub dropped_submission: Option<u64>,
     /// For tests: pretends that the adapter has no 16-bit floats.
     pub hide_f16: bool,
     /// For tests: the native engine runs its portable code, and fails after a pass that used an index out of range.
@@ -56,13 +62,17 @@ pub struct DeviceInfo {
     /// The driver and its version, or the native engine's number of threads.
     pub driver: String,
     pub kind: DeviceKind,
-    /// The best knowledge of how much can be allocated.
+    /// How much can be allocated: the driver's budget for this process, or the free main memory.
     pub memory_bytes: u64,
+    /// Whether that is main memory, which the host's own data then takes from too.
+    pub shares_memory: bool,
     /// The most that one plane of a buffer can hold.
     pub max_plane_bytes: u64,
     pub has_f64: bool,
     /// Whether the device stores 16-bit floats itself. Planes of f16 work either way.
     pub has_f16: bool,
+    /// What a user should know before waiting for this device.
+    pub caveat: Option<&'static str>,
 }
 
 impl DeviceInfo {
@@ -72,10 +82,15 @@ impl DeviceInfo {
     }
 }
 
-/// The main memory that this process can still take.
-pub(crate) fn host_memory() -> u64 {
+/// The main memory that this process can still take. Its control group counts, as a batch system kills it at that limit.
+pub fn host_memory() -> u64 {
     let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
     system.refresh_memory();
-    let available = Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(u64::MAX);
-    system.cgroup_limits().map_or(available, |group| available.min(group.total_memory.saturating_sub(group.rss)))
+    let own = sysinfo::Pid::from_u32(std::process::id());
+    let (which, what) = (sysinfo::ProcessesToUpdate::Some(&[own]), sysinfo::ProcessRefreshKind::nothing());
+    system.refresh_processes_specifics(which, false, what);
+    let groups = [system.cgroup_limits(), system.process(own).and_then(sysinfo::Process::cgroup_limits)];
+    // A group's cached files give way, so only its resident memory is taken.
+    let left = groups.into_iter().flatten().map(|group| group.total_memory.saturating_sub(group.rss));
+    left.chain(Some(system.available_memory()).filter(|&bytes| bytes > 0)).min().unwrap_or(u64::MAX)
 }

@@ -33,6 +33,8 @@ pub struct Traffic {
     pub submissions: u64,
     /// The times that the host waited for all the work that it had submitted, which leaves the adapter idle.
     pub blocking_waits: u64,
+    /// How long it has waited for kernels to be compiled.
+    pub compiling: std::time::Duration,
 }
 
 pub type SharedEngine = Arc<dyn Engine>;

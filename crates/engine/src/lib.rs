@@ -13,7 +13,7 @@ mod passes;
 pub use buffer::Buffer;
 pub use choice::{DeviceChoice, list, open, silence_drivers};
 pub use context::Context;
-pub use device::{DeviceInfo, DeviceKind, EngineOptions, Order};
+pub use device::{DeviceInfo, DeviceKind, EngineOptions, Order, host_memory};
 pub use engine::{Engine, Region, SharedEngine, Traffic, values_of};
 pub use error::{Error, Result};
 pub use lbm_gpu_shader::{Assignment, BufferName, Element, KernelName, ScalarName, Variant};

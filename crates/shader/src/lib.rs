@@ -5,6 +5,7 @@ mod element;
 mod interface;
 mod link;
 mod names;
+mod pack;
 mod prune;
 pub mod scalar;
 mod source;

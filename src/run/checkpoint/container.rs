@@ -36,16 +36,7 @@ impl<W: Write> Writer<W> {
     }
 
     pub fn section(&mut self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        self.begin(name)?;
-        self.append(bytes)
-    }
-
-    /// Starts a section whose bytes follow in pieces.
-    pub fn begin(&mut self, name: &str) -> io::Result<()> {
-        self.frame(NAME, name.as_bytes(), name.len())
-    }
-
-    pub fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.frame(NAME, name.as_bytes(), name.len())?;
         for chunk in bytes.chunks(FRAME_BYTES) {
             match pack(chunk)? {
                 Some(packed) => self.frame(DEFLATED, &packed, chunk.len())?,

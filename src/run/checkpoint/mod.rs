@@ -5,15 +5,14 @@ pub mod container;
 use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Simulation;
 use super::simulation::Work;
+use super::text::significant;
 use super::watch::Watch;
-use super::writer::Writer;
 use super::written::Written;
 use crate::export::atomic;
 use crate::scenario::{Loaded, Scenario};
@@ -23,9 +22,8 @@ use container::{Reader, Unreadable};
 
 const _: () = assert!(container::VERSION == crate::solver::STATE_VERSION);
 
-/// The state goes to the writer in pieces, and the solver waits only when this many are on their way.
-const PIECES_IN_FLIGHT: usize = 64;
-const PIECE_BYTES: usize = 1 << 20;
+/// A time step that is longer than the chosen one by this factor raises the errors of compression by half.
+const MOST_STEP_EXCESS: f64 = 1.25;
 const MOST_HEADER_BYTES: usize = 64 << 20;
 const MOST_SERIES_BYTES: usize = 1 << 31;
 /// Keys of a scenario that may change between the parts of a run. A mesh is known by its cells, not its `path`,
@@ -44,20 +42,8 @@ struct Header {
     watch: Watch,
 }
 
-enum Piece {
-    Name(String),
-    Bytes(Vec<u8>),
-    End,
-}
-
-/// Replaces the checkpoint at `path`, after the results that the writer already has in its queue.
-pub(super) fn save(
-    path: PathBuf,
-    simulation: &mut Simulation,
-    written: &Written,
-    series: String,
-    writer: &mut Writer,
-) -> Result<()> {
+/// Replaces the checkpoint at `path`.
+pub(super) fn save(path: &Path, simulation: &mut Simulation, written: &Written, series: &str) -> Result<()> {
     let header = Header {
         step: simulation.step(),
         time_step: simulation.time_step(),
@@ -67,28 +53,15 @@ pub(super) fn save(
         written: written.clone(),
         watch: simulation.watch.clone(),
     };
-    let (sender, pieces) = mpsc::sync_channel(PIECES_IN_FLIGHT);
-    writer.submit(PIECES_IN_FLIGHT * PIECE_BYTES / 2, move || {
-        atomic::write_with(&path, |file| {
-            let mut container = container::Writer::new(file)?;
-            container.section("header", &serde_json::to_vec(&header)?)?;
-            container.section("series", series.as_bytes())?;
-            loop {
-                match pieces.recv().map_err(|_| io::Error::other("the state could not be read from the device"))? {
-                    Piece::Name(name) => container.begin(&name)?,
-                    Piece::Bytes(bytes) => container.append(&bytes)?,
-                    Piece::End => return container.finish().map(|_| ()),
-                }
-            }
-        })
-    })?;
-    // A piece is refused only after the writer has failed, and its error is the one that says why.
-    let mut send = move |piece| sender.send(piece).or_else(|_| writer.wait());
-    simulation.solver().save(&mut |name, bytes| {
-        send(Piece::Name(name.into()))?;
-        bytes.chunks(PIECE_BYTES).try_for_each(|piece| send(Piece::Bytes(piece.into())))
-    })?;
-    send(Piece::End)
+    atomic::write_with(path, |file| {
+        let mut container = container::Writer::new(file)?;
+        container.section("header", &serde_json::to_vec(&header)?)?;
+        container.section("series", series.as_bytes())?;
+        let mut section =
+            |name: &str, bytes: &[u8]| container.section(name, bytes).map_err(|it| Error::Other(it.to_string()));
+        simulation.solver().save(&mut section).map_err(io::Error::other)?;
+        container.finish().map(drop)
+    })
 }
 
 /// A checkpoint whose header has been read.
@@ -121,7 +94,15 @@ impl Checkpoint {
             // The run goes on with the time step that it began with, whatever a later release would choose.
             let mut pinned = loaded.clone();
             pinned.scenario.grid.time_step = Some(self.header.time_step);
+            let excess = self.header.time_step / plan.units.time_step();
             plan = setup::plan(&pinned).unwrap_or(plan);
+            if excess > MOST_STEP_EXCESS {
+                plan.warnings.push(format!(
+                    "the run keeps its time step, which is {} times as long as the flow up to this end time calls for\n  \
+                     try: --force, to start again with a shorter one",
+                    significant(excess, 2)
+                ));
+            }
         }
         let (mut saved, now) = (self.header.scenario.clone(), plan.scenario.to_value());
         if self.reader.version() == 1 && saved["free_surface"].is_object() && saved["turbulence"].is_object() {

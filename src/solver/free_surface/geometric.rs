@@ -140,7 +140,7 @@ fn search_everywhere(block: &mut Block) -> Result<()> {
 fn enter_all(block: &mut Block) -> Result<()> {
     Script::run(block, 0, |script| script.over(Over::Count(1), free_surface::check_room::FIRST))?;
     // The lists have no room yet, so the check has halted the device.
-    room::make(block, &Counts::read(block)?)?;
+    room::make(block, &Counts::read(block)?)?.map_or(Ok(()), Err)?;
     Script::run(block, 0, |script| {
         script.over(FRONT_SEGMENTS, geometric::ACTIVATE)?;
         script.over(Over::Front, geometric::ENTER)

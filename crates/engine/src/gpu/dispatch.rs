@@ -101,9 +101,14 @@ impl Dispatcher {
         let mut pass = encoder.begin_compute_pass(&Default::default());
         // By table: the id of its counters, while nothing has written them since it was filled.
         let mut current: HashMap<usize, u64> = HashMap::new();
-        let mut dispatches = passes.len() as u64;
+        let mut dispatches = passes.len() as u64 + 1;
         for ((_, kernel), (position, slot)) in passes.iter().zip(places) {
             let (program, table): (&Program, _) = (kernel.program(&gpu.account)?, &self.tables[position]);
+            if !program.packs.is_empty() {
+                drop(pass);
+                program.packs.iter().for_each(|pack| pack.fill(&mut encoder));
+                pass = encoder.begin_compute_pass(&Default::default());
+            }
             if let Some((id, bindings)) = &table.counter
                 && current.insert(position, *id).is_none()
             {
@@ -113,7 +118,7 @@ impl Dispatcher {
                 dispatches += 1;
             }
             let ([x, y, z, ..], extent) = &table.slots[slot];
-            pass.set_pipeline(program.pipeline()?);
+            pass.set_pipeline(program.pipeline(gpu)?);
             pass.set_bind_group(0, &program.bindings, &[]);
             pass.set_bind_group(1, extent, &[]);
             match table.counter {
@@ -122,9 +127,11 @@ impl Dispatcher {
             }
             current.retain(|_, id| !program.written.contains(id));
         }
+        let mut turn = gpu.turn();
+        turn.receipts.for_passes(&mut pass);
         drop(pass);
         lock(&gpu.traffic).dispatches += dispatches;
-        self.in_flight.extend(gpu.submit(Some(encoder)));
+        self.in_flight.extend(turn.submit(Some(encoder)));
         if self.in_flight.len() > SUBMISSIONS_IN_FLIGHT {
             gpu.await_submission(self.in_flight.pop_front())?;
         }
@@ -153,7 +160,7 @@ impl Dispatcher {
         let position = roomy.unwrap_or_else(|| self.add_table(gpu, counter));
         let Table { arguments, slots, .. } = &mut self.tables[position];
         let offset = slots.len() as u64 * SLOT_BYTES;
-        gpu.queue.write_buffer(arguments, offset, bytemuck::bytes_of(&slot));
+        gpu.write(arguments, offset, bytemuck::bytes_of(&slot));
         let binding = wgpu::BufferBinding { buffer: arguments, offset, size: wgpu::BufferSize::new(SLOT_BYTES) };
         slots.push((slot, pipeline::bind(&gpu.device, &self.extent_layout, [binding])));
         Ok((position, slots.len() - 1))

@@ -90,7 +90,7 @@ impl Engine for Gpu {
     }
 
     fn wait(&self) -> Result<()> {
-        self.queue.guarded(|| self.queue.drain(self.queue.submit(None)))
+        self.queue.guarded(|| self.queue.drain(self.queue.turn().submit(None)))
     }
 
     fn bytes_in_use(&self) -> u64 {

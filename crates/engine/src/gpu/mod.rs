@@ -2,10 +2,15 @@
 
 mod adapter;
 mod cache;
+#[cfg(windows)]
+mod direct3d;
 mod dispatch;
 mod engine;
+mod memory;
+mod packs;
 mod pipeline;
 mod queue;
+mod receipts;
 mod storage;
 
 pub use adapter::adapters;

@@ -7,9 +7,12 @@ use lbm_gpu_shader::{
     self as shader, Choice, Files, Interface, KernelName, Linkage, Placement, Scalar, ScalarType, Source,
 };
 
+use super::packs::{Pack, Packer};
 use super::queue::Queue;
 use super::storage::Storage;
+use crate::buffer::Buffer;
 use crate::context::{Arguments, Context};
+use crate::engine::lock;
 use crate::error::{Error, Result};
 use crate::passes::Kernel;
 
@@ -28,10 +31,16 @@ pub(super) struct Program {
     pub bindings: wgpu::BindGroup,
     /// The ids of the buffers that the kernel may change.
     pub written: Vec<u64>,
+    pub packs: Vec<Pack>,
 }
 
 impl Program {
-    pub fn pipeline(&self) -> Result<&wgpu::ComputePipeline> {
+    pub fn pipeline(&self, gpu: &Queue) -> Result<&wgpu::ComputePipeline> {
+        if self.pipeline.get().is_none() {
+            let start = std::time::Instant::now();
+            self.pipeline.wait();
+            lock(&gpu.traffic).compiling += start.elapsed();
+        }
         self.pipeline.wait().as_ref().map_err(|cause| Error::Other(cause.clone()))
     }
 }
@@ -46,13 +55,14 @@ pub(super) struct Pipelines {
     pruned: HashMap<String, Arc<(Source, Interface)>>,
     by_text: HashMap<String, (wgpu::BindGroupLayout, Compiling)>,
     compilers: Vec<std::thread::JoinHandle<()>>,
+    packer: Packer,
 }
 
 impl Pipelines {
     pub fn new(gpu: &Arc<Queue>, shaders: Files<'static>, cache: Option<wgpu::PipelineCache>) -> Self {
         let extent_layout = layout(&gpu.device, [wgpu::BufferBindingType::Uniform]);
-        let (variants, pruned, by_text, compilers) = Default::default();
-        Self { gpu: gpu.clone(), shaders, cache, extent_layout, variants, pruned, by_text, compilers }
+        let (variants, pruned, by_text, compilers, packer) = Default::default();
+        Self { gpu: gpu.clone(), shaders, cache, extent_layout, variants, pruned, by_text, compilers, packer }
     }
 
     pub fn kernel(&mut self, name: KernelName, context: &Context) -> Result<Kernel> {
@@ -65,7 +75,14 @@ impl Pipelines {
             return Err(Error::Device(format!("{name} has no 64-bit floats\n  try: --device cpu, or --precision f32")));
         }
         let Arguments { buffers, scalars } = context.arguments(name, interface)?;
-        let uses = || interface.resources.iter().zip(&buffers);
+        let allowed = gpu.device.limits().max_storage_buffers_per_shader_stage as usize;
+        let parts = |buffer: &Buffer| buffer.storage(&gpu.account).map(|storage: &Storage| storage.parts.len());
+        let (source, packs) = match buffers.iter().map(parts).sum::<Result<usize>>()? > allowed {
+            true => self.packer.pack(gpu, &variant, &buffers)?,
+            false => (source.clone(), Vec::new()),
+        };
+        let is_packed = |name: &str| packs.iter().flat_map(|pack| &pack.members).any(|member| member.name == name);
+        let uses = || interface.resources.iter().zip(&buffers).filter(|(resource, _)| !is_packed(&resource.name));
         let writable: Vec<_> =
             uses().filter(|(resource, _)| resource.writable).map(|(_, buffer)| buffer.id()).collect();
         let written = uses().filter(|(resource, _)| resource.is_written).map(|(_, buffer)| buffer.id()).collect();
@@ -92,8 +109,13 @@ impl Pipelines {
                 bindings.push(wgpu::BufferBinding { buffer: part, offset: 0, size });
             }
         }
-        let allowed = gpu.device.limits().max_storage_buffers_per_shader_stage;
-        if bindings.len() > allowed as usize {
+        for pack in &packs {
+            let placement = Placement { first_binding: bindings.len() as u32, planes_per_binding: 1, writable: true };
+            linkage.placements.insert(pack.name.clone(), placement);
+            types.push(wgpu::BufferBindingType::Storage { read_only: false });
+            bindings.push(pack.buffer.as_entire_buffer_binding());
+        }
+        if bindings.len() > allowed {
             return Err(Error::Device(format!(
                 "kernel {name} needs {} bindings, but {} allows {allowed}\n  try: a lower --resolution, or --device cpu",
                 bindings.len(),
@@ -103,7 +125,7 @@ impl Pipelines {
 
         let text = source.link(&linkage).map_err(Error::Other)?;
         let (layout, pipeline) = self.compile(&variant, text, types)?;
-        let program = Program { pipeline, bindings: bind(&gpu.device, &layout, bindings), written };
+        let program = Program { pipeline, bindings: bind(&gpu.device, &layout, bindings), written, packs };
         Ok(Kernel::new(&gpu.account, name, buffers, program))
     }
 

@@ -1,7 +1,9 @@
 //! An open device with its queue, and its failures as errors.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use super::receipts::Receipts;
 use crate::buffer::Account;
 use crate::device::{DeviceInfo, EngineOptions};
 use crate::engine::{Traffic, lock};
@@ -13,19 +15,27 @@ pub(super) struct Queue {
     pub queue: wgpu::Queue,
     pub account: Arc<Account>,
     pub traffic: Mutex<Traffic>,
+    receipts: Mutex<Receipts>,
+    has_uploads: AtomicBool,
+    /// For tests: the number of a submission to drop.
+    dropped: Option<u64>,
     /// The first error that wgpu reported outside a call. Nothing on the device can be trusted after it.
     failure: Arc<OnceLock<String>>,
 }
 
 impl Queue {
     pub fn open(adapter: &wgpu::Adapter, mut info: DeviceInfo, options: &EngineOptions) -> Result<Self> {
+        info.memory_bytes = options.memory_bytes.unwrap_or(info.memory_bytes);
         info.has_f16 &= !options.hide_f16;
         info.max_plane_bytes = info.max_plane_bytes.min(options.max_binding_bytes.unwrap_or(u64::MAX) & !255);
         let mut required_features = adapter.features() & (wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE);
         required_features.set(wgpu::Features::SHADER_F16, info.has_f16);
+        let mut required_limits = adapter.limits();
+        let buffers = &mut required_limits.max_storage_buffers_per_shader_stage;
+        *buffers = options.max_buffers.unwrap_or(u32::MAX).min(*buffers);
         let descriptor = wgpu::DeviceDescriptor {
             required_features,
-            required_limits: adapter.limits(),
+            required_limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
@@ -38,7 +48,14 @@ impl Queue {
         device.set_device_lost_callback(move |reason, message| {
             drop(on_loss.set(format!("the device was lost ({reason:?}) {message}")));
         });
-        Ok(Self { info, device, queue, account: Arc::default(), traffic: Mutex::default(), failure })
+        let (receipts, dropped) = (Mutex::new(Receipts::new(&device)), options.dropped_submission);
+        let (account, traffic, has_uploads) = Default::default();
+        Ok(Self { info, device, queue, account, traffic, receipts, has_uploads, dropped, failure })
+    }
+
+    /// Makes this call and all later ones fail.
+    pub fn give_up(&self, cause: &str) -> Error {
+        self.failed(self.failure.get_or_init(|| cause.into()))
     }
 
     pub fn failed(&self, cause: impl std::fmt::Display) -> Error {
@@ -64,9 +81,19 @@ impl Queue {
         errors.into_iter().next().map_or(Ok(created), Err)
     }
 
-    pub fn submit(&self, commands: Option<wgpu::CommandEncoder>) -> Option<wgpu::SubmissionIndex> {
-        lock(&self.traffic).submissions += 1;
-        self.queue.submit(commands.map(wgpu::CommandEncoder::finish))
+    /// Goes to the device with the next submission.
+    pub fn write(&self, buffer: &wgpu::Buffer, offset: u64, bytes: &[u8]) {
+        self.queue.write_buffer(buffer, offset, bytes);
+        self.has_uploads.store(true, Relaxed);
+    }
+
+    /// The turn to submit. It vouches for the uploads so far.
+    pub fn turn(&self) -> Turn<'_> {
+        let mut receipts = lock(&self.receipts);
+        if self.has_uploads.swap(false, Relaxed) {
+            receipts.for_uploads(&self.queue);
+        }
+        Turn { gpu: self, receipts }
     }
 
     /// Waits for the latest submission, or for all.
@@ -79,5 +106,20 @@ impl Queue {
     pub fn await_submission(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
         let wait = wgpu::PollType::Wait { submission_index, timeout: None };
         self.device.poll(wait).map(drop).map_err(|error| self.failed(error))
+    }
+}
+
+pub(super) struct Turn<'a> {
+    gpu: &'a Queue,
+    pub receipts: MutexGuard<'a, Receipts>,
+}
+
+impl Turn<'_> {
+    pub fn submit(self, commands: Option<wgpu::CommandEncoder>) -> Option<wgpu::SubmissionIndex> {
+        let mut traffic = lock(&self.gpu.traffic);
+        traffic.submissions += 1;
+        let commands = commands.filter(|_| self.gpu.dropped != Some(traffic.submissions));
+        drop(traffic);
+        self.gpu.queue.submit(commands.map(wgpu::CommandEncoder::finish))
     }
 }

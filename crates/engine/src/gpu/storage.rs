@@ -6,6 +6,7 @@ use std::ops::Range;
 use wgpu::BufferUsages;
 
 use super::queue::Queue;
+use super::receipts::TALLY_BYTES;
 use crate::buffer::{Buffer, Shape};
 use crate::error::Result;
 
@@ -15,6 +16,9 @@ const PLANE_ALIGNMENT: u64 = 256;
 const STAGING_BYTES: usize = 64 << 20;
 /// wgpu copies whole words.
 const WORD: usize = wgpu::COPY_BUFFER_ALIGNMENT as usize;
+
+const DROPPED: &str = "it has dropped a part of its work, as it does when the system finds it too busy or too full\n  \
+                       try: closing other programs that use it, a lower --resolution, or --device cpu";
 
 /// Some bytes of a part.
 pub(super) type Span<'a> = (&'a wgpu::Buffer, Range<usize>);
@@ -84,7 +88,9 @@ impl Queue {
             let (from, to) = (self.locate(buffer, plane, 0..0)?, self.locate(&new, plane, 0..0)?);
             encoder.copy_buffer_to_buffer(from.0, from.1.start as u64, to.0, to.1.start as u64, content_bytes as u64);
         }
-        self.submit(Some(encoder));
+        let mut turn = self.turn();
+        turn.receipts.for_copies(&mut encoder);
+        turn.submit(Some(encoder));
         buffer.storage::<Storage>(&self.account)?.parts.iter().for_each(wgpu::Buffer::destroy);
         buffer.retire();
         Ok(new)
@@ -130,10 +136,10 @@ impl Queue {
             return self.upload(part, first, &[&rims[0], bytes, &rims[1]].concat());
         }
         for (index, piece) in bytes.chunks(STAGING_BYTES).enumerate() {
-            self.queue.write_buffer(part, (start + index * STAGING_BYTES) as u64, piece);
+            self.write(part, (start + index * STAGING_BYTES) as u64, piece);
             // Small writes go with the next submission. Large ones must not pile up in staging memory.
             if piece.len() > STAGING_BYTES / 16 {
-                self.drain(self.submit(None))?;
+                self.drain(self.turn().submit(None))?;
             }
         }
         Ok(())
@@ -165,7 +171,7 @@ impl Queue {
     fn download_pieces(&self, spans: &[Span], pieces: &[(usize, Range<usize>)], results: &mut [Vec<u8>]) -> Result<()> {
         let staging = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("read-back"),
-            size: pieces.iter().map(|(_, words)| words.len() as u64).sum(),
+            size: pieces.iter().map(|(_, words)| words.len() as u64).sum::<u64>() + TALLY_BYTES,
             usage: BufferUsages::MAP_READ | BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
@@ -174,7 +180,9 @@ impl Queue {
             encoder.copy_buffer_to_buffer(spans[*position].0, words.start as u64, &staging, offset, words.len() as u64);
             offset += words.len() as u64;
         }
-        let submission = self.submit(Some(encoder));
+        let turn = self.turn();
+        let expected = turn.receipts.collect(&mut encoder, &staging, offset);
+        let submission = turn.submit(Some(encoder));
         let (sender, receiver) = std::sync::mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
         self.drain(submission)?;
@@ -187,6 +195,9 @@ impl Queue {
         };
         mapped.map_err(|error| self.failed(error))?;
         let view = staging.get_mapped_range(..).map_err(|error| self.failed(error))?;
+        if view[offset as usize..] != *bytemuck::cast_slice::<_, u8>(&expected) {
+            return Err(self.give_up(DROPPED));
+        }
         let mut rest = &view[..];
         for (position, words) in pieces {
             let wanted = &spans[*position].1;

@@ -72,11 +72,13 @@ pub(crate) fn describe(library: &Library, options: &EngineOptions) -> Result<Dev
         },
         driver: format!("{threads} thread{}", if threads == 1 { "" } else { "s" }),
         kind: DeviceKind::Native,
-        memory_bytes: host_memory(),
+        memory_bytes: options.memory_bytes.unwrap_or_else(host_memory),
+        shares_memory: true,
         // Gathers take signed 32-bit indices, and an element has at least two bytes.
         max_plane_bytes: (1 << 32) - 256,
         has_f64: true,
         has_f16: true,
+        caveat: None,
     })
 }
 
