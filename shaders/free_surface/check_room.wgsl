@@ -24,16 +24,23 @@ fn count_new_lists() {
     set_count(ROWS_NEEDED, take_count(FOUND_ROWS));
 }
 
-// A move is as long as its fastest cell allows, but at most one offer longer than the one before.
-fn plan_next_move() {
-    let rate = max(bitcast<f32>(take_count(MOVE_RATE)), 1.0 / f32(2u * longest_move));
-    let allowed = min(min(u32(1.0 / rate), longest_move), schedule[MOVE_STEPS] + offer_steps);
-    schedule[MOVE_STEPS] = max(min(allowed, schedule[TO_UPKEEP]) / offer_steps, 1u) * offer_steps;
-    schedule[SINCE_MOVE] = 0u;
+// The words of `schedule`. They are changed here and stored once: FXC drops the rest of a kernel that stores to one word
+// before a branch and to its neighbours within.
+struct Plan { move_steps: u32, since_move: u32, to_upkeep: u32 }
+
+fn stored_plan() -> Plan {
+    return Plan(schedule[MOVE_STEPS], schedule[SINCE_MOVE], schedule[TO_UPKEEP]);
 }
 
-fn set_extents(has_moved: u32) {
-    let will_move = u32(schedule[SINCE_MOVE] + offer_steps >= schedule[MOVE_STEPS]);
+// A move is as long as its fastest cell allows, but at most one offer longer than the one before.
+fn next_move_steps(plan: Plan) -> u32 {
+    let rate = max(bitcast<f32>(take_count(MOVE_RATE)), 1.0 / f32(2u * longest_move));
+    let allowed = min(min(u32(1.0 / rate), longest_move), plan.move_steps + offer_steps);
+    return max(min(allowed, plan.to_upkeep) / offer_steps, 1u) * offer_steps;
+}
+
+fn set_extents(plan: Plan, has_moved: u32) {
+    let will_move = u32(plan.since_move + offer_steps >= plan.move_steps);
     let entries = count_of(ENTRIES_NEEDED) - FIRST_ENTRY;
     set_count(HAS_MOVED, has_moved);
     set_count(HAS_STAYED, 1u - has_moved);
@@ -54,17 +61,21 @@ fn set_extents(has_moved: u32) {
 fn main(id: u32) {
 #if STAGE == first
     count_new_lists();
-    set_extents(1u);
+    set_extents(stored_plan(), 1u);
 #else
     set_count(CHECKED_STEP, count_of(CHECKED_STEP) + offer_steps);
     if geometric {
-        schedule[SINCE_MOVE] += offer_steps;
-        schedule[TO_UPKEEP] = select(schedule[TO_UPKEEP] - offer_steps, upkeep_steps, schedule[TO_UPKEEP] <= offer_steps);
+        var plan = stored_plan();
+        plan.since_move += offer_steps;
+        plan.to_upkeep = select(plan.to_upkeep - offer_steps, upkeep_steps, plan.to_upkeep <= offer_steps);
         if count_of(WILL_MOVE) != 0u {
             count_new_lists();
-            plan_next_move();
+            plan = Plan(next_move_steps(plan), 0u, plan.to_upkeep);
         }
-        set_extents(count_of(WILL_MOVE));
+        set_extents(plan, count_of(WILL_MOVE));
+        schedule[MOVE_STEPS] = plan.move_steps;
+        schedule[SINCE_MOVE] = plan.since_move;
+        schedule[TO_UPKEEP] = plan.to_upkeep;
     }
 #endif
     var fits = count_of(TAKEN_COUNT) <= count_of(VACANT_COUNT);

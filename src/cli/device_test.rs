@@ -19,7 +19,7 @@ const LONGEST_2D: Duration = Duration::from_secs(5);
 /// converts one step sooner 1e-4. A pass that computes wrongly makes far more.
 const TOLERANCE: f64 = 2e-3;
 
-/// A drop falls askew on a pool with a bubble, a ball, and a floor that moves.
+/// A drop falls askew on a shaken pool with a bubble, a ball, and a floor that moves.
 fn splash(model: Model, dimensions: usize) -> String {
     let point = |[x, y, z]: [f64; 3]| if dimensions == 2 { vec![x, z] } else { vec![x, y, z] };
     let ball = |center, diameter: f64| json!({"type": "sphere", "center": point(center), "diameter": diameter});
@@ -31,12 +31,14 @@ fn splash(model: Model, dimensions: usize) -> String {
             "gas": {"density": 0.01, "kinematic_viscosity": 0.05},
             "surface_tension": 5e-4,
             "gravity": 5e-5,
+            "shaking": [{"amplitude": point([2e-5, 0.0, 0.0]), "frequency": 0.005}],
         },
         "domain": {
             "size": point([37.0, 20.0, 40.0]),
             "boundaries": {"x": "periodic", floor: {"type": "no-slip", "velocity": point([0.01, 0.0, 0.0])}},
         },
         "grid": {"cell_size": 1, "time_step": 1},
+        "free_surface": {"subcycling": true},
         "regions": [
             {"fill": "liquid", "shape": {"type": "box", "min": point([0.0; 3]), "max": point([37.0, 20.0, 19.3])}},
             {"fill": "liquid", "shape": ball([17.2, 9.6, 27.1], 13.0), "velocity": point([0.03, 0.01, -0.06])},
