@@ -26,7 +26,8 @@ pub fn open(choice: &DeviceChoice, options: &EngineOptions) -> Result<SharedEngi
     let folders = directories::ProjectDirs::from("", "", "lbm-gpu").filter(|_| !cfg!(test));
     let options = EngineOptions { cache_folder: folders.map(|folders| folders.cache_dir().into()), ..options.clone() };
     let engine = lbm_gpu_engine::open(&LIBRARY, choice, &options)?;
-    engine.info().caveat.into_iter().for_each(|caveat| log::warn!("{caveat}"));
+    static WARNED: std::sync::Once = std::sync::Once::new();
+    engine.info().caveat.into_iter().for_each(|caveat| WARNED.call_once(|| log::warn!("{caveat}")));
     Ok(engine)
 }
 

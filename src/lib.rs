@@ -18,7 +18,10 @@ mod engine;
 mod error;
 mod export;
 mod fields;
+mod live;
 mod measure;
+#[cfg(feature = "python")]
+mod python;
 mod render;
 mod run;
 mod scenario;

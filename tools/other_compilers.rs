@@ -19,6 +19,10 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 /// What a software adapter of a browser allows a kernel.
 const MOST_BUFFERS: usize = 10;
 
+/// A closed box, by the start of the scalars' names. A grid that it knows saves the browser's slow compiler some work.
+const GRID: [(&str, &str); 5] =
+    [("cells_", "30"), ("size_", "32"), ("lower_", "2u"), ("upper_", "2u"), ("row_segments", "2u")];
+
 const PAGE: &str = "(async () => {
   const adapter = await navigator.gpu.requestAdapter();
   const requiredLimits = { maxStorageBuffersPerShaderStage: adapter.limits.maxStorageBuffersPerShaderStage };
@@ -55,7 +59,7 @@ fn main() -> Outcome<ExitCode> {
 }
 
 /// Each with its title and its whole WGSL.
-fn kernels(word: Option<&str>, is_packed: bool) -> Outcome<Vec<(String, Source, String)>> {
+fn kernels(word: Option<&str>, is_for_page: bool) -> Outcome<Vec<(String, Source, String)>> {
     let files = lbm_gpu_shaders::LIBRARY.files;
     let is_wanted = |title: &str| {
         let is_single = !title.contains("PRECISION") || title.contains("PRECISION=f32");
@@ -64,11 +68,17 @@ fn kernels(word: Option<&str>, is_packed: bool) -> Outcome<Vec<(String, Source, 
     let mut kernels = Vec::new();
     for (path, _) in files.iter().filter(|(_, text)| shader::is_kernel(text)) {
         for source in shader::expand_all(files, path)?.into_iter().filter(|source| is_wanted(&source.title())) {
-            let source = if is_packed { packed(source)? } else { source };
-            let linkage = Linkage { has_f16: false, ..Linkage::for_any_context(&interface(&source)?) };
+            let source = if is_for_page { packed(source)? } else { source };
+            let mut linkage = Linkage { has_f16: false, ..Linkage::for_any_context(&interface(&source)?) };
+            for (name, literal) in linkage.literals.iter_mut().filter(|_| is_for_page) {
+                let known = GRID.iter().find(|(start, _)| name.starts_with(start));
+                known.into_iter().for_each(|(_, value)| *literal = value.to_string());
+            }
             kernels.push((source.title(), source.clone(), source.link(&linkage)?));
         }
     }
+    // A compiler that crashes takes all later kernels with it, so the hardest come last.
+    kernels.sort_by_key(|(_, _, text)| text.contains("fn height_curvature"));
     Ok(kernels)
 }
 

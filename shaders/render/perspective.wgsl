@@ -2,29 +2,12 @@
 
 #scattered
 #import render/patch
-#import render/march
+#import render/camera
 #import render/lighting
 
-// In cells from the centre of the first cell.
-override eye_x: f32;
-override eye_y: f32;
-override eye_z: f32;
-// The horizontal direction to the right of the picture, and the camera's angle above the horizon.
-override right_x: f32;
-override right_y: f32;
-override sin_elevation: f32;
-override cos_elevation: f32;
-// The pixel that the camera points at, and the angle that a pixel spans.
-override centre_x: f32;
-override centre_y: f32;
-override pixel: f32;
-// The share of space that is not gas, blurred over `shade_radius` cells; one node to 4^3 cells.
-override shade_start: u32;
-override shade_radius: f32;
 // One node to 2^3 cells.
 override quantity_start: u32;
 override is_colored: bool;
-override has_glass: bool;
 // Whether the action is under water. The liquid is then clearer.
 override is_submerged: bool;
 
@@ -33,22 +16,6 @@ const DEEP_WATER = vec3f(0.04, 0.30, 0.70);
 const FLOOR = vec3f(0.87, 0.87, 0.88);
 const EDGE = vec3f(0.16, 0.19, 0.23);
 
-fn to_world(v: vec3f) -> vec3f {
-    return vec3f(v.x * right_x - v.y * right_y, v.x * right_y + v.y * right_x, v.z);
-}
-
-fn to_studio(v: vec3f) -> vec3f {
-    return vec3f(v.x * right_x + v.y * right_y, v.y * right_x - v.x * right_y, v.z);
-}
-
-fn camera_ray(position: vec2f) -> Ray {
-    let offset = pixel * vec2f(position.x - centre_x, centre_y - position.y);
-    let ahead = vec3f(offset.x, cos_elevation + offset.y * sin_elevation, offset.y * cos_elevation - sin_elevation);
-    let direction = to_world(normalize(ahead));
-    let reciprocal = 1.0 / select(direction, vec3f(1e-8), abs(direction) < vec3f(1e-8));
-    return Ray(vec3f(eye_x, eye_y, eye_z), direction, reciprocal);
-}
-
 fn over(front: Layer, back: Layer) -> Layer {
     let clear = 1.0 - front.opacity;
     return Layer(front.light + clear * back.light, front.opacity + clear * back.opacity);
@@ -56,10 +23,6 @@ fn over(front: Layer, back: Layer) -> Layer {
 
 fn veil(color: vec3f, opacity: f32) -> Layer {
     return Layer(opacity * color, opacity);
-}
-
-fn far_corner() -> vec3f {
-    return vec3f(f32(cells_x), f32(cells_y), f32(cells_z)) - 0.5;
 }
 
 // The box's edges near a point of the ray, as lines one pixel wide.
@@ -76,10 +39,6 @@ fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> Layer {
     let is_beside = max(-0.5 - along, along - far_corner()) < vec3f(0.5 * width);
     let gap = least(select(vec3f(1e9), select(vec3f(1e9), gaps, is_near), is_beside));
     return veil(EDGE, strength * clamp(1.0 - gap / width, 0.0, 1.0));
-}
-
-fn crowding(p: vec3f) -> f32 {
-    return trilinear(grid(shade_start, 2u), 0.25 * (p - 1.5)) / 255.0;
 }
 
 // Soft shadows, from how much matter lies in front of the surface and towards the lamp.
@@ -180,12 +139,10 @@ fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
 
 fn main(id: u32) {
     let ray = camera_ray(sample_position(id));
-    let entries = min((-0.5 - ray.origin) * ray.reciprocal, (far_corner() - ray.origin) * ray.reciprocal);
-    let near = max(-least(-entries), 1e-3);
-    let far = least(exits(ray, vec3f(-0.5), far_corner()));
-    var seen = box_edges(ray, near, 0.3);
-    if near < far {
-        seen = over(seen, trace(ray, near, far, select(vec3f(0.0), -sign(ray.direction), entries >= vec3f(near))));
+    let passage = passage_of(ray);
+    var seen = box_edges(ray, passage.near, 0.3);
+    if passage.near < passage.far {
+        seen = over(seen, trace(ray, passage.near, passage.far, passage.face));
     }
     store_sample(id, seen.light + (1.0 - seen.opacity));
 }

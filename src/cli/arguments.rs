@@ -40,7 +40,22 @@ pub struct Arguments {
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Simulate a scenario and write its results
-    Run(Job),
+    Run {
+        #[command(flatten)]
+        job: Job,
+        /// Also serve a live page on the loopback address [default: any free port]
+        #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "0")]
+        watch: Option<u16>,
+    },
+    /// Serve the live page for a run in another process, or for a finished one
+    Watch {
+        /// The folder of the run
+        #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+        run: PathBuf,
+        /// The port on the loopback address [default: any free one]
+        #[arg(long)]
+        port: Option<u16>,
+    },
     /// Show lattice values, dimensionless numbers, memory, steps and warnings, without simulating
     Check {
         #[command(flatten)]

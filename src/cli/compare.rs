@@ -37,7 +37,8 @@ pub fn execute(job: &Job) -> Result<()> {
     for (loaded, folder) in scenarios.iter().zip(&folders) {
         let has_begun = job.earlier() != Earlier::Resume || folder::has_results(folder);
         let earlier = if has_begun { job.earlier() } else { Earlier::Keep };
-        let (plan, summary, ended) = run::simulate(job, loaded, folder, earlier)?;
+        let (plan, summary, ended) =
+            run::simulate(job, loaded, folder, earlier, run::Audience::of_terminal(None, &mut |_, _, _| false))?;
         match ended {
             Err(Error::Diverged(cause)) => outcome = Err(Error::Diverged(format!("{}: {cause}", summary.model))),
             other => other?,

@@ -1,15 +1,16 @@
 //! The command line. Results go to standard output; progress and logs to standard error.
 
-mod arguments;
+pub mod arguments;
 mod bench;
 mod check;
 mod compare;
 mod device_test;
 mod lists;
 mod render;
-mod run;
+pub mod run;
 mod stdout;
 mod validate;
+mod watch;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -23,23 +24,29 @@ use stdout::print;
 
 /// Runs the `lbm-gpu` command with the arguments of this process, and returns its exit status.
 pub fn command_line() -> ExitCode {
+    status_of(std::env::args_os()).into()
+}
+
+/// The first argument is the name of the program.
+pub(crate) fn status_of(arguments: impl Iterator<Item = std::ffi::OsString>) -> u8 {
     engine::silence_drivers();
-    let arguments = Arguments::parse();
+    let arguments = Arguments::parse_from(arguments);
     start_logging(&arguments);
     match execute(arguments.command) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             let prefix = if matches!(error, Error::Interrupted) { "" } else { "error: " };
             // With standard error gone, the status is all that is left to report with.
             writeln!(std::io::stderr(), "{prefix}{error}").ok();
-            ExitCode::from(error.exit_status())
+            error.exit_status()
         }
     }
 }
 
 fn execute(command: Command) -> Result<()> {
     match command {
-        Command::Run(job) => run::execute(&job),
+        Command::Run { job, watch } => run::execute(&job, watch),
+        Command::Watch { run, port } => watch::execute(&run, port),
         Command::Check { job, json } => check::execute(&job, json),
         Command::Compare(job) => compare::execute(&job),
         Command::Validate(arguments) => validate::execute(&arguments),
@@ -79,5 +86,6 @@ fn start_logging(arguments: &Arguments) {
         Level::Info => writeln!(line, "{}", record.args()),
         Level::Debug | Level::Trace => writeln!(line, "[{}] {}", record.target(), record.args()),
     });
-    logger.init();
+    // A Python process may have a logger already.
+    logger.try_init().ok();
 }

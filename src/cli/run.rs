@@ -1,22 +1,24 @@
 //! `run`.
 
+use std::io::Write;
 use std::path::Path;
 
 use super::arguments::Job;
 use super::stdout::print;
 use crate::engine::DeviceKind;
+use crate::live::Door;
 use crate::run::text::{duration, significant, with_unit};
-use crate::run::{Earlier, Run, RunOptions, Summary, cost, folder, interrupt};
+use crate::run::{Earlier, Onlooker, Run, RunOptions, Summary, cost, folder, interrupt};
 use crate::scenario::Loaded;
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
 
-pub fn execute(job: &Job) -> Result<()> {
+pub fn execute(job: &Job, watch: Option<u16>) -> Result<()> {
     let loaded = job.load()?;
     let out = job.out(&loaded.name);
-    protect_input(Path::new(&job.scenario), &out)?;
     interrupt::catch();
-    let (plan, summary, outcome) = simulate(job, &loaded, &out, job.earlier())?;
+    let (plan, summary, outcome) =
+        simulate(job, &loaded, &out, job.earlier(), Audience::of_terminal(watch, &mut |_, _, _| false))?;
     outcome?;
     let doubts = match summary.warnings.len() {
         0 => String::new(),
@@ -34,8 +36,32 @@ pub fn execute(job: &Job) -> Result<()> {
     ))
 }
 
+/// Who follows a run beside the log.
+pub struct Audience<'a> {
+    /// The port of a live page; 0 is any.
+    pub watch: Option<u16>,
+    /// Gets the page's address.
+    pub announce: &'a dyn Fn(&str),
+    pub onlooker: Onlooker<'a>,
+}
+
+impl<'a> Audience<'a> {
+    /// The address is printed even with `-q`, as the page is of no use without it.
+    pub fn of_terminal(watch: Option<u16>, onlooker: Onlooker<'a>) -> Self {
+        Self { watch, announce: &|address| drop(writeln!(std::io::stderr(), "watch: {address}")), onlooker }
+    }
+}
+
 /// The outer error is that of a run that never started, the inner one that of a run that left results.
-pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Result<(Plan, Summary, Result<()>)> {
+pub fn simulate(
+    job: &Job,
+    loaded: &Loaded,
+    out: &Path,
+    earlier: Earlier,
+    audience: Audience,
+) -> Result<(Plan, Summary, Result<()>)> {
+    protect_input(Path::new(&job.scenario), out)?;
+    let door = audience.watch.map(Door::open).transpose()?;
     let engine = job.device.open_for(setup::plan(loaded)?.problem.cell_count())?;
     if engine.info().kind != DeviceKind::Native {
         log::info!("compiling the kernels for {}", engine.info().name);
@@ -59,7 +85,9 @@ pub fn simulate(job: &Job, loaded: &Loaded, out: &Path, earlier: Earlier) -> Res
         run.simulation.warnings().iter().skip(plan.warnings.len()).for_each(|warning| log::warn!("{warning}"));
         log::info!("resuming from step {}", run.simulation.step());
     }
-    let (summary, outcome) = run.execute();
+    let server = door.map(|door| door.serve(out)).transpose()?;
+    server.iter().for_each(|server| (audience.announce)(&server.address));
+    let (summary, outcome) = run.execute_before(audience.onlooker);
     match &outcome {
         Err(Error::Interrupted) => log::info!("saved step {}; add --resume to continue", summary.steps),
         Err(Error::Diverged(_)) => log::info!("the results so far are in {}", out.display()),

@@ -7,10 +7,9 @@ use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
 
-use super::atomic::cannot_read;
 use super::folder::{read_frame, spread};
 use super::plot::Plot;
-use crate::Result;
+use crate::{Error, Result};
 
 const MOST_FRAMES: usize = 42;
 const LONGEST_SIDE: u32 = 1200;
@@ -111,12 +110,16 @@ pub fn plots(plots: &[(String, Plot)]) -> Result<Markup> {
 }
 
 fn as_jpeg(frame: &Path) -> Result<String> {
-    let (picture, mut jpeg) = (read_frame(frame, LONGEST_SIDE)?, Vec::new());
+    Ok(data_address("image/jpeg", to_jpeg(&read_frame(frame, LONGEST_SIDE)?)?))
+}
+
+pub fn to_jpeg(picture: &image::RgbImage) -> Result<Vec<u8>> {
+    let mut jpeg = Vec::new();
     let mut encoder = Encoder::new(&mut jpeg, JPEG_QUALITY);
     encoder.set_sampling_factor(SamplingFactor::R_4_4_4);
     let (width, height) = (picture.width() as u16, picture.height() as u16);
-    encoder.encode(picture.as_raw(), width, height, ColorType::Rgb).map_err(|cause| cannot_read(frame, cause))?;
-    Ok(data_address("image/jpeg", jpeg))
+    let encoded = encoder.encode(picture.as_raw(), width, height, ColorType::Rgb);
+    encoded.map(|()| jpeg).map_err(|cause| Error::Other(format!("cannot encode a picture: {cause}")))
 }
 
 fn data_address(kind: &str, bytes: impl AsRef<[u8]>) -> String {

@@ -3,7 +3,7 @@
 pub mod animation;
 pub mod atomic;
 pub mod folder;
-mod html;
+pub mod html;
 pub mod mesh;
 pub mod outline;
 pub mod pages;

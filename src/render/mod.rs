@@ -20,10 +20,10 @@ use image::codecs::png::PngEncoder;
 use crate::engine::SharedEngine;
 use crate::export::atomic;
 use crate::fields::Fields;
-use crate::scenario::{View, ViewKind};
+use crate::scenario::{self, Overrides, Plane, View, ViewKind};
 use crate::setup::Plan;
 use crate::{Error, Result};
-use stage::Stage;
+pub use stage::{Stage, domain};
 use tracer::Tracer;
 
 /// Draws the views of a plan.
@@ -58,9 +58,7 @@ impl Renderer {
         for view in self.views.clone() {
             let picture = self.draw(&view, fields)?;
             let path = folder.join("frames").join(format!("{}_{number:04}.png", view.name));
-            atomic::write_with(&path, |file| {
-                picture.write_with_encoder(PngEncoder::new(file)).map_err(std::io::Error::other)
-            })?;
+            atomic::write(&path, to_png(&picture)?)?;
         }
         Ok(())
     }
@@ -75,14 +73,31 @@ pub fn shows_all_motion(plan: &Plan) -> bool {
 /// The layers of cells, each with its axis, that the plan's sections go through.
 pub fn section_layers(plan: &Plan, fields: &Fields) -> Vec<(usize, Range<usize>)> {
     let sections = plan.views.iter().filter(|view| view.kind == ViewKind::Section);
-    let plane = |view: &View| view.plane.unwrap_or_else(|| Stage::of(plan).centre_plane(fields));
-    sections.map(|view| cut::Cut::new(fields, plane(view)).layers()).collect()
+    sections.map(|view| layers_at(plan, fields, view.plane)).collect()
+}
+
+/// Those of one section, at this plane or at the default one.
+pub fn layers_at(plan: &Plan, fields: &Fields, plane: Option<Plane>) -> (usize, Range<usize>) {
+    cut::Cut::new(fields, plane.unwrap_or_else(|| Stage::of(plan).centre_plane(fields))).layers()
+}
+
+pub fn to_png(picture: &RgbImage) -> Result<Vec<u8>> {
+    let mut png = Vec::new();
+    let encoded = picture.write_with_encoder(PngEncoder::new(&mut png));
+    encoded.map(|()| png).map_err(|cause| Error::Other(format!("cannot encode a picture: {cause}")))
+}
+
+/// One view of a plan's flow from its JSON, checked as one in the scenario would be.
+pub fn view_from_json(plan: &Plan, json: &str) -> Result<View> {
+    let overrides = Overrides { set: vec![format!("output.views=[{json}]")], ..Default::default() };
+    let loaded = scenario::parse(plan.scenario.to_json().as_bytes(), "view", Path::new("."), &overrides)?;
+    loaded.scenario.output.views.into_iter().flatten().next().ok_or_else(|| Error::Input("the view is empty".into()))
 }
 
 /// An estimate of the device memory that the plan's pictures take.
 pub fn device_bytes(plan: &Plan) -> u64 {
     let cells = [0, 1, 2].map(|axis| plan.problem.cells[axis] << usize::from(plan.mirrors[axis].is_some()));
-    let has_solids = plan.scenario.regions.iter().any(|region| region.fill == crate::scenario::Fill::Solid);
+    let has_solids = plan.scenario.regions.iter().any(|region| region.fill == scenario::Fill::Solid);
     let volumes = |view: &View| match view.kind {
         ViewKind::Perspective if plan.problem.dimensions == 3 => {
             perspective::volume_bytes(cells, has_solids, view.color.is_some())

@@ -12,7 +12,7 @@ use super::surfaces::{self, BLOCK, Solids};
 use super::tracer::{Scene, Tracer};
 use crate::Result;
 use crate::fields::Fields;
-use crate::scenario::{Color, View, padded};
+use crate::scenario::{Color, Look, View, padded};
 
 /// The solids of the last picture, and whether they are drawn as glass.
 pub type SolidsCache = Option<(Solids, bool)>;
@@ -34,9 +34,8 @@ pub fn draw(
     let in_cells = |p: [f64; 3]| [0, 1, 2].map(|axis| (p[axis] - fields.origin[axis]) / fields.cell_size - 0.5);
     let action = stage.action(fields).map(in_cells);
     let [length, breadth, height] = [0, 1, 2].map(|axis| action[1][axis] - action[0][axis]);
-    // The camera faces the plane of the section, turned a little so that depth shows.
-    let azimuth = view.azimuth.unwrap_or(if stage.centre_plane(fields).axis() == 0 { 24.0 } else { -66.0 });
-    let elevation = view.elevation.unwrap_or(if stage.is_submerged { 10.0 } else { 26.0 });
+    let [azimuth, elevation] = stage.angles(fields);
+    let (azimuth, elevation) = (view.azimuth.unwrap_or(azimuth), view.elevation.unwrap_or(elevation));
     let look_at = view.look_at.as_deref().map(|point| in_cells(padded(point)));
     let camera = Camera::framing(action, [azimuth, elevation], look_at, view);
 
@@ -57,6 +56,8 @@ pub fn draw(
         scalars::CELLS_Y.is(fields.cells[1]),
         scalars::CELLS_Z.is(fields.cells[2]),
         scalars::SHADE_RADIUS.is(shade_radius),
+        scalars::SCENE_SIZE.is(length.max(breadth).max(height)),
+        scalars::LIQUID_SIZE.is((stage.liquid_fraction * fields.fill.len() as f64).cbrt().max(4.0)),
         scalars::IS_SUBMERGED.is(stage.is_submerged),
         scalars::HAS_SOLIDS.is(solid.is_some()),
         scalars::HAS_GLASS.is(has_glass),
@@ -71,7 +72,8 @@ pub fn draw(
             None => constants.push(name.is(0)),
         }
     }
-    let picture = tracer.trace(Scene { kernel: kernels::render::PERSPECTIVE, constants, volumes }, camera.size)?;
+    let kernel = if view.look == Some(Look::Glass) { kernels::render::GLASS } else { kernels::render::PERSPECTIVE };
+    let picture = tracer.trace(Scene { kernel, constants, volumes }, camera.size)?;
 
     let mut sheet = Sheet::new(picture);
     let (em, [width, height]) = (sheet.em, camera.size.map(f64::from));

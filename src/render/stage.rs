@@ -12,6 +12,8 @@ pub struct Stage {
     pub units: Units,
     pub end_time: f64,
     pub walls: Option<WallDistance>,
+    /// At the end.
+    pub liquid_fraction: f64,
     /// `None` stands for the whole domain.
     action: Option<Bounds>,
     /// Whether the action is that of bubbles, which are best seen from the side.
@@ -116,6 +118,7 @@ impl Stage {
             units: plan.units,
             end_time: scenario.end_time,
             walls: WallDistance::of(plan),
+            liquid_fraction: plan.final_liquid_fraction(),
             action: action(plan),
             is_submerged: lead.map_or(scenario.background == Phase::Liquid || blows_bubbles, |body| !body.is_drop),
             lead,
@@ -128,6 +131,11 @@ impl Stage {
         let clip = |corner: [f64; 3]| [0, 1, 2].map(|axis| corner[axis].clamp(low[axis], high[axis]));
         let is_roomy = |[low, high]: &Bounds| (0..3).all(|axis| high[axis] - low[axis] >= fields.cell_size);
         self.action.map(|action| action.map(clip)).filter(is_roomy).unwrap_or([low, high])
+    }
+
+    /// The camera's azimuth and elevation. It faces the plane of the section, turned a little so that depth shows.
+    pub fn angles(&self, fields: &Fields) -> [f64; 2] {
+        [if self.centre_plane(fields).axis() == 0 { 24.0 } else { -66.0 }, if self.is_submerged { 10.0 } else { 26.0 }]
     }
 
     /// The upright plane through the first drop or bubble and along its motion; else the wider one through the centre.

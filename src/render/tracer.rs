@@ -13,6 +13,8 @@ use crate::engine::{
 
 /// The patches of one submission, which must stay short.
 const BATCH: usize = 32_768;
+/// A camera that is turned by hand makes a kernel for each picture.
+const MOST_KERNELS: usize = 64;
 const SAMPLES: usize = 16;
 /// The second difference of a channel, out of 255, from which a pixel lies on an edge.
 const EDGE_CONTRAST: u16 = 14;
@@ -87,7 +89,9 @@ impl Tracer {
             constants.push(name.is(start));
             start += padded_bytes(volume.size);
         }
-        if let Some((_, kernel)) = buffers.kernels.iter().find(|(known, _)| *known == constants) {
+        if let Some((_, kernel)) =
+            buffers.kernels.iter().find(|(known, made)| *known == constants && made.name() == kernel)
+        {
             return Ok((buffers, kernel.clone()));
         }
         let mut context = Context::default();
@@ -97,6 +101,9 @@ impl Tracer {
             context.assign(assignment);
         }
         let kernel = self.engine.kernel(kernel, &context)?;
+        if buffers.kernels.len() == MOST_KERNELS {
+            buffers.kernels.clear();
+        }
         buffers.kernels.push((constants, kernel.clone()));
         Ok((buffers, kernel))
     }

@@ -6,8 +6,10 @@ use std::time::{Duration, Instant};
 
 use super::autosave::Autosave;
 use super::checkpoint::Checkpoint;
+use super::mailbox::Answer;
 use super::outputs::Outputs;
 use super::progress::Progress;
+use super::visits::Visits;
 use super::{Simulation, Summary, folder, interrupt};
 use crate::engine::SharedEngine;
 use crate::export::{animation, atomic, pages};
@@ -18,6 +20,11 @@ use crate::{Error, Result};
 /// The solver returns about this often, to show progress and to notice a signal.
 const SLICE_SECONDS: f64 = 0.25;
 const BETWEEN_SUMMARIES: Duration = Duration::from_secs(5);
+
+const WHILE_PAUSED: Duration = Duration::from_millis(50);
+
+/// Is shown the step, the last step and the seconds left between two slices, and returns whether to interrupt the run.
+pub type Onlooker<'a> = &'a mut dyn FnMut(u64, u64, f64) -> bool;
 
 /// What becomes of earlier results in the output folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,13 +46,13 @@ pub struct RunOptions {
 /// A simulation and the folder that it writes to.
 pub struct Run {
     pub simulation: Simulation,
-    engine: SharedEngine,
     out: PathBuf,
     outputs: Outputs,
     last_step: u64,
     /// The step of the checkpoint in the folder, or 0, from which there is nothing to save.
     saved_step: u64,
     autosave: Autosave,
+    visits: Visits,
     started: Instant,
     _claim: File,
 }
@@ -88,9 +95,10 @@ impl Run {
             }
         };
         let outputs = Outputs::open(out, simulation.plan(), engine, written, series)?;
-        let (engine, out) = (engine.clone(), out.clone());
+        let out = out.clone();
+        let visits = Visits::open(&out);
         let autosave = Autosave::for_state_of(engine.bytes_in_use());
-        Ok(Self { simulation, engine, out, outputs, last_step, saved_step, autosave, started, _claim: claim })
+        Ok(Self { simulation, out, outputs, last_step, saved_step, autosave, visits, started, _claim: claim })
     }
 
     pub fn last_step(&self) -> u64 {
@@ -104,7 +112,11 @@ impl Run {
 
     /// Runs to the end. However it ends, the folder then holds the results so far and says how it did.
     pub fn execute(&mut self) -> (Summary, Result<()>) {
-        let stepped = self.step_to_end();
+        self.execute_before(&mut |_, _, _| false)
+    }
+
+    pub fn execute_before(&mut self, onlooker: Onlooker) -> (Summary, Result<()>) {
+        let stepped = self.step_to_end(onlooker);
         self.outputs.writer.finish();
         let outcome = match (stepped, self.outputs.writer.check()) {
             (Ok(()) | Err(Error::Interrupted), Err(unwritten)) => Err(unwritten),
@@ -116,10 +128,11 @@ impl Run {
         }
         let summary = self.summary().ended(&outcome);
         let closed = self.close(&summary, &outcome);
+        self.visits.close();
         (summary, outcome.and(closed))
     }
 
-    fn step_to_end(&mut self) -> Result<()> {
+    fn step_to_end(&mut self, onlooker: Onlooker) -> Result<()> {
         let mut progress = Progress::new(&self.simulation, self.last_step);
         let mut next_summary = Instant::now();
         let mut slice = 1;
@@ -130,7 +143,8 @@ impl Run {
             }
             let step = self.simulation.step();
             let is_last = step == self.last_step;
-            let is_interrupted = interrupt::requested() && !is_last;
+            let is_interrupted =
+                (onlooker(step, self.last_step, progress.seconds_left()) || interrupt::requested()) && !is_last;
             let is_end_time = step == self.simulation.plan().steps;
             self.outputs.write_due(&mut self.simulation, is_end_time)?;
             if is_interrupted || (step != self.saved_step && self.outputs.checkpoint_is_due(step, is_last)) {
@@ -144,6 +158,11 @@ impl Run {
             if is_last {
                 // What only an early end asks for comes after the checkpoint, so a resumed run leaves it out.
                 return self.outputs.write_due(&mut self.simulation, true);
+            }
+            self.receive_visits(progress.seconds_left())?;
+            if self.visits.is_paused() {
+                progress.rest(WHILE_PAUSED);
+                continue;
             }
             let next_stop = self.outputs.next(step + 1).map_or(self.last_step, |due| due.min(self.last_step));
             let (steps, start) = (slice.min(next_stop - step), Instant::now());
@@ -162,12 +181,16 @@ impl Run {
         outcome.map(|()| self.saved_step = self.simulation.step())
     }
 
-    /// Nobody has asked for this checkpoint, so the run goes on if only its file fails.
     fn save_unasked(&mut self) -> Result<()> {
         if self.simulation.plan().intervals.checkpoint == Interval::Off || !self.autosave.is_due(self.started.elapsed())
         {
             return Ok(());
         }
+        self.save_or_warn()
+    }
+
+    /// For a checkpoint that the scenario has not asked for. The run goes on if only its file fails.
+    fn save_or_warn(&mut self) -> Result<()> {
         self.simulation.totals()?;
         self.outputs.writer.finish();
         self.outputs.writer.check()?;
@@ -175,8 +198,18 @@ impl Run {
         Ok(())
     }
 
+    fn receive_visits(&mut self, seconds_left: f64) -> Result<()> {
+        let Some(wishes) = self.visits.news() else { return Ok(()) };
+        if self.visits.asks_for_checkpoint(&wishes) {
+            self.save_or_warn()?;
+        }
+        let state =
+            Answer { last_step: self.last_step, seconds_left, saved_step: self.saved_step(), ..Default::default() };
+        self.visits.answer(wishes, &mut self.simulation, state)
+    }
+
     fn summary(&self) -> Summary {
-        Summary::running(&self.simulation, &self.engine, self.started.elapsed().as_secs_f64())
+        Summary::running(&self.simulation, self.simulation.engine(), self.started.elapsed().as_secs_f64())
     }
 
     fn close(&self, summary: &Summary, outcome: &Result<()>) -> Result<()> {

@@ -58,7 +58,7 @@ fn listen() -> io::Result<()> {
 /// Windows calls this on a thread of its own. When the console closes, or the user logs off, it ends the process as soon as
 /// the call returns, or after five seconds. So the call lasts until the run has saved its state and ended the process.
 #[cfg(windows)]
-pub extern "system" fn on_console_event(event: u32) -> windows_sys::core::BOOL {
+extern "system" fn on_console_event(event: u32) -> windows_sys::core::BOOL {
     use windows_sys::Win32::System::Console::{CTRL_BREAK_EVENT, CTRL_C_EVENT};
 
     REQUESTED.store(true, Ordering::Relaxed);

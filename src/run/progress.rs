@@ -31,6 +31,17 @@ impl Progress {
         Self { bar, pace, last_step, started, next_line: started + BETWEEN_LINES / 5 }
     }
 
+    pub fn seconds_left(&self) -> f64 {
+        self.pace.seconds_to(self.last_step)
+    }
+
+    /// Sleeps for a time that does not count.
+    pub fn rest(&mut self, time: Duration) {
+        let start = Instant::now();
+        std::thread::sleep(time);
+        self.started += start.elapsed();
+    }
+
     pub fn update(&mut self, simulation: &Simulation) {
         self.pace.note(simulation.step(), self.started.elapsed(), simulation.compiling());
         if let Some(bar) = &self.bar {
@@ -49,7 +60,7 @@ impl Progress {
             self.last_step,
             with_unit(simulation.time(), simulation.plan().units.time.label),
             significant(work.wet_cell_updates as f64 / work.stepping_seconds / 1e6, 3),
-            duration(self.pace.seconds_to(self.last_step).ceil()),
+            duration(self.seconds_left().ceil()),
         )
     }
 }

@@ -1,6 +1,7 @@
 //! A scenario on a device, in the scenario's units.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,7 @@ use crate::Result;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::fields::Fields;
 use crate::measure::{self, Domain, Flow, Measurements, Pivots};
-use crate::scenario::{self, Loaded, Measure, Numerics, Overrides};
+use crate::scenario::{self, Arrays, Loaded, Measure, Numerics, Overrides};
 use crate::setup::{self, Plan};
 use crate::solver::{self, Solver, Totals};
 
@@ -19,12 +20,15 @@ use crate::solver::{self, Solver, Totals};
 /// with a move of the surface.
 pub const CHECK_EVERY: u64 = 108;
 
-/// The counterparts of the command line's `--set`, `--device` and `--threads`.
+/// The counterparts of the command line's `--set`, `--device` and `--threads`, and a start that is given by arrays.
+///
+/// An array has a value for each cell of the scenario's `domain`, without mirror images, x fastest as in [`Fields`].
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     set: Vec<String>,
     device: Option<String>,
     threads: Option<usize>,
+    arrays: Arc<Arrays>,
 }
 
 impl Options {
@@ -49,12 +53,34 @@ impl Options {
         self
     }
 
+    /// Starts from this liquid fraction, from 0 to 1, in place of the liquid and the gas of the regions.
+    #[must_use]
+    pub fn fill(mut self, fill: Vec<f32>) -> Self {
+        Arc::make_mut(&mut self.arrays).fill = Some(fill);
+        self
+    }
+
+    /// Starts from this velocity, in the scenario's units, in place of those of the regions.
+    #[must_use]
+    pub fn velocity(mut self, velocity: Vec<[f32; 3]>) -> Self {
+        Arc::make_mut(&mut self.arrays).velocity = Some(velocity);
+        self
+    }
+
+    /// Makes these cells solid, beside the solid regions. All walls are then the staircase of their cells.
+    #[must_use]
+    pub fn solid(mut self, solid: Vec<bool>) -> Self {
+        Arc::make_mut(&mut self.arrays).solid = Some(solid);
+        self
+    }
+
     fn overrides(&self) -> Overrides {
         Overrides { set: self.set.clone(), ..Default::default() }
     }
 
-    fn start(&self, loaded: &Loaded) -> Result<Simulation> {
-        let plan = setup::plan(loaded)?;
+    pub(crate) fn start(&self, mut loaded: Loaded) -> Result<Simulation> {
+        loaded.arrays = self.arrays.clone();
+        let plan = setup::plan(&loaded)?;
         let choice = self.device.as_deref().map_or(Ok(DeviceChoice::Auto), str::parse)?;
         let choice = engine::choice_for(&choice, plan.problem.cell_count());
         let engine = engine::open(&choice, &EngineOptions { threads: self.threads, ..Default::default() })?;
@@ -87,12 +113,12 @@ pub struct Simulation {
 impl Simulation {
     /// Sets up the scenario file at this path or, where there is none, the built-in scenario of this name.
     pub fn load(name_or_path: &str, options: &Options) -> Result<Self> {
-        options.start(&scenario::load(name_or_path, &options.overrides())?)
+        options.start(scenario::load(name_or_path, &options.overrides())?)
     }
 
     /// Sets up a scenario from its text. Paths in it are relative to the current folder.
     pub fn from_json(text: &str, options: &Options) -> Result<Self> {
-        options.start(&scenario::parse(text.as_bytes(), "scenario", Path::new("."), &options.overrides())?)
+        options.start(scenario::parse(text.as_bytes(), "scenario", Path::new("."), &options.overrides())?)
     }
 
     /// Runs this many steps. An unstable flow ends it with [`crate::Error::Diverged`].
@@ -185,6 +211,10 @@ impl Simulation {
 
     pub(crate) fn solver(&mut self) -> &mut dyn Solver {
         self.solver.as_mut()
+    }
+
+    pub(crate) fn engine(&self) -> &SharedEngine {
+        &self.engine
     }
 
     pub(crate) fn work(&self) -> Work {

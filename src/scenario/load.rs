@@ -10,7 +10,7 @@ use super::conform::conform;
 use super::encoding::{double_byte_readings, is_legacy};
 use super::source::{Origin, Source, near};
 use super::tree::Node;
-use super::{Model, Numerics, Precision, Scenario, built_in, decode, number, read_limited};
+use super::{Arrays, Model, Numerics, Precision, Scenario, built_in, decode, number, read_limited};
 use crate::{Error, Result};
 
 /// The size of the largest scenario file.
@@ -41,6 +41,8 @@ pub struct Loaded {
     pub folder: PathBuf,
     /// The file is not Unicode, so letters beyond ASCII may have been misread.
     pub is_legacy_text: bool,
+    /// No file has any.
+    pub arrays: Arc<Arrays>,
     source: Arc<Source>,
 }
 
@@ -133,8 +135,14 @@ fn read(bytes: &[u8], label: &str, name: &str, folder: &Path, overrides: &Overri
         set_resolution(&mut scenario, resolution, &mut source)?;
     }
     let is_legacy_text = is_legacy(bytes);
-    let loaded =
-        Loaded { scenario, name: name.into(), folder: folder.into(), is_legacy_text, source: Arc::new(source) };
+    let loaded = Loaded {
+        scenario,
+        name: name.into(),
+        folder: folder.into(),
+        is_legacy_text,
+        arrays: Arc::default(),
+        source: Arc::new(source),
+    };
     loaded.validate()?;
     Ok(loaded)
 }

@@ -1,5 +1,6 @@
 //! The scenario file: its keys, its reader and the built-in examples.
 
+mod arrays;
 mod assign;
 mod boundary;
 pub mod built_in;
@@ -24,6 +25,7 @@ mod validate;
 mod validate_faces;
 mod varying;
 
+pub use arrays::Arrays;
 pub use boundary::*;
 pub use domain::*;
 pub use encoding::{decode, read_limited};

@@ -129,6 +129,18 @@ pub struct View {
     pub color: Option<Color>,
     /// The values at the two ends of the colour scale, in the file's units.
     pub range: Option<[f64; 2]>,
+    /// How a perspective view treats light.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub look: Option<Look>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Look {
+    /// Rays go straight, so shapes under the surface are true. This is the default.
+    Plain,
+    /// The liquid refracts and reflects, as water does.
+    Glass,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::source::{excerpt, near};
-use super::{AXES, Fill, Formula, Loaded, Measure, Numbers, Plane, Shape, ViewKind};
+use super::{AXES, Fill, Formula, Loaded, Look, Measure, Numbers, Plane, Shape, ViewKind};
 use crate::Result;
 
 const MAX_REGIONS: usize = 10_000;
@@ -202,6 +202,11 @@ impl Loaded {
                 "only a section has a plane",
             )?;
             self.validate_plane(view.plane, false, &key("plane"))?;
+            if view.look == Some(Look::Glass) {
+                let is_solid_view = view.kind == ViewKind::Perspective && self.scenario.dimensions() == 3;
+                self.require(is_solid_view, &key("look"), "only a perspective view of a 3D flow can be glass")?;
+                self.require(view.color.is_none(), &key("look"), "glass is clear, so the view can have no `color`")?;
+            }
             self.require(view.range.is_none_or(|[low, high]| low < high), &key("range"), "must go from low to high")?;
         }
         Ok(())

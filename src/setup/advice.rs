@@ -87,7 +87,9 @@ fn omissions(plan: &Plan, written: &Scenario) -> Vec<String> {
     let known = named(physics.liquid).and_then(|name| Some((word(name), name.data().surface_tension?)));
     let hint = known.map(|(name, tension)| format!("; that of {name} in air is {tension} N/m")).unwrap_or_default();
     let brings_liquid = |port| matches!(port, Port::Inlet(Phase::Liquid) | Port::Basin { .. });
-    let has_liquid = plan.scene.stack().has(Fill::Liquid) || plan.problem.ports().any(brings_liquid);
+    let has_liquid = plan.scene.stack().has(Fill::Liquid)
+        || plan.scene.array_bounds(Fill::Liquid).is_some()
+        || plan.problem.ports().any(brings_liquid);
     those_that_hold([
         (is_dimensional && physics.gravity.is_none(), "gravity is zero, as physics.gravity is left out".into()),
         (

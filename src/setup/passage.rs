@@ -110,7 +110,7 @@ fn cross_section(
         let mut point = [place; 3];
         point[axes[0]] = ((sample % counts[0]) as f64 + 0.5) * steps[0];
         point[axes[1]] = ((sample / counts[0]) as f64 + 0.5) * steps[1];
-        stack.paint_at(point.into()).fill
+        scene.paint_at(&stack, point.into()).fill
     };
     let fills: Vec<Fill> = (0..counts[0] * counts[1]).map(fill_at).collect();
     let (mut area, mut perimeter) = (0.0, 0.0);

@@ -121,6 +121,11 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     require_geometric_scheme(loaded, &method, &openings)?;
     let is_improved = scenario.numerics == Numerics::Improved;
     let is_rough = walls.entries.iter().any(|(_, wall)| wall.roughness > 0.0);
+    if loaded.arrays.solid.is_some() {
+        // Solids that are given by their cells have no truer place.
+        scenario.walls.subcell = Some(false);
+    }
+    let subcell_walls = *scenario.walls.subcell.get_or_insert(is_improved);
     let problem = Problem {
         dimensions,
         cells,
@@ -132,7 +137,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         gravity: physical.lattice_gravity(&units),
         smagorinsky: *scenario.turbulence.smagorinsky.get_or_insert(smagorinsky),
         spares_shear: *scenario.turbulence.spares_shear.get_or_insert(is_improved),
-        subcell_walls: *scenario.walls.subcell.get_or_insert(is_improved),
+        subcell_walls,
         friction_law: *scenario.walls.friction_law.get_or_insert(is_rough || (is_improved && is_coarse)),
         absorbers: absorbers(&openings, &units),
         method,
@@ -251,7 +256,8 @@ impl Plan {
     }
 }
 
-fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
+/// The cells of the simulated box.
+pub fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
     let Scenario { domain, grid, .. } = &loaded.scenario;
     let cell_size = grid.spacing().expect("validation asks for a cell size or a resolution");
     let mut frame = Frame { dimensions: domain.size.len(), cell_size, size: Default::default() };

@@ -209,6 +209,8 @@ pub struct Start {
     pub motion: Vec<u8>,
     /// In the file's units. Entry 0 is rest.
     pub velocities: Vec<Field>,
+    /// A velocity that they have goes before those.
+    pub arrays: std::sync::Arc<crate::scenario::Arrays>,
     pub openings: Vec<OpeningCell>,
     pub drives: Drives,
     /// In the order of the cells.
@@ -220,6 +222,10 @@ impl Start {
     pub fn velocity(&self, index: usize, cell: [usize; 3]) -> Result<Vector> {
         let (field, Drives { cell_size, time_step, .. }) =
             (&self.velocities[usize::from(self.motion[index])], &self.drives);
+        if let Some(given) = &self.arrays.velocity {
+            let part = |axis: usize| if axis < self.drives.dimensions { f64::from(given[index][axis]) } else { 0.0 };
+            return Ok(Vector::from([0, 1, 2].map(part)) / (cell_size / time_step));
+        }
         let centre = || Vector::from(cell.map(|index| index as f64 + 0.5)) * *cell_size;
         let velocity = field.as_constant().map_or_else(|| field.at(centre(), 0.0), |velocity| Ok(velocity.into()))?;
         Ok(velocity / (cell_size / time_step))

@@ -1,11 +1,13 @@
 //! The regions of a scenario as layers of paint on the lattice.
 
-use super::Wall;
-use super::geometry::{Block, Body, FAR, Frame, Vector, by_axis};
+use std::sync::Arc;
+
+use super::geometry::{Block, Body, Bounds, FAR, Frame, Vector, by_axis};
 use super::placing::place;
 use super::signal::Field;
+use super::{Wall, cell_at};
 use crate::Result;
-use crate::scenario::{Fill, Loaded, Phase};
+use crate::scenario::{Arrays, Fill, Loaded, Phase};
 
 pub const NO_FLUID: &str = "solids fill the whole domain; check their sizes, units and `invert`";
 
@@ -34,6 +36,9 @@ pub struct Scene {
     pub layers: Vec<Layer>,
     /// Entry 0 is rest.
     pub velocities: Vec<Field>,
+    /// They lie over the layers. Their solid has the wall with this index.
+    pub arrays: Arc<Arrays>,
+    array_wall: u8,
 }
 
 /// The table of walls as it grows, with lengths and velocities in the file's units.
@@ -92,7 +97,11 @@ impl Scene {
                 .push(Layer { body: place(loaded, &region.shape, &format!("{key}.shape"), &frame, is_solid)?, paint });
         }
         let background = if loaded.scenario.background == Phase::Liquid { Fill::Liquid } else { Fill::Gas };
-        let scene = Self { frame, cells, background, layers, velocities };
+        let arrays = loaded.arrays.clone();
+        arrays.validate(cells)?;
+        let array_wall = if arrays.solid.is_some() { walls.index(None, walls.wall(None, None)) } else { Ok(0) };
+        let array_wall = array_wall.map_err(|cause| loaded.error("regions", cause))?;
+        let scene = Self { frame, cells, background, layers, velocities, arrays, array_wall };
         let whole = Block { center: frame.domain().center(), size: frame.size };
         if scene.stack().narrowed(|body| whole.is_covered(body)).paints().all(|paint| paint.fill == Fill::Solid) {
             return Err(loaded.error("regions", NO_FLUID));
@@ -102,6 +111,33 @@ impl Scene {
 
     pub fn stack(&self) -> Stack<'_> {
         Stack { base: Paint { fill: self.background, wall: 0, motion: 0 }, layers: self.layers.iter().collect() }
+    }
+
+    /// The wall that the array of solids puts in a cell.
+    pub fn array_wall_at(&self, [x, y, z]: [usize; 3]) -> Option<u8> {
+        self.arrays.solid.as_ref()?[x + self.cells[0] * (y + self.cells[1] * z)].then_some(self.array_wall)
+    }
+
+    /// What the stack and the arrays leave at a point.
+    pub fn paint_at(&self, stack: &Stack, point: Vector) -> Paint {
+        let paint = stack.paint_at(point);
+        let cell @ [x, y, z] = [0, 1, 2].map(|axis| (point[axis] as usize).min(self.cells[axis] - 1));
+        match (self.array_wall_at(cell), &self.arrays.fill) {
+            (Some(wall), _) => Paint { fill: Fill::Solid, wall, motion: 0 },
+            (_, Some(fill)) if paint.fill != Fill::Solid => {
+                let is_liquid = fill[x + self.cells[0] * (y + self.cells[1] * z)] > 0.5;
+                Paint { fill: if is_liquid { Fill::Liquid } else { Fill::Gas }, ..paint }
+            }
+            _ => paint,
+        }
+    }
+
+    /// Around the cells that the array of fill levels gives to a fluid.
+    pub fn array_bounds(&self, fluid: Fill) -> Option<Bounds> {
+        let levels = self.arrays.fill.as_ref()?.iter().enumerate();
+        let cells = levels.filter(|(_, fill)| (**fill > 0.5) == (fluid == Fill::Liquid));
+        let boxes = cells.map(|(index, _)| Bounds::around(self.center(cell_at(index, self.cells)), Vector::splat(0.5)));
+        boxes.reduce(|a, b| Bounds { min: a.min.min(b.min), max: a.max.max(b.max) })
     }
 
     pub fn center(&self, cell: [usize; 3]) -> Vector {

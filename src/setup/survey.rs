@@ -44,10 +44,10 @@ impl Survey {
 
         let stack = scene.stack();
         let (mut liquid_samples, mut gas_samples, mut lowest_gas) = (0, 0, ceiling);
-        let mut given_speed = 0.0_f64;
+        let mut given_speed = scene.arrays.top_speed();
         for sample in 0..SAMPLES {
             let point = by_axis(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
-            let paint = stack.paint_at(point);
+            let paint = scene.paint_at(&stack, point);
             let velocity = scene.velocities[usize::from(paint.motion)].at(point * scene.frame.cell_size, 0.0)?;
             given_speed = given_speed.max(velocity.length());
             match paint.fill {
@@ -62,7 +62,7 @@ impl Survey {
 
         let regions = |fill| {
             let layers = scene.layers.iter().filter(move |layer| layer.paint.fill == fill);
-            layers.filter_map(|layer| layer.body.bounds().intersection(&domain))
+            layers.filter_map(|layer| layer.body.bounds().intersection(&domain)).chain(scene.array_bounds(fill))
         };
         let is_flooded = scene.background == Fill::Liquid;
         let inlets = openings.iter().filter(|opening| opening.port == Port::Inlet(Phase::Liquid));

@@ -6,6 +6,7 @@ mod results;
 mod resuming;
 mod survival;
 mod warnings;
+mod watching;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -163,5 +164,5 @@ fn assert_mentions(text: &str, parts: &[&str]) {
 
 /// The flags after "try:" in an error.
 fn advice(error: &str) -> &str {
-    error.lines().find_map(|line| line.trim().strip_prefix("try: ")).expect("the error gives advice")
+    error.lines().rev().find_map(|line| line.trim().strip_prefix("try: ")).expect("the error gives advice")
 }

@@ -123,9 +123,13 @@ mod unix {
 #[cfg(windows)]
 mod windows {
     use std::os::windows::fs::OpenOptionsExt;
-    use std::os::windows::process::CommandExt;
+    use std::os::windows::io::AsRawHandle;
+    use std::ptr::{null, null_mut};
 
-    use windows_sys::Win32::System::Console::{CTRL_BREAK_EVENT, GenerateConsoleCtrlEvent};
+    use windows_sys::Win32::Foundation::FARPROC;
+    use windows_sys::Win32::System::Console::CTRL_CLOSE_EVENT;
+    use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleA, GetProcAddress};
+    use windows_sys::Win32::System::Threading::{CreateRemoteThread, LPTHREAD_START_ROUTINE};
 
     use super::*;
 
@@ -146,15 +150,20 @@ mod windows {
         desk.assert_same_results("whole", "o");
     }
 
+    /// Windows tells a process of the event by starting a thread in it at `CtrlRoutine`, and so does this test.
     #[test]
-    fn an_event_of_the_console_saves_the_state() {
-        const NEW_PROCESS_GROUP: u32 = 0x200;
+    fn closing_the_console_saves_the_state() {
         let desk = Desk::new();
-        let mut command = desk.command(&format!("run tank.json --threads 1 -q {ENDLESS} --out o"));
-        let mut child = Running(command.creation_flags(NEW_PROCESS_GROUP).spawn().unwrap());
+        let mut child = desk.spawn(&format!("{ENDLESS} --out o"));
         child.wait_until(|| rows(&desk) > 1);
-        // SAFETY: the group is the child's own.
-        assert_ne!(unsafe { GenerateConsoleCtrlEvent(CTRL_BREAK_EVENT, child.0.id()) }, 0);
+        // SAFETY: the routine has this type, and the same address in all processes. The process is the test's own child.
+        let thread = unsafe {
+            let routine =
+                GetProcAddress(GetModuleHandleA(c"kernelbase".as_ptr().cast()), c"CtrlRoutine".as_ptr().cast());
+            let routine = std::mem::transmute::<FARPROC, LPTHREAD_START_ROUTINE>(routine);
+            CreateRemoteThread(child.0.as_raw_handle(), null(), 0, routine, CTRL_CLOSE_EVENT as _, 0, null_mut())
+        };
+        assert!(!thread.is_null());
         assert_was_interrupted(&desk, child);
     }
 }

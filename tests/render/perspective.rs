@@ -100,3 +100,15 @@ proptest! {
         prop_assert!(middle.into_iter().all(|pixel| difference(&picture[pixel], &empty[pixel]) > 20));
     }
 }
+
+#[test]
+fn a_ball_of_glass_turns_what_lies_beyond_its_focus_upside_down() {
+    let ball = || in_cube(|p| 0.1 - distance(p, [0.5; 3]));
+    let with_board = || with_solid(ball(), |p| p[0] < 0.08 && p[2] > 0.5);
+    let glass = View { look: Some(crate::scenario::Look::Glass), ..close_up() };
+    let [bare, boarded] = pictures(&glass, [ball(), with_board()]);
+    // The ball's radius is about 40 pixels.
+    let change = |y: u32| difference(&bare[(150, y)], &boarded[(150, y)]);
+    assert!(change(60) > 20 && change(240) == 0, "the board itself is above");
+    assert!(change(170) > 20 && change(130) < 5, "{} below, {} above", change(170), change(130));
+}

@@ -1,5 +1,6 @@
 //! The parts of a run that need no command line: the library, the schedule, the checkpoint file, failures and verdicts.
 
+mod arrays;
 mod container;
 mod library;
 mod schedule;

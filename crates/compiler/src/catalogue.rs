@@ -36,7 +36,9 @@ fn write(folder: &str) -> Outcome<()> {
     let skipped: Vec<_> = skip.split(',').map(str::trim).filter(|word| !word.is_empty()).collect();
     let mut levels = match std::env::var("CARGO_CFG_TARGET_ARCH")?.as_str() {
         "x86_64" => vec!["avx512", "avx2", "portable"],
-        "aarch64" => vec!["neon"],
+        // Only the tests need portable code there, to trap indices.
+        "aarch64" if std::env::var("PROFILE")? == "release" => vec!["neon"],
+        "aarch64" => vec!["neon", "portable"],
         _ => vec!["portable"],
     };
     levels.retain(|level| !skipped.contains(level));

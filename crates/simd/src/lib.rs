@@ -52,7 +52,6 @@ macro_rules! neon {
     ($($function:item)*) => {$(#[target_feature(enable = "neon")] $function)*};
 }
 
-#[cfg(not(target_arch = "aarch64"))]
 #[macro_export]
 macro_rules! portable {
     ($($function:item)*) => {$($function)*};
@@ -64,7 +63,6 @@ pub mod avx2;
 pub mod avx512;
 #[cfg(target_arch = "aarch64")]
 pub mod neon;
-#[cfg(not(target_arch = "aarch64"))]
 pub mod portable;
 
 #[cfg(target_arch = "x86_64")]

@@ -16,11 +16,13 @@ const TRAPS: bool = true;
 
 #[cfg(target_arch = "x86_64")]
 type Level = fearless_simd::Sse2;
-// SAFETY: every 64-bit x86 has SSE2.
-#[cfg(target_arch = "x86_64")]
+#[cfg(target_arch = "aarch64")]
+type Level = fearless_simd::Neon;
+// SAFETY: every 64-bit x86 has SSE2, and every 64-bit Arm has NEON.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 const LEVEL: Level = unsafe { Level::assume_supported() };
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 type Level = fearless_simd::Fallback;
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 const LEVEL: Level = Level::new();

@@ -53,7 +53,7 @@ fn lay_interface(fill: &mut [f32], solid: &[u8], problem: &Problem, inlets: &[Op
 }
 
 /// None beyond a face that is not periodic.
-fn shifted(problem: &Problem, mut cell: [usize; 3], offset: [isize; 3]) -> Option<[usize; 3]> {
+pub(super) fn shifted(problem: &Problem, mut cell: [usize; 3], offset: [isize; 3]) -> Option<[usize; 3]> {
     for axis in 0..3 {
         let (at, len) = (cell[axis] as isize + offset[axis], problem.cells[axis] as isize);
         if !(0..len).contains(&at) && problem.faces[axis][0] != Face::Periodic {

@@ -4,6 +4,7 @@ mod blocks;
 mod fill;
 mod inlets;
 mod pressure;
+mod softening;
 mod solids;
 mod wall_cells;
 mod widening;
@@ -29,7 +30,12 @@ impl Plan {
             Method::FreeSurface(_) => None,
             Method::PhaseField(method) => Some(method.interface_width),
         };
-        let mut fill = width.map_or_else(|| fill::overlaps(scene), |width| fill::profiles(scene, width));
+        let mut fill = match (&scene.arrays.fill, width) {
+            (None, None) => fill::overlaps(scene),
+            (None, Some(width)) => fill::profiles(scene, width),
+            (Some(given), None) => given.clone(),
+            (Some(given), Some(width)) => softening::to_width(given, &solid, problem, width),
+        };
         let mut motion = fill::motions(scene, width, self.scenario.numerics == Numerics::Paper);
         for index in (0..solid.len()).filter(|&index| solid[index] != 0) {
             (fill[index], motion[index]) = (0.0, 0);
@@ -46,7 +52,8 @@ impl Plan {
             cell_size: self.units.cell_size(),
             time_step: self.units.time_step(),
         };
-        Ok(Start { solid, fill, pressure, motion, velocities: scene.velocities.clone(), openings, drives, wall_cells })
+        let (velocities, arrays) = (scene.velocities.clone(), scene.arrays.clone());
+        Ok(Start { solid, fill, pressure, motion, velocities, arrays, openings, drives, wall_cells })
     }
 
     /// A later opening covers an earlier one.

@@ -43,13 +43,18 @@ impl<'a> Solids<'a> {
     }
 
     pub fn paint(&self) -> Vec<u8> {
-        let uniform = |stack: &Stack| (stack.layers.is_empty() || !stack.has(Fill::Solid)).then_some(stack.base.wall);
+        let is_uniform = |stack: &Stack| stack.layers.is_empty() || !stack.has(Fill::Solid);
+        let uniform =
+            |stack: &Stack| (is_uniform(stack) && self.scene.arrays.solid.is_none()).then_some(stack.base.wall);
         let each = |stack: &Stack, cell| self.wall_at(stack, cell);
         Painter { scene: self.scene, margin: MARGIN, uniform, each }.paint()
     }
 
     /// The index of the cell's wall, or 0 if it is fluid.
     pub fn wall_at(&self, stack: &Stack, cell: [usize; 3]) -> u8 {
+        if let Some(wall) = self.scene.array_wall_at(cell) {
+            return wall;
+        }
         let nudge = by_axis(|axis| if axis < self.scene.frame.dimensions { NUDGE[axis] } else { 0.0 });
         let point = self.scene.center(cell) + nudge;
         let (distance, wall) = stack.solid_distance(point);

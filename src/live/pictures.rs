@@ -1,0 +1,146 @@
+//! Draws the flow that the page shows. That is the native engine's work, as a GPU would compile a kernel for each camera.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use image::RgbImage;
+use serde_json::{Value, json};
+
+use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::export::vtk;
+use crate::fields::Fields;
+use crate::render::{self, Renderer, Stage};
+use crate::run::mailbox::Mailbox;
+use crate::run::{folder, stored};
+use crate::scenario::{Loaded, Overrides, View, ViewKind};
+use crate::setup::{self, Plan};
+use crate::{Error, Result};
+
+/// Where a flow comes from.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub enum Source {
+    /// The run's answer to the wish with this number.
+    Live(u64),
+    /// The files of a run that has come to this step.
+    Stored(u64),
+}
+
+pub struct Pictures {
+    folder: PathBuf,
+    /// Of `scenario.json`, which tells one run in the folder from the next.
+    text: Vec<u8>,
+    loaded: Loaded,
+    pub plan: Plan,
+    engine: SharedEngine,
+    renderer: Renderer,
+    /// The flow, or why there is none.
+    shown: Option<(Source, std::result::Result<Fields, String>)>,
+    /// The seconds of the last loading, perspective view and section.
+    costs: [f64; 3],
+}
+
+impl Pictures {
+    pub fn open(folder: &Path) -> Result<Self> {
+        let text = std::fs::read(folder.join(folder::SCENARIO)).unwrap_or_default();
+        let loaded = stored::scenario(folder, &Overrides::default())?;
+        let (plan, engine) = (setup::plan(&loaded)?, engine::open(&DeviceChoice::Cpu, &EngineOptions::default())?);
+        let renderer = Renderer::new(engine.clone(), &plan);
+        Ok(Self { folder: folder.into(), text, loaded, plan, engine, renderer, shown: None, costs: [0.0; 3] })
+    }
+
+    /// Follows the folder to a new run.
+    pub fn refresh(&mut self) {
+        let has_changed = std::fs::read(self.folder.join(folder::SCENARIO)).is_ok_and(|text| text != self.text);
+        if let Some(Ok(new)) = has_changed.then(|| Self::open(&self.folder)) {
+            *self = new;
+        }
+    }
+
+    /// The time that it takes to show a new flow.
+    pub fn seconds(&self) -> f64 {
+        self.costs.iter().sum()
+    }
+
+    pub fn source(&self) -> Option<Source> {
+        self.shown.as_ref().map(|(source, _)| *source)
+    }
+
+    /// Keeps the last flow where there is no new one.
+    pub fn show(&mut self, source: Source) {
+        if self.source() == Some(source) {
+            return;
+        }
+        let start = Instant::now();
+        match (self.load(source), &mut self.shown) {
+            (Err(_), Some((_, Ok(_)))) if matches!(source, Source::Live(_)) => {}
+            (loaded, shown) => *shown = Some((source, loaded.map_err(|error| error.to_string()))),
+        }
+        self.costs[0] = start.elapsed().as_secs_f64();
+    }
+
+    fn load(&self, source: Source) -> Result<Fields> {
+        let Source::Stored(step) = source else {
+            let most_cells = 8 * self.plan.problem.cell_count() as usize;
+            let glimpse = Mailbox::of_run(&self.folder).flow(most_cells);
+            return glimpse
+                .map(|glimpse| glimpse.fields)
+                .ok_or_else(|| Error::Other("the run has sent no flow".into()));
+        };
+        let has_checkpoint = self.folder.join(folder::CHECKPOINT).exists();
+        // The collection is a file like any other, so only its number of entries is trusted.
+        let instants = stored::instants(&self.folder)?;
+        match instants.last() {
+            Some((time, _)) if self.plan.units.step_at(*time) >= step || !has_checkpoint => {
+                vtk::read_fields(&self.folder.join(folder::FIELDS.file("fields", instants.len() - 1, "vti")))
+            }
+            _ => stored::fields_of_checkpoint(&self.folder, &self.loaded, &self.engine),
+        }
+    }
+
+    fn fields(&self) -> Result<&Fields> {
+        let shown = self.shown.as_ref().ok_or_else(|| Error::Input("there is no flow to show yet".into()))?;
+        shown.1.as_ref().map_err(|cause| Error::Input(cause.clone()))
+    }
+
+    /// The box, and the views to begin with: the run's own where it has any. Or why there is no flow.
+    pub fn describe(&self) -> Value {
+        let fields = match self.fields() {
+            Ok(fields) => fields,
+            Err(error) => return json!({"absence": error.to_string()}),
+        };
+        let (stage, views) = (Stage::of(&self.plan), &self.plan.views);
+        let [camera, cut] =
+            [ViewKind::Perspective, ViewKind::Section].map(|kind| views.iter().find(|it| it.kind == kind));
+        let (camera, cut) = (camera.cloned().unwrap_or_default(), cut.cloned().unwrap_or_default());
+        let [azimuth, elevation] = stage.angles(fields);
+        json!({
+            "source": self.source(),
+            "dimensions": fields.dimensions,
+            "bounds": render::domain(fields),
+            "cell_size": fields.cell_size,
+            "perspective": {
+                "type": "perspective",
+                "azimuth": camera.azimuth.unwrap_or(azimuth),
+                "elevation": camera.elevation.unwrap_or(elevation),
+                "zoom": camera.zoom.unwrap_or(1.0),
+                "look_at": camera.look_at,
+                "look": camera.look,
+            },
+            "section": {
+                "type": "section",
+                "plane": (fields.dimensions == 3).then(|| cut.plane.unwrap_or_else(|| stage.centre_plane(fields))),
+                "color": cut.color.unwrap_or_default(),
+                "zoom": cut.zoom.unwrap_or(1.0),
+                "look_at": cut.look_at,
+            },
+        })
+    }
+
+    pub fn draw(&mut self, view: &View) -> Result<RgbImage> {
+        self.fields()?;
+        let (Some((_, Ok(fields))), start) = (&self.shown, Instant::now()) else { unreachable!("there are fields") };
+        let picture = self.renderer.draw(view, fields);
+        self.costs[1 + usize::from(view.kind == ViewKind::Section)] = start.elapsed().as_secs_f64();
+        picture
+    }
+}

@@ -1,0 +1,155 @@
+import json
+import signal
+import subprocess
+import threading
+import warnings
+from pathlib import Path
+
+import lbm_gpu
+import nbclient
+import nbformat
+import numpy as np
+import pandas
+import pytest
+
+ROOT = Path(__file__).parents[2]
+pytestmark = pytest.mark.filterwarnings("ignore::lbm_gpu.FlowWarning")
+
+
+def test_run_and_simulation_give_the_numbers_of_the_command(program):
+    flags = ["--set", "grid.cell_size=0.01", "--set", "end_time=0.1", "--set", "output.views=[]"]
+    subprocess.run([program, "run", "dam_break", "--device", "cpu", "--out", "command", "-q", *flags], check=True)
+    changes = {"grid.cell_size": np.float64(0.01), "end_time": 0.1, "output.views": []}
+    results = lbm_gpu.run("dam_break", out=Path("python"), set=changes, device="cpu")
+    assert (results.out / "series.csv").read_text() == Path("command/series.csv").read_text()
+    table = pandas.read_csv("command/series.csv")
+    pandas.testing.assert_frame_equal(pandas.DataFrame(results.series), table, check_dtype=False)
+    assert results.summary["status"] == "finished"
+
+    simulation = lbm_gpu.Simulation("dam_break", set=changes, device="cpu")
+    simulation.advance(7)
+    simulation.advance_to(simulation.end_time)
+    assert simulation.measure() == pytest.approx(table.iloc[-1].to_dict(), rel=1e-11, nan_ok=True)
+    fields = simulation.fields()
+    assert fields.fill.shape == (30, 10, 50) and fields.velocity.shape == (30, 10, 50, 3)
+    assert fields.fill[0, 5, 0] == 1 and fields.fill[-1, 5, -1] == 0 and fields.solid[0, 5, 32]
+    picture = simulation.picture(elevation=40, size=(160, 120), look="glass")
+    assert picture._repr_png_().startswith(b"\x89PNG") and picture.pixels.shape == (120, 160, 3)
+    assert picture.pixels.std() > 10
+
+
+def test_a_dict_a_path_and_a_name_are_the_same_scenario():
+    values = lbm_gpu.scenario("gravity_wave")
+    Path("mine.json").write_text(json.dumps(values))
+    rows = []
+    for scenario in ["gravity_wave", Path("mine.json"), values]:
+        simulation = lbm_gpu.Simulation(scenario)
+        simulation.advance(50)
+        rows.append(simulation.measure())
+    assert rows[0] == rows[1] == rows[2] and "gravity_wave" in lbm_gpu.scenarios()
+
+
+def test_arrays_start_the_same_flow_as_the_shapes_that_made_them(tank):
+    tank["regions"][0]["velocity"] = [0.05, 0]
+    tank["regions"].append({"fill": "solid", "shape": {"type": "box", "min": [0.02, 0], "max": [0.026, 0.005]}})
+    shapes = lbm_gpu.Simulation(tank)
+    start = shapes.fields()
+    velocity = np.broadcast_to([0.05, 0], (32, 48, 2))
+    fill = np.asfortranarray(start.fill[0], dtype=np.float64)
+    arrays = lbm_gpu.Simulation(tank | {"regions": []}, fill=fill, velocity=velocity, solid=start.solid)
+    assert np.array_equal(arrays.fields().fill, start.fill)
+    for simulation in [shapes, arrays]:
+        simulation.advance(400)
+    assert np.abs(arrays.fields().fill - shapes.fields().fill).max() < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("arrays", "words"),
+    [
+        ({"fill": np.zeros((48, 32))}, r"shape \[48, 32\], but the grid needs \[1, 32, 48\]"),
+        ({"fill": np.full((32, 48), 1.5)}, "from 0 to 1"),
+        ({"fill": np.full((32, 48), np.nan)}, "x = 0, y = 0"),
+        ({"fill": np.zeros((32, 48), complex)}, "real numbers"),
+        ({"fill": "water"}, "real numbers"),
+        ({"fill": [[0, 1], [0]]}, "no array"),
+        ({"fill": np.zeros((1,) * 40)}, "shape"),
+        ({"velocity": np.zeros((32, 48))}, "component"),
+        ({"velocity": np.zeros((0, 0, 2))}, "component"),
+        ({"velocity": np.full((32, 48, 2), 1e300)}, "finite"),
+        ({"solid": np.full((32, 48), 0.3)}, "threshold"),
+        ({"solid": np.ones((32, 48))}, "solids fill the whole domain"),
+    ],
+)
+def test_a_wrong_array_is_a_value_error(tank, arrays, words):
+    with pytest.raises(ValueError, match=words):
+        lbm_gpu.Simulation(tank, **arrays)
+
+
+def test_errors_have_their_kind_and_the_message_of_the_command(program, tank):
+    command = subprocess.run(
+        [program, "run", "dam_break", "--set", "grid.cell_sise=1"], capture_output=True, check=False
+    )
+    with pytest.raises(lbm_gpu.InputError) as raised:
+        lbm_gpu.run("dam_break", set={"grid.cell_sise": 1})
+    assert (command.returncode, command.stderr.decode()) == (2, f"error: {raised.value}\n")
+    with pytest.raises(lbm_gpu.DeviceError, match="no device matches"):
+        lbm_gpu.Simulation(tank, device="abacus")
+    with pytest.raises(lbm_gpu.DivergedError, match="diverged at step"):
+        lbm_gpu.Simulation(tank, set={"grid.time_step": 0.003}).advance(5000)
+    simulation = lbm_gpu.Simulation(tank)
+    for call in [
+        lambda: simulation.advance(-1),
+        lambda: simulation.advance_to(np.inf),
+        lambda: simulation.picture(zom=2),
+    ]:
+        with pytest.raises(lbm_gpu.InputError):
+            call()
+
+
+def test_doubts_are_python_warnings(tank):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        simulation = lbm_gpu.Simulation(tank, set={"grid.time_step": 0.001})
+    assert [str(warning.message) for warning in caught] == simulation.warnings != []
+    assert caught[0].category is lbm_gpu.FlowWarning and caught[0].filename == __file__
+
+
+def interrupt_when(holds):
+    """Only a call that has released the GIL lets this thread run."""
+
+    def wait():
+        while not holds():
+            threading.Event().wait(0.01)
+        signal.raise_signal(signal.SIGINT)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=wait, daemon=True).start()
+
+
+def test_ctrl_c_stops_stepping_and_the_simulation_goes_on(tank):
+    stopped, whole = lbm_gpu.Simulation(tank), lbm_gpu.Simulation(tank)
+    interrupt_when(lambda: stopped.step > 300)
+    with pytest.raises(KeyboardInterrupt):
+        stopped.advance(10**12)
+    stopped.advance(100)
+    whole.advance(stopped.step)
+    assert np.array_equal(stopped.fields().velocity, whole.fields().velocity)
+
+
+def test_a_long_run_shows_progress_and_ctrl_c_saves_it(tank, capsys):
+    tank["end_time"], tank["output"]["series_every"] = 1e5, 0.5
+    interrupt_when(lambda: " left" in capsys.readouterr().err)
+    with pytest.raises(KeyboardInterrupt):
+        lbm_gpu.run(tank, out="o")
+    summary = json.loads(Path("o/summary.json").read_text())
+    assert summary["status"] == "interrupted"
+    assert (
+        lbm_gpu.run(tank, out="o", resume=True, steps=summary["steps"] + 5).series["step"][-1] == summary["steps"] + 5
+    )
+
+
+def test_the_notebook_runs_and_shows_its_pictures():
+    notebook = nbformat.read(ROOT / "examples/weber_sweep.ipynb", as_version=4)
+    nbclient.execute(notebook, kernel_name="python3", timeout=900)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
