@@ -3,7 +3,7 @@
 import signal
 import sys
 
-from . import _native
+from . import _drivers, _native
 
 
 def main() -> int:
@@ -11,6 +11,7 @@ def main() -> int:
     # Python's own handler would wait for the command to return.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _drivers.silence()
     return _native.command_line(["lbm-gpu", *sys.argv[1:]])
 
 

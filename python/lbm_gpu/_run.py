@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _drivers, _native
 from ._errors import InputError
 from ._progress import Progress, raise_notices
 from ._scenario import Scenario, count, source
@@ -52,7 +52,7 @@ def run(
     steps: int | None = None,
     resume: bool = False,
     force: bool = False,
-    watch: bool | int = False,
+    watch: bool | int | None = False,
     progress: bool = True,
 ) -> Results:
     """Does what `lbm-gpu run` does. Ctrl-C saves the state, from which `resume=True` goes on.
@@ -78,8 +78,9 @@ def run(
         "steps": None if steps is None else count("steps", steps, 0),
         "resume": bool(resume),
         "force": bool(force),
-        "watch": None if watch is False else 0 if watch is True else count("watch", watch, 0, 65535),
+        "watch": None if watch is False or watch is None else 0 if watch is True else count("watch", watch, 0, 65535),
     }
+    _drivers.silence()
     line = Progress(progress)
 
     def look(step: int, last_step: int, seconds_left: float) -> None:

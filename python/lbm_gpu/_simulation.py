@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _drivers, _native
 from ._errors import InputError
 from ._progress import Progress, raise_notices
 from ._scenario import Scenario, count, source, to_json
@@ -109,6 +109,7 @@ class Simulation:
         threads = None if threads is None else count("threads", threads, 1, 1024)
         arrays = _numbers("fill", fill), _numbers("velocity", velocity), _mask(solid)
         self._shows_progress = progress
+        _drivers.silence()
         try:
             self._native = _native.Simulation(source(scenario, set), str(device), threads, *arrays)
         finally:

@@ -1,6 +1,8 @@
 'use strict';
 
-const POLL_MILLISECONDS = 600;
+const POLL_MILLISECONDS = 1000;
+// The browser often shares its cores with the run, and painting is most of its work.
+const POLLS_TO_A_PLOT = 4;
 const AXES = ['x', 'y', 'z'];
 const token = new URLSearchParams(location.search).get('token');
 const element = id => document.getElementById(id);
@@ -9,6 +11,7 @@ const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const rounded = value => Number(value.toPrecision(4));
 let state = {};
 let isOver = false;
+let polls = 0;
 
 async function ask(path, query, method = 'GET') {
   const reply = await fetch(address(path, query), { method });
@@ -211,7 +214,7 @@ function plot(canvas, column) {
 }
 
 function showState() {
-  const words = { silent: 'The run does not answer; it may be busy, or have been killed', paused: 'Paused', running: 'Running' };
+  const words = { busy: 'The run is too busy to answer', killed: 'The run does not answer, and seems to have been killed', paused: 'Paused', running: 'Running' };
   const isLive = ['running', 'paused'].includes(state.status);
   const parts = [words[state.status] ?? `The run has ended: ${state.status}`, `step ${state.step ?? 0} of ${state.last_step}`, `t = ${state.time}`];
   if (isLive && state.left) parts.push(`${state.left} left`);
@@ -239,7 +242,8 @@ async function poll() {
     showState();
     if (state.flow.source && differs('bounds')) beginViews(state.flow);
     const drawn = state.flow.source && differs('source') ? [perspective.draw(), section.draw()] : [];
-    await Promise.all([extendSeries(), ...drawn]);
+    const isPlotDue = polls++ % POLLS_TO_A_PLOT === 0 || state.status !== 'running';
+    await Promise.all([isPlotDue && extendSeries(), ...drawn]);
     if (state.is_leaving) {
       isOver = true;
       write(element('status'), `${element('status').textContent} · to go on looking, start lbm-gpu watch on its folder`);

@@ -17,9 +17,9 @@ use crate::run::{folder, text};
 use crate::scenario::{Plane, ViewKind};
 use crate::{Error, Result, render};
 
-/// A new flow is asked for only after this many times what the last one cost, which leaves the run 96% of the machine.
-const REST_PER_COST: f64 = 25.0;
-/// A run that has not answered for this long may have been killed.
+/// A new flow is asked for only after this many times what the last one cost, which leaves the run 97% of the machine.
+const REST_PER_COST: f64 = 40.0;
+/// A run that has not answered for this long is busy, or has been killed.
 const SILENCE: Duration = Duration::from_secs(10);
 /// How long a section waits for the flow in its plane, and an ending run for the page to learn of it.
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
@@ -126,10 +126,11 @@ impl Viewer {
         pictures.refresh();
         let is_running = summary["status"] == "running";
         let answer = if is_running { self.visit(pictures.seconds()) } else { None };
+        let is_busy = is_running && answer.is_none() && folder::is_claimed(&self.folder);
         match &answer {
             Some(answer) if answer.to.flow > 0 => pictures.show(Source::Live(answer.to.flow)),
             Some(_) => {}
-            None if is_running && pictures.source().is_some() => {}
+            None if is_busy => {}
             None => pictures.show(Source::Stored(summary["steps"].as_u64().unwrap_or(0))),
         }
         let mut times = lock(&self.times);
@@ -138,7 +139,7 @@ impl Viewer {
         let mut state = json!({
             "name": std::path::absolute(&self.folder).ok().as_deref().and_then(Path::file_name).map(|it| it.to_string_lossy()),
             "description": plan.scenario.description,
-            "status": if is_running && answer.is_none() { json!("silent") } else { summary["status"].clone() },
+            "status": if is_running && answer.is_none() { json!(if is_busy { "busy" } else { "killed" }) } else { summary["status"].clone() },
             "error": summary["error"],
             "warnings": summary["warnings"],
             "step": summary["steps"],

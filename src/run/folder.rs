@@ -14,6 +14,7 @@ pub const SERIES: &str = "series.csv";
 pub const SUMMARY: &str = "summary.json";
 pub const SCENARIO: &str = "scenario.json";
 pub const COLLECTION: &str = "fields.pvd";
+const LOCK: &str = ".lock";
 
 /// The checkpoint comes first: it is the first to be removed, and so never outlives the results that it counts on.
 const SINGLE_FILES: [&str; 6] = [CHECKPOINT, SUMMARY, SERIES, SCENARIO, COLLECTION, "report.html"];
@@ -114,7 +115,7 @@ pub fn remove(path: &Path) -> Result<()> {
 /// Creates a folder and opens the file whose lock stands for it. The lock ends with the file or the process.
 pub fn lock_file(folder: &Path) -> Result<File> {
     fs::create_dir_all(folder).map_err(|cause| cannot_write(folder, cause))?;
-    let path = folder.join(".lock");
+    let path = folder.join(LOCK);
     // Windows locks no file that is open only for appending.
     File::options()
         .read(true)
@@ -137,6 +138,11 @@ pub fn try_claim(folder: &Path) -> Result<Option<File>> {
         }
     }
     Ok(Some(file))
+}
+
+/// Whether a run is at work in a folder, as far as its file system tells.
+pub fn is_claimed(folder: &Path) -> bool {
+    File::open(folder.join(LOCK)).is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
 }
 
 /// [`try_claim`], with an error for a folder that is taken.

@@ -6,9 +6,12 @@ use crate::export::atomic;
 use crate::export::folder::Series;
 use crate::run::checkpoint::Checkpoint;
 use crate::run::{Earlier, Run, RunOptions, cost, folder};
-use crate::scenario::Loaded;
+use crate::scenario::{Interval, Loaded};
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
+
+/// A longer run saves its state now and then, as any other does.
+const SECONDS_WORTH_SAVING: f64 = 60.0;
 
 /// Says which code the checkpoint in a run's folder comes from.
 const CODE_FILE: &str = "code.txt";
@@ -25,9 +28,12 @@ pub struct Task {
 
 impl Task {
     pub fn new(entry: Entry, variant: &Variant, device: &DeviceInfo, threads: Option<usize>) -> Result<Self> {
-        let loaded = entry.load(variant)?;
+        let mut loaded = entry.load(variant)?;
         let plan = setup::plan(&loaded)?;
         let seconds = cost::seconds(&plan, device, threads);
+        if seconds > SECONDS_WORTH_SAVING {
+            loaded.scenario.output.checkpoint_every = Interval::End;
+        }
         Ok(Self { entry, plan, seconds, variant: variant.clone(), loaded })
     }
 

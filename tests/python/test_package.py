@@ -106,6 +106,12 @@ def test_errors_have_their_kind_and_the_message_of_the_command(program, tank):
             call()
 
 
+def test_drivers_print_nothing(program, monkeypatch):
+    for name in ["NODEVICE_SELECT", "XDG_RUNTIME_DIR"]:
+        monkeypatch.delenv(name, raising=False)
+    assert subprocess.run([program, "devices"], capture_output=True, check=True).stderr == b""
+
+
 def test_doubts_are_python_warnings(tank):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
