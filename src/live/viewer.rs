@@ -19,6 +19,8 @@ use crate::{Error, Result, render};
 
 /// A new flow is asked for only after this many times what the last one cost, which leaves the run 97% of the machine.
 const REST_PER_COST: f64 = 40.0;
+/// What a browser on the same cores takes to show the pictures, roughly.
+const PAINTING_SECONDS: f64 = 0.06;
 /// A run that has not answered for this long is busy, or has been killed.
 const SILENCE: Duration = Duration::from_secs(10);
 /// How long a section waits for the flow in its plane, and an ending run for the page to learn of it.
@@ -109,7 +111,9 @@ impl Viewer {
         if times.unanswered.0 != answer.to.beat || times.polled.is_none_or(|polled| polled.elapsed() > SILENCE) {
             times.unanswered = (answer.to.beat, now);
         }
-        let rest = Duration::from_secs_f64((REST_PER_COST * (answer.flow_seconds + drawing_seconds)).clamp(0.0, 1e6));
+        let rest = Duration::from_secs_f64(
+            (REST_PER_COST * (answer.flow_seconds + drawing_seconds + PAINTING_SECONDS)).clamp(0.0, 1e6),
+        );
         let is_stale =
             answer.flow_step != answer.step && (answer.to.is_paused || times.asked_for_flow.elapsed() >= rest);
         let (is_due, is_silent) = (is_stale || answer.to.flow == 0, times.unanswered.1.elapsed() > SILENCE);
