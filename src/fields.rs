@@ -1,5 +1,7 @@
 //! The flow at one instant in the scenario's units, for pictures, exports and the library's users.
 
+use std::ops::Range;
+
 /// Cell values on a uniform grid, x fastest, then y, then z. Symmetry faces are already unfolded.
 ///
 /// In 2D the grid is `[nx, ny, 1]` and y points up.
@@ -24,4 +26,15 @@ pub struct Fields {
     pub velocity: Vec<[f32; 3]>,
     /// The pressure above the atmosphere's. Empty if only the fill level was read.
     pub pressure: Vec<f32>,
+}
+
+impl Fields {
+    /// The indices of the cells in these layers across an axis, x fastest.
+    pub(crate) fn cells_in_layers(&self, axis: usize, layers: Range<usize>) -> impl Iterator<Item = usize> + use<> {
+        let ([nx, ny, _], mut window) = (self.cells, self.cells.map(|count| 0..count));
+        window[axis] = layers;
+        let [xs, ys, zs] = window;
+        let rows = zs.flat_map(move |z| ys.clone().map(move |y| nx * (y + ny * z)));
+        rows.flat_map(move |row| row + xs.start..row + xs.end)
+    }
 }

@@ -25,6 +25,14 @@ pub enum Source {
     Stored(u64),
 }
 
+/// The flow, or why there is none.
+type Shown = Option<(Source, std::result::Result<Fields, String>)>;
+
+fn fields_of(shown: &Shown) -> Result<&Fields> {
+    let (_, flow) = shown.as_ref().ok_or_else(|| Error::Input("there is no flow to show yet".into()))?;
+    flow.as_ref().map_err(|cause| Error::Input(cause.clone()))
+}
+
 pub struct Pictures {
     folder: PathBuf,
     /// Of `scenario.json`, which tells one run in the folder from the next.
@@ -33,8 +41,7 @@ pub struct Pictures {
     pub plan: Plan,
     engine: SharedEngine,
     renderer: Renderer,
-    /// The flow, or why there is none.
-    shown: Option<(Source, std::result::Result<Fields, String>)>,
+    shown: Shown,
     /// The seconds of the last loading, perspective view and section.
     costs: [f64; 3],
 }
@@ -97,14 +104,9 @@ impl Pictures {
         }
     }
 
-    fn fields(&self) -> Result<&Fields> {
-        let shown = self.shown.as_ref().ok_or_else(|| Error::Input("there is no flow to show yet".into()))?;
-        shown.1.as_ref().map_err(|cause| Error::Input(cause.clone()))
-    }
-
     /// The box, and the views to begin with: the run's own where it has any. Or why there is no flow.
     pub fn describe(&self) -> Value {
-        let fields = match self.fields() {
+        let fields = match fields_of(&self.shown) {
             Ok(fields) => fields,
             Err(error) => return json!({"absence": error.to_string()}),
         };
@@ -117,7 +119,6 @@ impl Pictures {
             "source": self.source(),
             "dimensions": fields.dimensions,
             "bounds": render::domain(fields),
-            "cell_size": fields.cell_size,
             "perspective": {
                 "type": "perspective",
                 "azimuth": camera.azimuth.unwrap_or(azimuth),
@@ -137,8 +138,7 @@ impl Pictures {
     }
 
     pub fn draw(&mut self, view: &View) -> Result<RgbImage> {
-        self.fields()?;
-        let (Some((_, Ok(fields))), start) = (&self.shown, Instant::now()) else { unreachable!("there are fields") };
+        let (fields, start) = (fields_of(&self.shown)?, Instant::now());
         let picture = self.renderer.draw(view, fields);
         self.costs[1 + usize::from(view.kind == ViewKind::Section)] = start.elapsed().as_secs_f64();
         picture

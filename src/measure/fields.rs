@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::Flow;
-use super::flow::Window;
 use crate::Result;
 use crate::fields::Fields;
 use crate::setup::Units;
@@ -57,16 +56,10 @@ pub fn add_motion(
     if fields.velocity.is_empty() {
         (fields.velocity, fields.pressure) = (vec![[0.0; 3]; fields.fill.len()], vec![0.0; fields.fill.len()]);
     }
-    let (mut cells, whole) = (fields.cells.map(|count| 0..count), flow.domain.whole());
-    cells[axis] = layers;
-    let placed =
-        |axis: usize| whole[axis].start + cells[axis].start as isize..whole[axis].start + cells[axis].end as isize;
-    let window: Window = std::array::from_fn(placed);
-    let [xs, ys, zs] = cells;
-    let [nx, ny, _] = fields.cells;
-    let rows = zs.flat_map(|z| ys.clone().map(move |y| nx * (y + ny * z)));
+    let mut window = flow.domain.whole();
+    window[axis] = window[axis].start + layers.start as isize..window[axis].start + layers.end as isize;
     let (speed, pressure) = (units.velocity.factor as f32, units.pressure.factor as f32);
-    for (cell, sample) in rows.flat_map(|row| row + xs.start..row + xs.end).zip(flow.samples(&window)?) {
+    for (cell, sample) in fields.cells_in_layers(axis, layers).zip(flow.samples(&window)?) {
         fields.velocity[cell] = scaled(sample.velocity, speed);
         fields.pressure[cell] = sample.pressure * pressure;
     }

@@ -209,7 +209,7 @@ impl Run {
     }
 
     fn summary(&self) -> Summary {
-        Summary::running(&self.simulation, self.simulation.engine(), self.started.elapsed().as_secs_f64())
+        Summary::running(&self.simulation, self.started.elapsed().as_secs_f64())
     }
 
     fn close(&self, summary: &Summary, outcome: &Result<()>) -> Result<()> {

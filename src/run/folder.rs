@@ -81,8 +81,8 @@ pub fn clear(out: &Path) -> Result<()> {
     for (view, ..) in FRAMES.list(out).iter().filter(|(_, number, _)| *number == 0) {
         remove(&out.join(format!("{view}.gif")))?;
     }
-    [out, &out.join(UNWRITTEN)].iter().try_for_each(|root| NUMBERED.iter().try_for_each(|it| it.truncate(root, 0)))?;
-    restore_unwritten(out)
+    NUMBERED.iter().try_for_each(|kind| kind.truncate(out, 0))?;
+    remove_unwritten(out)
 }
 
 /// Moves the results that were set aside to their places.
@@ -96,6 +96,11 @@ pub fn restore_unwritten(out: &Path) -> Result<()> {
             atomic::write_with(&to, copy)?;
         }
     }
+    remove_unwritten(out)
+}
+
+fn remove_unwritten(out: &Path) -> Result<()> {
+    let aside = out.join(UNWRITTEN);
     match fs::remove_dir_all(&aside) {
         Err(cause) if aside.exists() => Err(cannot_write(&aside, cause)),
         _ => Ok(()),

@@ -52,12 +52,7 @@ type Header = (usize, [usize; 3], [f64; 3], f64, f64, usize, Range<usize>);
 
 impl Glimpse {
     fn moving_cells(&self) -> impl Iterator<Item = usize> + use<> {
-        let [nx, ny, _] = self.fields.cells;
-        let mut window = self.fields.cells.map(|count| 0..count);
-        window[self.axis] = self.layers.clone();
-        let [xs, ys, zs] = window;
-        let rows = zs.flat_map(move |z| ys.clone().map(move |y| nx * (y + ny * z)));
-        rows.flat_map(move |row| row + xs.start..row + xs.end)
+        self.fields.cells_in_layers(self.axis, self.layers.clone())
     }
 }
 

@@ -94,8 +94,10 @@ impl Outputs {
             self.write_row(simulation)?;
         }
         // What was not handed to the writer is still due when the run resumes.
-        let before = self.written.clone();
-        self.write_numbered(simulation, is_end).inspect_err(|_| self.written = before)
+        let counts = self.written.numbered().map(|steps| steps.len());
+        self.write_numbered(simulation, is_end).inspect_err(|_| {
+            self.written.numbered().into_iter().zip(counts).for_each(|(steps, count)| steps.truncate(count));
+        })
     }
 
     fn write_numbered(&mut self, simulation: &mut Simulation, is_end: bool) -> Result<()> {

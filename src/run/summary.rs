@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::Simulation;
-use crate::engine::SharedEngine;
 use crate::scenario::{Model, Numerics, Precision};
 use crate::{Error, Result};
 
@@ -47,8 +46,8 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn running(simulation: &Simulation, engine: &SharedEngine, wall_seconds: f64) -> Self {
-        let (plan, work) = (simulation.plan(), simulation.work());
+    pub(super) fn running(simulation: &Simulation, wall_seconds: f64) -> Self {
+        let (plan, work, engine) = (simulation.plan(), simulation.work(), simulation.engine());
         Self {
             status: Status::Running,
             error: None,

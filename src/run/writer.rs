@@ -9,7 +9,7 @@ use super::folder::UNWRITTEN;
 use crate::{Error, Result};
 
 /// The solver waits only when the results in the queue hold more memory than this.
-pub const QUEUE_BYTES: usize = 128 << 20;
+const QUEUE_BYTES: usize = 128 << 20;
 
 /// Writes some results below a folder.
 type Job = Box<dyn Fn(&Path) -> Result<()> + Send>;

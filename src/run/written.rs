@@ -10,3 +10,9 @@ pub struct Written {
     pub fields: Vec<u64>,
     pub surfaces: Vec<u64>,
 }
+
+impl Written {
+    pub fn numbered(&mut self) -> [&mut Vec<u64>; 3] {
+        [&mut self.frames, &mut self.fields, &mut self.surfaces]
+    }
+}
