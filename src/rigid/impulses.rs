@@ -3,7 +3,7 @@
 //! It takes in the worst contact, and keeps those before it at their speed or lets them go. So it ends after a few steps
 //! for each degree of freedom, however many points touch and whatever the ratios of the masses are.
 
-use super::body::Change;
+use super::Change;
 use super::spatial::*;
 
 /// In cells per step.
@@ -12,6 +12,8 @@ const SETTLED: f64 = 1e-9;
 /// That happens where a prescribed motion jams a body, as friction would in so sharp a wedge.
 const MOST_LEVERAGE: f64 = 4.0;
 const TRIFLE: f64 = 1e-3;
+/// A body is caught where the impulse of such a contact would press it on another with at least this share.
+const PRESSING_SHARE: f64 = 0.5;
 /// A share that is smaller than this is round-off.
 const ROUND_OFF: f64 = 1e-10;
 
@@ -110,7 +112,7 @@ impl Solver<'_> {
                 speed(added) - speed(0.0) <= MOST_LEVERAGE * lack + TRIFLE
             };
             if !added.is_finite() || !(0..gains.len()).all(is_modest) {
-                if relief.iter().any(|share| *share < -0.5) {
+                if relief.iter().any(|share| *share < -PRESSING_SHARE) {
                     self.caught.extend(contact.sides.iter().map(|&(body, _)| body));
                 }
                 return false;

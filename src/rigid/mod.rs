@@ -1,12 +1,12 @@
 //! The mechanics of the solids that move, in lattice units. It runs on the host, and alike on every rank.
 
-pub mod body;
+mod body;
 mod contact;
 mod hull;
 pub mod impulses;
 pub mod spatial;
 
-pub use body::{Body, Load, State};
+pub use body::{Body, Change, Load, State};
 
 use crate::Result;
 use crate::setup::geometry::Vector;

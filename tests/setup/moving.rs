@@ -106,6 +106,11 @@ fn doubts_about_a_body_are_named() {
         let warnings = built_in("sphere_entry", &[assignment]).warnings;
         assert!(warnings.iter().any(|text| text.contains(warning)), "{assignment}: {warnings:?}");
     }
+    for (height, is_named) in [(0.21, true), (0.1, false)] {
+        let centre = format!("regions.1.shape.center=[0,0,{height}]");
+        let warnings = built_in("sphere_entry", &[&centre, "regions.1.contact_angle=140"]).warnings;
+        assert_eq!(warnings.iter().any(|text| text.contains("no cavity")), is_named, "{height}: {warnings:?}");
+    }
 }
 
 #[test]

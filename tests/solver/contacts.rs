@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::case::seeded;
-use crate::rigid::body::Change;
+use crate::rigid::Change;
 use crate::rigid::impulses::{Contact, apply};
 use crate::rigid::spatial::*;
 

@@ -3,7 +3,7 @@
 use super::MovingSolid;
 use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill};
-use crate::setup::geometry::{magnitude, shifted};
+use crate::setup::geometry::{Vector, magnitude, shifted};
 use crate::setup::signal::Signal;
 use crate::setup::{Face, Plan, tuning};
 
@@ -62,14 +62,24 @@ fn hangs_on_surface(plan: &Plan, solid: &MovingSolid) -> Option<String> {
     })
 }
 
-/// The speed at which a solid that starts dry meets the liquid under it, in cells per step.
+/// The middle of the underside of its bounds.
+fn lowest_point(solid: &MovingSolid, up: usize) -> Vector {
+    shifted(solid.bounds.center(), up, -0.5 * solid.bounds.size()[up])
+}
+
+/// The speed at which a solid that starts with a dry top meets the liquid under it, in cells per step.
 fn entry_speed(plan: &Plan, solid: &MovingSolid) -> Option<f64> {
     let (up, stack) = (plan.problem.dimensions - 1, plan.scene.stack());
-    let lowest = shifted(solid.bounds.center(), up, -0.5 * solid.bounds.size()[up]);
-    let fill_below = |cells: usize| stack.paint_at(shifted(lowest, up, 1.0 - cells as f64)).fill;
-    let fall = (0..plan.problem.cells[up]).find(|&cells| fill_below(cells) != Fill::Gas)?;
+    // From its top down, as it may have begun to enter.
+    let (lowest, height) = (lowest_point(solid, up), solid.bounds.size()[up].ceil());
+    let fill_below = |cells: usize| stack.paint_at(shifted(lowest, up, height - cells as f64)).fill;
+    let fall = (0..plan.problem.cells[up] + height as usize).find(|&cells| fill_below(cells) != Fill::Gas)?;
     let given = plan.units.velocity.to_lattice(solid.top_speed(plan.scenario.end_time, 1.0).ok()?);
-    let gained = if solid.free[up] { 2.0 * magnitude(plan.problem.gravity.steady) * (fall as f64 - 1.0) } else { 0.0 };
+    let gained = if solid.free[up] {
+        2.0 * magnitude(plan.problem.gravity.steady) * (fall as f64 - height).max(0.0)
+    } else {
+        0.0
+    };
     let sinks = solid.free[up] || solid.velocity.0[up] != Signal::default() || solid.center.0[up].varies_in_time();
     (sinks && fall > 0 && fill_below(fall) == Fill::Liquid).then(|| (given * given + gained).sqrt())
 }
@@ -89,8 +99,8 @@ fn drags_no_gas(plan: &Plan, solid: &MovingSolid) -> Option<String> {
 }
 
 fn sticks_to_floor(plan: &Plan, solid: &MovingSolid) -> Option<String> {
-    let (up, stack, middle) = (plan.problem.dimensions - 1, plan.scene.stack(), solid.bounds.center());
-    let below = shifted(middle, up, -0.5 * solid.bounds.size()[up] - 0.5);
+    let (up, stack) = (plan.problem.dimensions - 1, plan.scene.stack());
+    let below = shifted(lowest_point(solid, up), up, -0.5);
     let is_on_floor =
         (below[up] < 0.0 && plan.problem.faces[up][0] != Face::Outflow) || stack.paint_at(below).fill == Fill::Solid;
     let is_wet = stack.paint_at(shifted(below, up, 1.0)).fill == Fill::Liquid;

@@ -91,6 +91,10 @@ impl Coupling {
     }
 
     pub fn fault(&self) -> Option<Fault> {
+        // The bound costs far less than the speed.
+        if self.world.bodies.iter().all(|body| body.speed_with(body.state.twist) < FASTEST) {
+            return None;
+        }
         self.fastest().filter(|fastest| fastest.speed >= FASTEST || fastest.speed.is_nan())
     }
 
