@@ -37,7 +37,7 @@ fn saved(block: &Block, model: &dyn Model, version: u32) -> Vec<BufferName> {
 
 /// Whether a buffer has a value for each cell. Those that a model does not use are shorter.
 fn is_dense(block: &Block, name: BufferName) -> bool {
-    [buffers::CELL_FLAGS, buffers::FILLS, buffers::NEXT_FILLS, buffers::LABELS].contains(&name)
+    [buffers::CELL_FLAGS, buffers::FILLS, buffers::NEXT_FILLS, buffers::LABELS, buffers::SMOOTHED].contains(&name)
         && block.buffer(name).len() == block.grid.len()
 }
 

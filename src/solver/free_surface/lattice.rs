@@ -40,6 +40,10 @@ fn higher_moments_kept(method: &FreeSurface, viscosity: f64) -> f64 {
     1.0 - 1.0 / (0.5 + higher)
 }
 
+pub fn walls_wet(problem: &Problem) -> bool {
+    problem.walls.iter().any(|wall| wall.contact_angle.is_some())
+}
+
 fn describe(block: &mut Block, method: &FreeSurface) {
     let Block { problem, context, .. } = block;
     let is_geometric = method.is_geometric();
@@ -58,7 +62,7 @@ fn describe(block: &mut Block, method: &FreeSurface) {
         .set(scalars::LEVELS_RIPPLES, method.curvature == Curvature::HeightFunction)
         .set(scalars::GAS_BY_FILL, false)
         .set(scalars::BUBBLES_SPLIT, method.bubbles_split)
-        .set(scalars::WALLS_WET, problem.walls.iter().any(|wall| wall.contact_angle.is_some()))
+        .set(scalars::WALLS_WET, walls_wet(problem))
         .set(scalars::HIGHER_MOMENTS_KEPT, higher_moments_kept(method, problem.viscosity))
         .set(scalars::BULK_RATE, if method.regularized || is_geometric { 1.0 / bulk_time } else { 0.0 });
 }

@@ -20,8 +20,15 @@ pub const STORES: [Store; 3] = [
     Store { name: buffers::VECTORS, saved: 0 },
 ];
 
+const SAVED_WITH_SMOOTHED: [BufferName; 6] = {
+    let [flags, fills, budget, labels, bubbles] = lattice::SAVED;
+    [flags, fills, budget, labels, bubbles, buffers::SMOOTHED]
+};
+
 pub struct Linkwise {
     method: FreeSurface,
+    /// Outside the band, the smoothed fill level is that of an earlier step. At wetted walls it may have changed since.
+    saves_smoothed: bool,
 }
 
 /// With the wishes to convert, which reach two cells far.
@@ -51,7 +58,8 @@ impl Linkwise {
             halo::exchange(script, &[flags()])?;
             find_curvature(method, script)
         })?;
-        Ok(Self { method: method.clone() })
+        let saves_smoothed = curvature::smooths(method, &block.problem) && lattice::walls_wet(&block.problem);
+        Ok(Self { method: method.clone(), saves_smoothed })
     }
 }
 
@@ -92,19 +100,23 @@ impl Model for Linkwise {
         if duties.upkeep && self.method.bubbles { bubbles::relabel(script, self.method.bubbles_split) } else { Ok(()) }
     }
 
-    fn saved(&self, _version: u32) -> &'static [BufferName] {
-        &lattice::SAVED
+    fn saved(&self, version: u32) -> &'static [BufferName] {
+        if version > 1 && self.saves_smoothed { &SAVED_WITH_SMOOTHED } else { &lattice::SAVED }
     }
 
     fn saved_planes(&self, block: &Block, version: u32) -> Vec<SavedPlane> {
         lattice::saved_planes(block, version, [Some((buffers::SURFACE, 0)), None, Some((buffers::CURVATURE, 0))])
     }
 
-    fn resume(&self, block: &mut Block, _version: u32, step: u64) -> Result<()> {
+    fn resume(&self, block: &mut Block, version: u32, step: u64) -> Result<()> {
         Script::run(block, step, |script| {
             pool::rebuild_lists(script)?;
             halo::survey(script)?;
-            curvature::prepare(&self.method, script)
+            if self.saved(version).contains(&buffers::SMOOTHED) {
+                Ok(())
+            } else {
+                curvature::prepare(&self.method, script)
+            }
         })
     }
 }
