@@ -71,7 +71,7 @@ fn time(
     let mut simulation = Simulation::on_ranks(plan, &engine, ranks, &[])?;
     // This compiles the kernels.
     simulation.advance(CHECK_EVERY)?;
-    let (first_members, first_work) = (simulation.members(), simulation.work());
+    let (first_members, first_work) = (simulation.members().to_vec(), simulation.work());
     while simulation.step() < end {
         interrupt::check()?;
         simulation.advance(CHECK_EVERY.min(end - simulation.step()))?;

@@ -13,7 +13,7 @@ use crate::run::cost::{self, Portion};
 use crate::run::text;
 use crate::scenario::AXES;
 use crate::setup::{self, Painting, Plan, Slab};
-use crate::solver::{self, Partition, Tally};
+use crate::solver::{self, Tally, Workload};
 
 /// Up to this many cells the start is painted, which finds faults of geometry in a few seconds at most.
 const MOST_PAINTED_CELLS: f64 = 3e7;
@@ -36,7 +36,7 @@ fn blocks(plan: &Plan, painting: Option<&Painting>, ranks: usize) -> Result<Vec<
     let problem = &plan.problem;
     let even = || vec![Tally::default(); problem.cells[solver::layer_axis(problem)].min(MOST_LAYERS)];
     let tallies = painting.filter(|_| ranks > 1).map_or_else(even, |painting| Tally::by_layer(problem, painting));
-    let partition = Partition::new(problem, ranks, &Tally::work(&tallies, problem))?;
+    let partition = Workload::new(problem, &tallies).shared(ranks)?;
     let block = |rank| {
         let portion = if ranks == 1 { Portion::WHOLE } else { Portion::of(&partition, rank, &tallies) };
         Block {
@@ -89,7 +89,8 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
         (Vec::from_iter((0..ranks).map(|rank| format!("rank {rank}"))), solver::layer_axis(&plan.problem));
     for (name, Block { layers, device_bytes, host_bytes }) in names.iter().zip(&blocks).filter(|_| ranks > 1) {
         let [device, host] = [*device_bytes, *host_bytes].map(size);
-        let cells = format!("cells {} to {} along {}", layers.start, layers.end - 1, AXES[axis]);
+        let last = (layers.end - 1) % plan.problem.cells[axis];
+        let cells = format!("cells {} to {last} along {}", layers.start, AXES[axis]);
         lines.push((name, format!("{cells}: {device} on its device, and {host} of main memory")));
     }
     print(&plan.report().text(&lines))

@@ -7,8 +7,12 @@ const FIRST_PAUSE: Duration = Duration::from_secs(5);
 const LONGEST_PAUSE: Duration = Duration::from_secs(180);
 /// But a pause lasts this many times as long as the saving, which then takes 2% of the time.
 const PAUSE_PER_SAVING: u32 = 50;
-/// A guess, until the first saving has been timed.
 const BYTES_A_SECOND: f64 = 300e6;
+
+/// For a state of this size, until the first saving has been timed.
+pub fn guessed_saving(bytes: u64) -> Duration {
+    Duration::from_secs_f64(bytes as f64 / BYTES_A_SECOND)
+}
 
 /// All times are ages of the run.
 pub struct Autosave {
@@ -17,7 +21,7 @@ pub struct Autosave {
 
 impl Autosave {
     pub fn for_state_of(bytes: u64) -> Self {
-        Self { due: FIRST_PAUSE.max(PAUSE_PER_SAVING * Duration::from_secs_f64(bytes as f64 / BYTES_A_SECOND)) }
+        Self { due: FIRST_PAUSE.max(PAUSE_PER_SAVING * guessed_saving(bytes)) }
     }
 
     pub fn is_due(&self, age: Duration) -> bool {

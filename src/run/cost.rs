@@ -1,5 +1,7 @@
 //! The memory and the time that a plan will take, known before anything is allocated.
 
+use std::ops::Range;
+
 use super::text;
 use crate::engine::{self, DeviceInfo, DeviceKind};
 use crate::ranks::{LEADER, Place};
@@ -42,12 +44,12 @@ impl Portion {
         Self { place, layers: 1.0 / place.ranks as f64, liquid: 1.0 / place.ranks as f64 }
     }
 
-    /// A rank's under these cuts, of a start with this content.
+    /// A rank's under these cuts, of layers with this content.
     pub fn of(partition: &Partition, rank: usize, tallies: &[Tally]) -> Self {
-        let colliding = |tallies: &[Tally]| tallies.iter().map(|tally| tally.colliding).sum::<f64>();
-        let own = partition.cells_of(rank);
+        let colliding = |layers: Range<usize>| layers.map(|at| tallies[at % tallies.len()].colliding).sum::<f64>();
+        let (own, all) = (partition.cells_of(rank), colliding(0..tallies.len()));
         let layers = own.len() as f64 / tallies.len() as f64;
-        let liquid = if colliding(tallies) > 0.0 { colliding(&tallies[own]) / colliding(tallies) } else { layers };
+        let liquid = if all > 0.0 { colliding(own) / all } else { layers };
         Self { place: Place { rank, ranks: partition.ranks(), ..Place::ALONE }, layers, liquid }
     }
 
@@ -105,11 +107,29 @@ pub fn host_bytes(plan: &Plan, problem: &Problem, portion: Portion) -> f64 {
         + distance_bytes(plan) * problem.cell_count() / plan.problem.cell_count()
 }
 
+/// The device's memory that a rank needs at the peak, and that which it has.
+fn demand(plan: &Plan, device: &DeviceInfo, portion: Portion) -> [f64; 2] {
+    let beside = if device.shares_memory { host_bytes(plan, &plan.problem, portion) } else { 0.0 };
+    [peak_bytes(plan, portion) + beside, portion.memory_of(device)]
+}
+
+/// Whether every slab would fit to the end of the run, on ranks that are all placed as this one.
+pub fn slabs_fit(plan: &Plan, device: &DeviceInfo, place: Place, partition: &Partition, tallies: &[Tally]) -> bool {
+    (0..partition.ranks()).all(|rank| {
+        let portion = Portion { place: Place { rank, ..place }, ..Portion::of(partition, rank, tallies) };
+        let [needed, available] = demand(plan, device, portion);
+        needed <= available && shortfall(plan, 1.0, device, host_memory(device, place), portion).is_none()
+    })
+}
+
+/// A rank's share of the main memory, unless that is its device's.
+fn host_memory(device: &DeviceInfo, place: Place) -> Option<f64> {
+    (!device.shares_memory).then(|| engine::host_memory() as f64 / place.ranks_on_node as f64)
+}
+
 /// A warning for a plan that fits at its start, but will hardly do so to its end.
 pub fn caution(plan: &Plan, device: &DeviceInfo, place: Place) -> Option<String> {
-    let portion = Portion::even(place);
-    let beside = if device.shares_memory { host_bytes(plan, &plan.problem, portion) } else { 0.0 };
-    let (needed, available) = (peak_bytes(plan, portion) + beside, portion.memory_of(device));
+    let [needed, available] = demand(plan, device, Portion::even(place));
     (needed > available).then(|| {
         format!(
             "as its liquid comes in and spreads, the run may need {}, and {} has {}; it would then save its state and stop\n  \
@@ -126,7 +146,7 @@ pub fn require_fit(plan: &Plan, device: &DeviceInfo, place: Place) -> Result<()>
     if plan.problem.precision == Precision::F64 && !device.has_f64 {
         return Err(Error::Device(format!("{} has no 64-bit floats\n  try: --device cpu", device.name)));
     }
-    let host_memory = (!device.shares_memory).then(|| engine::host_memory() as f64 / place.ranks_on_node as f64);
+    let host_memory = host_memory(device, place);
     let shortfall = |scale: f64| shortfall(plan, scale, device, host_memory, Portion::even(place));
     let Some(cause) = shortfall(1.0) else { return Ok(()) };
 

@@ -9,6 +9,7 @@ use super::checkpoint::Checkpoint;
 use super::mailbox::Answer;
 use super::outputs::Outputs;
 use super::progress::Progress;
+use super::recutting::Recutting;
 use super::visits::Visits;
 use super::{Simulation, Summary, folder, interrupt};
 use crate::engine::SharedEngine;
@@ -55,6 +56,7 @@ pub struct Run {
     /// The step of the checkpoint in the folder, or 0, from which there is nothing to save.
     saved_step: u64,
     autosave: Autosave,
+    recutting: Recutting,
     visits: Visits,
     started: Instant,
     _claim: File,
@@ -84,8 +86,8 @@ impl Run {
                 out.display()
             )));
         }
-        let work = resumed.as_ref().map_or(&[][..], |(_, checkpoint)| checkpoint.work_by_layer());
-        let mut simulation = Simulation::on_ranks(plan, engine, &options.ranks, work)?;
+        let by_layer = resumed.as_ref().map_or(&[][..], |(_, checkpoint)| checkpoint.by_layer());
+        let mut simulation = Simulation::on_ranks(plan, engine, &options.ranks, by_layer)?;
         let (claim, (written, series)) = match resumed {
             Some((claim, checkpoint)) => (claim, checkpoint.restore_all(&mut simulation)?),
             None => {
@@ -101,8 +103,21 @@ impl Run {
         let outputs = Outputs::open(out, simulation.plan(), engine, written, series)?;
         let out = out.clone();
         let visits = Visits::open(&out);
-        let autosave = Autosave::for_state_of(engine.bytes_in_use() * options.ranks.count() as u64);
-        Ok(Self { simulation, out, outputs, last_step, saved_step, autosave, visits, started, _claim: claim })
+        let bytes = engine.bytes_in_use() * options.ranks.count() as u64;
+        let autosave = Autosave::for_state_of(bytes);
+        let recutting = Recutting::after_set_up(started.elapsed().as_secs_f64(), bytes, simulation.clocks());
+        Ok(Self {
+            simulation,
+            out,
+            outputs,
+            last_step,
+            saved_step,
+            autosave,
+            recutting,
+            visits,
+            started,
+            _claim: claim,
+        })
     }
 
     pub fn last_step(&self) -> u64 {
@@ -168,6 +183,7 @@ impl Run {
                 progress.rest(WHILE_PAUSED);
                 continue;
             }
+            self.follow_the_work(progress.seconds_left())?;
             let next_stop = self.outputs.next(step + 1).map_or(self.last_step, |due| due.min(self.last_step));
             let (steps, start) = (slice.min(next_stop - step), Instant::now());
             self.simulation.advance_unchecked(steps)?;
@@ -185,12 +201,33 @@ impl Run {
         outcome.map(|()| self.saved_step = self.simulation.step())
     }
 
+    fn may_save(&self) -> bool {
+        self.simulation.plan().intervals.checkpoint != Interval::Off
+    }
+
     fn save_unasked(&mut self) -> Result<()> {
-        if self.simulation.plan().intervals.checkpoint == Interval::Off || !self.autosave.is_due(self.started.elapsed())
-        {
+        if self.may_save() && self.autosave.is_due(self.started.elapsed()) { self.save_or_warn() } else { Ok(()) }
+    }
+
+    /// Cuts the grid anew where that pays.
+    fn follow_the_work(&mut self, seconds_left: f64) -> Result<()> {
+        if self.simulation.ranks() == 1 || !self.may_save() {
             return Ok(());
         }
-        self.save_or_warn()
+        let better = self.simulation.better_cuts();
+        let is_due =
+            self.recutting.is_due(better.as_ref().map_or(0.0, |it| it.1), self.simulation.clocks(), seconds_left);
+        let Some((partition, gain)) = better.filter(|_| is_due) else { return Ok(()) };
+        let (step, begun) = (self.simulation.step(), Instant::now());
+        if step != self.saved_step {
+            self.save_or_warn()?;
+        }
+        if step == self.saved_step {
+            log::info!("step {step}: the ranks cut the grid anew, which should save {:.0}% of the time", 100.0 * gain);
+            Checkpoint::open(&self.out.join(folder::CHECKPOINT))?.recut(&mut self.simulation, partition)?;
+        }
+        self.recutting = Recutting::after_cut(begun.elapsed().as_secs_f64(), self.simulation.clocks());
+        Ok(())
     }
 
     /// For a checkpoint that the scenario has not asked for. The run goes on if only its file fails.

@@ -10,6 +10,7 @@ pub mod interrupt;
 pub mod mailbox;
 mod outputs;
 pub mod progress;
+pub mod recutting;
 mod schedule;
 mod simulation;
 pub mod stored;

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::divergence;
-use super::team::{self, Member, Roll};
+use super::recutting::Clocks;
+use super::team::{Member, Team};
 use super::watch::Watch;
+use super::{cost, divergence};
 use crate::Result;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::fields::Fields;
@@ -17,7 +18,7 @@ use crate::ranks::Ranks;
 use crate::scenario::{self, Arrays, Loaded, Measure, Numerics, Overrides};
 use crate::setup::moving::Moving;
 use crate::setup::{self, Plan};
-use crate::solver::{Solver, Source, Tally, Totals};
+use crate::solver::{Partition, Solver, Source, Tally, Totals, Workload};
 
 /// The flow is checked for divergence, and watched for doubtful signs, at every multiple of this step. It is one
 /// with a move of the surface.
@@ -104,10 +105,8 @@ pub struct Simulation {
     domain: Domain,
     solids: SolidCells,
     pivots: Pivots,
-    solver: Box<dyn Solver>,
+    solver: Team,
     engine: SharedEngine,
-    ranks: usize,
-    roll: Roll,
     initial_mass: f64,
     /// The last totals that showed no divergence, and their step.
     checked: (u64, Totals),
@@ -179,10 +178,9 @@ impl Simulation {
         Self::on_ranks(plan, engine, &Ranks::default(), &[])
     }
 
-    /// For the leader. The cuts follow `work_by_layer`, unless that is empty.
-    pub(crate) fn on_ranks(plan: Plan, engine: &SharedEngine, ranks: &Ranks, work_by_layer: &[f64]) -> Result<Self> {
-        let roll = Roll::default();
-        let (mut solver, solid) = team::start(&plan, engine, ranks, work_by_layer, &roll)?;
+    /// For the leader. The cuts follow `by_layer`, unless that is empty.
+    pub(crate) fn on_ranks(plan: Plan, engine: &SharedEngine, ranks: &Ranks, by_layer: &[Tally]) -> Result<Self> {
+        let (mut solver, solid) = Team::start(&plan, engine, ranks, by_layer)?;
         let totals = solver.totals()?;
         let mut watch = Watch::default();
         watch.check(&plan, 0, &totals);
@@ -204,8 +202,6 @@ impl Simulation {
             domain,
             solids: SolidCells::new(solid, Moving::of(&plan)),
             plan,
-            ranks: ranks.count(),
-            roll,
             solver,
             engine: engine.clone(),
             initial_mass: totals.liquid_mass,
@@ -219,7 +215,7 @@ impl Simulation {
     }
 
     pub(crate) fn solver(&mut self) -> &mut dyn Solver {
-        self.solver.as_mut()
+        &mut self.solver
     }
 
     pub(crate) fn engine(&self) -> &SharedEngine {
@@ -227,17 +223,40 @@ impl Simulation {
     }
 
     pub(crate) fn ranks(&self) -> usize {
-        self.ranks
+        self.solver.ranks().count()
     }
 
     /// What the ranks have last told; nothing for a single one.
-    pub(crate) fn members(&self) -> Vec<Member> {
-        self.roll.members()
+    pub(crate) fn members(&self) -> &[Member] {
+        self.solver.members()
     }
 
     /// At the last check.
-    pub(crate) fn work_by_layer(&self) -> Vec<f64> {
-        Tally::work(&self.checked.1.by_layer, &self.plan.problem)
+    pub(crate) fn by_layer(&self) -> &[Tally] {
+        &self.checked.1.by_layer
+    }
+
+    /// The best cuts for the flow at the last check, and the share of a step's time that they would save, if any.
+    pub(crate) fn better_cuts(&self) -> Option<(Partition, f64)> {
+        let (workload, place) = (Workload::new(&self.plan.problem, self.by_layer()), self.solver.ranks().place());
+        let best = workload.shared(place.ranks).ok()?;
+        let gain = 1.0 - workload.time(&best) / workload.time(self.solver.partition());
+        let fits = || cost::slabs_fit(&self.plan, self.engine.info(), place, &best, self.by_layer());
+        (gain > 0.0 && fits()).then_some((best, gain))
+    }
+
+    /// Goes on with other cuts, from the present state as it has been saved. After a failure, that is the only copy.
+    pub(crate) fn recut(&mut self, partition: Partition, source: Source) -> Result<()> {
+        self.solver.recut(&self.plan, partition, source)
+    }
+
+    pub(crate) fn clocks(&self) -> Clocks {
+        let waiting: f64 = self.members().iter().map(|member| member.traffic.waiting_seconds).sum();
+        Clocks {
+            stepping: self.work.stepping_seconds,
+            waiting: waiting / self.ranks() as f64,
+            compiling: self.compiling().as_secs_f64(),
+        }
     }
 
     pub(crate) fn work(&self) -> Work {
@@ -252,7 +271,7 @@ impl Simulation {
     /// Books the time of a call as stepping.
     fn timed<T>(&mut self, call: impl FnOnce(&mut dyn Solver) -> T) -> T {
         let (start, compiling) = (Instant::now(), self.compiling());
-        let outcome = call(self.solver.as_mut());
+        let outcome = call(&mut self.solver);
         self.work.stepping_seconds += start.elapsed().saturating_sub(self.compiling() - compiling).as_secs_f64();
         outcome
     }
@@ -260,7 +279,7 @@ impl Simulation {
     /// Lends the flow to a measure.
     pub(crate) fn look<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
         let solid = self.solids.with_poses(self.solver.bodies().iter().map(|body| body.pose).collect());
-        measure(&mut Flow { solver: self.solver.as_mut(), domain: &self.domain, solid }, &self.plan)
+        measure(&mut Flow { solver: &mut self.solver, domain: &self.domain, solid }, &self.plan)
     }
 
     /// Advances with the regular checks for divergence, but without one at the end.

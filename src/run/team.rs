@@ -1,7 +1,6 @@
 //! A solver that is spread over several ranks. The leader announces each call, and all then make it together.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
@@ -9,18 +8,22 @@ use super::{cost, interrupt};
 use crate::engine::{KernelName, SharedEngine};
 use crate::ranks::{Ranks, Traffic};
 use crate::scenario::{self, Overrides};
-use crate::setup::{self, Plan};
-use crate::solver::{self, CellBox, Partition, Sample, Sink, Solver, Source, Tally, Totals};
+use crate::setup::{self, Painting, Plan};
+use crate::solver::{self, CellBox, Partition, STATE_VERSION, Sample, Sink, Solver, Source, Tally, Totals, Workload};
 use crate::sparse::Sparse;
 use crate::{Error, Result};
 
 #[derive(Serialize, Deserialize)]
 enum Order {
-    /// `problem` is a checksum, and `work` is that of each layer, if it is known.
+    /// `problem` is a checksum, and `by_layer` is empty for a run from step 0.
     Start {
         scenario: String,
         problem: u32,
-        work: Vec<f64>,
+        by_layer: Vec<Tally>,
+    },
+    Recut {
+        partition: Partition,
+        probed: Vec<[usize; 3]>,
     },
     Advance(u64),
     Finish,
@@ -42,16 +45,6 @@ pub struct Member {
     is_interrupted: bool,
     pub peak_device_bytes: u64,
     pub traffic: Traffic,
-}
-
-/// The latest of all ranks.
-#[derive(Clone, Default)]
-pub struct Roll(Arc<Mutex<Vec<Member>>>);
-
-impl Roll {
-    pub fn members(&self) -> Vec<Member> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
 }
 
 fn encoded(value: &impl Serialize) -> Vec<u8> {
@@ -79,46 +72,44 @@ fn checksum(plan: &Plan) -> u32 {
     crc32fast::hash(format!("{:?}", plan.problem).as_bytes())
 }
 
-/// The cuts for so many ranks: by this work of each layer, or else by that of the start.
-pub fn partition(plan: &Plan, painting: &setup::Painting, ranks: usize, work: &[f64]) -> Result<Partition> {
+/// The cuts for so many ranks: by this content of each layer, or else by that of the start.
+pub fn partition(plan: &Plan, painting: &Painting, ranks: usize, by_layer: &[Tally]) -> Result<Partition> {
     let problem = &plan.problem;
-    let is_known = work.len() == problem.cells[solver::layer_axis(problem)] && work.iter().all(|work| *work > 0.0);
+    let is_known = by_layer.len() == problem.cells[solver::layer_axis(problem)]
+        && by_layer.iter().all(|layer| layer.colliding >= 0.0 && layer.at_surface >= 0.0);
     match ranks {
         1 => Ok(Partition::whole(problem)),
-        _ if is_known => Partition::new(problem, ranks, work),
-        _ => Partition::new(problem, ranks, &Tally::work(&Tally::by_layer(problem, painting), problem)),
+        _ if is_known => Workload::new(problem, by_layer).shared(ranks),
+        _ => Workload::new(problem, &Tally::by_layer(problem, painting)).shared(ranks),
     }
 }
 
 /// This rank's solver, and the solids of the whole box.
 fn start_block(
     plan: &Plan,
+    painting: Painting,
     engine: &SharedEngine,
     ranks: &Ranks,
-    work: &[f64],
+    partition: &Partition,
 ) -> Result<(Box<dyn Solver>, Sparse<u8>)> {
-    let painting = plan.paint()?;
-    let partition = partition(plan, &painting, ranks.count(), work)?;
     log::debug!("rank {} has the layers {:?}", ranks.rank(), partition.cells_of(ranks.rank()));
     let start = painting.start(partition.slab(plan.problem.cells, ranks.rank()))?;
-    Ok((solver::create(engine, &plan.problem, &start, &partition, ranks)?, start.all_solids))
+    Ok((solver::create(engine, &plan.problem, &start, partition, ranks)?, start.all_solids))
 }
 
-/// Sets the plan up on all ranks, from the leader. Returns the solver, and the solids of the whole box.
-pub fn start(
+/// This rank's solver for new cuts, with the state that the leader's `source` gives.
+fn restart_block(
     plan: &Plan,
     engine: &SharedEngine,
     ranks: &Ranks,
-    work: &[f64],
-    roll: &Roll,
-) -> Result<(Box<dyn Solver>, Sparse<u8>)> {
-    cost::require_fit(plan, engine.info(), ranks.place())?;
-    if ranks.count() == 1 {
-        return start_block(plan, engine, ranks, work);
-    }
-    announce(ranks, &Order::Start { scenario: plan.scenario.to_json(), problem: checksum(plan), work: work.into() })?;
-    let (own, solids) = start_block(plan, engine, ranks, work).inspect_err(|error| ranks.alarm(error))?;
-    Ok((Box::new(Team { own, ranks: ranks.clone(), engine: engine.clone(), roll: roll.clone() }), solids))
+    partition: &Partition,
+    probed: &[[usize; 3]],
+    source: Source,
+) -> Result<Box<dyn Solver>> {
+    let (mut solver, _) = start_block(plan, plan.paint()?, engine, ranks, partition)?;
+    solver.smooth_pressure_in(probed)?;
+    solver.restore(STATE_VERSION, source)?;
+    Ok(solver)
 }
 
 /// Ends [`follow`] on the other ranks.
@@ -133,11 +124,12 @@ pub fn follow(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) {
 }
 
 fn obey(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) -> Result<()> {
-    let mut started: Option<(Box<dyn Solver>, SharedEngine)> = None;
+    let (mut started, mut set_up) = (None::<Box<dyn Solver>>, None::<(Plan, SharedEngine)>);
+    let no_source = &mut |_: &str, _| Ok(Vec::new());
     loop {
-        match (decoded(&ranks.broadcast(Vec::new())?)?, &mut started) {
-            (Order::Start { scenario, problem, work }, _) => {
-                drop(started.take());
+        match (decoded(&ranks.broadcast(Vec::new())?)?, started.as_mut().zip(set_up.as_ref())) {
+            (Order::Start { scenario, problem, by_layer }, _) => {
+                drop((started.take(), set_up.take()));
                 let loaded = scenario::parse(scenario.as_bytes(), "scenario", Path::new("."), &Overrides::default())?;
                 let plan = setup::plan(&loaded)?;
                 if checksum(&plan) != problem {
@@ -145,10 +137,17 @@ fn obey(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) -> Result<()>
                 }
                 let engine = open(plan.problem.cell_count())?;
                 cost::require_fit(&plan, engine.info(), ranks.place())?;
-                started = Some((start_block(&plan, &engine, ranks, &work)?.0, engine));
+                let painting = plan.paint()?;
+                let partition = partition(&plan, &painting, ranks.count(), &by_layer)?;
+                started = Some(start_block(&plan, painting, &engine, ranks, &partition)?.0);
+                set_up = Some((plan, engine));
             }
             (Order::Quit, _) | (_, None) => return Ok(()),
-            (Order::Advance(steps), Some((solver, engine))) => {
+            (Order::Recut { partition, probed }, Some((_, (plan, engine)))) => {
+                drop(started.take());
+                started = Some(restart_block(plan, engine, ranks, &partition, &probed, no_source)?);
+            }
+            (Order::Advance(steps), Some((solver, (_, engine)))) => {
                 // The leader reports a lack of memory, and then saves the state.
                 solver.advance(steps).or_else(|error| if solver.is_out_of_memory() { Ok(()) } else { Err(error) })?;
                 call_roll(ranks, engine)?;
@@ -162,24 +161,67 @@ fn obey(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) -> Result<()>
             (Order::SmoothPressures, Some((solver, _))) => drop(solver.smooth_pressures()?),
             (Order::ForceOn(wall), Some((solver, _))) => drop(solver.force_on(wall)?),
             (Order::Save, Some((solver, _))) => solver.save(&mut |_, _| Ok(()))?,
-            (Order::Restore(version), Some((solver, _))) => solver.restore(version, &mut |_, _| Ok(Vec::new()))?,
+            (Order::Restore(version), Some((solver, _))) => solver.restore(version, no_source)?,
         }
     }
 }
 
-/// The leader's solver.
-struct Team {
-    own: Box<dyn Solver>,
+/// The leader's solver, or that of a process on its own.
+pub struct Team {
+    /// Where new cuts have failed, only the step that was saved for them is left.
+    own: std::result::Result<Box<dyn Solver>, u64>,
     ranks: Ranks,
     engine: SharedEngine,
-    roll: Roll,
+    partition: Partition,
+    probed: Vec<[usize; 3]>,
+    members: Vec<Member>,
 }
 
 impl Team {
+    /// Sets the plan up on all ranks. It also returns the solids of the whole box.
+    pub fn start(plan: &Plan, engine: &SharedEngine, ranks: &Ranks, by_layer: &[Tally]) -> Result<(Self, Sparse<u8>)> {
+        cost::require_fit(plan, engine.info(), ranks.place())?;
+        if ranks.count() > 1 {
+            let scenario = plan.scenario.to_json();
+            announce(ranks, &Order::Start { scenario, problem: checksum(plan), by_layer: by_layer.into() })?;
+        }
+        let start = || {
+            let painting = plan.paint()?;
+            let partition = partition(plan, &painting, ranks.count(), by_layer)?;
+            let (own, solids) = start_block(plan, painting, engine, ranks, &partition)?;
+            let (ranks, engine, probed, members) = (ranks.clone(), engine.clone(), Vec::new(), Vec::new());
+            Ok((Self { own: Ok(own), ranks, engine, partition, probed, members }, solids))
+        };
+        start().inspect_err(|error| ranks.alarm(error))
+    }
+
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+
+    pub fn partition(&self) -> &Partition {
+        &self.partition
+    }
+
+    /// The latest of all ranks; nothing for a single one.
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    /// `source` gives the present state. Each rank drops its block first, so that none holds two.
+    pub fn recut(&mut self, plan: &Plan, partition: Partition, source: Source) -> Result<()> {
+        announce(&self.ranks, &Order::Recut { partition: partition.clone(), probed: self.probed.clone() })?;
+        self.own = Err(self.step());
+        let own = restart_block(plan, &self.engine, &self.ranks, &partition, &self.probed, source);
+        (self.own, self.partition) = (Ok(own.inspect_err(|error| self.ranks.alarm(error))?), partition);
+        Ok(())
+    }
+
     /// A call that fails leaves the others waiting, so it raises the alarm.
     fn together<T>(&mut self, order: Order, call: impl FnOnce(&mut dyn Solver) -> Result<T>) -> Result<T> {
+        let own = self.own.as_mut().map_err(|_| Error::Other("the state is only in the checkpoint".into()))?;
         announce(&self.ranks, &order)?;
-        call(self.own.as_mut()).inspect_err(|error| self.ranks.alarm(error))
+        call(own.as_mut()).inspect_err(|error| self.ranks.alarm(error))
     }
 }
 
@@ -189,11 +231,12 @@ impl Solver for Team {
             Err(error) if !own.is_out_of_memory() => Err(error),
             outcome => Ok(outcome),
         })?;
-        let members = call_roll(&self.ranks, &self.engine)?;
-        if members.iter().any(|member| member.is_interrupted) {
+        if self.ranks.count() > 1 {
+            self.members = call_roll(&self.ranks, &self.engine)?;
+        }
+        if self.members.iter().any(|member| member.is_interrupted) {
             interrupt::request();
         }
-        *self.roll.0.lock().unwrap_or_else(PoisonError::into_inner) = members;
         outcome
     }
 
@@ -206,7 +249,7 @@ impl Solver for Team {
     }
 
     fn step(&self) -> u64 {
-        self.own.step()
+        self.own.as_ref().map_or_else(|&saved| saved, |own| own.step())
     }
 
     fn totals(&mut self) -> Result<Totals> {
@@ -222,6 +265,7 @@ impl Solver for Team {
     }
 
     fn smooth_pressure_in(&mut self, cells: &[[usize; 3]]) -> Result<()> {
+        self.probed = cells.into();
         self.together(Order::SmoothPressureIn(cells.into()), |own| own.smooth_pressure_in(cells))
     }
 
@@ -234,7 +278,7 @@ impl Solver for Team {
     }
 
     fn bodies(&self) -> Vec<solver::BodyReading> {
-        self.own.bodies()
+        self.own.as_ref().map_or_else(|_| Vec::new(), |own| own.bodies())
     }
 
     /// After a failure of the sink, the rest of the state is still taken in, so that the run can go on.

@@ -64,7 +64,11 @@ fn layers(block: &Block, bytes: &[u8]) -> Result<Vec<Layer>> {
         [layer[ALARM], layer[ALARM_CELL]] = alarm;
     }
     let all = block.ranks.gather(cast_slice(layers.as_flattened()).to_vec())?.concat();
-    Ok(values_of::<f64>(&all).as_chunks().0.to_vec())
+    let mut layers = values_of::<f64>(&all).as_chunks().0.to_vec();
+    if block.ranks.is_leader() {
+        layers.rotate_right(partition.cells_of(0).start);
+    }
+    Ok(layers)
 }
 
 fn row_sums(layers: &[Layer]) -> [f64; ROWS] {
@@ -110,7 +114,7 @@ impl Sums<'_> {
             at_surface: layer[sums::INTERFACE_CELLS as usize],
         };
         let [volume_beside, mass_beside] = bodies::mass_beside(block)?;
-        let of_cells = layers.iter().skip(block.partition.own(0).start.unsigned_abs());
+        let of_cells = layers.iter().skip(usize::from(!block.partition.is_periodic));
         Ok(Totals {
             by_layer: of_cells.take(block.problem.cells[block.partition.axis]).map(tally).collect(),
             liquid_mass: sum(sums::LIQUID_BODY) + sum(sums::EXTRA_MASS) + residual + mass_beside,

@@ -1,6 +1,7 @@
 //! The two models: their buffers and the order of their passes, on any engine. All values are in lattice units.
 
 mod api;
+mod balance;
 mod block;
 mod bodies;
 mod bubbles;
@@ -33,8 +34,9 @@ use crate::ranks::Ranks;
 use crate::setup::{Method, Problem, Start};
 use crate::{Error, Result};
 pub use api::{BodyReading, CellBox, Fault, Phase, Sample, Sink, Solver, Source, Totals};
+pub use balance::{Tally, Workload};
 pub use memory::{Spread, device_bytes, largest_plane_bytes, stored_cells};
-pub use partition::{Partition, Tally, halo_depth, layer_axis};
+pub use partition::{Partition, halo_depth, layer_axis};
 pub use state::VERSION as STATE_VERSION;
 
 /// Sets this rank's block of the problem up on the engine, at step 0. `start` has the partition's slab for it.

@@ -5,23 +5,20 @@
 use std::ops::Range;
 
 use lbm_gpu_shaders::constants::follow_gas::LONGEST_DESCENT;
+use serde::{Deserialize, Serialize};
 
-use crate::setup::{Face, Method, Painting, Problem, Slab};
-use crate::{Error, Result};
+use crate::setup::{Face, Method, Problem, Slab};
 
 /// The farthest that a pass looks for fill levels, in cells: the curvature does.
 pub const STENCIL_DEPTH: usize = 5;
 
-/// What a cell at the surface, and one that holds nothing, cost in a step, against one that only collides.
-const SURFACE_WORK: f64 = 30.0;
-const IDLE_WORK: f64 = 0.05;
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Partition {
     pub axis: usize,
-    /// The first layer of cells of each rank, and the end of the last.
+    /// The first layer of cells of each rank, and the end of the last. On a periodic axis, the last slab may reach round
+    /// to a first cut that is not 0.
     cuts: Vec<usize>,
-    is_periodic: bool,
+    pub(super) is_periodic: bool,
     /// Of the halo.
     pub depth: usize,
 }
@@ -48,42 +45,6 @@ pub fn halo_depth(problem: &Problem) -> usize {
     }
 }
 
-/// What one layer holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tally {
-    pub colliding: f64,
-    pub at_surface: f64,
-}
-
-impl Tally {
-    /// For each layer of a start.
-    pub fn by_layer(problem: &Problem, painting: &Painting) -> Vec<Self> {
-        let ([nx, ny, nz], axis) = (problem.cells, layer_axis(problem));
-        let mut layers = vec![Self::default(); problem.cells[axis]];
-        let above = problem.cells[..problem.dimensions - 1].iter().product::<usize>();
-        for row in 0..ny * nz {
-            let (tally, cells) = (&mut layers[[0, row % ny, row / ny][axis]], row * nx..(row + 1) * nx);
-            if let Method::PhaseField(_) = problem.method {
-                tally.colliding += cells.filter(|&cell| painting.solid[cell] == 0).count() as f64;
-                continue;
-            }
-            for cell in cells.filter(|&cell| painting.fill[cell] > 0.0) {
-                let is_gas = |cell| cell < nx * ny * nz && painting.fill[cell] == 0.0 && painting.solid[cell] == 0;
-                tally.colliding += 1.0;
-                // The interface is two cells thick.
-                tally.at_surface += if painting.fill[cell] < 1.0 || is_gas(cell + above) { 2.0 } else { 0.0 };
-            }
-        }
-        layers
-    }
-
-    /// Of each layer, in updates of a cell that only collides.
-    pub fn work(layers: &[Self], problem: &Problem) -> Vec<f64> {
-        let idle = IDLE_WORK * problem.cell_count() / problem.cells[layer_axis(problem)] as f64;
-        layers.iter().map(|layer| layer.colliding + SURFACE_WORK * layer.at_surface + idle).collect()
-    }
-}
-
 impl Partition {
     /// One block.
     pub fn whole(problem: &Problem) -> Self {
@@ -92,26 +53,8 @@ impl Partition {
         Self { axis, cuts: vec![0, problem.cells[axis]], is_periodic, depth: halo_depth(problem) }
     }
 
-    /// Gives each rank a like share of the work, which is known for each layer of cells.
-    pub fn new(problem: &Problem, ranks: usize, work: &[f64]) -> Result<Self> {
-        let whole = Self::whole(problem);
-        let layers = whole.layers();
-        if ranks > layers {
-            return Err(Error::Input(format!(
-                "the grid has {layers} layers of cells along {} to share out, and there are {ranks} ranks\n  \
-                 try: fewer ranks, or a higher --resolution",
-                ["x", "y", "z"][whole.axis]
-            )));
-        }
-        let add = |sum: &mut f64, work: &f64| Some(std::mem::replace(sum, *sum + work) + 0.5 * work);
-        let (middles, total) = (Vec::from_iter(work.iter().scan(0.0, add)), work.iter().sum::<f64>());
-        let mut cuts = vec![0];
-        for rank in 1..ranks {
-            let even = middles.partition_point(|&middle| middle < total * rank as f64 / ranks as f64);
-            cuts.push(even.clamp(cuts[rank - 1] + 1, layers - (ranks - rank)));
-        }
-        cuts.push(layers);
-        Ok(Self { cuts, ..whole })
+    pub(super) fn with_cuts(&self, cuts: Vec<usize>) -> Self {
+        Self { cuts, ..*self }
     }
 
     pub fn ranks(&self) -> usize {
@@ -120,7 +63,7 @@ impl Partition {
 
     /// Of cells.
     fn layers(&self) -> usize {
-        self.cuts[self.ranks()]
+        self.cuts[self.ranks()] - self.cuts[0]
     }
 
     /// With the ghost layers.
@@ -138,7 +81,13 @@ impl Partition {
         self.cuts[rank]..self.cuts[rank + 1]
     }
 
-    /// Those and the ghost layers beside them.
+    /// The ranks with their layers of cells, in the order of those in the box. A slab that reaches round comes twice.
+    pub fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let within = |rank: usize| (rank, self.cuts[rank]..self.cuts[rank + 1].min(self.layers()));
+        std::iter::once((self.ranks() - 1, 0..self.cuts[0])).chain((0..self.ranks()).map(within))
+    }
+
+    /// A rank's layers of cells and the ghost layers beside them.
     pub fn own(&self, rank: usize) -> Range<isize> {
         let ghost = |is_at_face: bool| isize::from(is_at_face && !self.is_periodic);
         self.cuts[rank] as isize - ghost(rank == 0)..self.cuts[rank + 1] as isize + ghost(rank + 1 == self.ranks())
@@ -146,7 +95,11 @@ impl Partition {
 
     /// Of the layer with this coordinate.
     pub fn owner(&self, layer: usize) -> usize {
-        if layer > self.layers() { 0 } else { self.cuts[1..self.ranks()].partition_point(|&cut| cut <= layer) }
+        match layer {
+            _ if layer < self.cuts[0] => self.ranks() - 1,
+            _ if layer > self.layers() => 0,
+            _ => self.cuts[1..self.ranks()].partition_point(|&cut| cut <= layer),
+        }
     }
 
     /// The own layers and the halo. A block with one ghost layer has both, which lie side by side in storage.

@@ -1,5 +1,7 @@
 //! Moves the start to the device and samples back, a part of the grid at a time, so that it costs little memory.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, cast_slice};
 use lbm_gpu_shaders::constants::staging::*;
 use lbm_gpu_shaders::{buffers, kernels};
@@ -111,38 +113,48 @@ impl Sampler {
                 block.grid.cells
             )));
         }
-        let layers_of = |rank| {
-            let own = partition.cells_of(rank);
-            own.start.max(cells[axis].start)..own.end.min(cells[axis].end)
-        };
-        let mut own = cells.clone();
-        own[axis] = layers_of(block.ranks.rank());
-        let values = self.read_own(block, &own, planes, value)?;
+        let runs =
+            partition.runs().map(|(rank, run)| (rank, run.start.max(cells[axis].start)..run.end.min(cells[axis].end)));
+        let runs = Vec::from_iter(runs.filter(|(_, layers)| !layers.is_empty()));
+        let mut values = Vec::new();
+        for (_, layers) in runs.iter().filter(|(rank, _)| *rank == block.ranks.rank()) {
+            let mut own = cells.clone();
+            own[axis] = layers.clone();
+            self.read_own(block, &own, planes, &value, &mut values)?;
+        }
         if block.halo.is_none() {
             return Ok(values);
         }
         let parts = block.ranks.gather(cast_slice(&values).to_vec())?;
+        if !block.ranks.is_leader() {
+            return Ok(Vec::new());
+        }
         let [before, after] =
             [&cells[..axis], &cells[axis + 1..]].map(|axes| axes.iter().map(|it| it.len()).product::<usize>());
+        let mut rests = Vec::from_iter(parts.iter().map(Vec::as_slice));
+        let slices_of = |(rank, layers): (usize, Range<usize>)| {
+            let len = size_of::<T>() * layers.len() * before;
+            (len, rests[rank].split_off(..after * len).unwrap_or_default())
+        };
+        let runs = Vec::from_iter(runs.into_iter().map(slices_of));
         let mut bytes = Vec::with_capacity(parts.iter().map(Vec::len).sum());
         for slice in 0..after {
-            for (rank, part) in parts.iter().enumerate() {
-                let len = size_of::<T>() * layers_of(rank).len() * before;
-                bytes.extend_from_slice(&part[slice * len..][..len]);
-            }
+            runs.iter().for_each(|(len, run)| bytes.extend_from_slice(&run[slice * len..][..*len]));
         }
         Ok(values_of(&bytes))
     }
 
+    /// Appends to `values`.
     fn read_own<T>(
         &self,
         block: &Block,
         cells: &CellBox,
         planes: usize,
         value: impl Fn(&[Vec<f32>], usize) -> T,
-    ) -> Result<Vec<T>> {
+        values: &mut Vec<T>,
+    ) -> Result<()> {
         let [xs, ys, zs] = cells;
-        let mut values = Vec::with_capacity(xs.len() * ys.len() * zs.len());
+        values.reserve(xs.len() * ys.len() * zs.len());
         let columns = xs.start / LANES..xs.end.div_ceil(LANES);
         let segments = if xs.is_empty() { 0 } else { columns.len() * ys.len() * zs.len() };
         let (chunk, program) = &self.0[usize::from(segments > self.0[0].0)];
@@ -161,6 +173,6 @@ impl Sampler {
                 values.extend(lanes.map(|lane| value(&staged, segment * LANES + lane)));
             }
         }
-        Ok(values)
+        Ok(())
     }
 }

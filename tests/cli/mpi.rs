@@ -98,6 +98,24 @@ fn a_run_goes_on_with_fewer_ranks() {
 }
 
 #[test]
+fn the_cuts_follow_a_column_that_collapses() {
+    let desk = Desk::new();
+    let column = r#"regions=[{"fill":"liquid","shape":{"type":"box","min":[0,0],"max":[0.02,0.1]}}]"#;
+    let flags = format!("{ENDLESS} --set domain.size=[0.2,0.12] --set measure=[]");
+    let line = format!("run tank.json --threads 1 {flags} --set '{column}' --out o 2>log-$rank");
+    let mut child = Running(launcher(&desk, 2, "", &line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    child.wait_until(|| fs::read_to_string(desk.path("log-0")).is_ok_and(|log| log.contains("cut the grid anew")));
+    let rows = desk.steps_of_rows("o").len();
+    child.wait_until(|| desk.steps_of_rows("o").len() > rows + 2);
+    signal(&desk, 0, Signal::SIGTERM);
+    assert_eq!(status_in_time(child), Some(130));
+    let flags = format!("{flags} --set {column} --steps {}", saved_step(&desk).unwrap() + 1);
+    desk.run(&format!("{flags} --out o --resume"));
+    desk.run(&format!("{flags} --out whole"));
+    assert_same_flow(&desk, "whole", "o");
+}
+
+#[test]
 fn a_killed_rank_ends_all_and_leaves_the_checkpoint() {
     let desk = Desk::new();
     let often = "--set output.checkpoint_every=0.002";

@@ -10,7 +10,7 @@ use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::ranks::Ranks;
 use crate::run::Simulation;
 use crate::setup::{self, cell_at};
-use crate::solver::{STATE_VERSION, Sample, Totals};
+use crate::solver::{Partition, STATE_VERSION, Sample, Tally, Totals, Workload};
 use crate::tests::solver::bodies;
 use crate::tests::solver::case::*;
 
@@ -23,36 +23,67 @@ struct Outcome {
     state: Sections,
 }
 
-/// `work` places the cuts, unless it is empty.
-fn start(case: &Case, ranks: &Ranks, engine: &SharedEngine, work: &[f64]) -> Simulation {
-    Simulation::on_ranks(setup::plan(&case.loaded()).unwrap(), engine, ranks, work).unwrap()
+/// Layers whose colliding cells, and whose cells at the surface, are these powers of ten.
+pub fn tallies(powers: &[(i32, i32)]) -> Vec<Tally> {
+    Vec::from_iter(powers.iter().map(|&(a, b)| Tally { colliding: 10_f64.powi(a), at_surface: 10_f64.powi(b) }))
 }
 
-fn finish(mut simulation: Simulation, steps: u64) -> Outcome {
-    simulation.advance(steps).unwrap();
-    let (cells, mut state) = (simulation.plan().problem.cells, Sections::new());
-    let row = simulation.measure().unwrap().iter().map(|(_, value)| value.to_bits()).collect();
-    let solver = simulation.solver();
-    let (samples, totals) = (solver.sample(&cells.map(|count| 0..count)).unwrap(), solver.totals().unwrap());
+/// `by_layer` places the cuts, unless it is empty.
+fn start(case: &Case, ranks: &Ranks, engine: &SharedEngine, by_layer: &[Tally]) -> Simulation {
+    Simulation::on_ranks(setup::plan(&case.loaded()).unwrap(), engine, ranks, by_layer).unwrap()
+}
+
+fn saved(simulation: &mut Simulation) -> Sections {
+    let mut state = Sections::new();
     let mut sink = |name: &str, bytes: &[u8]| {
         state.entry(name.into()).or_default().extend(bytes);
         Ok(())
     };
-    solver.save(&mut sink).unwrap();
-    Outcome { samples, totals, row, state }
+    simulation.solver().save(&mut sink).unwrap();
+    state
 }
 
-fn run(case: &Case, count: usize, work: &[f64], from: Option<&Sections>, steps: u64) -> Outcome {
+fn finish(mut simulation: Simulation, steps: u64) -> Outcome {
+    simulation.advance(steps).unwrap();
+    let cells = simulation.plan().problem.cells;
+    let row = simulation.measure().unwrap().iter().map(|(_, value)| value.to_bits()).collect();
+    let solver = simulation.solver();
+    let (samples, totals) = (solver.sample(&cells.map(|count| 0..count)).unwrap(), solver.totals().unwrap());
+    Outcome { samples, totals, row, state: saved(&mut simulation) }
+}
+
+/// Cuts for a surface that lies a third of the way along. On a periodic axis, the last slab then reaches round.
+fn lopsided(simulation: &Simulation) -> Partition {
+    let mut layers = vec![Tally { colliding: 1e3, at_surface: 0.0 }; simulation.by_layer().len()];
+    layers[simulation.by_layer().len() / 3..][..2].iter_mut().for_each(|layer| layer.at_surface = 1e2);
+    Workload::new(&simulation.plan().problem, &layers).shared(simulation.ranks()).unwrap()
+}
+
+fn run(case: &Case, count: usize, by_layer: &[Tally], from: Option<&Sections>, steps: u64) -> Outcome {
     led(
         count,
         |_| native(),
         |ranks, engine| {
-            let mut simulation = start(case, ranks, engine, work);
+            let mut simulation = start(case, ranks, engine, by_layer);
             if let Some(mut sections) = from.cloned() {
                 let source = &mut |name: &str, most| take(&mut sections, name, most);
                 simulation.restore(Default::default(), STATE_VERSION, source).unwrap();
             }
             finish(simulation, steps)
+        },
+    )
+}
+
+fn run_with_new_cuts(case: &Case, count: usize, steps: u64) -> Outcome {
+    led(
+        count,
+        |_| native(),
+        |ranks, engine| {
+            let mut simulation = start(case, ranks, engine, &[]);
+            simulation.advance(steps / 2).unwrap();
+            let mut sections = saved(&mut simulation);
+            simulation.recut(lopsided(&simulation), &mut |name, most| take(&mut sections, name, most)).unwrap();
+            finish(simulation, steps - steps / 2)
         },
     )
 }
@@ -74,13 +105,12 @@ fn assert_same(case: &Case, found: &Outcome, expected: &Outcome, what: &str) {
     assert_eq!(found.row, expected.row, "{what}");
 }
 
-/// On 2 and on 4 ranks; and saved on 3, then on 2, and ended on 1.
+/// On 4 ranks; on 2 that cut the grid anew half-way; and saved on 3, then on 2, and ended on 1.
 #[track_caller]
 fn assert_ranks_agree(case: &Case, steps: u64) {
     let expected = run(case, 1, &[], None, steps);
-    for count in [2, 4] {
-        assert_same(case, &run(case, count, &[], None, steps), &expected, &format!("{count} ranks"));
-    }
+    assert_same(case, &run(case, 4, &[], None, steps), &expected, "4 ranks");
+    assert_same(case, &run_with_new_cuts(case, 2, steps), &expected, "2 ranks");
     let first = run(case, 3, &[], None, steps / 3 + 1);
     let second = run(case, 2, &[], Some(&first.state), steps / 3);
     assert_same(case, &run(case, 1, &[], Some(&second.state), steps - 2 * (steps / 3) - 1), &expected, "resumed");
@@ -165,10 +195,7 @@ fn a_drop_on_a_wetted_slope() {
     let case = Case::splash(&[20, 22, 26])
         .region(slope)
         .set("measure", json!([{"name": "f", "type": "force", "on": "slope"}]));
-    in_both_models(&case).iter().for_each(|case| assert_ranks_agree(case, 120));
-    // With the paper's curvature at a wetted wall, even one rank resumes only to round-off.
-    let case = case.set("numerics", "paper");
-    assert_same(&case, &run(&case, 3, &[], None, 120), &run(&case, 1, &[], None, 120), "3 ranks");
+    in_all_schemes(&case).iter().for_each(|case| assert_ranks_agree(case, 120));
 }
 
 #[test]
@@ -186,13 +213,12 @@ proptest! {
     /// Blocks may be a single layer thick.
     #[test]
     fn cuts_anywhere(
-        weights in prop::collection::vec(0..6_i32, 40), count in 2..8_usize, scheme in 0..4_usize, is_periodic: bool,
+        powers in prop::collection::vec((0..6_i32, 0..6_i32), 40), count in 2..8_usize, scheme in 0..4_usize, is_periodic: bool,
     ) {
         let case = Case::splash(&[24, 40]).paint("gas", sphere(&[6.0, 6.0], 6.0));
         let case = in_all_schemes(&if is_periodic { case.periodic().set("physics.gas.density", 0.2) } else { case }).swap_remove(scheme);
-        let work = Vec::from_iter(weights.iter().map(|&power| 10_f64.powi(power)));
         let expected = run(&case, 1, &[], None, 150);
-        assert_same(&case, &run(&case, count, &work, None, 150), &expected, "cut anywhere");
+        assert_same(&case, &run(&case, count, &tallies(&powers), None, 150), &expected, "cut anywhere");
     }
 }
 
@@ -213,4 +239,22 @@ fn a_rank_without_memory_stops_all_in_a_state_that_goes_on() {
         (simulation.step(), finish(simulation, 0).state)
     });
     assert_same(&case, &run(&case, 1, &[], Some(&saved), 30), &run(&case, 1, &[], None, step + 30), "after the lack");
+}
+
+#[test]
+fn new_cuts_that_fail_leave_no_state_to_be_saved_over_the_checkpoint() {
+    led(
+        2,
+        |_| native(),
+        |ranks, engine| {
+            let mut simulation = start(&Case::splash(&[24, 40]), ranks, engine, &[]);
+            simulation.advance(20).unwrap();
+            let mut sections = saved(&mut simulation);
+            sections.get_mut("fills").unwrap().pop();
+            let outcome = simulation.recut(lopsided(&simulation), &mut |name, most| take(&mut sections, name, most));
+            assert!(outcome.unwrap_err().to_string().contains("`fills` does not fit"));
+            assert_eq!(simulation.step(), 20);
+            assert!(simulation.solver().save(&mut |_, _| panic!("nothing is left to save")).is_err());
+        },
+    );
 }

@@ -5,9 +5,10 @@ use serde_json::json;
 
 use super::threads::on_each;
 use crate::measure;
+use crate::run::recutting::{Clocks, Recutting};
 use crate::run::team;
 use crate::setup::{self, Slab, cell_at};
-use crate::solver::{Partition, Tally};
+use crate::solver::{Partition, Tally, Workload};
 use crate::sparse::Sparse;
 use crate::tests::solver::case::*;
 
@@ -27,14 +28,41 @@ fn all_ranks_get_the_sum_and_the_list_in_order() {
 fn a_pool_under_a_tall_gas_is_shared_evenly() {
     let plan = setup::plan(&Case::new(&[64, 1000]).pool(200.0).loaded()).unwrap();
     let painting = plan.paint().unwrap();
-    let work = Tally::work(&Tally::by_layer(&plan.problem, &painting), &plan.problem);
+    let workload = Workload::new(&plan.problem, &Tally::by_layer(&plan.problem, &painting));
     let partition = team::partition(&plan, &painting, 3, &[]).unwrap();
     assert!(partition.cells_of(2).start <= 200);
-    for rank in 0..3 {
-        assert_near(work[partition.cells_of(rank)].iter().sum::<f64>(), work.iter().sum::<f64>() / 3.0, 0.4);
-    }
-    let refusal = Partition::new(&plan.problem, 1001, &work).unwrap_err().to_string();
+    assert!(workload.time(&partition) < 0.5 * workload.time(&Partition::whole(&plan.problem)));
+    let refusal = workload.shared(1001).unwrap_err().to_string();
     assert!(refusal.contains("1000 layers of cells along y") && refusal.contains("fewer ranks"), "{refusal}");
+}
+
+#[test]
+fn two_ranks_halve_a_splash_anywhere_on_a_periodic_pool() {
+    let problem = Case::new(&[20, 100, 20]).faces(&["y"], "periodic").lattice().0;
+    for middle in [0, 13, 50, 62, 91] {
+        let mut layers = vec![Tally { colliding: 200.0, at_surface: 0.0 }; 100];
+        (90..110).for_each(|at| layers[(middle + at) % 100].at_surface = 20.0);
+        let workload = Workload::new(&problem, &layers);
+        let partition = workload.shared(2).unwrap();
+        assert_eq!(partition.cells_of(0), middle % 50..middle % 50 + 50);
+        assert_near(workload.time(&partition), 0.5 * workload.time(&Partition::whole(&problem)), 1e-12);
+    }
+}
+
+#[test]
+fn the_grid_is_cut_anew_only_where_that_pays() {
+    // The first second at which it is due, in a run of so many. A set-up takes 2 s, and a saving 1 s.
+    let due = |gain: f64, waiting: f64, compiling: f64, seconds: u32| {
+        let mut recutting = Recutting::after_set_up(2.0, 300_000_000, Clocks::default());
+        (1..seconds).find(|&second| {
+            let clocks = Clocks { stepping: second.into(), waiting: waiting * f64::from(second), compiling };
+            recutting.is_due(gain, clocks, (seconds - second).into())
+        })
+    };
+    assert_eq!(due(0.25, 0.5, 0.0, 100), Some(13));
+    assert_eq!(due(0.25, 0.5, 3.0, 100), Some(25));
+    assert_eq!(due(0.25, 0.125, 0.0, 100), Some(25));
+    assert_eq!([due(0.25, 0.5, 0.0, 30), due(0.25, 0.0, 0.0, 1000), due(0.0, 0.5, 0.0, 1000)], [None; 3]);
 }
 
 #[test]
@@ -66,6 +94,21 @@ fn a_coarse_overview_keeps_the_volume_and_the_velocity() {
 
 proptest! {
     #![proptest_config(seeded(200))]
+
+    #[test]
+    fn every_layer_has_one_owner(
+        powers in prop::collection::vec((0..6_i32, 0..6_i32), 12), ranks in 1..=12_usize, is_periodic: bool,
+    ) {
+        let case = Case::new(&[8, 12]);
+        let problem = if is_periodic { case.periodic() } else { case }.lattice().0;
+        let partition = Workload::new(&problem, &super::equality::tallies(&powers)).shared(ranks).unwrap();
+        let owners = Vec::from_iter(partition.runs().flat_map(|(rank, run)| run.map(move |layer| (layer, rank))));
+        prop_assert_eq!(&owners, &Vec::from_iter((0..12).map(|layer| (layer, partition.owner(layer)))));
+        for rank in 0..ranks {
+            let own = partition.cells_of(rank);
+            prop_assert!(!own.is_empty() && own.into_iter().all(|layer| owners[layer % 12].1 == rank));
+        }
+    }
 
     #[test]
     fn a_sparse_list_holds_what_a_plain_one_does(

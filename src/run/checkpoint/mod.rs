@@ -17,6 +17,7 @@ use super::written::Written;
 use crate::export::atomic;
 use crate::scenario::{Loaded, Scenario};
 use crate::setup::{self, Plan};
+use crate::solver::{Partition, Tally};
 use crate::{Error, Result};
 use container::{Reader, Unreadable};
 
@@ -42,7 +43,7 @@ struct Header {
     watch: Watch,
     /// Where the ranks of a resumed run cut the grid follows from it.
     #[serde(default)]
-    work_by_layer: Vec<f64>,
+    by_layer: Vec<Tally>,
 }
 
 /// Replaces the checkpoint at `path`.
@@ -55,7 +56,7 @@ pub(super) fn save(path: &Path, simulation: &mut Simulation, written: &Written, 
         work: simulation.work(),
         written: written.clone(),
         watch: simulation.watch.clone(),
-        work_by_layer: simulation.work_by_layer(),
+        by_layer: simulation.by_layer().into(),
     };
     atomic::write_with(path, |file| {
         let mut container = container::Writer::new(file)?;
@@ -90,8 +91,8 @@ impl Checkpoint {
         self.header.step
     }
 
-    pub fn work_by_layer(&self) -> &[f64] {
-        &self.header.work_by_layer
+    pub fn by_layer(&self) -> &[Tally] {
+        &self.header.by_layer
     }
 
     /// Plans a scenario that continues this state. It may differ in its end and its outputs only.
@@ -174,6 +175,13 @@ impl Checkpoint {
         }
         simulation.watch = self.header.watch;
         Ok((self.header.written, series))
+    }
+
+    /// Moves the simulation that has just saved this state onto new cuts.
+    pub(super) fn recut(mut self, simulation: &mut Simulation, partition: Partition) -> Result<()> {
+        self.reader.section("series", MOST_SERIES_BYTES).map_err(|cause| unreadable(&self.path, cause))?;
+        simulation
+            .recut(partition, &mut |name, most| self.reader.part(name, most).map_err(|it| unreadable(&self.path, it)))
     }
 
     fn of_another_run(&self, difference: &str) -> Error {
