@@ -101,9 +101,16 @@ pub fn simulate(
         Err(_) => {
             run.saved_step().into_iter().for_each(|step| log::info!("step {step} is saved; add --resume to continue"))
         }
+        Ok(()) if ranks.count() > 1 => tell_waiting(run.simulation.clocks().waiting / summary.wall_seconds),
         Ok(()) => {}
     }
     Ok((plan, summary, outcome))
+}
+
+fn tell_waiting(share: f64) {
+    const MUCH: f64 = 0.25;
+    let advice = if share > MUCH { "\n  try: fewer ranks with more threads each, or fewer outputs" } else { "" };
+    log::info!("the ranks have waited for each other {:.0}% of the time{advice}", 100.0 * share);
 }
 
 /// A user's own `scenario.json` is no earlier result, so not even `--force` may replace it.

@@ -79,7 +79,8 @@ fn ranks_give_the_files_of_one() {
     ] {
         let desk = Desk::new();
         desk.expect(0, &format!("run {job} --threads 1 --out whole"));
-        expect(&desk, 0, ranks, "", &format!("run {job} --threads 1 --out o"));
+        let said = expect(&desk, 0, ranks, "", &format!("run {job} --threads 1 --out o"));
+        assert_mentions(&said, &["the ranks have waited"]);
         assert_eq!(desk.json("o/summary.json")["ranks"], ranks);
         assert!(desk.path("o/fields/fields_0000.pvti").exists());
         assert_same_flow(&desk, "whole", "o");
