@@ -115,10 +115,11 @@ fn demand(plan: &Plan, device: &DeviceInfo, portion: Portion) -> [f64; 2] {
 
 /// Whether every slab would fit to the end of the run, on ranks that are all placed as this one.
 pub fn slabs_fit(plan: &Plan, device: &DeviceInfo, place: Place, partition: &Partition, tallies: &[Tally]) -> bool {
+    let host_memory = host_memory(device, place);
     (0..partition.ranks()).all(|rank| {
         let portion = Portion { place: Place { rank, ..place }, ..Portion::of(partition, rank, tallies) };
         let [needed, available] = demand(plan, device, portion);
-        needed <= available && shortfall(plan, 1.0, device, host_memory(device, place), portion).is_none()
+        needed <= available && shortfall(plan, 1.0, device, host_memory, portion).is_none()
     })
 }
 

@@ -97,6 +97,19 @@ fn start_block(
     Ok((solver::create(engine, &plan.problem, &start, partition, ranks)?, start.all_solids))
 }
 
+/// [`start_block`] with the cuts that a run begins with, which it returns too.
+fn start_first_block(
+    plan: &Plan,
+    engine: &SharedEngine,
+    ranks: &Ranks,
+    by_layer: &[Tally],
+) -> Result<(Box<dyn Solver>, Sparse<u8>, Partition)> {
+    let painting = plan.paint()?;
+    let partition = partition(plan, &painting, ranks.count(), by_layer)?;
+    let (solver, solids) = start_block(plan, painting, engine, ranks, &partition)?;
+    Ok((solver, solids, partition))
+}
+
 /// This rank's solver for new cuts, with the state that the leader's `source` gives.
 fn restart_block(
     plan: &Plan,
@@ -137,9 +150,7 @@ fn obey(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) -> Result<()>
                 }
                 let engine = open(plan.problem.cell_count())?;
                 cost::require_fit(&plan, engine.info(), ranks.place())?;
-                let painting = plan.paint()?;
-                let partition = partition(&plan, &painting, ranks.count(), &by_layer)?;
-                started = Some(start_block(&plan, painting, &engine, ranks, &partition)?.0);
+                started = Some(start_first_block(&plan, &engine, ranks, &by_layer)?.0);
                 set_up = Some((plan, engine));
             }
             (Order::Quit, _) | (_, None) => return Ok(()),
@@ -185,14 +196,10 @@ impl Team {
             let scenario = plan.scenario.to_json();
             announce(ranks, &Order::Start { scenario, problem: checksum(plan), by_layer: by_layer.into() })?;
         }
-        let start = || {
-            let painting = plan.paint()?;
-            let partition = partition(plan, &painting, ranks.count(), by_layer)?;
-            let (own, solids) = start_block(plan, painting, engine, ranks, &partition)?;
-            let (ranks, engine, probed, members) = (ranks.clone(), engine.clone(), Vec::new(), Vec::new());
-            Ok((Self { own: Ok(own), ranks, engine, partition, probed, members }, solids))
-        };
-        start().inspect_err(|error| ranks.alarm(error))
+        let (own, solids, partition) =
+            start_first_block(plan, engine, ranks, by_layer).inspect_err(|error| ranks.alarm(error))?;
+        let (ranks, engine, probed, members) = (ranks.clone(), engine.clone(), Vec::new(), Vec::new());
+        Ok((Self { own: Ok(own), ranks, engine, partition, probed, members }, solids))
     }
 
     pub fn ranks(&self) -> &Ranks {

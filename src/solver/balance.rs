@@ -1,8 +1,11 @@
 //! Where to cut the grid, so that ranks wait little for each other.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::partition::{Partition, layer_axis};
+use crate::scenario::AXES;
 use crate::setup::{Method, Painting, Problem};
 use crate::{Error, Result};
 
@@ -64,12 +67,16 @@ impl Workload {
         self.before.len() / 2
     }
 
+    /// That of the collision and that of the surface, in these layers.
+    pub fn within(&self, layers: Range<usize>) -> [f64; 2] {
+        [0, 1].map(|kind| self.before[layers.end][kind] - self.before[layers.start][kind])
+    }
+
     /// The collision and the passes of the surface take turns, and in each all wait for the slowest rank. But a rank
     /// may run ahead by one collision. So the time is taken half-way between strict turns and none.
     pub fn time(&self, partition: &Partition) -> f64 {
         let mut most = [0.0_f64; 3];
-        for own in (0..partition.ranks()).map(|rank| partition.cells_of(rank)) {
-            let [bulk, surface] = [0, 1].map(|kind| self.before[own.end][kind] - self.before[own.start][kind]);
+        for [bulk, surface] in (0..partition.ranks()).map(|rank| self.within(partition.cells_of(rank))) {
             most = [most[0].max(bulk), most[1].max(surface), most[2].max(bulk + surface)];
         }
         0.5 * most.iter().sum::<f64>()
@@ -82,7 +89,7 @@ impl Workload {
                 "the grid has {} layers of cells along {} to share out, and there are {ranks} ranks\n  \
                  try: fewer ranks, or a higher --resolution",
                 self.layers(),
-                ["x", "y", "z"][self.whole.axis]
+                AXES[self.whole.axis]
             )));
         }
         let plain = self.shared_from(0, ranks);

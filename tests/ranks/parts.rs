@@ -31,6 +31,10 @@ fn a_pool_under_a_tall_gas_is_shared_evenly() {
     let workload = Workload::new(&plan.problem, &Tally::by_layer(&plan.problem, &painting));
     let partition = team::partition(&plan, &painting, 3, &[]).unwrap();
     assert!(partition.cells_of(2).start <= 200);
+    let work = |layers| workload.within(layers).iter().sum::<f64>();
+    for rank in 0..3 {
+        assert_near(work(partition.cells_of(rank)), work(0..1000) / 3.0, 0.4);
+    }
     assert!(workload.time(&partition) < 0.5 * workload.time(&Partition::whole(&plan.problem)));
     let refusal = workload.shared(1001).unwrap_err().to_string();
     assert!(refusal.contains("1000 layers of cells along y") && refusal.contains("fewer ranks"), "{refusal}");
