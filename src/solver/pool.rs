@@ -3,6 +3,7 @@
 
 use lbm_gpu_shaders::buffers::{BAND, FRONT, PAGES, SEGMENT_MARKS, SLOTS, VACANCIES};
 use lbm_gpu_shaders::constants::counts::{TAKEN_COUNT, VACANT_COUNT};
+use lbm_gpu_shaders::constants::layers::POOLED_DEPTH;
 use lbm_gpu_shaders::constants::pool::VACANT;
 use lbm_gpu_shaders::constants::segments::NEEDED;
 use lbm_gpu_shaders::kernels::common;
@@ -48,16 +49,31 @@ pub fn open(block: &mut Block, mut stores: Vec<Store>) -> Result<()> {
     Ok(())
 }
 
-/// Gives slots to the segments that are marked as needed, and returns them in their order.
-pub fn place_needed(block: &mut Block) -> Result<Vec<u32>> {
-    let marks = block.read_words(SEGMENT_MARKS)?;
-    let needed: Vec<u32> = (0..).zip(marks).filter(|(_, mark)| mark & NEEDED != 0).map(|(at, _)| at).collect();
-    place(block, &needed)?;
-    Ok(needed)
+/// The key by which segments are laid out. Vacancies come last.
+///
+/// The layers around each end of a slab come first, one after the other. The rim's collision and the exchanges go over
+/// those by layer, and would else jump through memory at every row.
+fn order(block: &Block) -> impl Fn(u32) -> (usize, u32) + use<> {
+    let (grid, axis, depth) = (block.grid, block.partition.axis, POOLED_DEPTH as isize);
+    let own = block.partition.own(block.ranks.rank());
+    let ends = [own.start, own.end].into_iter().filter(|_| block.halo.is_some());
+    let first = Vec::from_iter(ends.flat_map(|end| end - depth..end + depth).map(|it| block.partition.wrapped(it)));
+    move |segment| {
+        let holds = |&layer: &usize| segment != VACANT && grid.position(segment as usize * LANES)[axis] == layer;
+        (first.iter().position(holds).unwrap_or(usize::MAX), segment)
+    }
 }
 
-/// Lays these segments out from slot 1 on. The stores' content is lost.
-pub fn place(block: &mut Block, segments: &[u32]) -> Result<()> {
+/// Gives slots to the segments that are marked as needed, and returns them in the order of those.
+pub fn place_needed(block: &mut Block) -> Result<Vec<u32>> {
+    let marks = block.read_words(SEGMENT_MARKS)?;
+    place(block, (0..).zip(marks).filter(|(_, mark)| mark & NEEDED != 0).map(|(at, _)| at).collect())
+}
+
+/// Lays these segments out from slot 1 on, and returns them in that order. The stores' content is lost.
+pub fn place(block: &mut Block, mut segments: Vec<u32>) -> Result<Vec<u32>> {
+    let key = order(block);
+    segments.sort_by_cached_key(|&segment| key(segment));
     let count = slots_for(block, segments.len());
     for store in block.stores.clone() {
         block.allocate(store.name, count * LANES)?;
@@ -65,7 +81,7 @@ pub fn place(block: &mut Block, segments: &[u32]) -> Result<()> {
     for name in [SLOTS, VACANCIES] {
         block.allocate(name, count)?;
     }
-    number(block, segments)
+    number(block, &segments).map(|()| segments)
 }
 
 /// Gives these segments the slots from 1 on, and offers the rest.
@@ -125,17 +141,18 @@ pub fn release(script: &mut Script) -> Result<()> {
 /// The pool is sorted again once this share of its segments lies out of order. A sort costs about as much as two steps.
 const MOST_DISORDER: f64 = 0.04;
 
-/// Puts the slots back in the order of their segments if many have left it, so that a sweep over the pool reads all
+/// Puts the slots back in their [`order`] if many have left it, so that a sweep over the pool reads all
 /// buffers in order again. No result changes. The device must be idle, and all segments must have their slot.
 pub fn sort_if_scattered(block: &Block) -> Result<()> {
     let slots = block.read_words(SLOTS)?;
+    // The order itself has a descent for each layer that comes first, which are too few to matter.
     let descents = slots.windows(2).filter(|pair| pair[1] < pair[0]).count();
     if (descents as f64) < MOST_DISORDER * slots.len() as f64 {
         return Ok(());
     }
-    // VACANT is the greatest word, so the vacancies come last. Slot 0 stays.
-    let mut order = Vec::from_iter(0..slots.len());
-    order[1..].sort_by_key(|&slot| slots[slot]);
+    // Slot 0 stays.
+    let (key, mut order) = (order(block), Vec::from_iter(0..slots.len()));
+    order[1..].sort_by_cached_key(|&slot| key(slots[slot]));
     let mut sorted = Vec::new();
     for buffer in block.stores.iter().map(|store| block.buffer(store.name)) {
         let slot_bytes = LANES * buffer.element().bytes();

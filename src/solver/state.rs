@@ -45,6 +45,14 @@ fn dense<'a>(block: &Block, name: BufferName, held: &'a Held) -> BySegment<'a> {
     BySegment { name: name.name, segment_bytes: LANES * block.buffer(name).element().bytes(), listed: None, held }
 }
 
+/// Turns places in the dense arrays into slots of the pool, and drops the segments that have none.
+fn follow_pages(block: &Block, held: &mut Held) -> Result<()> {
+    let pages = block.read_words(buffers::PAGES)?;
+    held.iter_mut().for_each(|(_, place)| *place = pages[*place as usize]);
+    held.retain(|&(_, slot)| slot != 0);
+    Ok(())
+}
+
 pub fn save(block: &Block, model: &dyn Model, step: u64, sink: Sink) -> Result<()> {
     Script::run(block, step, |script| {
         // A link across a cut has a slot on either side.
@@ -65,9 +73,7 @@ pub fn save(block: &Block, model: &dyn Model, step: u64, sink: Sink) -> Result<(
             _ => sink(name.name, &bytes)?,
         }
     }
-    let pages = block.read_words(buffers::PAGES)?;
-    held.iter_mut().for_each(|(_, place)| *place = pages[*place as usize]);
-    held.retain(|&(_, slot)| slot != 0);
+    follow_pages(block, &mut held)?;
     let own = held.iter().flat_map(|(segment, _)| segment.to_le_bytes()).collect();
     let mut listed: Vec<u32> = values_of(&block.ranks.gather(own)?.concat());
     listed.sort_unstable();
@@ -133,10 +139,10 @@ fn restore_pool(block: &mut Block, model: &dyn Model, version: u32, source: Sour
         partition.owner(row[partition.axis]) == rank || halos[rank].contains(&row[partition.axis])
     };
     let cells = listed.iter().map(|&segment| (segment, whole.position(segment as usize * LANES)));
-    let (held, segments): (Held, Vec<u32>) = (cells.filter(|&(_, cell)| wants(block.ranks.rank(), cell)).zip(1..))
-        .map(|((segment, cell), slot)| ((segment, slot), (block.grid.index(cell) / LANES) as u32))
-        .unzip();
-    pool::place(block, &segments)?;
+    let wanted = cells.filter(|&(_, cell)| wants(block.ranks.rank(), cell));
+    let mut held: Held = wanted.map(|(segment, cell)| (segment, (block.grid.index(cell) / LANES) as u32)).collect();
+    pool::place(block, held.iter().map(|&(_, place)| place).collect())?;
+    follow_pages(block, &mut held)?;
     for plane in model.saved_planes(block, version) {
         let segment_bytes = LANES * plane.element_bytes;
         let section = BySegment { name: &plane.section, segment_bytes, listed: Some(&listed), held: &held };
