@@ -20,6 +20,7 @@ mod export;
 mod fields;
 mod live;
 mod measure;
+mod parallel;
 #[cfg(feature = "python")]
 mod python;
 mod ranks;

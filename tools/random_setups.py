@@ -9,6 +9,7 @@ import csv
 import json
 import math
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -167,6 +168,13 @@ def fault(out: Path, is_closed: bool) -> str | None:
     return f"the mass drifted by {drift:.1e}" if abs(drift) > MOST_DRIFT else None
 
 
+def kinds_of_warning(out: Path) -> set[str]:
+    """The run's warnings, each up to its remedy and without its numbers."""
+    summary = out / "summary.json"
+    warnings = json.loads(summary.read_text())["warnings"] if summary.exists() else []
+    return {re.sub(r"\d[\d.e-]*", "#", warning.partition(";")[0]) for warning in warnings}
+
+
 def run(seed: int, arguments: argparse.Namespace, flags: list[str], folder: Path) -> str:
     scenario = Setup(seed, arguments.cells).scenario()
     path, out = folder / f"{seed}.json", folder / str(seed)
@@ -196,6 +204,9 @@ def main() -> int:
         folder.mkdir(parents=True, exist_ok=True)
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
         outcomes = Counter(run(seed, arguments, flags, folder) for seed in seeds)
+        kinds = {seed: kinds_of_warning(folder / str(seed)) for seed in seeds}
+    for kind, count in Counter(kind for found in kinds.values() for kind in found).most_common():
+        print(f"{count:4} warned: {kind} (seeds {', '.join(str(seed) for seed in seeds if kind in kinds[seed])})")
     print(f"{outcomes['finished']} of {arguments.count} finished, {outcomes['WRONG']} with wrong results")
     return int(outcomes["finished"] < 0.98 * arguments.count or outcomes["WRONG"] > 0)
 

@@ -9,7 +9,7 @@ use crate::export::folder::Series;
 use crate::export::pages;
 use crate::ranks::{Place, Ranks};
 use crate::run::text::{self, significant};
-use crate::run::{Earlier, Summary, cost, folder, interrupt};
+use crate::run::{Earlier, Summary, cost, folder, interrupt, layout};
 use crate::scenario::Model;
 use crate::{Error, Result, setup};
 
@@ -32,11 +32,16 @@ pub fn execute(job: &Job) -> Result<()> {
             folder::require_no_results(folder)?;
         }
     }
+    let page = out.join(layout::REPORT);
+    if page.exists() && !folder::has_results(&folders[1])? {
+        let cause = format!("the comparison would replace {}, which it has not written", page.display());
+        return Err(Error::Input(format!("{cause}\n  try: moving it, or another --out")));
+    }
     interrupt::catch();
     let mut runs = Vec::new();
     let mut outcome = Ok(());
     for (loaded, folder) in scenarios.iter().zip(&folders) {
-        let has_begun = job.earlier() != Earlier::Resume || folder::has_results(folder);
+        let has_begun = job.earlier() != Earlier::Resume || folder::has_results(folder)?;
         let earlier = if has_begun { job.earlier() } else { Earlier::Keep };
         let (plan, summary, ended) = run::simulate(
             job,
@@ -52,8 +57,8 @@ pub fn execute(job: &Job) -> Result<()> {
         }
         runs.push((plan, summary));
     }
-    let page = out.join("report.html");
-    let sides = [0, 1].map(|side| (MODELS[side].name(), folders[side].as_path(), &runs[side].0));
+    let frames = [folder::ledger(&folders[0])?.frames(), folder::ledger(&folders[1])?.frames()];
+    let sides = [0, 1].map(|side| (MODELS[side].name(), folders[side].as_path(), &runs[side].0, frames[side].clone()));
     pages::write_comparison(&page, &scenarios[0].name, sides)?;
     let columns = [column(&runs[0].1, &folders[0])?, column(&runs[1].1, &folders[1])?];
     let row = |((name, first), (_, second)): (&(String, String), &(String, String))| {
@@ -70,7 +75,7 @@ pub fn execute(job: &Job) -> Result<()> {
 
 /// The cost of a run, and the last row of its series.
 fn column(summary: &Summary, folder: &Path) -> Result<Vec<(String, String)>> {
-    let series = Series::read(&folder.join(folder::SERIES))?;
+    let series = Series::read(&folder.join(layout::SERIES))?;
     let mut cells = vec![
         ("status".into(), format!("{:?}", summary.status).to_lowercase()),
         ("stepping time".into(), text::duration(summary.stepping_seconds)),

@@ -22,7 +22,7 @@ use crate::ranks::{self, Ranks};
 use crate::run::{interrupt, team};
 use crate::{Error, Result, engine, scenario};
 use arguments::{Arguments, Command};
-use stdout::print;
+use stdout::{harmless, print};
 
 /// Runs the `lbm-gpu` command with the arguments of this process, and returns its exit status.
 pub fn command_line() -> ExitCode {
@@ -36,6 +36,8 @@ pub(crate) fn status_of(arguments: impl Iterator<Item = std::ffi::OsString>) -> 
         Ok(ranks) => ranks,
         Err(error) => return report(&error),
     };
+    let arguments = Vec::from_iter(arguments);
+    let are_harmless = arguments.iter().map(|it| it.to_string_lossy()).all(|text| harmless(&text) == text);
     let status = match Arguments::try_parse_from(arguments) {
         Ok(arguments) if ranks.is_leader() => {
             start_logging(&arguments);
@@ -45,7 +47,10 @@ pub(crate) fn status_of(arguments: impl Iterator<Item = std::ffi::OsString>) -> 
         }
         Ok(arguments) => follow(arguments, &ranks),
         Err(refusal) => {
-            ranks.is_leader().then(|| refusal.print());
+            ranks.is_leader().then(|| match are_harmless {
+                true => refusal.print(),
+                false => write!(std::io::stderr(), "{}", harmless(&refusal.to_string())),
+            });
             refusal.exit_code() as u8
         }
     };
@@ -56,7 +61,7 @@ pub(crate) fn status_of(arguments: impl Iterator<Item = std::ffi::OsString>) -> 
 fn report(error: &Error) -> u8 {
     let prefix = if matches!(error, Error::Interrupted) { "" } else { "error: " };
     // With standard error gone, the status is all that is left to report with.
-    writeln!(std::io::stderr(), "{prefix}{error}").ok();
+    writeln!(std::io::stderr(), "{prefix}{}", harmless(&error.to_string())).ok();
     error.exit_status()
 }
 
@@ -112,13 +117,16 @@ fn start_logging(arguments: &Arguments) {
         }
         _ => logger.filter_level(others).filter_module("lbm_gpu", own),
     };
-    logger.format(|line, record| match record.level() {
-        // What a library or a driver calls an error is often harmless. One that matters comes back as ours.
-        _ if !record.target().starts_with("lbm_gpu") => writeln!(line, "[{}] {}", record.target(), record.args()),
-        Level::Error => writeln!(line, "error: {}", record.args()),
-        Level::Warn => writeln!(line, "warning: {}", record.args()),
-        Level::Info => writeln!(line, "{}", record.args()),
-        Level::Debug | Level::Trace => writeln!(line, "[{}] {}", record.target(), record.args()),
+    logger.format(|line, record| {
+        let (target, text) = (record.target(), harmless(&record.args().to_string()));
+        match record.level() {
+            // What a library or a driver calls an error is often harmless. One that matters comes back as ours.
+            _ if !target.starts_with("lbm_gpu") => writeln!(line, "[{target}] {text}"),
+            Level::Error => writeln!(line, "error: {text}"),
+            Level::Warn => writeln!(line, "warning: {text}"),
+            Level::Info => writeln!(line, "{text}"),
+            Level::Debug | Level::Trace => writeln!(line, "[{target}] {text}"),
+        }
     });
     // A Python process may have a logger already.
     logger.try_init().ok();

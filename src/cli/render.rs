@@ -4,7 +4,7 @@ use super::arguments::Render;
 use super::stdout::print;
 use crate::export::{animation, vtk};
 use crate::render::Renderer;
-use crate::run::{folder, stored};
+use crate::run::{layout, stored};
 use crate::scenario::Overrides;
 use crate::{Error, Result, setup};
 
@@ -18,8 +18,13 @@ pub fn execute(arguments: &Render) -> Result<()> {
         return Err(Error::Input("the run has no views\n  try: --view '{\"type\":\"section\"}'".into()));
     }
     let out = arguments.out.clone().unwrap_or_else(|| run.join("rendered"));
-    let first_frames = plan.views.iter().map(|view| out.join(folder::FRAMES.file(&view.name, 0, "png")));
-    if let Some(earlier) = first_frames.into_iter().find(|frame| frame.exists() && !arguments.force) {
+    let saved = stored::instants(run)?;
+    let frames =
+        |view: &str| Vec::from_iter((0..saved.len().max(1)).map(|number| out.join(layout::frame(view, number))));
+    let animation =
+        |view: &str| (plan.scenario.output.animation && saved.len() > 1).then(|| out.join(layout::animation(view)));
+    let mut files = plan.views.iter().flat_map(|view| frames(&view.name).into_iter().chain(animation(&view.name)));
+    if let Some(earlier) = files.find(|file| file.exists() && !arguments.force) {
         return Err(Error::Input(format!(
             "{} exists\n  try: --force to replace it, another name for the view, or another --out",
             earlier.display()
@@ -28,16 +33,17 @@ pub fn execute(arguments: &Render) -> Result<()> {
 
     let engine = arguments.device.open()?;
     let mut renderer = Renderer::new(engine.clone(), &plan);
-    let saved = stored::instants(run)?;
     for (number, (_, file)) in saved.iter().enumerate() {
         log::info!("drawing {file}");
-        renderer.write_frames(&vtk::read_fields(&run.join(file))?, &out, number)?;
+        renderer.write_frames(&vtk::read_fields(&run.join(file))?, |view| out.join(layout::frame(view, number)))?;
     }
     if saved.is_empty() {
-        renderer.write_frames(&stored::fields_of_checkpoint(run, &loaded, &engine)?, &out, 0)?;
+        renderer.write_frames(&stored::fields_of_checkpoint(run, &loaded, &engine)?, |view| {
+            out.join(layout::frame(view, 0))
+        })?;
     }
-    if plan.scenario.output.animation {
-        animation::write_all(&out)?;
+    for view in &plan.views {
+        animation(&view.name).map_or(Ok(()), |path| animation::write(&path, &frames(&view.name)))?;
     }
     let count = saved.len().max(1) * plan.views.len();
     print(&format!("{count} picture{} in {}\n", if count == 1 { "" } else { "s" }, out.join("frames").display()))

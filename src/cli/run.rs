@@ -9,7 +9,7 @@ use crate::engine::DeviceKind;
 use crate::live::Door;
 use crate::ranks::Ranks;
 use crate::run::text::{duration, significant, with_unit};
-use crate::run::{Earlier, Onlooker, Run, RunOptions, Summary, cost, folder, interrupt};
+use crate::run::{Earlier, Onlooker, Run, RunOptions, Summary, cost, interrupt};
 use crate::scenario::Loaded;
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
@@ -62,7 +62,6 @@ pub fn simulate(
     audience: Audience,
     ranks: &Ranks,
 ) -> Result<(Plan, Summary, Result<()>)> {
-    protect_input(Path::new(&job.scenario), out)?;
     let door = audience.watch.map(Door::open).transpose()?;
     let engine = job.device.open_for(setup::plan(loaded)?.problem.cell_count(), ranks.place())?;
     if engine.info().kind != DeviceKind::Native {
@@ -85,6 +84,12 @@ pub fn simulate(
     );
     let ranks_of = if ranks.count() > 1 { format!(", on the first of {} ranks", ranks.count()) } else { String::new() };
     log::info!("device: {} ({}, {}, {}){ranks_of}", device.name, device.kind, device.backend, device.driver);
+    if device.kind == DeviceKind::Native && ranks.count() > 1 && job.device.threads.is_none() && is_bound_to_one_core()
+    {
+        log::info!(
+            "note: this rank is bound to one core; for more, try mpirun --bind-to none, or srun --cpus-per-task"
+        );
+    }
     plan.notes.iter().for_each(|note| log::info!("note: {note}"));
     plan.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     cost::caution(&plan, device, ranks.place()).into_iter().for_each(|caution| log::warn!("{caution}"));
@@ -107,18 +112,12 @@ pub fn simulate(
     Ok((plan, summary, outcome))
 }
 
+fn is_bound_to_one_core() -> bool {
+    std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1)
+}
+
 fn tell_waiting(share: f64) {
     const MUCH: f64 = 0.25;
     let advice = if share > MUCH { "\n  try: fewer ranks with more threads each, or fewer outputs" } else { "" };
     log::info!("the ranks have waited for each other {:.0}% of the time{advice}", 100.0 * share);
-}
-
-/// A user's own `scenario.json` is no earlier result, so not even `--force` may replace it.
-fn protect_input(scenario: &Path, out: &Path) -> Result<()> {
-    let paths = scenario.canonicalize().ok().zip(out.join(folder::SCENARIO).canonicalize().ok());
-    if paths.is_some_and(|(input, output)| input == output) && !out.join(folder::SERIES).exists() {
-        let cause = format!("the results would replace {}\n  try: another --out", scenario.display());
-        return Err(Error::Input(cause));
-    }
-    Ok(())
 }

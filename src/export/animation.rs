@@ -8,8 +8,9 @@ use image::RgbImage;
 use rayon::prelude::*;
 
 use super::atomic;
-use super::folder::{frames_by_view, read_frame, spread};
+use super::folder::{read_frame, spread};
 use crate::Result;
+use crate::parallel::in_pool;
 
 const LONGEST_SIDE: u32 = 1200;
 const MOST_FRAMES: usize = 300;
@@ -18,19 +19,11 @@ const WHITE: u8 = 255;
 /// An ordered dither, which hides the steps between colours and does not flicker.
 const BAYER: [[i16; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
-/// Writes `VIEW.gif` into an output folder for each view that has frames there.
-pub fn write_all(folder: &Path) -> Result<()> {
-    frames_by_view(folder)?.iter().try_for_each(|(view, frames)| write_gif(&folder.join(format!("{view}.gif")), frames))
-}
-
-/// Joins PNG files into a GIF of a few seconds. Writes nothing for fewer than two frames.
-fn write_gif(path: &Path, frames: &[PathBuf]) -> Result<()> {
-    if frames.len() < 2 {
-        return Ok(());
-    }
+/// Joins two or more PNG files into a GIF of a few seconds.
+pub fn write(path: &Path, frames: &[PathBuf]) -> Result<()> {
     let frames = spread(frames, MOST_FRAMES);
     let read = |frame: &&PathBuf| read_frame(frame, LONGEST_SIDE);
-    let samples = spread(&frames, 4).into_par_iter().map(read).collect::<Result<Vec<_>>>()?;
+    let samples = in_pool(|| spread(&frames, 4).into_par_iter().map(read).collect::<Result<Vec<_>>>())?;
     let palette = Palette::of(&samples);
     let (width, height) = samples[0].dimensions();
     // In hundredths of a second.
@@ -45,7 +38,7 @@ fn write_gif(path: &Path, frames: &[PathBuf]) -> Result<()> {
         frame.make_lzw_pre_encoded();
         Ok(frame)
     };
-    let encoded = frames.par_iter().map(encode).collect::<Result<Vec<_>>>()?;
+    let encoded = in_pool(|| frames.par_iter().map(encode).collect::<Result<Vec<_>>>())?;
     atomic::write_with(path, |file| {
         let mut encoder =
             gif::Encoder::new(file, width as u16, height as u16, &palette.colors).map_err(io::Error::other)?;
@@ -72,7 +65,7 @@ impl Palette {
         let nearest = |key: u32| network.index_of(&[centre(key >> 12), centre(key >> 6), centre(key), 255]) as u8;
         Self {
             colors: [network.color_map_rgb(), vec![255; 3]].concat(),
-            nearest: (0..1 << 18).into_par_iter().map(nearest).collect(),
+            nearest: in_pool(|| (0..1 << 18).into_par_iter().map(nearest).collect()),
         }
     }
 

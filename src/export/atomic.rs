@@ -12,6 +12,9 @@ use crate::{Error, Result};
 const FIRST_PAUSE: Duration = Duration::from_millis(5);
 const LONGEST_PAUSE: Duration = Duration::from_millis(5120);
 
+/// Ends the name of a file until it is whole.
+pub const PARTIAL: &str = ".part";
+
 /// Replaces the file at `path` with `bytes`. See [`write_with`].
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |file| file.write_all(bytes.as_ref()))
@@ -54,7 +57,7 @@ fn replace(
     rename: fn(&Path, &Path) -> io::Result<()>,
 ) -> Result<()> {
     let mut partial = path.as_os_str().to_owned();
-    partial.push(".part");
+    partial.push(PARTIAL);
     let attempt = || {
         if let Some(folder) = path.parent() {
             fs::create_dir_all(folder)?;

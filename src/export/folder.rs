@@ -15,21 +15,20 @@ pub(super) struct Results {
     pub summary: Value,
     pub scenario: Value,
     pub series: Series,
-    pub frames: BTreeMap<String, Vec<PathBuf>>,
+    pub frames: Frames,
 }
 
+/// The files of each view, in order.
+pub type Frames = BTreeMap<String, Vec<PathBuf>>;
+
 impl Results {
-    pub fn read(folder: &Path) -> Result<Self> {
-        Self::with_summary(folder, read_json(&folder.join("summary.json"))?)
+    pub fn read(folder: &Path, frames: Frames) -> Result<Self> {
+        Self::with_summary(folder, read_json(&folder.join("summary.json"))?, frames)
     }
 
-    pub fn with_summary(folder: &Path, summary: Value) -> Result<Self> {
-        Ok(Self {
-            summary,
-            scenario: read_json(&folder.join("scenario.json"))?,
-            series: Series::read(&folder.join("series.csv"))?,
-            frames: frames_by_view(folder)?,
-        })
+    pub fn with_summary(folder: &Path, summary: Value, frames: Frames) -> Result<Self> {
+        let (scenario, series) = (read_json(&folder.join("scenario.json"))?, Series::read(&folder.join("series.csv"))?);
+        Ok(Self { summary, scenario, series, frames })
     }
 }
 
@@ -74,27 +73,6 @@ fn column_names(header: &str) -> Vec<String> {
         name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(name).replace("\"\"", "\"")
     };
     names.map(unquote).collect()
-}
-
-/// The files `frames/VIEW_NUMBER.png` of an output folder, by view and in order.
-pub fn frames_by_view(folder: &Path) -> Result<BTreeMap<String, Vec<PathBuf>>> {
-    let folder = folder.join("frames");
-    let mut numbered = Vec::new();
-    if folder.is_dir() {
-        for entry in fs::read_dir(&folder).map_err(|cause| cannot_read(&folder, cause))? {
-            let path = entry.map_err(|cause| cannot_read(&folder, cause))?.path();
-            let parts = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".png")?.rsplit_once('_'));
-            if let Some((view, Ok(number))) = parts.map(|(view, number)| (view.to_owned(), number.parse::<u64>())) {
-                numbered.push((number, view, path));
-            }
-        }
-    }
-    numbered.sort();
-    let mut views = BTreeMap::<_, Vec<_>>::new();
-    for (_, view, path) in numbered {
-        views.entry(view).or_default().push(path);
-    }
-    Ok(views)
 }
 
 /// At most `most` (two or more) of the items, evenly spread from the first to the last.

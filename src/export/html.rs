@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::folder::{read_frame, spread};
 use super::plot::Plot;
+use crate::parallel::in_pool;
 use crate::{Error, Result};
 
 const MOST_FRAMES: usize = 42;
@@ -75,7 +76,7 @@ pub fn player(films: &[(String, &[PathBuf])]) -> Result<Markup> {
     let mut figures = Vec::new();
     for (caption, frames) in films {
         let picked = picks.par_iter().filter_map(|&&number| frames.get(number));
-        figures.push((caption, picked.map(|path| as_jpeg(path)).collect::<Result<Vec<_>>>()?));
+        figures.push((caption, in_pool(|| picked.map(|path| as_jpeg(path)).collect::<Result<Vec<_>>>())?));
     }
     Ok(html! {
         div class="player" {

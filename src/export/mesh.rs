@@ -13,6 +13,7 @@ use super::atomic::{self, cannot_write};
 use super::outline::{HALF, crossing, segments};
 use crate::Result;
 use crate::fields::{Fields, without_trace};
+use crate::parallel::in_pool;
 
 /// The least distance of a vertex from a node, in cells. It keeps vertices apart in single precision.
 const GAP: f64 = 0.01;
@@ -40,21 +41,19 @@ impl Mesh {
     pub fn of_levels(fields: &Fields, level: impl Fn([usize; 3]) -> Option<f32> + Sync) -> Self {
         let nodes = Nodes { fields, level };
         let [nx, ny, nz] = fields.cells.map(|n| n + 4);
-        let cut_cubes: Vec<Vec<([usize; 3], u8)>> = (0..nz - 1)
-            .into_par_iter()
-            .map(|z| {
-                let mut cubes = Vec::new();
-                let mut lower = [z, z + 1].map(|z| nodes.liquid_row(0, z));
-                for y in 0..ny - 1 {
-                    let upper = [z, z + 1].map(|z| nodes.liquid_row(y + 1, z));
-                    let side = |x: usize| lower[0][x] | upper[0][x] << 2 | lower[1][x] << 4 | upper[1][x] << 6;
-                    let all = (0..nx - 1).map(|x| ([x, y, z], side(x) | side(x + 1) << 1));
-                    cubes.extend(all.filter(|&(_, corners)| corners != 0 && corners != u8::MAX));
-                    lower = upper;
-                }
-                cubes
-            })
-            .collect();
+        let in_layer = |z: usize| {
+            let mut cubes = Vec::new();
+            let mut lower = [z, z + 1].map(|z| nodes.liquid_row(0, z));
+            for y in 0..ny - 1 {
+                let upper = [z, z + 1].map(|z| nodes.liquid_row(y + 1, z));
+                let side = |x: usize| lower[0][x] | upper[0][x] << 2 | lower[1][x] << 4 | upper[1][x] << 6;
+                let all = (0..nx - 1).map(|x| ([x, y, z], side(x) | side(x + 1) << 1));
+                cubes.extend(all.filter(|&(_, corners)| corners != 0 && corners != u8::MAX));
+                lower = upper;
+            }
+            cubes
+        };
+        let cut_cubes: Vec<Vec<([usize; 3], u8)>> = in_pool(|| (0..nz - 1).into_par_iter().map(in_layer).collect());
 
         let loops: Vec<_> = (0..=u8::MAX).map(loops_in_cube).collect();
         let mut mesh = Self::default();

@@ -6,7 +6,7 @@ use std::path::Path;
 use maud::{Markup, html};
 use serde_json::Value;
 
-use super::folder::Results;
+use super::folder::{Frames, Results};
 use super::plot::{Mark, Plot};
 use super::{atomic, html};
 use crate::Result;
@@ -22,17 +22,17 @@ struct Run<'a> {
     results: Results,
 }
 
-/// Writes `report.html` into a run's folder, from this summary and the folder's scenario, series and frames.
-pub fn write_report(folder: &Path, plan: &Plan, summary: Value) -> Result<()> {
-    let results = Results::with_summary(folder, summary)?;
+/// Writes `report.html` into a run's folder, from this summary, these frames, and the folder's scenario and series.
+pub fn write_report(folder: &Path, plan: &Plan, summary: Value, frames: Frames) -> Result<()> {
+    let results = Results::with_summary(folder, summary, frames)?;
     let films: Vec<_> = results.frames.iter().map(|(view, frames)| (view.clone(), frames.as_slice())).collect();
     let pictures = html::player(&films)?;
     atomic::write(&folder.join("report.html"), page(&plan.name, &[Run { label: "", plan, results }], pictures)?)
 }
 
-/// Writes a page that puts runs side by side. Each is given as its label, its folder and its plan.
-pub fn write_comparison(path: &Path, title: &str, runs: [(&str, &Path, &Plan); 2]) -> Result<()> {
-    let read = |(label, folder, plan)| Ok(Run { label, plan, results: Results::read(folder)? });
+/// Writes a page that puts runs side by side. Each is given as its label, its folder, its plan and its frames.
+pub fn write_comparison(path: &Path, title: &str, runs: [(&str, &Path, &Plan, Frames); 2]) -> Result<()> {
+    let read = |(label, folder, plan, frames)| Ok(Run { label, plan, results: Results::read(folder, frames)? });
     let runs = runs.into_iter().map(read).collect::<Result<Vec<_>>>()?;
     let views: BTreeSet<&String> = runs.iter().flat_map(|run| run.results.frames.keys()).collect();
     let mut players = Vec::new();
@@ -102,7 +102,7 @@ fn series(runs: &[Run]) -> Result<Markup> {
 fn unit_of(column: &str, plan: &Plan) -> &'static str {
     let units = &plan.units;
     let owners = plan.scenario.measure.iter().filter(|measure| column.starts_with(measure.name()));
-    match (owners.max_by_key(|measure| measure.name().len()), column.rsplit('_').next().unwrap_or_default()) {
+    match (owners.max_by_key(|measure| measure.name().len()), column.rsplit(['_', '.']).next().unwrap_or_default()) {
         (Some(Measure::SurfaceHeight { name, .. }), _) if name == column => units.length.label,
         (Some(Measure::FlowRate { name, .. }), _) if name == column => units.flow_rate.label,
         (Some(Measure::Force { .. }), "tx" | "ty" | "tz") => units.torque.label,

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::atomic::{self, cannot_read};
 use crate::Result;
 use crate::fields::Fields;
+use crate::parallel::in_pool;
 use crate::setup::moving::Pose;
 
 /// Arrays are compressed in independent blocks of this many bytes.
@@ -115,8 +116,8 @@ fn write_compressed(file: &mut (impl Write + Seek), bytes: &[u8]) -> io::Result<
     let header = file.stream_position()?;
     file.write_all(cast_slice(&vec![0_u64; sizes.len() + sizes[0] as usize]))?;
     // A few blocks for each thread at a time, so that the compressed copy takes little memory.
-    for batch in bytes.chunks(4 * rayon::current_num_threads() * BLOCK) {
-        for block in batch.par_chunks(BLOCK).map(deflate).collect::<io::Result<Vec<_>>>()? {
+    for batch in bytes.chunks(4 * in_pool(rayon::current_num_threads) * BLOCK) {
+        for block in in_pool(|| batch.par_chunks(BLOCK).map(deflate).collect::<io::Result<Vec<_>>>())? {
             sizes.push(block.len() as u64);
             file.write_all(&block)?;
         }
@@ -223,12 +224,13 @@ fn decompress<T: Pod>(data: &[u8], count: usize) -> Option<Vec<T>> {
         blocks.push(rest.split_off(..usize::try_from(u64::from_ne_bytes(*size)).ok()?)?);
     }
     let mut values = vec![T::zeroed(); count];
-    let intact = cast_slice_mut::<T, u8>(&mut values).par_chunks_mut(BLOCK).zip(blocks).all(|(target, block)| {
+    let targets = cast_slice_mut::<T, u8>(&mut values).par_chunks_mut(BLOCK);
+    let unpacks = |(target, block): (&mut [u8], &[u8])| {
         let mut decoder = ZlibDecoder::new(block);
         // Reading past the end makes the decoder verify the checksum.
         decoder.read_exact(target).is_ok() && matches!(decoder.read(&mut [0]), Ok(0))
-    });
-    intact.then_some(values)
+    };
+    in_pool(|| targets.zip(blocks).all(unpacks)).then_some(values)
 }
 
 /// The value of the first attribute of this name.

@@ -11,7 +11,7 @@ use crate::export::vtk;
 use crate::fields::Fields;
 use crate::render::{self, Renderer, Stage};
 use crate::run::mailbox::Mailbox;
-use crate::run::{folder, stored};
+use crate::run::{layout, stored};
 use crate::scenario::{Loaded, Overrides, View, ViewKind};
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
@@ -48,7 +48,7 @@ pub struct Pictures {
 
 impl Pictures {
     pub fn open(folder: &Path) -> Result<Self> {
-        let text = std::fs::read(folder.join(folder::SCENARIO)).unwrap_or_default();
+        let text = std::fs::read(folder.join(layout::SCENARIO)).unwrap_or_default();
         let loaded = stored::scenario(folder, &Overrides::default())?;
         let (plan, engine) = (setup::plan(&loaded)?, engine::open(&DeviceChoice::Cpu, &EngineOptions::default())?);
         let renderer = Renderer::new(engine.clone(), &plan);
@@ -57,7 +57,7 @@ impl Pictures {
 
     /// Follows the folder to a new run.
     pub fn refresh(&mut self) {
-        let has_changed = std::fs::read(self.folder.join(folder::SCENARIO)).is_ok_and(|text| text != self.text);
+        let has_changed = std::fs::read(self.folder.join(layout::SCENARIO)).is_ok_and(|text| text != self.text);
         if let Some(Ok(new)) = has_changed.then(|| Self::open(&self.folder)) {
             *self = new;
         }
@@ -93,13 +93,12 @@ impl Pictures {
                 .map(|glimpse| glimpse.fields)
                 .ok_or_else(|| Error::Other("the run has sent no flow".into()));
         };
-        let has_checkpoint = self.folder.join(folder::CHECKPOINT).exists();
+        let has_checkpoint = self.folder.join(layout::CHECKPOINT).exists();
         // The collection is a file like any other, so only its number of entries is trusted.
         let instants = stored::instants(&self.folder)?;
         match instants.last() {
             Some((time, file)) if self.plan.units.step_at(*time) >= step || !has_checkpoint => {
-                let extension = if file.ends_with(".pvti") { "pvti" } else { "vti" };
-                vtk::read_fields(&self.folder.join(folder::FIELDS.file("fields", instants.len() - 1, extension)))
+                vtk::read_fields(&self.folder.join(layout::fields(instants.len() - 1, file.ends_with(".pvti"))))
             }
             _ => stored::fields_of_checkpoint(&self.folder, &self.loaded, &self.engine),
         }

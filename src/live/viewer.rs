@@ -13,7 +13,7 @@ use super::pictures::{Pictures, Source};
 use crate::export::folder::read_json;
 use crate::export::html;
 use crate::run::mailbox::{Answer, Mailbox, Wishes};
-use crate::run::{folder, text};
+use crate::run::{folder, layout, text};
 use crate::scenario::{Plane, ViewKind};
 use crate::{Error, Result, render};
 
@@ -66,7 +66,7 @@ impl Viewer {
     }
 
     fn summary(&self) -> Value {
-        read_json(&self.folder.join(folder::SUMMARY)).unwrap_or_else(|_| json!({"status": "running"}))
+        read_json(&self.folder.join(layout::SUMMARY)).unwrap_or_else(|_| json!({"status": "running"}))
     }
 
     fn is_running(&self) -> bool {
@@ -150,7 +150,7 @@ impl Viewer {
             "last_step": plan.steps,
             "time": text::with_unit(summary["time"].as_f64().unwrap_or(0.0), plan.units.time.label),
             "time_unit": plan.units.time.label,
-            "series_bytes": self.folder.join(folder::SERIES).metadata().map_or(0, |file| file.len()),
+            "series_bytes": self.folder.join(layout::SERIES).metadata().map_or(0, |file| file.len()),
             "is_leaving": times.is_leaving,
             "flow": pictures.describe(),
         });
@@ -170,7 +170,7 @@ impl Viewer {
         let read = |mut file: File| {
             file.seek(SeekFrom::Start(from)).and_then(|_| file.take(SERIES_BYTES).read_to_end(&mut bytes))
         };
-        File::open(self.folder.join(folder::SERIES)).and_then(read).ok();
+        File::open(self.folder.join(layout::SERIES)).and_then(read).ok();
         bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1));
         bytes
     }

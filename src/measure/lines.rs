@@ -55,10 +55,11 @@ pub fn profile(flow: &mut Flow, units: &Units, ends: [&[f64]; 2], points: usize)
     let [from, to] = ends.map(|end| in_cells(end, units));
     let length = (0..3).map(|axis| (to[axis] - from[axis]).powi(2)).sum::<f64>().sqrt();
     let time = units.time.to_file(flow.solver.step() as f64);
+    let means = flow.solver.smooth_pressures()?;
     let row = |point: usize| {
         let share = point as f64 / (points - 1) as f64;
         let at: [f64; 3] = std::array::from_fn(|axis| from[axis] + share * (to[axis] - from[axis]));
-        let reading = probe(flow, at)?;
+        let reading = probe(flow, at, &means)?;
         let mut row = vec![time, units.length.to_file(share * length)];
         row.extend(at[..axes.len()].iter().map(|&position| units.length.to_file(position)));
         row.extend([reading.fill, units.pressure.to_file(reading.pressure)]);

@@ -1,5 +1,7 @@
 //! The flow at a point, interpolated between cell centres.
 
+use std::collections::BTreeMap;
+
 use super::flow::Window;
 use super::{Domain, Flow};
 use crate::Result;
@@ -43,11 +45,13 @@ pub fn probed_cells(domain: &Domain, at: [f64; 3]) -> Vec<[usize; 3]> {
 
 /// Interpolates over the cells that hold simulated fluid. Between the last cell centre and a face of the box it
 /// extrapolates, so a probe on the floor reads the pressure on the floor.
-pub fn probe(flow: &mut Flow, at: [f64; 3]) -> Result<Reading> {
+///
+/// `means` are the solver's smoothed pressures.
+pub fn probe(flow: &mut Flow, at: [f64; 3], means: &BTreeMap<[usize; 3], f32>) -> Result<Reading> {
     let domain = flow.domain;
     let (window, brackets) = surroundings(domain, at);
     let (solid, samples) = (flow.solids(&window), flow.samples(&window)?);
-    let (means, cells) = (flow.solver.smooth_pressures()?, probed_cells(domain, at));
+    let cells = probed_cells(domain, at);
     let weight = |corner: usize, extrapolate: bool| -> f64 {
         let factor = |axis: usize| {
             let share = if extrapolate { brackets[axis].1 } else { brackets[axis].1.clamp(0.0, 1.0) };

@@ -55,6 +55,8 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
     row.push("max_speed", units.velocity, totals.max_speed);
     // These come last, so that the columns of the first release keep their places.
     let mut added = Measurements::default();
+    let has_probes = plan.scenario.measure.iter().any(|measure| matches!(measure, Measure::Probe { .. }));
+    let means = if has_probes { flow.solver.smooth_pressures()? } else { BTreeMap::new() };
     for measure in &plan.scenario.measure {
         match measure {
             Measure::SurfaceHeight { name, at } => {
@@ -77,7 +79,7 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
                 }
             }
             Measure::Probe { name, at } => {
-                let reading = probe(flow, in_cells(at, units))?;
+                let reading = probe(flow, in_cells(at, units), &means)?;
                 row.push(format!("{name}_pressure"), units.pressure, reading.pressure);
                 row.values.push((format!("{name}_fill"), reading.fill));
                 row.push_vector(&format!("{name}_u"), axes, units.velocity, reading.velocity);
@@ -118,6 +120,8 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
             Measure::Profile { .. } | Measure::Outline { .. } => {}
         }
     }
-    row.values.extend(added.values);
+    let renamed = plan.scenario.renamed_columns();
+    row.values
+        .extend(added.values.into_iter().map(|(name, value)| (renamed.get(&name).cloned().unwrap_or(name), value)));
     Ok(row)
 }

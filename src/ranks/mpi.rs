@@ -11,6 +11,7 @@ use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, MatchedReceiveVec, Source};
 
+use super::launcher::Launch;
 use super::network::{decode, encode};
 use super::{LEADER, Network, Place};
 use crate::{Error, Result};
@@ -107,17 +108,20 @@ fn allowed_cores() -> u32 {
 pub struct Mpi(Place);
 
 impl Mpi {
-    /// `launched` is the number of ranks that the launcher has started.
-    pub fn start(launched: usize) -> Result<Self> {
+    /// `None` where the launcher turns out to have started only this process.
+    pub fn start(launch: Launch) -> Result<Option<Self>> {
         let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)
             .ok_or_else(|| Error::Other("MPI has been started before in this process".into()))?;
         let world = universe.world();
-        if world.size() as usize != launched {
+        let seen = world.size() as usize;
+        if launch.ranks.map_or(launch.rank >= seen, |ranks| ranks != seen) {
+            let started = launch.ranks.map_or("several".into(), |ranks| ranks.to_string());
             return Err(Error::Input(format!(
-                "{launched} ranks were started, but the MPI library sees {}\n  \
-                 try: the mpirun of the library that lbm-gpu was built with, or srun --mpi=pmix",
-                world.size()
+                "{started} ranks were started, but the MPI library sees {seen}\n  \
+                 try: the mpirun of the library that lbm-gpu was built with, or srun --mpi=pmix"
             )));
+        } else if seen == 1 {
+            return Ok(None);
         }
         let node = world.split_shared(world.rank());
         let [rank, ranks, on_node, ranks_on_node] =
@@ -129,7 +133,7 @@ impl Mpi {
             state.universe = Some(universe);
             state.expected.resize_with(ranks, VecDeque::new);
         });
-        Ok(Self(Place { rank, ranks, on_node, ranks_on_node, sharing_cores }))
+        Ok(Some(Self(Place { rank, ranks, on_node, ranks_on_node, sharing_cores })))
     }
 }
 

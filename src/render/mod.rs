@@ -12,7 +12,7 @@ mod surfaces;
 mod tracer;
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use image::RgbImage;
 use image::codecs::png::PngEncoder;
@@ -53,12 +53,10 @@ impl Renderer {
         }
     }
 
-    /// Writes `frames/VIEW_NUMBER.png` for each view, below the output folder.
-    pub fn write_frames(&mut self, fields: &Fields, folder: &Path, number: usize) -> Result<()> {
+    /// Writes a PNG file for each view, to the path for its name.
+    pub fn write_frames(&mut self, fields: &Fields, path: impl Fn(&str) -> PathBuf) -> Result<()> {
         for view in self.views.clone() {
-            let picture = self.draw(&view, fields)?;
-            let path = folder.join("frames").join(format!("{}_{number:04}.png", view.name));
-            atomic::write(&path, to_png(&picture)?)?;
+            atomic::write(&path(&view.name), to_png(&self.draw(&view, fields)?)?)?;
         }
         Ok(())
     }

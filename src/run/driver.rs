@@ -6,14 +6,16 @@ use std::time::{Duration, Instant};
 
 use super::autosave::Autosave;
 use super::checkpoint::Checkpoint;
+use super::folder::Tenant;
+use super::layout::CHECKPOINT;
 use super::mailbox::Answer;
 use super::outputs::Outputs;
 use super::progress::Progress;
 use super::recutting::Recutting;
 use super::visits::Visits;
+use super::written::Written;
 use super::{Simulation, Summary, folder, interrupt};
 use crate::engine::SharedEngine;
-use crate::export::{animation, atomic, pages};
 use crate::ranks::Ranks;
 use crate::scenario::{Interval, Loaded};
 use crate::setup;
@@ -66,13 +68,13 @@ impl Run {
     /// Sets the simulation up. The folder changes only once nothing in the input can fail any more.
     pub fn prepare(loaded: &Loaded, engine: &SharedEngine, options: &RunOptions) -> Result<Self> {
         let (out, started) = (&options.out, Instant::now());
-        let path = out.join(folder::CHECKPOINT);
+        let path = out.join(CHECKPOINT);
         let resumed = match options.earlier {
             Earlier::Keep => folder::require_no_results(out).map(|()| None)?,
             Earlier::Replace => None,
             Earlier::Resume if path.exists() => Some((folder::claim(out)?, Checkpoint::open(&path)?)),
             Earlier::Resume => {
-                let advice = if folder::has_results(out) { "--force to start again" } else { "without --resume" };
+                let advice = if folder::has_results(out)? { "--force to start again" } else { "without --resume" };
                 return Err(Error::Input(format!("there is no checkpoint in {}\n  try: {advice}", out.display())));
             }
         };
@@ -86,21 +88,24 @@ impl Run {
                 out.display()
             )));
         }
-        let by_layer = resumed.as_ref().map_or(&[][..], |(_, checkpoint)| checkpoint.by_layer());
-        let mut simulation = Simulation::on_ranks(plan, engine, &options.ranks, by_layer)?;
-        let (claim, (written, series)) = match resumed {
-            Some((claim, checkpoint)) => (claim, checkpoint.restore_all(&mut simulation)?),
+        let (nothing, saved) = (Written::default(), resumed.as_ref().map(|(_, checkpoint)| checkpoint));
+        let (file, written) = (loaded.file.as_deref(), saved.map_or(&nothing, Checkpoint::written));
+        Tenant { out, plan: &plan, file, written, steps: [saved_step, last_step], ranks: options.ranks.count() }
+            .require_room()?;
+        let mut simulation =
+            Simulation::on_ranks(plan, engine, &options.ranks, saved.map_or(&[], Checkpoint::by_layer))?;
+        let (claim, restored) = match resumed {
+            Some((claim, checkpoint)) => (claim, Some(checkpoint.restore_all(&mut simulation)?)),
             None => {
                 interrupt::check()?;
                 let claim = folder::claim(out)?;
                 if options.earlier == Earlier::Keep {
                     folder::require_no_results(out)?;
                 }
-                folder::clear(out)?;
-                (claim, Default::default())
+                (claim, None)
             }
         };
-        let outputs = Outputs::open(out, simulation.plan(), engine, written, series)?;
+        let outputs = Outputs::open(out, simulation.plan(), engine, restored)?;
         let out = out.clone();
         let visits = Visits::open(&out);
         let bytes = engine.bytes_in_use() * options.ranks.count() as u64;
@@ -126,7 +131,7 @@ impl Run {
 
     /// The step from which the run can be resumed, if any.
     pub fn saved_step(&self) -> Option<u64> {
-        self.out.join(folder::CHECKPOINT).is_file().then_some(self.saved_step)
+        self.out.join(CHECKPOINT).is_file().then_some(self.saved_step)
     }
 
     /// Runs to the end. However it ends, the folder then holds the results so far and says how it did.
@@ -146,7 +151,9 @@ impl Run {
             self.save().unwrap_or_else(|error| log::debug!("the state is not saved: {error}"));
         }
         let summary = self.summary().ended(&outcome);
-        let closed = self.close(&summary, &outcome);
+        let plan = self.simulation.plan();
+        let is_animated = plan.scenario.output.animation && matches!(outcome, Ok(()) | Err(Error::Diverged(_)));
+        let closed = self.outputs.close(plan, &summary, is_animated);
         self.visits.close();
         (summary, outcome.and(closed))
     }
@@ -224,7 +231,7 @@ impl Run {
         }
         if step == self.saved_step {
             log::info!("step {step}: the ranks cut the grid anew, which should save {:.0}% of the time", 100.0 * gain);
-            Checkpoint::open(&self.out.join(folder::CHECKPOINT))?.recut(&mut self.simulation, partition)?;
+            Checkpoint::open(&self.out.join(CHECKPOINT))?.recut(&mut self.simulation, partition)?;
         }
         self.recutting = Recutting::after_cut(begun.elapsed().as_secs_f64(), self.simulation.clocks());
         Ok(())
@@ -251,15 +258,5 @@ impl Run {
 
     fn summary(&self) -> Summary {
         Summary::running(&self.simulation, self.started.elapsed().as_secs_f64())
-    }
-
-    fn close(&self, summary: &Summary, outcome: &Result<()>) -> Result<()> {
-        if let Err(error) = atomic::write(&self.out.join(folder::SUMMARY), summary.to_json()) {
-            log::warn!("{error}; the report has the summary");
-        }
-        let plan = self.simulation.plan();
-        let is_animated = plan.scenario.output.animation && matches!(outcome, Ok(()) | Err(Error::Diverged(_)));
-        let animated = if is_animated { animation::write_all(&self.out) } else { Ok(()) };
-        pages::write_report(&self.out, plan, serde_json::json!(summary)).and(animated)
     }
 }

@@ -1,71 +1,30 @@
-//! The output folder: which of its files are results, and who may change them.
+//! The output folder: whether a run may write there, and the lock that keeps others out.
 
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::export::atomic::{self, cannot_write, patiently};
+use super::layout::{self, CHECKPOINT, COLLECTION, MOST_PIECES, REPORT, SCENARIO, SERIES, SUMMARY, Sequence};
+use super::ledger::{Ledger, is_among_first};
+use super::written::Written;
+use super::{Times, unlisted};
+use crate::export::atomic::{self, cannot_write};
+use crate::setup::Plan;
 use crate::{Error, Result};
 
-pub const CHECKPOINT: &str = "checkpoint/state.bin";
-/// Results that could not be written to their place wait here for the run to resume.
-pub const UNWRITTEN: &str = "checkpoint/unwritten";
-pub const SERIES: &str = "series.csv";
-pub const SUMMARY: &str = "summary.json";
-pub const SCENARIO: &str = "scenario.json";
-pub const COLLECTION: &str = "fields.pvd";
 const LOCK: &str = ".lock";
 
-/// The checkpoint comes first: it is the first to be removed, and so never outlives the results that it counts on.
-const SINGLE_FILES: [&str; 6] = [CHECKPOINT, SUMMARY, SERIES, SCENARIO, COLLECTION, "report.html"];
-
-/// A folder of files `NAME_0000.EXTENSION`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Numbered {
-    folder: &'static str,
-    extensions: &'static [&'static str],
+/// Of the results that are in a folder now.
+pub fn ledger(out: &Path) -> Result<Ledger> {
+    Ledger::read(out, unlisted::results)
 }
 
-pub const FRAMES: Numbered = Numbered { folder: "frames", extensions: &["png"] };
-pub const PROFILES: Numbered = Numbered { folder: "profiles", extensions: &["csv"] };
-pub const OUTLINES: Numbered = Numbered { folder: "outlines", extensions: &["csv"] };
-pub const BODIES: Numbered = Numbered { folder: "bodies", extensions: &["csv"] };
-pub const FIELDS: Numbered = Numbered { folder: "fields", extensions: &["vti", "pvti"] };
-pub const SURFACES: Numbered = Numbered { folder: "surface", extensions: &["ply", "stl", "obj"] };
-const NUMBERED: [Numbered; 6] = [FRAMES, PROFILES, OUTLINES, BODIES, FIELDS, SURFACES];
-
-impl Numbered {
-    /// Relative to the output folder.
-    pub fn file(self, name: &str, number: usize, extension: &str) -> String {
-        format!("{}/{name}_{number:04}.{extension}", self.folder)
-    }
-
-    /// The name, number and path of each file, half-written ones included.
-    fn list(self, out: &Path) -> Vec<(String, usize, PathBuf)> {
-        let parse = |path: PathBuf| {
-            let file = path.file_name()?.to_str()?;
-            let (stem, extension) = file.strip_suffix(".part").unwrap_or(file).rsplit_once('.')?;
-            let (name, digits) = stem.rsplit_once('_')?;
-            let is_ours = self.extensions.contains(&extension) && digits.len() >= 4;
-            Some((name.to_owned(), digits.parse().ok().filter(|_| is_ours)?, path))
-        };
-        let entries = fs::read_dir(out.join(self.folder)).into_iter().flatten().flatten();
-        entries.map(|entry| entry.path()).filter(|path| path.is_file()).filter_map(parse).collect()
-    }
-
-    /// Removes the files from this number on.
-    pub fn truncate(self, out: &Path, count: usize) -> Result<()> {
-        self.list(out).iter().filter(|(_, number, _)| *number >= count).try_for_each(|(.., path)| remove(path))
-    }
-}
-
-pub fn has_results(out: &Path) -> bool {
-    SINGLE_FILES.iter().any(|file| out.join(file).exists()) || NUMBERED.iter().any(|kind| !kind.list(out).is_empty())
+pub fn has_results(out: &Path) -> Result<bool> {
+    Ok(ledger(out)?.files().next().is_some())
 }
 
 /// Refuses a folder that holds results.
 pub fn require_no_results(out: &Path) -> Result<()> {
-    if !has_results(out) {
+    if !has_results(out)? {
         return Ok(());
     }
     let resume = if out.join(CHECKPOINT).exists() { "--resume to continue them, " } else { "" };
@@ -75,45 +34,64 @@ pub fn require_no_results(out: &Path) -> Result<()> {
     )))
 }
 
-/// Removes the results of a run, and no other file.
-pub fn clear(out: &Path) -> Result<()> {
-    SINGLE_FILES.iter().try_for_each(|file| remove(&out.join(file)))?;
-    for (view, ..) in FRAMES.list(out).iter().filter(|(_, number, _)| *number == 0) {
-        remove(&out.join(format!("{view}.gif")))?;
-    }
-    NUMBERED.iter().try_for_each(|kind| kind.truncate(out, 0))?;
-    remove_unwritten(out)
+/// A run that is about to begin or to resume.
+pub struct Tenant<'a> {
+    pub out: &'a Path,
+    pub plan: &'a Plan,
+    /// The scenario's own file.
+    pub file: Option<&'a Path>,
+    pub written: &'a Written,
+    pub steps: [u64; 2],
+    pub ranks: usize,
 }
 
-/// Moves the results that were set aside to their places.
-pub fn restore_unwritten(out: &Path) -> Result<()> {
-    let aside = out.join(UNWRITTEN);
-    for kind in NUMBERED {
-        for (.., from) in kind.list(&aside) {
-            let to = out.join(from.strip_prefix(&aside).unwrap_or(&from));
-            // The two folders may lie on different disks.
-            let copy = |file: &mut std::io::BufWriter<File>| std::io::copy(&mut File::open(&from)?, file).map(drop);
-            atomic::write_with(&to, copy)?;
+impl Tenant<'_> {
+    /// Refuses a run whose results would replace a file that is not an earlier result, or one that it reads itself.
+    pub fn require_room(&self) -> Result<()> {
+        let ledger = ledger(self.out)?;
+        self.threatened().try_for_each(|file| ledger.require_free(&file))?;
+        let is_resumed = self.steps[0] > 0;
+        let stays = |file: &str| is_resumed && is_among_first(file, |sequence| self.written.steps(sequence).len());
+        // A run may repeat the scenario that an earlier one has written.
+        let is_repeated = |file: &str| file == SCENARIO && ledger.files().any(|other| other == SERIES);
+        let inputs = self.plan.inputs.iter().map(AsRef::as_ref).chain(self.file);
+        let inputs = Vec::from_iter(inputs.filter_map(|path: &Path| path.canonicalize().ok()));
+        let mut lost = ledger.files().filter(|file| !stays(file) && !is_repeated(file)).map(|file| self.out.join(file));
+        match lost.find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))) {
+            None => Ok(()),
+            Some(path) => Err(Error::Input(format!(
+                "the results would replace {}, which this run reads\n  try: a copy of it elsewhere, or another --out",
+                path.display()
+            ))),
         }
     }
-    remove_unwritten(out)
-}
 
-fn remove_unwritten(out: &Path) -> Result<()> {
-    let aside = out.join(UNWRITTEN);
-    match fs::remove_dir_all(&aside) {
-        Err(cause) if aside.exists() => Err(cannot_write(&aside, cause)),
-        _ => Ok(()),
-    }
-}
-
-/// Removes a file, if there is one.
-pub fn remove(path: &Path) -> Result<()> {
-    match patiently(|| fs::remove_file(path)) {
-        Err(cause) if cause.kind() != ErrorKind::NotFound => {
-            Err(Error::Other(format!("cannot remove {}: {cause}", path.display())))
-        }
-        _ => Ok(()),
+    /// Among these are all the files in the folder that the run would write.
+    fn threatened(&self) -> impl Iterator<Item = String> {
+        let scenario = &self.plan.scenario;
+        let writes = move |sequence: Sequence, number: usize| {
+            let (earlier, times) =
+                (self.written.steps(sequence), Times::of(sequence, scenario, self.plan.units.time_step()));
+            let mut later = times.between(self.steps[0], self.steps[1]).filter(|step| earlier.last() != Some(step));
+            number.checked_sub(earlier.len()).is_some_and(|count| later.nth(count).is_some())
+        };
+        let listed = layout::FOLDERS.into_iter().flat_map(|(folder, _)| {
+            let entries = fs::read_dir(self.out.join(folder)).into_iter().flatten().flatten();
+            entries.map(move |entry| {
+                format!("{folder}/{}", entry.file_name().to_string_lossy().trim_end_matches(atomic::PARTIAL))
+            })
+        });
+        let pieces = if self.ranks > 1 { MOST_PIECES } else { 0 };
+        let numbered = listed.filter(move |file| {
+            let Some((sequence, _, number)) = layout::numbered(file) else { return false };
+            sequence.files(scenario, number, pieces).contains(file) && writes(sequence, number)
+        });
+        let is_animated = scenario.output.animation;
+        let animations = self.plan.views.iter().filter(move |_| is_animated).map(|view| layout::animation(&view.name));
+        let has_fields = Times::of(Sequence::Fields, scenario, 1.0).is_ever_due();
+        let single =
+            [CHECKPOINT, SUMMARY, SERIES, SCENARIO, REPORT].into_iter().chain(has_fields.then_some(COLLECTION));
+        single.map(String::from).chain(animations).chain(numbered)
     }
 }
 

@@ -16,6 +16,10 @@ use crate::fields::Fields;
 use crate::scenario::Plane;
 use crate::setup::moving::Pose;
 
+const WISHES: &str = "wishes.json";
+const ANSWER: &str = "answer.json";
+const FLOW: &str = "flow.bin";
+
 /// A wish for a checkpoint or a flow is a new number, which the answer repeats once it is done.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Wishes {
@@ -65,23 +69,28 @@ impl Mailbox {
     }
 
     pub fn remove(&self) {
-        fs::remove_dir_all(&self.0).ok();
+        for entry in fs::read_dir(&self.0).into_iter().flatten().flatten() {
+            if [WISHES, ANSWER, FLOW].iter().any(|name| entry.file_name().to_string_lossy().starts_with(name)) {
+                fs::remove_file(entry.path()).ok();
+            }
+        }
+        fs::remove_dir(&self.0).ok();
     }
 
     pub fn wishes(&self) -> Option<Wishes> {
-        self.read("wishes.json")
+        self.read(WISHES)
     }
 
     pub fn answer(&self) -> Option<Answer> {
-        self.read("answer.json")
+        self.read(ANSWER)
     }
 
     pub fn leave_wishes(&self, wishes: &Wishes) -> io::Result<()> {
-        self.replace("wishes.json", |file| Ok(serde_json::to_writer(file, wishes)?))
+        self.replace(WISHES, |file| Ok(serde_json::to_writer(file, wishes)?))
     }
 
     pub fn leave_answer(&self, answer: &Answer) -> io::Result<()> {
-        self.replace("answer.json", |file| Ok(serde_json::to_writer(file, answer)?))
+        self.replace(ANSWER, |file| Ok(serde_json::to_writer(file, answer)?))
     }
 
     pub fn leave_flow(&self, glimpse: &Glimpse) -> io::Result<()> {
@@ -90,7 +99,7 @@ impl Mailbox {
         let header: Header =
             (*dimensions, *cells, *origin, *cell_size, *time, glimpse.axis, glimpse.layers.clone(), poses.clone());
         let motion = glimpse.moving_cells().flat_map(|cell| velocity[cell].into_iter().chain([pressure[cell]]));
-        self.replace("flow.bin", |file| {
+        self.replace(FLOW, |file| {
             let mut writer = container::Writer::new(file)?;
             writer.section("header", &serde_json::to_vec(&header)?)?;
             writer.section("fill", &Vec::from_iter(fill.iter().map(|fill| (255.0 * fill + 0.5) as u8)))?;
@@ -102,7 +111,7 @@ impl Mailbox {
 
     /// `None` unless it is whole, and has at most so many cells.
     pub fn flow(&self, most_cells: usize) -> Option<Glimpse> {
-        let mut reader = container::Reader::new(BufReader::new(File::open(self.0.join("flow.bin")).ok()?)).ok()?;
+        let mut reader = container::Reader::new(BufReader::new(File::open(self.0.join(FLOW)).ok()?)).ok()?;
         let mut section = |name, limit| reader.section(name, limit).ok();
         let (dimensions, cells, origin, cell_size, time, axis, layers, poses): Header =
             serde_json::from_slice(&section("header", 1 << 16)?).ok()?;

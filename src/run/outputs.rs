@@ -5,18 +5,19 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::folder::{self, BODIES, FIELDS, FRAMES, OUTLINES, PROFILES, SURFACES};
+use super::layout::{self, CHECKPOINT, COLLECTION, MOST_PIECES, REPORT, SCENARIO, SERIES, SUMMARY, Sequence};
+use super::ledger::{Ledger, is_among_first};
 use super::writer::Writer;
 use super::written::Written;
-use super::{Simulation, Summary, Times, checkpoint};
+use super::{Simulation, Summary, Times, checkpoint, folder};
 use crate::engine::SharedEngine;
 use crate::export::atomic::{self, cannot_write};
 use crate::export::mesh::Mesh;
-use crate::export::vtk;
+use crate::export::{animation, pages, vtk};
 use crate::fields::Fields;
 use crate::measure;
 use crate::render::{self, Renderer};
-use crate::scenario::{Measure, SurfaceFormat};
+use crate::scenario::SurfaceFormat;
 use crate::setup::Plan;
 use crate::{Error, Result};
 
@@ -24,7 +25,6 @@ use crate::{Error, Result};
 const BYTES_WITH_MOTION: usize = 21;
 /// The fields of several ranks have pieces of about this size, unless that would make too many.
 const PIECE_CELLS: usize = 1 << 20;
-const MOST_PIECES: usize = 32;
 
 struct Schedule {
     series: Times,
@@ -38,6 +38,7 @@ pub struct Outputs {
     out: PathBuf,
     schedule: Schedule,
     written: Written,
+    ledger: Ledger,
     /// The text of `series.csv`. Checkpoints carry it, so that they need no other file.
     series: String,
     series_file: Arc<File>,
@@ -46,37 +47,32 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// Makes the folder hold what was `written` and no later results.
-    pub fn open(out: &Path, plan: &Plan, engine: &SharedEngine, written: Written, series: String) -> Result<Self> {
-        folder::restore_unwritten(out)?;
-        for kind in [FRAMES, PROFILES, OUTLINES, BODIES] {
-            kind.truncate(out, written.frames.len())?;
+    /// Makes the folder hold what a resumed run has written, with the text of its series, and no other results.
+    pub fn open(out: &Path, plan: &Plan, engine: &SharedEngine, resumed: Option<(Written, String)>) -> Result<Self> {
+        let is_resumed = resumed.is_some();
+        let (written, series) = resumed.unwrap_or_default();
+        let mut ledger = folder::ledger(out)?;
+        ledger.keep_only(|file| is_resumed && is_among_first(file, |sequence| written.steps(sequence).len()))?;
+        let has_fields = !written.fields.is_empty();
+        ledger.add([SCENARIO, SERIES, SUMMARY].into_iter().chain(has_fields.then_some(COLLECTION)))?;
+        if has_fields {
+            vtk::write_collection(&out.join(COLLECTION), &collection(&written, plan))?;
         }
-        FIELDS.truncate(out, written.fields.len())?;
-        SURFACES.truncate(out, written.surfaces.len())?;
-        if written.fields.is_empty() {
-            folder::remove(&out.join(folder::COLLECTION))?;
-        } else {
-            vtk::write_collection(&out.join(folder::COLLECTION), &collection(&written, plan))?;
-        }
-        atomic::write(&out.join(folder::SCENARIO), plan.scenario.to_json())?;
-        let path = out.join(folder::SERIES);
+        atomic::write(&out.join(SCENARIO), plan.scenario.to_json())?;
+        let path = out.join(SERIES);
         atomic::write(&path, &series)?;
         let series_file = File::options().append(true).open(&path).map_err(|cause| cannot_write(&path, cause))?;
 
-        let times = |interval, extra: &[f64]| Times::new(interval, extra, plan.units.time_step());
-        let (intervals, extra) = (plan.intervals, &plan.scenario.output.times);
-        let schedule = Schedule {
-            series: times(intervals.series, extra).with_ends(),
-            frames: times(intervals.frames, extra),
-            fields: times(intervals.fields, &[]),
-            surface: times(intervals.surface, &[]),
-            checkpoint: times(intervals.checkpoint, &[]),
-        };
+        let (intervals, time_step) = (plan.intervals, plan.units.time_step());
+        let [frames, fields, surface] = Sequence::ALL.map(|sequence| Times::of(sequence, &plan.scenario, time_step));
+        let series_times = Times::new(intervals.series, &plan.scenario.output.times, time_step).with_ends();
+        let checkpoint = Times::new(intervals.checkpoint, &[], time_step);
+        let schedule = Schedule { series: series_times, frames, fields, surface, checkpoint };
         Ok(Self {
             out: out.into(),
             schedule,
             written,
+            ledger,
             series,
             series_file: Arc::new(series_file),
             renderer: Arc::new(Mutex::new(Renderer::new(engine.clone(), plan))),
@@ -121,6 +117,15 @@ impl Outputs {
         if frame.or(fields).or(surface).is_some() {
             simulation.totals()?;
         }
+        let pieces = if simulation.ranks() > 1 { MOST_PIECES } else { 0 };
+        let due =
+            Sequence::ALL.into_iter().zip([frame, fields, surface]).filter_map(|(it, number)| Some((it, number?)));
+        let files = due.flat_map(|(sequence, number)| sequence.files(&simulation.plan().scenario, number, pieces));
+        if let Some(list) = self.ledger.add(files.chain(fields.map(|_| COLLECTION.into())))? {
+            self.writer.submit(0, move |_| {
+                list.sync_data().map_err(|cause| Error::Other(format!("cannot list the results: {cause}")))
+            });
+        }
         if let Some(number) = frame {
             self.write_tables(simulation, number)?;
         }
@@ -141,16 +146,33 @@ impl Outputs {
             self.writer.check()?;
             return Err(Error::Other("a result is missing, which the last checkpoint can still make".into()));
         }
-        checkpoint::save(&self.out.join(folder::CHECKPOINT), simulation, &self.written, &self.series)
+        self.ledger.add([CHECKPOINT])?;
+        checkpoint::save(&self.out.join(CHECKPOINT), simulation, &self.written, &self.series)
     }
 
     /// Another follows in a few seconds, so one that cannot be written is left out.
     pub fn write_progress(&mut self, summary: &Summary) {
         let text = summary.to_json();
         self.writer.submit(0, move |out| {
-            atomic::write_at_once(&out.join(folder::SUMMARY), &text).unwrap_or_else(|error| log::debug!("{error}"));
+            atomic::write_at_once(&out.join(SUMMARY), &text).unwrap_or_else(|error| log::debug!("{error}"));
             Ok(())
         });
+    }
+
+    /// Writes what is made of all the results: the animations if they are wanted, and the report.
+    pub fn close(&mut self, plan: &Plan, summary: &Summary, is_animated: bool) -> Result<()> {
+        if let Err(error) = atomic::write(&self.out.join(SUMMARY), summary.to_json()) {
+            log::warn!("{error}; the report has the summary");
+        }
+        let frames = self.ledger.frames();
+        let animated =
+            frames.iter().filter(|(_, frames)| is_animated && frames.len() > 1).try_for_each(|(view, frames)| {
+                self.ledger.add([layout::animation(view)])?;
+                animation::write(&self.out.join(layout::animation(view)), frames)
+            });
+        self.ledger.add([REPORT])?;
+        let reported = pages::write_report(&self.out, plan, serde_json::json!(summary), frames);
+        reported.and(animated).and(self.ledger.save())
     }
 
     fn write_row(&mut self, simulation: &mut Simulation) -> Result<()> {
@@ -166,7 +188,7 @@ impl Outputs {
         self.writer.submit(0, move |root| {
             // The checkpoint holds the series, so no row has to be set aside.
             let appended = if root == out { (&*file).write_all(text.as_bytes()) } else { Ok(()) };
-            appended.map_err(|cause| cannot_write(&out.join(folder::SERIES), cause))
+            appended.map_err(|cause| cannot_write(&out.join(SERIES), cause))
         });
         Ok(())
     }
@@ -174,13 +196,10 @@ impl Outputs {
     fn write_tables(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
         simulation.look(|flow, plan| {
             for measure in &plan.scenario.measure {
-                let Some(table) = measure::table(flow, plan, measure)? else { continue };
-                let kind = match measure {
-                    Measure::Outline { .. } => OUTLINES,
-                    Measure::Profile { .. } => PROFILES,
-                    _ => BODIES,
+                let Some((table, file)) = measure::table(flow, plan, measure)?.zip(layout::table(measure, number))
+                else {
+                    continue;
                 };
-                let file = kind.file(measure.name(), number, "csv");
                 let text = table.columns.join(",") + "\n" + &String::from_iter(table.rows.into_iter().map(csv_line));
                 self.writer.submit(text.len(), move |root| atomic::write(&root.join(&file), &text));
             }
@@ -217,11 +236,12 @@ impl Outputs {
         let renderer = self.renderer.clone();
         self.writer.submit(bytes, move |out| {
             if let Some(number) = frame {
-                renderer.lock().unwrap_or_else(PoisonError::into_inner).write_frames(&flow, out, number)?;
+                let path = |view: &str| out.join(layout::frame(view, number));
+                renderer.lock().unwrap_or_else(PoisonError::into_inner).write_frames(&flow, path)?;
             }
             if let Some(number) = fields {
                 vtk::write_fields(&out.join(&collection[number].1), &flow)?;
-                vtk::write_collection(&out.join(folder::COLLECTION), &collection)?;
+                vtk::write_collection(&out.join(COLLECTION), &collection)?;
             }
             if let Some(number) = surface {
                 write_surface(&Mesh::of_liquid(&flow), out, number, &formats)?;
@@ -243,7 +263,7 @@ impl Outputs {
             for (index, slab) in measure::slabs(&whole, flow.domain.up(), cells / count, 1).iter().enumerate() {
                 let first = std::array::from_fn(|axis| slab[axis].start.abs_diff(whole[axis].start));
                 let piece = Fields { origin: frame.origin, ..measure::fields_in(flow, &plan.units, slab, true)? };
-                let file = FIELDS.file(&format!("piece-{index}"), number, "vti");
+                let file = layout::piece(index, number);
                 pieces.push(vtk::Piece { file: file.clone(), first, cells: piece.cells });
                 // The leader is to hold few pieces at a time.
                 self.writer.submit(4 * BYTES_WITH_MOTION * piece.fill.len(), move |out| {
@@ -252,7 +272,7 @@ impl Outputs {
             }
             self.writer.submit(0, move |out| {
                 vtk::write_list_of_pieces(&out.join(&collection[number].1), &frame, &pieces)?;
-                vtk::write_collection(&out.join(folder::COLLECTION), &collection)
+                vtk::write_collection(&out.join(COLLECTION), &collection)
             });
             Ok(())
         })
@@ -279,22 +299,13 @@ impl Outputs {
 
 fn collection(written: &Written, plan: &Plan) -> Vec<(f64, String)> {
     let entry = |(number, &step)| {
-        let extension = if written.fields_in_pieces.contains(&step) { "pvti" } else { "vti" };
-        (plan.units.time.to_file(step as f64), FIELDS.file("fields", number, extension))
+        (plan.units.time.to_file(step as f64), layout::fields(number, written.fields_in_pieces.contains(&step)))
     };
     written.fields.iter().enumerate().map(entry).collect()
 }
 
 fn write_surface(mesh: &Mesh, out: &Path, number: usize, formats: &[SurfaceFormat]) -> Result<()> {
-    formats.iter().try_for_each(|&format| mesh.write(&out.join(SURFACES.file("surface", number, extension(format)))))
-}
-
-fn extension(format: SurfaceFormat) -> &'static str {
-    match format {
-        SurfaceFormat::Ply => "ply",
-        SurfaceFormat::Stl => "stl",
-        SurfaceFormat::Obj => "obj",
-    }
+    formats.iter().try_for_each(|&format| mesh.write(&out.join(layout::surface(number, format.extension()))))
 }
 
 /// Twelve digits show a drift of mass in f64 and hide the round-off of a time. A missing value is an empty field.

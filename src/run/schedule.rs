@@ -1,6 +1,7 @@
 //! The steps at which an output is due.
 
-use crate::scenario::Interval;
+use super::layout::Sequence;
+use crate::scenario::{Interval, Scenario};
 
 /// The steps that are nearest to the multiples of an interval and to some extra times, and the last step.
 #[derive(Clone, Debug)]
@@ -23,6 +24,15 @@ impl Times {
         Self { period, extra, at_end: interval != Interval::Off }
     }
 
+    /// The scenario is one that a plan has completed.
+    pub fn of(sequence: Sequence, Scenario { output, .. }: &Scenario, time_step: f64) -> Self {
+        match sequence {
+            Sequence::Frames => Self::new(output.frames_every.unwrap_or(Interval::Off), &output.times, time_step),
+            Sequence::Fields => Self::new(output.fields_every, &[], time_step),
+            Sequence::Surfaces => Self::new(output.surface_every, &[], time_step),
+        }
+    }
+
     /// Adds the first and the last step.
     #[must_use]
     pub fn with_ends(mut self) -> Self {
@@ -38,6 +48,16 @@ impl Times {
         });
         let extra = self.extra.get(self.extra.partition_point(|&due| due < step)).copied();
         regular.into_iter().chain(extra).min()
+    }
+
+    /// The steps that are due in a run from `first` to `last`.
+    pub fn between(&self, first: u64, last: u64) -> impl Iterator<Item = u64> {
+        let before = std::iter::successors(self.next(first), |&step| self.next(step + 1));
+        before.take_while(move |&step| step < last).chain(self.is_due(last, true).then_some(last))
+    }
+
+    pub fn is_ever_due(&self) -> bool {
+        self.at_end || !self.extra.is_empty()
     }
 
     pub fn is_due(&self, step: u64, is_end: bool) -> bool {

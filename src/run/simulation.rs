@@ -179,8 +179,8 @@ impl Simulation {
     }
 
     /// For the leader. The cuts follow `by_layer`, unless that is empty.
-    pub(crate) fn on_ranks(plan: Plan, engine: &SharedEngine, ranks: &Ranks, by_layer: &[Tally]) -> Result<Self> {
-        let (mut solver, solid) = Team::start(&plan, engine, ranks, by_layer)?;
+    pub(crate) fn on_ranks(mut plan: Plan, engine: &SharedEngine, ranks: &Ranks, by_layer: &[Tally]) -> Result<Self> {
+        let (mut solver, solid) = Team::start(&mut plan, engine, ranks, by_layer)?;
         let totals = solver.totals()?;
         let mut watch = Watch::default();
         watch.check(&plan, 0, &totals);

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::checkpoint::Checkpoint;
-use super::{Simulation, folder};
+use super::{Simulation, layout};
 use crate::engine::SharedEngine;
 use crate::export::vtk;
 use crate::fields::Fields;
@@ -11,7 +11,7 @@ use crate::scenario::{self, Loaded, Overrides};
 use crate::{Error, Result};
 
 pub fn scenario(run: &Path, overrides: &Overrides) -> Result<Loaded> {
-    let file = run.join(folder::SCENARIO);
+    let file = run.join(layout::SCENARIO);
     if !file.is_file() {
         return Err(Error::Input(format!("{} is not the folder of a run: it has no scenario.json", run.display())));
     }
@@ -20,12 +20,12 @@ pub fn scenario(run: &Path, overrides: &Overrides) -> Result<Loaded> {
 
 /// The time and the file of all saved fields.
 pub fn instants(run: &Path) -> Result<Vec<(f64, String)>> {
-    let collection = run.join(folder::COLLECTION);
+    let collection = run.join(layout::COLLECTION);
     if collection.exists() { vtk::read_collection(&collection) } else { Ok(Vec::new()) }
 }
 
 pub fn fields_of_checkpoint(run: &Path, loaded: &Loaded, engine: &SharedEngine) -> Result<Fields> {
-    let path = run.join(folder::CHECKPOINT);
+    let path = run.join(layout::CHECKPOINT);
     if !path.exists() {
         return Err(Error::Input(format!(
             "{} has neither fields nor a checkpoint to draw\n  try: run it with --set output.fields_every=end",

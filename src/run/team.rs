@@ -68,6 +68,19 @@ fn call_roll(ranks: &Ranks, engine: &SharedEngine) -> Result<Vec<Member>> {
     ranks.gather(encoded(&own))?.iter().map(|bytes| decoded(bytes)).collect()
 }
 
+/// The leader gets a warning unless all ranks have the same kind of device.
+fn compare_devices(ranks: &Ranks, engine: &SharedEngine) -> Result<Option<String>> {
+    let device = engine.info();
+    let all = ranks.gather(format!("{} ({}, {})", device.name, device.kind, device.backend).into_bytes())?;
+    Ok(all.iter().position(|other| *other != all[0]).map(|rank| {
+        let [first, other] = [0, rank].map(|rank| String::from_utf8_lossy(&all[rank]));
+        format!(
+            "rank 0 runs on {first}, but rank {rank} on {other}; the slowest sets the pace, and the last digits of the \
+             results depend on the cuts\n  try: one kind of device for all ranks, by --device"
+        )
+    }))
+}
+
 fn checksum(plan: &Plan) -> u32 {
     crc32fast::hash(format!("{:?}", plan.problem).as_bytes())
 }
@@ -150,6 +163,7 @@ fn obey(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) -> Result<()>
                 }
                 let engine = open(plan.problem.cell_count())?;
                 cost::require_fit(&plan, engine.info(), ranks.place())?;
+                compare_devices(ranks, &engine)?;
                 started = Some(start_first_block(&plan, &engine, ranks, &by_layer)?.0);
                 set_up = Some((plan, engine));
             }
@@ -190,11 +204,17 @@ pub struct Team {
 
 impl Team {
     /// Sets the plan up on all ranks. It also returns the solids of the whole box.
-    pub fn start(plan: &Plan, engine: &SharedEngine, ranks: &Ranks, by_layer: &[Tally]) -> Result<(Self, Sparse<u8>)> {
+    pub fn start(
+        plan: &mut Plan,
+        engine: &SharedEngine,
+        ranks: &Ranks,
+        by_layer: &[Tally],
+    ) -> Result<(Self, Sparse<u8>)> {
         cost::require_fit(plan, engine.info(), ranks.place())?;
         if ranks.count() > 1 {
             let scenario = plan.scenario.to_json();
             announce(ranks, &Order::Start { scenario, problem: checksum(plan), by_layer: by_layer.into() })?;
+            plan.warnings.extend(compare_devices(ranks, engine)?);
         }
         let (own, solids, partition) =
             start_first_block(plan, engine, ranks, by_layer).inspect_err(|error| ranks.alarm(error))?;

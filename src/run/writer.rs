@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 
-use super::folder::UNWRITTEN;
+use super::layout::UNWRITTEN;
 use crate::{Error, Result};
 
 /// The solver waits only when the results in the queue hold more memory than this.

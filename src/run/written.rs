@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::layout::Sequence;
+
 /// The steps of the results so far. A file's number is its place in its list.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Written {
@@ -17,6 +19,11 @@ pub struct Written {
 }
 
 impl Written {
+    pub fn steps(&self, sequence: Sequence) -> &[u64] {
+        [&self.frames, &self.fields, &self.surfaces][sequence as usize]
+    }
+
+    /// In the order of [`Sequence::ALL`].
     pub fn numbered(&mut self) -> [&mut Vec<u64>; 3] {
         [&mut self.frames, &mut self.fields, &mut self.surfaces]
     }

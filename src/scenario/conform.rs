@@ -6,12 +6,16 @@ use serde_json::{Map, Value};
 
 use super::quantity::{DIMENSION, PER_AXIS};
 use super::source::{Source, excerpt, unknown};
+use super::text::LOST;
 use super::tree::{Item, Node, same_word};
 use super::varying::FORMULA;
 use super::{Formula, number};
 use crate::Result;
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(super::schema);
+
+/// The keys whose text means nothing to the program.
+const FREE_TEXT: [&str; 2] = ["description", "$schema"];
 
 pub struct Conformed {
     pub value: Value,
@@ -61,6 +65,9 @@ impl Walk<'_> {
                 } else if !words.is_empty() {
                     return Err(self.source.error(key, unknown("value", text, &words)));
                 } else if of_type("string").next().is_some() {
+                    if self.source.has_lost_letters && text.contains(LOST) && !FREE_TEXT.contains(&key) {
+                        return Err(self.source.error(key, "some of its letters cannot be read"));
+                    }
                     return Ok(text.as_str().into());
                 }
             }
@@ -70,6 +77,9 @@ impl Walk<'_> {
                 }
             }
             Item::Object(members) if of_type("object").next().is_some() => {
+                if let Some(dimension) = numeric.and_then(|form| form[DIMENSION].as_str()) {
+                    self.source.dimensions.insert(key.into(), number::in_dimensions(dimension, self.dimensions));
+                }
                 let form = self.variant(node, &of_type("object").collect::<Vec<_>>(), key)?;
                 return self.object(members, form, key);
             }

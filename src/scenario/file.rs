@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::quantity::{ContactAngle, NotNegative, Positive, RelaxationRate, Time};
-use super::{Domain, Grid, Measure, Output, Phase, Physics, Region};
+use super::{Domain, Grid, Measure, MeshShape, Output, Phase, Physics, Region};
 
 /// A liquid-gas flow to simulate. Vectors have two components in 2D and three in 3D, and the last axis points up.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -64,6 +64,12 @@ impl Scenario {
     /// 2 or 3.
     pub fn dimensions(&self) -> usize {
         self.domain.size.len()
+    }
+
+    /// Of the regions and the openings.
+    pub fn meshes_mut(&mut self) -> impl Iterator<Item = &mut MeshShape> {
+        let openings = self.domain.boundaries.details_mut().filter_map(|details| details.shape.as_mut());
+        self.regions.iter_mut().map(|region| &mut region.shape).chain(openings).filter_map(|shape| shape.mesh_mut())
     }
 
     /// The scenario as JSON, without the keys that have no value.

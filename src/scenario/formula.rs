@@ -108,7 +108,7 @@ impl MakeOperators<Term> for Operators {
             "sqrt" f64::sqrt, "abs" f64::abs, "exp" f64::exp, "ln" f64::ln, "log" f64::ln, "log10" f64::log10,
             "sin" f64::sin, "cos" f64::cos, "tan" f64::tan, "asin" f64::asin, "acos" f64::acos, "atan" f64::atan,
             "sinh" f64::sinh, "cosh" f64::cosh, "tanh" f64::tanh, "floor" f64::floor, "ceil" f64::ceil,
-            "sign" f64::signum
+            "sign" |x: f64| if x == 0.0 { 0.0 } else { x.signum() }
         ));
         all.extend([Operator::make_constant("pi", Term::of(PI)), Operator::make_constant("e", Term::of(E))]);
         all
@@ -208,7 +208,9 @@ impl<'a> Speller<'a> {
         let (compares, pending) = (symbol.starts_with(['<', '>']), self.pending);
         match (std::mem::take(&mut self.follows_value), symbol) {
             (false, "+") => {}
-            (false, "-") if pending.power || self.words.last() == Some(&"~") => self.words.push("-"),
+            (false, "-") if pending.power => self.words.push("-"),
+            // Two minus signs cancel.
+            (false, "-") if self.words.last() == Some(&"~") => self.words.truncate(self.words.len() - 2),
             (false, "-") => self.words.extend(["0", "~"]),
             (false, _) => return Err(format!("a value is missing before `{symbol}`")),
             (true, "^") if pending.power => return Err("a power of a power needs brackets".into()),

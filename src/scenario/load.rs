@@ -1,16 +1,18 @@
 //! From a file or a built-in name to a checked scenario.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::assign::assign;
 use super::conform::conform;
-use super::encoding::{double_byte_readings, is_legacy};
-use super::source::{Origin, Source, near};
+use super::source::{Origin, Source, near, printable};
+use super::table::{self, MAX_TABLE_BYTES, Request, Table};
+use super::text::{self, Text, read_limited};
 use super::tree::Node;
-use super::{Arrays, Model, Numerics, Precision, Scenario, built_in, decode, number, read_limited};
+use super::{Arrays, Model, Numerics, Precision, Scenario, TableFile, built_in, number};
 use crate::{Error, Result};
 
 /// The size of the largest scenario file.
@@ -39,11 +41,13 @@ pub struct Loaded {
     pub name: String,
     /// What the paths in the scenario are relative to.
     pub folder: PathBuf,
-    /// The file is not Unicode, so letters beyond ASCII may have been misread.
-    pub is_legacy_text: bool,
+    /// The scenario's own file, if it has one.
+    pub file: Option<PathBuf>,
     /// No file has any.
     pub arrays: Arc<Arrays>,
     source: Arc<Source>,
+    /// Each is read when it is first asked for.
+    tables: Arc<Mutex<BTreeMap<String, Arc<Table>>>>,
 }
 
 /// Where a key was written, for an error that shows only later.
@@ -69,6 +73,31 @@ impl Loaded {
         self.source.error(key, cause)
     }
 
+    pub fn has_lost_letters(&self) -> bool {
+        self.source.has_lost_letters
+    }
+
+    /// The table in the file that the value at `key` names.
+    pub fn table(&self, key: &str, file: &TableFile) -> Result<Arc<Table>> {
+        let mut tables = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(table) = tables.get(key) {
+            return Ok(table.clone());
+        }
+        let (path, dimension) = (self.locate(&file.file), self.source.dimensions[key]);
+        let bytes = read_limited(&path, MAX_TABLE_BYTES);
+        let bytes = bytes.map_err(|cause| self.error(key, format!("cannot read {path:?}: {cause}")))?;
+        let table = table::read(&bytes, &Request { file, dimension, is_si: self.scenario.physics.is_si() })
+            .and_then(|table| table.require_start_near(self.scenario.end_time).map(|()| Arc::new(table)))
+            .map_err(|cause| self.error(key, format!("{path:?}: {cause}")))?;
+        tables.insert(key.into(), table.clone());
+        Ok(table)
+    }
+
+    /// Those that have been read, by key.
+    pub fn tables(&self) -> BTreeMap<String, Arc<Table>> {
+        self.tables.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     /// The file that a path in the scenario names. A path written on Windows is found elsewhere too.
     pub fn locate(&self, path: &str) -> PathBuf {
         let file = self.folder.join(path);
@@ -82,39 +111,35 @@ pub fn load(name_or_path: &str, overrides: &Overrides) -> Result<Loaded> {
     if let Some(built_in) = built_in::find(name_or_path).filter(|_| !path.is_file()) {
         return parse(built_in.text.as_bytes(), built_in.name, Path::new("."), overrides);
     }
+    let label = printable(name_or_path);
     let bytes = read_limited(path, MAX_FILE_BYTES).map_err(|error| {
         Error::Input(if error.kind() == ErrorKind::NotFound {
             let near = near(name_or_path.trim_end_matches(".json"), built_in::ALL.iter().map(|built_in| built_in.name));
             let hint = near.map(|name| format!("the nearest built-in one is `{name}`; ")).unwrap_or_default();
-            format!("{name_or_path}: no such file or built-in scenario\n  {hint}`lbm-gpu scenarios` lists them all")
+            format!("{label}: no such file or built-in scenario\n  {hint}`lbm-gpu scenarios` lists them all")
         } else {
-            format!("{name_or_path}: cannot read the scenario: {error}")
+            format!("{label}: cannot read the scenario: {error}")
         })
     })?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    read(&bytes, name_or_path, &name, path.parent().unwrap_or(Path::new(".")), overrides)
+    let loaded = read(&bytes, label, &name, path.parent().unwrap_or(Path::new(".")), overrides)?;
+    Ok(Loaded { file: Some(path.into()), ..loaded })
 }
 
 /// Reads a scenario from the bytes of a file.
 pub fn parse(bytes: &[u8], name: &str, folder: &Path, overrides: &Overrides) -> Result<Loaded> {
-    read(bytes, name, name, folder, overrides)
+    read(bytes, printable(name), name, folder, overrides)
 }
 
-fn read(bytes: &[u8], label: &str, name: &str, folder: &Path, overrides: &Overrides) -> Result<Loaded> {
+fn read(bytes: &[u8], label: String, name: &str, folder: &Path, overrides: &Overrides) -> Result<Loaded> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(Error::Input(format!("{label}: it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
     }
-    let mut source = Source { label: label.into(), text: decode(bytes), ..Default::default() };
-    let mut root = match Node::parse(&source.text, &Origin::File) {
-        Ok(root) => root,
-        Err(syntax) => {
-            let other =
-                double_byte_readings(bytes).find_map(|text| Some((Node::parse(&text, &Origin::File).ok()?, text)));
-            let (root, text) = other.ok_or_else(|| source.error_at(&Origin::File(syntax.offset), "", syntax.cause))?;
-            source.text = text;
-            root
-        }
-    };
+    let Text { text, has_lost_letters } =
+        text::decode(bytes).map_err(|cause| Error::Input(format!("{label}: {cause}")))?;
+    let mut source = Source { label, text, has_lost_letters, ..Default::default() };
+    let mut root = Node::parse(&source.text, &Origin::File)
+        .map_err(|syntax| source.error_at(&Origin::File(syntax.offset), "", syntax.cause))?;
     for assignment in &overrides.set {
         assign(&mut root, assignment, &source)?;
     }
@@ -134,14 +159,14 @@ fn read(bytes: &[u8], label: &str, name: &str, folder: &Path, overrides: &Overri
     if let Some(resolution) = overrides.resolution {
         set_resolution(&mut scenario, resolution, &mut source)?;
     }
-    let is_legacy_text = is_legacy(bytes);
     let loaded = Loaded {
         scenario,
-        name: name.into(),
+        name: printable(name),
         folder: folder.into(),
-        is_legacy_text,
+        file: None,
         arrays: Arc::default(),
         source: Arc::new(source),
+        tables: Arc::default(),
     };
     loaded.validate()?;
     Ok(loaded)

@@ -7,11 +7,33 @@ use super::source::excerpt;
 /// No number may be larger than this, so that products of a few of them stay finite.
 pub const LARGEST: f64 = 1e30;
 
-/// A symbol, and its size in SI units (degrees for angles) as a factor and a power of ten.
-type Unit = (&'static str, f64, i32);
+/// Its size in SI units, or in degrees, is a factor and a power of ten.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Unit {
+    pub symbol: &'static str,
+    factor: f64,
+    power: i32,
+}
+
+impl Unit {
+    /// Shifting the decimal exponent makes "4 mm" the very same number as 0.004.
+    pub fn in_si(self, digits: &str) -> Option<f64> {
+        let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
+        let exponent = exponent.parse::<i32>().ok()?.checked_add(self.power)?;
+        Some(self.factor * format!("{mantissa}e{exponent}").parse::<f64>().ok()?)
+    }
+}
+
+/// Other spellings in the headings of tables.
+#[rustfmt::skip]
+const ALIASES: [(&str, &str); 16] = [
+    ("sec", "s"), ("secs", "s"), ("second", "s"), ("seconds", "s"), ("msec", "ms"), ("millis", "ms"),
+    ("milliseconds", "ms"), ("mins", "min"), ("minutes", "min"), ("hr", "h"), ("hours", "h"), ("lpm", "l/min"),
+    ("lps", "l/s"), ("m3s", "m3/s"), ("m3h", "m3/h"), ("mps", "m/s"),
+];
 
 #[rustfmt::skip]
-const UNITS: [(&str, &[Unit]); 16] = [
+const UNITS: [(&str, &[(&str, f64, i32)]); 16] = [
     ("length", &[("m", 1.0, 0), ("km", 1.0, 3), ("dm", 1.0, -1), ("cm", 1.0, -2), ("mm", 1.0, -3), ("um", 1.0, -6),
         ("nm", 1.0, -9), ("in", 0.0254, 0), ("ft", 0.3048, 0)]),
     ("time", &[("s", 1.0, 0), ("ms", 1.0, -3), ("us", 1.0, -6), ("ns", 1.0, -9), ("min", 60.0, 0), ("h", 3600.0, 0)]),
@@ -24,7 +46,8 @@ const UNITS: [(&str, &[Unit]); 16] = [
         ("l/h", 1.0 / 3600.0, -3), ("ml/s", 1.0, -6), ("ml/min", 1.0 / 60.0, -6), ("ml/h", 1.0 / 3600.0, -6),
         ("ul/s", 1.0, -9), ("ul/min", 1.0 / 60.0, -9)]),
     ("flow rate in 2D", &[("m2/s", 1.0, 0), ("cm2/s", 1.0, -4), ("mm2/s", 1.0, -6)]),
-    ("pressure", &[("Pa", 1.0, 0), ("hPa", 1.0, 2), ("kPa", 1.0, 3), ("mbar", 1.0, 2), ("bar", 1.0, 5), ("psi", 6894.757, 0)]),
+    ("pressure", &[("Pa", 1.0, 0), ("hPa", 1.0, 2), ("kPa", 1.0, 3), ("MPa", 1.0, 6),
+        ("mbar", 1.0, 2), ("bar", 1.0, 5), ("psi", 6894.757, 0)]),
     ("acceleration", &[("m/s2", 1.0, 0), ("cm/s2", 1.0, -2), ("mm/s2", 1.0, -3), ("ft/s2", 0.3048, 0), ("g", 9.80665, 0)]),
     ("frequency", &[("Hz", 1.0, 0), ("kHz", 1.0, 3), ("1/s", 1.0, 0), ("rpm", 1.0 / 60.0, 0)]),
     ("density", &[("kg/m3", 1.0, 0), ("g/cm3", 1.0, 3), ("g/ml", 1.0, 3), ("kg/l", 1.0, 3),
@@ -73,11 +96,7 @@ pub fn read(written: &str, dimension: Option<&str>) -> Result<Number, String> {
     let mut value: f64 = digits.parse().map_err(|_| format!("expected a finite number, found \"{shown}\""))?;
     if !symbol.is_empty() {
         let dimension = dimension.ok_or_else(|| format!("expected a plain number with no unit, found \"{shown}\""))?;
-        let (_, factor, power) = unit(symbol, dimension)?;
-        // Shifting the decimal exponent makes "4 mm" the very same number as 0.004.
-        let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
-        let exponent = exponent.parse::<i32>().ok().and_then(|exponent| exponent.checked_add(power));
-        value = factor * exponent.and_then(|exponent| format!("{mantissa}e{exponent}").parse().ok()).unwrap_or(value);
+        value = unit(symbol, dimension)?.in_si(digits).unwrap_or(value);
     }
     if value.abs() > LARGEST {
         return Err(format!("{shown} is beyond the limit of {LARGEST:e}"));
@@ -85,13 +104,33 @@ pub fn read(written: &str, dimension: Option<&str>) -> Result<Number, String> {
     Ok(Number { value, is_si: !symbol.is_empty() && dimension != Some("angle") })
 }
 
+/// Every unit, with its dimension.
+fn units() -> impl Iterator<Item = (&'static str, Unit)> {
+    let of = |name, &(symbol, factor, power)| (name, Unit { symbol, factor, power });
+    UNITS.into_iter().flat_map(move |(name, units)| units.iter().map(move |unit| of(name, unit)))
+}
+
+/// The units that a heading may mean by this symbol.
+fn alike(symbol: &str) -> impl Iterator<Item = (&'static str, Unit)> {
+    let spelling = plain(symbol).to_lowercase().replace("/sec", "/s").replace("/hr", "/h");
+    let spelling = ALIASES.iter().find(|(alias, _)| *alias == spelling).map_or(spelling, |(_, unit)| unit.to_string());
+    units().filter(move |(_, unit)| plain(unit.symbol).to_lowercase() == spelling)
+}
+
+pub fn dimension_of(symbol: &str) -> Option<&'static str> {
+    alike(symbol).next().map(|(dimension, _)| dimension)
+}
+
+/// No two units of one dimension differ only in their letter case.
+pub fn unit_in_any_case(symbol: &str, dimension: &str) -> Result<Unit, String> {
+    alike(symbol).find(|(name, _)| *name == dimension).map_or_else(|| unit(symbol, dimension), |(_, unit)| Ok(unit))
+}
+
 fn unit(symbol: &str, dimension: &str) -> Result<Unit, String> {
     let spelling = plain(symbol);
-    let spelled =
-        UNITS.iter().filter_map(|(name, units)| Some((*name, *units.iter().find(|unit| plain(unit.0) == spelling)?)));
-    let found = spelled.max_by_key(|(name, _)| *name == dimension);
-    let suitable = UNITS.iter().filter(|(name, _)| *name == dimension).flat_map(|(_, units)| *units);
-    let suitable = suitable.map(|unit| unit.0).collect::<Vec<_>>().join(", ");
+    let found = units().filter(|(_, unit)| plain(unit.symbol) == spelling).max_by_key(|(name, _)| *name == dimension);
+    let suitable =
+        Vec::from_iter(units().filter(|(name, _)| *name == dimension).map(|(_, unit)| unit.symbol)).join(", ");
     let symbol = excerpt(symbol.trim());
     match found {
         Some((name, unit)) if name == dimension => Ok(unit),

@@ -161,3 +161,13 @@ pub enum Color {
     Pressure,
     Fill,
 }
+
+impl SurfaceFormat {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Ply => "ply",
+            Self::Stl => "stl",
+            Self::Obj => "obj",
+        }
+    }
+}

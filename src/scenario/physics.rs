@@ -39,6 +39,15 @@ pub struct Physics {
     pub pressure_level: Option<f64>,
 }
 
+impl Physics {
+    pub fn is_si(&self) -> bool {
+        let is_named = |fluid: Option<Fluid>| matches!(fluid, Some(Fluid::Named(_)));
+        // No other common system of units gives a liquid a density of some hundreds or thousands.
+        let is_dense = self.liquid.is_some_and(|liquid| (400.0..25_000.0).contains(&liquid.density()));
+        self.si.unwrap_or(is_named(self.liquid) || is_named(self.gas) || is_dense)
+    }
+}
+
 /// The name of a fluid, or its properties.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]

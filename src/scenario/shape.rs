@@ -97,8 +97,22 @@ pub struct MeshShape {
     pub below: Option<bool>,
     /// Whether to bridge the holes of the mesh. By default, only small ones are bridged.
     pub bridge: Option<bool>,
+    /// What fills the spaces that a solid mesh seals off. By default, a pool around the mesh does not reach them.
+    pub cavities: Option<Cavities>,
+    /// Set by a run that resumes an older checkpoint: coordinates are rounded to 32 bits, and polygons cut into fans.
+    pub old_reader: Option<bool>,
     #[serde(default)]
     pub invert: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Cavities {
+    Gas,
+    Liquid,
+    Solid,
+    /// What the earlier regions have put there.
+    Painted,
 }
 
 impl Shape {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::sync::Arc;
 
+use super::text::{LOST, NOT_UNICODE};
 use crate::Error;
 
 /// The characters shown on either side of the place in a long line.
@@ -24,8 +25,11 @@ pub struct Source {
     /// The file's path, as the user gave it.
     pub label: String,
     pub text: String,
+    pub has_lost_letters: bool,
     /// By key, such as `regions.1.shape`.
     pub origins: HashMap<String, Origin>,
+    /// Of the values that are tables, by key.
+    pub dimensions: HashMap<String, &'static str>,
 }
 
 impl Source {
@@ -49,10 +53,12 @@ impl Source {
                 let column = left.chars().count() + 1;
                 let skipped = column.saturating_sub(CONTEXT + 1);
                 let shown = left.chars().skip(skipped).chain(right.chars().take(CONTEXT));
-                let shown: String = shown.map(printable).collect();
+                let shown = printable(&String::from_iter(shown));
+                let is_garbled = self.has_lost_letters && (left.contains(LOST) || right.contains(LOST));
+                let hint = if is_garbled { format!("\n  {NOT_UNICODE}") } else { String::new() };
                 let (gutter, caret) = (line.to_string().len(), column - skipped);
                 format!(
-                    "{}:{line}:{column}: {what}\n  {line} | {shown}\n  {:gutter$} | {:>caret$}",
+                    "{}:{line}:{column}: {what}\n  {line} | {shown}\n  {:gutter$} | {:>caret$}{hint}",
                     self.label, "", "^"
                 )
             }
@@ -62,15 +68,16 @@ impl Source {
 
 /// The user's text, made short and safe for a terminal.
 pub fn excerpt(text: &str) -> String {
-    let mut shown: String = text.chars().take(2 * CONTEXT).map(printable).collect();
+    let mut shown = printable(&String::from_iter(text.chars().take(2 * CONTEXT)));
     if text.chars().nth(2 * CONTEXT).is_some() {
         shown.push_str("...");
     }
     shown
 }
 
-fn printable(character: char) -> char {
-    if character.is_control() { ' ' } else { character }
+/// The user's text on one line, without the characters that a terminal takes for commands.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 /// The candidate that is spelled most like `word`, if it is like it at all: a slip of the keys, or a part of it.

@@ -1,9 +1,9 @@
 //! The rules that tie several keys together, which the schema cannot state.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::source::{excerpt, near};
-use super::{AXES, Fill, Formula, Loaded, Look, Measure, Numbers, Plane, Shape, ViewKind};
+use super::{AXES, Fill, Formula, Loaded, Look, Measure, Numbers, Plane, Scenario, Shape, ViewKind};
 use crate::Result;
 
 const MAX_REGIONS: usize = 10_000;
@@ -102,6 +102,10 @@ impl Loaded {
             }
             let is_rough_and_slips = region.slip == Some(true) && region.roughness.is_some();
             self.forbid(&key, &[("roughness", is_rough_and_slips)], "a solid that slips has no friction")?;
+            let has_cavities = region.shape.mesh().is_some_and(|mesh| mesh.cavities.is_some());
+            let may_have_them = region.fill == Fill::Solid && !region.shape.is_inverted();
+            let cause = "only a solid that is not inverted takes this";
+            self.forbid(&key, &[("shape.cavities", has_cavities && !may_have_them)], cause)?;
             self.validate_shape(&region.shape, &format!("{key}.shape"), None)?;
         }
         Ok(())
@@ -227,9 +231,7 @@ impl Loaded {
              and have at most {MAX_NAME_LENGTH} letters, digits, `_` and `-`"
         );
         self.require(is_plain, key, &cause)?;
-        let mut columns =
-            std::iter::once(name.to_owned()).chain(suffixes.iter().map(|suffix| format!("{name}_{suffix}")));
-        columns.try_for_each(|column| {
+        columns(name, suffixes).into_iter().try_for_each(|column| {
             self.require(taken.insert(column.to_lowercase()), key, &format!("the name `{column}` is already in use"))
         })
     }
@@ -256,6 +258,28 @@ impl Loaded {
         let cause = format!("{} = {position} lies outside the domain, which spans {low} to {high}", AXES[axis]);
         self.require((low - 1e-9 * size..=high + 1e-9 * size).contains(&position), key, &cause)
     }
+}
+
+impl Scenario {
+    /// The columns that would stand twice in the series, each with the name that the second gets instead. Only a raw
+    /// pressure or a torque can meet another measure's column, and no other name has a dot.
+    pub fn renamed_columns(&self) -> HashMap<String, String> {
+        let taken: HashSet<String> =
+            self.measure.iter().flat_map(|it| columns(it.name(), &column_suffixes(it))).collect();
+        let pairs = self.measure.iter().flat_map(|measure| {
+            let suffixes: &[&str] = match measure {
+                Measure::Probe { .. } => &["raw_pressure"],
+                Measure::Force { .. } => &["tx", "ty", "tz"],
+                _ => &[],
+            };
+            suffixes.iter().map(|suffix| ['_', '.'].map(|joint| format!("{}{joint}{suffix}", measure.name())).into())
+        });
+        pairs.filter(|(column, _): &(String, String)| taken.contains(column)).collect()
+    }
+}
+
+fn columns(name: &str, suffixes: &[String]) -> Vec<String> {
+    std::iter::once(name.to_owned()).chain(suffixes.iter().map(|suffix| format!("{name}_{suffix}"))).collect()
 }
 
 /// What a measure appends to its name to name its columns.

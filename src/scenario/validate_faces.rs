@@ -15,14 +15,16 @@ impl Loaded {
             let (kind, parts) = (boundaries.kind(axis, side), boundaries.parts(axis, side));
             let is_paired = kind != Periodic || boundaries.kind(axis, 1 - side) == kind;
             self.require(is_paired, &key, "is periodic, but the opposite face is not")?;
-            let cause = format!("needs 1 to {MAX_OPENINGS} entries");
+            let cause = format!("has {} entries, but a face takes from 1 to the limit of {MAX_OPENINGS}", parts.len());
             self.require((1..=MAX_OPENINGS).contains(&parts.len()), &key, &cause)?;
-            let mut has_wall = false;
+            let mut has_rest = false;
             for (part_key, part) in &parts {
-                let is_wall = part.kind == NoSlip && !std::mem::replace(&mut has_wall, true);
-                let cause =
-                    "a list holds inflows and outflows with shapes, and one no-slip entry for the wall around them";
-                self.require(*part_key == key || is_wall || part.shape.is_some(), part_key, cause)?;
+                let is_rest = matches!(part.kind, NoSlip | Outflow)
+                    && part.shape.is_none()
+                    && !std::mem::replace(&mut has_rest, true);
+                let cause = "a list holds inflows and outflows with shapes, and one no-slip or outflow entry without a shape \
+                             for the rest of the face";
+                self.require(*part_key == key || is_rest || part.shape.is_some(), part_key, cause)?;
                 self.validate_keys(part, part_key)?;
                 self.validate_values(part, part_key, axis)?;
             }

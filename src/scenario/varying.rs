@@ -18,7 +18,19 @@ pub enum Varying {
     Constant(f64),
     Formula(String),
     Table { table: Vec<[f64; 2]> },
-    File { file: String },
+    File(TableFile),
+}
+
+/// A table in a CSV file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TableFile {
+    /// Relative to the scenario file.
+    pub file: String,
+    /// The heading of the column of times, where that is not obvious.
+    pub time: Option<String>,
+    /// The heading of the column of values, where that is not obvious.
+    pub column: Option<String>,
 }
 
 impl Varying {
@@ -42,13 +54,14 @@ impl<T: JsonSchema> JsonSchema for Varies<T> {
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let (time, value) = (Time::json_schema(generator), T::json_schema(generator));
         let row = json_schema!({ "type": "array", "prefixItems": [time, value], "minItems": 2, "maxItems": 2 });
-        let holding = |key: &str, schema: Schema| json_schema!({ "type": "object", "properties": { key: schema }, "required": [key], "additionalProperties": false });
+        let table = json_schema!({
+            "type": "object",
+            "properties": { "table": { "type": "array", "items": row } },
+            "required": ["table"],
+            "additionalProperties": false,
+        });
         let mut number = value;
         number.insert(FORMULA.into(), true.into());
-        json_schema!({ "anyOf": [
-            number,
-            holding("table", json_schema!({ "type": "array", "items": row })),
-            holding("file", json_schema!({ "type": "string" })),
-        ] })
+        json_schema!({ "anyOf": [number, table, generator.subschema_for::<TableFile>()] })
     }
 }

@@ -60,8 +60,8 @@ pub fn faces(
     let mut driven = Vec::new();
     for (axis, side) in (0..scene.frame.dimensions).flat_map(|axis| [(axis, 0), (axis, 1)]) {
         let parts = boundaries.parts(axis, side);
-        // In a list, the wall around the openings is that of the no-slip entry, or else of the first.
-        let (key, main) = parts.iter().find(|(_, part)| part.kind == BoundaryKind::NoSlip).unwrap_or(&parts[0]);
+        // In a list, the entry without a shape is all around the others. Else that is the wall of the first.
+        let (key, main) = parts.iter().find(|(_, part)| part.shape.is_none()).unwrap_or(&parts[0]);
         let sliding = main.velocity.as_deref().filter(|_| main.kind == BoundaryKind::NoSlip);
         let velocity = Field::new(loaded, &format!("{key}.velocity"), sliding)?.as_constant();
         faces[axis][side] = match main.kind {
@@ -79,13 +79,10 @@ pub fn faces(
             BoundaryKind::Outflow => part.shape.is_some() || part.level.is_some() || part.pressure.is_some(),
             kind => matches!(kind, BoundaryKind::Inflow | BoundaryKind::Waves),
         };
-        // A moving wall comes first, as a later opening covers an earlier one.
-        let (belts, others): (Vec<_>, Vec<_>) = parts
-            .iter()
-            .filter(|part| is_driven(part))
-            .cloned()
-            .partition(|(_, part)| part.kind == BoundaryKind::NoSlip);
-        driven.extend(belts.into_iter().chain(others).map(|(key, part)| (key, part, [axis, side])));
+        // What is around the others comes first, as a later opening covers an earlier one.
+        let (around, others): (Vec<_>, Vec<_>) =
+            parts.iter().filter(|part| is_driven(part)).cloned().partition(|(_, part)| part.shape.is_none());
+        driven.extend(around.into_iter().chain(others).map(|(key, part)| (key, part, [axis, side])));
     }
     let mut openings = Vec::new();
     for (key, details, face) in driven {

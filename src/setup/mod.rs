@@ -3,6 +3,7 @@
 mod advice;
 mod aperture;
 pub mod bodies;
+mod cavity;
 mod drive;
 mod faces;
 pub mod geometry;
@@ -23,7 +24,6 @@ mod survey;
 mod time_step;
 pub mod tuning;
 mod units;
-mod wall_advice;
 mod wall_distance;
 
 pub use drive::Drives;

@@ -39,9 +39,7 @@ impl Physical {
             };
         }
         let liquid = physics.liquid.expect("validation asks for a liquid");
-        // No other common system of units gives a liquid a density of some hundreds or thousands.
-        let looks_si = matches!(liquid, Fluid::Named(_)) || (400.0..25_000.0).contains(&liquid.density());
-        let is_si = *physics.si.get_or_insert(looks_si || matches!(physics.gas, Some(Fluid::Named(_))));
+        let is_si = *physics.si.insert(physics.is_si());
         let gas = *physics.gas.get_or_insert(Fluid::Named(FluidName::Air));
         let viscosity = |fluid: Fluid| fluid.kinematic_viscosity().expect("validation asks for one viscosity");
         Self {

@@ -1,18 +1,21 @@
 //! Puts the shapes of a scenario on the lattice, and refuses those that cannot be meant.
 
-use super::geometry::mesh_file::{self, MAX_MESH_BYTES};
+use super::geometry::mesh::file::{self, MAX_MESH_BYTES};
+use super::geometry::mesh::polygons;
+use super::geometry::mesh::topology::Indexed;
 use super::geometry::{Body, Bounds, Frame, Model, Vector};
 use super::signal::no_number;
 use crate::Result;
 use crate::scenario::digits::short;
-use crate::scenario::{Loaded, MeshShape, Shape, built_in, read_limited};
+use crate::scenario::text::read_limited;
+use crate::scenario::{Loaded, MeshShape, Shape, built_in};
 
 /// A mesh this many times as large as the domain is in other units.
 const OVERSIZE: f64 = 50.0;
 
 /// Puts the shape at `key` on the lattice. Only a solid may be an open surface.
 pub fn place(loaded: &Loaded, shape: &Shape, key: &str, frame: &Frame, is_solid: bool) -> Result<Body> {
-    let body = Body::new(shape, frame, |mesh| {
+    let body = Body::new(shape, frame, is_solid, |mesh| {
         read_model(loaded, mesh, is_solid).map_err(|cause| loaded.error(&format!("{key}.path"), cause))
     })?;
     let Some((given, mesh)) = shape.mesh().zip(body.mesh()) else { return Ok(body) };
@@ -43,13 +46,21 @@ pub fn flaw(body: &Body, dimensions: usize) -> Option<String> {
 }
 
 fn read_model(loaded: &Loaded, mesh: &MeshShape, is_solid: bool) -> std::result::Result<Model, String> {
-    let file = loaded.locate(&mesh.path);
+    let path = loaded.locate(&mesh.path);
     let bytes = match built_in::mesh(&mesh.path) {
         Some(bytes) => bytes.into(),
-        None => read_limited(&file, MAX_MESH_BYTES).map_err(|error| format!("cannot read {file:?}: {error}"))?,
+        None => read_limited(&path, MAX_MESH_BYTES).map_err(|error| format!("cannot read {path:?}: {error}"))?,
     };
-    let triangles = mesh_file::read(&bytes, &mesh.path).map_err(|cause| format!("{file:?}: {cause}"))?;
-    Ok(Model::new(triangles, mesh.bridge, (mesh.invert || !is_solid) && mesh.below != Some(true)))
+    let needs_inside = (mesh.invert || !is_solid) && mesh.below != Some(true);
+    let model = if mesh.old_reader == Some(true) {
+        let single = |corner: Vector| corner.map(|part| f64::from(part as f32));
+        let fans = file::read_with(&bytes, &mesh.path, |corners, all| all.extend(polygons::fan(corners)));
+        let rounded = fans.map(|fans| Vec::from_iter(fans.into_iter().map(|corners| corners.map(single))));
+        rounded.map(|triangles| Model::of_single_faces(&Indexed::new(&triangles), mesh.bridge, needs_inside))
+    } else {
+        file::read(&bytes, &mesh.path).map(|triangles| Model::new(&triangles, mesh.bridge, needs_inside))
+    };
+    model.map_err(|cause| format!("{path:?}: {cause}"))
 }
 
 /// Why a mesh cannot be meant as it lies.

@@ -1,6 +1,7 @@
 //! Everything that follows from a scenario without touching a cell.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::faces::{Opening, faces};
@@ -14,6 +15,7 @@ use super::survey::Survey;
 use super::{Absorber, Face, Intervals, Method, OpeningCell, Port, Problem, UnitSystem, Units, Wall};
 use super::{advice, outputs, placing, time_step, tuning};
 use crate::scenario::digits::short;
+use crate::scenario::table::Table;
 use crate::scenario::{
     AXES, Curvature, Fill, Loaded, Model, Numbers, Numerics, Phase, Place, Scenario, Varying, View, built_in,
 };
@@ -51,6 +53,10 @@ pub struct Plan {
     pub liquid_fraction: f64,
     /// The same for liquid and gas together.
     pub fluid_fraction: f64,
+    /// Those from files, by key.
+    pub tables: BTreeMap<String, Arc<Table>>,
+    /// The meshes and tables that it has read.
+    pub inputs: Vec<PathBuf>,
     /// The choices that were made for the user.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -80,10 +86,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let (faces, openings) = faces(loaded, &scene, &physical, &mut walls)?;
     let survey = Survey::new(&scene, &physical, &faces, &openings, &walls, scenario.end_time)?;
 
-    let mut notes = advice::sources(&scenario);
-    let mended =
-        scene.layers.iter().enumerate().filter_map(|(index, layer)| Some((index, placing::note(&layer.body)?)));
-    notes.extend(mended.map(|(index, note)| format!("regions.{index}: {note}")));
+    let mut notes = Vec::new();
     let cell_size = frame.cell_size;
     let (stable_time_step, limit) = time_step::stable(&physical, &survey, scenario.model, cell_size);
     let rate = match scenario.model {
@@ -149,7 +152,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
 
     let steps = count_steps(loaded, &units)?;
     let reference = reference(&scenario, &scene, &openings, &survey, physical.system);
-    write_out_geometry(&mut scenario, loaded);
+    let inputs = write_out_geometry(&mut scenario, loaded);
     let named = walls.entries.into_iter().zip(0..=u8::MAX).filter_map(|((name, _), index)| Some((name?, index)));
     let mut plan = Plan {
         name: loaded.name.clone(),
@@ -166,6 +169,8 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         stable_time_step,
         liquid_fraction: survey.liquid_fraction,
         fluid_fraction: survey.liquid_fraction + survey.gas_fraction,
+        inputs,
+        tables: loaded.tables(),
         notes,
         warnings: Vec::new(),
         scenario,
@@ -174,6 +179,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         openings,
     };
     plan.require_numbers()?;
+    plan.notes.splice(..0, advice::notes(&plan, loaded));
     plan.warnings = advice::warnings(&plan, loaded, &survey, cell_reynolds);
     Ok(plan)
 }
@@ -343,20 +349,20 @@ fn reference(
     (size, if survey.given_speed > 0.0 { survey.given_speed } else { survey.speed })
 }
 
-/// Paths become absolute, so that the scenario runs from any folder.
-fn write_out_geometry(scenario: &mut Scenario, loaded: &Loaded) {
+/// Paths become absolute, so that the scenario runs from any folder. It returns them.
+fn write_out_geometry(scenario: &mut Scenario, loaded: &Loaded) -> Vec<PathBuf> {
     let dimensions = scenario.dimensions();
     scenario.domain.boundaries.fill_in(dimensions);
     if scenario.grid.resolution.is_some() {
         scenario.grid.reference_length.get_or_insert(1.0);
     }
-    let make_absolute = |path: &mut String| {
+    let mut inputs = Vec::new();
+    let mut make_absolute = |path: &mut String| {
         let file = loaded.locate(path);
         *path = std::path::absolute(&file).unwrap_or(file).to_string_lossy().into_owned();
+        inputs.push(path.as_str().into());
     };
-    let regions = scenario.regions.iter_mut().map(|region| &mut region.shape);
-    let holes = scenario.domain.boundaries.details_mut().filter_map(|details| details.shape.as_mut());
-    for mesh in regions.chain(holes).filter_map(|shape| shape.mesh_mut()) {
+    for mesh in scenario.meshes_mut() {
         mesh.scale.get_or_insert(1.0);
         if built_in::mesh(&mesh.path).is_none() {
             make_absolute(&mut mesh.path);
@@ -366,8 +372,9 @@ fn write_out_geometry(scenario: &mut Scenario, loaded: &Loaded) {
         region.velocity.iter_mut().flatten().chain(region.motion.iter_mut().flat_map(|motion| motion.values_mut()))
     });
     for value in scenario.domain.boundaries.details_mut().flat_map(|details| details.values_mut()).chain(of_regions) {
-        if let Varying::File { file } = value {
-            make_absolute(file);
+        if let Varying::File(table) = value {
+            make_absolute(&mut table.file);
         }
     }
+    inputs
 }

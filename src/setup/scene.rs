@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::cavity::Cavity;
 use super::geometry::{Block, Body, Bounds, FAR, Frame, Vector, by_axis};
-use super::moving::MovingSolid;
+use super::moving::{MovingSolid, overlap};
 use super::placing::place;
 use super::signal::Field;
 use super::{Wall, cell_at};
@@ -40,6 +41,7 @@ pub struct Scene {
     pub layers: Vec<Layer>,
     /// The first is wall 1, and so on. A stack leaves their layers out.
     pub moving: Arc<[MovingSolid]>,
+    pub cavities: Vec<Cavity>,
     /// Entry 0 is rest.
     pub velocities: Vec<Field>,
     /// They lie over the layers. Their solid has the wall with this index.
@@ -128,8 +130,11 @@ impl Scene {
         let array_wall = array_wall.map_err(|cause| loaded.error("regions", cause))?;
         let moving =
             movers.iter().zip(1..).map(|(&region, wall)| MovingSolid::new(loaded, region, wall, &layers, frame));
-        let moving = moving.collect::<Result<_>>()?;
-        let scene = Self { frame, cells, background, layers, moving, velocities, arrays, array_wall };
+        let moving: Arc<[_]> = moving.collect::<Result<_>>()?;
+        overlap::refuse(&moving)?;
+        let cavities = Vec::new();
+        let mut scene = Self { frame, cells, background, layers, moving, cavities, velocities, arrays, array_wall };
+        scene.cavities = Cavity::all_in(&scene, scenario);
         let whole = Block { center: frame.domain().center(), size: frame.size };
         if scene.stack().narrowed(|body| whole.is_covered(body)).paints().all(|paint| paint.fill == Fill::Solid) {
             return Err(loaded.error("regions", NO_FLUID));
@@ -151,6 +156,11 @@ impl Scene {
         Self { moving: Arc::default(), ..self.clone() }
     }
 
+    /// The same grid and walls with other paint.
+    pub fn repainted(&self, background: Fill, layers: Vec<Layer>) -> Self {
+        Self { background, layers, cavities: Vec::new(), ..self.clone() }
+    }
+
     /// The wall that the array of solids puts in a cell.
     pub fn array_wall_at(&self, [x, y, z]: [usize; 3]) -> Option<u8> {
         self.arrays.solid.as_ref()?[x + self.cells[0] * (y + self.cells[1] * z)].then_some(self.array_wall)
@@ -158,7 +168,8 @@ impl Scene {
 
     /// What the stack and the arrays leave at a point.
     pub fn paint_at(&self, stack: &Stack, point: Vector) -> Paint {
-        let paint = stack.paint_at(point);
+        let in_cavity = self.cavities.iter().rev().find_map(|cavity| cavity.paint_at(point));
+        let paint = in_cavity.unwrap_or_else(|| stack.paint_at(point));
         let cell @ [x, y, z] = [0, 1, 2].map(|axis| (point[axis] as usize).min(self.cells[axis] - 1));
         match (self.array_wall_at(cell), &self.arrays.fill) {
             (Some(wall), _) => Paint { fill: Fill::Solid, wall, motion: 0 },

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::geometry::Vector;
 use crate::Result;
 use crate::scenario::digits::short;
-use crate::scenario::table::{self, MAX_TABLE_BYTES};
-use crate::scenario::{AXES, Formula, Loaded, Place, Varying, read_limited};
+use crate::scenario::table::{self, Table};
+use crate::scenario::{AXES, Formula, Loaded, Place, Varying};
 
 /// No value may be larger, so that products of a few stay finite.
 const LARGEST: f64 = 1e30;
@@ -14,13 +14,8 @@ const LARGEST: f64 = 1e30;
 #[derive(Clone, Debug)]
 pub enum Signal {
     Constant(f64),
-    Formula {
-        formula: Arc<Formula>,
-        place: Place,
-        dimensions: usize,
-    },
-    /// Straight between its rows, and level beyond its ends.
-    Table(Arc<[[f64; 2]]>),
+    Formula { formula: Arc<Formula>, place: Place, dimensions: usize },
+    Table(Arc<Table>),
 }
 
 impl Default for Signal {
@@ -38,21 +33,19 @@ impl PartialEq for Signal {
 
 impl Signal {
     pub fn new(loaded: &Loaded, key: &str, value: &Varying) -> Result<Self> {
-        let rows = match value {
-            Varying::Constant(value) => return Ok(Self::Constant(*value)),
+        Ok(match value {
+            Varying::Constant(value) => Self::Constant(*value),
             Varying::Formula(text) => {
                 let (place, dimensions) = (loaded.place(key), loaded.scenario.dimensions());
                 let formula = Formula::parse(text, dimensions).map_err(|cause| place.error(cause))?.into();
-                return Ok(Self::Formula { formula, place, dimensions });
+                Self::Formula { formula, place, dimensions }
             }
-            Varying::Table { table } => table::require_order(table).map(|()| table.clone()),
-            Varying::File { file } => {
-                let file = loaded.locate(file);
-                let bytes = read_limited(&file, MAX_TABLE_BYTES).map_err(|why| format!("cannot read {file:?}: {why}"));
-                bytes.and_then(|bytes| table::read(&bytes).map_err(|cause| format!("{file:?}: {cause}")))
+            Varying::Table { table } => {
+                table::require_order(table).map_err(|cause| loaded.error(key, cause))?;
+                Self::Table(Arc::new(Table { rows: table.clone(), note: None }))
             }
-        };
-        rows.map(|rows| Self::Table(rows.into())).map_err(|cause| loaded.error(key, cause))
+            Varying::File(file) => Self::Table(loaded.table(key, file)?),
+        })
     }
 
     pub fn varies_in_time(&self) -> bool {
@@ -69,7 +62,8 @@ impl Signal {
 
     /// The times at which a table has its extremes.
     pub fn turning_times(&self) -> Vec<f64> {
-        let Self::Table(rows) = self else { return Vec::new() };
+        let Self::Table(table) = self else { return Vec::new() };
+        let rows = &table.rows;
         let by_value = |a: &&[f64; 2], b: &&[f64; 2]| a[1].total_cmp(&b[1]);
         rows.iter().min_by(by_value).into_iter().chain(rows.iter().max_by(by_value)).map(|row| row[0]).collect()
     }
@@ -82,11 +76,7 @@ impl Signal {
                 let dimensions = if formula.varies_in_space() { *dimensions } else { 0 };
                 value.ok_or_else(|| place.error(no_number(point, dimensions, formula.varies_in_time().then_some(time))))
             }
-            Self::Table(rows) => {
-                let next = rows.partition_point(|row| row[0] < time);
-                let ([t0, before], [t1, after]) = (rows[next.saturating_sub(1)], rows[next.min(rows.len() - 1)]);
-                Ok(if t1 > t0 { before + (after - before) * (time - t0) / (t1 - t0) } else { after })
-            }
+            Self::Table(table) => Ok(table.at(time)),
         }
     }
 }

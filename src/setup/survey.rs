@@ -11,7 +11,7 @@ use crate::scenario::{Fill, Phase, padded};
 
 const SAMPLES: usize = 1 << 14;
 /// 1/r, 1/r^2 and 1/r^3 for the root of r^4 = r + 1. Their multiples fill a cube evenly.
-const SPREAD: [f64; 3] = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
+pub const SPREAD: [f64; 3] = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
 
 /// In the file's units.
 #[derive(Clone, Copy, Debug)]

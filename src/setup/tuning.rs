@@ -65,6 +65,10 @@ pub const RISKY_SPEED: f64 = 0.2;
 pub const RISKY_COMPRESSION: f64 = 0.1;
 pub const RISKY_TENSION: f64 = 0.05;
 pub const RISKY_VISCOSITY: f64 = 1.0;
+/// That of most liquids in air is below this, in N/m.
+pub const USUAL_TENSION: f64 = 0.07;
+/// Surface tension bends the surface over the capillary length. A shorter one than this leaves no trace on the grid.
+pub const SHORTEST_CAPILLARY_LENGTH: f64 = 0.5;
 /// With no subgrid model.
 pub const RISKY_CELL_REYNOLDS: f64 = 300.0;
 /// Of a free solid at the surface, rho g D^2 / sigma. Its contact line can carry 6 / this of a ball's buoyancy.

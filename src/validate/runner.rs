@@ -5,7 +5,7 @@ use crate::engine::{DeviceInfo, SharedEngine};
 use crate::export::atomic;
 use crate::export::folder::Series;
 use crate::run::checkpoint::Checkpoint;
-use crate::run::{Earlier, Run, RunOptions, cost, folder};
+use crate::run::{Earlier, Run, RunOptions, cost, folder, layout, ledger};
 use crate::scenario::{Interval, Loaded};
 use crate::setup::{self, Plan};
 use crate::{Error, Result};
@@ -49,7 +49,7 @@ impl Task {
         if folder::try_claim(&out)?.is_none() {
             return Ok(None);
         }
-        let checkpoint = out.join(folder::CHECKPOINT);
+        let checkpoint = out.join(layout::CHECKPOINT);
         let prepare = |earlier| {
             Run::prepare(
                 &self.loaded,
@@ -72,7 +72,7 @@ impl Task {
             log::info!("resuming from step {}", run.simulation.step());
         }
         let (summary, outcome) = run.execute();
-        let series = Series::read(&out.join(folder::SERIES))?;
+        let series = Series::read(&out.join(layout::SERIES))?;
         let finite = |column: &String| {
             let points = series.over_time(column).into_iter().flatten().filter(|point| point[1].is_finite());
             (column.clone(), points.collect())
@@ -94,7 +94,7 @@ impl Task {
             curves,
         };
         store.put(&record)?;
-        folder::remove(&checkpoint)?;
+        ledger::remove(&checkpoint)?;
         Ok(Some(record))
     }
 

@@ -2,6 +2,8 @@
 
 mod checkpoint;
 mod commands;
+mod foreign_files;
+mod inputs;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod results;

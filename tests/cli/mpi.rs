@@ -57,7 +57,7 @@ fn status_in_time(mut child: Running) -> Option<i32> {
 #[track_caller]
 fn assert_same_flow(desk: &Desk, whole: &str, spread: &str) {
     let (expected, found) = (desk.files(whole), desk.files(spread));
-    let differs = ["summary.json", "report.html", "checkpoint/", "fields"];
+    let differs = ["summary.json", "report.html", "checkpoint/", "fields", ".lbm-gpu-results"];
     for name in expected.keys().filter(|name| !differs.iter().any(|start| name.starts_with(start))) {
         assert!(found.get(name) == Some(&expected[name]), "{spread}/{name} differs");
     }
@@ -161,4 +161,14 @@ fn any_failure_ends_all_with_one_message_and_the_usual_status() {
     fs::create_dir(desk.path(&format!("{CHECKPOINT}.part"))).unwrap();
     assert_mentions(&run(1, "", "--out o --resume"), &["cannot write"]);
     assert_eq!(saved_step(&desk), Some(100));
+}
+
+#[test]
+fn ranks_with_different_kinds_of_device_say_so() {
+    let desk = Desk::new();
+    let run =
+        |before, out| expect(&desk, 0, 2, before, &format!("run tank.json --threads 1 --steps 3 --out {out} \"$@\""));
+    assert_mentions(&run("[ $rank != 1 ] || set -- --device gpu;", "a"), &["warning: rank 0 runs on", "but rank 1 on"]);
+    assert!(!run("unset OMPI_COMM_WORLD_SIZE;", "b").contains("warning"));
+    assert_eq!(desk.json("b/summary.json")["ranks"], 2);
 }

@@ -2,6 +2,7 @@
 
 mod buffers;
 mod compiler;
+mod devices;
 mod dialect;
 mod kernels;
 mod testing {

@@ -67,7 +67,9 @@ fn animation_has_the_frames_in_the_order_of_their_numbers() {
         let path = folder.path().join(format!("frames/my_view_{number}.png"));
         RgbImage::from_pixel(160, 120, Rgb(color)).save(path).unwrap();
     }
-    animation::write_all(folder.path()).unwrap();
+    let listed = |_: &_| ["10000", "9998", "9999"].map(|number| format!("frames/my_view_{number}.png")).into();
+    let frames = crate::run::ledger::Ledger::read(folder.path(), listed).unwrap().frames();
+    animation::write(&folder.path().join("my_view.gif"), &frames["my_view"]).unwrap();
     let file = BufReader::new(fs::File::open(folder.path().join("my_view.gif")).unwrap());
     let frames = GifDecoder::new(file).unwrap().into_frames().collect_frames().unwrap();
     assert_eq!(frames.len(), 3);

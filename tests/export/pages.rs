@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::export::folder::read_json;
+use crate::export::folder::{Frames, read_json};
 use crate::export::pages::{write_comparison, write_report};
 use crate::setup::Plan;
 use image::{Rgb, RgbImage};
@@ -31,7 +31,7 @@ const PROBE: &str = r##"<script>addEventListener("load", () => {
 });</script></body>"##;
 
 /// A run whose frame `n` is `100 + n` pixels wide.
-fn write_run(folder: &Path, status: &str, frames: u32) -> Plan {
+fn write_run(folder: &Path, status: &str, frames: u32) -> (Plan, Frames) {
     let plan = plan(&json!({
         "description": MARKUP, "physics": {"liquid": "water", "gravity": 9.81},
         "domain": {"size": [0.1, 0.1]}, "grid": {"cell_size": 0.005}, "end_time": 1,
@@ -43,11 +43,11 @@ fn write_run(folder: &Path, status: &str, frames: u32) -> Plan {
     fs::write(folder.join("summary.json"), json!({"status": status, "time": 0.5, "device": MARKUP}).to_string())
         .unwrap();
     fs::write(folder.join("series.csv"), "step,time,max_speed,level\n0,0,0,0.05\n5,0.25,1,\n10,0.5,2,0.06\n").unwrap();
-    for number in 0..frames {
-        let path = folder.join(format!("frames/section_{number:04}.png"));
+    let paths = Vec::from_iter((0..frames).map(|number| folder.join(format!("frames/section_{number:04}.png"))));
+    for (number, path) in (0..).zip(&paths) {
         RgbImage::from_pixel(100 + number, 80, Rgb([40, 90, 160])).save(path).unwrap();
     }
-    plan
+    (plan, [("section".into(), paths)].into())
 }
 
 /// Opens a copy of the page, alone in a folder.
@@ -73,8 +73,8 @@ fn browse(page: &Path) -> Value {
 #[test]
 fn report_stands_alone_slides_through_frames_and_keeps_markup_as_text() {
     let folder = tempfile::tempdir().unwrap();
-    let plan = write_run(folder.path(), "finished", 4);
-    write_report(folder.path(), &plan, read_json(&folder.path().join("summary.json")).unwrap()).unwrap();
+    let (plan, frames) = write_run(folder.path(), "finished", 4);
+    write_report(folder.path(), &plan, read_json(&folder.path().join("summary.json")).unwrap(), frames).unwrap();
     let page = browse(&folder.path().join("report.html"));
     assert_eq!((&page["title"], &page["description"]), (&json!("sample"), &json!(MARKUP)));
     assert!(page["cells"].as_array().unwrap().contains(&json!(MARKUP)));
@@ -87,8 +87,8 @@ fn report_stands_alone_slides_through_frames_and_keeps_markup_as_text() {
 fn comparison_moves_both_runs_together_and_says_which_stopped_early() {
     let folder = tempfile::tempdir().unwrap();
     let [one, other, path] = ["one", "other", "compare.html"].map(|name| folder.path().join(name));
-    let plans = [write_run(&one, "finished", 5), write_run(&other, "diverged", 3)];
-    write_comparison(&path, "<i>", [("first", &one, &plans[0]), ("<b>", &other, &plans[1])]).unwrap();
+    let [first, second] = [write_run(&one, "finished", 5), write_run(&other, "diverged", 3)];
+    write_comparison(&path, "<i>", [("first", &one, &first.0, first.1), ("<b>", &other, &second.0, second.1)]).unwrap();
     let page = browse(&path);
     assert_eq!(page["title"], "<i>");
     assert!(page["description"].as_str().unwrap().ends_with("The <b> run did not finish: diverged at t = 0.5."));

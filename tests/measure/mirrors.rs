@@ -26,7 +26,7 @@ fn half_a_box_measures_as_the_whole_one() {
         for x in [0.0, 3.3, 9.9, 10.0, 12.7, 20.0] {
             let (here, there) = ([x, 7.2, 3.0], [x - shift, 7.2, 3.0]);
             assert_near(surface_height(half, there).unwrap(), surface_height(whole, here).unwrap(), 1e-6);
-            assert_near(probe(half, there).unwrap().velocity[0], x - 10.0, 1e-5);
+            assert_near(probe(half, there, &Default::default()).unwrap().velocity[0], x - 10.0, 1e-5);
         }
         assert_eq!(crater(half, 11.0, Some((1, 8.0))).unwrap(), crater(whole, 11.0, Some((1, 8.0))).unwrap());
         assert_eq!(crater(half, 11.0, Some((0, plane))).unwrap(), crater(whole, 11.0, Some((0, 10.0))).unwrap());

@@ -51,7 +51,7 @@ proptest! {
     #[test]
     fn probe_of_a_linear_flow_is_exact_up_to_the_walls(x in 0.0..=6.0, y in 0.0..=5.0, z in 0.0..=4.0) {
         let mut scene = Scene::new([6, 5, 4], linear);
-        let (reading, exact) = (probe(&mut scene.flow(), [x, y, z]).unwrap(), linear([x, y, z]));
+        let (reading, exact) = (probe(&mut scene.flow(), [x, y, z], &Default::default()).unwrap(), linear([x, y, z]));
         assert_near(reading.pressure, exact.pressure.into(), 1e-4);
         assert_near(reading.velocity[1], exact.velocity[1].into(), 1e-4);
         prop_assert_eq!(scene.solver.cells_read, 8);

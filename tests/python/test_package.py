@@ -1,6 +1,8 @@
 import json
 import signal
 import subprocess
+import sys
+import tarfile
 import threading
 import warnings
 from pathlib import Path
@@ -182,3 +184,41 @@ def test_the_notebook_runs_and_shows_its_pictures():
     nbclient.execute(notebook, kernel_name="python3", timeout=900)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
+
+
+SWEEP = """
+import json, multiprocessing, sys
+import lbm_gpu
+
+def front(index):
+    changes = {"output.views": [{"type": "section", "size": [64, 64]}], "end_time": 0.002}
+    results = lbm_gpu.run("tank.json", out=f"run{index}", set=changes, device=sys.argv[1], progress=False)
+    return results.series["water_max_x"][-1]
+
+simulation = lbm_gpu.Simulation("tank.json", device=sys.argv[1])
+first = front(0)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    assert pool.map_async(front, [1, 2]).get(timeout=240) == [first, first]
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
+@pytest.mark.parametrize("device", ["cpu", "gpu"])
+def test_a_sweep_in_forked_workers_follows_a_simulation(tank, device):
+    tank["regions"].append({"fill": "solid", "shape": {"type": "sphere", "center": [0.03, 0], "diameter": 0.01}})
+    Path("tank.json").write_text(json.dumps(tank))
+    subprocess.run([sys.executable, "-c", SWEEP, device], check=True)
+
+
+def test_the_sdist_has_all_that_the_build_reads():
+    subprocess.run([sys.executable, "-m", "maturin", "sdist", "--out", Path.cwd()], cwd=ROOT, check=True)
+    with tarfile.open(next(Path().glob("*.tar.gz"))) as archive:
+        archive.extractall("unpacked", filter="data")
+    (root,) = Path("unpacked").iterdir()
+    for folder in ["src", "shaders", "crates", "scenarios", "python"]:
+        sources = [path for path in (ROOT / folder).rglob("*") if path.is_file() and "__pycache__" not in path.parts]
+        assert [path for path in sources if not (root / path.relative_to(ROOT)).is_file()] == []
+    command = ["cargo", "metadata", "--locked", "--format-version=1", "--features=python"]
+    packages = json.loads(subprocess.run(command, cwd=root, check=True, stdout=subprocess.PIPE).stdout)["packages"]
+    targets = [Path(target["src_path"]) for package in packages for target in package["targets"]]
+    assert all(path.is_file() for path in targets)

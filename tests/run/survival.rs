@@ -22,7 +22,7 @@ fn run(case: &Case, engine: &SharedEngine, out: &Path, earlier: Earlier) -> Resu
         &RunOptions { out: out.into(), earlier, last_step: None, ranks: Default::default() },
     )?;
     run.execute().1?;
-    Ok((std::fs::read_to_string(out.join(folder::SERIES)).unwrap(), run.simulation.fields()?))
+    Ok((std::fs::read_to_string(out.join(crate::run::layout::SERIES)).unwrap(), run.simulation.fields()?))
 }
 
 fn without_files(case: Case) -> Case {

@@ -1,8 +1,8 @@
-//! Formulas and tables.
+//! Formulas.
 
 use std::f64::consts::PI;
 
-use crate::scenario::{Formula, table};
+use crate::scenario::Formula;
 use proptest::prelude::*;
 
 use super::seeded;
@@ -11,6 +11,8 @@ use super::seeded;
 fn formulas_follow_the_rules_of_mathematics() {
     for (text, exact) in [
         ("-x^2", -4.0),
+        ("- -2^2 + 3 * - - -x^2", -8.0),
+        ("sign(0) + sign(-0) + 2 * sign(x) + sign(-t)", 1.0),
         ("2^-1 * 3", 1.5),
         ("1 - 2 - 3 + 12 / 3 / 2", -2.0),
         ("x ** 3 + 1e-1*T", 8.05),
@@ -41,35 +43,6 @@ fn wrong_formula_is_refused_with_the_cause() {
         let error: String = Formula::parse(&text, 2).unwrap_err();
         assert!(error.contains(cause), "{text}: {error}");
     }
-}
-
-#[test]
-fn table_reads_alike_however_it_was_saved() {
-    let wide: Vec<u8> = "\u{feff}t\tQ\r\n0\t1,5\r\n0,25\t-2\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let texts = [
-        "0,1.5\n0.25,-2",
-        "\u{feff}time (s),flow; in l/s\r\n\r\n0,1.5\r\n,\r\n0.25,-2\r\n",
-        "Zeit;Wert;\n0;1,5;\n;;\n0,25;-2,0E+00;\n",
-        "t,q\n\"0\",\"1,5\"\n\"0,25\",\"-2\"\n",
-        "# from the gauge\n0   1.5\n0.25  -2\n",
-    ];
-    for bytes in texts.map(str::as_bytes).into_iter().chain([&wide[..]]) {
-        assert_eq!(table::read(bytes).unwrap(), [[0.0, 1.5], [0.25, -2.0]]);
-    }
-}
-
-#[test]
-fn wrong_table_is_refused_with_the_cause() {
-    for (text, cause) in [
-        ("0,1,5\n1,2,5", "two columns"),
-        ("0,1\n1,high\n2,3", "line 2"),
-        ("t,q\nn/a,1\n1,2", "line 2"),
-        ("PK\x03\x04", "save it as CSV"),
-    ] {
-        let error = table::read(text.as_bytes()).unwrap_err();
-        assert!(error.contains(cause), "{text}: {error}");
-    }
-    assert!(["", "t,q\n", "1,1\n0,2"].iter().all(|text| table::read(text.as_bytes()).is_err()));
 }
 
 proptest! {

@@ -5,6 +5,7 @@ mod formulas;
 mod overrides;
 mod properties;
 mod spellings;
+mod tables;
 
 use crate::scenario::{Loaded, Overrides, parse};
 use crate::{Error, Result};

@@ -2,7 +2,7 @@
 
 use crate::scenario::{Fill, Interval, Measure, Model, Scenario, SurfaceFormat};
 
-use super::{SAMPLE, edited, read};
+use super::{SAMPLE, assert_refused, edited, read};
 
 #[track_caller]
 fn assert_same(bytes: impl AsRef<[u8]>) {
@@ -26,27 +26,25 @@ fn version_1_file_keeps_its_meaning() {
 }
 
 #[test]
-fn encoding_changes_nothing() {
-    for text in [SAMPLE.to_owned(), format!("\u{feff}{SAMPLE}")] {
-        assert_same(&text);
-        assert_same(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-        assert_same(text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
-        assert_same(text.chars().flat_map(|character| u32::from(character).to_le_bytes()).collect::<Vec<_>>());
-    }
-    let latin_1: Vec<u8> = SAMPLE.chars().map(|character| character as u8).collect();
-    assert_same(latin_1);
+fn unicode_with_a_byte_order_mark_changes_nothing() {
+    let marked = format!("\u{feff}{SAMPLE}");
+    assert_same(&marked);
+    assert_same(marked.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    assert_same(marked.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
+    let unmarked = SAMPLE.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    assert_refused(read(unmarked, &[]), &["UTF-16 without a byte-order mark", "save it as UTF-8"]);
 }
 
 #[test]
-fn legacy_code_page_is_read_with_a_warning() {
-    let (before, after) = SAMPLE.split_once("Düse at 20 °C").unwrap();
-    // Shift JIS that ends in the byte of a backslash, and UTF-8 with one byte of Windows-1252.
-    for (bytes, description) in [(&b"\x90\x85\x95\x5c"[..], "水表"), (b"D\xc3\xbcse \xb0", "Düse °")] {
-        let loaded = read([before.as_bytes(), bytes, after.as_bytes()].concat(), &[]).unwrap();
-        assert_eq!(loaded.scenario.description, description);
-        assert!(crate::setup::plan(&loaded).unwrap().warnings[0].contains("save it as UTF-8"));
-    }
-    assert!(!read(SAMPLE, &[]).unwrap().is_legacy_text);
+fn a_file_that_is_not_unicode_runs_where_only_its_free_text_suffers() {
+    let latin_1 = |text: &str| Vec::from_iter(text.chars().map(|character| character as u8));
+    let plan = crate::setup::plan(&read(latin_1(SAMPLE), &[]).unwrap()).unwrap();
+    assert_eq!(plan.problem, crate::setup::plan(&read(SAMPLE, &[]).unwrap()).unwrap().problem);
+    assert!(plan.notes.concat().contains("not Unicode") && !plan.warnings.concat().contains("Unicode"));
+    assert_refused(read(latin_1(&edited("0.002", "\"2000 µm\"")), &[]), &["cell_size", "not Unicode"]);
+    assert_refused(read(latin_1(&SAMPLE.replace("vane", "Düse")), &[]), &["name", "not Unicode"]);
+    // In Shift JIS, this letter ends in the byte of a backslash.
+    assert_refused(read(latin_1(&edited("Düse at 20 °C", "\u{95}\\q")), &[]), &["not valid JSON", "not Unicode"]);
 }
 
 #[test]

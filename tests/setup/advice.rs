@@ -6,12 +6,16 @@ use serde_json::{Value, json};
 use super::{ball, block, built_in, try_plan};
 
 #[test]
-fn built_ins_raise_no_warning_but_the_waves_missing_tension() {
+fn built_ins_raise_no_warning() {
     for file in ALL {
-        let expected = usize::from(file.name == "gravity_wave");
-        let warnings = built_in(file.name, &[]).warnings;
-        assert_eq!(warnings.len(), expected, "{}: {warnings:?}", file.name);
+        assert_eq!(built_in(file.name, &[]).warnings, [""; 0], "{}", file.name);
     }
+}
+
+#[test]
+fn missing_tension_is_only_a_note_where_the_grid_would_not_show_it() {
+    let plan = built_in("marin_dam_break", &["physics.surface_tension=null"]);
+    assert!(plan.warnings.is_empty() && plan.notes.concat().contains("surface tension is zero"));
 }
 
 #[test]
@@ -33,12 +37,53 @@ fn doubtful_settings_are_named() {
 }
 
 #[test]
-fn the_phase_field_warns_of_a_shore_that_it_cannot_resolve() {
-    let has_warning = |level: f64| {
-        let pool = format!("regions.0.shape.max=[0.5,0.1,{level}]");
-        built_in("dam_break", &["model=phase-field", &pool]).warnings.iter().any(|text| text.contains("sloping"))
+fn the_phase_field_warns_of_a_sloping_shore_but_not_of_an_upright_wall() {
+    let has_warning = |solid: Value| {
+        let regions = json!([block("liquid", &[0.0, 0.0], &[64.0, 20.0]), solid]);
+        try_plan(&[64, 64], regions, &["model=phase-field"]).unwrap().warnings.concat().contains("sloping")
     };
-    assert!(has_warning(0.02) && !has_warning(0.1));
+    assert!(has_warning(json!({"fill": "solid", "shape": {"type": "formula", "where": "y < 0.5 * x"}})));
+    assert!(has_warning(ball("solid", &[32.0, 10.0], 30.0)) && !has_warning(ball("solid", &[32.0, 0.0], 30.0)));
+    assert!(!has_warning(block("solid", &[0.0, 0.0], &[10.0, 50.0])));
+}
+
+#[test]
+fn only_a_gap_that_liquid_flows_in_is_too_narrow() {
+    let warnings = |regions: Value, model| try_plan(&[100, 100], regions, &[model]).unwrap().warnings.join("\n");
+    let pool = block("liquid", &[0.0, 0.0], &[100.0, 20.0]);
+    for model in ["model=free-surface", "model=phase-field"] {
+        for (x, diameter) in [(50.0, 20.0), (31.3, 40.0), (58.0, 70.0)] {
+            assert_eq!(warnings(json!([pool, ball("liquid", &[x, 20.0 + 0.5 * diameter], diameter)]), model), "");
+        }
+        assert_eq!(warnings(json!([pool, block("solid", &[40.0, 21.0], &[60.0, 40.0])]), model), "");
+        let cup = json!([
+            block("solid", &[1.0, 1.0], &[99.0, 60.0]),
+            block("gas", &[8.0, 8.0], &[92.0, 60.0]),
+            block("liquid", &[8.0, 8.0], &[92.0, 40.0])
+        ]);
+        assert_eq!(warnings(cup, model), "");
+        let gate = json!([block("liquid", &[0.0, 0.0], &[20.0, 50.0]), block("solid", &[50.0, 1.5], &[55.0, 100.0])]);
+        assert!(warnings(gate, model).contains("regions.1 and the face y- is only 1.5"));
+        let film = json!([
+            block("liquid", &[0.0, 0.0], &[100.0, 80.0]),
+            ball("solid", &[30.0, 30.0], 20.0),
+            ball("gas", &[51.0, 30.0], 20.0)
+        ]);
+        assert!(warnings(film, model).contains("regions.1 and regions.2 is only 1.0"));
+    }
+}
+
+#[test]
+fn a_sheet_is_as_thick_as_it_is_with_its_mirror_image_or_its_neighbour() {
+    let warnings = |regions: Value, face| try_plan(&[64, 64], regions, &[face]).unwrap().warnings.concat();
+    let sheet = |top: f64| block("liquid", &[0.0, 0.0], &[40.0, top]);
+    let (mirror, wall) = ("domain.boundaries.y-=symmetry", "domain.boundaries.y-=no-slip");
+    assert_eq!(warnings(json!([sheet(4.0)]), mirror), "");
+    assert!(
+        warnings(json!([sheet(4.0)]), wall).contains("only 4.0")
+            && warnings(json!([sheet(2.0)]), mirror).contains("only 4.0")
+    );
+    assert_eq!(warnings(json!([sheet(4.0), block("liquid", &[0.0, 4.0], &[40.0, 8.0])]), wall), "");
 }
 
 #[test]
@@ -52,7 +97,10 @@ fn narrow_drops_and_gaps_are_named_by_what_each_model_needs() {
     let touching = json!([block("liquid", &[0.0, 0.0], &[64.0, 20.0]), ball("liquid", &[43.0, 40.0], 40.0)]);
     assert_eq!(warnings(touching, "model=free-surface").matches("regions.0 and regions.1").count(), 0);
     let tiny = warnings(json!([ball("liquid", &[32.0, 2.5], 3.0)]), "model=free-surface");
-    assert!(tiny.contains("only 3.0 cells wide") && tiny.contains("the face y- is only 1.0"), "{tiny}");
+    assert!(tiny.contains("only 3.0 cells wide"), "{tiny}");
+    let low = json!([ball("liquid", &[32.0, 11.0], 20.0)]);
+    assert_eq!(warnings(low.clone(), "model=free-surface"), "");
+    assert!(warnings(low, "model=phase-field").contains("the face y- is only 1.0"));
 }
 
 #[test]
@@ -80,6 +128,9 @@ fn walls_that_are_known_to_be_inexact_are_named() {
     assert!(
         warnings(slot.clone(), &["domain.boundaries.y-=outflow"]).contains("regions.1 and regions.2 make an opening")
     );
+    let [sill, wall] = [(40.0, 10.0), (55.0, 50.0)].map(|(x, top)| super::block("solid", &[x, 0.0], &[x + 2.0, top]));
+    let still = json!([super::block("liquid", &[0.0, 0.0], &[100.0, 30.0]), wall, sill]);
+    assert_eq!(warnings(still, &["domain.boundaries.y+=outflow"]), "");
     let pulled = ["domain.boundaries.x=periodic", "physics.gravity=[1e-6,-1e-4]"];
     assert_eq!(warnings(slot, &pulled), "");
     let bump = serde_json::json!([water, super::ball("solid", &[50.0, 0.0], 30.0)]);

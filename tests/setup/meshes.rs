@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use crate::Result;
 use crate::scenario::{load, parse};
-use crate::setup::geometry::Triangle;
-use crate::setup::geometry::mesh_file::{self, MAX_TRIANGLES};
+use crate::setup::geometry::Vector;
+use crate::setup::geometry::mesh::file as mesh_file;
+use crate::setup::geometry::mesh::polygons::MAX_TRIANGLES;
 use crate::setup::{Plan, plan};
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -14,6 +15,9 @@ use serde_json::{Value, json};
 use super::{
     assert_near, assert_refused, block, built_in, connects, liquid_volume, paint, seeded, solid_cells, try_plan,
 };
+
+/// As a binary STL file has it.
+type Triangle = [[f32; 3]; 3];
 
 /// A cube around the origin, facing outwards, or inwards for a negative `half` size.
 fn cube(half: f32) -> Vec<Triangle> {
@@ -106,8 +110,9 @@ fn every_spelling_of_a_file_gives_the_same_triangles() {
     understated[80] = 5;
     let others = [obj(&triangles), ply(&triangles, false), ply(&triangles, true), understated];
     let plain = [binary(&triangles), padded, text.into_bytes(), windows.into_bytes(), wide].into_iter().chain(others);
+    let expected = Vec::from_iter(triangles.iter().map(|corners| corners.map(|at| Vector::from(at.map(f64::from)))));
     for bytes in plain.flat_map(|bytes| [gzipped(&bytes), bytes]) {
-        assert_eq!(mesh_file::read(&bytes, "a.stl").unwrap(), triangles);
+        assert_eq!(mesh_file::read(&bytes, "a.stl").unwrap(), expected);
     }
 }
 
@@ -229,10 +234,7 @@ fn path_is_relative_to_the_scenario_and_resolved_for_any_folder() {
 #[test]
 fn built_in_gear_has_the_volume_of_its_mesh() {
     let gear = mesh_file::read(crate::scenario::built_in::mesh("built-in:spur_gear.stl").unwrap(), "").unwrap();
-    let six_volumes = gear.iter().map(|[a, b, c]| {
-        (0..3).map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])).sum::<f32>()
-    });
-    let cubic_millimetres = f64::from(six_volumes.sum::<f32>()) / 6.0;
+    let cubic_millimetres = gear.iter().map(|&[a, b, c]| a.dot(b.cross(c))).sum::<f64>() / 6.0;
     let start = built_in("drop_on_part", &[]).start().unwrap();
     assert_near(solid_cells(&start) as f64 * 0.2_f64.powi(3), cubic_millimetres, 0.02);
 }
@@ -269,7 +271,7 @@ proptest! {
         }
         bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
         match mesh_file::read(&bytes, "a.stl") {
-            Ok(triangles) => prop_assert!(triangles.as_flattened().as_flattened().iter().all(|x| x.is_finite())),
+            Ok(triangles) => prop_assert!(triangles.as_flattened().iter().all(|x| x.is_finite())),
             Err(cause) => prop_assert!(!cause.is_empty()),
         }
     }

@@ -4,6 +4,7 @@ mod advice;
 mod fills;
 mod inlets;
 mod lattice;
+mod mesh_forms;
 mod meshes;
 mod moving;
 mod pressure;

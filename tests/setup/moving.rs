@@ -89,6 +89,16 @@ fn a_wrong_motion_is_refused_with_its_place() {
 }
 
 #[test]
+fn free_bodies_may_touch_but_not_overlap() {
+    let pair = |apart: f64| {
+        let disc = |x: f64| json!({"fill": "solid", "shape": sphere(&[x, 15.0], 10.0), "motion": {"density": 1}});
+        try_plan(&[40, 30], json!([disc(10.0), disc(10.0 + apart)]), &[])
+    };
+    assert!(pair(9.9).is_ok());
+    super::assert_refused(pair(8.0), &["regions.1.motion", "overlaps that of regions.0"]);
+}
+
+#[test]
 fn doubts_about_a_body_are_named() {
     for (assignment, warning) in [
         ("regions.1.shape.diameter=0.01", "only 4.0 cells across"),

@@ -2,6 +2,8 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 /// The order in which the native engine runs invocations. A correct kernel gives the same result in all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +33,8 @@ pub struct EngineOptions {
     pub max_buffers: Option<u32>,
     /// For tests: pretends that the device has this much memory.
     pub memory_bytes: Option<u64>,
+    /// For tests: stands for what is left of the driver's budget, which other programs change.
+    pub budget: Option<Arc<AtomicU64>>,
     /// For tests: the adapter drops the submission with this number, counted from 1, and reports nothing.
     pub dropped_submission: Option<u64>,
     /// For tests: pretends that the adapter has no 16-bit floats.

@@ -9,6 +9,7 @@ mod error;
 pub mod gpu;
 pub mod native;
 mod passes;
+mod process;
 
 pub use buffer::Buffer;
 pub use choice::{DeviceChoice, list, open, silence_drivers};
@@ -19,3 +20,4 @@ pub use error::{Error, Result};
 pub use lbm_gpu_shader::{Assignment, BufferName, Element, KernelName, ScalarName, Variant};
 pub use lbm_gpu_simd::Library;
 pub use passes::{Extent, Kernel, Passes};
+pub use process::PerProcess;

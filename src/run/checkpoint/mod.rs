@@ -2,6 +2,7 @@
 
 pub mod container;
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
@@ -15,7 +16,8 @@ use super::text::significant;
 use super::watch::Watch;
 use super::written::Written;
 use crate::export::atomic;
-use crate::scenario::{Loaded, Scenario};
+use crate::scenario::table::Table;
+use crate::scenario::{Cavities, Fill, Loaded, Scenario};
 use crate::setup::{self, Plan};
 use crate::solver::{Partition, Tally};
 use crate::{Error, Result};
@@ -28,7 +30,7 @@ const MOST_STEP_EXCESS: f64 = 1.25;
 const MOST_HEADER_BYTES: usize = 64 << 20;
 const MOST_SERIES_BYTES: usize = 1 << 31;
 /// Keys of a scenario that may change between the parts of a run. A mesh is known by its cells, not its `path`,
-/// and a table's `file` may move or grow.
+/// and a table by the values that it has given.
 const FREE_KEYS: [&str; 6] = ["end_time", "output", "description", "$schema", "path", "file"];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -44,6 +46,8 @@ struct Header {
     /// Where the ranks of a resumed run cut the grid follows from it.
     #[serde(default)]
     by_layer: Vec<Tally>,
+    /// By key, a checksum of what each table from a file has given so far. Earlier releases kept none.
+    tables: Option<BTreeMap<String, u32>>,
 }
 
 /// Replaces the checkpoint at `path`.
@@ -57,6 +61,7 @@ pub(super) fn save(path: &Path, simulation: &mut Simulation, written: &Written, 
         written: written.clone(),
         watch: simulation.watch.clone(),
         by_layer: simulation.by_layer().into(),
+        tables: Some(table_checksums(simulation.plan(), simulation.step())),
     };
     atomic::write_with(path, |file| {
         let mut container = container::Writer::new(file)?;
@@ -67,6 +72,17 @@ pub(super) fn save(path: &Path, simulation: &mut Simulation, written: &Written, 
         simulation.solver().save(&mut section).map_err(io::Error::other)?;
         container.finish().map(drop)
     })
+}
+
+/// Over the steps up to this one. Single precision hides the round-off of saving a table in other units.
+fn table_checksums(plan: &Plan, last_step: u64) -> BTreeMap<String, u32> {
+    let checksum = |table: &Table| {
+        let mut checksum = crc32fast::Hasher::new();
+        let values = (0..=last_step).map(|step| table.at(step as f64 * plan.units.time_step()) as f32 + 0.0);
+        values.for_each(|value| checksum.update(&value.to_le_bytes()));
+        checksum.finalize()
+    };
+    plan.tables.iter().map(|(key, table)| (key.clone(), checksum(table))).collect()
 }
 
 /// A checkpoint whose header has been read.
@@ -89,6 +105,10 @@ impl Checkpoint {
 
     pub fn step(&self) -> u64 {
         self.header.step
+    }
+
+    pub(super) fn written(&self) -> &Written {
+        &self.header.written
     }
 
     pub fn by_layer(&self) -> &[Tally] {
@@ -120,7 +140,19 @@ impl Checkpoint {
             saved["turbulence"]["spares_shear"] = false.into();
             saved["walls"] = serde_json::json!({ "subcell": false, "friction_law": false });
         }
-        match first_difference("", &saved, &now) {
+        if self.header.tables.is_none() {
+            let mut scenario = serde_json::from_value(saved.clone()).unwrap_or_else(|_| plan.scenario.clone());
+            self.pin_meshes(&mut scenario);
+            let pinned = scenario.to_value();
+            (saved["regions"], saved["domain"]) = (pinned["regions"].clone(), pinned["domain"].clone());
+        }
+        let tables = table_checksums(&plan, self.header.step);
+        let changed_table = self.header.tables.iter().flatten().find(|(key, saved)| tables.get(*key) != Some(saved));
+        let changed_table = changed_table.map(|(key, _)| {
+            let time = significant(self.header.step as f64 * self.header.time_step, 4);
+            format!("the table of `{key}` has changed before t = {time}, where the run goes on")
+        });
+        match first_difference("", &saved, &now).or(changed_table) {
             None => Ok(plan),
             Some(difference) => Err(self.of_another_run(&difference)),
         }
@@ -153,7 +185,20 @@ impl Checkpoint {
         for (switch, section, key) in later {
             *switch = switch.or(saved(section, key).as_bool()).or(Some(false));
         }
+        self.pin_meshes(&mut pinned.scenario);
         pinned
+    }
+
+    /// A run of an earlier release goes on with its meshes as that release has read them.
+    fn pin_meshes(&self, scenario: &mut Scenario) {
+        if self.header.tables.is_some() && !self.header.scenario.to_string().contains("\"old_reader\":true") {
+            return;
+        }
+        scenario.meshes_mut().for_each(|mesh| mesh.old_reader = Some(true));
+        let solids = scenario.regions.iter_mut().filter(|region| region.fill == Fill::Solid);
+        for mesh in solids.filter_map(|region| region.shape.mesh_mut()).filter(|mesh| !mesh.invert) {
+            mesh.cavities = Some(Cavities::Painted);
+        }
     }
 
     /// Puts the state into a simulation of [`Checkpoint::plan`].

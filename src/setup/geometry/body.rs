@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::implicit::Implicit;
 use super::vector::*;
 use super::{Mesh, Model};
-use crate::scenario::{Formula, MeshShape, Shape, padded};
+use crate::scenario::{Cavities, Formula, MeshShape, Shape, padded};
 
 /// What turns the file's lengths into cells.
 #[derive(Clone, Copy, Debug)]
@@ -71,8 +71,13 @@ enum Form {
 const CYLINDER_EXTENSION: f64 = 1000.0;
 
 impl Body {
-    /// `read` gives the model in a mesh file.
-    pub fn new<E>(shape: &Shape, frame: &Frame, read: impl FnOnce(&MeshShape) -> Result<Model, E>) -> Result<Self, E> {
+    /// `read` gives the model in a mesh file. Only a solid has cavities.
+    pub fn new<E>(
+        shape: &Shape,
+        frame: &Frame,
+        is_solid: bool,
+        read: impl FnOnce(&MeshShape) -> Result<Model, E>,
+    ) -> Result<Self, E> {
         let cells = |distance: f64| distance / frame.cell_size;
         let form = match shape {
             Shape::Box { min, max, rotate, .. } => {
@@ -105,7 +110,12 @@ impl Body {
                 let rotation = Rotation::new(mesh.rotate.as_deref().unwrap_or_default());
                 let offset = frame.point(mesh.translate.as_deref().unwrap_or_default());
                 let place = |vertex: Vector| rotation.apply(vertex * cells(mesh.scale.unwrap_or(1.0))) + offset;
-                Form::Mesh(Arc::new(Mesh::new(&read(mesh)?, place, frame.dimensions, mesh.below == Some(true))))
+                let placed = Mesh::new(&read(mesh)?, place, frame.dimensions, mesh.below == Some(true));
+                Form::Mesh(Arc::new(if is_solid && !mesh.invert {
+                    placed.with_cavities(frame.domain(), frame.dimensions, mesh.cavities == Some(Cavities::Solid))
+                } else {
+                    placed
+                }))
             }
         };
         Ok(Self { form, is_inverted: shape.is_inverted() })

@@ -1,16 +1,12 @@
 //! Shapes as signed distances, in cells.
 
 mod body;
-mod closure;
 mod cover;
 mod implicit;
-mod mesh;
-pub mod mesh_file;
-mod stl;
+pub mod mesh;
 mod vector;
 
 pub use body::{Body, Frame};
-pub use closure::{Model, Winding};
 pub use cover::{Block, face_cover};
-pub use mesh::Mesh;
+pub use mesh::{Mesh, Model};
 pub use vector::*;

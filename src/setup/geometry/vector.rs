@@ -76,6 +76,10 @@ impl Bounds {
         })
     }
 
+    pub fn grown(&self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
     pub fn center(&self) -> Vector {
         self.min.midpoint(self.max)
     }
@@ -108,5 +112,4 @@ impl Bounds {
     }
 }
 
-/// The corners, as a mesh file has them.
-pub type Triangle = [[f32; 3]; 3];
+pub type Triangle = [Vector; 3];

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::parallel::in_pool;
 use crate::scenario::Fill;
 use crate::setup::cell_at;
 use crate::setup::geometry::{Body, Bounds, FAR, Vector, by_axis, shifted};
@@ -27,9 +28,9 @@ pub struct Distances {
 }
 
 /// The solid layers, less the fluid ones after them.
-struct Carving<'a> {
-    layers: &'a [Layer],
-    dimensions: usize,
+pub struct Carving<'a> {
+    pub layers: &'a [Layer],
+    pub dimensions: usize,
 }
 
 impl Carving<'_> {
@@ -40,7 +41,7 @@ impl Carving<'_> {
         })
     }
 
-    fn distance(&self, point: Vector) -> f64 {
+    pub fn distance(&self, point: Vector) -> f64 {
         self.by(|body| body.local_distance(point))
     }
 
@@ -98,7 +99,7 @@ impl Distances {
         let ([first, _], (spacing, nodes)) = (Self::span(bounds, dimensions), Self::layout(bounds, dimensions));
         let nodes = nodes.to_array().map(|count| count as usize);
         let (carving, mut values) = (Carving { layers, dimensions }, vec![0.0; nodes.iter().product()]);
-        values.par_chunks_mut(nodes[0]).enumerate().for_each(|(row, values)| {
+        let fill_row = |(row, values): (usize, &mut [f32])| {
             let mut far = 0.0_f64;
             for (x, value) in values.iter_mut().enumerate() {
                 let node = Vector::from([x, row % nodes[1], row / nodes[1]].map(|index| index as f64));
@@ -110,7 +111,8 @@ impl Distances {
                 let distance = if far.abs() > BAND + 1.0 { far } else { carving.thickened(point) };
                 *value = (distance + Self::SHRINKAGE).clamp(-BAND, BAND) as f32;
             }
-        });
+        };
+        in_pool(|| values.par_chunks_mut(nodes[0]).enumerate().for_each(fill_row));
         let is_border = |index: usize| {
             let node = cell_at(index, nodes);
             (0..dimensions).any(|axis| node[axis] == 0 || node[axis] + 1 == nodes[axis])

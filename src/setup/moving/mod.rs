@@ -1,7 +1,7 @@
 //! The solids that move, as the scenario gives them. src/rigid has their mechanics.
 
-pub(super) mod advice;
 mod distances;
+pub(super) mod overlap;
 mod pose;
 
 use std::sync::{Arc, OnceLock};
@@ -30,11 +30,11 @@ pub struct MovingSolid {
     pub free: [bool; 6],
     /// Around its surface at the start.
     pub bounds: Bounds,
-    velocity: Field,
-    spin: Field,
-    center: Field,
+    pub(super) velocity: Field,
+    pub(super) spin: Field,
+    pub(super) center: Field,
     frame: Frame,
-    layers: Vec<Layer>,
+    pub(super) layers: Vec<Layer>,
     distances: OnceLock<Distances>,
 }
 
@@ -76,7 +76,7 @@ impl MovingSolid {
         self.distances.get_or_init(|| Distances::new(&self.layers, &self.bounds, self.frame.dimensions))
     }
 
-    fn is_round(&self) -> bool {
+    pub(super) fn is_round(&self) -> bool {
         self.layers.iter().all(|layer| layer.paint.fill != Fill::Solid || layer.body.is_round())
     }
 

@@ -13,9 +13,11 @@ pub use solids::Solids;
 
 use std::collections::HashSet;
 
+use super::cavity::paint_with_cavities;
 use super::moving::Moving;
 use super::scene::NO_FLUID;
 use super::{Drives, Method, OpeningCell, Plan, Slab, Start};
+use crate::parallel::in_pool;
 use crate::scenario::Numerics;
 use crate::sparse::Sparse;
 use crate::{Error, Result};
@@ -31,6 +33,10 @@ pub struct Painting<'a> {
 impl Painting<'_> {
     /// It takes about 14 bytes for each cell of the slab.
     pub fn start(self, slab: Slab) -> Result<Start> {
+        in_pool(|| self.cut(slab))
+    }
+
+    fn cut(self, slab: Slab) -> Result<Start> {
         let Self { plan, solid, mut fill, motion } = self;
         let (scene, problem, width) = (&*plan.scene, &plan.problem, plan.interface_width());
         let openings = plan.opening_cells(&solid);
@@ -83,17 +89,22 @@ impl Plan {
     }
 
     pub fn paint(&self) -> Result<Painting<'_>> {
+        in_pool(|| self.paint_cells())
+    }
+
+    fn paint_cells(&self) -> Result<Painting<'_>> {
         let (scene, problem, width) = (&*self.scene, &self.problem, self.interface_width());
         let solid = Solids::new(scene, &problem.faces).paint();
         if solid.iter().all(|wall| wall != 0) {
             return Err(Error::Input(format!("{}: regions: {NO_FLUID}", self.name)));
         }
         let fill = match (&scene.arrays.fill, width) {
-            (None, _) => fill::levels(scene, &problem.faces, width),
+            (None, _) => paint_with_cavities(scene, |scene| fill::levels(scene, &problem.faces, width)),
             (Some(given), None) => given[..].into(),
             (Some(given), Some(width)) => softening::to_width(given, &solid, problem, width)[..].into(),
         };
-        let motion = fill::motions(scene, width, self.scenario.numerics == Numerics::Paper);
+        let is_paper = self.scenario.numerics == Numerics::Paper;
+        let motion = paint_with_cavities(scene, |scene| fill::motions(scene, width, is_paper));
         Ok(Painting { plan: self, fill: in_fluid(fill, &solid), motion: in_fluid(motion, &solid), solid })
     }
 

@@ -9,7 +9,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let value = formula.at([0.3, -2.0, 0.0], 1.5);
         assert!(!formula.is_condition() || value.is_nan() || value == 0.0 || value == 1.0);
     }
-    if let Ok(rows) = table::read(bytes) {
+    let request = table::Request { file: &Default::default(), dimension: "speed", is_si: true };
+    if let Ok(table::Table { rows, .. }) = table::read(bytes, &request) {
         assert!(rows.as_flattened().iter().all(|number| number.is_finite()) && rows.is_sorted_by_key(|row| row[0]));
     }
 });

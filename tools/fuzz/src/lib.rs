@@ -13,4 +13,11 @@ pub mod setup;
 #[path = "../../../src/sparse.rs"]
 mod sparse;
 
+/// A fuzzer does not fork.
+mod parallel {
+    pub fn in_pool<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
+
 pub use error::{Error, Result};

@@ -1,18 +1,14 @@
 //! The adapters that wgpu finds, and what they can hold.
 
-use std::sync::LazyLock;
-
 use wgpu::DeviceType;
 
+use super::instance::enumerate;
 use super::memory;
 use crate::device::{DeviceInfo, DeviceKind};
-
-/// An allocation beyond this percentage of the driver's budget fails. The system would otherwise move buffers to main
-/// memory, and the run would crawl.
-const BUDGET_PERCENT: u8 = 100;
+use crate::process::PerProcess;
 
 /// The adapters of all APIs, each with its caveat. Finding them loads the drivers.
-static FOUND: LazyLock<Vec<(wgpu::Adapter, Option<&str>)>> = LazyLock::new(|| {
+static FOUND: PerProcess<Vec<(wgpu::Adapter, Option<&str>)>> = PerProcess::new(|| {
     let others = enumerate(wgpu::Backends::all() - wgpu::Backends::DX12, wgpu::Dx12Compiler::Auto);
     let found = others.into_iter().map(|adapter| (adapter, None));
     #[cfg(windows)]
@@ -20,21 +16,9 @@ static FOUND: LazyLock<Vec<(wgpu::Adapter, Option<&str>)>> = LazyLock::new(|| {
     found.collect()
 });
 
-/// wgpu's environment variables go before these choices.
-pub(super) fn enumerate(backends: wgpu::Backends, compiler: wgpu::Dx12Compiler) -> Vec<wgpu::Adapter> {
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    // The engine writes all indirect arguments itself, so wgpu need not spend a dispatch on checking each.
-    descriptor.flags = wgpu::InstanceFlags::empty();
-    descriptor.memory_budget_thresholds.for_resource_creation = Some(BUDGET_PERCENT);
-    descriptor.backend_options.dx12.shader_compiler = compiler;
-    descriptor = descriptor.with_env();
-    descriptor.backends &= backends;
-    pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends))
-}
-
 /// The adapters that can run compute shaders, best first.
 pub fn adapters() -> Vec<(wgpu::Adapter, DeviceInfo)> {
-    let mut adapters = FOUND.clone();
+    let mut adapters = FOUND.get().clone();
     let needed = wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::INDIRECT_EXECUTION;
     adapters.retain(|(adapter, _)| adapter.get_downlevel_capabilities().flags.contains(needed));
     adapters.sort_by_key(|(adapter, _)| {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use wgpu::{Backends, Dx12Compiler};
 
-use super::adapter::enumerate;
+use super::instance::enumerate;
 
 const WITH_FXC: &str = "DirectX 12 has only its old shader compiler (FXC) here, so a 3D run may take minutes to start\n  \
                         try: dxcompiler.dll and dxil.dll from https://github.com/microsoft/DirectXShaderCompiler/releases \

@@ -4,16 +4,18 @@ use crate::device::host_memory;
 
 /// Where the driver does not tell, main memory is the guess. Too high a guess ends in a clear error at an allocation.
 pub(super) fn available(adapter: &wgpu::Adapter, shares_memory: bool) -> u64 {
-    let is_software = adapter.get_info().device_type == wgpu::DeviceType::Cpu;
-    match budget(adapter).filter(|&bytes| bytes > 0 && !is_software) {
+    match budget(adapter) {
         Some(bytes) if shares_memory => bytes.min(host_memory()),
         Some(bytes) => bytes,
         None => host_memory(),
     }
 }
 
-fn budget(adapter: &wgpu::Adapter) -> Option<u64> {
-    match adapter.get_info().backend {
+/// What is left of it now, if the driver of a card tells.
+pub(super) fn budget(adapter: &wgpu::Adapter) -> Option<u64> {
+    let info = adapter.get_info();
+    match info.backend {
+        _ if info.device_type == wgpu::DeviceType::Cpu => None,
         #[cfg(any(target_os = "linux", windows))]
         wgpu::Backend::Vulkan => of_vulkan(adapter),
         #[cfg(windows)]
@@ -45,7 +47,8 @@ fn of_vulkan(adapter: &wgpu::Adapter) -> Option<u64> {
     let heaps = memory.memory_heaps_as_slice().iter().enumerate();
     let local = heaps.filter(|(_, heap)| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
     let left = |index: usize| budgets.heap_budget[index].saturating_sub(budgets.heap_usage[index]);
-    local.map(|(index, heap)| if has_budget { left(index) } else { heap.size }).max()
+    let (index, heap) = local.max_by_key(|(_, heap)| heap.size)?;
+    Some(if has_budget && budgets.heap_budget[index] > 0 { left(index) } else { heap.size })
 }
 
 #[cfg(windows)]
@@ -54,7 +57,7 @@ fn of_direct3d(adapter: &wgpu::Adapter) -> Option<u64> {
     let direct3d = unsafe { adapter.as_hal::<wgpu::hal::api::Dx12>() }?;
     // The default group is the local one: the card's own memory, or all of a unified one.
     let memory = direct3d.raw_adapter().query_video_memory_info(Default::default()).ok()?;
-    Some(memory.Budget.saturating_sub(memory.CurrentUsage))
+    (memory.Budget > 0).then(|| memory.Budget.saturating_sub(memory.CurrentUsage))
 }
 
 #[cfg(target_vendor = "apple")]

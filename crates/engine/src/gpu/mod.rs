@@ -6,12 +6,14 @@ mod cache;
 mod direct3d;
 mod dispatch;
 mod engine;
+pub mod instance;
 mod memory;
 mod packs;
 mod pipeline;
 mod queue;
 mod receipts;
 mod storage;
+pub mod visible;
 
 pub use adapter::adapters;
 pub use engine::Gpu;

@@ -76,9 +76,7 @@ impl Packer {
         if let Some(known) = self.0.get(name).filter(|known| known.size() >= size) {
             return Ok(known.clone());
         }
-        let usage = BufferUsages::STORAGE | BufferUsages::COPY_DST;
-        let descriptor = wgpu::BufferDescriptor { label: Some(name), size, usage, mapped_at_creation: false };
-        let create = || gpu.attempt(|| gpu.device.create_buffer(&descriptor)).ok();
+        let create = || gpu.create_buffer(name, size, BufferUsages::STORAGE | BufferUsages::COPY_DST);
         let buffer = (size <= gpu.info.max_plane_bytes).then(create).flatten().ok_or_else(|| {
             let cause = "allows too few buffers for so large a grid\n  try: a lower --resolution, or --device cpu";
             Error::Device(format!("{} {cause}", gpu.info.name))

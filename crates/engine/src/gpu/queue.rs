@@ -1,8 +1,9 @@
 //! An open device with its queue, and its failures as errors.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use super::memory;
 use super::receipts::Receipts;
 use crate::buffer::Account;
 use crate::device::{DeviceInfo, EngineOptions};
@@ -15,10 +16,12 @@ pub(super) struct Queue {
     pub queue: wgpu::Queue,
     pub account: Arc<Account>,
     pub traffic: Mutex<Traffic>,
+    adapter: wgpu::Adapter,
     receipts: Mutex<Receipts>,
     has_uploads: AtomicBool,
     /// For tests: the number of a submission to drop.
     dropped: Option<u64>,
+    pretended_budget: Option<Arc<AtomicU64>>,
     /// The first error that wgpu reported outside a call. Nothing on the device can be trusted after it.
     failure: Arc<OnceLock<String>>,
 }
@@ -50,7 +53,20 @@ impl Queue {
         });
         let (receipts, dropped) = (Mutex::new(Receipts::new(&device)), options.dropped_submission);
         let (account, traffic, has_uploads) = Default::default();
-        Ok(Self { info, device, queue, account, traffic, receipts, has_uploads, dropped, failure })
+        let (adapter, pretended_budget) = (adapter.clone(), options.budget.clone());
+        Ok(Self {
+            info,
+            device,
+            queue,
+            account,
+            traffic,
+            adapter,
+            receipts,
+            has_uploads,
+            dropped,
+            pretended_budget,
+            failure,
+        })
     }
 
     /// Makes this call and all later ones fail.
@@ -79,6 +95,17 @@ impl Queue {
         let created = create();
         let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         errors.into_iter().next().map_or(Ok(created), Err)
+    }
+
+    /// A buffer on the device, unless that is out of memory. Beyond the driver's budget it would succeed, but the system
+    /// would move buffers to main memory, and the run would crawl.
+    pub fn create_buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> Option<wgpu::Buffer> {
+        let pretended = || self.pretended_budget.as_ref().map(|left| left.load(Relaxed));
+        let fits = || pretended().or_else(|| memory::budget(&self.adapter)).is_none_or(|left| size <= left);
+        // Buffers that have been destroyed count until the device is done with them.
+        let has_room = fits() || (self.drain(self.turn().submit(None)).is_ok() && fits());
+        let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
+        has_room.then(|| self.attempt(|| self.device.create_buffer(&descriptor)).ok())?
     }
 
     /// Goes to the device with the next submission.

@@ -64,14 +64,9 @@ impl Queue {
     fn add_part(&self, storage: &mut Storage, shape: &Shape) -> Result<bool> {
         let planes = storage.planes_in(storage.parts.len(), shape.planes);
         if planes > 0 {
-            let descriptor = wgpu::BufferDescriptor {
-                label: Some(&shape.label),
-                size: (planes * storage.stride_bytes) as u64,
-                usage: BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
-                mapped_at_creation: false,
-            };
-            let part = self.attempt(|| self.device.create_buffer(&descriptor));
-            storage.parts.push(part.map_err(|_| shape.out_of_memory(&self.info))?);
+            let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+            let part = self.create_buffer(&shape.label, (planes * storage.stride_bytes) as u64, usage);
+            storage.parts.push(part.ok_or_else(|| shape.out_of_memory(&self.info))?);
         }
         Ok(planes > 0)
     }

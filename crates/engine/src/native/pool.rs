@@ -24,6 +24,8 @@ const PATIENCE: Duration = Duration::from_micros(200);
 pub struct Pool {
     shared: Arc<Shared>,
     workers: Vec<JoinHandle<()>>,
+    /// The one that has the workers. A fork of it does their share itself.
+    process: u32,
 }
 
 struct Shared {
@@ -61,7 +63,7 @@ impl Pool {
         let job = UnsafeCell::new(Job { task: &|_| (), count: 0, smallest_chunk: 1 });
         let seats = (0..threads).map(|_| Seat::default()).collect();
         let shared = Arc::new(Shared { state: 0.into(), job, stopping: false.into(), seats });
-        let mut pool = Self { shared, workers: Vec::new() };
+        let mut pool = Self { shared, workers: Vec::new(), process: std::process::id() };
         for seat in 1..threads {
             let shared = pool.shared.clone();
             pool.workers
@@ -99,6 +101,9 @@ impl Pool {
 
 impl Drop for Pool {
     fn drop(&mut self) {
+        if self.process != std::process::id() {
+            return std::mem::forget(std::mem::take(&mut self.workers));
+        }
         self.shared.stopping.store(true, SeqCst);
         for worker in self.workers.drain(..) {
             worker.thread().unpark();

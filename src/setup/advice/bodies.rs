@@ -1,9 +1,9 @@
 //! The warnings about solids that move.
 
-use super::MovingSolid;
 use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill};
 use crate::setup::geometry::{Vector, magnitude, shifted};
+use crate::setup::moving::MovingSolid;
 use crate::setup::signal::Signal;
 use crate::setup::{Face, Plan, tuning};
 

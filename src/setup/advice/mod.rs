@@ -1,28 +1,52 @@
 //! The notes and warnings of a plan.
 
+mod bodies;
+mod gaps;
+mod resolution;
+mod walls;
+
+use resolution::too_narrow;
+
 use super::drive::{Drive, Waves};
-use super::geometry::{Body, FAR, Vector, magnitude};
+use super::geometry::{Body, magnitude};
 use super::report::quantity;
-use super::scene::Layer;
 use super::survey::Survey;
-use super::{Face, Method, Plan, Port, tuning, wall_advice};
+use super::{Face, Method, Plan, Port, placing, tuning};
 use crate::scenario::digits::short;
+use crate::scenario::text::NOT_UNICODE;
 use crate::scenario::{AXES, Fill, Fluid, FluidName, Interval, Loaded, Model, Phase, Precision, Scenario};
 
-/// Gaps are looked for between this many regions.
-pub const MAX_PAIRED_REGIONS: usize = 100;
 /// Further warnings of one kind are only counted.
 const MAX_ALIKE: usize = 4;
 
-/// The values behind each named fluid that the model uses.
-pub fn sources(scenario: &Scenario) -> Vec<String> {
+/// How the input was taken, where it leaves room for doubt.
+pub fn notes(plan: &Plan, loaded: &Loaded) -> Vec<String> {
+    let (scenario, scene) = (&plan.scenario, &plan.scene);
     let fluids = [scenario.physics.liquid, scenario.physics.gas.filter(|_| scenario.model == Model::PhaseField)];
-    let notes = fluids.into_iter().filter_map(named).map(|name| {
+    let sources = fluids.into_iter().filter_map(named).map(|name| {
         let data = name.data();
         let (density, viscosity) = (data.density, short(data.dynamic_viscosity));
         format!("{}: {density} kg/m³ and {viscosity} Pa s ({})", word(name), data.source)
     });
-    notes.collect()
+    let layers = scene.layers.iter().enumerate();
+    let meshes = layers.filter_map(|(index, layer)| Some(format!("regions.{index}: {}", placing::note(&layer.body)?)));
+    let is_by_default = |region: &usize| scenario.regions[*region].shape.mesh().is_some_and(|it| it.cavities.is_none());
+    let cavities = scene.cavities.iter().map(|cavity| cavity.region).filter(is_by_default).map(|region| {
+        format!(
+            "regions.{region}: the mesh seals off a cavity, which the liquid around it does not flood; \
+             \"cavities\" can make it `liquid` or `solid`, or leave it as `painted`"
+        )
+    });
+    let tables = plan.tables.iter().filter_map(|(key, table)| Some(format!("{key}: {}", table.note.as_ref()?)));
+    let mut columns = Vec::from_iter(scenario.renamed_columns());
+    columns.sort();
+    let columns =
+        columns.iter().map(|(taken, name)| format!("two measures have a column `{taken}`, so one is `{name}`"));
+    let others = those_that_hold([
+        (loaded.has_lost_letters(), NOT_UNICODE.into()),
+        (lacks_tension(&loaded.scenario) && !tension_would_show(plan), no_tension(&loaded.scenario)),
+    ]);
+    sources.chain(meshes).chain(cavities).chain(tables).chain(columns).chain(others).collect()
 }
 
 fn named(fluid: Option<Fluid>) -> Option<FluidName> {
@@ -45,19 +69,18 @@ pub fn subgrid_note(method: &Method, cell_reynolds: f64) -> String {
 
 pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f64) -> Vec<String> {
     let kinds = [
-        guessed_letters(loaded),
         omissions(plan, &loaded.scenario),
         stability(plan, survey, cell_reynolds),
         precision(plan),
         fit(plan),
         closed_box(plan, survey),
-        shores(plan),
+        walls::shores(plan),
         waves(plan),
-        wall_advice::slanted_friction(plan, cell_reynolds),
-        wall_advice::sharp_openings(plan, cell_reynolds),
-        few(super::moving::advice::warnings(plan)),
-        few(narrow_bodies(plan)),
-        few(narrow_gaps(plan)),
+        walls::slanted_friction(plan, cell_reynolds),
+        walls::sharp_openings(plan, cell_reynolds),
+        few(bodies::warnings(plan)),
+        few(resolution::narrow_bodies(plan)),
+        few(resolution::narrow_gaps(plan)),
         few(strays(plan)),
         schedule(plan),
     ];
@@ -76,27 +99,42 @@ fn those_that_hold<const N: usize>(candidates: [(bool, String); N]) -> Vec<Strin
     candidates.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
 }
 
-fn guessed_letters(loaded: &Loaded) -> Vec<String> {
-    let warning = "the file is not Unicode, so letters beyond ASCII may show wrongly; save it as UTF-8";
-    those_that_hold([(loaded.is_legacy_text && !loaded.scenario.to_json().is_ascii(), warning.into())])
+fn lacks_tension(written: &Scenario) -> bool {
+    written.physics.numbers.is_none() && written.physics.surface_tension.is_none()
+}
+
+/// The name of the liquid and its surface tension in air, if both are known.
+fn usual_tension(scenario: &Scenario) -> Option<(String, f64)> {
+    named(scenario.physics.liquid).and_then(|name| Some((word(name), name.data().surface_tension?)))
+}
+
+fn no_tension(scenario: &Scenario) -> String {
+    let hint = usual_tension(scenario).map(|(name, tension)| format!("; that of {name} in air is {tension} N/m"));
+    format!("surface tension is zero, as physics.surface_tension is left out{}", hint.unwrap_or_default())
+}
+
+/// Whether the grid would resolve the capillary length of a real liquid, sqrt(sigma / rho g), in a flow with a surface.
+fn tension_would_show(plan: &Plan) -> bool {
+    let Plan { problem, units, scenario, .. } = plan;
+    let tension = usual_tension(scenario).map_or(tuning::USUAL_TENSION, |(_, tension)| tension);
+    let has_surface =
+        plan.liquid_fraction < plan.fluid_fraction || problem.ports().any(|it| it == Port::Inlet(Phase::Gas));
+    let squared_length = units.surface_tension.to_lattice(tension) / magnitude(problem.gravity.steady);
+    units.is_si() && has_surface && squared_length.sqrt() > tuning::SHORTEST_CAPILLARY_LENGTH
 }
 
 /// `written` is the scenario before its defaults were filled in.
 fn omissions(plan: &Plan, written: &Scenario) -> Vec<String> {
     let physics = &written.physics;
     let is_dimensional = physics.numbers.is_none();
-    let known = named(physics.liquid).and_then(|name| Some((word(name), name.data().surface_tension?)));
-    let hint = known.map(|(name, tension)| format!("; that of {name} in air is {tension} N/m")).unwrap_or_default();
     let brings_liquid = |port| matches!(port, Port::Inlet(Phase::Liquid) | Port::Basin { .. });
     let has_liquid = plan.scene.stack().has(Fill::Liquid)
+        || plan.scene.cavities.iter().any(|cavity| cavity.scene.background == Fill::Liquid)
         || plan.scene.array_bounds(Fill::Liquid).is_some()
         || plan.problem.ports().any(brings_liquid);
     those_that_hold([
         (is_dimensional && physics.gravity.is_none(), "gravity is zero, as physics.gravity is left out".into()),
-        (
-            is_dimensional && physics.surface_tension.is_none(),
-            format!("surface tension is zero, as physics.surface_tension is left out{hint}"),
-        ),
+        (lacks_tension(written) && tension_would_show(plan), no_tension(written)),
         (
             is_dimensional && physics.gas.is_none() && written.model == Model::PhaseField && !plan.units.is_si(),
             "the gas is air in SI units, but the liquid seems to be in others; give physics.gas".into(),
@@ -228,99 +266,6 @@ fn waves(plan: &Plan) -> Vec<String> {
         _ => None,
     });
     makers.flatten().collect()
-}
-
-/// The phase field bends its surface to the contact angle, and cannot rest unless the grid resolves that meniscus.
-fn shores(plan: &Plan) -> Vec<String> {
-    let Plan { problem, scene, .. } = plan;
-    let Method::PhaseField(method) = &problem.method else { return Vec::new() };
-    let (uphill, domain) = (-Vector::from(problem.gravity.steady), scene.frame.domain());
-    let spans = |fill: Fill| {
-        let layers = scene.layers.iter().filter(move |layer| layer.paint.fill == fill);
-        layers.filter_map(|layer| Some(layer.body.bounds().intersection(&domain)?.span(uphill)))
-    };
-    let has_shore =
-        spans(Fill::Liquid).any(|[_, level]| spans(Fill::Solid).any(|[low, high]| low < level && level < high));
-    let is_unresolved = problem.surface_tension < uphill.length() * method.interface_width.powi(2);
-    let warning = "where the phase field's surface meets a sloping solid, it keeps false currents going on this grid; \
-                   the free surface does not: try --model free-surface";
-    those_that_hold([(has_shore && is_unresolved, warning.into())])
-}
-
-/// The cells that the model needs across a body and across a gap.
-fn needed_cells(plan: &Plan) -> (f64, f64) {
-    match &plan.problem.method {
-        Method::FreeSurface(_) => (tuning::FEWEST_CELLS_ACROSS, tuning::FEWEST_CELLS_IN_GAP),
-        Method::PhaseField(method) => (tuning::FEWEST_WIDTHS_ACROSS * method.interface_width, method.interface_width),
-    }
-}
-
-fn too_narrow(what: &str, cells: f64, needed: f64) -> String {
-    format!("{what} is only {cells:.1} cells wide; the model needs about {needed:.0}, so refine the grid")
-}
-
-fn narrow_bodies(plan: &Plan) -> Vec<String> {
-    let (needed, _) = needed_cells(plan);
-    let (domain, axes) = (plan.scene.frame.domain(), 0..plan.problem.dimensions);
-    let layers = plan.scene.layers.iter().enumerate();
-    let regions = layers.filter_map(|(index, layer)| {
-        let thickness = layer.body.thickness(&domain, axes.clone());
-        // An inverted solid is a channel, and any other solid is sealed however thin it is.
-        let holds_fluid = layer.paint.fill != Fill::Solid || layer.body.is_inverted;
-        holds_fluid.then(|| (format!("regions.{index}"), thickness))
-    });
-    let inlets = plan.openings.iter().map(|opening| {
-        let kind = if opening.is_inlet() { "inlet" } else { "outlet" };
-        (format!("the {kind} at {}", opening.key), opening.aperture.width(&plan.scene))
-    });
-    let narrow = regions.chain(inlets).filter(|&(_, cells)| cells > 0.0 && cells < needed - 1e-6);
-    narrow.map(|(what, cells)| too_narrow(&what, cells, needed)).collect()
-}
-
-fn narrow_gaps(plan: &Plan) -> Vec<String> {
-    let (_, needed) = needed_cells(plan);
-    let is_narrow = |gap: f64| gap > 0.05 && gap < needed - 0.05;
-    let (scene, dimensions) = (&plan.scene, plan.problem.dimensions);
-    let domain = scene.frame.domain();
-    let layers = &scene.layers[..scene.layers.len().min(MAX_PAIRED_REGIONS)];
-    let mut warnings = Vec::new();
-    for (index, layer) in
-        layers.iter().enumerate().filter(|(_, layer)| !layer.body.is_inverted && !layer.body.is_formula())
-    {
-        let Some(bounds) = layer.body.bounds().intersection(&domain) else { continue };
-        // Fluid that is carved out of a solid leaves no gap of fluid beside it.
-        let is_in_solid = |earlier: &Layer| earlier.paint.fill == Fill::Solid && earlier.body.contains(bounds.center());
-        if layer.paint.fill != Fill::Solid && layers[..index].iter().any(is_in_solid) {
-            continue;
-        }
-        for (axis, side) in (0..dimensions).flat_map(|axis| [(axis, 0), (axis, 1)]) {
-            let gap = [bounds.min[axis], domain.max[axis] - bounds.max[axis]][side];
-            if is_narrow(gap) && matches!(plan.problem.faces[axis][side], Face::Wall(_)) {
-                let what = format!("the gap between regions.{index} and the face {}{}", AXES[axis], ["-", "+"][side]);
-                warnings.push(too_narrow(&what, gap, needed));
-            }
-        }
-        for (other_index, other) in layers.iter().enumerate() {
-            if (other_index > index || other.body.is_inverted) && !other.body.is_formula() {
-                let gap = gap_between(&layer.body, &other.body, bounds.center(), dimensions);
-                if is_narrow(gap) {
-                    let what = format!("the gap between regions.{index} and regions.{other_index}");
-                    warnings.push(too_narrow(&what, gap, needed));
-                }
-            }
-        }
-    }
-    warnings
-}
-
-/// Steps to the nearest point of each body in turn, which leads to where they are closest.
-pub fn gap_between(one: &Body, other: &Body, start: Vector, dimensions: usize) -> f64 {
-    let onto = |body: &Body, point: Vector| point - body.normal(point, dimensions) * body.distance(point).max(0.0);
-    // On the axis of a tube no direction leads to its wall.
-    let from = |start: Vector| (0..32).fold(start + 0.01 * Vector::X, |point, _| onto(one, onto(other, point)));
-    // Along a ball that touches a plane the steps get ever shorter, so they also start from the other's middle.
-    let middle = Some(other.bounds().center()).filter(|middle| middle.length() < 0.1 * FAR && !other.is_inverted);
-    [Some(start), middle].into_iter().flatten().map(|start| other.distance(from(start))).fold(FAR, f64::min)
 }
 
 fn strays(plan: &Plan) -> Vec<String> {

@@ -1,8 +1,7 @@
 //! The reader of STL files, binary and ASCII.
 
-use super::Triangle;
-use super::mesh_file::{MAX_TRIANGLES, too_many};
-use crate::scenario::decode;
+use super::polygons::{self, Faces};
+use crate::setup::geometry::{Vector, by_axis};
 
 const HEADER_BYTES: usize = 84;
 const RECORD_BYTES: usize = 50;
@@ -12,9 +11,8 @@ fn declared_triangles(bytes: &[u8]) -> Option<u64> {
 }
 
 /// Many binary files start with "solid" too, so ask [`has_declared_length`] first.
-pub fn is_text(bytes: &[u8]) -> bool {
-    let start = decode(&bytes[..bytes.len().min(1024)]).to_lowercase();
-    start.trim_start().starts_with("solid") && (start.contains("facet") || !start.contains('\0'))
+pub fn is_text(text: &str) -> bool {
+    text.trim_start().get(..5).is_some_and(|start| start.eq_ignore_ascii_case("solid"))
 }
 
 pub fn has_declared_length(bytes: &[u8]) -> bool {
@@ -29,26 +27,21 @@ pub fn is_plausible(bytes: &[u8]) -> bool {
 }
 
 /// Some programs write too low a count, or none, so all whole records are read.
-pub fn read_binary(bytes: &[u8]) -> Result<Vec<Triangle>, String> {
+pub fn read_binary(bytes: &[u8], faces: Faces) -> Result<(), String> {
     let declared = declared_triangles(bytes).ok_or("it is cut short or not an STL file")? as usize;
     let records = bytes[HEADER_BYTES..].as_chunks::<RECORD_BYTES>().0;
     let count = records.len();
     if count < declared {
         return Err(format!("it is cut short or not an STL file: it declares {declared} triangles, but holds {count}"));
     }
-    if count > MAX_TRIANGLES {
-        return Err(too_many());
-    }
-    let triangle = |record: &[u8; RECORD_BYTES]| {
+    records.iter().try_for_each(|record| {
         // The first three numbers are the normal.
         let numbers = &record.as_chunks::<4>().0[3..];
-        std::array::from_fn(|corner| std::array::from_fn(|axis| f32::from_le_bytes(numbers[3 * corner + axis])))
-    };
-    Ok(records.iter().map(triangle).collect())
+        faces(&[0, 1, 2].map(|corner| by_axis(|axis| f32::from_le_bytes(numbers[3 * corner + axis]).into())))
+    })
 }
 
-pub fn read_text(text: &str) -> Result<Vec<Triangle>, String> {
-    let mut triangles = Vec::new();
+pub fn read_text(text: &str, faces: Faces) -> Result<(), String> {
     let mut corners = Vec::new();
     for (line, number) in text.lines().zip(1..) {
         let mut words = line.split_whitespace();
@@ -58,28 +51,16 @@ pub fn read_text(text: &str) -> Result<Vec<Triangle>, String> {
                 // The rest of the line is a name.
                 break;
             } else if is(word, "vertex") {
-                let mut coordinate = || read_coordinate(words.next()).map_err(|why| format!("line {number}: {why}"));
-                corners.push([coordinate()?, coordinate()?, coordinate()?]);
+                let mut coordinate =
+                    || polygons::coordinate(words.next()).map_err(|why| format!("line {number}: {why}"));
+                corners.push(Vector::new(coordinate()?, coordinate()?, coordinate()?));
             } else if is(word, "endloop") {
-                let count = corners.len();
-                let triangle = Triangle::try_from(std::mem::take(&mut corners));
-                triangles.push(triangle.map_err(|_| format!("line {number}: a facet has {count} vertices, not 3"))?);
-                if triangles.len() > MAX_TRIANGLES {
-                    return Err(too_many());
+                if corners.len() != 3 {
+                    return Err(format!("line {number}: a facet has {} vertices, not 3", corners.len()));
                 }
+                faces(&std::mem::take(&mut corners))?;
             }
         }
     }
-    if corners.is_empty() { Ok(triangles) } else { Err("it is cut short in the middle of a facet".into()) }
-}
-
-pub fn read_coordinate(word: Option<&str>) -> Result<f32, &'static str> {
-    let word = word.ok_or("a vertex needs three numbers")?;
-    word.parse().map_err(|_| {
-        if word.contains(',') {
-            "a vertex has a decimal comma; export the mesh with decimal points, or as binary"
-        } else {
-            "a vertex has a coordinate that is not a number"
-        }
-    })
+    if corners.is_empty() { Ok(()) } else { Err("it is cut short in the middle of a facet".into()) }
 }
