@@ -69,6 +69,8 @@ pub const RISKY_VISCOSITY: f64 = 1.0;
 pub const USUAL_TENSION: f64 = 0.07;
 /// Surface tension bends the surface over the capillary length. A shorter one than this leaves no trace on the grid.
 pub const SHORTEST_CAPILLARY_LENGTH: f64 = 0.5;
+/// Over so many depths, a friction factor of 0.04 costs a channel a tenth of its velocity head.
+pub const DEPTHS_OF_A_LONG_CHANNEL: f64 = 10.0;
 /// With no subgrid model.
 pub const RISKY_CELL_REYNOLDS: f64 = 300.0;
 /// Of a free solid at the surface, rho g D^2 / sigma. Its contact line can carry 6 / this of a ball's buoyancy.

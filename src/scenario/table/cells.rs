@@ -71,7 +71,8 @@ impl Sheet {
         }
         // Above the names is the preamble, and below them may be a row of units.
         let is_of_units = |row: &Row| row.cells.iter().all(|cell| cell.is_empty() || Heading::is_unit(cell));
-        let own = names.iter().rposition(|row| !is_of_units(row) && names_time(row));
+        let is_time_by_name = |cell: &String| !Heading::is_unit(cell) && Heading::new([cell.as_str()]).suits("time");
+        let own = names.iter().rposition(|row| row.cells.iter().any(is_time_by_name));
         names.drain(..own.or(names.iter().rposition(|row| !is_of_units(row))).unwrap_or(0));
         rows.drain(..start);
         rows.retain(|row| names.iter().all(|heading| heading.cells != row.cells));

@@ -15,6 +15,8 @@ const NAMES: [(&str, &[&str], &[&str]); 6] = [
 /// The names of a column that only counts the rows.
 const COUNTERS: [&str; 11] = ["", "#", "i", "n", "id", "index", "no", "nr", "row", "record", "unnamed: 0"];
 
+const OPENING: [char; 6] = ['(', '[', '{', '（', '［', '【'];
+
 #[derive(Clone, Debug, Default)]
 pub struct Heading {
     /// As it was written.
@@ -23,14 +25,14 @@ pub struct Heading {
     name: String,
     /// What stands in brackets, or in a row of units.
     label: Option<String>,
+    /// What a row of units says beside the brackets.
+    second_label: Option<String>,
 }
 
+/// The name, and what stands in the last pair of brackets.
 fn split_brackets(cell: &str) -> (&str, Option<&str>) {
-    let open = cell.find(['(', '[', '{']).zip(cell.rfind([')', ']', '}'])).filter(|(open, close)| open < close);
-    let Some((first, close)) = open else { return (cell, None) };
-    // Of two pairs of brackets, the last has the unit.
-    let open = cell[..close].rfind(['(', '[', '{']).unwrap_or(first);
-    (cell[..open].trim(), Some(cell[open + 1..close].trim()))
+    let parts = cell.rsplit_once([')', ']', '}', '）', '］', '】']).and_then(|(before, _)| before.rsplit_once(OPENING));
+    parts.map_or((cell, None), |(name, label)| (name.trim(), Some(label.trim())))
 }
 
 impl Heading {
@@ -39,8 +41,9 @@ impl Heading {
         let cells = Vec::from_iter(cells);
         let (name, label) = split_brackets(cells.first().unwrap_or(&""));
         let below = cells.get(1).map(|cell| split_brackets(cell).1.unwrap_or(cell));
-        let label = label.or(below).filter(|label| !["", "-", "1"].contains(label));
-        Self { text: cells.join(" ").trim().into(), name: name.to_lowercase(), label: label.map(String::from) }
+        let mut labels = [label, below].into_iter().flatten().filter(|label| !["", "-", "1"].contains(label));
+        let [label, second_label] = [labels.next(), labels.next()].map(|label| label.map(String::from));
+        Self { text: cells.join(" ").trim().into(), name: name.to_lowercase(), label, second_label }
     }
 
     pub fn is_unit(cell: &str) -> bool {
@@ -67,7 +70,12 @@ impl Heading {
     /// Its unit, if it has one. The error is a cause.
     pub fn unit(&self, dimension: &str) -> Result<Option<Unit>, String> {
         if let Some(label) = &self.label {
-            return number::unit_in_any_case(label.trim_start_matches("in "), dimension).map(Some);
+            let unit = |label: &String| number::unit_in_any_case(label.trim_start_matches("in "), dimension);
+            return match (unit(label), self.second_label.as_ref().map(unit)) {
+                (Ok(first), Some(Ok(second))) if first != second => Err("it has two different units".into()),
+                (Ok(unit), _) | (_, Some(Ok(unit))) => Ok(Some(unit)),
+                (Err(cause), _) => Err(cause),
+            };
         }
         let endings = self.endings();
         let is_unit = |ending: &&String| {

@@ -2,6 +2,7 @@
 
 use super::gaps::{self, Gap, fill_at, sees_liquid};
 use crate::scenario::{Fill, Phase, Shape};
+use crate::setup::faces::Opening;
 use crate::setup::geometry::{Body, Bounds, Vector, by_axis, shifted};
 use crate::setup::scene::Layer;
 use crate::setup::survey::SPREAD;
@@ -22,8 +23,12 @@ pub fn slanted_friction(plan: &Plan, cell_reynolds: f64) -> Vec<String> {
     let is_pulled = (0..3).any(|axis| problem.faces[axis][0] == Face::Periodic && problem.gravity.steady[axis] != 0.0);
     let is_piped = problem.ports().any(|port| port == Port::Pipe)
         || (problem.has_outlets() && scenario.background == Phase::Liquid);
-    let is_channel =
-        problem.ports().any(|port| matches!(port, Port::Basin { .. })) && plan.openings.iter().any(|it| it.is_inlet());
+    let is_long = |outlet: &Opening| {
+        let (length, cell_size) = (plan.scene.frame.size[outlet.aperture.axis], plan.scene.frame.cell_size);
+        let depth = |level: f64| level / cell_size - outlet.aperture.span.min[problem.dimensions - 1];
+        outlet.extremes.level.is_some_and(|level| length > tuning::DEPTHS_OF_A_LONG_CHANNEL * depth(level))
+    };
+    let is_channel = plan.openings.iter().any(is_long) && plan.openings.iter().any(Opening::is_inlet);
     let is_doubtful = cell_reynolds > tuning::COARSE_CELL_REYNOLDS && (is_pulled || is_piped || is_channel);
     let warning = |(index, _)| {
         format!(
