@@ -1,3 +1,6 @@
+use lbm_gpu_compiler::InstructionSets::{All, Own, OwnAndPortable};
+
 fn main() -> std::process::ExitCode {
-    lbm_gpu_compiler::build(".")
+    let own = if cfg!(feature = "portable") { OwnAndPortable } else { Own };
+    lbm_gpu_compiler::build(".", if cfg!(feature = "all-cpus") { All } else { own })
 }

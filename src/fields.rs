@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::setup::moving::Pose;
+use crate::scene::moving::Pose;
 
 /// Cell values on a uniform grid, x fastest, then y, then z. Symmetry faces are already unfolded.
 ///

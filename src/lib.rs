@@ -12,15 +12,20 @@
 //! # Ok::<(), lbm_gpu::Error>(())
 //! ```
 
+mod advice;
 mod bench;
 mod cli;
 mod engine;
 mod error;
+mod estimates;
 mod export;
 mod fields;
+mod geometry;
 mod live;
 mod measure;
+mod output;
 mod parallel;
+mod problem;
 #[cfg(feature = "python")]
 mod python;
 mod ranks;
@@ -28,9 +33,12 @@ mod render;
 mod rigid;
 mod run;
 mod scenario;
+mod scene;
 mod setup;
 mod solver;
 mod sparse;
+mod text;
+mod upgrade;
 mod validate;
 
 pub use cli::command_line;

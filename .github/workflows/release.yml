@@ -23,7 +23,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install stable --profile minimal
-      - run: cargo build --release --locked
+      - run: cargo build --release --locked --features all-cpus
       - run: target/release/${{ matrix.program }} run dam_break --device cpu --steps 200
       - run: |
           cp target/release/${{ matrix.program }} .

@@ -3,7 +3,7 @@
 #import bodies/body_table
 #import common/wide NAME=body_sums
 #export IMPULSE BROUGHT GAS_LOAD BESIDE WET_AREA WET_ARMS WET_SQUARES WHOLE_AREA OPEN_AREA BUOYANCY SUMS STRIPES
-#export LOAD_UNITS TAKERS PASSED FACING
+#export LOAD_UNITS RECIPIENTS PASSED FACING
 
 // Arms are in the body's radius. A load is a force and a torque, of which so many units make 1.
 const LOAD_UNITS: real = 64.0;
@@ -11,7 +11,7 @@ const LOAD_UNITS: real = 64.0;
 // In each step: the load of the links, and the liquid that they have brought.
 const IMPULSE = 0u;
 const BROUGHT = 6u;
-// In each move: the load of enclosed gas, and the liquid between the faces of the solid cells and the true wall.
+// In each interface step: the load of enclosed gas, and the liquid between the faces of the solid cells and the true wall.
 const GAS_LOAD = 7u;
 const BESIDE = 13u;
 // The wetted area times the fluid's density, and its first and second moments.
@@ -22,11 +22,11 @@ const WET_SQUARES = 18u;
 const WHOLE_AREA = 24u;
 const OPEN_AREA = 25u;
 const BUOYANCY = 26u;
-// At an upkeep of the phase field: the cells that take residual mass.
-const TAKERS = 29u;
+// In a maintenance step of the phase field: the cells that take a share of the mass defect.
+const RECIPIENTS = 29u;
 // In each step: the part of what the links have brought that the wall's motion does not explain.
 const PASSED = 30u;
-// In each move: the lower triangle, by rows, of the wetted area times the square of (n, arm x n), with the normal n.
+// In each interface step: the lower triangle, by rows, of the wetted area times the square of (n, arm x n), with the normal n.
 const FACING = 31u;
 const SUMS = 52u;
 

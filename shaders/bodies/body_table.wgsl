@@ -1,4 +1,4 @@
-// The solids that move. The host writes their places before each move, and their velocities as they change.
+// The solids that move. The host writes their places before each interface step, and their velocities as they change.
 
 #import common/flags
 #export BODY_VALUES NODE_PAGE
@@ -6,12 +6,12 @@
 // They are the walls from 1 to this one.
 override body_count: u32;
 
-// A row to a body, and then the phase field's dose of residual mass.
+// A row to a body, and then the phase field's share of the mass defect.
 var<storage, read> body_table: array<real>;
 // Where the middle of its grid of distances lies, and the way there from its centre.
 const BODY_MIDDLE = 0u;
 const BODY_LEVER = 3u;
-// The velocity of its centre and its angular velocity: now, and as a mean over the last move.
+// The velocity of its centre and its angular velocity: now, and as a mean over the last interface step.
 const TWIST = 6u;
 const LAST_TWIST = 12u;
 // The three axes of its grid, which turn with it.
@@ -24,7 +24,7 @@ const NODE_PAGE = 1024u;
 // Of a sphere about its centre that holds it.
 const BODY_RADIUS = 32u;
 // The mass that a unit of its surface gives to the fluid in a step.
-const REFUND = 33u;
+const FLUX_CORRECTION = 33u;
 const BODY_VALUES = 34u;
 
 fn is_body(flags: u32) -> bool {

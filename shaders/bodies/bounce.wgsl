@@ -3,31 +3,32 @@
 //
 // A link first bounces back half-way, less 6 w rho c.U at a wall with the velocity U (Ladd 1994). The corrections of
 // walls/bounce follow, as seen from the body. They pass mass through the faces of the solid cells, as the true wall does
-// not lie there. What a body gains or loses by that in all, it hands back over its whole surface.
+// not lie there. What a body gains or loses by that in all, a flux correction spreads over its whole surface.
 //
 // The momentum is counted in the frame of the fluid at the wall (Wen et al. 2014), and with the hydrostatic pressure at the
 // true wall, so that the buoyancy has no steps.
 
 #define WALL_CELLS moving
+#only MODEL vof phase_field
 #import bodies/body_sums
-#import walls/hold
-#import walls/slide
+#import walls/interpolated_bounce_back
+#import walls/wall_function
 
 // Fluid that is squeezed or drawn out beyond this is caught in a gap that the grid does not resolve. It leaks away.
 const MOST_SQUEEZE: real = 0.2;
 
 // Returns the mass that leaks away.
 fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<real, $LINKS>, m: Moments) -> real {
-    let refund = body_value(cell.wall, REFUND);
+    let flux_correction = body_value(cell.wall, FLUX_CORRECTION);
     var brought: real = 0.0;
     var passed: real = 0.0;
     var moment = vec3r();
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if has(cell.links, 1u << i) {
-            let pushed = 6.0 * ${FLOW}_weight(i) * (refund - dot(vec3r(DIRECTION[i]), wall_momentum(cell)));
+            let pushed = 6.0 * ${FLOW}_weight(i) * (flux_correction - dot(vec3r(DIRECTION[i]), wall_momentum(cell)));
             ${FLOW}_deliver(${FLOW}_link(tails, i), i, sent[i] + pushed);
             brought += (sent[i] + pushed) - sent[i];
-            passed += 6.0 * ${FLOW}_weight(i) * refund;
+            passed += 6.0 * ${FLOW}_weight(i) * flux_correction;
             moment += 0.5 * pushed * vec3r(DIRECTION[i]);
         }
     }
@@ -35,12 +36,12 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
     var velocity = cell.velocity;
     var added: real = 0.0;
     if cell.is_nearest {
-        let layer = layer_at(cell, m);
-        if layer.slides {
-            added = slide(cell, tails, sent, m, layer);
-            velocity += layer.velocity;
+        let flow = near_flow_at(cell, m);
+        if flow.slides {
+            added = apply_wall_function(cell, tails, sent, m, flow);
+            velocity += flow.velocity;
         } else if is_clear_of_surface(cell.site.cell) {
-            added = hold(cell, here, lattice_density(m) * layer.relative);
+            added = interpolate_bounce_back(cell, here, lattice_density(m) * flow.relative);
         }
     }
     brought += added;
@@ -62,7 +63,6 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
 }
 
 fn main(id: u32) {
-#if MODEL != linkwise
     if !is_listed(id) {
         return;
     }
@@ -76,7 +76,7 @@ fn main(id: u32) {
     }
     let here = pooled(near.site);
     let tails = tails_of(here);
-    let sent = just_sent(tails);
+    let sent = ${FLOW}_just_sent(tails);
     let m = ${FLOW}_moments(sent);
     var leak: real = 0.0;
     while left != 0u {
@@ -85,5 +85,4 @@ fn main(id: u32) {
         left &= ~cell.links;
     }
     ${FLOW}_set_mine(tails[0], 0u, sent[0] - leak);
-#endif
 }

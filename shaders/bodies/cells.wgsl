@@ -1,4 +1,4 @@
-// A fluid cell at one body, in the terms of walls/layer.
+// A fluid cell at one body, in the terms of walls/near_flow.
 
 #import bodies/near
 #import common/cell

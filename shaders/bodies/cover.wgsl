@@ -1,22 +1,22 @@
 // Takes the liquid and the gas out of the cells that a body has come over, and puts them into those that it has left.
-// Over the near segments. The geometric scheme does it between its `store` and its search for the interface.
+// Over the near segments. The VOF scheme does it between its `store` and its search for the interface.
 //
 // A wall displaces fluid smoothly, as if it were an inlet. Whole cells then come and go without any change of pressure.
 
-#variant MODEL geometric linkwise phase_field
+#variant MODEL vof phase_field
 #define MASKS shared
 #import bodies/near
 #import bodies/body_sums
 #import common/walls
 #import bubbles/table
-#if MODEL != geometric
+#if MODEL != vof
 #import phase_field/gauge
 
 var<storage, read_write> fills: array<real>;
 #else
-#import free_surface/geometric/cells
-#import free_surface/geometric/masks
-#import free_surface/geometric/schedule
+#import free_surface/vof/cells
+#import free_surface/vof/masks
+#import free_surface/vof/schedule
 
 fn toggle_masks(cell: NearCell, fill: real) {
     let bit = 1u << cell.site.lane;
@@ -24,24 +24,24 @@ fn toggle_masks(cell: NearCell, fill: real) {
     atomicXor(&masks[cut_word(cell.site.segment)], select(0u, bit, counts_as_cut(cell.flags, fill)));
 }
 
-// The volume that the bodies have pushed into the cell in this move.
+// The volume that the bodies have pushed into the cell in this interface step.
 fn displaced(site: Site) -> real {
     var volume: real = 0.0;
     for (var face = 1u; face < $FACES; face++) {
         let other = flags_at(site, direction(face));
         if is_body(other) {
-            volume -= move_time() * dot(vec3r(direction(face)), body_velocity(wall_of(other), site.at, LAST_TWIST));
+            volume -= interface_dt() * dot(vec3r(direction(face)), body_velocity(wall_of(other), site.at, LAST_TWIST));
         }
     }
     return volume;
 }
 
-// Gives the cell's bubble this much room, and the gas that fills it and the `pushed` volume.
-fn book_gas(id: u32, cell: u32, room: i32, pushed: real) {
+// Gives the cell's bubble this much volume, and the gas that fills it and the `pushed` volume.
+fn add_gas(id: u32, cell: u32, volume: i32, pushed: real) {
     if has_bubbles && labels[cell] != ATMOSPHERE {
         let compression = near_cells_get(GAS_DENSITY, id);
-        bubbles_add(volume_entry(labels[cell]), room);
-        bubbles_add(mass_entry(labels[cell]), room + quantized(real(room) / QUANTA * compression + pushed * (1.0 + compression)));
+        bubbles_add(volume_entry(labels[cell]), volume);
+        bubbles_add(mass_entry(labels[cell]), volume + quantized(real(volume) / QUANTA * compression + pushed * (1.0 + compression)));
     }
 }
 #endif
@@ -74,7 +74,7 @@ fn main(id: u32) {
         near_cells_set(NEW_FILL, id, fill);
         add_sum(id, cell.wall, BROUGHT, -fill);
     }
-#if MODEL == geometric
+#if MODEL == vof
     found_cells_set(IS_ACTIVE, site.segment, 1u);
     let gas = quantized(1.0) - quantized(fill);
     if is_covered(cell) || is_uncovered(cell) {
@@ -85,10 +85,10 @@ fn main(id: u32) {
         }
     }
     if is_uncovered(cell) {
-        book_gas(id, site.cell, gas, 0.0);
+        add_gas(id, site.cell, gas, 0.0);
     }
     if is_fluid(cell.flags) && !has(cell.flags, FULL) && has(cell.flags, NEAR_WALL) {
-        book_gas(id, site.cell, select(0, -gas, is_covered(cell)), (1.0 - fill) * displaced(site));
+        add_gas(id, site.cell, select(0, -gas, is_covered(cell)), (1.0 - fill) * displaced(site));
     }
 #endif
 }

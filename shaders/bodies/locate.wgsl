@@ -1,4 +1,4 @@
-// Finds each cell's nearest body, from the bodies' grids of distances. Over the near segments, at the start of a move.
+// Finds each cell's nearest body, from the bodies' grids of distances. Over the near segments, at the start of an interface step.
 
 #import bodies/near
 

@@ -11,7 +11,7 @@ var<storage, read> near_segments: array<u32>;
 const NEAR_DISTANCE: real = 2.5;
 
 // By the place in the list, what bodies/locate has found.
-#planes near_cells $REAL 8
+#channels near_cells $REAL 8
 // The nearest body or 0, the distance from its surface, and the normal out of it.
 const NEAREST = 0u;
 const DISTANCE = 1u;

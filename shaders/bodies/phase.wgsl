@@ -2,10 +2,11 @@
 //
 // Over the near segments, `bounce` returns its populations after the collision, and `admit` adds the phi that the walls
 // push, just before the next step gathers it. `band` adds those segments to the ones in which phi is continued into walls.
-// Over the pool, `hand_back` gives the cells of the interface their dose of residual mass, and counts them for the next.
+// Over the pool, `redistribute` gives the cells of the interface their share of the mass defect, and counts them for the next.
 
-#variant STAGE bounce admit band hand_back
+#variant STAGE bounce admit band redistribute
 
+#only PHASE_LINKS 15
 #import bodies/near
 #import bodies/body_sums
 #import common/enlist
@@ -21,17 +22,17 @@ fn main(id: u32) {
     }
 }
 #endif
-#if STAGE == hand_back
+#if STAGE == redistribute
 fn main(id: u32) {
     if is_vacant(id) {
         return;
     }
     let site = slot_site(id).site;
     if is_own(site.at) && has(flags_of(site.cell), WET) && abs(fills[site.cell] - 0.5) < 0.3 {
-        let dose = quantized(body_table[BODY_VALUES * body_count]);
-        h_set_mine(id, 0u, h_mine(id, 0u) + amount(dose) * amount(WHOLE / QUANTA));
-        add_sum(id, 1u, BROUGHT, real(dose) / QUANTA);
-        add_sum(id, 1u, TAKERS, 1.0);
+        let share = quantized(body_table[BODY_VALUES * body_count]);
+        h_set_mine(id, 0u, h_mine(id, 0u) + amount(share) * amount(WHOLE / QUANTA));
+        add_sum(id, 1u, BROUGHT, real(share) / QUANTA);
+        add_sum(id, 1u, RECIPIENTS, 1.0);
     }
 }
 #endif

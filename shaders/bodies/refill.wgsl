@@ -1,9 +1,11 @@
-// Gives populations to the cells that a body has left, and books those of the cells that it has come over. Over the near
-// segments, after the collision, while the flags are still those from before the move.
+// Gives populations to the cells that a body has left, and adds to the sums those of the cells that it has come over. Over the near
+// segments, after the collision, while the flags are still those from before the interface step.
 //
 // A new cell takes the pressure and the viscous stress of its neighbours. It moves with the wall, but keeps their speed
 // along a wall on which they slide.
 
+#only MODEL vof phase_field
+#only PHASE_LINKS 15
 #import bodies/body_sums
 #import bodies/cells
 #import walls/law
@@ -12,12 +14,7 @@
 #endif
 
 fn moments_just_sent(site: Site) -> Moments {
-    var sent: array<real, $LINKS>;
-    let tails = tails_of(pooled(site));
-    @unroll for (var i = 0u; i < $LINKS; i++) {
-        sent[i] = ${FLOW}_mine(${FLOW}_link(tails, i), i);
-    }
-    return ${FLOW}_moments(sent);
+    return ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(site))));
 }
 
 // The velocity is seen from the wall.
@@ -51,11 +48,11 @@ fn slides_at(wall: u32, speed: real, fill: real) -> bool {
     return wall_value(wall, WALL_SLIPS) != 0.0 || wall_stress(wall, speed, 1.0, viscosity_of(fill)) > 0.0;
 }
 
-// The body gets the momentum of this mass, as far as bodies/bounce has not foreseen it. `relative` is seen from the wall.
+// The body gets the momentum of this mass, as far as bodies/bounce has not extrapolated_fill it. `relative` is seen from the wall.
 fn hand_over(id: u32, cell: NearCell, wall: u32, fill: real, mass: real, relative: vec3r) {
     let along = along_wall(cell, relative);
-    let unforeseen = select(relative, relative - along, slides_at(wall, length(along), fill));
-    add_load(id, wall, IMPULSE, cell.site, inertia_of(fill) * mass * unforeseen, vec3r());
+    let unextrapolated = select(relative, relative - along, slides_at(wall, length(along), fill));
+    add_load(id, wall, IMPULSE, cell.site, inertia_of(fill) * mass * unextrapolated, vec3r());
 }
 
 fn take_away(id: u32, cell: NearCell) {
@@ -63,7 +60,7 @@ fn take_away(id: u32, cell: NearCell) {
     let fill = near_cells_get(NEW_FILL, id);
     let velocity = (m.first - 0.5 * weight_of(fill) / inertia_of(fill) * gravity()) / lattice_density(m);
     hand_over(id, cell, cell.wall, fill, lattice_density(m), velocity - body_velocity(cell.wall, cell.site.at, TWIST));
-#if MODEL == geometric
+#if MODEL == vof
     add_sum(id, cell.wall, BROUGHT, -m.zeroth);
 #endif
 }
@@ -94,7 +91,7 @@ fn refill(id: u32, cell: NearCell) {
     h_send(tails, phase_populations(amount(fill * WHOLE), fill * u, scaled(fill, square(u))));
     hand_over(id, cell, wall, fill, -1.0, relative);
 #endif
-#if MODEL == geometric
+#if MODEL == vof
     set_velocity_in_pool(here.own, u);
     if is_deep(fill) {
         let compression = select(near_cells_get(GAS_DENSITY, id), donors.compression, donors.weight > 0.0);
@@ -115,7 +112,7 @@ fn main(id: u32) {
     if !is_own(cell.site.at) {
         return;
     }
-#if MODEL == geometric
+#if MODEL == vof
     if is_uncovered(cell) && fills[cell.site.cell] > 0.0 {
         refill(id, cell);
     }

@@ -1,5 +1,6 @@
-// Sums what holds for each body until the next move. Over the near segments, once the cells have their new flags.
+// Sums what holds for each body until the next interface step. Over the near segments, once the cells have their new flags.
 
+#only MODEL vof phase_field
 #import bodies/cells
 #import bodies/body_sums
 #import bubbles/table
@@ -53,7 +54,6 @@ fn tally(id: u32, cell: WallCell) {
 }
 
 fn main(id: u32) {
-#if MODEL != linkwise
     if !is_listed(id) {
         return;
     }
@@ -66,5 +66,4 @@ fn main(id: u32) {
         tally(id, cell);
         left &= ~cell.links;
     }
-#endif
 }

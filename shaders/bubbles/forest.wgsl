@@ -1,4 +1,4 @@
-// Connected gas and interface cells as trees, joined without locks. A parent is always the smaller node, so a body's
+// Connected gas and interface cells as trees, joined without locks. A parent is always the smaller node, so a bubble's
 // root does not depend on the order of the joins.
 //
 // A node is a run of such cells within a segment, and node 0 is the atmosphere. After that one comes a word for each
@@ -20,7 +20,7 @@ override bubbles_split: bool;
 // By old label: that cell's index plus one.
 var<storage, read_write> anchors: array<atomic<u32>>;
 
-// Set in a node's entry once that holds the body's label instead.
+// Set in a node's entry once that holds the bubble's label instead.
 const NUMBERED = 0x80000000u;
 
 // True for the phase field, whose gas is where phi < 1/2. For the free surface, it is in every cell that is not liquid.
@@ -76,7 +76,7 @@ fn root_of(start: u32) -> u32 {
 }
 
 // Once all nodes are numbered.
-fn label_of_body(cell: u32) -> u32 {
+fn label_of_bubble(cell: u32) -> u32 {
     return atomicLoad(&parents[node_of(cell)]) & ~NUMBERED;
 }
 

@@ -1,4 +1,4 @@
-// Gives each body a label. Bodies beyond the table's end count as atmosphere. One invocation to a segment.
+// Gives each bubble a label. Those beyond the table's end count as atmosphere. One invocation to a segment.
 
 // `roots` numbers the roots, and `nodes` copies each root's label to its whole tree.
 #variant STAGE roots nodes
@@ -8,7 +8,7 @@
 
 override most_bubbles: u32;
 
-// Its first word, which the atmosphere does not need, counts the bodies.
+// Its first word, which the atmosphere does not need, counts the bubbles.
 var<storage, read_write> next_bubbles: array<atomic<u32>>;
 
 fn main(segment: u32) {

@@ -1,4 +1,4 @@
-// Moves each cell's gas, at the density that it had, into its new body. Merging adds masses, and the pieces of a
+// Moves each cell's gas, at the density that it had, into its new bubble. Merging adds masses, and the pieces of a
 // split keep their parent's density. Over every cell.
 
 #import bubbles/forest
@@ -9,7 +9,7 @@ fn main(id: u32) {
     if !is_own(dense_site(id).at) || !holds_gas(id) {
         return;
     }
-    let label = label_of_body(id);
+    let label = label_of_bubble(id);
     if label != ATMOSPHERE {
         let volume = quantized(1.0) - quantized(fills[id]);
         next_bubbles_add(volume_entry(label), volume);

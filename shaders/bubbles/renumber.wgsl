@@ -1,4 +1,4 @@
-// Turns a block's own labels into those of the whole grid, after bubbles/number.
+// Turns a rank's own labels into those of the whole grid, after bubbles/number.
 // `anchors` replaces each old label's cell by its new label plus one, for the host, which finds the numbers. One
 // invocation to a label. `nodes` applies them, one invocation to a segment.
 #variant STAGE anchors nodes
@@ -11,7 +11,7 @@ fn main(id: u32) {
 #if STAGE == anchors
     let anchor = atomicLoad(&anchors[id]);
     if anchor != 0u {
-        atomicStore(&anchors[id], label_of_body(anchor - 1u) + 1u);
+        atomicStore(&anchors[id], label_of_bubble(anchor - 1u) + 1u);
     }
 #else
     for (var run = 1u; run <= runs_in(id); run++) {

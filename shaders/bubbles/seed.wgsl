@@ -11,7 +11,7 @@ override top_layer: i32;
 fn main(segment: u32) {
     let first = site_in(segment, 0u);
     var word = 0u;
-    // The first layer of the halo joins the bodies of this block to those of the next.
+    // The first layer of the halo joins the bubbles of this slab to those of the next.
     for (var lane = 0u; lane < 16u && halo_depth(first.at) <= 1u; lane++) {
         let cell = first.cell + lane;
         let flags = flags_of(cell);

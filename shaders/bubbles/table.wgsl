@@ -1,19 +1,19 @@
-// Bodies of gas, each with its mass and volume (Pohl 2008). The gas is isothermal: its density is mass over volume.
+// Bubbles, each with its mass and volume (Pohl 2008). The gas is isothermal: its density is mass over volume.
 
 #import common/directions
 #import common/wide NAME=bubbles
-#export BODY_WORDS
+#export BUBBLE_WORDS
 
 override has_bubbles: bool;
 
-// By cell: the body that a gas or interface cell belongs to. A liquid cell's label means nothing.
+// By cell: the bubble that a gas or interface cell belongs to. A liquid cell's label means nothing.
 var<storage, read_write> labels: array<u32>;
 
 // Its density is always 1.
 const ATMOSPHERE = 0u;
 
 // A mass and a volume of 64 bits each.
-const BODY_WORDS = 4u;
+const BUBBLE_WORDS = 4u;
 
 fn mass_entry(label: u32) -> u32 {
     return 2u * label;
@@ -29,7 +29,7 @@ const LEAST_VOLUME: real = 2.0;
 const LARGEST_GAS_COMPRESSION: real = 0.5;
 
 const SPEED_OF_SOUND: real = 0.57735;
-// The share of a bubble's compression that one move may undo. A sphere starts to ring at about 1.5, and a flattened
+// The share of a bubble's compression that one interface step may undo. A sphere starts to ring at about 1.5, and a flattened
 // bubble has twice its area.
 const MOST_RELIEF: real = 0.65;
 // A bubble of less than three cells across is not resolved.
@@ -64,12 +64,12 @@ fn bubble_radius(label: u32) -> real {
 }
 
 // A bubble's compression drives its surface at c_s times as much, so it is gone after V / (c_s A) steps. The pressure
-// is held during a move, which must be shorter than that. These are the steps that it may last.
+// is held during an interface step, which must be shorter than that. These are the steps that it may last.
 fn relief_steps(label: u32) -> real {
     return MOST_RELIEF * bubble_radius(label) / ($DIMENSIONS.0 * SPEED_OF_SOUND);
 }
 
-fn longest_move_for(label: u32) -> real {
+fn longest_interface_step_for(label: u32) -> real {
     var steps: real = 1e6;
     if label != ATMOSPHERE {
         steps = select(steps, relief_steps(label), bubble_radius(label) >= LEAST_RADIUS);
@@ -77,7 +77,7 @@ fn longest_move_for(label: u32) -> real {
     return steps;
 }
 
-// The density - 1 that the gas in a cell imposes during a move of so many steps. Where the move is too long for a
+// The density - 1 that the gas in a cell imposes during an interface step of this length. Where that is too long for a
 // bubble, its gas is softer in proportion.
 fn gas_compression(cell: u32, steps: real) -> real {
     var compression: real = 0.0;
@@ -91,8 +91,8 @@ fn gas_compression(cell: u32, steps: real) -> real {
     return clamp(compression, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
 }
 
-// Every change of a fill level is booked, so a bubble's volume is always the exact sum over its cells.
-fn book_volume(cell: u32, old_fill: real, new_fill: real) {
+// Every change of a fill level is counted here, so a bubble's volume is always the exact sum over its cells.
+fn update_bubble_volume(cell: u32, old_fill: real, new_fill: real) {
     if has_bubbles {
         let label = labels[cell];
         if label != ATMOSPHERE {

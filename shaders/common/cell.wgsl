@@ -1,6 +1,6 @@
 // The flow in a cell between two steps, in the same terms for both models. FLOW is the name of its lattice.
 
-#variant MODEL geometric linkwise phase_field
+#variant MODEL vof linkwise phase_field
 
 #import common/gravity
 
@@ -33,10 +33,10 @@ fn centre_of(site: Site) -> vec3r {
 #if MODEL != phase_field
 #define FLOW f
 #import free_surface/populations
-#if MODEL == geometric
-#import free_surface/geometric/cells
+#if MODEL == vof
+#import free_surface/vof/cells
 #else
-#import free_surface/linkwise/layer
+#import free_surface/linkwise/cells
 #endif
 
 
@@ -91,7 +91,7 @@ fn state_of(site: Site, flags: u32) -> State {
         let in_bounds = abs(m.zeroth) < 0.9 && abs(fill) < 10.0;
         state = State(fill, fill * mass, m.zeroth / 3.0, m.zeroth, velocity, in_bounds);
     }
-#if MODEL == geometric
+#if MODEL == vof
     state.extra_mass = mass;
 #endif
     return state;
@@ -164,7 +164,7 @@ fn is_simulated(flags: u32, state: State) -> bool {
     return true;
 }
 
-// With that of the cell's body of gas, which the lattice leaves out.
+// With that of the cell's bubble, which the lattice leaves out.
 fn whole_pressure(site: Site, state: State) -> real {
     return state.pressure + (1.0 - density_of(fills[site.cell])) * gauge_of(site.cell, state.compression) / 3.0;
 }

@@ -15,7 +15,7 @@ override has_boundary_layers: bool;
 #if EDDIES == shared
 var<storage, read_write> eddies: array<atomic<u32>>;
 
-fn offer_eddies(address: u32, viscosity: real, stress: real) {
+fn propose_eddies(address: u32, viscosity: real, stress: real) {
     let rounded = (vec2u(bitcast<u32>(f32(viscosity)), bitcast<u32>(f32(stress))) + 0x8000u) >> vec2u(16u);
     atomicMax(&eddies[address], ~((rounded.x << 16u) | rounded.y));
 }
@@ -51,16 +51,16 @@ fn has_eddies() -> bool {
 // tau with Smagorinsky's viscosity C^2 |S| added, where S = -3 stress / (2 tau) and `stress` is per unit density. In a
 // boundary layer, that layer's viscosity counts if it is greater. A light fluid that a heavy one drives is unstable in
 // shear too, so that is spared in proportion to the density.
-fn with_eddy_viscosity(tau: real, stress: Tensor, u: vec3r, layer: u32, density: real) -> real {
+fn with_eddy_viscosity(tau: real, stress: Tensor, u: vec3r, boundary_layer: u32, density: real) -> real {
     var strain = norm_squared(stress);
     if spares_shear {
         strain = mix(strain, without_shear(stress, u), density);
     }
     var result = 0.5 * (tau + sqrt(tau * tau + 18.0 * smagorinsky_squared * sqrt(2.0 * strain)));
-    if layer != 0u {
-        let viscosity = real(bitcast<f32>(~layer & 0xffff0000u));
+    if boundary_layer != 0u {
+        let viscosity = real(bitcast<f32>(~boundary_layer & 0xffff0000u));
         // The viscous stress is |stress| (tau - 1/2) / (2 tau), and tau is near 1/2.
-        let most = MOST_LAYER_STRESS * real(bitcast<f32>(~layer << 16u)) / sqrt(2.0 * norm_squared(stress) + TINY);
+        let most = MOST_LAYER_STRESS * real(bitcast<f32>(~boundary_layer << 16u)) / sqrt(2.0 * norm_squared(stress) + TINY);
         result = max(result, tau + min(3.0 * viscosity, most));
     }
     return result;

@@ -82,9 +82,9 @@ fn main(id: u32) {
         if is_slanted(flags) && fill > 0.0 && fill < 1.0 {
             let n = slant_of(flags, ring.offset);
             let centre = ring.offset / ring.count;
-            let room = fill * (1.0 - fill);
+            let headroom = fill * (1.0 - fill);
             distance = dot(centre, n);
-            fill -= clamp(dot(centre, slope_along_wall(site, n, 2.0 * wetting * room)), -room, room);
+            fill -= clamp(dot(centre, slope_along_wall(site, n, 2.0 * wetting * headroom)), -headroom, headroom);
         }
         if is_wetting(flags) {
             fill = wetted(fill, clamp(wetting * distance, -STEEPEST_WETTING, STEEPEST_WETTING));

@@ -1,8 +1,8 @@
 // Where cells lie in the dense arrays, and what lies beyond the faces of the box.
 //
 // An axis that is not periodic has two ghost layers after its cells: the upper face's, then the lower face's.
-// Rows along x are cut into segments of 16 cells, the unit of storage and of work. A block may store only some of the layers
-// along y or z. Coordinates are always those of the whole grid, and indices those of the block.
+// Rows along x are cut into segments of 16 cells, the unit of storage and of work. A rank may store only some of the layers
+// along y or z. Coordinates are always those of the whole grid, and indices those of the rank's slab.
 //
 // A kernel that follows a list of single cells defines SITES as `scattered` before any import.
 
@@ -26,7 +26,7 @@ override cells_z: i32;
 override size_x: i32;
 override size_y: i32;
 override size_z: i32;
-// The layers that the block stores. They may wrap round, from the last ghost layer to layer 0.
+// The layers that the rank stores. They may wrap round, from the last ghost layer to layer 0.
 override first_y: u32;
 override first_z: u32;
 override stored_y: u32;

@@ -1,13 +1,13 @@
-// The layers of cells that a block owns, and the halo of other blocks' layers around them.
+// The layers of cells that a rank owns, and the halo of other ranks' layers around them.
 //
-// Passes compute only a block's own cells. What they need of the halo, the passes of shaders/halo bring.
+// Passes compute only a rank's own cells. What they need of the halo, the passes of shaders/halo bring.
 #import common/grid
 #export POOLED_DEPTH
 
 override has_halo: bool;
 // The axis across the layers: y or z.
 override layer_axis: u32;
-// A ghost layer belongs to the block beside it.
+// A ghost layer belongs to the slab beside it.
 override first_own: u32;
 override own_layers: u32;
 

@@ -14,9 +14,9 @@
 #import common/wall_links
 #import common/walls
 
-#planes ${NAME}_rest $STORED 1
-#planes ${NAME}_tail $STORED $PAIRS
-#planes ${NAME}_head $STORED $PAIRS
+#channels ${NAME}_rest $STORED 1
+#channels ${NAME}_tail $STORED $PAIRS
+#channels ${NAME}_head $STORED $PAIRS
 
 #if STORED == f16
 // Moves populations, which are well below 1, into the normal range of 16-bit floats.
@@ -90,6 +90,15 @@ fn ${NAME}_sent(tails: Tails) -> array<$VALUE, $Q> {
     var f: array<$VALUE, $Q>;
     @unroll for (var i = 0u; i < $Q; i++) {
         f[i] = ${NAME}_theirs(${NAME}_link(tails, i), i);
+    }
+    return f;
+}
+
+// The populations that the cell has sent in this step's collision.
+fn ${NAME}_just_sent(tails: Tails) -> array<$VALUE, $Q> {
+    var f: array<$VALUE, $Q>;
+    @unroll for (var i = 0u; i < $Q; i++) {
+        f[i] = ${NAME}_mine(${NAME}_link(tails, i), i);
     }
     return f;
 }

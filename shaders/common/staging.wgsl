@@ -6,11 +6,11 @@
 // Which part; each kernel says what the entries mean.
 var<storage, read> window: array<u32>;
 
-#planes staging $REAL 6
+#channels staging $REAL 6
 
 const STAGED_FILL = 0u;
 const STAGED_PRESSURE = 1u;
-// Three planes.
+// Three channels.
 const STAGED_VELOCITY = 2u;
 const STAGED_SIMULATED = 5u;
 

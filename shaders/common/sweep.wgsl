@@ -1,4 +1,4 @@
-// The part of the pool that a collision covers. A block with a halo does its rim first, so that what leaves the rim can
+// The part of the pool that a collision covers. A rank with a halo does its rim first, so that what leaves the rim can
 // travel while it does the interior.
 #import common/layers
 #import common/pool

@@ -1,12 +1,12 @@
 // The links that end at a wall, a mirror or an outlet that reflects. Each turns back the population sent into it.
 //
 // The list is sorted into classes, by direction and by what the link meets. Each class is padded to a multiple of 16,
-// so that SIMD lanes share the planes that they read and write.
+// so that SIMD lanes share the channels that they read and write.
 
 #import common/pool
 #export CLASSES_BY_DIRECTION
 
-#planes wall_links u32 3
+#channels wall_links u32 3
 // The fluid cell's index plus one, or 0 in the padding.
 const WALL_CELL = 0u;
 // The cells that keep the link into which the population was sent, and the one by which it comes back.

@@ -1,14 +1,14 @@
 // Sums over the grid in a fixed order. An invocation adds up one lane of a chunk of segments; the host adds the chunks.
-// A chunk lies within one layer, so no sum depends on how the layers are shared out among blocks.
+// A chunk lies within one layer, so no sum depends on how the layers are shared out among ranks.
 
 #import common/numbers
 #import common/layers
 
 override chunk_segments: u32;
 
-// Each chunk has these rows of 16 lanes. A body has a volume, a moment and a momentum.
-const LIQUID_BODY = 0u;
-const GAS_BODY = 7u;
+// Each chunk has these rows of 16 lanes. A fluid's moments are its volume, its first moment and its momentum.
+const LIQUID_MOMENTS = 0u;
+const GAS_MOMENTS = 7u;
 const EXTRA_MASS = 14u;
 const GAS_SWELLING = 15u;
 const VOIDS = 16u;
@@ -24,7 +24,7 @@ const UNRESOLVED = 24u;
 const POTENTIAL = 25u;
 const INTERFACE_CELLS = 26u;
 const ROWS = 27u;
-#export LIQUID_BODY GAS_BODY EXTRA_MASS GAS_SWELLING VOIDS COLLIDING ALARM_HIGH ALARM_LOW ALARM_SEGMENT
+#export LIQUID_MOMENTS GAS_MOMENTS EXTRA_MASS GAS_SWELLING VOIDS COLLIDING ALARM_HIGH ALARM_LOW ALARM_SEGMENT
 #export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL INTERFACE_CELLS ROWS
 
 var<storage, read_write> sums: array<real>;

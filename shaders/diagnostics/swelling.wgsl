@@ -1,8 +1,8 @@
-// Adds to the sums of diagnostics/totals what the gas gains over the geometric scheme's surface links in the next step,
+// Adds to the sums of diagnostics/totals what the gas gains over the VOF scheme's surface links in the next step,
 // and the first moment of that.
 
 #import diagnostics/sums
-#import free_surface/geometric/link_rows
+#import free_surface/vof/link_rows
 
 fn main(id: u32) {
     var swelling: real = 0.0;
@@ -27,6 +27,6 @@ fn main(id: u32) {
     }
     add(id, GAS_SWELLING, swelling);
     @unroll for (var axis = 0u; axis < 3u; axis++) {
-        add(id, GAS_BODY + 4u + axis, moment[axis]);
+        add(id, GAS_MOMENTS + 4u + axis, moment[axis]);
     }
 }

@@ -48,11 +48,11 @@ fn surface_in(site: Site) -> Surface {
     return Surface(length(gradient) / select(48.0, real(72.0), $DIMENSIONS == 3), unit(gradient), fullest > NEARLY_FULL);
 }
 
-#if MODEL == geometric
-#import free_surface/geometric/layer
+#if MODEL == vof
+#import free_surface/vof/interface_list
 #endif
 #if MODEL == linkwise
-// What the gas gains by the link along i of an interface cell. For the geometric scheme, diagnostics/swelling has it.
+// What the gas gains by the link along i of an interface cell. For the VOF scheme, diagnostics/swelling has it.
 fn swelling_along(site: Site, i: u32, state: State) -> real {
     let gain = -6.0 * f_weight(i) * dot(vec3r(direction(i)), state.velocity);
     return zero_unless(is_gas(flags_at(site, direction(i))), gain);
@@ -78,9 +78,9 @@ fn main(id: u32) {
         let flags = flags_of(site.cell);
         if !has(flags, SOLID | OUTLET) {
             var state = state_of(site, flags);
-#if MODEL == geometric
+#if MODEL == vof
             if has(flags, SHALLOW) {
-                state.velocity = zero_unless(state.liquid > 0.0, 1.0) * layer_vector(VELOCITY, entry_of_cell(site));
+                state.velocity = zero_unless(state.liquid > 0.0, 1.0) * entry_vector(VELOCITY, entry_of_cell(site));
             }
 #endif
             liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);
@@ -125,8 +125,8 @@ fn main(id: u32) {
             energies += vec3r(kinetic, elastic, surface.area);
         }
     }
-    put_body(id, LIQUID_BODY, liquid);
-    put_body(id, GAS_BODY, gas);
+    put_body(id, LIQUID_MOMENTS, liquid);
+    put_body(id, GAS_MOMENTS, gas);
     put(id, EXTRA_MASS, extra_mass);
     put(id, GAS_SWELLING, gas_swelling);
     put(id, VOIDS, voids);

@@ -5,13 +5,13 @@
 #import common/sweep
 #import free_surface/collision
 #import free_surface/scheme
-#if SCHEME == geometric
-#import free_surface/geometric/link_rows
-#import free_surface/geometric/masks
+#if SCHEME == vof
+#import free_surface/vof/link_rows
+#import free_surface/vof/masks
 
-// Whether this step moves the surface or not; one of the two is true. A move has passes of its own for the surface links.
-override is_move: bool;
-override is_between_moves: bool;
+// One of the two is true. An interface step has passes of its own for the surface links.
+override is_interface_step: bool;
+override is_plain_step: bool;
 #else
 #import common/segments
 #endif
@@ -31,21 +31,21 @@ fn main(invocation: u32) {
     }
     let tails = tails_of(here);
     var incoming = f_incoming(tails);
-#if SCHEME == geometric
+#if SCHEME == vof
     var row = NO_ROW;
-    if is_between_moves {
+    if is_plain_step {
         row = link_row_of(here.site.segment);
     }
-    if is_between_moves && row != NO_ROW {
-        book_loss(row, here.site.lane, close_links(row, here.site.lane, tails, &incoming));
+    if is_plain_step && row != NO_ROW {
+        add_link_defect(row, here.site.lane, close_links(row, here.site.lane, tails, &incoming));
     }
 #endif
     // The force is rho_0 g in every cell.
     let after = collide(incoming, gravity(), eddies_at(id), damping_at(here.site), is_interface(flags));
     f_send(tails, after.f);
     f_bounce(tails, flags, after.f);
-#if SCHEME == geometric
-    if is_between_moves && row != NO_ROW {
+#if SCHEME == vof
+    if is_plain_step && row != NO_ROW {
         let density = 1.0 + after.compression;
         let u = after.velocity - 0.5 * gravity() / density;
         @unroll for (var i = 1u; i < $LINKS; i++) {
@@ -54,7 +54,7 @@ fn main(invocation: u32) {
             }
         }
     }
-    if is_move {
+    if is_interface_step {
         if found_cells_get(IS_ACTIVE, here.site.segment) != 0u {
             keep_state(id, after.compression, after.velocity);
         }

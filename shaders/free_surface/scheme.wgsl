@@ -1,9 +1,9 @@
 // For the kernels that serve both schemes. Each layer defines `collides` and `keep_state`.
 
-#variant SCHEME geometric linkwise
+#variant SCHEME vof linkwise
 
-#if SCHEME == geometric
-#import free_surface/geometric/cells
+#if SCHEME == vof
+#import free_surface/vof/cells
 #else
-#import free_surface/linkwise/layer
+#import free_surface/linkwise/cells
 #endif

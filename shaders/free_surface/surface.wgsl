@@ -4,10 +4,6 @@
 #import common/flags
 #import common/pool
 
-// The scheme: one of the two is true. docs/free-surface.md describes them.
-override geometric: bool;
-override linkwise: bool;
-
 // Two bits that order interface cells by their neighbours: no liquid one, both kinds, no gas one.
 const INTERFACE_CLASS = 384u;
 const SPRAY = 0u;
@@ -22,7 +18,7 @@ const MARKS = TO_GAS | TO_LIQUID | FRESH | OPENED;
 var<storage, read_write> fills: array<real>;
 
 // The mean curvature, positive on a drop, by address in the pool. Only the values of interface cells mean anything.
-#planes curvature $REAL 1
+#channels curvature $REAL 1
 
 // A cell with less than this of one fluid tells little about the surface.
 const SLIVER: real = 1e-3;
@@ -59,9 +55,4 @@ fn laplace_compression(mean_curvature: real) -> real {
 
 fn fill_at(site: Site, d: vec3i) -> real {
     return fills[cell_at(site, d)];
-}
-
-// Whether a cell's fill level places the surface. The geometric scheme also has full and empty interface cells.
-fn is_cut(cell: u32) -> bool {
-    return is_interface(flags_of(cell)) && (linkwise || (fills[cell] > 0.0 && fills[cell] < 1.0));
 }

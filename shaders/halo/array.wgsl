@@ -1,4 +1,4 @@
-// Carries a buffer of one plane.
+// Carries a buffer of one channel.
 #variant STAGE words reals
 #import common/pool
 #if STAGE == words

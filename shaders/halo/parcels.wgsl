@@ -1,4 +1,4 @@
-// For passes that pack values of own segments for another block, or unpack them into the halo. Over a list of segments.
+// For passes that pack values of own segments for another rank, or unpack them into the halo. Over a list of segments.
 //
 // Arguments: the ELEMENT that is carried, and the NAME of the buffer for it.
 #import common/layers

@@ -1,4 +1,4 @@
-// For walks along a column of cells that goes on in the next block. Each cell of a layer has a note for either neighbour,
+// For walks along a column of cells that goes on in the next slab. Each cell of a layer has a note for either neighbour,
 // and one from each, which the host carries over. Side 0 is the lower one.
 #import common/layers
 #import common/numbers

@@ -1,10 +1,10 @@
-// Books the liquid that the inlets have brought to this step's collision, and sets what they bring to the next. Over the
+// Adds to the mass budget the liquid that the inlets have brought to this step's collision, and sets what they bring to the next. Over the
 // records of the openings, before the pass over the wall links.
 
 #import openings/records
 #import common/mass_budget
 
-// True for the pass before the first step, which has nothing to book.
+// True for the pass before the first step, which has nothing to add.
 override is_start: bool;
 
 fn book(record: Record) {
@@ -12,8 +12,8 @@ fn book(record: Record) {
     let liquid = quantized(inflow * walls[record.first + SHARE]);
     mass_budget_add(INFLOW, liquid);
 #if MODEL != phase_field
-    // The lattice takes all that passes as liquid, or nothing. The next move of the surface makes up the difference.
-    mass_budget_add(RESIDUAL, liquid - select(0, quantized(inflow), collides(flags_of(record.site.cell))));
+    // The lattice takes all that passes as liquid, or nothing. The next interface step makes up the difference.
+    mass_budget_add(DEFECT, liquid - select(0, quantized(inflow), collides(flags_of(record.site.cell))));
 #endif
 }
 
@@ -32,7 +32,7 @@ fn main(id: u32) {
     if !is_start {
         book(record);
     }
-    // In whole quanta, so that the books are exact.
+    // In whole quanta, so that the budget is exact.
     let velocity = floor(imposed_on(record) * QUANTA + 0.5) * (1.0 / QUANTA);
     @unroll for (var axis = 0u; axis < 3u; axis++) {
         walls[record.first + axis] = velocity[axis];

@@ -1,11 +1,11 @@
 // The state outside each outlet that holds a level or a pressure. Over the records of the openings, between two steps;
-// with the free surface, at its moves.
+// with the free surface, in its interface steps.
 //
 // A face with the impedance c has the pressure p = p_outside + c (u - mean u) for the outflow u. A gravity wave of the
 // speed c has p = c u at every depth, so it passes as if there were no face.
 
 #import openings/records
-#import free_surface/geometric/schedule
+#import free_surface/vof/schedule
 #import halo/relay
 
 struct Outside { compression: real, weight: real, share: real }
@@ -46,7 +46,7 @@ fn in_pipe(site: Site, of_liquid: real, of_gas: real) -> Outside {
 }
 #endif
 
-// Whether this pass only tells the block above what flows under it. It then goes over the outermost layers.
+// Whether this pass only tells the slab above what flows under it. It then goes over the outermost layers.
 override is_relaying: bool;
 
 // Whether a record may look down this column.
@@ -100,7 +100,7 @@ fn main(id: u32) {
         return;
     }
     let outflow = dot(record.outward, flow.xyz);
-    let forgotten = min(max(move_time(), 1.0) * wall_value(record.wall, WALL_FORGETTING), 1.0);
+    let forgotten = min(max(interface_dt(), 1.0) * wall_value(record.wall, WALL_FORGETTING), 1.0);
     let mean = mix(walls[record.first + MEAN_OUTFLOW], outflow, select(forgotten, sign(forgotten), is_start));
     let imposed = imposed_on(record);
     let impedance = wall_value(record.wall, WALL_IMPEDANCE);

@@ -20,7 +20,7 @@ var<storage, read> knots: array<real>;
 
 struct Record { first: u32, wall: u32, site: Site, outward: vec3r }
 
-// Each block has all the records, and keeps those of its own cells up to date.
+// Each rank has all the records, and keeps those of its own cells up to date.
 fn is_unused(id: u32) -> bool {
     let first = FIRST_RECORD + RECORD_VALUES * id;
     return walls[first + OWNER] == 0.0 || !is_own(vec3i(vector_in_walls(first + PLACE)));

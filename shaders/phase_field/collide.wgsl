@@ -7,8 +7,6 @@
 
 // In the published order, h moves with the velocity and the profile of the step before. Its sum is then the next
 // step's phi, and the step needs no other pass.
-override lagging: bool;
-
 var<storage, read_write> next_fills: array<real>;
 
 fn main(invocation: u32) {
@@ -32,13 +30,13 @@ fn main(invocation: u32) {
     g_send(tails, g_populations(flow.after));
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
-    if !lagging && profile.phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
+    if is_improved && profile.phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
         return;
     }
     let arrived = h_incoming(tails);
     let total = total_of(arrived);
     h_send(tails, collide_phase(total, flux_of(arrived), flow.velocity, sharpening(profile)));
-    if lagging {
+    if !is_improved {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }
     if has(flags, NEAR_OUTLET) {

@@ -12,10 +12,9 @@
 
 override surface_tension: real;
 override mobility: real;
-override geometric_tension: bool;
 
 fn capillary_force(profile: Profile) -> vec3r {
-    if geometric_tension {
+    if is_improved {
         // The divergence of the surface stress sigma |grad phi| (I - n n): sigma kappa grad(phi), and a pull along the
         // interface where its profile steepens. So it conserves momentum, and pulls on a wall with sigma cos(theta).
         // It does not resist a strain of the profile.
@@ -32,7 +31,7 @@ fn capillary_force(profile: Profile) -> vec3r {
 // The viscous stress times grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau,
 // and gives its trace the shear viscosity. The trace relaxes at rate 1, and without that a drop loses its momentum.
 fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3r {
-    if consistent_viscous_force {
+    if is_improved {
         return times(plus(scaled(0.5 / tau - 1.0, deviator(stress)), -0.5, isotropic_part(stress)), density_slope);
     }
     return (0.5 - tau) * times(stress, density_slope);
@@ -49,15 +48,15 @@ const STEEPEST_DENSITY: real = 1.5;
 struct Flow { after: Moments, velocity: vec3r }
 
 // `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
-fn collide_flow(m: Moments, profile: Profile, gauge: real, layer: u32, damping: real) -> Flow {
+fn collide_flow(m: Moments, profile: Profile, gauge: real, boundary_layer: u32, damping: real) -> Flow {
     let inverse_density = 1.0 / density_of(profile.phi);
     var tau = relaxation_time_of(profile.phi);
     if has_eddies() {
-        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))), m.first, layer, density_of(profile.phi));
+        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))), m.first, boundary_layer, density_of(profile.phi));
     }
-    let pressure = select(m.zeroth, clamp(m.zeroth, gauge - MOST_PRESSURE, gauge + MOST_PRESSURE), bounded_properties);
+    let pressure = select(m.zeroth, clamp(m.zeroth, gauge - MOST_PRESSURE, gauge + MOST_PRESSURE), is_improved);
     var density_slope = profile.gradient * ((1.0 - gas_density) * inverse_density);
-    if bounded_properties {
+    if is_improved {
         density_slope /= max(length(density_slope) * (1.0 / STEEPEST_DENSITY), 1.0);
     }
     var inviscid = capillary_force(profile) * inverse_density

@@ -1,7 +1,7 @@
 // Keeps the gauges of phase_field/gauge up to date.
 //
 // In each step, `weigh` sums p* over the bubbles, and `settle` turns the sums into gauges, one invocation to a label.
-// After the bodies have been found anew, `reweigh` sums over those, and `relabel` moves the cells to them. All but
+// After the bubbles have been found anew, `reweigh` sums over those, and `relabel` moves the cells to them. All but
 // `settle` go over every slot of the pool.
 
 #variant STAGE weigh settle reweigh relabel
@@ -47,10 +47,10 @@ fn label_downhill(start: u32) -> u32 {
     if !is_own(dense_site(cell).at) {
         return labels[cell];
     }
-    return label_of_body(cell);
+    return label_of_bubble(cell);
 }
 
-// Gas that changes its body takes on that body's pressure: the atmosphere's, or the mean of what its parts had.
+// Gas that changes its bubble takes on that bubble's pressure: the atmosphere's, or the mean of what its parts had.
 fn shift_to(label: u32, old_gauge: real) -> real {
     var shift = -old_gauge;
     if label != ATMOSPHERE {
@@ -64,8 +64,8 @@ fn main(id: u32) {
 #if STAGE == settle
     gauges[id] = mean_pressure(id);
     @unroll for (var word = 0u; word < 4u; word++) {
-        atomicStore(&bubbles[BODY_WORDS * id + word], 0u);
-        atomicStore(&next_bubbles[BODY_WORDS * id + word], 0u);
+        atomicStore(&bubbles[BUBBLE_WORDS * id + word], 0u);
+        atomicStore(&next_bubbles[BUBBLE_WORDS * id + word], 0u);
     }
 #else
     if is_vacant(id) {

@@ -1,7 +1,7 @@
-// The pressure of each enclosed body of gas, which the lattice leaves out.
+// The pressure of each bubble, which the lattice leaves out.
 //
 // The lattice holds p* = 3 p / rho, so a fluid is as soft as it is light, and any pressure at an interface makes p*
-// jump by the density ratio there. With the gauge G of the nearest body of gas, the pressure is instead
+// jump by the density ratio there. With the gauge G of the nearest gas, the pressure is instead
 //     3 p = rho p* + (1 - rho) G.
 // A bubble's G is the mean of p* in it. Then p* is smooth across its interface at any depth, and the bubble is as stiff
 // as the liquid. The atmosphere's G is 0.

@@ -11,7 +11,7 @@ fn open_outlets(here: Pooled, phi: real, u: vec3r) {
     var carried = u;
     for (var face = 1u; face < $FACES; face++) {
         let c = vec3r(direction(face));
-        if bounded_properties && has(flags_at(here.site, direction(face)), OUTLET) && dot(c, u) < 0.0 {
+        if is_improved && has(flags_at(here.site, direction(face)), OUTLET) && dot(c, u) < 0.0 {
             carried = clamp(phi, 0.0, 1.0) * dot(c, u) * c;
         }
     }

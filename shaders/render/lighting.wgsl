@@ -1,7 +1,7 @@
 // The materials, in a studio whose lamps turn with the camera.
 
 // Light that a surface adds, and the share that it hides of what lies behind it.
-struct Layer {
+struct NearFlow {
     light: vec3f,
     opacity: f32,
 }
@@ -47,11 +47,11 @@ fn gloss(spot: Spot) -> vec3f {
 }
 
 // A glossy film that hides `head_on` of the background where it faces the eye, and `edge_on` at its silhouette.
-fn film(spot: Spot, color: vec3f, head_on: f32, edge_on: f32) -> Layer {
+fn film(spot: Spot, color: vec3f, head_on: f32, edge_on: f32) -> NearFlow {
     let opacity = mix(head_on, edge_on, grazing(spot) * grazing(spot));
-    return Layer(opacity * (color * diffuse(spot) + gloss(spot)), opacity);
+    return NearFlow(opacity * (color * diffuse(spot) + gloss(spot)), opacity);
 }
 
-fn matte(spot: Spot, color: vec3f) -> Layer {
-    return Layer(color * diffuse(spot) + 0.15 * gloss(spot), 1.0);
+fn matte(spot: Spot, color: vec3f) -> NearFlow {
+    return NearFlow(color * diffuse(spot) + 0.15 * gloss(spot), 1.0);
 }

@@ -8,7 +8,7 @@ override cells_z: i32;
 override liquid_start: u32;
 override solid_start: u32;
 override has_solids: bool;
-// For each block of 4^3 cells, the number of blocks to the nearest one that holds a surface.
+// For each brick of 4^3 cells, the number of bricks to the nearest one that holds a surface.
 override clearance_start: u32;
 
 const GAS = 0u;
@@ -62,10 +62,10 @@ fn next_crossing(ray: Ray, start: f32, far: f32, medium: u32) -> Crossing {
     var crossing = Crossing(start, start, medium);
     while crossing.medium == medium && crossing.after < far {
         crossing.before = crossing.after;
-        let block = floor(0.25 * max(point(ray, crossing.before), vec3f(0.0)));
-        let clearance = byte(nodes(grid(clearance_start, 2u), i32(block.x), i32(block.y), i32(block.z), 1u), 0u);
+        let brick = floor(0.25 * max(point(ray, crossing.before), vec3f(0.0)));
+        let clearance = byte(nodes(grid(clearance_start, 2u), i32(brick.x), i32(brick.y), i32(brick.z), 1u), 0u);
         if clearance > 0.0 {
-            let leaves = least(exits(ray, 4.0 * (block + 1.0 - clearance), 4.0 * (block + clearance)));
+            let leaves = least(exits(ray, 4.0 * (brick + 1.0 - clearance), 4.0 * (brick + clearance)));
             crossing.after = min(max(leaves, crossing.before) + 0.02, far);
         } else {
             crossing.after = min(crossing.before + select(STRIDE, 0.6 * STRIDE, has_solids), far);

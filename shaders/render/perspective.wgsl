@@ -16,17 +16,17 @@ const DEEP_WATER = vec3f(0.04, 0.30, 0.70);
 const FLOOR = vec3f(0.87, 0.87, 0.88);
 const EDGE = vec3f(0.16, 0.19, 0.23);
 
-fn over(front: Layer, back: Layer) -> Layer {
+fn over(front: NearFlow, back: NearFlow) -> NearFlow {
     let clear = 1.0 - front.opacity;
-    return Layer(front.light + clear * back.light, front.opacity + clear * back.opacity);
+    return NearFlow(front.light + clear * back.light, front.opacity + clear * back.opacity);
 }
 
-fn veil(color: vec3f, opacity: f32) -> Layer {
-    return Layer(opacity * color, opacity);
+fn veil(color: vec3f, opacity: f32) -> NearFlow {
+    return NearFlow(opacity * color, opacity);
 }
 
 // The box's edges near a point of the ray, as lines one pixel wide.
-fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> Layer {
+fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> NearFlow {
     let p = point(ray, distance_along);
     let d = ray.direction;
     let width = pixel * distance_along;
@@ -59,7 +59,7 @@ fn liquid_color(p: vec3f) -> vec3f {
 }
 
 // What a ray sees where it passes from one medium into another.
-fn surface(spot: Spot, p: vec3f, leaving: u32, entering: u32, is_bubble: bool) -> Layer {
+fn surface(spot: Spot, p: vec3f, leaving: u32, entering: u32, is_bubble: bool) -> NearFlow {
     var color = GLASS;
     var opacity = vec2f(0.04, 0.45);
     if entering == SOLID {
@@ -81,14 +81,14 @@ fn surface(spot: Spot, p: vec3f, leaving: u32, entering: u32, is_bubble: bool) -
 }
 
 // The liquid where a wall cuts it: a tint that leaves its inside visible.
-fn wet_wall(p: vec3f, normal: vec3f) -> Layer {
+fn wet_wall(p: vec3f, normal: vec3f) -> NearFlow {
     let light = 1.0 + 0.3 * dot(to_studio(normal), LAMP);
     return veil(light * liquid_color(p), select(select(0.48, 0.33, is_submerged), 1.0, is_colored));
 }
 
-fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
+fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> NearFlow {
     var medium = medium_at(point(ray, near));
-    var seen = Layer(vec3f(0.0), 0.0);
+    var seen = NearFlow(vec3f(0.0), 0.0);
     if medium == SOLID && !has_glass {
         return matte(Spot(to_studio(face), to_studio(-ray.direction), 1.0, 1.0), STONE);
     } else if medium == LIQUID {
@@ -102,7 +102,7 @@ fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
         let crossing = next_crossing(ray, reached, far, medium);
         let volume = grid(select(liquid_start, solid_start, medium == SOLID || crossing.medium == SOLID), 0u);
         var hit = far;
-        var found = Layer(vec3f(0.0), 0.0);
+        var found = NearFlow(vec3f(0.0), 0.0);
         if crossing.medium != medium {
             hit = locate(ray, crossing, volume);
             let p = point(ray, hit);
@@ -126,7 +126,7 @@ fn trace(ray: Ray, near: f32, far: f32, face: vec3f) -> Layer {
         last_surface = hit;
     }
     if reached < far {
-        return Layer(seen.light / max(seen.opacity, 1e-3), 1.0);
+        return NearFlow(seen.light / max(seen.opacity, 1e-3), 1.0);
     }
     seen = over(seen, box_edges(ray, far, 0.45));
     let end = point(ray, far);

@@ -2,24 +2,24 @@
 
 #import bodies/body_table
 #import common/cell
-#export SHAPE_WORDS SLIDING WHOLE_LINK WHOLE_WIDENING NORMAL_STEPS CUT UNEVEN
+#export SHAPE_WORDS SLIDING WHOLE_LINK WHOLE_APERTURE NORMAL_STEPS CUT UNEVEN
 
 // Two words to a listed segment: the segment, and the first of its 16 shapes. Segments that are alike share those.
 var<storage, read> wall_segments: array<u32>;
 
 // A shape has two sets of bytes for the cells of the block, x fastest. In the first, a blocked link has its share that lies
-// in the fluid, and any other its widening without slip. The second has the widenings of a sliding flow. The wall's index
+// in the fluid, and any other its excess aperture without slip. The second has those with slip. The wall's index
 // and its distance are in the middle of the first set and after it. The last word has the normal into the fluid, at 10 bits a
 // component, and two marks.
-#planes wall_shapes u32 15 read
+#channels wall_shapes u32 15 read
 const SHAPE_WORDS = 15u;
 const SLIDING = 28u;
 const WHOLE_LINK = 254u;
-const WHOLE_WIDENING = 64u;
+const WHOLE_APERTURE = 64u;
 const NORMAL_STEPS = 511u;
 // The wall does not lie on the faces of the cell.
 const CUT = 0x40000000u;
-// A link has a widening.
+// A link has an excess aperture.
 const UNEVEN = 0x80000000u;
 
 struct WallCell { site: Site, flags: u32, shape: u32, wall: u32 }

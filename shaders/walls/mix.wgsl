@@ -1,18 +1,18 @@
-// Gives the fluid over each turbulent wall cell the eddy viscosity of a boundary layer, at an upkeep.
+// Gives the fluid over each turbulent wall cell the eddy viscosity of a boundary layer, in a maintenance step.
 //
 // A layer of the thickness h has nu = kappa u_tau y (1 - y / h), which gives the logarithmic profile up to its top (Elder
 // 1959). The layer is the column of one fluid that stands on the cell, or half of it if it ends at another wall.
 
 // `clear` goes over the pool, and `spread` over the wall cells.
 //
-// A column may cross blocks. Before `spread`, `measure` tells each neighbour how its columns go on, and afterwards `carry`
-// spreads those that have come in. Both go over the outermost layers, once for each block that a column can cross.
+// A column may cross slabs. Before `spread`, `measure` tells each neighbour how its columns go on, and afterwards `carry`
+// spreads those that have come in. Both go over the outermost layers, once for each slab that a column can cross.
 #variant STAGE clear measure spread carry
 
 #define EDDIES shared
 #import common/eddies
 #if STAGE != clear
-#import walls/layer
+#import walls/near_flow
 #import halo/relay
 #export LONGEST_COLUMN
 
@@ -48,30 +48,30 @@ fn column_from(start: Site, step: vec3i, face: u32) -> vec2<real> {
     return vec2<real>(real(count), 0.0);
 }
 
-// `layer` has the first cell's distance from the wall, the thickness, the distance between two cells, and the stress.
-fn spread_along(start: Site, step: vec3i, layer: vec4<real>) {
+// `flow` has the first cell's distance from the wall, the thickness, the distance between two cells, and the stress.
+fn spread_along(start: Site, step: vec3i, flow: vec4<real>) {
     var site = start;
-    for (var y = layer.x; y < layer.y - 0.25 * layer.z; y += layer.z) {
+    for (var y = flow.x; y < flow.y - 0.25 * flow.z; y += flow.z) {
         if !is_own(site.at) {
-            leave_note(side_towards(step), site.at, vec4<real>(y, layer.yzw));
+            leave_note(side_towards(step), site.at, vec4<real>(y, flow.yzw));
             break;
         }
-        let viscosity = KARMAN * sqrt(layer.w * (y * y + WITHIN_CELL)) * (1.0 - y / layer.y);
-        offer_eddies(address_of_cell(cell_of(site.at)), viscosity, layer.w);
+        let viscosity = KARMAN * sqrt(flow.w * (y * y + WITHIN_CELL)) * (1.0 - y / flow.y);
+        propose_eddies(address_of_cell(cell_of(site.at)), viscosity, flow.w);
         site = site_at(neighbour(site, step));
     }
 }
 
 fn spread(cell: WallCell) {
-    let layer = layer_at(cell, ${FLOW}_moments(just_sent(tails_of(pooled(cell.site)))));
-    let n = abs(layer.normal);
+    let flow = near_flow_at(cell, ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(cell.site)))));
+    let n = abs(flow.normal);
     let steepest = max(n.x, max(n.y, n.z));
     @unroll for (var face = 1u; face < $FACES; face++) {
         let step = DIRECTION[face];
-        if layer.stress > 0.0 && dot(layer.normal, vec3r(step)) == steepest && link_share(cell, opposite(face)) > 0.0 {
+        if flow.stress > 0.0 && dot(flow.normal, vec3r(step)) == steepest && link_share(cell, opposite(face)) > 0.0 {
             let column = column_from(cell.site, step, face);
-            let thickness = layer.distance + (column.x * (1.0 - 0.5 * column.y) - 0.5) * steepest;
-            spread_along(cell.site, step, vec4<real>(layer.distance, thickness, steepest, layer.stress));
+            let thickness = flow.distance + (column.x * (1.0 - 0.5 * column.y) - 0.5) * steepest;
+            spread_along(cell.site, step, vec4<real>(flow.distance, thickness, steepest, flow.stress));
         }
     }
 }

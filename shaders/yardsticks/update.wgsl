@@ -1,9 +1,9 @@
 // Reads and rewrites every value of a large buffer.
 
-#planes values f32 8
+#channels values f32 8
 
 fn main(id: u32) {
-    @unroll for (var plane = 0u; plane < 8u; plane++) {
-        values_set(plane, id, values_get(plane, id) + 1.0);
+    @unroll for (var channel = 0u; channel < 8u; channel++) {
+        values_set(channel, id, values_get(channel, id) + 1.0);
     }
 }

@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::workload::Workload;
 use super::{Length, Part, Settings, parts};
+use crate::ranks::team::Member;
 use crate::ranks::{Ranks, Traffic};
-use crate::run::team::Member;
-use crate::run::text::{self, significant};
 use crate::run::{CHECK_EVERY, Simulation, interrupt};
+use crate::text::{self, significant};
 use crate::{Error, Result, setup, solver};
 
 /// Of a run that is not timed to its end.

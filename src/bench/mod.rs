@@ -3,36 +3,18 @@
 pub mod halo;
 mod parts;
 mod report;
+mod settings;
 mod workload;
 
 use clap::ValueEnum;
 
-use crate::engine::{self, DeviceChoice, EngineOptions};
+use crate::engine;
 use crate::run::interrupt;
-use crate::scenario::Precision;
 use crate::solver::yardsticks::Yardsticks;
 use crate::{Error, Result};
 pub use parts::Part;
 pub use report::Report;
-
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub device: DeviceChoice,
-    pub engine: EngineOptions,
-    /// Cells to the drop's diameter.
-    pub resolution: u32,
-    pub precision: Precision,
-    pub set: Vec<String>,
-    pub length: Length,
-}
-
-/// Which scenarios are timed to their end, not over their first steps: none, the three that lead, or all splashes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Length {
-    Short,
-    Usual,
-    Full,
-}
+pub use settings::{Length, Settings};
 
 /// Measures the yardsticks and then the parts; with none named, the usual ones.
 pub fn measure(settings: &Settings, parts: &[Part]) -> Result<Report> {

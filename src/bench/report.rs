@@ -7,9 +7,9 @@ use serde::Serialize;
 use super::Settings;
 use super::workload::Timing;
 use crate::engine::{DeviceInfo, DeviceKind};
-use crate::run::text::{self, significant};
 use crate::scenario::Precision;
 use crate::solver::yardsticks::Yardsticks;
+use crate::text::{self, significant};
 
 /// Reading and writing 19 populations in f32.
 pub const BYTES_PER_FREE_SURFACE_UPDATE: f64 = 152.0;

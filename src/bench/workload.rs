@@ -15,7 +15,7 @@ use crate::solver::yardsticks::Yardsticks;
 const WARM_UP_ROUNDS: usize = 3;
 const ROUNDS: usize = 5;
 const ROUND_SECONDS: f64 = 0.25;
-/// Some moves of the surface and one upkeep.
+/// Some interface steps and one maintenance step.
 const PROFILED_STEPS: u64 = 36;
 
 /// A built-in scenario with some changes.

@@ -7,13 +7,13 @@ use serde_json::json;
 
 use super::arguments::Job;
 use super::stdout::print;
-use crate::Result;
+use crate::estimates::cost::{self, Portion};
+use crate::problem::Slab;
 use crate::ranks::Place;
-use crate::run::cost::{self, Portion};
-use crate::run::text;
 use crate::scenario::AXES;
-use crate::setup::{self, Painting, Plan, Slab};
+use crate::setup::{self, Painting, Plan};
 use crate::solver::{self, Tally, Workload};
+use crate::{Result, text};
 
 /// Up to this many cells the start is painted, which finds faults of geometry in a few seconds at most.
 const MOST_PAINTED_CELLS: f64 = 3e7;
@@ -25,27 +25,27 @@ const PROGRAM_BYTES: f64 = 35e6;
 
 /// The layers of cells that a rank owns, and the memory that it takes at the peak.
 #[derive(Serialize)]
-struct Block {
+struct Share {
     layers: Range<usize>,
     device_bytes: u64,
     host_bytes: u64,
 }
 
 /// By the cuts of the painted start, or else by even ones.
-fn blocks(plan: &Plan, painting: Option<&Painting>, ranks: usize) -> Result<Vec<Block>> {
+fn slabs(plan: &Plan, painting: Option<&Painting>, ranks: usize) -> Result<Vec<Share>> {
     let problem = &plan.problem;
     let even = || vec![Tally::default(); problem.cells[solver::layer_axis(problem)].min(MOST_LAYERS)];
     let tallies = painting.filter(|_| ranks > 1).map_or_else(even, |painting| Tally::by_layer(problem, painting));
     let partition = Workload::new(problem, &tallies).shared(ranks)?;
-    let block = |rank| {
+    let slab = |rank| {
         let portion = if ranks == 1 { Portion::WHOLE } else { Portion::of(&partition, rank, &tallies) };
-        Block {
+        Share {
             layers: partition.cells_of(rank),
             device_bytes: cost::peak_bytes(plan, portion) as u64,
             host_bytes: (PROGRAM_BYTES + cost::host_bytes(plan, problem, portion)) as u64,
         }
     };
-    Ok((0..ranks).map(block).collect())
+    Ok((0..ranks).map(slab).collect())
 }
 
 pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
@@ -59,13 +59,13 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
     let is_painted = fit.is_ok() && plan.problem.cell_count() <= MOST_PAINTED_CELLS;
     let painting = is_painted.then(|| plan.paint()).transpose()?;
     let is_countless = plan.problem.cells.iter().any(|&count| count > MOST_LAYERS);
-    let blocks = blocks(&plan, painting.as_ref(), if is_countless { 1 } else { ranks })?;
+    let slabs = slabs(&plan, painting.as_ref(), if is_countless { 1 } else { ranks })?;
     painting.map(|painting| painting.start(Slab::whole(plan.problem.cells))).transpose()?;
     if !is_painted {
         plan.notes.push("the regions were not painted on so large a grid; `run` checks them at its start".into());
     }
-    let most = |bytes: fn(&Block) -> u64| blocks.iter().map(bytes).max().unwrap_or_default();
-    let (bytes, host_bytes) = (most(|block| block.device_bytes), most(|block| block.host_bytes));
+    let most = |bytes: fn(&Share) -> u64| slabs.iter().map(bytes).max().unwrap_or_default();
+    let (bytes, host_bytes) = (most(|slab| slab.device_bytes), most(|slab| slab.host_bytes));
     let seconds = cost::seconds(&plan, device, job.device.threads());
     if as_json {
         let mut report = json!(plan.report());
@@ -74,7 +74,7 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
         report["host_bytes"] = json!(host_bytes);
         report["fits"] = json!(fit.is_ok());
         report["estimated_seconds"] = json!(seconds);
-        report["ranks"] = json!(blocks);
+        report["ranks"] = json!(slabs);
         return print(&format!("{report:#}\n"));
     }
     let size = |bytes: u64| text::bytes(bytes as f64);
@@ -87,7 +87,7 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
     ];
     let (names, axis) =
         (Vec::from_iter((0..ranks).map(|rank| format!("rank {rank}"))), solver::layer_axis(&plan.problem));
-    for (name, Block { layers, device_bytes, host_bytes }) in names.iter().zip(&blocks).filter(|_| ranks > 1) {
+    for (name, Share { layers, device_bytes, host_bytes }) in names.iter().zip(&slabs).filter(|_| ranks > 1) {
         let [device, host] = [*device_bytes, *host_bytes].map(size);
         let last = (layers.end - 1) % plan.problem.cells[axis];
         let cells = format!("cells {} to {last} along {}", layers.start, AXES[axis]);

@@ -5,12 +5,14 @@ use std::path::Path;
 use super::arguments::Job;
 use super::run;
 use super::stdout::print;
+use crate::estimates::cost;
 use crate::export::folder::Series;
 use crate::export::pages;
+use crate::output::{Summary, folder, layout};
 use crate::ranks::{Place, Ranks};
-use crate::run::text::{self, significant};
-use crate::run::{Earlier, Summary, cost, folder, interrupt, layout};
+use crate::run::{Earlier, interrupt};
 use crate::scenario::Model;
+use crate::text::{self, significant};
 use crate::{Error, Result, setup};
 
 const MODELS: [Model; 2] = [Model::FreeSurface, Model::PhaseField];

@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::stdout::print;
 use crate::engine::{self, DeviceChoice, DeviceKind, EngineOptions, SharedEngine};
-use crate::run::{Simulation, text};
+use crate::run::Simulation;
 use crate::scenario::{self, Model, Overrides};
-use crate::{Error, Fields, Result, setup};
+use crate::{Error, Fields, Result, setup, text};
 
-/// Past two upkeeps, and short of the time in which a splash makes much of a rounding.
+/// Past two maintenance steps, and short of the time in which a splash makes much of a rounding.
 const STEPS: u64 = 80;
 /// The kernels for 3D take about ten times as long to compile, so they are tried only if 2D was this quick.
 const LONGEST_2D: Duration = Duration::from_secs(5);
@@ -102,7 +102,7 @@ pub fn execute(choice: &DeviceChoice) -> Result<()> {
             format!(
                 "{}, {} to a binding",
                 text::bytes(info.memory_bytes as f64),
-                text::bytes(info.max_plane_bytes as f64)
+                text::bytes(info.max_channel_bytes as f64)
             ),
         ),
         ("features".into(), format!("f16: {}, f64: {}", info.has_f16, info.has_f64)),

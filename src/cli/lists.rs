@@ -1,9 +1,8 @@
 //! `scenarios` and `devices`.
 
 use super::stdout::print;
-use crate::run::text;
 use crate::scenario::built_in;
-use crate::{Error, Result, engine};
+use crate::{Error, Result, engine, text};
 
 pub fn scenarios(name: Option<&str>) -> Result<()> {
     let Some(name) = name else {

@@ -18,8 +18,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use log::{Level, LevelFilter};
 
-use crate::ranks::{self, Ranks};
-use crate::run::{interrupt, team};
+use crate::ranks::{self, Ranks, team};
+use crate::run::interrupt;
 use crate::{Error, Result, engine, scenario};
 use arguments::{Arguments, Command};
 use stdout::{harmless, print};

@@ -3,8 +3,8 @@
 use super::arguments::Render;
 use super::stdout::print;
 use crate::export::{animation, vtk};
+use crate::output::{layout, stored};
 use crate::render::Renderer;
-use crate::run::{layout, stored};
 use crate::scenario::Overrides;
 use crate::{Error, Result, setup};
 

@@ -6,12 +6,14 @@ use std::path::Path;
 use super::arguments::Job;
 use super::stdout::print;
 use crate::engine::DeviceKind;
+use crate::estimates::cost;
 use crate::live::Door;
+use crate::output::Summary;
 use crate::ranks::Ranks;
-use crate::run::text::{duration, significant, with_unit};
-use crate::run::{Earlier, Onlooker, Run, RunOptions, Summary, cost, interrupt};
+use crate::run::{Earlier, Onlooker, Run, RunOptions, interrupt};
 use crate::scenario::Loaded;
 use crate::setup::{self, Plan};
+use crate::text::{duration, significant, with_unit};
 use crate::{Error, Result};
 
 pub fn execute(job: &Job, watch: Option<u16>, ranks: &Ranks) -> Result<()> {

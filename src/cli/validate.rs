@@ -3,9 +3,10 @@
 use super::arguments::Validate;
 use super::stdout::print;
 use crate::engine::DeviceInfo;
+use crate::estimates::cost;
 use crate::ranks::Place;
-use crate::run::text::{self, duration};
-use crate::run::{cost, interrupt};
+use crate::run::interrupt;
+use crate::text::{self, duration};
 use crate::validate::{Entry, Record, Store, Task, Tier, Variant, Verdict, page, select};
 use crate::{Error, Result};
 

@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 
 use color_quant::NeuQuant;
 use image::RgbImage;
-use rayon::prelude::*;
 
 use super::atomic;
 use super::folder::{read_frame, spread};
 use crate::Result;
-use crate::parallel::in_pool;
+use crate::parallel;
 
 const LONGEST_SIDE: u32 = 1200;
 const MOST_FRAMES: usize = 300;
@@ -23,7 +22,8 @@ const BAYER: [[i16; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15,
 pub fn write(path: &Path, frames: &[PathBuf]) -> Result<()> {
     let frames = spread(frames, MOST_FRAMES);
     let read = |frame: &&PathBuf| read_frame(frame, LONGEST_SIDE);
-    let samples = in_pool(|| spread(&frames, 4).into_par_iter().map(read).collect::<Result<Vec<_>>>())?;
+    let sampled = spread(&frames, 4);
+    let samples = parallel::map(sampled.len(), |it| read(sampled[it])).into_iter().collect::<Result<Vec<_>>>()?;
     let palette = Palette::of(&samples);
     let (width, height) = samples[0].dimensions();
     // In hundredths of a second.
@@ -38,7 +38,7 @@ pub fn write(path: &Path, frames: &[PathBuf]) -> Result<()> {
         frame.make_lzw_pre_encoded();
         Ok(frame)
     };
-    let encoded = in_pool(|| frames.par_iter().map(encode).collect::<Result<Vec<_>>>())?;
+    let encoded = parallel::map(frames.len(), |it| encode(&frames[it])).into_iter().collect::<Result<Vec<_>>>()?;
     atomic::write_with(path, |file| {
         let mut encoder =
             gif::Encoder::new(file, width as u16, height as u16, &palette.colors).map_err(io::Error::other)?;
@@ -65,7 +65,7 @@ impl Palette {
         let nearest = |key: u32| network.index_of(&[centre(key >> 12), centre(key >> 6), centre(key), 255]) as u8;
         Self {
             colors: [network.color_map_rgb(), vec![255; 3]].concat(),
-            nearest: in_pool(|| (0..1 << 18).into_par_iter().map(nearest).collect()),
+            nearest: parallel::map(1 << 18, |key| nearest(key as u32)),
         }
     }
 

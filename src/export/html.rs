@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+use jpeg_encoder::{Encoder, ImageBuffer, JpegColorType, SamplingFactor};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use rayon::prelude::*;
 
 use super::folder::{read_frame, spread};
 use super::plot::Plot;
-use crate::parallel::in_pool;
+use crate::parallel;
 use crate::{Error, Result};
 
 const MOST_FRAMES: usize = 42;
@@ -75,8 +74,8 @@ pub fn player(films: &[(String, &[PathBuf])]) -> Result<Markup> {
     let Some(last) = picks.len().checked_sub(1) else { return Ok(Markup::default()) };
     let mut figures = Vec::new();
     for (caption, frames) in films {
-        let picked = picks.par_iter().filter_map(|&&number| frames.get(number));
-        figures.push((caption, in_pool(|| picked.map(|path| as_jpeg(path)).collect::<Result<Vec<_>>>())?));
+        let pictures = parallel::flat_map(picks.len(), |pick| frames.get(*picks[pick]).map(|path| as_jpeg(path)));
+        figures.push((caption, pictures.into_iter().collect::<Result<Vec<_>>>()?));
     }
     Ok(html! {
         div class="player" {
@@ -114,12 +113,37 @@ fn as_jpeg(frame: &Path) -> Result<String> {
     Ok(data_address("image/jpeg", to_jpeg(&read_frame(frame, LONGEST_SIDE)?)?))
 }
 
+/// `Encoder::encode` would compile an encoder for each of its nine colour types.
+struct Rgb<'a>(&'a image::RgbImage);
+
+impl ImageBuffer for Rgb<'_> {
+    fn get_jpeg_color_type(&self) -> JpegColorType {
+        JpegColorType::Ycbcr
+    }
+
+    fn width(&self) -> u16 {
+        self.0.width() as u16
+    }
+
+    fn height(&self) -> u16 {
+        self.0.height() as u16
+    }
+
+    fn fill_buffers(&self, y: u16, [luma, blue, red, _]: &mut [Vec<u8>; 4]) {
+        let len = 3 * self.0.width() as usize;
+        let row = self.0.as_raw()[usize::from(y) * len..][..len].as_chunks().0.iter();
+        let converted = row.map(|&[r, g, b]| jpeg_encoder::rgb_to_ycbcr(r, g, b));
+        luma.extend(converted.clone().map(|it| it.0));
+        blue.extend(converted.clone().map(|it| it.1));
+        red.extend(converted.map(|it| it.2));
+    }
+}
+
 pub fn to_jpeg(picture: &image::RgbImage) -> Result<Vec<u8>> {
     let mut jpeg = Vec::new();
     let mut encoder = Encoder::new(&mut jpeg, JPEG_QUALITY);
     encoder.set_sampling_factor(SamplingFactor::R_4_4_4);
-    let (width, height) = (picture.width() as u16, picture.height() as u16);
-    let encoded = encoder.encode(picture.as_raw(), width, height, ColorType::Rgb);
+    let encoded = encoder.encode_image(Rgb(picture));
     encoded.map(|()| jpeg).map_err(|cause| Error::Other(format!("cannot encode a picture: {cause}")))
 }
 

@@ -7,13 +7,11 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::atomic::{self, cannot_write};
 use super::outline::{HALF, crossing, segments};
 use crate::Result;
 use crate::fields::{Fields, without_trace};
-use crate::parallel::in_pool;
+use crate::parallel;
 
 /// The least distance of a vertex from a node, in cells. It keeps vertices apart in single precision.
 const GAP: f64 = 0.01;
@@ -53,7 +51,7 @@ impl Mesh {
             }
             cubes
         };
-        let cut_cubes: Vec<Vec<([usize; 3], u8)>> = in_pool(|| (0..nz - 1).into_par_iter().map(in_layer).collect());
+        let cut_cubes: Vec<Vec<([usize; 3], u8)>> = parallel::map(nz - 1, in_layer);
 
         let loops: Vec<_> = (0..=u8::MAX).map(loops_in_cube).collect();
         let mut mesh = Self::default();

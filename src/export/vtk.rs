@@ -5,16 +5,16 @@ use std::fmt::Write as _;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
-use rayon::prelude::*;
 
 use super::atomic::{self, cannot_read};
 use crate::Result;
 use crate::fields::Fields;
-use crate::parallel::in_pool;
-use crate::setup::moving::Pose;
+use crate::parallel;
+use crate::scene::moving::Pose;
 
 /// Arrays are compressed in independent blocks of this many bytes.
 const BLOCK: usize = 1 << 20;
@@ -116,8 +116,10 @@ fn write_compressed(file: &mut (impl Write + Seek), bytes: &[u8]) -> io::Result<
     let header = file.stream_position()?;
     file.write_all(cast_slice(&vec![0_u64; sizes.len() + sizes[0] as usize]))?;
     // A few blocks for each thread at a time, so that the compressed copy takes little memory.
-    for batch in bytes.chunks(4 * in_pool(rayon::current_num_threads) * BLOCK) {
-        for block in in_pool(|| batch.par_chunks(BLOCK).map(deflate).collect::<io::Result<Vec<_>>>())? {
+    for batch in bytes.chunks(4 * parallel::threads() * BLOCK) {
+        let blocks = Vec::from_iter(batch.chunks(BLOCK));
+        for block in parallel::map(blocks.len(), |number| deflate(blocks[number])) {
+            let block: Vec<u8> = block?;
             sizes.push(block.len() as u64);
             file.write_all(&block)?;
         }
@@ -224,13 +226,16 @@ fn decompress<T: Pod>(data: &[u8], count: usize) -> Option<Vec<T>> {
         blocks.push(rest.split_off(..usize::try_from(u64::from_ne_bytes(*size)).ok()?)?);
     }
     let mut values = vec![T::zeroed(); count];
-    let targets = cast_slice_mut::<T, u8>(&mut values).par_chunks_mut(BLOCK);
-    let unpacks = |(target, block): (&mut [u8], &[u8])| {
-        let mut decoder = ZlibDecoder::new(block);
+    let is_whole = AtomicBool::new(true);
+    parallel::for_chunks(cast_slice_mut::<T, u8>(&mut values), BLOCK, |number, target| {
+        let mut decoder = ZlibDecoder::new(blocks.get(number).copied().unwrap_or_default());
         // Reading past the end makes the decoder verify the checksum.
-        decoder.read_exact(target).is_ok() && matches!(decoder.read(&mut [0]), Ok(0))
-    };
-    in_pool(|| targets.zip(blocks).all(unpacks)).then_some(values)
+        is_whole.fetch_and(
+            decoder.read_exact(target).is_ok() && matches!(decoder.read(&mut [0]), Ok(0)),
+            Ordering::Relaxed,
+        );
+    });
+    is_whole.into_inner().then_some(values)
 }
 
 /// The value of the first attribute of this name.

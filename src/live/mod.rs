@@ -1,8 +1,10 @@
 //! The live page: a server on the loopback address that shows a run's folder, and talks to the run through it.
 
 mod guard;
+pub mod mailbox;
 mod pictures;
 mod server;
 mod viewer;
+pub mod visits;
 
 pub use server::Door;

@@ -6,12 +6,12 @@ use std::time::Instant;
 use image::RgbImage;
 use serde_json::{Value, json};
 
+use super::mailbox::Mailbox;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::export::vtk;
 use crate::fields::Fields;
+use crate::output::{layout, stored};
 use crate::render::{self, Renderer, Stage};
-use crate::run::mailbox::Mailbox;
-use crate::run::{layout, stored};
 use crate::scenario::{Loaded, Overrides, View, ViewKind};
 use crate::setup::{self, Plan};
 use crate::{Error, Result};

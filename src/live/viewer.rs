@@ -9,13 +9,13 @@ use std::time::{Duration, Instant};
 use image::RgbImage;
 use serde_json::{Value, json};
 
+use super::mailbox::{Answer, Mailbox, Wishes};
 use super::pictures::{Pictures, Source};
 use crate::export::folder::read_json;
 use crate::export::html;
-use crate::run::mailbox::{Answer, Mailbox, Wishes};
-use crate::run::{folder, layout, text};
+use crate::output::{folder, layout};
 use crate::scenario::{Plane, ViewKind};
-use crate::{Error, Result, render};
+use crate::{Error, Result, render, text};
 
 /// A new flow is asked for only after this many times what the last one cost, which leaves the run 97% of the machine.
 const REST_PER_COST: f64 = 40.0;

@@ -1,13 +1,14 @@
-//! The separate bodies of one fluid: drops, or bubbles.
+//! The separate pieces of one fluid: drops, or bubbles.
 
 use std::collections::BTreeMap;
 
 use super::{Domain, Flow};
 use crate::Result;
+use crate::geometry::{Vector, block_offset, by_axis, cell_at};
+use crate::problem::Method;
 use crate::scenario::Phase;
-use crate::setup::bodies::Bodies;
-use crate::setup::geometry::{Vector, by_axis};
-use crate::setup::{Method, Plan, block_offset, cell_at};
+use crate::setup::Plan;
+use crate::setup::connected::Pieces;
 
 /// In cells.
 #[derive(Clone, Copy, Debug)]
@@ -16,18 +17,18 @@ pub struct Member {
     pub centroid: Vector,
 }
 
-/// The sums over a body's cells, with positions from the first of them.
+/// The sums over a piece's cells, with positions from the first of them.
 #[derive(Default)]
 struct Sums {
     first: Vector,
     volume: f64,
     moment: Vector,
     is_atmosphere: bool,
-    /// By axis, whether the body joins its mirror image.
+    /// By axis, whether the piece joins its mirror image.
     is_joined: [bool; 3],
 }
 
-/// The bodies in the whole domain, the largest first. A body is what is more than half of this fluid, with the cells
+/// The pieces in the whole domain, the largest first. A piece is what is more than half of this fluid, with the cells
 /// around it that hold some. The atmosphere is no bubble.
 pub fn census(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Vec<Member>> {
     let fill = flow.whole_box()?;
@@ -39,11 +40,11 @@ pub fn census(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Vec<Member>>
         0 => (0.5 + slope * (f64::from(fill[index]) - 0.5)).clamp(0.0, 1.0),
         _ => 0.0,
     };
-    let bodies = Bodies::find(domain.cells, domain.periodic(), |index| share(index) > 0.5);
+    let pieces = Pieces::find(domain.cells, domain.periodic(), |index| share(index) > 0.5);
     let mut sums: BTreeMap<usize, Sums> = BTreeMap::new();
-    let mut add = |body: usize, cell: [usize; 3], is_core: bool| {
+    let mut add = |piece: usize, cell: [usize; 3], is_core: bool| {
         let centre = Vector::from(cell.map(|index| index as f64 + 0.5));
-        let sums = sums.entry(body).or_insert_with(|| Sums { first: centre, ..Default::default() });
+        let sums = sums.entry(piece).or_insert_with(|| Sums { first: centre, ..Default::default() });
         let volume = share(domain.index(cell));
         sums.volume += volume;
         sums.moment += volume * nearest_image(domain, centre - sums.first);
@@ -53,8 +54,8 @@ pub fn census(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Vec<Member>>
             sums.is_atmosphere |= fluid == Phase::Gas && ends.contains(&cell[axis]) && plan.is_open_at(cell, axis);
         }
     };
-    for run in bodies.runs() {
-        run.x.clone().for_each(|x| add(run.body, [x, run.y, run.z], true));
+    for run in pieces.runs() {
+        run.x.clone().for_each(|x| add(run.piece, [x, run.y, run.z], true));
     }
     let mut nearest_first = Vec::from_iter((0..27).map(block_offset));
     nearest_first.sort_by_key(|step| step.iter().map(|part| part.abs()).sum::<isize>());
@@ -63,8 +64,8 @@ pub fn census(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Vec<Member>>
         let beside =
             |step: &[isize; 3]| std::array::from_fn(|axis| domain.resolve(axis, cell[axis] as isize + step[axis]).0);
         let core = nearest_first.iter().map(beside).find(|&other| share(domain.index(other)) > 0.5);
-        if let Some(body) = core.and_then(|core| bodies.at(core)) {
-            add(body, cell, false);
+        if let Some(piece) = core.and_then(|core| pieces.at(core)) {
+            add(piece, cell, false);
         }
     }
     let mut members: Vec<_> =
@@ -79,7 +80,7 @@ fn nearest_image(domain: &Domain, offset: Vector) -> Vector {
     offset - periods * Vector::from(domain.cells.map(|count| count as f64))
 }
 
-/// The body with its mirror images.
+/// The piece with its mirror images.
 fn unfolded(domain: &Domain, sums: &Sums) -> Vec<Member> {
     let centroid = sums.first + sums.moment / sums.volume;
     let centroid = by_axis(|axis| centroid[axis].rem_euclid(domain.cells[axis] as f64));

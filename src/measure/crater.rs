@@ -6,7 +6,7 @@ use super::edge::overhang;
 use super::flow::Cut;
 use super::{Domain, Flow};
 use crate::Result;
-use crate::setup::bodies::Bodies;
+use crate::setup::connected::Pieces;
 
 /// Both are 0 while there is no cavity.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -17,7 +17,7 @@ pub struct Crater {
     pub width: f64,
 }
 
-/// Measures the deepest body of gas below `level` that is open to the air above it. In 3D, `plane` is the axis normal
+/// Measures the deepest piece of gas below `level` that is open to the air above it. In 3D, `plane` is the axis normal
 /// to the section and the position on it.
 pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Result<Crater> {
     let section = Section::read(flow, plane)?;
@@ -27,20 +27,20 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
     let is_gas = |cell: usize| section.gas[cell].is_some_and(|gas| gas > 0.5);
 
     // The air is the gas that reaches highest. A crown that has closed over the cavity leaves it a trapped bubble.
-    let gas = Bodies::find([nx, ny, 1], periodic, is_gas);
+    let gas = Pieces::find([nx, ny, 1], periodic, is_gas);
     let Some(top) = gas.runs().last().map(|run| run.y).filter(|&top| top as f64 + 0.5 > level) else {
         return Ok(Crater::default());
     };
-    let air: Vec<usize> = gas.runs().iter().filter(|run| run.y == top).map(|run| run.body).collect();
+    let air: Vec<usize> = gas.runs().iter().filter(|run| run.y == top).map(|run| run.piece).collect();
     let (row_below, weight_above) = Domain::bracket(level);
     let rows = (row_below + 1).clamp(0, ny as isize) as usize;
-    let hollows = Bodies::find([nx, rows, 1], periodic, is_gas);
+    let hollows = Pieces::find([nx, rows, 1], periodic, is_gas);
     let open = hollows.runs().iter().filter(|run| gas.at([run.x.start, run.y, 0]).is_some_and(|at| air.contains(&at)));
     let floor = |x: usize, y: usize| y as f64 - overhang(|k| section.at(x as isize, y as isize - k));
     let lowest = open
-        .flat_map(|run| run.x.clone().map(move |x| (x, run.y, run.body)))
+        .flat_map(|run| run.x.clone().map(move |x| (x, run.y, run.piece)))
         .filter(|&(x, y, _)| y == 0 || !is_gas(x + nx * (y - 1)))
-        .map(|(x, y, body)| (floor(x, y), body))
+        .map(|(x, y, piece)| (floor(x, y), piece))
         .collect::<Vec<_>>();
     let bottom = lowest.iter().map(|&(floor, _)| floor).fold(level, f64::min);
     if bottom == level {
@@ -53,7 +53,7 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
     let depth = if is_bare { film.iter().sum::<f64>() / film.len() as f64 } else { bottom } - level;
     // A hump in the middle can part the cavity, so every hollow that is half as deep as the deepest belongs to it.
     let parts: BTreeSet<usize> =
-        lowest.iter().filter(|&&(floor, _)| 2.0 * floor <= bottom + level).map(|&(_, body)| body).collect();
+        lowest.iter().filter(|&&(floor, _)| 2.0 * floor <= bottom + level).map(|&(_, piece)| piece).collect();
 
     // The rims are the outermost walls of the cavity, so a jet or a droplet between them does not narrow it.
     let at_level = |x: isize| {
@@ -62,7 +62,7 @@ pub fn crater(flow: &mut Flow, level: f64, plane: Option<(usize, f64)>) -> Resul
     };
     let is_open = |x: isize| at_level(x).is_some_and(|gas| gas > 0.5);
     let hollow_at = |x: isize| hollows.at([x.rem_euclid(nx as isize) as usize, rows - 1, 0]);
-    let mouth = |x: &isize| is_open(*x) && hollow_at(*x).is_some_and(|body| parts.contains(&body));
+    let mouth = |x: &isize| is_open(*x) && hollow_at(*x).is_some_and(|piece| parts.contains(&piece));
     let start = if section.periodic { section.middle_of_widest_gap(|x| mouth(&x)) } else { 0 };
     let columns = start..start + nx as isize;
     let (Some(mut left), Some(mut right)) = (columns.clone().find(mouth), columns.clone().rfind(mouth)) else {

@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use crate::setup::{Face, Plan};
+use crate::problem::Face;
+use crate::setup::Plan;
 
 /// The shape of the simulated box and what lies beyond its faces.
 #[derive(Clone, Debug, PartialEq)]

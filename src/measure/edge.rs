@@ -2,9 +2,9 @@
 
 use crate::fields::BULK;
 
-/// The position of the surface beyond the outer face of a body's last cell, from -1/2 to 1/2.
+/// The position of the surface beyond the outer face of a piece's last cell, from -1/2 to 1/2.
 ///
-/// `fraction(k)` is the body's share of the k-th cell outward: at least 1/2 for k = 0, and below that for k = 1.
+/// `fraction(k)` is the piece's share of the k-th cell outward: at least 1/2 for k = 0, and below that for k = 1.
 /// It is `None` in a solid and outside the domain.
 pub fn overhang(fraction: impl Fn(isize) -> Option<f32>) -> f64 {
     let (Some(inner), Some(outer)) = (fraction(0), fraction(1)) else { return 0.0 };

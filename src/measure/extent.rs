@@ -1,21 +1,21 @@
-//! The bounding box of the largest body of one fluid.
+//! The bounding box of the largest piece of one fluid.
 
 use super::Flow;
 use super::edge::overhang;
 use crate::Result;
-use crate::setup::bodies::Bodies;
+use crate::setup::connected::Pieces;
 
 /// The lowest and highest position on each axis, or `None` if there is no such fluid.
 ///
-/// A body that lies across a periodic face starts inside the domain and ends beyond it.
+/// A piece that lies across a periodic face starts inside the domain and ends beyond it.
 pub fn extent(flow: &mut Flow, of_liquid: bool) -> Result<Option<[[f64; 2]; 3]>> {
     let fill = flow.whole_box()?;
     let (domain, solid) = (flow.domain, flow.solid);
     let periodic = domain.periodic();
     let inside = |cell: usize| solid[cell] == 0 && (fill[cell] >= 0.5) == of_liquid;
-    let bodies = Bodies::find(domain.cells, periodic, inside);
-    let Some(body) = bodies.largest(domain.unfolded) else { return Ok(None) };
-    let runs = || bodies.runs().iter().filter(|run| run.body == body);
+    let pieces = Pieces::find(domain.cells, periodic, inside);
+    let Some(piece) = pieces.largest(domain.unfolded) else { return Ok(None) };
+    let runs = || pieces.runs().iter().filter(|run| run.piece == piece);
     let cells = || runs().flat_map(|run| run.x.clone().map(|x| [x, run.y, run.z]));
 
     let mut occupied = domain.cells.map(|n| vec![false; n]);

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::Flow;
-use super::flow::{SLAB_CELLS, Window};
+use super::flow::{SLAB_CELLS, Window, slabs};
 use crate::Result;
 use crate::fields::Fields;
-use crate::setup::{Units, cell_at};
+use crate::geometry::cell_at;
+use crate::problem::Units;
 
 /// The most cells of an overview with only the fill level. One with the motion has a quarter of them.
 pub const MOST_OVERVIEW_CELLS: f64 = (1 << 24) as f64;
@@ -22,18 +23,6 @@ pub fn frame(flow: &Flow, units: &Units, window: &Window, coarseness: usize) -> 
         poses: flow.solver.bodies().iter().map(|body| body.pose).collect(),
         ..Default::default()
     }
-}
-
-/// Cuts a window across this axis into slabs of about so many cells, whose layers are a multiple of `whole_layers`.
-pub fn slabs(window: &Window, axis: usize, cells: usize, whole_layers: usize) -> Vec<Window> {
-    let layer_cells = window.iter().map(Range::len).product::<usize>() / window[axis].len().max(1);
-    let layers = (cells / layer_cells.max(1)).max(1).next_multiple_of(whole_layers);
-    let slab = |first: isize| {
-        let mut slab = window.clone();
-        slab[axis] = first..window[axis].end.min(first + layers as isize);
-        slab
-    };
-    window[axis].clone().step_by(layers).map(slab).collect()
 }
 
 /// Reads a window of the mirrored domain. Without `with_motion`, velocity and pressure are left empty.

@@ -81,7 +81,7 @@ impl Flow<'_> {
     /// The liquid fraction of every simulated cell. It is exactly 0 or 1 in the bulk, which then takes no memory.
     pub fn whole_box(&mut self) -> Result<Sparse<f32>> {
         let (mut whole, cells) = (Sparse::default(), self.domain.cells.map(|count| 0..count as isize));
-        for slab in super::slabs(&cells, self.domain.up(), SLAB_CELLS, 1) {
+        for slab in slabs(&cells, self.domain.up(), SLAB_CELLS, 1) {
             whole.extend(&Vec::from_iter(self.fill(&slab)?.into_iter().map(without_trace)));
         }
         Ok(whole)
@@ -138,4 +138,16 @@ fn gather<T: Copy + Default>(
         }
     }
     Ok(values)
+}
+
+/// Cuts a window across this axis into slabs of about so many cells, whose layers are a multiple of `whole_layers`.
+pub fn slabs(window: &Window, axis: usize, cells: usize, whole_layers: usize) -> Vec<Window> {
+    let layer_cells = window.iter().map(Range::len).product::<usize>() / window[axis].len().max(1);
+    let layers = (cells / layer_cells.max(1)).max(1).next_multiple_of(whole_layers);
+    let slab = |first: isize| {
+        let mut slab = window.clone();
+        slab[axis] = first..window[axis].end.min(first + layers as isize);
+        slab
+    };
+    window[axis].clone().step_by(layers).map(slab).collect()
 }

@@ -1,15 +1,15 @@
-//! The height of the main body of liquid, from column sums of fill levels.
+//! The height of the main piece of liquid, from column sums of fill levels.
 
 use super::{Domain, Flow};
 use crate::Result;
 use crate::fields::BULK;
-use crate::setup::bodies::Bodies;
+use crate::setup::connected::Pieces;
 
 /// The most cells on either side of a surface that its sum takes in: four times the widest usual tanh profile.
 const REACH: usize = 20;
 
-/// The height of the topmost surface of the largest body of liquid above the point `at`, whose own height is ignored.
-/// Where that body is absent it is the height of the ground.
+/// The height of the topmost surface of the largest piece of liquid above the point `at`, whose own height is ignored.
+/// Where that piece is absent it is the height of the ground.
 pub fn surface_height(flow: &mut Flow, at: [f64; 3]) -> Result<f64> {
     let domain = flow.domain;
     let up = domain.up();
@@ -30,13 +30,13 @@ pub fn surface_height(flow: &mut Flow, at: [f64; 3]) -> Result<f64> {
         let mut tops = column.tops();
         // One stretch of liquid on the ground is the usual case, and needs no look at the rest of the box.
         if !tops.is_empty() && (tops.len() > 1 || !column.is_liquid(ground)) {
-            let (bodies, largest) = match &mut main_body {
+            let (pieces, largest) = match &mut main_body {
                 Some(found) => found,
                 none => none.insert(liquid_bodies(flow)?),
             };
             tops.retain(|&top| {
                 let offset = |axis| if axis == up { top as isize } else { 0 };
-                bodies.at(std::array::from_fn(|axis| domain.resolve(axis, window[axis].start + offset(axis)).0))
+                pieces.at(std::array::from_fn(|axis| domain.resolve(axis, window[axis].start + offset(axis)).0))
                     == *largest
             });
         }
@@ -50,11 +50,11 @@ pub fn surface_height(flow: &mut Flow, at: [f64; 3]) -> Result<f64> {
     Ok(if weights > 0.0 { sum / weights } else { domain.whole()[up].end as f64 })
 }
 
-fn liquid_bodies(flow: &mut Flow) -> Result<(Bodies, Option<usize>)> {
+fn liquid_bodies(flow: &mut Flow) -> Result<(Pieces, Option<usize>)> {
     let fill = flow.whole_box()?;
-    let bodies = Bodies::find(flow.domain.cells, flow.domain.periodic(), |cell| fill[cell] >= 0.5);
-    let largest = bodies.largest(flow.domain.unfolded);
-    Ok((bodies, largest))
+    let pieces = Pieces::find(flow.domain.cells, flow.domain.periodic(), |cell| fill[cell] >= 0.5);
+    let largest = pieces.largest(flow.domain.unfolded);
+    Ok((pieces, largest))
 }
 
 struct Column {

@@ -1,10 +1,11 @@
-//! The measures that have files of their own: the flow along a line, the outline of the surface, and lists of bodies.
+//! The measures that have files of their own: the flow along a line, the outline of the surface, and lists of drops or bubbles.
 
 use super::{Domain, Flow, census, cut, in_cells, probe};
 use crate::Result;
 use crate::export::outline::iso_lines;
+use crate::problem::Units;
 use crate::scenario::{AXES, Measure, Phase};
-use crate::setup::{Plan, Units};
+use crate::setup::Plan;
 
 /// Rows of numbers in the file's units.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,7 +33,7 @@ pub fn table(flow: &mut Flow, plan: &Plan, measure: &Measure) -> Result<Option<T
     }
 }
 
-/// The volume and the centroid of each body of a fluid.
+/// The volume and the centroid of each piece of a fluid.
 fn bodies(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Table> {
     let (units, axes) = (&plan.units, &AXES[..flow.domain.dimensions]);
     let time = units.time.to_file(flow.solver.step() as f64);

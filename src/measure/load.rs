@@ -2,8 +2,7 @@
 
 use super::{Domain, Flow};
 use crate::Result;
-use crate::setup::cell_centre;
-use crate::setup::geometry::{Vector, by_axis};
+use crate::geometry::{Vector, by_axis, cell_centre};
 use crate::sparse::Sparse;
 
 /// The centroid of the cells of the solid with this wall, and of their mirror images.

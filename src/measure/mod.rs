@@ -21,8 +21,8 @@ pub use domain::Domain;
 pub use extent::extent;
 #[cfg(test)]
 pub use fields::coarsened;
-pub use fields::{MOST_OVERVIEW_CELLS, add_motion, fields, fields_in, frame, overview, slabs};
-pub use flow::Flow;
+pub use fields::{MOST_OVERVIEW_CELLS, add_motion, fields, fields_in, frame, overview};
+pub use flow::{Flow, slabs};
 pub use flow_rate::flow_rate;
 pub use height::surface_height;
 pub use lines::{outline, profile, table};
@@ -31,8 +31,8 @@ pub use probe::{probe, probed_cells};
 pub use row::{Measurements, Pivots, measurements};
 pub use solids::SolidCells;
 
+use crate::problem::Units;
 use crate::scenario::{Plane, padded};
-use crate::setup::Units;
 
 /// A point of the file, in cells.
 pub fn in_cells(point: &[f64], units: &Units) -> [f64; 3] {

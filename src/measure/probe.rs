@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::flow::Window;
 use super::{Domain, Flow};
 use crate::Result;
-use crate::setup::Face;
+use crate::problem::Face;
 
 /// The flow at a point, in lattice units. Inside a solid everything is 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

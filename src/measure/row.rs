@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Flow, census, crater, cut, extent, flow_rate, in_cells, load, probe, surface_height};
 use crate::Result;
+use crate::geometry::Vector;
+use crate::problem::{Method, Scale};
 use crate::scenario::{AXES, Measure, Phase};
-use crate::setup::geometry::Vector;
-use crate::setup::{Method, Plan, Scale};
+use crate::setup::Plan;
 use crate::solver::Totals;
 
 /// The values of one instant, under the names and in the order of the columns of `series.csv`.
@@ -53,8 +54,8 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
     row.push("liquid_mass", units.mass, totals.liquid_mass * domain.images());
     row.push("liquid_volume", units.volume, totals.liquid.volume * domain.images());
     row.push("max_speed", units.velocity, totals.max_speed);
-    // These come last, so that the columns of the first release keep their places.
-    let mut added = Measurements::default();
+    let renamed = plan.scenario.renamed_columns();
+    let unique = |name: String| renamed.get(&name).cloned().unwrap_or(name);
     let has_probes = plan.scenario.measure.iter().any(|measure| matches!(measure, Measure::Probe { .. }));
     let means = if has_probes { flow.solver.smooth_pressures()? } else { BTreeMap::new() };
     for measure in &plan.scenario.measure {
@@ -83,7 +84,7 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
                 row.push(format!("{name}_pressure"), units.pressure, reading.pressure);
                 row.values.push((format!("{name}_fill"), reading.fill));
                 row.push_vector(&format!("{name}_u"), axes, units.velocity, reading.velocity);
-                added.push(format!("{name}_raw_pressure"), units.pressure, reading.raw_pressure);
+                row.push(unique(format!("{name}_raw_pressure")), units.pressure, reading.raw_pressure);
             }
             Measure::Crater { name, level, plane } => {
                 let crater = crater(flow, units.length.to_lattice(*level), cut(*plane, units))?;
@@ -97,7 +98,7 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
                     load(flow, wall, about.as_ref().map_or(centroid, |at| in_cells(at, units).into()))?;
                 row.push_vector(&format!("{name}_f"), axes, units.force, force.into());
                 for axis in turning_axes.clone() {
-                    added.push(format!("{name}_t{}", AXES[axis]), units.torque, torque[axis]);
+                    row.push(unique(format!("{name}_t{}", AXES[axis])), units.torque, torque[axis]);
                 }
             }
             Measure::Body { name, on } => {
@@ -120,8 +121,5 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
             Measure::Profile { .. } | Measure::Outline { .. } => {}
         }
     }
-    let renamed = plan.scenario.renamed_columns();
-    row.values
-        .extend(added.values.into_iter().map(|(name, value)| (renamed.get(&name).cloned().unwrap_or(name), value)));
     Ok(row)
 }

@@ -1,7 +1,7 @@
 //! Which cells are solid, as the solids move.
 
-use crate::setup::geometry::Vector;
-use crate::setup::moving::{Moving, Pose};
+use crate::geometry::Vector;
+use crate::scene::moving::{Moving, Pose};
 use crate::sparse::Sparse;
 
 /// A cell this near to a surface counts as solid. The device rounds differently, and must not find a solid cell more.

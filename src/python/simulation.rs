@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use super::{Source, exception, notices};
+use crate::estimates::cost;
 use crate::render::{self, Renderer};
-use crate::run::cost;
 use crate::{Error, Options, Result, setup};
 
 #[pyclass(frozen, module = "lbm_gpu._native")]

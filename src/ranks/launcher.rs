@@ -1,6 +1,7 @@
 //! Whether this process is one of several that `mpirun` or `srun` has started.
 
 use super::Ranks;
+use super::network::Launch;
 use crate::Result;
 
 /// The variables with the own rank, and with the number of ranks where there is one: those of Open MPI, of MPICH and its
@@ -12,13 +13,6 @@ const VARIABLES: [(&str, Option<&str>); 5] = [
     ("PMIX_RANK", None),
     ("PALS_RANKID", None),
 ];
-
-/// What the launcher says of this process.
-#[derive(Clone, Copy)]
-pub struct Launch {
-    pub rank: usize,
-    pub ranks: Option<usize>,
-}
 
 /// `None` for a process that is surely on its own. With `LBM_GPU_ALONE`, each has a run of its own.
 fn launched() -> Option<Launch> {

@@ -11,8 +11,7 @@ use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, MatchedReceiveVec, Source};
 
-use super::launcher::Launch;
-use super::network::{decode, encode};
+use super::network::{Launch, decode, encode};
 use super::{LEADER, Network, Place};
 use crate::{Error, Result};
 

@@ -2,6 +2,15 @@
 
 use crate::{Error, Result};
 
+pub const LEADER: usize = 0;
+
+/// What the launcher says of this process.
+#[derive(Clone, Copy)]
+pub struct Launch {
+    pub rank: usize,
+    pub ranks: Option<usize>,
+}
+
 /// A rank among all, and among those on its machine.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
@@ -39,7 +48,7 @@ pub trait Network: Send + Sync {
 
 /// An error as a message. Its text names the rank, unless that is the leader.
 pub fn encode(error: &Error, rank: usize) -> Vec<u8> {
-    let origin = if rank == super::LEADER { String::new() } else { format!("on rank {rank}: ") };
+    let origin = if rank == LEADER { String::new() } else { format!("on rank {rank}: ") };
     [&[error.exit_status()], format!("{origin}{error}").as_bytes()].concat()
 }
 

@@ -1,12 +1,11 @@
 //! The colour scale, and the quantity that it shows.
 
 use image::Rgb;
-use rayon::prelude::*;
 
 use super::grid::Grid;
 use super::stage::Stage;
 use crate::fields::Fields;
-use crate::parallel::in_pool;
+use crate::parallel;
 use crate::scenario::Color;
 use crate::{Error, Result};
 
@@ -79,7 +78,8 @@ pub fn levels(mut values: Grid<f32>, color: Color, range: Option<[f64; 2]>, stag
 
 /// Round limits that hold zero and all values but the outermost thousandth.
 fn round_range(values: &[f32], least: f64) -> [f64; 2] {
-    let mut values: Vec<f32> = in_pool(|| values.par_iter().copied().filter(|value| value.is_finite()).collect());
+    let mut values: Vec<f32> =
+        parallel::flat_map(values.len(), |index| Some(values[index]).filter(|value| value.is_finite()));
     let Some(last) = values.len().checked_sub(1) else { return [0.0, round_up(least)] };
     let mut ranked = |rank| f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1);
     let (below, above) = (-ranked(last / 1000), ranked(last - last / 1000));

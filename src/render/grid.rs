@@ -1,8 +1,6 @@
 //! Values on a grid, and the filters that pictures need.
 
-use rayon::prelude::*;
-
-use crate::parallel::in_pool;
+use crate::parallel;
 
 /// 1 in the fixed-point numbers that are blurred. Four of them still fit 16 bits.
 pub const ONE: u16 = 16_383;
@@ -36,8 +34,7 @@ impl<T: Copy + Default + Send + Sync> Grid<T> {
     /// `fill_row` is given y, z and the row along x.
     pub fn from_rows(size: [usize; 3], fill_row: impl Fn(usize, usize, &mut [T]) + Sync) -> Self {
         let mut values = vec![T::default(); size.iter().product()];
-        let rows = values.par_chunks_mut(size[0]).enumerate().with_min_len(64);
-        in_pool(|| rows.for_each(|(index, row)| fill_row(index % size[1], index / size[1], row)));
+        parallel::for_chunks(&mut values, size[0], |index, row| fill_row(index % size[1], index / size[1], row));
         Self { size, values }
     }
 
@@ -82,17 +79,14 @@ impl Grid<u16> {
         let [nx, ny, nz] = self.size;
         let around = |at: usize, n: usize| [at.saturating_sub(1), at, (at + 1).min(n - 1)];
         let mut values = vec![0; self.values.len()];
-        let scratch = || (vec![0; nx * ny], vec![0; nx + 2]);
-        let layers = values.par_chunks_mut(nx * ny).enumerate();
-        in_pool(|| {
-            layers.for_each_init(scratch, |(layer, line), (z, target)| {
-                mean(layer, around(z, nz).map(|z| &self.values[z * nx * ny..]));
-                for (y, row) in target.chunks_mut(nx).enumerate() {
-                    mean(&mut line[1..=nx], around(y, ny).map(|y| &layer[y * nx..]));
-                    (line[0], line[nx + 1]) = (line[1], line[nx]);
-                    mean(row, [&line[..], &line[1..], &line[2..]]);
-                }
-            })
+        parallel::for_chunks(&mut values, nx * ny, |z, target| {
+            let (layer, line) = (&mut vec![0; nx * ny], &mut vec![0; nx + 2]);
+            mean(layer, around(z, nz).map(|z| &self.values[z * nx * ny..]));
+            for (y, row) in target.chunks_mut(nx).enumerate() {
+                mean(&mut line[1..=nx], around(y, ny).map(|y| &layer[y * nx..]));
+                (line[0], line[nx + 1]) = (line[1], line[nx]);
+                mean(row, [&line[..], &line[1..], &line[2..]]);
+            }
         });
         Self { size: self.size, values }
     }
@@ -121,9 +115,9 @@ impl Grid<f32> {
                 let (sum, count) = known.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
                 sum / count
             };
-            let cells = self.values.par_iter().enumerate();
-            self.values =
-                in_pool(|| cells.map(|(cell, &value)| if value.is_nan() { mean(cell) } else { value }).collect());
+            self.values = parallel::map(self.values.len(), |cell| {
+                if self.values[cell].is_nan() { mean(cell) } else { self.values[cell] }
+            });
         }
     }
 }

@@ -8,7 +8,7 @@ use super::caption::Sheet;
 use super::color;
 use super::grid::{Grid, coarser, padded_bytes};
 use super::stage::Stage;
-use super::surfaces::{self, BLOCK, Solids};
+use super::surfaces::{self, BRICK, Solids};
 use super::tracer::{Scene, Tracer};
 use crate::Result;
 use crate::fields::Fields;
@@ -18,8 +18,8 @@ use crate::scenario::{Color, Look, View, padded};
 pub type SolidsCache = Option<(Solids, bool)>;
 
 pub fn volume_bytes(cells: [usize; 3], has_solids: bool, is_colored: bool) -> usize {
-    let [whole, halved, blocks] = [1, 2, BLOCK].map(|factor| padded_bytes(coarser(cells, factor)));
-    whole * (1 + usize::from(has_solids)) + halved * usize::from(is_colored) + 2 * blocks
+    let [whole, halved, bricks] = [1, 2, BRICK].map(|factor| padded_bytes(coarser(cells, factor)));
+    whole * (1 + usize::from(has_solids)) + halved * usize::from(is_colored) + 2 * bricks
 }
 
 pub fn draw(

@@ -1,8 +1,9 @@
 //! Where the action of a run will be, judged from its scenario, so that the camera need not move.
 
 use crate::fields::Fields;
+use crate::problem::{Port, Units};
 use crate::scenario::{Fill, Phase, Plane, Region, Shape, padded};
-use crate::setup::{Plan, Port, Units, WallDistance};
+use crate::setup::{Plan, WallDistance};
 
 /// The lower and the upper corner of a box.
 pub type Bounds = [[f64; 3]; 2];

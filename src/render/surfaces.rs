@@ -5,8 +5,8 @@ use crate::setup::WallDistance;
 
 /// The least byte that counts as inside.
 const INSIDE: u8 = 128;
-/// The edge of the blocks that a ray can skip, in cells.
-pub const BLOCK: usize = 4;
+/// The edge of the bricks that a ray can skip, in cells.
+pub const BRICK: usize = 4;
 
 /// The cells over which the level of a true wall rises from 0 to 1. The spline is exact for a ramp that covers its nodes.
 const RAMP: f32 = 5.0;
@@ -118,7 +118,7 @@ pub fn liquid_surface(size: [usize; 3], fill: &[f32], solids: Option<&Solids>) -
     level.combine(&level.blurred(), |once, twice| to_byte(2.0 * f32::from(once) - f32::from(twice)))
 }
 
-/// For each block, the number of blocks (along the worst axis) to the nearest one in which the medium changes.
+/// For each brick, the number of bricks (along the worst axis) to the nearest one in which the medium changes.
 pub fn clearance(liquid: &Grid<u8>, solid: Option<&Grid<u8>>) -> Grid<u8> {
     const FURTHEST: u8 = 12;
     const BOTH_SIDES: u8 = 3;
@@ -143,33 +143,33 @@ pub fn clearance(liquid: &Grid<u8>, solid: Option<&Grid<u8>>) -> Grid<u8> {
     distance
 }
 
-/// Bit 0 is set if a node of the block, its upper faces included, is outside the surface; bit 1 if one is inside.
+/// Bit 0 is set if a node of the brick, its upper faces included, is outside the surface; bit 1 if one is inside.
 fn sides_in_blocks(level: &Grid<u8>) -> Grid<u8> {
     let nx = level.size[0];
-    Grid::from_rows(coarser(level.size, BLOCK), |y, z, blocks| {
+    Grid::from_rows(coarser(level.size, BRICK), |y, z, bricks| {
         let mut sides = vec![0; nx];
-        for (j, k) in (0..=BLOCK).flat_map(|j| (0..=BLOCK).map(move |k| (j, k))) {
-            let row = level.row(BLOCK * y + j, BLOCK * z + k);
+        for (j, k) in (0..=BRICK).flat_map(|j| (0..=BRICK).map(move |k| (j, k))) {
+            let row = level.row(BRICK * y + j, BRICK * z + k);
             sides.iter_mut().zip(row).for_each(|(sides, &level)| *sides |= 1 + u8::from(level >= INSIDE));
         }
-        for (x, block) in blocks.iter_mut().enumerate() {
-            *block = sides[BLOCK * x..].iter().take(BLOCK + 1).fold(0, |all, sides| all | sides);
+        for (x, brick) in bricks.iter_mut().enumerate() {
+            *brick = sides[BRICK * x..].iter().take(BRICK + 1).fold(0, |all, sides| all | sides);
         }
     })
 }
 
-/// The share of each block that casts a shadow, blurred over `radius` cells.
+/// The share of each brick that casts a shadow, blurred over `radius` cells.
 pub fn shade(liquid: &Grid<u8>, solid: Option<&Grid<u8>>, radius: f64) -> Grid<u8> {
-    let mut share = Grid::from_rows(coarser(liquid.size, BLOCK), |y, z, blocks: &mut [u16]| {
+    let mut share = Grid::from_rows(coarser(liquid.size, BRICK), |y, z, bricks: &mut [u16]| {
         for (j, k) in [(0, 1), (1, 3), (2, 0), (3, 2)] {
-            let [liquid, solid] = [liquid, solid.unwrap_or(liquid)].map(|grid| grid.row(BLOCK * y + j, BLOCK * z + k));
-            for ((block, liquid), solid) in blocks.iter_mut().zip(liquid.chunks(BLOCK)).zip(solid.chunks(BLOCK)) {
+            let [liquid, solid] = [liquid, solid.unwrap_or(liquid)].map(|grid| grid.row(BRICK * y + j, BRICK * z + k));
+            for ((brick, liquid), solid) in bricks.iter_mut().zip(liquid.chunks(BRICK)).zip(solid.chunks(BRICK)) {
                 let filled = liquid.iter().zip(solid).filter(|(liquid, solid)| **liquid.max(solid) >= INSIDE).count();
-                *block += (usize::from(ONE / 4) * filled / liquid.len()) as u16;
+                *brick += (usize::from(ONE / 4) * filled / liquid.len()) as u16;
             }
         }
     });
-    for _ in 0..(2.0 * (radius / BLOCK as f64).powi(2)).round() as usize {
+    for _ in 0..(2.0 * (radius / BRICK as f64).powi(2)).round() as usize {
         share = share.blurred();
     }
     share.map(|share| (share / 64) as u8)

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::hull::Hull;
 use super::spatial::*;
 use crate::Result;
+use crate::geometry::{Vector, by_axis};
+use crate::problem::Face;
 use crate::scenario::padded;
-use crate::setup::Face;
-use crate::setup::geometry::{Vector, by_axis};
-use crate::setup::moving::{Moving, MovingSolid, Pose};
+use crate::scene::moving::{Moving, MovingSolid, Pose};
 use crate::setup::tuning::LEAST_LAYER;
 
 /// What the fluid has done to a body in each step since its last change of velocity. All is about the body's centre.
@@ -156,7 +156,7 @@ impl Body {
         joined([force, self.mass * arm.cross(gravity) - spin.cross(tensor * spin)])
     }
 
-    /// Moves on by so many steps, and books their momentum.
+    /// Moves on by so many steps, and adds up their momentum.
     pub fn travel(&mut self, load: &Load, gravity: Vector, steps: f64) {
         let before = self.own_force(gravity);
         self.state = State { loads: [load.force, self.state.loads[0]], ..self.state.later(steps) };
@@ -167,7 +167,7 @@ impl Body {
     /// Finds the velocity in the middle of the next step.
     ///
     /// The fluid's force there is taken from the step before the last. So the body does not answer the lattice's ripple
-    /// with a period of two steps, which nothing damps. The momentum that is thus spent ahead is owed.
+    /// with a period of two steps, which nothing damps. The momentum that is thus spent ahead is taken back later.
     pub fn respond(&mut self, load: &Load, gravity: Vector, prescribed: Six) -> Change {
         if !self.is_free() {
             return Change { twist: prescribed, mobility: Matrix::default() };

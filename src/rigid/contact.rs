@@ -3,9 +3,9 @@
 use super::body::{Body, Change};
 use super::impulses::{self, Contact};
 use super::spatial::*;
-use crate::setup::Face;
-use crate::setup::geometry::{Vector, by_axis, shifted};
-use crate::setup::moving::{Moving, Placed};
+use crate::geometry::{Vector, by_axis, shifted};
+use crate::problem::Face;
+use crate::scene::moving::{Moving, Placed};
 
 /// Surfaces stay this many cells apart. A layer of fluid then remains between them, and with it the pressure there.
 pub const CLEARANCE: f64 = 0.6;

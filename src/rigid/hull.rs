@@ -9,8 +9,8 @@ use parry3d_f64::shape::TriMesh;
 
 use crate::export::mesh::Mesh;
 use crate::fields::Fields;
-use crate::setup::geometry::Vector;
-use crate::setup::moving::Distances;
+use crate::geometry::Vector;
+use crate::scene::moving::Distances;
 
 /// All is as at the start, in cells, and for a density of 1. A vessel has the properties of its hollow.
 pub struct Hull {

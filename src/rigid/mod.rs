@@ -9,8 +9,8 @@ pub mod spatial;
 pub use body::{Body, Change, Load, State};
 
 use crate::Result;
-use crate::setup::geometry::Vector;
-use crate::setup::moving::Moving;
+use crate::geometry::Vector;
+use crate::scene::moving::Moving;
 
 pub struct World {
     pub moving: Moving,

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use glam::DMat3;
 
-use crate::setup::geometry::Vector;
+use crate::geometry::Vector;
 
 /// A velocity and an angular velocity, or a force and a torque.
 pub type Six = [f64; 6];

@@ -6,20 +6,20 @@ use std::time::{Duration, Instant};
 
 use super::autosave::Autosave;
 use super::checkpoint::Checkpoint;
-use super::folder::Tenant;
-use super::layout::CHECKPOINT;
-use super::mailbox::Answer;
-use super::outputs::Outputs;
 use super::progress::Progress;
-use super::recutting::Recutting;
-use super::visits::Visits;
-use super::written::Written;
-use super::{Simulation, Summary, folder, interrupt};
+use super::{Simulation, interrupt};
 use crate::engine::SharedEngine;
+use crate::live::mailbox::Answer;
+use crate::live::visits::Visits;
+use crate::output::Summary;
+use crate::output::folder::{self, Tenant};
+use crate::output::layout::CHECKPOINT;
+use crate::output::results::Outputs;
+use crate::output::written::Written;
 use crate::ranks::Ranks;
+use crate::ranks::recutting::Recutting;
 use crate::scenario::{Interval, Loaded};
-use crate::setup;
-use crate::{Error, Result};
+use crate::{Error, Result, setup};
 
 /// The solver returns about this often, to show progress and to notice a signal.
 const SLICE_SECONDS: f64 = 0.25;

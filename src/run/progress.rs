@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::text::{duration, significant, with_unit};
 use super::{CHECK_EVERY, Simulation};
+use crate::text::{duration, significant, with_unit};
 
 const BETWEEN_LINES: Duration = Duration::from_secs(10);
 

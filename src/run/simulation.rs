@@ -6,22 +6,23 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::recutting::Clocks;
-use super::team::{Member, Team};
-use super::watch::Watch;
-use super::{cost, divergence};
 use crate::Result;
+use crate::advice::divergence;
+use crate::advice::monitor::Monitor;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::estimates::cost;
 use crate::fields::Fields;
 use crate::measure::{self, Domain, Flow, Measurements, Pivots, SolidCells};
 use crate::ranks::Ranks;
+use crate::ranks::recutting::Clocks;
+use crate::ranks::team::{Member, Team};
 use crate::scenario::{self, Arrays, Loaded, Measure, Numerics, Overrides};
-use crate::setup::moving::Moving;
+use crate::scene::moving::Moving;
 use crate::setup::{self, Plan};
 use crate::solver::{Partition, Solver, Source, Tally, Totals, Workload};
 
-/// The flow is checked for divergence, and watched for doubtful signs, at every multiple of this step. It is one
-/// with a move of the surface.
+/// The flow is checked for divergence, and for doubtful signs, at every multiple of this step. It is an
+/// interface step.
 pub const CHECK_EVERY: u64 = 108;
 
 /// The counterparts of the command line's `--set`, `--device` and `--threads`, and a start that is given by arrays.
@@ -111,7 +112,7 @@ pub struct Simulation {
     /// The last totals that showed no divergence, and their step.
     checked: (u64, Totals),
     work: Work,
-    pub(super) watch: Watch,
+    pub(super) monitor: Monitor,
 }
 
 impl Simulation {
@@ -158,18 +159,18 @@ impl Simulation {
 
     /// What is doubtful about the set-up, and about the flow so far. Each warning names a remedy.
     pub fn warnings(&self) -> Vec<String> {
-        self.plan.warnings.iter().chain(self.watch.warnings()).cloned().collect()
+        self.plan.warnings.iter().chain(self.monitor.warnings()).cloned().collect()
     }
 
     /// Reads the fill level, velocity and pressure of every cell.
     pub fn fields(&mut self) -> Result<Fields> {
-        self.look(|flow, plan| measure::fields(flow, &plan.units, true))
+        self.with_flow(|flow, plan| measure::fields(flow, &plan.units, true))
     }
 
     /// Takes the scenario's measures: what a row of `series.csv` would hold now.
     pub fn measure(&mut self) -> Result<Measurements> {
         let (totals, pivots) = (self.totals()?.clone(), self.pivots.clone());
-        self.look(|flow, plan| measure::measurements(flow, plan, &totals, &pivots))
+        self.with_flow(|flow, plan| measure::measurements(flow, plan, &totals, &pivots))
     }
 }
 
@@ -182,8 +183,8 @@ impl Simulation {
     pub(crate) fn on_ranks(mut plan: Plan, engine: &SharedEngine, ranks: &Ranks, by_layer: &[Tally]) -> Result<Self> {
         let (mut solver, solid) = Team::start(&mut plan, engine, ranks, by_layer)?;
         let totals = solver.totals()?;
-        let mut watch = Watch::default();
-        watch.check(&plan, 0, &totals);
+        let mut monitor = Monitor::default();
+        monitor.check(&plan, 0, &totals);
         let domain = Domain::of(&plan);
         let probed = |measure: &Measure| match measure {
             Measure::Probe { at, .. } if plan.scenario.numerics == Numerics::Improved => {
@@ -197,10 +198,10 @@ impl Simulation {
             _ => None,
         };
         Ok(Self {
-            watch,
+            monitor,
             pivots: plan.scenario.measure.iter().filter_map(pivot).collect(),
             domain,
-            solids: SolidCells::new(solid, Moving::of(&plan)),
+            solids: SolidCells::new(solid, plan.moving()),
             plan,
             solver,
             engine: engine.clone(),
@@ -268,7 +269,7 @@ impl Simulation {
         self.engine.traffic().compiling
     }
 
-    /// Books the time of a call as stepping.
+    /// Counts the time of a call as stepping.
     fn timed<T>(&mut self, call: impl FnOnce(&mut dyn Solver) -> T) -> T {
         let (start, compiling) = (Instant::now(), self.compiling());
         let outcome = call(&mut self.solver);
@@ -277,7 +278,7 @@ impl Simulation {
     }
 
     /// Lends the flow to a measure.
-    pub(crate) fn look<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
+    pub(crate) fn with_flow<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
         let solid = self.solids.with_poses(self.solver.bodies().iter().map(|body| body.pose).collect());
         measure(&mut Flow { solver: &mut self.solver, domain: &self.domain, solid }, &self.plan)
     }
@@ -291,7 +292,7 @@ impl Simulation {
             self.work.wet_cell_updates += steps * self.checked.1.wet_cells;
             if self.step().is_multiple_of(CHECK_EVERY) {
                 self.totals()?;
-                self.watch.check(&self.plan, self.checked.0, &self.checked.1);
+                self.monitor.check(&self.plan, self.checked.0, &self.checked.1);
             }
         }
         Ok(())
@@ -323,15 +324,15 @@ impl Simulation {
         let mut checksum = crc32fast::Hasher::new();
         let resting = &self.solids.resting;
         resting.pieces(0..resting.len()).for_each(|piece| checksum.update(piece));
-        for solid in Moving::of(&self.plan).iter().flat_map(Moving::solids) {
+        for solid in self.plan.moving().iter().flat_map(Moving::solids) {
             checksum.update(&Vec::from_iter(solid.distances().values.iter().map(|&distance| u8::from(distance < 0.0))));
         }
         checksum.finalize()
     }
 
     /// Replaces the state by a saved one of the same problem.
-    pub(crate) fn restore(&mut self, work: Work, version: u32, source: Source) -> Result<()> {
-        self.solver.restore(version, source)?;
+    pub(crate) fn restore(&mut self, work: Work, read: impl FnOnce(&mut Team) -> Result<()>) -> Result<()> {
+        read(&mut self.solver)?;
         self.checked = (self.step(), self.solver.totals()?);
         self.work = work;
         Ok(())

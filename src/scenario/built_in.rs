@@ -53,10 +53,3 @@ pub fn find(name: &str) -> Option<&'static BuiltIn> {
     let name = name.strip_suffix(".json").unwrap_or(name);
     ALL.iter().find(|built_in| built_in.name == name)
 }
-
-impl BuiltIn {
-    pub fn description(&self) -> String {
-        let loaded = super::parse(self.text.as_bytes(), self.name, ".".as_ref(), &Default::default());
-        loaded.map(|loaded| loaded.scenario.description).unwrap_or_default()
-    }
-}

@@ -10,6 +10,9 @@ use serde_json::Value;
 use super::quantity::{ContactAngle, NotNegative, Positive, RelaxationRate, Time};
 use super::{Domain, Grid, Measure, MeshShape, Output, Phase, Physics, Region};
 
+/// Of the file format.
+pub const VERSION: u32 = 2;
+
 /// A liquid-gas flow to simulate. Vectors have two components in 2D and three in 3D, and the last axis points up.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -17,9 +20,9 @@ pub struct Scenario {
     /// Where an editor finds the JSON Schema.
     #[serde(rename = "$schema")]
     pub schema: Option<String>,
-    /// The version of the file format.
-    #[serde(default = "first_version")]
-    #[schemars(range(min = 1, max = 1))]
+    /// The version of the file format. A file without one is of version 1.
+    #[serde(default = "version")]
+    #[schemars(range(min = 1, max = VERSION))]
     pub version: u32,
     /// Free text.
     #[serde(default)]
@@ -56,11 +59,19 @@ pub struct Scenario {
     pub output: Output,
 }
 
-fn first_version() -> u32 {
-    1
+fn version() -> u32 {
+    VERSION
 }
 
 impl Scenario {
+    /// The region that gives this one its motion: the first of its name that has any, or else itself.
+    pub fn mover_of(&self, index: usize) -> Option<usize> {
+        let is_kin = |other: usize, region: &Region| {
+            other == index || (region.name.is_some() && region.name == self.regions[index].name)
+        };
+        self.regions.iter().enumerate().position(|(other, region)| region.motion.is_some() && is_kin(other, region))
+    }
+
     /// 2 or 3.
     pub fn dimensions(&self) -> usize {
         self.domain.size.len()
@@ -152,7 +163,7 @@ words! {
 }
 
 words! {
-    /// The defaults of the models' switches.
+    /// Which of a model's two schemes runs.
     #[derive(Default)]
     Numerics {
         /// The most accurate scheme that is verified.
@@ -186,12 +197,20 @@ words! {
         Triangulation = "triangulation",
         /// A paraboloid fitted to neighbouring surface points.
         Paraboloid = "paraboloid",
-        /// Differences of the heights of columns of liquid.
+        /// Differences of the heights of columns of liquid. It is the model of `improved` numerics, and the others
+        /// are those of `paper`.
         HeightFunction = "height-function",
     }
 }
 
-/// Settings of the free-surface model. A switch that is left out is on with `improved` numerics and off with `paper`.
+impl Curvature {
+    /// The scheme that has this model.
+    pub fn numerics(self) -> Numerics {
+        if self == Self::HeightFunction { Numerics::Improved } else { Numerics::Paper }
+    }
+}
+
+/// Settings of the free-surface model.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct FreeSurfaceSettings {
@@ -202,28 +221,14 @@ pub struct FreeSurfaceSettings {
     /// Enclosed gas keeps its own pressure. With `paper` numerics, on by default only if the background is liquid
     /// or a region is gas.
     pub bubbles: Option<bool>,
-    /// The finite-difference curvature has the divisor that makes it exact.
-    pub consistent_curvature: Option<bool>,
-    /// Mass that has no neighbour to go to is shared over the whole surface, not dropped.
-    pub conserve_mass: Option<bool>,
-    /// Chooses the geometric scheme, in which the gas pressure acts where the surface lies within a cell.
-    pub subcell_pressure: Option<bool>,
-    /// Another name for `subcell_pressure`. If the two differ, both count as off.
-    pub consistent_flux: Option<bool>,
-    /// The pieces of a bubble each get a pressure of their own.
-    pub bubbles_split: Option<bool>,
-    /// A bubble starts at the pressure of the liquid around it.
-    pub balanced_bubbles: Option<bool>,
-    /// The moments that carry no physics relax at the rate that keeps walls in their place.
-    pub two_rates: Option<bool>,
     /// The collision damps the moments that carry no physics. By default it does so on a coarse grid.
     pub regularized: Option<bool>,
-    /// The geometric scheme moves the surface only every few steps, as its speed allows. By default it does so
+    /// With `improved` numerics: advects the surface only every few steps, as its speed allows. By default it does so
     /// unless the expected speed or the surface tension is high, or a bubble is small.
     pub subcycling: Option<bool>,
 }
 
-/// Settings of the phase-field model. A switch that is left out is on with `improved` numerics and off with `paper`.
+/// Settings of the phase-field model.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct PhaseFieldSettings {
@@ -239,16 +244,6 @@ pub struct PhaseFieldSettings {
     /// Of the walls that have none of their own, in degrees through the liquid.
     #[schemars(with = "Option<ContactAngle>")]
     pub contact_angle: Option<f64>,
-    /// The viscous force has its full strength, and the dynamic viscosity is linear across the interface.
-    pub consistent_viscous_force: Option<bool>,
-    /// Density and viscosity stay between those of the two fluids.
-    pub bounded_properties: Option<bool>,
-    /// The phase moves on a smaller lattice.
-    pub compact_phase_lattice: Option<bool>,
-    /// Surface tension is a stress along the interface, not the gradient of a chemical potential.
-    pub geometric_tension: Option<bool>,
-    /// Enclosed gas has a pressure of its own, and keeps its volume at any depth.
-    pub balanced_pressure: Option<bool>,
 }
 
 /// The model of the eddies that are smaller than a cell.
@@ -258,17 +253,12 @@ pub struct Turbulence {
     /// The Smagorinsky constant; 0 turns the model off. By default it is on where the grid is too coarse for the flow.
     #[schemars(with = "Option<NotNegative<f64>>", range(max = 1))]
     pub smagorinsky: Option<f64>,
-    /// The model leaves out the shear of a parallel flow, so that it vanishes in a laminar one. On with `improved`
-    /// numerics.
-    pub spares_shear: Option<bool>,
 }
 
-/// How walls act on the flow. Both switches are off with `paper` numerics.
+/// How walls act on the flow.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct WallSettings {
-    /// Walls lie in their true place within a cell, and are no staircase.
-    pub subcell: Option<bool>,
     /// Friction follows the law of the wall where the boundary layer is thinner than a cell. By default it does so
     /// on a coarse grid, and where a wall is rough.
     pub friction_law: Option<bool>,

@@ -3,8 +3,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Fluid, FluidProperties};
-
 /// A fluid at 20 degrees Celsius and 1 atm, in SI units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -43,21 +41,11 @@ impl FluidName {
     }
 }
 
-impl Fluid {
-    pub fn density(self) -> f64 {
-        match self {
-            Self::Named(name) => name.data().density,
-            Self::Given(properties) => properties.density,
-        }
-    }
-
-    /// `None` unless exactly one of the two viscosities is given.
-    pub fn kinematic_viscosity(self) -> Option<f64> {
-        match self {
-            Self::Named(name) => Some(name.data().dynamic_viscosity / self.density()),
-            Self::Given(FluidProperties { density, dynamic_viscosity, kinematic_viscosity }) => {
-                dynamic_viscosity.map(|viscosity| viscosity / density).xor(kinematic_viscosity)
-            }
-        }
-    }
+/// One of the two fluids.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Phase {
+    #[default]
+    Gas,
+    Liquid,
 }

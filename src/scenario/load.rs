@@ -13,6 +13,7 @@ use super::table::{self, MAX_TABLE_BYTES, Request, Table};
 use super::text::{self, Text, read_limited};
 use super::tree::Node;
 use super::{Arrays, Model, Numerics, Precision, Scenario, TableFile, built_in, number};
+use crate::upgrade::scenario::upgrade;
 use crate::{Error, Result};
 
 /// The size of the largest scenario file.
@@ -43,6 +44,8 @@ pub struct Loaded {
     pub folder: PathBuf,
     /// The scenario's own file, if it has one.
     pub file: Option<PathBuf>,
+    /// The warning for a file that asks for a mixture of two schemes.
+    pub mixture: Option<String>,
     /// No file has any.
     pub arrays: Arc<Arrays>,
     source: Arc<Source>,
@@ -143,6 +146,7 @@ fn read(bytes: &[u8], label: String, name: &str, folder: &Path, overrides: &Over
     for assignment in &overrides.set {
         assign(&mut root, assignment, &source)?;
     }
+    let mixture = upgrade(&mut root, overrides.model, overrides.numerics);
     let conformed = conform(&root, &mut source)?;
     let mut scenario: Scenario = serde_json::from_value(conformed.value).map_err(|error| source.error("", error))?;
     if let Some(key) = conformed.first_unit {
@@ -164,6 +168,7 @@ fn read(bytes: &[u8], label: String, name: &str, folder: &Path, overrides: &Over
         name: printable(name),
         folder: folder.into(),
         file: None,
+        mixture,
         arrays: Arc::default(),
         source: Arc::new(source),
         tables: Arc::default(),
@@ -190,4 +195,11 @@ fn set_resolution(scenario: &mut Scenario, resolution: f64, source: &mut Source)
         grid.time_step = grid.time_step.map(|time_step| time_step * (new / old));
     }
     Ok(())
+}
+
+impl built_in::BuiltIn {
+    pub fn description(&self) -> String {
+        let loaded = parse(self.text.as_bytes(), self.name, ".".as_ref(), &Default::default());
+        loaded.map(|loaded| loaded.scenario.description).unwrap_or_default()
+    }
 }

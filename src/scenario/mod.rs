@@ -21,9 +21,10 @@ mod shape;
 mod source;
 pub mod table;
 pub mod text;
-mod tree;
+pub mod tree;
 mod validate;
 mod validate_faces;
+mod validate_motion;
 mod varying;
 
 pub use arrays::Arrays;

@@ -124,3 +124,22 @@ pub struct Shaking {
     #[schemars(with = "Option<NotNegative<Time>>")]
     pub until: Option<f64>,
 }
+
+impl Fluid {
+    pub fn density(self) -> f64 {
+        match self {
+            Self::Named(name) => name.data().density,
+            Self::Given(properties) => properties.density,
+        }
+    }
+
+    /// `None` unless exactly one of the two viscosities is given.
+    pub fn kinematic_viscosity(self) -> Option<f64> {
+        match self {
+            Self::Named(name) => Some(name.data().dynamic_viscosity / self.density()),
+            Self::Given(FluidProperties { density, dynamic_viscosity, kinematic_viscosity }) => {
+                dynamic_viscosity.map(|viscosity| viscosity / density).xor(kinematic_viscosity)
+            }
+        }
+    }
+}

@@ -74,8 +74,6 @@ pub enum Shape {
     },
     /// The inside of a closed mesh, or an open one as a thin wall. In 2D, its cut halfway along z.
     Mesh(MeshShape),
-    /// Another name for `mesh`.
-    Stl(MeshShape),
 }
 
 /// A mesh is scaled, then rotated, then moved.
@@ -123,16 +121,15 @@ impl Shape {
         | Self::Cylinder { invert, .. }
         | Self::Wave { invert, .. }
         | Self::Formula { invert, .. }
-        | Self::Mesh(MeshShape { invert, .. })
-        | Self::Stl(MeshShape { invert, .. })) = self;
+        | Self::Mesh(MeshShape { invert, .. })) = self;
         *invert
     }
 
     pub fn mesh(&self) -> Option<&MeshShape> {
-        if let Self::Mesh(mesh) | Self::Stl(mesh) = self { Some(mesh) } else { None }
+        if let Self::Mesh(mesh) = self { Some(mesh) } else { None }
     }
 
     pub fn mesh_mut(&mut self) -> Option<&mut MeshShape> {
-        if let Self::Mesh(mesh) | Self::Stl(mesh) = self { Some(mesh) } else { None }
+        if let Self::Mesh(mesh) = self { Some(mesh) } else { None }
     }
 }

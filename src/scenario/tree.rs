@@ -79,6 +79,20 @@ impl Node {
         let Item::Object(members) = &self.item else { return None };
         members.iter().find(|(written, _)| same_word(written, key)).map(|(_, node)| node)
     }
+
+    pub fn member_mut(&mut self, key: &str) -> Option<&mut Self> {
+        let Item::Object(members) = &mut self.item else { return None };
+        members.iter_mut().find(|(written, _)| same_word(written, key)).map(|(_, node)| node)
+    }
+
+    /// Gives a member of an object this value.
+    pub fn set(&mut self, key: &str, item: Item) {
+        if let Some(member) = self.member_mut(key) {
+            member.item = item;
+        } else if let Item::Object(members) = &mut self.item {
+            members.push((key.into(), Self { item, origin: self.origin.clone() }));
+        }
+    }
 }
 
 pub fn too_deep() -> String {

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::source::{excerpt, near};
-use super::{AXES, Fill, Formula, Loaded, Look, Measure, Numbers, Plane, Scenario, Shape, ViewKind};
+use super::{AXES, Fill, Formula, Loaded, Look, Measure, Model, Numbers, Plane, Scenario, Shape, ViewKind};
 use crate::Result;
 
 const MAX_REGIONS: usize = 10_000;
@@ -25,6 +25,11 @@ impl Loaded {
             self.require(count <= limit, key, &format!("has {count} entries, more than the limit of {limit}"))?;
         }
         self.require(scenario.grid.spacing().is_some(), "grid", "needs exactly one of `cell_size` and `resolution`")?;
+        if let Some(curvature) = scenario.free_surface.curvature.filter(|_| scenario.model == Model::FreeSurface) {
+            let cause =
+                format!("`{curvature}` belongs to `{}` numerics; choose those, or leave it out", curvature.numerics());
+            self.require(curvature.numerics() == scenario.numerics, "free_surface.curvature", &cause)?;
+        }
         self.validate_physics()?;
         self.validate_faces()?;
         self.validate_regions()?;

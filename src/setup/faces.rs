@@ -1,14 +1,15 @@
 //! The faces of the box and their openings.
 
-use super::aperture::Aperture;
-use super::drive::{Drive, Waves};
-use super::geometry::Vector;
+use super::footprint::Footprint;
 use super::physical::Physical;
-use super::scene::{Scene, Walls};
-use super::signal::{Field, Signal};
-use super::{Absorber, Face, Port, Wall, tuning};
+use super::tuning;
 use crate::Result;
+use crate::geometry::Vector;
+use crate::problem::drive::{Drive, Waves};
+use crate::problem::signal::{Field, Signal};
+use crate::problem::{Absorber, Face, Port, Wall};
 use crate::scenario::{BoundaryDetails, BoundaryKind, Loaded, Phase, Varying};
+use crate::scene::{Scene, Walls};
 
 /// A value that varies is looked at this many times in a run while planning.
 const TIME_SAMPLES: usize = 512;
@@ -17,7 +18,7 @@ const TIME_SAMPLES: usize = 512;
 #[derive(Clone, Debug)]
 pub struct Opening {
     pub key: String,
-    pub aperture: Aperture,
+    pub footprint: Footprint,
     pub port: Port,
     pub drive: Drive,
     pub extremes: Extremes,
@@ -45,7 +46,7 @@ impl Opening {
 
     /// The greatest flow in or out, in faces of cells times a speed.
     pub fn greatest_flow(&self) -> f64 {
-        self.aperture.area * self.extremes.inward[2].max(-self.extremes.inward[0])
+        self.footprint.area * self.extremes.inward[2].max(-self.extremes.inward[0])
     }
 }
 
@@ -86,8 +87,8 @@ pub fn faces(
     }
     let mut openings = Vec::new();
     for (key, details, face) in driven {
-        let aperture = Aperture::new(loaded, &key, details.shape.as_ref(), face, scene, &faces)?;
-        let site = Site { loaded, key: &key, details: &details, aperture: &aperture, scene, physical };
+        let footprint = Footprint::new(loaded, &key, details.shape.as_ref(), face, scene, &faces)?;
+        let site = Site { loaded, key: &key, details: &details, footprint: &footprint, scene, physical };
         let drive = site.drive()?;
         let extremes = site.extremes(&drive)?;
         let (port, absorber) = site.port(&drive, &extremes);
@@ -98,7 +99,7 @@ pub fn faces(
         };
         let wall = walls.index(None, Wall { contact_angle, port: Some(port), ..Default::default() });
         let wall = wall.map_err(|cause| loaded.error(&key, cause))?;
-        openings.push(Opening { key, aperture, port, drive, extremes, absorber, wall });
+        openings.push(Opening { key, footprint, port, drive, extremes, absorber, wall });
     }
     Ok((faces, openings))
 }
@@ -108,7 +109,7 @@ struct Site<'a> {
     loaded: &'a Loaded,
     key: &'a str,
     details: &'a BoundaryDetails,
-    aperture: &'a Aperture,
+    footprint: &'a Footprint,
     scene: &'a Scene,
     physical: &'a Physical,
 }
@@ -119,12 +120,12 @@ impl Site<'_> {
     }
 
     fn inward(&self) -> f64 {
-        [1.0, -1.0][self.aperture.side]
+        [1.0, -1.0][self.footprint.side]
     }
 
     /// The height of the opening's lower edge.
     fn sill(&self) -> f64 {
-        (self.aperture.span.min[self.up()] - 0.5) * self.scene.frame.cell_size
+        (self.footprint.span.min[self.up()] - 0.5) * self.scene.frame.cell_size
     }
 
     fn signal(&self, name: &str, value: &Varying) -> Result<Signal> {
@@ -132,19 +133,19 @@ impl Site<'_> {
     }
 
     fn drive(&self) -> Result<Drive> {
-        let Self { loaded, key, details, aperture, scene, physical } = *self;
+        let Self { loaded, key, details, footprint, scene, physical } = *self;
         let (up, cell_size) = (self.up(), scene.frame.cell_size);
         if let Some(flow_rate) = &details.flow_rate {
             let mirrors = (0..=up).filter_map(|axis| loaded.scenario.domain.boundaries.mirror(axis)).count();
-            let area = aperture.cell_count * cell_size.powi(up as i32) * f64::from(1 << mirrors);
+            let area = footprint.cell_count * cell_size.powi(up as i32) * f64::from(1 << mirrors);
             let mut field = Field::default();
-            field.0[aperture.axis] = self.signal("flow_rate", flow_rate)?;
+            field.0[footprint.axis] = self.signal("flow_rate", flow_rate)?;
             return Ok(Drive::Velocity { field, factor: self.inward() / area });
         } else if let Some(velocity) = &details.velocity {
             let field = Field::new(loaded, &format!("{key}.velocity"), Some(velocity))?;
-            return Ok(Drive::Velocity { field, factor: aperture.area / aperture.cell_count });
+            return Ok(Drive::Velocity { field, factor: footprint.area / footprint.cell_count });
         } else if let Some(pressure) = &details.pressure {
-            let (pressure, centre) = (self.signal("pressure", pressure)?, aperture.span.center() * cell_size);
+            let (pressure, centre) = (self.signal("pressure", pressure)?, footprint.span.center() * cell_size);
             return Ok(Drive::Pressure {
                 pressure,
                 density: physical.density,
@@ -168,9 +169,9 @@ impl Site<'_> {
     }
 
     fn extremes(&self, drive: &Drive) -> Result<Extremes> {
-        let Self { aperture, scene, loaded, .. } = *self;
+        let Self { footprint, scene, loaded, .. } = *self;
         let varies_in_space = drive.signals().iter().any(Signal::varies_in_space);
-        let points = &aperture.samples[..if varies_in_space { aperture.samples.len() } else { 1 }];
+        let points = &footprint.samples[..if varies_in_space { footprint.samples.len() } else { 1 }];
         let (count, end) = (if drive.varies_in_time() { TIME_SAMPLES } else { 1 }, loaded.scenario.end_time);
         // Times in the golden ratio keep out of step with any period.
         let times = (0..count).map(|sample| (sample as f64 * 0.618_033_988_749_895).fract() * end).chain([end]);
@@ -182,9 +183,9 @@ impl Site<'_> {
                 let higher = |level: f64| Some(found.level.map_or(level, |known| known.max(level)));
                 match drive {
                     Drive::Velocity { .. } => {
-                        let velocity: Vector = drive.at(point, time)? * (aperture.cell_count / aperture.area);
+                        let velocity: Vector = drive.at(point, time)? * (footprint.cell_count / footprint.area);
                         found.speed = found.speed.max(velocity.length());
-                        flow += self.inward() * velocity[aperture.axis] / points.len() as f64;
+                        flow += self.inward() * velocity[footprint.axis] / points.len() as f64;
                     }
                     Drive::Level { level, .. } => found.level = higher(level.at(point, time)?),
                     Drive::Waves(waves) => found.level = higher(waves.level + waves.height),
@@ -210,7 +211,7 @@ impl Site<'_> {
             // The face lets long waves out, and the layer before it damps the short ones.
             (Drive::Level { gravity, .. }, Some(length)) => {
                 let impedance = (gravity * (extremes.level.unwrap_or(0.0) - self.sill()).max(0.0)).sqrt();
-                let forgetting = impedance / self.loaded.scenario.domain.size[self.aperture.axis];
+                let forgetting = impedance / self.loaded.scenario.domain.size[self.footprint.axis];
                 let rate = tuning::ABSORPTION * impedance / length;
                 return (Port::Basin { impedance, forgetting }, Absorber { length, rate });
             }

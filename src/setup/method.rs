@@ -1,7 +1,8 @@
 //! The settings of the chosen model, with the defaults written back into the scenario.
 
 use super::physical::Physical;
-use super::{FreeSurface, Method, PhaseField, Units, tuning};
+use super::tuning;
+use crate::problem::{FreeSurface, Method, PhaseField, Units};
 use crate::scenario::digits::short;
 use crate::scenario::{Curvature, Fill, Model, Numerics, Phase, Region, Scenario};
 
@@ -19,49 +20,37 @@ pub struct Conditions<'a> {
 
 pub fn resolve(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec<String>) -> Method {
     match scenario.model {
-        Model::FreeSurface => Method::FreeSurface(free_surface(scenario, conditions, notes)),
+        Model::FreeSurface => Method::FreeSurface(free_surface(scenario, conditions)),
         Model::PhaseField => Method::PhaseField(phase_field(scenario, conditions, notes)),
     }
 }
 
-fn free_surface(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec<String>) -> FreeSurface {
+fn free_surface(scenario: &mut Scenario, conditions: &Conditions) -> FreeSurface {
     let is_improved = scenario.numerics == Numerics::Improved;
-    let switch = |setting: &mut Option<bool>| *setting.get_or_insert(is_improved);
     let encloses_gas =
         |region: &Region| region.fill == Fill::Gas || (region.fill == Fill::Liquid && region.shape.is_inverted());
     let has_bubbles = scenario.background == Phase::Liquid || scenario.regions.iter().any(encloses_gas);
     let settings = &mut scenario.free_surface;
-    let curvature = if is_improved { tuning::CURVATURE } else { Curvature::FiniteDifference };
-    // The two switches choose the scheme together, so one that is left out follows the other.
-    settings.subcell_pressure = settings.subcell_pressure.or(settings.consistent_flux);
-    settings.consistent_flux = settings.consistent_flux.or(settings.subcell_pressure);
-    if settings.subcell_pressure != settings.consistent_flux {
-        notes.push("subcell_pressure and consistent_flux work only together: using the link-wise scheme".into());
-    }
-    // A move is a time step of its own for the surface, which has to be stable too.
-    let move_time = tuning::SHORTEST_MOVE as f64;
+    // An interface step is a time step of its own for the surface, which has to be stable too.
+    let interface_step = tuning::INTERFACE_STEPS[0] as f64;
     let tension = conditions.units.surface_tension.to_lattice(conditions.physical.surface_tension);
-    let is_slow = move_time * tuning::SPLASH_FACTOR * conditions.speed <= 1.0
-        && move_time * move_time * tension <= tuning::RISKY_TENSION
+    let is_slow = interface_step * tuning::SPLASH_FACTOR * conditions.speed <= 1.0
+        && interface_step * interface_step * tension <= tuning::RISKY_TENSION
         && conditions.smallest_bubble >= tuning::SMALLEST_SUBCYCLED_BUBBLE;
     FreeSurface {
         subcycling: *settings.subcycling.get_or_insert(is_improved && is_slow),
-        curvature: *settings.curvature.get_or_insert(curvature),
+        curvature: if is_improved {
+            Curvature::HeightFunction
+        } else {
+            *settings.curvature.get_or_insert(Curvature::FiniteDifference)
+        },
         bubbles: *settings.bubbles.get_or_insert(is_improved || has_bubbles),
-        consistent_curvature: switch(&mut settings.consistent_curvature),
-        conserve_mass: switch(&mut settings.conserve_mass),
-        subcell_pressure: switch(&mut settings.subcell_pressure),
-        consistent_flux: switch(&mut settings.consistent_flux),
-        bubbles_split: switch(&mut settings.bubbles_split),
-        balanced_bubbles: switch(&mut settings.balanced_bubbles),
-        two_rates: switch(&mut settings.two_rates),
         regularized: *settings.regularized.get_or_insert(conditions.is_coarse),
     }
 }
 
 fn phase_field(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec<String>) -> PhaseField {
     let is_improved = scenario.numerics == Numerics::Improved;
-    let switch = |setting: &mut Option<bool>| *setting.get_or_insert(is_improved);
     let Conditions { physical, units, speed, .. } = conditions;
     let settings = &mut scenario.phase_field;
     let interface_width = *settings.interface_width.get_or_insert_with(|| {
@@ -82,10 +71,5 @@ fn phase_field(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec
         gas_viscosity: units.viscosity.to_lattice(physical.gas_viscosity),
         mobility,
         interface_width,
-        consistent_viscous_force: switch(&mut settings.consistent_viscous_force),
-        bounded_properties: switch(&mut settings.bounded_properties),
-        compact_phase_lattice: switch(&mut settings.compact_phase_lattice),
-        geometric_tension: switch(&mut settings.geometric_tension),
-        balanced_pressure: switch(&mut settings.balanced_pressure),
     }
 }

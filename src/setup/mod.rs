@@ -1,38 +1,21 @@
-//! From a scenario to a problem in lattice units.
+//! From a scenario to a plan, and from that to the state of every cell at step 0.
 
-mod advice;
-mod aperture;
-pub mod bodies;
-mod cavity;
-mod drive;
-mod faces;
-pub mod geometry;
+pub mod connected;
+pub mod faces;
+pub mod footprint;
 mod method;
-pub mod moving;
 mod outputs;
 mod paint;
-mod passage;
-mod physical;
-mod placing;
+pub mod physical;
 mod plan;
-mod problem;
+mod planning;
 mod report;
-mod scene;
-mod signal;
-mod slab;
-mod survey;
 mod time_step;
 pub mod tuning;
-mod units;
 mod wall_distance;
 
-pub use drive::Drives;
 pub use outputs::Intervals;
 pub use paint::Painting;
-pub use plan::*;
-pub use problem::*;
-#[cfg(test)]
-pub use signal::Field;
-pub use slab::Slab;
-pub use units::*;
+pub use plan::Plan;
+pub use planning::{grid, plan};
 pub use wall_distance::WallDistance;

@@ -1,7 +1,7 @@
 //! Both forms of `physics` as one set of properties, in the file's units.
 
-use super::geometry::magnitude;
-use super::{Gravity, Oscillation, UnitSystem, Units};
+use crate::geometry::magnitude;
+use crate::problem::{Gravity, Oscillation, UnitSystem, Units};
 use crate::scenario::{Fluid, FluidName, Numbers, Physics, Shaking, SteadyGravity, padded};
 
 #[derive(Clone, Debug)]

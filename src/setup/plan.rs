@@ -4,25 +4,15 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::faces::{Opening, faces};
-use super::geometry::{Body, Frame};
-use super::method::{self, Conditions};
-use super::moving::MovingSolid;
-use super::physical::Physical;
-use super::report::quantity;
-use super::scene::{Scene, Walls};
-use super::survey::Survey;
-use super::{Absorber, Face, Intervals, Method, OpeningCell, Port, Problem, UnitSystem, Units, Wall};
-use super::{advice, outputs, placing, time_step, tuning};
-use crate::scenario::digits::short;
+use super::Intervals;
+use super::faces::Opening;
+use crate::Result;
+use crate::geometry::Primitive;
+use crate::problem::{Face, OpeningCell, Port, Problem, Units};
 use crate::scenario::table::Table;
-use crate::scenario::{
-    AXES, Curvature, Fill, Loaded, Model, Numbers, Numerics, Phase, Place, Scenario, Varying, View, built_in,
-};
-use crate::{Error, Result};
-
-/// Counts of cells and of steps stay below this, so that counts of bytes and of updates cannot overflow.
-const MAX_COUNT: f64 = 1e15;
+use crate::scenario::{Numbers, Phase, Place, Scenario, View};
+use crate::scene::moving::Moving;
+use crate::scene::{Scene, placing};
 
 /// A scenario worked out for the lattice.
 #[derive(Clone, Debug)]
@@ -60,202 +50,28 @@ pub struct Plan {
     /// The choices that were made for the user.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-    pub(super) scene: Arc<Scene>,
-    pub(super) openings: Vec<Opening>,
-    formulas: Vec<(Place, Body)>,
-}
-
-/// Chooses the lattice for a scenario. The cost does not grow with the grid.
-pub fn plan(loaded: &Loaded) -> Result<Plan> {
-    let mut scenario = loaded.scenario.clone();
-    let dimensions = scenario.dimensions();
-    let physical = Physical::resolve(&mut scenario.physics, dimensions);
-    if scenario.model == Model::PhaseField && physical.gas_density > physical.density {
-        let key = if scenario.physics.numbers.is_some() { "physics.density_ratio" } else { "physics.gas" };
-        let (gas, liquid) = (short(physical.gas_density), short(physical.density));
-        let cause = format!(
-            "the gas (density {gas}) is denser than the liquid ({liquid})\n  \
-             make the heavier fluid the liquid; a gas that is left out is air, in SI units"
-        );
-        return Err(loaded.error(key, cause));
-    }
-
-    let (frame, cells) = grid(loaded)?;
-    let mut walls = Walls::new(scenario.phase_field.contact_angle.filter(|_| scenario.model == Model::PhaseField));
-    let scene = Scene::new(loaded, frame, cells, &mut walls)?;
-    let (faces, openings) = faces(loaded, &scene, &physical, &mut walls)?;
-    let survey = Survey::new(&scene, &physical, &faces, &openings, &walls, scenario.end_time)?;
-
-    let mut notes = Vec::new();
-    let cell_size = frame.cell_size;
-    let (stable_time_step, limit) = time_step::stable(&physical, &survey, scenario.model, cell_size);
-    let rate = match scenario.model {
-        Model::FreeSurface => &mut scenario.free_surface.relaxation_rate,
-        Model::PhaseField => &mut scenario.phase_field.relaxation_rate,
-    };
-    let has_rate = rate.is_some();
-    if scenario.grid.time_step.is_some() && rate.take().is_some() {
-        notes.push("grid.time_step is given, so the relaxation rate follows from it and not from the file".into());
-    }
-    let given_viscosity = rate.map(time_step::viscosity_at);
-    let time_step = match given_viscosity {
-        Some(viscosity) => viscosity * cell_size * cell_size / physical.viscosity,
-        None => *scenario.grid.time_step.get_or_insert(stable_time_step),
-    };
-    let units = Units::new(physical.system, dimensions, cell_size, time_step, physical.density);
-    if !has_rate && loaded.scenario.grid.time_step.is_none() {
-        notes.push(format!("chose a time step of {}, limited by {limit}", quantity(time_step, units.time)));
-    }
-
-    let expected_speed = units.velocity.to_lattice(survey.speed);
-    let capillary_speed = (physical.surface_tension / (physical.density * cell_size)).sqrt();
-    let cell_reynolds = survey.speed.max(survey.head.sqrt()).max(capillary_speed) * cell_size / physical.viscosity;
-    // Who sets a relaxation rate has chosen the lattice, and gets no model that they did not ask for.
-    let is_coarse = !has_rate && cell_reynolds > tuning::COARSE_CELL_REYNOLDS;
-    let bubbles = scene.layers.iter().filter(|layer| layer.paint.fill == Fill::Gas);
-    let bubbles = bubbles.map(|layer| layer.body.thickness(&frame.domain(), 0..dimensions));
-    let nozzles = openings.iter().filter(|opening| opening.port == Port::Inlet(Phase::Gas));
-    let bubbles = bubbles.chain(nozzles.map(|nozzle| nozzle.aperture.width(&scene)));
-    let smallest_bubble = bubbles.filter(|&cells| cells > 0.0).fold(f64::INFINITY, f64::min);
-    let conditions =
-        Conditions { physical: &physical, units: &units, speed: expected_speed, is_coarse, smallest_bubble };
-    let method = method::resolve(&mut scenario, &conditions, &mut notes);
-    if is_coarse && scenario.turbulence.smagorinsky.is_none() {
-        notes.push(advice::subgrid_note(&method, cell_reynolds));
-    }
-    let smagorinsky = if is_coarse { tuning::SMAGORINSKY } else { 0.0 };
-    require_geometric_scheme(loaded, &method, &openings)?;
-    require_model_for_motion(loaded, &method, &scene)?;
-    let is_improved = scenario.numerics == Numerics::Improved;
-    let is_rough = walls.entries.iter().any(|(_, wall)| wall.roughness > 0.0);
-    if loaded.arrays.solid.is_some() {
-        // Solids that are given by their cells have no truer place.
-        scenario.walls.subcell = Some(false);
-    }
-    let subcell_walls = *scenario.walls.subcell.get_or_insert(is_improved);
-    let problem = Problem {
-        dimensions,
-        cells,
-        faces,
-        walls: walls.entries.iter().map(|(_, wall)| on_lattice(wall, &units)).collect(),
-        precision: scenario.precision,
-        viscosity: given_viscosity.unwrap_or(units.viscosity.to_lattice(physical.viscosity)),
-        surface_tension: units.surface_tension.to_lattice(physical.surface_tension),
-        gravity: physical.lattice_gravity(&units),
-        smagorinsky: *scenario.turbulence.smagorinsky.get_or_insert(smagorinsky),
-        spares_shear: *scenario.turbulence.spares_shear.get_or_insert(is_improved),
-        subcell_walls,
-        friction_law: *scenario.walls.friction_law.get_or_insert(is_rough || (is_improved && is_coarse)),
-        absorbers: absorbers(&openings, &units),
-        method,
-    };
-
-    let steps = count_steps(loaded, &units)?;
-    let reference = reference(&scenario, &scene, &openings, &survey, physical.system);
-    let inputs = write_out_geometry(&mut scenario, loaded);
-    let named = walls.entries.into_iter().zip(0..=u8::MAX).filter_map(|((name, _), index)| Some((name?, index)));
-    let mut plan = Plan {
-        name: loaded.name.clone(),
-        problem,
-        units,
-        steps,
-        mirrors: std::array::from_fn(|axis| scenario.domain.boundaries.mirror(axis)),
-        solids: named.collect(),
-        intervals: outputs::intervals(&mut scenario),
-        views: outputs::views(&mut scenario),
-        numbers: physical.numbers(reference.0, reference.1),
-        reference,
-        expected_speed,
-        stable_time_step,
-        liquid_fraction: survey.liquid_fraction,
-        fluid_fraction: survey.liquid_fraction + survey.gas_fraction,
-        inputs,
-        tables: loaded.tables(),
-        notes,
-        warnings: Vec::new(),
-        scenario,
-        formulas: formulas(loaded, &scene, &openings),
-        scene: Arc::new(scene),
-        openings,
-    };
-    plan.require_numbers()?;
-    plan.notes.splice(..0, advice::notes(&plan, loaded));
-    plan.warnings = advice::warnings(&plan, loaded, &survey, cell_reynolds);
-    Ok(plan)
-}
-
-fn on_lattice(wall: &Wall, units: &Units) -> Wall {
-    let port = wall.port.map(|port| match port {
-        Port::Basin { impedance, forgetting } => {
-            Port::Basin { impedance: units.velocity.to_lattice(impedance), forgetting: forgetting * units.time_step() }
-        }
-        other => other,
-    });
-    let velocity = wall.velocity.map(|u| units.velocity.to_lattice(u));
-    Wall { velocity, roughness: units.length.to_lattice(wall.roughness), port, ..*wall }
-}
-
-fn absorbers(openings: &[Opening], units: &Units) -> [[Absorber; 2]; 2] {
-    let mut absorbers = <[[Absorber; 2]; 2]>::default();
-    for Opening { aperture, absorber, .. } in openings.iter().filter(|opening| opening.absorber.length > 0.0) {
-        let (length, rate) = (units.length.to_lattice(absorber.length), absorber.rate * units.time_step());
-        absorbers[aperture.axis][aperture.side] = Absorber { length, rate };
-    }
-    absorbers
-}
-
-/// The link-wise scheme knows only inlets of liquid, and outlets to the atmosphere.
-fn require_geometric_scheme(loaded: &Loaded, method: &Method, openings: &[Opening]) -> Result<()> {
-    let is_beyond_it = |opening: &&Opening| match opening.port {
-        Port::Belt | Port::Vent => false,
-        port => port != Port::Inlet(Phase::Liquid) || opening.extremes.inward[0] < 0.0,
-    };
-    let is_linkwise = matches!(method, Method::FreeSurface(method) if !method.is_geometric());
-    let cause = "the free surface of `paper` numerics cannot bring gas, draw off, or hold a level or a pressure\n  \
-                 try: --numerics improved";
-    openings.iter().filter(|_| is_linkwise).find(is_beyond_it).map_or(Ok(()), |it| Err(loaded.error(&it.key, cause)))
-}
-
-fn require_model_for_motion(loaded: &Loaded, method: &Method, scene: &Scene) -> Result<()> {
-    let of_paper = "`paper` numerics have no solids that move\n  try: --numerics improved";
-    let cause = |solid: &MovingSolid| match method {
-        Method::FreeSurface(method) if !method.is_geometric() => Some(("", of_paper)),
-        Method::PhaseField(method) if !method.compact_phase_lattice => Some(("", of_paper)),
-        Method::FreeSurface(method) if method.curvature != Curvature::HeightFunction => {
-            Some(("", "a solid that moves needs height functions\n  try: --set free_surface.curvature=height-function"))
-        }
-        Method::PhaseField(_) if solid.motion.is_free() => Some((
-            if solid.motion.mass.is_some() { ".mass" } else { ".density" },
-            "the phase field has only prescribed motion, and no free solids\n  try: --model free-surface",
-        )),
-        _ if solid.motion.is_free() && loaded.arrays.solid.is_some() => {
-            Some(("", "a free solid would pass through the solid cells of an array; give those as regions"))
-        }
-        _ => None,
-    };
-    let refusal = scene.moving.iter().find_map(|solid| Some((solid.region, cause(solid)?)));
-    refusal.map_or(Ok(()), |(index, (key, cause))| Err(loaded.error(&format!("regions.{index}.motion{key}"), cause)))
-}
-
-/// The shapes that are formulas, each with its place in the file.
-fn formulas(loaded: &Loaded, scene: &Scene, openings: &[Opening]) -> Vec<(Place, Body)> {
-    let regions = scene.layers.iter().enumerate().map(|(index, layer)| (format!("regions.{index}"), &layer.body));
-    let holes = openings.iter().filter_map(|opening| Some((opening.key.clone(), opening.aperture.body.as_ref()?)));
-    let shapes = regions.chain(holes).filter(|(_, body)| body.is_formula());
-    shapes.map(|(key, body)| (loaded.place(&format!("{key}.shape.where")), body.clone())).collect()
+    pub scene: Arc<Scene>,
+    pub openings: Vec<Opening>,
+    pub(super) formulas: Vec<(Place, Primitive)>,
 }
 
 impl Plan {
+    pub fn moving(&self) -> Option<Moving> {
+        let (cells, faces) = (self.problem.cells, self.problem.faces);
+        let moving = || Moving { units: self.units, cells, faces, mirrors: self.mirrors, scene: self.scene.clone() };
+        (!self.scene.moving.is_empty()).then(moving)
+    }
+
     /// An estimate of the share of the box that is liquid at the end, with what the openings bring.
     pub fn final_liquid_fraction(&self) -> f64 {
         let (up, cells) = (self.problem.dimensions - 1, self.problem.cell_count());
         let duration = self.units.time.to_file(self.steps as f64);
         let inlets = self.openings.iter().filter(|opening| opening.port == Port::Inlet(Phase::Liquid));
-        let flow: f64 = inlets.map(|inlet| inlet.aperture.area * inlet.extremes.inward[1].max(0.0)).sum();
+        let flow: f64 = inlets.map(|inlet| inlet.footprint.area * inlet.extremes.inward[1].max(0.0)).sum();
         // Liquid that can drain stays for about as long as it takes to cross the box at a third of the highest speed.
         let drains = |axis: usize, side: usize| (axis, side) != (up, 1);
         let has_drain =
-            self.openings.iter().any(|it| it.port.is_outlet() && drains(it.aperture.axis, it.aperture.side))
+            self.openings.iter().any(|it| it.port.is_outlet() && drains(it.footprint.axis, it.footprint.side))
                 || (0..3).any(|axis| {
                     (0..2).any(|side| self.problem.faces[axis][side] == Face::Outflow && drains(axis, side))
                 });
@@ -276,105 +92,15 @@ impl Plan {
             let centre = OpeningCell { cell, axis, side, wall: 0 }.face(dimensions);
             let is_top = (axis, side) == (dimensions - 1, 1) && self.scenario.background == Phase::Gas;
             let mut outlets = self.openings.iter().filter(|opening| opening.port.is_outlet());
-            is_top || faces[axis][side] == Face::Outflow || outlets.any(|it| it.aperture.span.distance(centre) <= 0.0)
+            is_top || faces[axis][side] == Face::Outflow || outlets.any(|it| it.footprint.span.distance(centre) <= 0.0)
         })
     }
 
     /// Refuses a shape whose formula has given no number wherever it has been evaluated.
     pub(super) fn require_numbers(&self) -> Result<()> {
-        let flaw = |(place, body): &(Place, Body)| Some(place.error(placing::flaw(body, self.problem.dimensions)?));
+        let flaw = |(place, primitive): &(Place, Primitive)| {
+            Some(place.error(placing::flaw(primitive, self.problem.dimensions)?))
+        };
         self.formulas.iter().find_map(flaw).map_or(Ok(()), Err)
     }
-}
-
-/// The cells of the simulated box.
-pub fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
-    let Scenario { domain, grid, .. } = &loaded.scenario;
-    let cell_size = grid.spacing().expect("validation asks for a cell size or a resolution");
-    let mut frame = Frame { dimensions: domain.size.len(), cell_size, size: Default::default(), keeps_ends: false };
-    frame.size = frame.point(&domain.size);
-    let key = if grid.cell_size.is_some() { "grid.cell_size" } else { "grid.resolution" };
-    if let Some(axis) = (0..frame.dimensions).find(|&axis| frame.size[axis] < 0.5) {
-        let cause = format!(
-            "a cell of {} is larger than the domain, which spans {} along {}\n  \
-             `resolution` counts the cells in `reference_length`, which is 1 by default",
-            short(cell_size),
-            short(domain.size[axis]),
-            AXES[axis]
-        );
-        return Err(loaded.error(key, cause));
-    }
-    let cells = frame.size.to_array().map(|size| size.round().max(1.0));
-    let count: f64 = cells.iter().product();
-    if count > MAX_COUNT {
-        let fitting = cell_size * (count / 1e7).powf(1.0 / frame.dimensions as f64);
-        let cause = format!(
-            "{} cells need more than {} bytes, which no device has\n  ten million cells: --set grid.cell_size={}",
-            short(count),
-            short(30.0 * count),
-            short(fitting)
-        );
-        return Err(Error::Device(loaded.error(key, cause).to_string()));
-    }
-    Ok((frame, cells.map(|count| count as usize)))
-}
-
-fn count_steps(loaded: &Loaded, units: &Units) -> Result<u64> {
-    let steps = units.time.to_lattice(loaded.scenario.end_time);
-    if steps < MAX_COUNT && units.pressure.factor.is_normal() {
-        return Ok(units.step_at(loaded.scenario.end_time).max(1));
-    }
-    let time_step = quantity(units.time_step(), units.time);
-    Err(loaded.error("end_time", format!("is {} steps of {time_step}; check the units of the file", short(steps))))
-}
-
-/// The file's own scales, or else the smallest body of fluid and the highest speed.
-fn reference(
-    scenario: &Scenario,
-    scene: &Scene,
-    openings: &[Opening],
-    survey: &Survey,
-    system: UnitSystem,
-) -> (f64, f64) {
-    if matches!(system, UnitSystem::Inertial | UnitSystem::Gravitational) {
-        return (1.0, f64::from(system == UnitSystem::Inertial));
-    }
-    let Frame { dimensions, cell_size, .. } = scene.frame;
-    let domain = scene.frame.domain();
-    let fluids = scene.layers.iter().filter(|layer| layer.paint.fill != Fill::Solid);
-    let widths = fluids.map(|layer| layer.body.thickness(&domain, 0..dimensions));
-    let widths =
-        widths.chain(openings.iter().map(|opening| opening.aperture.width(scene))).filter(|&width| width > 0.0);
-    let size = scenario.grid.reference_length.unwrap_or(widths.fold(domain.longest_side(), f64::min) * cell_size);
-    (size, if survey.given_speed > 0.0 { survey.given_speed } else { survey.speed })
-}
-
-/// Paths become absolute, so that the scenario runs from any folder. It returns them.
-fn write_out_geometry(scenario: &mut Scenario, loaded: &Loaded) -> Vec<PathBuf> {
-    let dimensions = scenario.dimensions();
-    scenario.domain.boundaries.fill_in(dimensions);
-    if scenario.grid.resolution.is_some() {
-        scenario.grid.reference_length.get_or_insert(1.0);
-    }
-    let mut inputs = Vec::new();
-    let mut make_absolute = |path: &mut String| {
-        let file = loaded.locate(path);
-        *path = std::path::absolute(&file).unwrap_or(file).to_string_lossy().into_owned();
-        inputs.push(path.as_str().into());
-    };
-    for mesh in scenario.meshes_mut() {
-        mesh.scale.get_or_insert(1.0);
-        if built_in::mesh(&mesh.path).is_none() {
-            make_absolute(&mut mesh.path);
-        }
-    }
-    let of_regions = scenario.regions.iter_mut().flat_map(|region| {
-        region.velocity.iter_mut().flatten().chain(region.motion.iter_mut().flat_map(|motion| motion.values_mut()))
-    });
-    for value in scenario.domain.boundaries.details_mut().flat_map(|details| details.values_mut()).chain(of_regions) {
-        if let Varying::File(table) = value {
-            make_absolute(&mut table.file);
-        }
-    }
-    inputs
 }

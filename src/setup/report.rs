@@ -5,9 +5,10 @@ use std::fmt;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::geometry::magnitude;
+use super::Plan;
 use super::time_step::relaxation_rate_at;
-use super::{Method, Plan, Scale, UnitSystem, Units};
+use crate::geometry::magnitude;
+use crate::problem::{Method, UnitSystem, Units, quantity};
 use crate::scenario::digits::short;
 use crate::scenario::{Curvature, Model, Numerics, Precision};
 
@@ -180,9 +181,4 @@ impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&self.text(&[]))
     }
-}
-
-/// A value in the file's units, with the name of its unit.
-pub(super) fn quantity(value: f64, scale: Scale) -> String {
-    format!("{} {}", short(value), scale.label).trim_end().into()
 }

@@ -1,8 +1,8 @@
 //! The choice of the time step.
 
 use super::physical::Physical;
-use super::survey::Survey;
 use super::tuning;
+use crate::estimates::survey::Survey;
 use crate::scenario::Model;
 
 /// The largest round time step that is expected to be stable, and what limits it.

@@ -1,7 +1,5 @@
 //! Every constant behind the program's own choices and warnings, in lattice units.
 
-use crate::scenario::Curvature;
-
 // The time step is the largest that keeps all of these.
 
 /// The expected speed. Splashes reach two or three times as much.
@@ -31,21 +29,17 @@ pub const ABSORPTION: f64 = 4.0 * std::f64::consts::PI;
 /// The contact angle within an inlet of gas, in degrees. It keeps the liquid from creeping over the hole.
 pub const GAS_INLET_ANGLE: f64 = 150.0;
 
-/// The fewest and the most steps that a move of the surface stands for, with `subcycling`. A move sees the flow of one
-/// step only. A longer one would miss the sound that follows each change of the surface, and steep waves would grow.
-pub const SHORTEST_MOVE: u64 = 3;
-pub const LONGEST_MOVE: u64 = 6;
-/// A longer move than the shortest keeps its length squared, times the surface tension or gravity, below this. That is as
-/// stiff as the shortest one is at the highest tension of a chosen time step.
-pub const MOVE_STIFFNESS: f64 = (SHORTEST_MOVE * SHORTEST_MOVE) as f64 * FREE_SURFACE_TENSION;
-/// The shortest move softens the gas of a bubble that is less than 16 cells across. One that starts with this many stays
-/// above that as it is squeezed.
+/// The fewest and the most steps in an interface step, with `subcycling`. It sees the flow of one step only. A longer one
+/// would miss the sound that follows each change of the surface, and steep waves would grow.
+pub const INTERFACE_STEPS: [u64; 2] = [3, 6];
+/// An interface step above the shortest keeps its length squared, times the surface tension or gravity, below this. That
+/// is as stiff as the shortest one is at the highest tension of a chosen time step.
+pub const INTERFACE_STIFFNESS: f64 = INTERFACE_STEPS[0].pow(2) as f64 * FREE_SURFACE_TENSION;
+/// The shortest interface step softens the gas of a bubble that is less than 16 cells across. One that starts with this
+/// many stays above that as it is squeezed.
 pub const SMALLEST_SUBCYCLED_BUBBLE: f64 = 20.0;
-/// A splash of this many times the expected speed must not cross more than a cell in a move.
+/// A splash of this many times the expected speed must not cross more than a cell in an interface step.
 pub const SPLASH_FACTOR: f64 = 3.0;
-
-/// The curvature model of `improved` numerics.
-pub const CURVATURE: Curvature = Curvature::HeightFunction;
 
 /// The width of the phase field's interface.
 pub const INTERFACE_WIDTH: f64 = 4.0;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Plan;
-use super::geometry::{Vector, by_axis, shifted};
-use super::moving::{Moving, Pose};
-use super::scene::Scene;
+use crate::geometry::{Vector, by_axis, shifted};
 use crate::scenario::Fill;
+use crate::scene::Scene;
+use crate::scene::moving::{Moving, Pose};
 
 #[derive(Clone)]
 pub struct WallDistance {
@@ -18,8 +18,8 @@ pub struct WallDistance {
 impl WallDistance {
     /// `None` if the flow sees only the staircase of the solid cells.
     pub fn of(plan: &Plan) -> Option<Self> {
-        let has_solids = plan.scene.layers.iter().any(|layer| layer.paint.fill == Fill::Solid);
-        let walls = || Self { scene: plan.scene.clone(), moving: Moving::of(plan), poses: Vec::new() };
+        let has_solids = plan.scene.zones.iter().any(|zone| zone.paint.fill == Fill::Solid);
+        let walls = || Self { scene: plan.scene.clone(), moving: plan.moving(), poses: Vec::new() };
         (has_solids && plan.problem.subcell_walls).then(walls)
     }
 

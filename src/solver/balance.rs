@@ -5,8 +5,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::partition::{Partition, layer_axis};
+use crate::problem::{Method, Problem};
 use crate::scenario::AXES;
-use crate::setup::{Method, Painting, Problem};
+use crate::setup::Painting;
 use crate::{Error, Result};
 
 /// What a cell at the surface, and one that holds nothing, cost in a step, against one that only collides.

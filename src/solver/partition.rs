@@ -1,4 +1,4 @@
-//! How the grid is cut into blocks: slabs of layers across one axis, one for each rank.
+//! How the grid is cut into slabs of layers across one axis, one for each rank.
 //!
 //! Here a layer counts on beyond the box: -1 is the lower ghost layer, or the last one of a periodic axis.
 
@@ -7,9 +7,9 @@ use std::ops::Range;
 use lbm_gpu_shaders::constants::follow_gas::LONGEST_DESCENT;
 use serde::{Deserialize, Serialize};
 
-use crate::setup::{Face, Method, Problem, Slab};
+use crate::problem::{Face, Method, Problem, Slab};
 
-/// The farthest that a pass looks for fill levels, in cells: the curvature does.
+/// The farthest from which a pass reads fill levels, in cells: the curvature does.
 pub const STENCIL_DEPTH: usize = 5;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,7 +23,7 @@ pub struct Partition {
     pub depth: usize,
 }
 
-/// A layer of another block that a block stores.
+/// A layer of another rank that a rank stores.
 #[derive(Clone, Copy, Debug)]
 pub struct HaloLayer {
     /// Its coordinate in the dense arrays.
@@ -40,13 +40,13 @@ pub fn layer_axis(problem: &Problem) -> usize {
 
 pub fn halo_depth(problem: &Problem) -> usize {
     match &problem.method {
-        Method::PhaseField(method) if method.balanced_pressure => LONGEST_DESCENT as usize,
+        Method::PhaseField(_) if problem.is_improved() => LONGEST_DESCENT as usize,
         _ => STENCIL_DEPTH,
     }
 }
 
 impl Partition {
-    /// One block.
+    /// One slab.
     pub fn whole(problem: &Problem) -> Self {
         let axis = layer_axis(problem);
         let is_periodic = problem.faces[axis][0] == Face::Periodic;
@@ -102,7 +102,7 @@ impl Partition {
         }
     }
 
-    /// The own layers and the halo. A block with one ghost layer has both, which lie side by side in storage.
+    /// The own layers and the halo. A rank with one ghost layer has both, which lie side by side in storage.
     pub fn stored(&self, rank: usize) -> Range<isize> {
         let (own, depth) = (self.own(rank), self.depth as isize);
         let (mut start, mut end) = (own.start - depth, own.end + depth);

@@ -1,32 +1,28 @@
-//! Drives a model: hands steps to the device without waiting for it, and goes back to where it has halted, if it has.
+//! Drives a level: hands steps to the device without waiting for it, and goes back to where it has halted, if it has.
 
 use std::collections::BTreeMap;
 
 use lbm_gpu_shaders::constants::counts::CHECKED_STEP;
-use lbm_gpu_shaders::constants::records::{KNOT_STEPS, RING_KNOTS};
-use lbm_gpu_shaders::constants::schedule::SINCE_MOVE;
+use lbm_gpu_shaders::constants::schedule::SINCE_ADVECTION;
 use lbm_gpu_shaders::{buffers, kernels};
 
-use super::block::Block;
-use super::model::{Duties, Model};
-use super::program::Program;
-use super::room::{self, Counts};
-use super::script::{Over, Script};
-use super::staging::Sampler;
-use super::{BodyReading, CellBox, Sample, Sink, Solver, Source, Totals, bodies, diagnostics, pool, probes, state};
+use super::components::{LONGEST_BATCH, Probes};
+use super::models::Duties;
+use super::readout::sampler::Sampler;
+use super::readout::totals;
+use super::storage::capacity::{self, Counts};
+use super::storage::{Program, Script, Storage, pool};
+use super::{BodyReading, CellBox, Level, Sample, Sink, Solver, Source, Totals};
 use crate::engine::{KernelName, Passes, values_of};
 use crate::{Error, Result};
 
-/// The most steps in one call of the engine.
-const LONGEST_BATCH: u64 = 256;
-const _: () = assert!(LONGEST_BATCH as u32 + 2 * KNOT_STEPS <= RING_KNOTS * KNOT_STEPS);
-/// The host looks for a halt at least this often, which bounds the passes that run empty after one.
+/// The host reads the counts back at least this often, which bounds the passes that run empty after one.
 const MOST_STEPS_UNSEEN: u64 = 1024;
 
 /// Kernels are made when first needed, for an even and for an odd step count.
 #[derive(Default)]
 struct Kernels {
-    /// Up to the check for room, and after it.
+    /// Up to the check of capacity, and after it.
     steps: BTreeMap<(usize, Duties), [Program; 2]>,
     totals: [Option<Program>; 2],
     force: [Option<Program>; 2],
@@ -39,15 +35,19 @@ fn made<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&T>
 }
 
 /// With a profile, the passes run one at a time and add their seconds to it.
-fn run(block: &Block, passes: &Passes, profile: &mut Option<BTreeMap<KernelName, f64>>) -> Result<()> {
-    let Some(seconds) = profile else { return Ok(block.engine.run(passes)?) };
-    block.engine.run_timed(passes)?.into_iter().for_each(|(kernel, time)| *seconds.entry(kernel).or_default() += time);
+fn run(storage: &Storage, passes: &Passes, profile: &mut Option<BTreeMap<KernelName, f64>>) -> Result<()> {
+    let Some(seconds) = profile else { return Ok(storage.engine.run(passes)?) };
+    storage
+        .engine
+        .run_timed(passes)?
+        .into_iter()
+        .for_each(|(kernel, time)| *seconds.entry(kernel).or_default() += time);
     Ok(())
 }
 
+/// All ranks make each call of their steppers together. What a call reads of the flow, only the leader gets.
 pub struct Stepper {
-    block: Block,
-    model: Box<dyn Model>,
+    level: Level,
     kernels: Kernels,
     /// The steps that have been handed to the device, and those that it is known to have run.
     step: u64,
@@ -61,52 +61,33 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(mut block: Block, model: Box<dyn Model>) -> Result<Self> {
-        block.allocate(buffers::GRAVITY_SCHEDULE, 3 * LONGEST_BATCH as usize)?;
+    pub fn new(level: Level) -> Self {
         let (kernels, step, finished_step, prepared_step, is_out_of_memory, profile) = Default::default();
-        let mut stepper = Self { block, model, kernels, step, finished_step, prepared_step, is_out_of_memory, profile };
-        stepper.start_at(0)?;
-        Ok(stepper)
+        Self { level, kernels, step, finished_step, prepared_step, is_out_of_memory, profile }
     }
 
-    fn start_at(&mut self, step: u64) -> Result<()> {
+    /// Lets `replace` give the level another state, and goes on from the step that it returns.
+    pub fn replace_state(&mut self, replace: impl FnOnce(&mut Level) -> Result<u64>) -> Result<()> {
+        self.kernels = Kernels::default();
+        let step = replace(&mut self.level)?;
         (self.step, self.finished_step, self.prepared_step) = (step, step, None);
-        self.block.set_count(CHECKED_STEP, (step - self.steps_since_offer()) as usize)
+        self.level.storage.set_count(CHECKED_STEP, (step - self.steps_since_check()) as usize)
     }
 
-    fn steps_since_offer(&self) -> u64 {
-        self.step % self.model.offer_steps()
+    fn steps_since_check(&self) -> u64 {
+        self.step % self.level.model.periods()[0]
     }
 
     fn parity(&self) -> usize {
         (self.step % 2) as usize
     }
 
-    fn gravity_varies(&self) -> bool {
-        !self.block.problem.gravity.oscillations.is_empty()
-    }
-
-    /// Steps count from 1.
-    fn duties_of(&self, step: u64) -> Duties {
-        let [offers_move, upkeep] =
-            [self.model.offer_steps(), self.model.upkeep_steps()].map(|it| step.is_multiple_of(it));
-        Duties { offers_move, upkeep }
-    }
-
     /// Writes the programs of the next step, unless they are there, and returns their key.
     fn write_next_step(&mut self) -> Result<(usize, Duties)> {
-        let duties = self.duties_of(self.step + 1);
+        let duties = self.level.duties(self.step + 1);
         let kind = (self.parity(), duties);
         if !self.kernels.steps.contains_key(&kind) {
-            let mut script = Script::new(&self.block, self.step);
-            probes::follow(&mut script)?;
-            if self.gravity_varies() {
-                script.over(Over::Count(1), kernels::common::NEXT_GRAVITY)?;
-            }
-            self.model.begin_step(&mut script, duties)?;
-            let beginning = std::mem::take(&mut script.program);
-            self.model.end_step(&mut script, duties)?;
-            self.kernels.steps.insert(kind, [beginning, script.program]);
+            self.kernels.steps.insert(kind, self.level.step_programs(self.step)?);
         }
         Ok(kind)
     }
@@ -116,7 +97,7 @@ impl Stepper {
         let mut passes = Passes::default();
         while self.step < end {
             let batch = (end - self.step).min(LONGEST_BATCH);
-            self.block.schedule(self.step, batch)?;
+            self.level.schedule(self.step, batch)?;
             if self.needs_host() {
                 (0..batch).try_for_each(|_| self.step_with_host())?;
                 continue;
@@ -126,7 +107,7 @@ impl Stepper {
                 self.kernels.steps[&kind].iter().for_each(|program| program.append_to(&mut passes));
                 self.step += 1;
             }
-            run(&self.block, &passes, &mut self.profile)?;
+            run(&self.level.storage, &passes, &mut self.profile)?;
             passes.clear();
         }
         Ok(())
@@ -134,31 +115,32 @@ impl Stepper {
 
     /// Whether other ranks or the bodies take part in the steps.
     fn needs_host(&self) -> bool {
-        self.block.halo.is_some() || self.block.bodies.is_some()
+        self.level.storage.halo.is_some() || self.level.parts.bodies.are_there()
     }
 
     fn advance_bodies(&mut self) -> Result<()> {
-        let (step, block) = (self.step + 1, &self.block);
-        if block.bodies.is_none() {
+        let (step, may_advect) = (self.step + 1, self.level.duties(self.step + 1).may_advect);
+        let Level { storage, parts, .. } = &mut self.level;
+        if !parts.bodies.are_there() {
             return Ok(());
         }
-        let moves = self.duties_of(step).offers_move && (!pool::is_dynamic(block) || Counts::read(block)?.will_move());
-        if bodies::advance(&mut self.block, step, moves)? {
+        let advects = may_advect && (!storage.pool_changes || Counts::read(storage)?.will_advect());
+        if parts.bodies.advance(storage, step, advects)? {
             self.kernels = Kernels::default();
         }
         Ok(())
     }
 
-    /// As the host waits for such a step, it makes room at once.
+    /// As the host waits for such a step, it grows the storage at once.
     fn step_with_host(&mut self) -> Result<()> {
         self.advance_bodies()?;
         self.run_part_of_next_step(0)?;
         let mut lack = None;
-        if pool::is_dynamic(&self.block) && self.duties_of(self.step + 1).offers_move {
-            let counts = Counts::read(&self.block)?;
-            if counts.has_moved() {
-                let own_lack = self.make_room(&counts)?;
-                lack = self.block.ranks.agree(own_lack)?;
+        if self.level.storage.pool_changes && self.level.duties(self.step + 1).may_advect {
+            let counts = Counts::read(&self.level.storage)?;
+            if counts.has_advected() {
+                let own_lack = self.grow_storage(&counts)?;
+                lack = self.level.storage.ranks.agree(own_lack)?;
             }
         }
         self.run_part_of_next_step(1)?;
@@ -168,14 +150,15 @@ impl Stepper {
 
     fn run_part_of_next_step(&mut self, part: usize) -> Result<()> {
         let kind = self.write_next_step()?;
-        self.kernels.steps[&kind][part].run_by(&self.block, |passes| run(&self.block, passes, &mut self.profile))
+        self.kernels.steps[&kind][part]
+            .run_by(&self.level.storage, |passes| run(&self.level.storage, passes, &mut self.profile))
     }
 
     /// Returns why no further step can follow, if none can.
-    fn make_room(&mut self, counts: &Counts) -> Result<Option<Error>> {
-        if counts.is_halted() || (room::is_short(&self.block, counts) && !self.is_out_of_memory) {
+    fn grow_storage(&mut self, counts: &Counts) -> Result<Option<Error>> {
+        if counts.is_halted() || (capacity::is_short(&self.level.storage, counts) && !self.is_out_of_memory) {
             self.kernels = Kernels::default();
-            return room::make(&mut self.block, counts);
+            return capacity::grow(&mut self.level.storage, counts);
         }
         Ok(None)
     }
@@ -186,16 +169,17 @@ impl Stepper {
         Err(lack)
     }
 
-    /// Whether the device has run all the steps. If it has halted, this makes room and starts the rest again.
+    /// Whether the device has run all the steps. If it has halted, this grows the storage and starts the rest again.
     ///
     /// Where memory has run out it fails, but leaves the state whole, at the last step that the device has begun.
     fn has_finished(&mut self, counts: &Counts) -> Result<bool> {
-        let lack = if self.needs_host() { None } else { self.make_room(counts)? };
+        let lack = if self.needs_host() { None } else { self.grow_storage(counts)? };
         let end = self.step;
         if counts.is_halted() {
             let halted = counts.halted_step(end);
-            self.block.schedule(halted, 0)?;
-            Script::run(&self.block, halted - 1, |script| self.model.end_step(script, self.duties_of(halted)))?;
+            self.level.schedule(halted, 0)?;
+            let level @ Level { storage, parts, model } = &self.level;
+            Script::run(storage, halted - 1, |script| model.end_step(script, parts, level.duties(halted)))?;
             self.step = halted;
         }
         self.fail_for(lack)?;
@@ -203,19 +187,19 @@ impl Stepper {
             return self.start_steps(end).map(|()| false);
         }
         self.finished_step = end;
-        if pool::is_dynamic(&self.block) && self.block.engine.info().prefetches() {
-            pool::sort_if_scattered(&self.block)?;
+        if self.level.storage.pool_changes && self.level.storage.engine.info().prefetches() {
+            pool::sort_if_scattered(&self.level.storage)?;
         }
         Ok(true)
     }
 
-    fn sampler(&mut self) -> Result<(&Sampler, &Block)> {
+    fn sampler(&mut self) -> Result<(&Sampler, &Storage)> {
         self.finish()?;
         if self.prepared_step.replace(self.step) != Some(self.step) {
-            Script::run(&self.block, self.step, |script| self.model.prepare_reading(script))?;
+            Script::run(&self.level.storage, self.step, |script| self.level.model.prepare_reading(script))?;
         }
         let parity = self.parity();
-        Ok((made(&mut self.kernels.samplers[parity], || Sampler::new(&self.block, self.step))?, &self.block))
+        Ok((made(&mut self.kernels.samplers[parity], || self.level.sampler(self.step))?, &self.level.storage))
     }
 }
 
@@ -223,7 +207,7 @@ impl Solver for Stepper {
     fn advance(&mut self, steps: u64) -> Result<()> {
         let end = self.step + steps;
         self.is_out_of_memory = false;
-        while pool::is_dynamic(&self.block) && end - self.finished_step > MOST_STEPS_UNSEEN {
+        while self.level.storage.pool_changes && end - self.finished_step > MOST_STEPS_UNSEEN {
             self.start_steps(self.finished_step + MOST_STEPS_UNSEEN)?;
             self.finish()?;
         }
@@ -232,7 +216,7 @@ impl Solver for Stepper {
 
     fn finish(&mut self) -> Result<()> {
         while self.finished_step < self.step {
-            self.has_finished(&Counts::read(&self.block)?)?;
+            self.has_finished(&Counts::read(&self.level.storage)?)?;
         }
         Ok(())
     }
@@ -253,41 +237,40 @@ impl Solver for Stepper {
     fn totals(&mut self) -> Result<Totals> {
         loop {
             let parity = self.parity();
-            let program = made(&mut self.kernels.totals[parity], || {
-                let mut script = Script::new(&self.block, self.step);
-                self.model.prepare_reading(&mut script)?;
-                diagnostics::sum(&mut script, kernels::diagnostics::TOTALS)?;
-                self.model.complete_totals(&mut script)?;
-                Ok(script.program)
-            })?;
-            program.run(&self.block)?;
-            let [counts, sums, budget, schedule] =
-                self.block.read_together([buffers::COUNTS, buffers::SUMS, buffers::MASS_BUDGET, buffers::SCHEDULE])?;
+            made(&mut self.kernels.totals[parity], || self.level.totals_program(self.step))?
+                .run(&self.level.storage)?;
+            let [counts, sums, budget, schedule] = self.level.storage.read_together([
+                buffers::COUNTS,
+                buffers::SUMS,
+                buffers::MASS_BUDGET,
+                buffers::SCHEDULE,
+            ])?;
             if self.has_finished(&Counts::from_bytes(&counts))? {
-                let sums = diagnostics::Sums { parts: &sums, budget: &budget };
+                let sums = totals::Sums { parts: &sums, budget: &budget };
                 self.prepared_step = Some(self.step);
-                let since_move = u64::from(values_of::<u32>(&schedule)[SINCE_MOVE as usize]) + self.steps_since_offer();
-                return sums.totals(&self.block, self.step, since_move);
+                let since_advection =
+                    u64::from(values_of::<u32>(&schedule)[SINCE_ADVECTION as usize]) + self.steps_since_check();
+                return sums.totals(&self.level.storage, &self.level.parts.bodies, self.step, since_advection);
             }
         }
     }
 
     fn fill(&mut self, cells: &CellBox) -> Result<Vec<f32>> {
-        self.sampler().and_then(|(sampler, block)| sampler.fill(block, cells))
+        self.sampler().and_then(|(sampler, storage)| sampler.fill(storage, cells))
     }
 
     fn sample(&mut self, cells: &CellBox) -> Result<Vec<Sample>> {
-        self.sampler().and_then(|(sampler, block)| sampler.sample(block, cells))
+        self.sampler().and_then(|(sampler, storage)| sampler.sample(storage, cells))
     }
 
     fn smooth_pressure_in(&mut self, cells: &[[usize; 3]]) -> Result<()> {
         self.kernels = Kernels::default();
-        probes::open(&mut self.block, cells)
+        Probes::new(&mut self.level.storage, cells).map(|probes| self.level.parts.probes = probes)
     }
 
     fn smooth_pressures(&mut self) -> Result<BTreeMap<[usize; 3], f32>> {
         self.finish()?;
-        probes::read(&self.block)
+        self.level.parts.probes.read(&self.level.storage)
     }
 
     fn force_on(&mut self, wall: u8) -> Result<[[f64; 3]; 2]> {
@@ -296,27 +279,26 @@ impl Solver for Stepper {
             return Ok(body.load);
         }
         let parity = self.parity();
-        let program = made(&mut self.kernels.force[parity], || {
-            let mut script = Script::new(&self.block, self.step);
-            diagnostics::sum(&mut script, kernels::diagnostics::FORCE)?;
-            Ok(script.program)
-        })?;
-        diagnostics::force_on(&self.block, program, wall)
+        let sum_force = |script: &mut Script| totals::sum(script, kernels::diagnostics::FORCE);
+        let program =
+            made(&mut self.kernels.force[parity], || Script::write(&self.level.storage, self.step, sum_force))?;
+        totals::force_on(&self.level.storage, program, wall)
     }
 
     fn bodies(&self) -> Vec<BodyReading> {
-        self.block.bodies.as_ref().map_or_else(Vec::new, |bodies| bodies.readings(self.step))
+        self.level.parts.bodies.readings(self.step)
     }
 
     fn save(&mut self, sink: Sink) -> Result<()> {
         self.finish()?;
-        state::save(&self.block, self.model.as_ref(), self.step, sink)
+        self.level.save(self.step, sink)
     }
 
-    fn restore(&mut self, version: u32, source: Source) -> Result<()> {
-        self.kernels = Kernels::default();
-        let step = state::restore(&mut self.block, self.model.as_ref(), version, source)?;
-        self.start_at(step)
+    fn restore(&mut self, source: Source) -> Result<()> {
+        self.replace_state(|level| {
+            let step = level.load(source)?;
+            level.model.resume(&mut level.storage, step).map(|()| step)
+        })
     }
 
     fn is_out_of_memory(&self) -> bool {

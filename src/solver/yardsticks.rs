@@ -5,15 +5,15 @@ use std::time::Instant;
 use lbm_gpu_shaders::{buffers, kernels, scalars};
 use serde::Serialize;
 
-use super::block::Block;
-use super::grid::Grid;
-use super::partition::Partition;
-use super::script::{Over, Script};
+use super::Partition;
+use super::components::Gravity;
+use super::models::describe_liquid;
+use super::storage::{Grid, LANES, Over, Script, Storage};
 use crate::Result;
 use crate::engine::{Context, Element, Extent, Passes, SharedEngine};
+use crate::problem::{Face, FreeSurface, Method, Problem};
 use crate::ranks::Ranks;
-use crate::scenario::{Curvature, Precision};
-use crate::setup::{Face, FreeSurface, Gravity, Method, Problem};
+use crate::scenario::{Curvature, Numerics, Precision};
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Yardsticks {
@@ -50,55 +50,48 @@ fn best_seconds(engine: &SharedEngine, passes: &Passes) -> Result<f64> {
 
 /// Bytes a second, reads and writes added, of an in-place update of about 1 GB.
 fn bandwidth(engine: &SharedEngine) -> Result<f64> {
-    const PLANES: usize = 8;
-    let len = 32_000_000.min(engine.info().memory_bytes / 64).min(engine.info().max_plane_bytes / 4) as usize;
-    let values = engine.buffer("values", Element::F32, PLANES, len)?;
+    const CHANNELS: usize = 8;
+    let len = 32_000_000.min(engine.info().memory_bytes / 64).min(engine.info().max_channel_bytes / 4) as usize;
+    let values = engine.buffer("values", Element::F32, CHANNELS, len)?;
     let kernel = engine.kernel(kernels::yardsticks::UPDATE, Context::default().bind(buffers::VALUES, &values))?;
     let mut passes = Passes::default();
     for _ in 0..2 {
         passes.over(&Extent::Fixed(len as u32), &kernel);
     }
-    Ok((passes.len() * 2 * 4 * PLANES * len) as f64 / best_seconds(engine, &passes)?)
+    Ok((passes.len() * 2 * 4 * CHANNELS * len) as f64 / best_seconds(engine, &passes)?)
 }
 
 /// Cell updates a second of the single-phase D3Q19 kernel in a periodic box of five million cells.
 fn bare_kernel_rate(engine: &SharedEngine) -> Result<f64> {
     let problem = periodic_box([208, 160, 150]);
     let cells = Grid::of(&problem).len();
-    let mut block = Block::new(engine, &problem, &Partition::whole(&problem), &Ranks::default())?;
-    block
+    let mut storage = Storage::new(engine, &problem, &Partition::whole(&problem), &Ranks::default())?;
+    describe_liquid(&mut storage);
+    Gravity::new(&mut storage)?;
+    storage.allocate(buffers::EDDIES, LANES)?;
+    storage.allocate(buffers::CELL_FLAGS, cells)?;
+    storage
         .context
+        .set(scalars::HAS_BOUNDARY_LAYERS, false)
         .set(scalars::HIGHER_MOMENTS_KEPT, 1.0 - 1.0 / (0.5 + 3.0 * problem.viscosity))
         .set(scalars::RECURSIVE, false)
         .set(scalars::HAS_ABSORBERS, false)
         .set(scalars::BULK_RATE, 0.0);
-    block.alternating.push([buffers::F_TAIL, buffers::F_HEAD]);
+    storage.alternating.push([buffers::F_TAIL, buffers::F_HEAD]);
     for name in [buffers::F_REST, buffers::F_TAIL, buffers::F_HEAD] {
-        block.allocate(name, cells)?;
+        storage.allocate(name, cells)?;
     }
     let mut passes = Passes::default();
     for step in 0..2 {
-        let mut script = Script::new(&block, step);
-        script.over(Over::Cells, kernels::yardsticks::BARE)?;
-        script.program.append_to(&mut passes);
+        Script::write(&storage, step, |script| script.over(Over::Cells, kernels::yardsticks::BARE))?
+            .append_to(&mut passes);
     }
     Ok((passes.len() * cells) as f64 / best_seconds(engine, &passes)?)
 }
 
 fn periodic_box(cells: [usize; 3]) -> Problem {
-    let method = FreeSurface {
-        curvature: Curvature::FiniteDifference,
-        bubbles: false,
-        consistent_curvature: false,
-        conserve_mass: false,
-        subcell_pressure: false,
-        consistent_flux: false,
-        bubbles_split: false,
-        balanced_bubbles: false,
-        two_rates: false,
-        regularized: false,
-        subcycling: false,
-    };
+    let method =
+        FreeSurface { curvature: Curvature::FiniteDifference, bubbles: false, regularized: false, subcycling: false };
     Problem {
         dimensions: 3,
         cells,
@@ -107,9 +100,9 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         precision: Precision::F32,
         viscosity: 0.01,
         surface_tension: 0.0,
-        gravity: Gravity::default(),
+        gravity: Default::default(),
         smagorinsky: 0.0,
-        spares_shear: false,
+        numerics: Numerics::Paper,
         subcell_walls: false,
         friction_law: false,
         absorbers: Default::default(),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::run::text::significant;
+use crate::text::significant;
 
 /// The share of its tolerance by which a known miss may differ between devices and precisions.
 const SCATTER: f64 = 0.1;

@@ -7,8 +7,8 @@ use super::cases::FAMILIES;
 use super::{Entry, Family, Record, Store, Verdict};
 use crate::Result;
 use crate::export::atomic;
-use crate::run::folder;
-use crate::run::text::{self, significant};
+use crate::output::folder;
+use crate::text::{self, significant};
 
 const HEADS: [&str; 9] =
     ["run", "quantity", "ours", "paper", "experiment or exact", "must be", "verdict", "time", "remark"];

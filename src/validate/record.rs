@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::curve::Curve;
-use crate::run::Summary;
+use crate::output::Summary;
 use crate::scenario::Precision;
 
 /// What the command line has changed in a run. Results of different variants are kept apart.
@@ -34,8 +34,7 @@ pub struct Record {
     pub variant: Variant,
     /// Of the scenario with all its defaults, to tell whether the case has changed since.
     pub scenario_checksum: u32,
-    /// [`Record::code`] of the program that made it; empty in the records of the first release.
-    #[serde(default)]
+    /// [`Record::code`] of the program that made it.
     pub code: String,
     pub summary: Summary,
     pub curves: Curves,

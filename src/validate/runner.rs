@@ -2,10 +2,12 @@
 
 use super::{Curves, Entry, Record, Store, Variant};
 use crate::engine::{DeviceInfo, SharedEngine};
+use crate::estimates::cost;
 use crate::export::atomic;
 use crate::export::folder::Series;
+use crate::output::{folder, layout, ledger};
 use crate::run::checkpoint::Checkpoint;
-use crate::run::{Earlier, Run, RunOptions, cost, folder, layout, ledger};
+use crate::run::{Earlier, Run, RunOptions};
 use crate::scenario::{Interval, Loaded};
 use crate::setup::{self, Plan};
 use crate::{Error, Result};

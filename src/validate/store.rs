@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Entry, Figure, Record, Tolerance, Variant, misses};
 use crate::Result;
 use crate::export::atomic;
-use crate::run::Status;
+use crate::output::Status;
 use crate::scenario::{Numerics, Precision};
 
 impl Record {

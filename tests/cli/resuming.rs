@@ -114,13 +114,39 @@ fn assert_continues(flags: &str, stored: &[u8], tolerance: f64) {
     fs::write(desk.path(CHECKPOINT), stored).unwrap();
     desk.run(&format!("{flags} --out o --resume"));
     let [whole, resumed] = ["whole", "o"].map(|out| desk.last_row(out));
-    // The series of an earlier release has fewer columns.
-    assert!(resumed.contains_key("floor_uy"));
+    assert!(resumed.keys().eq(whole.keys()));
+    assert_eq!(desk.text("o/series.csv").lines().next(), desk.text("whole/series.csv").lines().next());
     for (column, value) in resumed {
         let expected = whole[&column];
         // The gas's mean velocity is a small difference of large ones.
         let allowed = tolerance * if column.contains("_u") { 0.1 } else { expected.abs() } + 1e-6;
         assert!((value - expected).abs() <= allowed, "{flags}: {column} is {value}, not {expected}");
+    }
+}
+
+#[test]
+fn a_checkpoint_of_version_3_continues() {
+    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v3.bin"), 0.02);
+}
+
+#[test]
+fn a_checkpoint_of_a_mixture_of_schemes_goes_on_with_a_whole_one() {
+    let stored: [(&str, &[u8], &str); 3] = [
+        ("--set free_surface.subcell_pressure=false", include_bytes!("fixtures/linkwise_mixture_v2.bin"), "`paper`"),
+        (
+            "--set free_surface.curvature=paraboloid --set walls.subcell=false",
+            include_bytes!("fixtures/vof_mixture_v2.bin"),
+            "`improved`",
+        ),
+        (
+            "--model phase-field --set phase_field.balanced_pressure=false",
+            include_bytes!("fixtures/phase_mixture_v2.bin"),
+            "`improved`",
+        ),
+    ];
+    for (flags, bytes, scheme) in stored {
+        assert_continues(flags, bytes, 0.1);
+        super::assert_mentions(&Desk::new().run(&format!("{flags} --steps 1")).stderr, &["mixture", scheme]);
     }
 }
 

@@ -4,7 +4,7 @@ use lbm_gpu_engine::Error;
 
 use super::*;
 
-/// `testing/planes` with its buffers: plane p gains twice plane p + 1, and every third id is counted.
+/// `testing/channels` with its buffers: channel p gains twice channel p + 1, and every third id is counted.
 struct Adding {
     values: Buffer,
     counters: Buffer,
@@ -27,7 +27,7 @@ impl Adding {
 fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
     for engine in [gpu(), native()] {
         let Adding { values, counters, context } = Adding::new(&engine, 99);
-        let kernel = engine.kernel(PLANES, &context).unwrap();
+        let kernel = engine.kernel(CHANNELS, &context).unwrap();
         let counted = |limit| Extent::Counted { counter: counters.clone(), index: 1, per_entry: 2, limit };
         let mut passes = Passes::default();
         for extent in [counted(99), Extent::Fixed(30), counted(99), counted(2)] {
@@ -35,8 +35,8 @@ fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
         }
         engine.run(&passes).unwrap();
         let expected = [vec![6.0; 4], vec![4.0; 16], vec![2.0; 10], vec![0.0; 69]].concat();
-        assert_eq!(planes::<f32>(&engine, &values)[3], expected);
-        assert_eq!(planes::<u32>(&engine, &counters), [[0, 10 + 7 + 2]]);
+        assert_eq!(channels::<f32>(&engine, &values)[3], expected);
+        assert_eq!(channels::<u32>(&engine, &counters), [[0, 10 + 7 + 2]]);
     }
 }
 
@@ -44,7 +44,7 @@ fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
 fn a_pass_too_long_for_one_axis_of_a_dispatch_reaches_each_id_once() {
     let (engine, len) = (gpu(), 65_536 * 128 + 131);
     let Adding { values, context, .. } = Adding::new(&engine, len + 1);
-    let kernel = engine.kernel(PLANES, &context).unwrap();
+    let kernel = engine.kernel(CHANNELS, &context).unwrap();
     let counter = filled(&engine, Element::U32, &[len as u32]);
     let mut passes = Passes::default();
     for extent in [Extent::Fixed(len as u32), Extent::Counted { counter, index: 0, per_entry: 1, limit: u32::MAX }] {
@@ -60,12 +60,12 @@ fn a_grown_buffer_keeps_its_content_and_the_old_one_is_refused() {
     for engine in [gpu(), native()] {
         let old = engine.buffer("halves", Element::F16, 3, 100_001).unwrap();
         let content: Vec<_> = (0..100_000).map(|index| index as u16).collect();
-        (0..3).for_each(|plane| engine.write_as(&old, plane, plane % 2, &content).unwrap());
-        let mut expected = planes::<u16>(&engine, &old);
+        (0..3).for_each(|channel| engine.write_as(&old, channel, channel % 2, &content).unwrap());
+        let mut expected = channels::<u16>(&engine, &old);
         assert_eq!(expected[1][1..], content);
         let new = engine.grow(&old, 150_000).unwrap();
-        expected.iter_mut().for_each(|plane| plane.resize(150_000, 0));
-        assert!(planes::<u16>(&engine, &new) == expected);
+        expected.iter_mut().for_each(|channel| channel.resize(150_000, 0));
+        assert!(channels::<u16>(&engine, &new) == expected);
         assert!(engine.read(&old, 0, 0..1).unwrap_err().to_string().contains("replaced"));
         assert_eq!(engine.bytes_in_use(), 900_000);
         drop(new);
@@ -83,15 +83,15 @@ fn misuse_gives_an_error_and_leaves_the_engine_working() {
 
     for (engine, other) in [(gpu(), native()), (native(), native())] {
         let Adding { values, counters, context } = Adding::new(&engine, 40);
-        let kernel = |context: &Context| engine.kernel(PLANES, context);
+        let kernel = |context: &Context| engine.kernel(CHANNELS, context);
         refused(engine.kernel(KernelName { path: "nothing", stage: None }, &context), "no shader");
         refused(kernel(&Context::default()), "needs the variant ELEMENT");
         let mut unbound = context.clone();
         unbound.unbind(names::VALUES);
         refused(kernel(&unbound), "needs the buffer");
-        refused(kernel(context.clone().bind(names::VALUES, &counters)), "5 planes");
+        refused(kernel(context.clone().bind(names::VALUES, &counters)), "5 channels");
         refused(kernel(context.clone().set(scalars::EVERY, 1 << 32)), "cannot take 4294967296");
-        refused(other.kernel(PLANES, &context), "another engine");
+        refused(other.kernel(CHANNELS, &context), "another engine");
         refused(engine.read(&values, 5, 0..1), "no elements");
         refused(engine.write(&values, 0, 39, &[0; 8]), "no elements");
         refused(engine.write(&values, 0, 0, &[0; 3]), "do not fill");
@@ -104,8 +104,8 @@ fn misuse_gives_an_error_and_leaves_the_engine_working() {
             .over(&Extent::Counted { counter: counters, index: 2, per_entry: 1, limit: 1 }, &kernel(&context).unwrap());
         refused(engine.run(&passes), "no 32-bit counter");
         refused(other.run(&passes), "another engine");
-        run(&engine, PLANES, &context, 40);
-        assert_eq!(planes::<f32>(&engine, &values)[3], [2.0; 40]);
+        run(&engine, CHANNELS, &context, 40);
+        assert_eq!(channels::<f32>(&engine, &values)[3], [2.0; 40]);
     }
     refused(engine::open(&LIBRARY, &DeviceChoice::Name("abacus".into()), &EngineOptions::default()), "native engine");
     refused(
@@ -121,7 +121,7 @@ fn f64_is_refused_exactly_where_the_adapter_lacks_it() {
         context
             .choose(variants::ELEMENT_F64)
             .bind(names::VALUES, &engine.buffer("values", Element::F64, 5, 8).unwrap());
-        let is_refused = matches!(engine.kernel(PLANES, &context), Err(Error::Device(_)));
+        let is_refused = matches!(engine.kernel(CHANNELS, &context), Err(Error::Device(_)));
         assert_eq!(is_refused, !engine.info().has_f64);
     }
 }
@@ -146,7 +146,7 @@ fn two_threads_can_use_one_engine_at_once() {
             let Adding { values, counters, context } = Adding::new(&engine, len);
             for round in 1..=rounds {
                 engine.write_as(&counters, 0, 1, &[0u32]).unwrap();
-                run(&engine, PLANES, &context, len);
+                run(&engine, CHANNELS, &context, len);
                 let sums: Vec<f32> = engine.read_as(&values, 3, 0..len).unwrap();
                 assert!(sums.iter().all(|&sum| sum == 2.0 * round as f32));
             }

@@ -43,5 +43,5 @@ fn the_budget_limits_buffers_but_not_uploads_and_a_refusal_leaves_the_device_wor
     left.store(0, Ordering::Relaxed);
     assert!(matches!(engine.buffer("second", Element::U32, 1, 1000), Err(engine::Error::Device(_))));
     engine.write_as(&buffer, 0, 0, &[7_u32; 1000]).unwrap();
-    assert_eq!(planes::<u32>(&engine, &buffer), [[7; 1000]]);
+    assert_eq!(channels::<u32>(&engine, &buffer), [[7; 1000]]);
 }

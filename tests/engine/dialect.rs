@@ -55,7 +55,7 @@ fn a_faulty_directive_is_reported_with_its_file_and_line() {
         ("#define KIND b", "before the import"),
         ("#else", "without #if"),
         ("$UNKNOWN", "not defined"),
-        ("#planes p bool 2", "cannot hold"),
+        ("#channels p bool 2", "cannot hold"),
         ("#variant AXIS a b", "needs the variant"),
         ("#pragma", "unknown"),
         ("@unroll for (var i = 0; i < n; i++) {}", "literal bounds"),

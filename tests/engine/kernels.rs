@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// Runs a kernel that maps `input` to the planes of `output`.
+/// Runs a kernel that maps `input` to the channels of `output`.
 fn output(engine: &SharedEngine, path: KernelName, input: &[u32], count: usize, rounds: u32) -> Vec<Vec<u32>> {
     let (input, output) =
         (filled(engine, Element::U32, input), engine.buffer("output", Element::U32, 32, count).unwrap());
@@ -15,14 +15,14 @@ fn output(engine: &SharedEngine, path: KernelName, input: &[u32], count: usize, 
             .set(scalars::ROUNDS, rounds as usize),
         count,
     );
-    planes(engine, &output)
+    channels(engine, &output)
 }
 
 #[track_caller]
 fn assert_same<T: PartialEq + std::fmt::Debug>(engine: &SharedEngine, found: &[Vec<T>], expected: &[Vec<T>]) {
-    for (plane, (found, expected)) in found.iter().zip(expected).enumerate() {
+    for (channel, (found, expected)) in found.iter().zip(expected).enumerate() {
         for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
-            assert_eq!(found, expected, "plane {plane}, element {index}, on {:?}", engine.info());
+            assert_eq!(found, expected, "channel {channel}, element {index}, on {:?}", engine.info());
         }
     }
 }
@@ -46,10 +46,10 @@ fn float_functions_match_the_driver_and_have_the_same_bits_on_every_instruction_
     let mut random = Random(5);
     let input: Vec<_> = (0..1001).map(|_| (random.word() as f32 / 2f32.powi(31) - 1.0).to_bits()).collect();
     let [expected, found] = [gpu(), native()].map(|engine| output(&engine, FLOATS, &input, 1000, 0));
-    for (plane, (found, expected)) in found.iter().zip(&expected).enumerate() {
+    for (channel, (found, expected)) in found.iter().zip(&expected).enumerate() {
         for (&found, &expected) in found.iter().zip(expected) {
             let (found, expected) = (f32::from_bits(found), f32::from_bits(expected));
-            assert!((found - expected).abs() < TOLERANCE, "function {plane}: {found} is not {expected}");
+            assert!((found - expected).abs() < TOLERANCE, "function {channel}: {found} is not {expected}");
         }
     }
     natives().iter().for_each(|native| assert_same(native, &output(native, FLOATS, &input, 1000, 0), &found));
@@ -84,15 +84,15 @@ impl Copying {
 
     /// The bytes of the copies, and then those of the source.
     fn run(&self, engine: &SharedEngine, element: Element, invocations: usize) -> Vec<Vec<u8>> {
-        let [source, copies] = [2, 9].map(|planes| engine.buffer("planes", element, planes, LEN).unwrap());
-        for plane in 0..2 {
-            let values = (0..LEN).map(|index| (1 + index + plane * LEN) as f64);
+        let [source, copies] = [2, 9].map(|channels| engine.buffer("channels", element, channels, LEN).unwrap());
+        for channel in 0..2 {
+            let values = (0..LEN).map(|index| (1 + index + channel * LEN) as f64);
             let bytes: Vec<u8> = match element {
                 Element::F16 => values.flat_map(|value| half::f16::from_f64(value).to_ne_bytes()).collect(),
                 Element::F32 => values.flat_map(|value| (value as f32).to_ne_bytes()).collect(),
                 _ => values.flat_map(f64::to_ne_bytes).collect(),
             };
-            engine.write(&source, plane, 0, &bytes).unwrap();
+            engine.write(&source, channel, 0, &bytes).unwrap();
         }
         let mut context = Context::default();
         context
@@ -107,7 +107,7 @@ impl Copying {
             context.bind(name, &filled(engine, Element::U32, values));
         }
         run(engine, MEMORY, &context, invocations);
-        [planes(engine, &copies), planes(engine, &source)].concat()
+        [channels(engine, &copies), channels(engine, &source)].concat()
     }
 }
 
@@ -151,7 +151,7 @@ fn indices_out_of_range_leave_other_buffers_alone() {
             copying.chosen.fill(0);
             let before = copying.run(native, element, LEN);
             for untouched in [9, 10] {
-                assert!(after[untouched] == before[untouched], "plane {untouched} on {:?}", native.info());
+                assert!(after[untouched] == before[untouched], "channel {untouched} on {:?}", native.info());
             }
         }
     }
@@ -179,18 +179,18 @@ fn atomics_give_the_hosts_totals_and_hand_out_each_ticket_once() {
     expected.extend((0..8).map(|class| fold(&|sum, x| sum.wrapping_add(if x % 8 == class { x } else { 0 }))));
     for engine in natives().into_iter().chain([gpu()]) {
         let [totals, extremes, found] = [(1, 16), (1, 2), (2, input.len())]
-            .map(|(planes, len)| engine.buffer("words", Element::U32, planes, len).unwrap());
+            .map(|(channels, len)| engine.buffer("words", Element::U32, channels, len).unwrap());
         let mut context = Context::default();
         context.bind(names::INPUT, &filled(&engine, Element::U32, &input)).bind(names::TOTALS, &totals);
         run(&engine, ATOMICS, context.bind(names::EXTREMES, &extremes).bind(names::FOUND, &found), input.len());
-        let (totals, found) = (planes::<u32>(&engine, &totals).concat(), planes::<u32>(&engine, &found));
+        let (totals, found) = (channels::<u32>(&engine, &totals).concat(), channels::<u32>(&engine, &found));
         assert_eq!(totals[2..], expected);
         let signed = || taken.iter().map(|&x| x as i32);
-        assert_eq!(planes::<i32>(&engine, &extremes), [[signed().min().unwrap(), signed().max().unwrap()]]);
+        assert_eq!(channels::<i32>(&engine, &extremes), [[signed().min().unwrap(), signed().max().unwrap()]]);
 
-        let sorted = |plane: usize| {
+        let sorted = |channel: usize| {
             let mut values: Vec<_> =
-                ids.iter().map(|&id| found[plane][id] as usize).chain([totals[plane] as usize]).collect();
+                ids.iter().map(|&id| found[channel][id] as usize).chain([totals[channel] as usize]).collect();
             values.sort_unstable();
             values
         };

@@ -13,7 +13,7 @@ use lbm_gpu_engine::{
     self as engine, Buffer, Context, DeviceChoice, Element, EngineOptions, Extent, KernelName, Order, Passes,
     SharedEngine,
 };
-use testing::kernels::testing::{ATOMICS, CONTROL, FLOATS, INTEGERS, MEMORY, PLANES};
+use testing::kernels::testing::{ATOMICS, CHANNELS, CONTROL, FLOATS, INTEGERS, MEMORY};
 use testing::{LIBRARY, buffers as names, scalars, variants};
 
 fn gpu() -> SharedEngine {
@@ -50,8 +50,8 @@ fn run(engine: &SharedEngine, path: KernelName, context: &Context, invocations: 
     engine.run(&passes).unwrap();
 }
 
-fn planes<T: bytemuck::Pod>(engine: &SharedEngine, buffer: &Buffer) -> Vec<Vec<T>> {
-    (0..buffer.planes()).map(|plane| engine.read_as(buffer, plane, 0..buffer.len()).unwrap()).collect()
+fn channels<T: bytemuck::Pod>(engine: &SharedEngine, buffer: &Buffer) -> Vec<Vec<T>> {
+    (0..buffer.channels()).map(|channel| engine.read_as(buffer, channel, 0..buffer.len()).unwrap()).collect()
 }
 
 /// A seeded source of random numbers (SplitMix64).

@@ -4,14 +4,13 @@ use std::fs;
 use std::io::{self, BufReader, Write};
 use std::path::Path;
 
+use super::samples::{centres, liquid, with_solid};
 use crate::export::plot::{Mark, Plot};
 use crate::export::{animation, atomic, vtk};
 use crate::fields::Fields;
-use crate::setup::moving::Pose;
+use crate::scene::moving::Pose;
 use image::{AnimationDecoder, Rgb, RgbImage, codecs::gif::GifDecoder};
 use proptest::prelude::*;
-
-use super::samples::{centres, liquid, with_solid};
 
 fn flow(cells: [usize; 3]) -> Fields {
     let mut fields = with_solid(liquid(cells, 0.25, |p| 0.4 - p[1]), |p| p[0] < 0.25);
@@ -68,7 +67,7 @@ fn animation_has_the_frames_in_the_order_of_their_numbers() {
         RgbImage::from_pixel(160, 120, Rgb(color)).save(path).unwrap();
     }
     let listed = |_: &_| ["10000", "9998", "9999"].map(|number| format!("frames/my_view_{number}.png")).into();
-    let frames = crate::run::ledger::Ledger::read(folder.path(), listed).unwrap().frames();
+    let frames = crate::output::ledger::Ledger::read(folder.path(), listed).unwrap().frames();
     animation::write(&folder.path().join("my_view.gif"), &frames["my_view"]).unwrap();
     let file = BufReader::new(fs::File::open(folder.path().join("my_view.gif")).unwrap());
     let frames = GifDecoder::new(file).unwrap().into_frames().collect_frames().unwrap();

@@ -15,7 +15,7 @@ fn vtk_and_trimesh_read_the_right_values_and_volume() {
         let centre = [1.0, 1.0, if layers == 1 { 0.025 } else { 1.5 }];
         let mut fields = with_solid(liquid([50, 40, layers], 0.05, |p| 0.8 - distance(p, centre)), |p| p[0] > 2.25);
         (fields.origin, fields.time) = ([-1.0, 2.0, 0.0], time);
-        fields.poses = vec![crate::setup::moving::Pose::START; 2];
+        fields.poses = vec![crate::scene::moving::Pose::START; 2];
         let centres = centres(&fields);
         fields.velocity = centres.iter().map(|&[x, y, _]| [y as f32, -x as f32, time as f32]).collect();
         fields.pressure = centres.iter().map(|&[x, y, _]| (x + 10.0 * y) as f32).collect();

@@ -1,8 +1,7 @@
-use crate::measure::{crater, extent, fields, probe, surface_height};
-use crate::setup::{Face, UnitSystem, Units};
-use crate::solver::Sample;
-
 use super::{Scene, assert_near, ball};
+use crate::measure::{crater, extent, fields, probe, surface_height};
+use crate::problem::{Face, UnitSystem, Units};
+use crate::solver::Sample;
 
 /// A pool with a hollow and a flow that spreads from the plane x = `plane`.
 fn hollow(plane: f64) -> impl Fn([f64; 3]) -> Sample {

@@ -4,7 +4,7 @@ mod mirrors;
 mod shapes;
 
 use crate::measure::{Domain, Flow};
-use crate::setup::Face;
+use crate::problem::Face;
 use crate::solver::{CellBox, Sample, Solver, Totals};
 use crate::{Error, Result};
 
@@ -66,7 +66,7 @@ impl Solver for Frozen {
         frozen()
     }
 
-    fn restore(&mut self, _: u32, _: crate::solver::Source) -> Result<()> {
+    fn restore(&mut self, _: crate::solver::Source) -> Result<()> {
         frozen()
     }
 }

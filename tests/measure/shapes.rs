@@ -1,10 +1,9 @@
+use super::{Scene, assert_near, ball};
 use crate::measure::{crater, extent, outline, probe, profile, surface_height};
-use crate::setup::{Face, UnitSystem, Units};
+use crate::problem::{Face, UnitSystem, Units};
 use crate::solver::Sample;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-
-use super::{Scene, assert_near, ball};
 
 /// A sharp surface, and a diffuse one.
 fn widths() -> impl Strategy<Value = Option<f64>> {

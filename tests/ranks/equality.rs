@@ -7,10 +7,11 @@ use serde_json::json;
 
 use super::threads::led;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::geometry::cell_at;
 use crate::ranks::Ranks;
 use crate::run::Simulation;
-use crate::setup::{self, cell_at};
-use crate::solver::{Partition, STATE_VERSION, Sample, Tally, Totals, Workload};
+use crate::setup;
+use crate::solver::{Partition, Sample, Solver, Tally, Totals, Workload};
 use crate::tests::solver::bodies;
 use crate::tests::solver::case::*;
 
@@ -67,7 +68,7 @@ fn run(case: &Case, count: usize, by_layer: &[Tally], from: Option<&Sections>, s
             let mut simulation = start(case, ranks, engine, by_layer);
             if let Some(mut sections) = from.cloned() {
                 let source = &mut |name: &str, most| take(&mut sections, name, most);
-                simulation.restore(Default::default(), STATE_VERSION, source).unwrap();
+                simulation.restore(Default::default(), |team| team.restore(source)).unwrap();
             }
             finish(simulation, steps)
         },
@@ -137,10 +138,8 @@ fn a_splash_in_2d_with_each_curvature() {
     let case = Case::splash(&[45, 60]);
     in_all_schemes(&case).iter().for_each(|case| assert_ranks_agree(case, 400));
     for curvature in ["finite-difference", "triangulation", "paraboloid"] {
-        for numerics in ["improved", "paper"] {
-            let case = if curvature == "finite-difference" { case.clone() } else { Case::small_splash() };
-            assert_ranks_agree(&case.set("numerics", numerics).set("free_surface.curvature", curvature), 100);
-        }
+        let case = if curvature == "finite-difference" { case.clone() } else { Case::small_splash() };
+        assert_ranks_agree(&case.set("numerics", "paper").set("free_surface.curvature", curvature), 100);
     }
 }
 

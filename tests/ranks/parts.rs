@@ -4,13 +4,14 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::threads::on_each;
-use crate::measure;
-use crate::run::recutting::{Clocks, Recutting};
-use crate::run::team;
-use crate::setup::{self, Slab, cell_at};
+use crate::geometry::cell_at;
+use crate::problem::Slab;
+use crate::ranks::recutting::{Clocks, Recutting};
+use crate::ranks::team;
 use crate::solver::{Partition, Tally, Workload};
 use crate::sparse::Sparse;
 use crate::tests::solver::case::*;
+use crate::{measure, setup};
 
 #[test]
 fn all_ranks_get_the_sum_and_the_list_in_order() {
@@ -79,7 +80,7 @@ fn a_slab_of_the_start_has_the_values_of_the_whole() {
     let places = (0..whole.fill.len()).filter_map(|cell| Some((cell, slab.index_of(cell_at(cell, [30, 20, 24]))?)));
     assert_eq!(places.clone().count(), part.fill.len());
     for (cell, place) in places {
-        let of = |start: &setup::Start, at: usize| (start.fill[at], start.pressure[at], start.solid[at]);
+        let of = |start: &crate::problem::Start, at: usize| (start.fill[at], start.pressure[at], start.solid[at]);
         assert_eq!(of(&part, place), of(&whole, cell));
     }
 }
@@ -89,8 +90,9 @@ fn a_coarse_overview_keeps_the_volume_and_the_velocity() {
     let drop = json!({"fill": "liquid", "shape": sphere(&[14.0, 15.0, 13.0], 16.0), "velocity": [0.02, 0, 0]});
     let mut simulation = Case::new(&[30, 30, 27]).region(drop).simulation().unwrap();
     let fine = simulation.fields().unwrap();
-    let coarse =
-        simulation.look(|flow, plan| measure::coarsened(flow, &plan.units, &flow.domain.whole(), true, 3)).unwrap();
+    let coarse = simulation
+        .with_flow(|flow, plan| measure::coarsened(flow, &plan.units, &flow.domain.whole(), true, 3))
+        .unwrap();
     assert_eq!((coarse.cells, coarse.cell_size), ([10, 10, 9], 3.0));
     assert_near(27.0 * coarse.fill.iter().sum::<f32>(), fine.fill.iter().sum::<f32>().into(), 1e-5);
     assert_near(coarse.velocity[444][0], 0.02, 1e-4);

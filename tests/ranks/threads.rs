@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex};
 
 use crate::engine::SharedEngine;
-use crate::ranks::{Network, Place, Ranks};
-use crate::run::team;
+use crate::ranks::{Network, Place, Ranks, team};
 use crate::{Error, Result};
 
 #[derive(Default)]

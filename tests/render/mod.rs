@@ -71,7 +71,7 @@ fn frames_take_little_more_than_a_byte_a_cell_and_no_more_than_the_estimate() {
     let (engine, folder) = (open(&DeviceChoice::Auto), tempfile::tempdir().unwrap());
     let fields = liquid([100; 3], 0.01, |p| 0.5 - p[2]);
     Renderer::new(engine.clone(), &plan)
-        .write_frames(&fields, |view| folder.path().join(crate::run::layout::frame(view, 7)))
+        .write_frames(&fields, |view| folder.path().join(crate::output::layout::frame(view, 7)))
         .unwrap();
     assert!((1_000_000..=device_bytes(&plan)).contains(&engine.peak_bytes()));
     // The rays of one batch take 2.2 MB, whatever the grid.

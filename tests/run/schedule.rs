@@ -1,4 +1,4 @@
-use crate::run::Times;
+use crate::output::Times;
 use crate::scenario::Interval;
 
 fn steps(times: &Times, end: u64) -> Vec<u64> {

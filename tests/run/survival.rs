@@ -7,10 +7,12 @@ use std::time::Duration;
 use serde_json::json;
 
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::estimates::cost;
 use crate::export::atomic::patiently;
+use crate::output::folder;
 use crate::run::autosave::Autosave;
 use crate::run::progress::Pace;
-use crate::run::{Earlier, Run, RunOptions, cost, folder};
+use crate::run::{Earlier, Run, RunOptions};
 use crate::tests::solver::case::{Case, native};
 use crate::{Error, Fields, Result, setup};
 
@@ -22,7 +24,7 @@ fn run(case: &Case, engine: &SharedEngine, out: &Path, earlier: Earlier) -> Resu
         &RunOptions { out: out.into(), earlier, last_step: None, ranks: Default::default() },
     )?;
     run.execute().1?;
-    Ok((std::fs::read_to_string(out.join(crate::run::layout::SERIES)).unwrap(), run.simulation.fields()?))
+    Ok((std::fs::read_to_string(out.join(crate::output::layout::SERIES)).unwrap(), run.simulation.fields()?))
 }
 
 fn without_files(case: Case) -> Case {

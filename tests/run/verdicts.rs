@@ -1,6 +1,6 @@
 //! The validation's table and its judgement, on records that are made up for the purpose.
 
-use crate::run::Status;
+use crate::output::Status;
 use crate::setup;
 use crate::validate::reference::{BUBBLES, IMPACTS, WAVES};
 use crate::validate::{Entry, Figure, Record, Store, Task, Tier, Variant, Verdict, page, select};

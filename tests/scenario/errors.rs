@@ -44,7 +44,7 @@ fn wrong_values_name_their_key() {
         ("end_time=NaN", "finite number"),
         ("end_time=2 mm", "unit of length"),
         ("end_time=2 fortnights", "unknown unit"),
-        ("version=2", "at most 1"),
+        ("version=3", "at most 2"),
         ("free_surface.relaxation_rate=2", "less than 2"),
         ("regions.0.shape.max=[0,1]", "greater than `min` along x"),
         ("regions.0.shape.min=[0,0,0]", "needs 2 components"),

@@ -6,6 +6,7 @@ mod overrides;
 mod properties;
 mod spellings;
 mod tables;
+mod versions;
 
 use crate::scenario::{Loaded, Overrides, parse};
 use crate::{Error, Result};

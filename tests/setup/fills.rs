@@ -2,11 +2,10 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
-use crate::setup::Start;
+use super::{assert_near, ball, block, liquid_volume, paint, seeded};
+use crate::problem::Start;
 use proptest::prelude::*;
 use serde_json::json;
-
-use super::{assert_near, ball, block, liquid_volume, paint, seeded};
 
 const PHASE_FIELD: [&str; 2] = ["model=phase-field", "phase_field.interface_width=5"];
 

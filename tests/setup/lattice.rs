@@ -1,11 +1,12 @@
 //! Units, time steps and switches.
 
-use crate::scenario::{Curvature, built_in::ALL, load, parse};
-use crate::setup::{Face, Method, plan, tuning};
+use super::{assert_near, assert_refused, built_in, overrides, seeded, try_plan};
+use crate::problem::{Face, Method};
+use crate::scenario::built_in::ALL;
+use crate::scenario::{Curvature, load, parse};
+use crate::setup::{plan, tuning};
 use proptest::prelude::*;
 use serde_json::json;
-
-use super::{assert_near, assert_refused, built_in, overrides, seeded, try_plan};
 
 const MODELS: [&str; 2] = ["model=free-surface", "model=phase-field"];
 
@@ -91,15 +92,14 @@ fn lattice_depends_on_neither_end_time_nor_output() {
 }
 
 #[test]
-fn numerics_set_the_switches_and_each_switch_overrides_them() {
-    let method = |set: &[&str]| match built_in("gravity_wave", set).problem.method {
-        Method::FreeSurface(method) => method,
+fn each_scheme_has_its_own_curvature_models() {
+    let curvature = |set: &[&str]| match built_in("gravity_wave", set).problem.method {
+        Method::FreeSurface(method) => method.curvature,
         Method::PhaseField(_) => panic!("another model"),
     };
-    let (improved, paper) = (method(&[]), method(&["numerics=paper", "free_surface.conserve_mass=true"]));
-    assert!(improved.consistent_curvature && improved.subcell_pressure && improved.conserve_mass && improved.bubbles);
-    assert!(!paper.consistent_curvature && !paper.subcell_pressure && !paper.regularized && paper.conserve_mass);
-    assert_eq!(paper.curvature, Curvature::FiniteDifference);
+    assert_eq!(curvature(&[]), Curvature::HeightFunction);
+    assert_eq!(curvature(&["numerics=paper"]), Curvature::FiniteDifference);
+    assert_eq!(curvature(&["numerics=paper", "free_surface.curvature=paraboloid"]), Curvature::Paraboloid);
 }
 
 #[test]

@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 
 use super::{assert_near, assert_refused, block, connects, liquid_volume, seeded, solid_cells, try_plan};
 use crate::Result;
+use crate::geometry::Vector;
+use crate::geometry::mesh::{file, polygons};
 use crate::setup::Plan;
-use crate::setup::geometry::Vector;
-use crate::setup::geometry::mesh::{file, polygons};
 
 type Polygons = Vec<Vec<Vector>>;
 
@@ -200,7 +200,7 @@ proptest! {
             prop_assert!(solids([obj, ply][number % 2](form), place.clone()) == expected, "form {number}");
         }
         let map = Vector::new(500_000.0, 5_400_000.0, 0.0);
-        let rotation = crate::setup::geometry::Rotation::new(&rotate);
+        let rotation = crate::geometry::Rotation::new(&rotate);
         let surveyed = star.iter().map(|corners| corners.iter().map(|&at| rotation.apply(at) + map).collect()).collect();
         for form in [obj, ply] {
             prop_assert!(solids(form(&surveyed), json!({ "translate": (10.0 - map).to_array() })) == expected, "in map coordinates");
@@ -213,9 +213,9 @@ proptest! {
         let (place, model) = (json!({ "rotate": rotate, "translate": [10, 10, 10] }), if is_diffuse { "model=phase-field" } else { "model=free-surface" });
         let start = after(&[], obj(&hull), place, &["background=liquid", model]).unwrap().start().unwrap();
         prop_assert!(!connects(&start, 20, [10; 3], [0; 3]));
-        let rotation = crate::setup::geometry::Rotation::new(&rotate);
+        let rotation = crate::geometry::Rotation::new(&rotate);
         for index in (0..8000).filter(|&index| start.solid[index] == 0) {
-            let from_middle = Vector::from(crate::setup::cell_centre(index, [20; 3])) - 10.0;
+            let from_middle = Vector::from(crate::geometry::cell_centre(index, [20; 3])) - 10.0;
             let is_outside = rotation.undo(from_middle).abs().max_element() > 4.5;
             prop_assert_eq!(start.fill[index], f32::from(is_outside));
         }

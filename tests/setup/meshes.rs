@@ -2,19 +2,18 @@
 
 use std::fmt::Write;
 
+use super::{
+    assert_near, assert_refused, block, built_in, connects, liquid_volume, paint, seeded, solid_cells, try_plan,
+};
 use crate::Result;
+use crate::geometry::Vector;
+use crate::geometry::mesh::file as mesh_file;
+use crate::geometry::mesh::polygons::MAX_TRIANGLES;
 use crate::scenario::{load, parse};
-use crate::setup::geometry::Vector;
-use crate::setup::geometry::mesh::file as mesh_file;
-use crate::setup::geometry::mesh::polygons::MAX_TRIANGLES;
 use crate::setup::{Plan, plan};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use serde_json::{Value, json};
-
-use super::{
-    assert_near, assert_refused, block, built_in, connects, liquid_volume, paint, seeded, solid_cells, try_plan,
-};
 
 /// As a binary STL file has it.
 type Triangle = [[f32; 3]; 3];

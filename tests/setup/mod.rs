@@ -10,12 +10,12 @@ mod moving;
 mod pressure;
 mod solids;
 
+use super::scenario::{assert_refused, seeded};
 use crate::Result;
+use crate::problem::Start;
 use crate::scenario::{Overrides, load, parse};
-use crate::setup::{Plan, Start, plan};
+use crate::setup::{Plan, plan};
 use serde_json::{Value, json};
-
-use crate::tests::scenario::{assert_refused, seeded};
 
 fn overrides(set: &[&str]) -> Overrides {
     Overrides { set: set.iter().map(ToString::to_string).collect(), ..Default::default() }

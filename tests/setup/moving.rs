@@ -5,9 +5,9 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::{built_in, seeded, try_plan};
+use crate::geometry::Vector;
 use crate::rigid::World;
-use crate::setup::geometry::Vector;
-use crate::setup::moving::{Moving, Pose};
+use crate::scene::moving::Pose;
 use crate::tests::solver::case::{assert_near, block, sphere};
 
 fn solid(shape: Value, motion: Value) -> Value {
@@ -15,7 +15,7 @@ fn solid(shape: Value, motion: Value) -> Value {
 }
 
 fn world(size: &[usize], regions: Value) -> crate::Result<World> {
-    World::new(&Moving::of(&try_plan(size, regions, &[])?).unwrap())
+    World::new(&try_plan(size, regions, &[])?.moving().unwrap())
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn mass_and_inertia_follow_from_the_shape() {
 #[test]
 fn a_mesh_has_its_volume_and_parts_that_abut_have_no_seam() {
     let cells = |plan: &crate::setup::Plan| plan.start().unwrap().solid.iter().filter(|&&wall| wall != 0).count();
-    let moving = Moving::of(&built_in("drop_on_part", &[r#"regions.0.motion={"density": 3000}"#])).unwrap();
+    let moving = built_in("drop_on_part", &[r#"regions.0.motion={"density": 3000}"#]).moving().unwrap();
     assert_near(World::new(&moving).unwrap().bodies[0].hull.volume, cells(&built_in("drop_on_part", &[])) as f64, 0.02);
 
     let second = json!({"fill": "solid", "name": "body", "shape": block(&[10.5, 5.0], &[20.0, 15.0])});
@@ -75,7 +75,6 @@ fn a_wrong_motion_is_refused_with_its_place() {
         (json!({"velocity": ["sqrt(50 - t)", 0]}), "", "no finite number at t"),
         (json!({"density": 1}), "model=phase-field", "motion.density: the phase field has only prescribed motion"),
         (json!({"density": 1}), "numerics=paper", "try: --numerics improved"),
-        (json!({"density": 1}), "free_surface.curvature=paraboloid", "needs height functions"),
     ] {
         let set = if set.is_empty() { vec![] } else { vec![set] };
         let error = try_plan(&[30, 30], json!([solid(disc(), motion)]), &set).unwrap_err().to_string();
@@ -149,8 +148,8 @@ proptest! {
     ) {
         let plate = json!({"type": "box", "min": [8, 8, 20], "max": [32, 32, 20.0 + thickness], "rotate": angles});
         let plan = try_plan(&[40; 3], json!([solid(plate, json!({"velocity": [0.01, 0, 0]}))]), &[]).unwrap();
-        let moving = Moving::of(&plan).unwrap();
-        let normal = crate::setup::geometry::Rotation::new(&angles).apply(Vector::Z);
+        let moving = plan.moving().unwrap();
+        let normal = crate::geometry::Rotation::new(&angles).apply(Vector::Z);
         let middle = Vector::new(20.0, 20.0, 20.0 + 0.5 * thickness) + 8.0 * normal.cross(shift.into());
         for height in -17..=17 {
             let point = middle + 0.05 * f64::from(height) * normal;

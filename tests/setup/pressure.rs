@@ -1,9 +1,8 @@
 //! The hydrostatic start.
 
-use crate::setup::Start;
-use serde_json::json;
-
 use super::{GRAVITY, ball, block, paint};
+use crate::problem::Start;
+use serde_json::json;
 
 /// The boxes are 40 cells wide.
 #[track_caller]

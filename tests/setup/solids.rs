@@ -21,7 +21,7 @@ proptest! {
         let mut plate = block("solid", &[-32.0, -32.0, height - thickness / 2.0], &[48.0, 48.0, height + thickness / 2.0]);
         plate["shape"]["rotate"] = json!(rotate);
         let start = paint(&[16; 3], json!([plate]), &[]);
-        let normal = crate::setup::geometry::Rotation::new(&rotate).apply(glam::DVec3::Z).to_array();
+        let normal = crate::geometry::Rotation::new(&rotate).apply(glam::DVec3::Z).to_array();
         let [above, below] = [5.0, -5.0].map(|side| normal.map(|part| (8.0 + side * part) as usize));
         prop_assert!(!connects(&start, 16, above, below));
         // One layer that is closed to diagonal links has at most sqrt(3) cells to the unit of area.

@@ -31,7 +31,7 @@ fn slab_slides_along_a_free_slip_wall_without_slowing() {
     for model in MODELS {
         let case = Case::new(&[20, 24]).set("model", model).faces(&["x"], "periodic").faces(&["y"], "free-slip");
         let (problem, mut start) = case.set("physics.gravity", 1e-5).pool(10.4).lattice();
-        start.velocities.fill(crate::setup::Field::constant([0.04, 0.0, 0.0]));
+        start.velocities.fill(crate::problem::signal::Field::constant([0.04, 0.0, 0.0]));
         assert_near(Run::new(&engine, problem, &start).advance(2000).liquid.velocity[0], 0.04, 1e-3);
     }
 }

@@ -39,10 +39,20 @@ fn merging_conserves_the_mass_of_gas() {
             case.paint("solid", block(&[0.0, 60.0], &[32.0, 64.0])).paint("gas", block(&[0.0, 50.0], &[32.0, 60.0]));
         let mut run = case.paint("gas", sphere(&[16.0, 36.0], 16.0)).on(&engine);
         let (count, mass) = gas_mass(&mut run);
-        run.advance(1600);
+        // The pieces of the film fall back later, and trap bubbles that are too small to keep.
+        run.advance(800);
         assert_eq!((count, gas_mass(&mut run).0), (2, 1));
-        // The pieces of the film trap voids of less than a cell when they fall back, and those close.
-        assert_near(gas_mass(&mut run).1, mass, 1e-2);
+        assert_near(gas_mass(&mut run).1, mass, 1e-6);
+        let mut dissolved = 0.0;
+        for _ in 0..25 {
+            let masses = Vec::from_iter(State::of(&mut run).bubbles().into_values().map(|(mass, _)| mass));
+            let unresolved: f64 = masses.iter().filter(|&&mass| mass < 2.0).sum();
+            run.advance(32);
+            let lost = masses.iter().sum::<f64>() - gas_mass(&mut run).1;
+            assert!((-1e-6 * mass..=unresolved + 1e-6 * mass).contains(&lost), "{lost} of {masses:?}");
+            dissolved += if unresolved > 0.0 { lost } else { 0.0 };
+        }
+        assert_near(gas_mass(&mut run).1 + dissolved, mass, 1e-6);
     }
 }
 
@@ -71,7 +81,7 @@ fn bubble_that_reaches_the_surface_joins_the_atmosphere() {
 }
 
 /// The steps between two labellings.
-const UPKEEP: u64 = 36;
+const MAINTENANCE: u64 = 36;
 
 /// The bodies of gas by a plain flood fill.
 fn bodies(state: &State) -> Vec<Vec<[usize; 3]>> {
@@ -108,7 +118,7 @@ fn five_hundred_bubbles_keep_the_labels_of_a_flood_fill() {
         }
     }
     let engine = native();
-    let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(UPKEEP));
+    let state = State::of(&mut Run::new(&engine, problem.clone(), &start).after(MAINTENANCE));
     let (bodies, table) = (bodies(&state), state.bubbles());
     assert!((500..700).contains(&bodies.len()), "{} bodies", bodies.len());
     let labelled: BTreeMap<u32, _> = bodies.iter().map(|body| (state.label(body[0]), body)).collect();
@@ -123,7 +133,7 @@ fn five_hundred_bubbles_keep_the_labels_of_a_flood_fill() {
 fn volumes_stay_exact_between_two_labellings() {
     let case = liquid(&[30, 30, 40]).set("physics.gravity", 2e-4).paint("gas", sphere(&[15.0, 15.0, 12.0], 14.0));
     let mut run = case.on(&native());
-    let volume = run.advance(10 * UPKEEP - 1).gas.volume;
+    let volume = run.advance(10 * MAINTENANCE - 1).gas.volume;
     assert_near(State::of(&mut run).bubbles().values().map(|(_, volume)| volume).sum::<f64>(), volume, 1e-6);
 }
 

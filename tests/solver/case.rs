@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
+use crate::problem::{Problem, Start};
 use crate::ranks::Ranks;
 use crate::scenario::{self, Overrides};
-use crate::setup::{self, Problem, Start};
 use crate::solver::{self, CellBox, Partition, Sample, Solver, Totals};
-use crate::{Options, Simulation};
+use crate::{Options, Simulation, setup};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
@@ -166,14 +166,13 @@ pub struct Run {
 
 impl Run {
     pub fn new(engine: &SharedEngine, problem: Problem, start: &Start) -> Self {
-        Self {
-            solver: solver::create(engine, &problem, start, &Partition::whole(&problem), &Ranks::default()).unwrap(),
-            problem,
-        }
+        let level =
+            solver::Level::new(engine, &problem, start, &Partition::whole(&problem), &Ranks::default()).unwrap();
+        Self { solver: Box::new(solver::Stepper::new(level)), problem }
     }
 
     pub fn restore(&mut self, mut sections: BTreeMap<String, Vec<u8>>) {
-        self.solver.restore(solver::STATE_VERSION, &mut |name, most| take(&mut sections, name, most)).unwrap();
+        self.solver.restore(&mut |name, most| take(&mut sections, name, most)).unwrap();
     }
 
     pub fn after(mut self, steps: u64) -> Self {

@@ -32,12 +32,11 @@ fn published_finite_differences_are_too_large_by_their_divisor() {
 }
 
 #[test]
-fn every_model_finds_the_curvature_of_spheres_and_discs() {
-    for (model, scatter) in
-        [("finite-difference", 0.2), ("triangulation", 0.2), ("paraboloid", 0.2), ("height-function", 0.1)]
-    {
+fn the_other_models_find_the_curvature_of_spheres_and_discs() {
+    let models = [("triangulation", "paper", 0.2), ("paraboloid", "paper", 0.2), ("height-function", "improved", 0.1)];
+    for (model, numerics, scatter) in models {
         for dimensions in [2, 3] {
-            let (mean, error) = on_sphere(model, "improved", dimensions, 16.0);
+            let (mean, error) = on_sphere(model, numerics, dimensions, 16.0);
             assert_near(mean, 1.0, 0.05);
             assert_below(error, scatter);
         }

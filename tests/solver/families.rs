@@ -2,12 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use crate::run::watch::Energy;
+use super::case::*;
+use crate::advice::monitor::Energy;
 use crate::solver::Sample;
 use proptest::prelude::*;
 use serde_json::{Value, json};
-
-use super::case::*;
 
 fn models_and_dimensions() -> impl Iterator<Item = (&'static str, usize)> {
     MODELS.into_iter().flat_map(|model| [(model, 2), (model, 3)])

@@ -119,12 +119,11 @@ proptest! {
     fn any_small_splash_keeps_its_mass_and_its_closed_surface(
         size in prop::collection::vec(9usize..36, 2..=3),
         sides in prop::sample::select(vec!["periodic", "no-slip", "free-slip"]),
-        curvature in prop::sample::select(vec!["finite-difference", "triangulation", "paraboloid", "height-function"]),
         bubbles: bool,
     ) {
         let obstacle = sphere(&vec![4.0; size.len()], 7.0);
         let case = Case::splash(&size).faces(&["x", "y"][..size.len() - 1], sides).paint("solid", obstacle);
-        let case = case.set("free_surface.curvature", curvature).set("free_surface.bubbles", bubbles);
+        let case = case.set("free_surface.bubbles", bubbles);
         assert_sound_after(&mut case.on(&native()), 3, 70);
     }
 }

@@ -64,7 +64,7 @@ fn circle_carried_round_a_periodic_box_returns() {
         let everything = json!({"fill": "gas", "shape": block(&[0.0, 0.0], &[48.0, 48.0]), "velocity": [0.03, 0.03]});
         let circle = json!({"fill": "liquid", "shape": sphere(&[24.0, 24.0], 24.0), "velocity": [0.03, 0.03]});
         let (problem, mut start) = mixture(&[48, 48], 0.001).periodic().region(everything).region(circle).lattice();
-        start.velocities.fill(crate::setup::Field::constant([0.03, 0.03, 0.0]));
+        start.velocities.fill(crate::problem::signal::Field::constant([0.03, 0.03, 0.0]));
         let mut run = Run::new(&engine, problem, &start);
         let before = run.all();
         assert_below(largest_differences(&before, &run.after(1600).all()).0, 0.05);
@@ -76,7 +76,7 @@ fn circle_moves_on_into_gas_that_held_no_phi() {
     for engine in both_engines() {
         let circle = sphere(&[24.0, 24.0], 24.0);
         let (problem, mut start) = mixture(&[128, 48], 0.001).periodic().paint("liquid", circle).lattice();
-        start.velocities.fill(crate::setup::Field::constant([0.05, 0.0, 0.0]));
+        start.velocities.fill(crate::problem::signal::Field::constant([0.05, 0.0, 0.0]));
         let mut run = Run::new(&engine, problem, &start);
         let before = run.totals();
         assert!(run.within([80..96, 0..48, 0..1]).iter().all(|sample| sample.fill == 0.0));

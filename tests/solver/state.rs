@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::case::Run;
-use crate::setup::Face;
+use crate::problem::Face;
 
 const WET: u32 = 1;
 const FULL: u32 = 2;

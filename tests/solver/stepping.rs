@@ -1,4 +1,4 @@
-//! Stepping without the host: halts for room, the surface's own time step, and what an adapter is asked to do.
+//! Stepping without the host: halts for capacity, the surface's own time step, and what an adapter is asked to do.
 
 use serde_json::json;
 
@@ -23,7 +23,7 @@ fn halts_for_room_change_no_bit() {
         let totals = whole.advance(1100);
         assert!(engine.bytes_in_use() > first_bytes + (1 << 20), "{numerics}: nothing has grown");
 
-        // A restored state has more room, so this run halts at other steps, and learns of each at once.
+        // A restored state has more capacity, so this run halts at other steps, and learns of each at once.
         let blocks = State::of(&mut case.on(&native()).after(401)).blocks;
         let mut stepwise = case.on(&native());
         stepwise.restore(blocks);
@@ -77,7 +77,7 @@ fn subcycled_bubbles_stay_calm_and_yield_no_more_than_their_softer_gas() {
 fn a_small_bubble_turns_subcycling_off() {
     for (diameter, is_on) in [(12.0, false), (24.0, true)] {
         let (problem, _) = Case::new(&[40, 60]).pool(50.0).paint("gas", sphere(&[20.0, 20.0], diameter)).lattice();
-        assert!(matches!(problem.method, crate::setup::Method::FreeSurface(method) if method.subcycling == is_on));
+        assert!(matches!(problem.method, crate::problem::Method::FreeSurface(method) if method.subcycling == is_on));
     }
 }
 

@@ -15,20 +15,28 @@ use crate::{kernel, names};
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
-/// Words, separated by commas. The build leaves out the instruction sets so named, and the variants in whose titles
+/// For developers: words, separated by commas. The build leaves out the instruction sets so named, and the variants in whose titles
 /// they occur. Words that are joined by `+` have to hold together.
 const SKIP: &str = "LBM_GPU_SKIP";
-/// The word for all instruction sets but the best of the machine that builds.
-const FOREIGN: &str = "foreign";
+
+/// The instruction sets that a build has code for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum InstructionSets {
+    /// The best of the machine that builds. A build for another kind of machine has all.
+    Own,
+    /// That, and the portable code, which traps indices that are out of range.
+    OwnAndPortable,
+    All,
+}
 
 /// All that a build script has to do for the shaders below a folder.
-pub fn build(folder: &str) -> ExitCode {
-    let Err(error) = write(folder) else { return ExitCode::SUCCESS };
+pub fn build(folder: &str, sets: InstructionSets) -> ExitCode {
+    let Err(error) = write(folder, sets) else { return ExitCode::SUCCESS };
     eprintln!("error: {error}");
     ExitCode::FAILURE
 }
 
-fn write(folder: &str) -> Outcome<()> {
+fn write(folder: &str, sets: InstructionSets) -> Outcome<()> {
     println!("cargo::rerun-if-changed={folder}\ncargo::rerun-if-env-changed={SKIP}");
     let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
     std::fs::create_dir_all(out.join("kernels"))?;
@@ -36,15 +44,16 @@ fn write(folder: &str) -> Outcome<()> {
     let skipped: Vec<_> = skip.split(',').map(str::trim).filter(|word| !word.is_empty()).collect();
     let mut levels = match std::env::var("CARGO_CFG_TARGET_ARCH")?.as_str() {
         "x86_64" => vec!["avx512", "avx2", "portable"],
-        // Only the tests need portable code there, to trap indices.
+        // Every such machine has NEON, so only the tests need portable code.
         "aarch64" if std::env::var("PROFILE")? == "release" => vec!["neon"],
         "aarch64" => vec!["neon", "portable"],
         _ => vec!["portable"],
     };
-    levels.retain(|level| !skipped.contains(level));
-    if skipped.contains(&FOREIGN) && std::env::var("HOST")? == std::env::var("TARGET")? {
-        levels = Vec::from_iter(levels.into_iter().find(|level| runs_here(level)));
+    if sets != InstructionSets::All && std::env::var("HOST")? == std::env::var("TARGET")? {
+        let own = levels.iter().copied().find(|level| runs_here(level));
+        levels.retain(|&level| Some(level) == own || (level == "portable" && sets == InstructionSets::OwnAndPortable));
     }
+    levels.retain(|level| !skipped.contains(level));
 
     let mut files = Vec::new();
     collect(Path::new(folder), "", &mut files)?;
@@ -93,14 +102,28 @@ pub static LIBRARY: Library = Library {{ files: &{files:?}, levels: &{levels:?},
     Ok(std::fs::write(out.join("library.rs"), text)?)
 }
 
+/// With the features that the macros of lbm-gpu-simd enable.
+#[cfg(target_arch = "x86_64")]
 fn runs_here(level: &str) -> bool {
+    macro_rules! has {
+        ($($feature:tt)*) => {$(is_x86_feature_detected!($feature))&&*};
+    }
     match level {
-        #[cfg(target_arch = "x86_64")]
-        "avx512" => is_x86_feature_detected!("avx512vbmi2") && is_x86_feature_detected!("gfni"),
-        #[cfg(target_arch = "x86_64")]
-        "avx2" => is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+        "avx512" => {
+            has!(
+                "adx" "aes" "avx512bitalg" "avx512bw" "avx512cd" "avx512dq" "avx512f" "avx512ifma" "avx512vbmi" "avx512vbmi2"
+                "avx512vl" "avx512vnni" "avx512vpopcntdq" "gfni" "pclmulqdq" "rdrand" "rdseed" "sha" "vaes" "vpclmulqdq"
+                "xsavec" "xsaveopt" "xsaves"
+            ) && runs_here("avx2")
+        }
+        "avx2" => has!("avx2" "bmi1" "bmi2" "cmpxchg16b" "f16c" "fma" "fxsr" "lzcnt" "movbe" "popcnt" "xsave"),
         _ => true,
     }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn runs_here(_level: &str) -> bool {
+    true
 }
 
 /// Adds (path without extension, text) for each shader below the folder.
@@ -182,10 +205,10 @@ fn compile_once(source: &Source, folder: &Path) -> Outcome<(String, String)> {
 /// The interface as the text of a constant.
 fn describe(interface: &Interface) -> String {
     const BORROWED: &str = "std::borrow::Cow::Borrowed";
-    let resource = |shader::Resource { name, element, planes, writable, is_written }: &shader::Resource| {
+    let resource = |shader::Resource { name, element, channels, writable, is_written }: &shader::Resource| {
         let access = format!("writable: {writable}, is_written: {is_written}");
         format!(
-            "Resource {{ name: {BORROWED}({name:?}), element: Element::{element:?}, planes: {planes:?}, {access} }}, "
+            "Resource {{ name: {BORROWED}({name:?}), element: Element::{element:?}, channels: {channels:?}, {access} }}, "
         )
     };
     let scalar = |shader::Scalar { name, ty, has_default }: &shader::Scalar| {

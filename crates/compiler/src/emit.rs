@@ -1,6 +1,6 @@
 //! Writes a graph as the body of a Rust function. The names that it calls are those of `lbm_gpu_simd`.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use lbm_gpu_shader::scalar::Constant;
 use lbm_gpu_shader::{Element, Interface};
@@ -18,11 +18,12 @@ pub struct Code {
 
 pub fn emit(graph: &Graph, interface: &Interface) -> Code {
     let schedule = Schedule::of(graph);
-    let (text, prologue, names) = Default::default();
+    let (text, prologue, vectors, names) = Default::default();
     let streams = streams(graph, &schedule, interface);
-    let mut writer = Writer { graph, interface, schedule: &schedule, streams, text, prologue, names };
+    let mut writer = Writer { graph, interface, schedule: &schedule, streams, text, prologue, vectors, names };
     writer.block(ROOT);
-    let prologue: String = writer.prologue.into_iter().collect();
+    let vectors = writer.vectors.iter().map(|(value, number)| format!("let w{number} = {value};\n"));
+    let prologue: String = writer.prologue.into_iter().chain(vectors).collect();
     let body = writer.text;
     let cost = schedule.statements.iter().map(Vec::len).sum::<usize>().midpoint(schedule.statements[ROOT].len());
     Code { text: format!("{{\n{prologue}for group in groups {{\nlet first_id = group << 4;\n{body}}}\n}}\n"), cost }
@@ -36,6 +37,8 @@ struct Writer<'a> {
     text: String,
     /// The statements that fetch the arguments.
     prologue: BTreeSet<String>,
+    /// The numbers of the vectors that are made before the loop, by their expression.
+    vectors: BTreeMap<String, usize>,
     /// Names count up in the order of the text, so that variants with the same live code have the same text.
     names: HashMap<Id, usize>,
 }
@@ -77,7 +80,7 @@ impl Writer<'_> {
             }
             Op::Length(resource) => format!("{}.len", self.binding(resource)),
             Op::FirstId => "first_id".into(),
-            Op::Lane => "int::lane()".into(),
+            Op::Lane => self.made_once("int::lane()".into()),
             Op::Running => "running".into(),
             _ => {
                 let next = self.names.len();
@@ -94,7 +97,17 @@ impl Writer<'_> {
     /// The node as a value for all lanes if `wide`, else as it is.
     fn operand(&mut self, id: Id, wide: bool) -> String {
         let (name, node) = (self.name(id), &self.graph[id]);
-        if wide && !node.varies { format!("{}::splat({name})", module(node.ty)) } else { name }
+        if !wide || node.varies {
+            return name;
+        }
+        let splat = format!("{}::splat({name})", module(node.ty));
+        if matches!(node.op, Op::Constant(_) | Op::Undefined | Op::Scalar(_)) { self.made_once(splat) } else { splat }
+    }
+
+    /// A name for a vector that is the same in all groups. Each call that is left out shortens the build.
+    fn made_once(&mut self, value: String) -> String {
+        let next = self.vectors.len();
+        format!("w{}", self.vectors.entry(value).or_insert(next))
     }
 
     fn operands(&mut self, ids: &[Id], wide: bool) -> Vec<String> {

@@ -19,6 +19,6 @@ mod simplify;
 mod state;
 mod streams;
 
-pub use catalogue::build;
+pub use catalogue::{InstructionSets, build};
 pub use emit::Code;
 pub use kernel::{compile, translate};

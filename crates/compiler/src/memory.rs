@@ -15,9 +15,9 @@ enum Pattern {
     Run,
     /// Consecutive elements from either of two starts.
     TwoRuns,
-    /// Elements of one plane; a test at run time tells whether they form two runs.
+    /// Elements of one channel; a test at run time tells whether they form two runs.
     Runs,
-    /// Elements of one plane, in a kernel whose lanes seldom form runs.
+    /// Elements of one channel, in a kernel whose lanes seldom form runs.
     Scattered,
     Anywhere,
     /// Any of 16 consecutive words. Only for loads.
@@ -45,8 +45,8 @@ impl Interpreter<'_> {
                 (first..first + size).map(|slot| self.read_slot(slot, indices, variables)).collect()
             }
             Place::Buffer { resource, index: Some(index) } => {
-                let plane = self.graph.int(0);
-                vec![self.read_element(resource, plane, index)]
+                let channel = self.graph.int(0);
+                vec![self.read_element(resource, channel, index)]
             }
             Place::Buffer { .. } => return self.unsupported("a copy of a whole buffer"),
         })
@@ -59,8 +59,8 @@ impl Interpreter<'_> {
                 self.write_slots(first, indices, always, value, variables);
             }
             Place::Buffer { resource, index: Some(index) } => {
-                let plane = self.graph.int(0);
-                self.write_element(resource, plane, index, value[0]);
+                let channel = self.graph.int(0);
+                self.write_element(resource, channel, index, value[0]);
             }
             Place::Buffer { .. } => return self.unsupported("a copy of a whole buffer"),
         }
@@ -86,31 +86,31 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Carries out `NAME_get` or `NAME_set` of a set of planes, and nothing for any other function.
+    /// Carries out `NAME_get` or `NAME_set` of a set of channels, and nothing for any other function.
     pub fn call_accessor(&mut self, function: &str, arguments: &[Value]) -> Option<Vec<Id>> {
         let (name, verb) = function.rsplit_once('_')?;
-        let resource = self.interface.resources.iter().position(|it| it.name == name && it.planes.is_some())?;
+        let resource = self.interface.resources.iter().position(|it| it.name == name && it.channels.is_some())?;
         let scalar = |value: &Value| if let Value::Data(data) = value { data.first().copied() } else { None };
         let arguments = arguments.iter().map(scalar).collect::<Option<Vec<_>>>()?;
-        let last_plane = self.graph.int(self.interface.resources[resource].planes? as u32 - 1);
-        let mut within = |plane| self.graph.apply("min", &[plane, last_plane]);
+        let last_channel = self.graph.int(self.interface.resources[resource].channels? as u32 - 1);
+        let mut within = |channel| self.graph.apply("min", &[channel, last_channel]);
         match (verb, &arguments[..]) {
-            ("get", &[plane, index]) => {
-                let plane = within(plane);
-                Some(vec![self.read_element(resource, plane, index)])
+            ("get", &[channel, index]) => {
+                let channel = within(channel);
+                Some(vec![self.read_element(resource, channel, index)])
             }
-            ("set", &[plane, index, value]) => {
-                let plane = within(plane);
-                self.write_element(resource, plane, index, value);
+            ("set", &[channel, index, value]) => {
+                let channel = within(channel);
+                self.write_element(resource, channel, index, value);
                 Some(Vec::new())
             }
             _ => None,
         }
     }
 
-    fn read_element(&mut self, resource: usize, plane: Id, index: Id) -> Id {
-        let window = self.window(resource, plane, index);
-        let (pattern, operands) = window.unwrap_or_else(|| self.address(resource, plane, index, true));
+    fn read_element(&mut self, resource: usize, channel: Id, index: Id) -> Id {
+        let window = self.window(resource, channel, index);
+        let (pattern, operands) = window.unwrap_or_else(|| self.address(resource, channel, index, true));
         let function = LOADS[pattern as usize];
         let (access, resource) = (Access { resource, function }, &self.interface.resources[resource]);
         let ty = match resource.element {
@@ -123,11 +123,11 @@ impl Interpreter<'_> {
         if resource.element == Element::F32 { self.graph.apply("as_single", &[stored]) } else { stored }
     }
 
-    fn write_element(&mut self, resource: usize, plane: Id, index: Id, mut value: Id) {
+    fn write_element(&mut self, resource: usize, channel: Id, index: Id, mut value: Id) {
         if self.interface.resources[resource].element == Element::F32 {
             value = self.graph.apply("as_int", &[value]);
         }
-        let (pattern, mut operands) = self.address(resource, plane, index, !self.graph[value].varies);
+        let (pattern, mut operands) = self.address(resource, channel, index, !self.graph[value].varies);
         operands.extend(matches!(pattern, Pattern::Run | Pattern::TwoRuns | Pattern::Runs).then_some(self.mask));
         operands.push(value);
         let function = STORES[pattern as usize];
@@ -139,31 +139,31 @@ impl Interpreter<'_> {
         );
     }
 
-    fn address(&mut self, resource: usize, plane: Id, index: Id, may_be_one: bool) -> (Pattern, Vec<Id>) {
+    fn address(&mut self, resource: usize, channel: Id, index: Id, may_be_one: bool) -> (Pattern, Vec<Id>) {
         let may_be_one = may_be_one && self.interface.resources[resource].element != Element::F16;
         let (shared, varying) = self.graph.terms(index);
-        match (self.graph[plane].varies, self.graph[index].varies) {
-            (false, false) if may_be_one => (Pattern::One, vec![plane, index]),
-            (false, true) if self.graph[varying].op == Op::Lane => (Pattern::Run, vec![plane, shared]),
+        match (self.graph[channel].varies, self.graph[index].varies) {
+            (false, false) if may_be_one => (Pattern::One, vec![channel, index]),
+            (false, true) if self.graph[varying].op == Op::Lane => (Pattern::Run, vec![channel, shared]),
             (false, true) => match self.choice_of_runs(varying) {
                 Some([condition, yes, no]) => {
                     let [first, other] = [yes, no].map(|start| self.graph.apply("add", &[shared, start]));
-                    (Pattern::TwoRuns, vec![plane, first, other, self.graph.bits(condition)])
+                    (Pattern::TwoRuns, vec![channel, first, other, self.graph.bits(condition)])
                 }
-                None if self.source.is_scattered => (Pattern::Scattered, vec![plane, index, self.mask]),
-                None => (Pattern::Runs, vec![plane, self.runs(varying), shared]),
+                None if self.source.is_scattered => (Pattern::Scattered, vec![channel, index, self.mask]),
+                None => (Pattern::Runs, vec![channel, self.runs(varying), shared]),
             },
-            _ => (Pattern::Anywhere, vec![plane, index, self.mask]),
+            _ => (Pattern::Anywhere, vec![channel, index, self.mask]),
         }
     }
 
     /// For an index of the form `shared + (anything & 15)`.
-    fn window(&mut self, resource: usize, plane: Id, index: Id) -> Option<(Pattern, Vec<Id>)> {
+    fn window(&mut self, resource: usize, channel: Id, index: Id) -> Option<(Pattern, Vec<Id>)> {
         let (shared, varying) = self.graph.terms(index);
         let [_, bits] = self.graph.operands_of(varying, "and")?;
         let holds_words = self.interface.resources[resource].element.bytes() == 4;
-        let is_window = holds_words && !self.graph[plane].varies && bits == self.graph.int(15);
-        is_window.then(|| (Pattern::Window, vec![plane, shared, varying]))
+        let is_window = holds_words && !self.graph[channel].varies && bits == self.graph.int(15);
+        is_window.then(|| (Pattern::Window, vec![channel, shared, varying]))
     }
 
     /// The operands of the select, if the index is `lane + select(no, yes, condition)` with shared `yes` and `no`.

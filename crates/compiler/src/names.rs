@@ -90,14 +90,17 @@ pub fn text(all: &[Declared]) -> Outcome<String> {
             root.add(&format!("constants/{}/{name}", file.rsplit('/').next().unwrap_or(file)), value.clone())?;
         }
         for resource in interface.resources.iter() {
-            let layout = (choice.clone(), (resource.element, resource.planes.unwrap_or(1)));
+            let layout = (choice.clone(), (resource.element, resource.channels.unwrap_or(1)));
             buffers.entry(&resource.name).or_default().push(layout);
         }
     }
     for (name, layouts) in buffers {
         let layouts = by_fewest_axes(layouts).ok_or_else(|| format!("the shaders disagree on the buffer {name}"))?;
-        let row = |(choice, (element, planes)): &Layout| {
-            format!("(&[{}], Element::{element:?}, {planes}), ", Vec::from_iter(choice.iter().map(variant)).join(", "))
+        let row = |(choice, (element, channels)): &Layout| {
+            format!(
+                "(&[{}], Element::{element:?}, {channels}), ",
+                Vec::from_iter(choice.iter().map(variant)).join(", ")
+            )
         };
         let rows: String = layouts.iter().map(row).collect();
         root.add(

@@ -18,7 +18,7 @@ pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Has
         match access.function {
             "load_run" => Some((id, graph[id].operands[1])),
             // In a plain array two runs are a stencil's, which also loads that row in one.
-            "load_two_runs" if interface.resources[access.resource].planes.is_some() => {
+            "load_two_runs" if interface.resources[access.resource].channels.is_some() => {
                 Some((id, graph[id].operands[2]))
             }
             _ => None,

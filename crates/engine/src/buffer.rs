@@ -10,7 +10,7 @@ use lbm_gpu_shader::Element;
 use crate::device::DeviceInfo;
 use crate::error::{Error, Result};
 
-/// Planes of equal length on a device. A clone is the same buffer; the last one frees it.
+/// Channels of equal length on a device. A clone is the same buffer; the last one frees it.
 #[derive(Clone)]
 pub struct Buffer(Arc<Inner>);
 
@@ -26,17 +26,17 @@ struct Inner {
 pub(crate) struct Shape {
     pub label: String,
     pub element: Element,
-    pub planes: usize,
+    pub channels: usize,
     pub len: usize,
 }
 
 impl Shape {
-    pub fn plane_bytes(&self) -> u64 {
+    pub fn channel_bytes(&self) -> u64 {
         (self.len as u64).saturating_mul(self.element.bytes() as u64)
     }
 
     pub fn bytes(&self) -> u64 {
-        self.plane_bytes().saturating_mul(self.planes as u64)
+        self.channel_bytes().saturating_mul(self.channels as u64)
     }
 
     pub fn out_of_memory(&self, device: &DeviceInfo) -> Error {
@@ -65,11 +65,18 @@ impl Account {
     }
 
     /// The shape of a new buffer, if the device can hold it.
-    pub fn plan(&self, device: &DeviceInfo, label: &str, element: Element, planes: usize, len: usize) -> Result<Shape> {
-        if planes == 0 {
-            return Err(Error::Other(format!("the buffer `{label}` needs at least one plane")));
+    pub fn plan(
+        &self,
+        device: &DeviceInfo,
+        label: &str,
+        element: Element,
+        channels: usize,
+        len: usize,
+    ) -> Result<Shape> {
+        if channels == 0 {
+            return Err(Error::Other(format!("the buffer `{label}` needs at least one channel")));
         }
-        self.admit(device, Shape { label: label.into(), element, planes, len }, 0)
+        self.admit(device, Shape { label: label.into(), element, channels, len }, 0)
     }
 
     /// The shape of a buffer after it has grown, if the device can hold it.
@@ -82,14 +89,14 @@ impl Account {
     }
 
     fn admit(&self, device: &DeviceInfo, shape: Shape, freed: u64) -> Result<Shape> {
-        if shape.plane_bytes() > device.max_plane_bytes || u32::try_from(shape.len).is_err() {
+        if shape.channel_bytes() > device.max_channel_bytes || u32::try_from(shape.len).is_err() {
             return Err(Error::Device(format!(
-                "a plane of `{}` needs {} in {} elements, but {} allows {} and 32-bit indices",
+                "a channel of `{}` needs {} in {} elements, but {} allows {} and 32-bit indices",
                 shape.label,
-                megabytes(shape.plane_bytes()),
+                megabytes(shape.channel_bytes()),
                 shape.len,
                 device.name,
-                megabytes(device.max_plane_bytes)
+                megabytes(device.max_channel_bytes)
             )));
         }
         if self.in_use().saturating_sub(freed).saturating_add(shape.bytes()) > device.memory_bytes {
@@ -107,7 +114,7 @@ impl Buffer {
         Self(Arc::new(Inner { id, shape, account: account.clone(), alive: true.into(), storage: Box::new(storage) }))
     }
 
-    /// The number of elements in each plane.
+    /// The number of elements in each channel.
     pub fn len(&self) -> usize {
         self.0.shape.len
     }
@@ -116,8 +123,8 @@ impl Buffer {
         self.len() == 0
     }
 
-    pub fn planes(&self) -> usize {
-        self.0.shape.planes
+    pub fn channels(&self) -> usize {
+        self.0.shape.channels
     }
 
     pub fn element(&self) -> Element {
@@ -159,17 +166,17 @@ impl Buffer {
         self.0.retire();
     }
 
-    /// The bytes of a plane that hold the elements.
-    pub(crate) fn byte_range(&self, plane: usize, elements: Range<usize>) -> Result<Range<usize>> {
-        if plane >= self.planes() || elements.start > elements.end || elements.end > self.len() {
-            let size = format!("{} planes of {} elements", self.planes(), self.len());
-            return Err(self.misuse(&format!("has {size}, so no elements {elements:?} in plane {plane}")));
+    /// The bytes of a channel that hold the elements.
+    pub(crate) fn byte_range(&self, channel: usize, elements: Range<usize>) -> Result<Range<usize>> {
+        if channel >= self.channels() || elements.start > elements.end || elements.end > self.len() {
+            let size = format!("{} channels of {} elements", self.channels(), self.len());
+            return Err(self.misuse(&format!("has {size}, so no elements {elements:?} in channel {channel}")));
         }
         Ok(elements.start * self.element().bytes()..elements.end * self.element().bytes())
     }
 
-    /// The bytes of a plane that a write covers.
-    pub(crate) fn write_range(&self, plane: usize, first_element: usize, bytes: &[u8]) -> Result<Range<usize>> {
+    /// The bytes of a channel that a write covers.
+    pub(crate) fn write_range(&self, channel: usize, first_element: usize, bytes: &[u8]) -> Result<Range<usize>> {
         if !bytes.len().is_multiple_of(self.element().bytes()) {
             return Err(self.misuse(&format!(
                 "holds {}, which {} bytes do not fill",
@@ -177,7 +184,7 @@ impl Buffer {
                 bytes.len()
             )));
         }
-        self.byte_range(plane, first_element..first_element.saturating_add(bytes.len() / self.element().bytes()))
+        self.byte_range(channel, first_element..first_element.saturating_add(bytes.len() / self.element().bytes()))
     }
 }
 

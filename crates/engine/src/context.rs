@@ -41,7 +41,7 @@ impl Context {
         self
     }
 
-    /// Gives the buffer behind a `var<storage>` or `#planes`.
+    /// Gives the buffer behind a `var<storage>` or `#channels`.
     pub fn bind(&mut self, name: BufferName, buffer: &Buffer) -> &mut Self {
         self.buffers.insert(name.name, buffer.clone());
         self
@@ -55,12 +55,12 @@ impl Context {
         self.buffers.get(name.name)
     }
 
-    /// The element and the number of planes that the shaders declare for a buffer with these variants.
+    /// The element and the number of channels that the shaders declare for a buffer with these variants.
     pub fn layout_of(&self, name: BufferName) -> Result<(Element, usize)> {
         let is_chosen = |variant: &Variant| self.variants.get(variant.axis).is_some_and(|value| value == variant.value);
         let layout = name.layouts.iter().find(|(variants, ..)| variants.iter().all(is_chosen));
         let unknown = || Error::Other(format!("no shader with the chosen variants has the buffer `{}`", name.name));
-        layout.map(|&(_, element, planes)| (element, planes)).ok_or_else(unknown)
+        layout.map(|&(_, element, channels)| (element, channels)).ok_or_else(unknown)
     }
 
     /// The variants for a kernel, with its stage.
@@ -81,11 +81,14 @@ impl Context {
 
     /// Elements of one size may stand for each other; the kernel then sees their bits.
     fn buffer(&self, resource: &Resource) -> Outcome<Buffer> {
-        let (name, planes) = (&resource.name, resource.planes.unwrap_or(1));
+        let (name, channels) = (&resource.name, resource.channels.unwrap_or(1));
         let buffer = self.buffers.get(name.as_ref()).ok_or_else(|| format!("needs the buffer `{name}`"))?;
-        if buffer.element().bytes() != resource.element.bytes() || buffer.planes() < planes {
+        if buffer.element().bytes() != resource.element.bytes() || buffer.channels() < channels {
             let (wanted, given) = (resource.element.name(), buffer.element().name());
-            return Err(format!("needs `{name}` with {planes} planes of {wanted}, not {} of {given}", buffer.planes()));
+            return Err(format!(
+                "needs `{name}` with {channels} channels of {wanted}, not {} of {given}",
+                buffer.channels()
+            ));
         }
         Ok(buffer.clone())
     }

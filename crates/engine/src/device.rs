@@ -72,10 +72,10 @@ pub struct DeviceInfo {
     pub memory_bytes: u64,
     /// Whether that is main memory, which the host's own data then takes from too.
     pub shares_memory: bool,
-    /// The most that one plane of a buffer can hold.
-    pub max_plane_bytes: u64,
+    /// The most that one channel of a buffer can hold.
+    pub max_channel_bytes: u64,
     pub has_f64: bool,
-    /// Whether the device stores 16-bit floats itself. Planes of f16 work either way.
+    /// Whether the device stores 16-bit floats itself. Channels of f16 work either way.
     pub has_f16: bool,
     /// What a user should know before waiting for this device.
     pub caveat: Option<&'static str>,

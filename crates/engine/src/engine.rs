@@ -12,17 +12,17 @@ use crate::device::DeviceInfo;
 use crate::error::Result;
 use crate::passes::{Extent, Kernel, Passes};
 
-/// Some elements of one plane.
+/// Some elements of one channel.
 #[derive(Clone, Debug)]
 pub struct Region<'a> {
     pub buffer: &'a Buffer,
-    pub plane: usize,
+    pub channel: usize,
     pub elements: Range<usize>,
 }
 
 impl<'a> Region<'a> {
-    pub fn whole(buffer: &'a Buffer, plane: usize) -> Self {
-        Self { buffer, plane, elements: 0..buffer.len() }
+    pub fn whole(buffer: &'a Buffer, channel: usize) -> Self {
+        Self { buffer, channel, elements: 0..buffer.len() }
     }
 }
 
@@ -43,15 +43,15 @@ pub type SharedEngine = Arc<dyn Engine>;
 pub trait Engine: Send + Sync {
     fn info(&self) -> &DeviceInfo;
 
-    /// A zeroed buffer with `len` elements in each plane.
-    fn buffer(&self, label: &str, element: Element, planes: usize, len: usize) -> Result<Buffer>;
+    /// A zeroed buffer with `len` elements in each channel.
+    fn buffer(&self, label: &str, element: Element, channels: usize, len: usize) -> Result<Buffer>;
 
-    /// Moves each plane's content to the start of a longer, zeroed one. It holds both at once only if there is room.
+    /// Moves each channel's content to the start of a longer, zeroed one. It holds both at once only if there is room.
     /// The old handle and the kernels that bind it are dead afterwards.
     fn grow(&self, buffer: &Buffer, len: usize) -> Result<Buffer>;
 
     /// Overwrites elements, after all earlier work.
-    fn write(&self, buffer: &Buffer, plane: usize, first_element: usize, bytes: &[u8]) -> Result<()>;
+    fn write(&self, buffer: &Buffer, channel: usize, first_element: usize, bytes: &[u8]) -> Result<()>;
 
     /// Waits once for earlier work, and returns the bytes of each region.
     fn read_all(&self, regions: &[Region]) -> Result<Vec<Vec<u8>>>;
@@ -93,18 +93,18 @@ pub trait Engine: Send + Sync {
 
 impl dyn Engine + '_ {
     /// [`Engine::read_all`] for one region.
-    pub fn read(&self, buffer: &Buffer, plane: usize, elements: Range<usize>) -> Result<Vec<u8>> {
-        Ok(self.read_all(&[Region { buffer, plane, elements }])?.swap_remove(0))
+    pub fn read(&self, buffer: &Buffer, channel: usize, elements: Range<usize>) -> Result<Vec<u8>> {
+        Ok(self.read_all(&[Region { buffer, channel, elements }])?.swap_remove(0))
     }
 
     /// The same as values of `T`.
-    pub fn read_as<T: Pod>(&self, buffer: &Buffer, plane: usize, elements: Range<usize>) -> Result<Vec<T>> {
-        Ok(values_of(&self.read(buffer, plane, elements)?))
+    pub fn read_as<T: Pod>(&self, buffer: &Buffer, channel: usize, elements: Range<usize>) -> Result<Vec<T>> {
+        Ok(values_of(&self.read(buffer, channel, elements)?))
     }
 
     /// [`Engine::write`] from values of `T`.
-    pub fn write_as<T: Pod>(&self, buffer: &Buffer, plane: usize, first_element: usize, values: &[T]) -> Result<()> {
-        self.write(buffer, plane, first_element, bytemuck::cast_slice(values))
+    pub fn write_as<T: Pod>(&self, buffer: &Buffer, channel: usize, first_element: usize, values: &[T]) -> Result<()> {
+        self.write(buffer, channel, first_element, bytemuck::cast_slice(values))
     }
 }
 

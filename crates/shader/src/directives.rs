@@ -1,10 +1,10 @@
-//! The line directives: `#import`, `#define`, `#variant`, `#setting`, `#if`, `#planes`, `#export` and `#scattered`.
-//! It also replaces `$NAME`.
+//! The line directives: `#import`, `#define`, `#variant`, `#only`, `#setting`, `#if`, `#channels`, `#export` and
+//! `#scattered`. It also replaces `$NAME`.
 
 use std::collections::{BTreeMap, HashSet};
 
 use crate::element::Element;
-use crate::source::{Choice, Files, Origin, Outcome, Planes, Source, is_word_character};
+use crate::source::{Channels, Choice, Files, Origin, Outcome, Source, is_word_character};
 use crate::unroll::unroll;
 
 type Defines = BTreeMap<String, String>;
@@ -57,6 +57,8 @@ struct Expander<'a> {
     defines: Defines,
     /// The values of each variant and setting, which are all that an `#if` may name.
     declared: BTreeMap<String, Vec<String>>,
+    /// From `#only`: the values of an axis that the kernel has a use for.
+    allowed: BTreeMap<String, Vec<String>>,
     imported: HashSet<(String, Defines)>,
     depth: usize,
     source: Source,
@@ -65,8 +67,8 @@ struct Expander<'a> {
 impl<'a> Expander<'a> {
     fn run(files: Files<'a>, path: &str, offered: &'a Choice) -> Result<Source, Stop> {
         let source = Source { path: path.into(), ..Source::default() };
-        let (defines, declared, imported) = Default::default();
-        let mut expander = Self { files, offered, defines, declared, imported, depth: 0, source };
+        let (defines, declared, allowed, imported) = Default::default();
+        let mut expander = Self { files, offered, defines, declared, allowed, imported, depth: 0, source };
         let text = expander.text_of(path)?;
         expander.include(path, text, Defines::new())?;
         Ok(unroll(expander.source)?)
@@ -136,7 +138,15 @@ impl<'a> Expander<'a> {
                 return Err(at(format!("{name} must be defined before the import that reads it")).into());
             }
             ["#define", name, ref words @ ..] => drop(self.defines.insert(name.into(), words.join(" "))),
-            ["#variant", axis, ref values @ ..] if !values.is_empty() => {
+            ["#only", axis, ..] if self.declared.contains_key(axis) => {
+                return Err(at(format!("#only must come before the import that declares {axis}")).into());
+            }
+            ["#only", axis, ref values @ ..] if !values.is_empty() => {
+                self.allowed.insert(axis.into(), values.iter().map(|&value| value.into()).collect());
+            }
+            ["#variant", axis, ref all @ ..] if !all.is_empty() => {
+                let is_allowed = |value: &&str| self.allowed.get(axis).is_none_or(|it| it.iter().any(|it| it == value));
+                let values = Vec::from_iter(all.iter().copied().filter(is_allowed));
                 let (path, listed) = (&self.source.path, values.join(", "));
                 let value = self.offered.get(axis).ok_or_else(|| Stop {
                     message: at(format!("kernel {path} needs the variant {axis} (one of {listed})")),
@@ -147,7 +157,7 @@ impl<'a> Expander<'a> {
                 }
                 self.defines.insert(axis.into(), value.clone());
                 self.source.choice.insert(axis.into(), value.clone());
-                self.declare(axis, values);
+                self.declare(axis, all);
             }
             ["#setting", name, ref values @ ..] if !values.is_empty() => {
                 match self.value(name, given) {
@@ -161,11 +171,11 @@ impl<'a> Expander<'a> {
             ["#export", ref names @ ..] => {
                 self.source.exports.extend(names.iter().map(|&name| (origin.file.to_string(), name.into())));
             }
-            ["#planes", name, element, count, ref access @ ..] if matches!(access, [] | ["read"]) => {
-                let element = Element::named(element).ok_or_else(|| at(format!("planes cannot hold {element}")))?;
+            ["#channels", name, element, count, ref access @ ..] if matches!(access, [] | ["read"]) => {
+                let element = Element::named(element).ok_or_else(|| at(format!("channels cannot hold {element}")))?;
                 let count = count.trim_end_matches('u').parse().ok().filter(|&count| count > 0);
-                let count = count.ok_or_else(|| at("the number of planes must be a positive literal".into()))?;
-                self.source.planes.push(Planes { name: name.into(), element, count, writable: access.is_empty() });
+                let count = count.ok_or_else(|| at("the number of channels must be a positive literal".into()))?;
+                self.source.channels.push(Channels { name: name.into(), element, count, writable: access.is_empty() });
             }
             _ => return Err(at(format!("unknown or malformed directive: {}", line.trim())).into()),
         }

@@ -32,13 +32,13 @@ impl ScalarType {
     }
 }
 
-/// A `var<storage>` array or a set of `#planes`.
+/// A `var<storage>` array or a set of `#channels`.
 #[derive(Clone, Debug)]
 pub struct Resource {
     pub name: Cow<'static, str>,
     pub element: Element,
     /// `None` for a plain array.
-    pub planes: Option<usize>,
+    pub channels: Option<usize>,
     /// As declared.
     pub writable: bool,
     /// Whether `main` can reach a write.
@@ -78,14 +78,15 @@ impl Interface {
                 _ => return Err(fail(format!("{name} must be var<storage> or var<private>"))),
             };
             let writable = access.contains(naga::StorageAccess::STORE);
-            let planes = source.planes.iter().find(|planes| name.strip_suffix("_planes0") == Some(&planes.name));
-            let (name, element, planes) = match planes {
-                Some(planes) => (planes.name.clone(), Some(planes.element), Some(planes.count)),
+            let channels =
+                source.channels.iter().find(|channels| name.strip_suffix("_channels0") == Some(&channels.name));
+            let (name, element, channels) = match channels {
+                Some(channels) => (channels.name.clone(), Some(channels.element), Some(channels.count)),
                 None => (name, array_element(module, variable.ty), None),
             };
             let element = element.ok_or_else(|| fail(format!("{name} must be an unsized array of scalars")))?;
             let is_written = info.get_entry_point(0)[handle].intersects(GlobalUse::WRITE | GlobalUse::ATOMIC);
-            resources.push(Resource { name: name.into(), element, planes, writable, is_written });
+            resources.push(Resource { name: name.into(), element, channels, writable, is_written });
         }
 
         let mut scalars = Vec::new();

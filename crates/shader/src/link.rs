@@ -1,10 +1,10 @@
-//! Completes a preprocessed kernel with bindings, plane accessors, the values of its scalars and an entry point.
+//! Completes a preprocessed kernel with bindings, channel accessors, the values of its scalars and an entry point.
 
 use std::collections::BTreeMap;
 
 use crate::element::Element;
 use crate::interface::{Interface, ScalarType};
-use crate::source::{Outcome, Planes, Source, is_word_character};
+use crate::source::{Channels, Outcome, Source, is_word_character};
 
 pub const WORKGROUP_SIZE: u32 = 128;
 
@@ -23,7 +23,7 @@ fn engine_round_to_half(value: f32) -> f32 {
 #[derive(Clone, Copy, Debug)]
 pub struct Placement {
     pub first_binding: u32,
-    pub planes_per_binding: usize,
+    pub channels_per_binding: usize,
     pub writable: bool,
 }
 
@@ -41,8 +41,8 @@ impl Linkage {
     pub fn for_any_context(interface: &Interface) -> Self {
         let mut linkage = Self { has_f16: true, ..Self::default() };
         for (resource, first_binding) in interface.resources.iter().zip(0..) {
-            let (planes_per_binding, writable) = (resource.planes.unwrap_or(1), resource.writable);
-            let placement = Placement { first_binding, planes_per_binding, writable };
+            let (channels_per_binding, writable) = (resource.channels.unwrap_or(1), resource.writable);
+            let placement = Placement { first_binding, channels_per_binding, writable };
             linkage.placements.insert(resource.name.to_string(), placement);
         }
         for (position, scalar) in interface.scalars.iter().enumerate() {
@@ -61,27 +61,27 @@ impl Linkage {
 }
 
 impl Source {
-    /// A module that does not depend on any context: scalars stay overrides, and the accessors of planes are
-    /// stand-ins that touch one array, `NAME_planes0`. The native compiler reads this form.
+    /// A module that does not depend on any context: scalars stay overrides, and the accessors of channels are
+    /// stand-ins that touch one array, `NAME_channels0`. The native compiler reads this form.
     pub fn abstract_form(&self) -> String {
         let mut binder = Binder { linkage: &Linkage::default(), spare_binding: 0 };
         let mut text = self.enable_f64().to_owned() + &binder.bind_arrays(&self.text);
-        for planes in &self.planes {
-            let element = if planes.element == Element::F16 { Element::F32 } else { planes.element };
-            text += &binder.accessors(&Planes { element, ..planes.clone() });
+        for channels in &self.channels {
+            let element = if channels.element == Element::F16 { Element::F32 } else { channels.element };
+            text += &binder.accessors(&Channels { element, ..channels.clone() });
         }
         text + "@compute @workgroup_size(1) fn entry(@builtin(local_invocation_index) id: u32) { main(id); }\n"
     }
 
     /// The module that a GPU runs. Group 1 holds the arguments of the dispatch, then the number of invocations.
     pub fn link(&self, linkage: &Linkage) -> Outcome<String> {
-        let has_halves = self.planes.iter().any(|planes| planes.element == Element::F16);
+        let has_halves = self.channels.iter().any(|channels| channels.element == Element::F16);
         let mut binder = Binder { linkage, spare_binding: 0 };
         let mut text = String::from(if has_halves && linkage.has_f16 { "enable f16; " } else { "" });
         text += self.enable_f64();
         let (body, assignments) = self.assign_scalars(linkage)?;
         text += &binder.bind_arrays(&body);
-        text.extend(self.planes.iter().map(|planes| binder.accessors(planes)));
+        text.extend(self.channels.iter().map(|channels| binder.accessors(channels)));
         text += if has_halves { ROUND_TO_HALF } else { "" };
         Ok(text
             + &format!(
@@ -98,7 +98,7 @@ fn entry(@builtin(workgroup_id) engine_group: vec3u, @builtin(local_invocation_i
 
     fn enable_f64(&self) -> &'static str {
         let in_text = self.text.split(|next| !is_word_character(next)).any(|word| word == "f64");
-        if in_text || self.planes.iter().any(|planes| planes.element == Element::F64) {
+        if in_text || self.channels.iter().any(|channels| channels.element == Element::F64) {
             "enable wgpu_f64; "
         } else {
             ""
@@ -160,37 +160,38 @@ impl Binder<'_> {
         bound
     }
 
-    fn accessors(&mut self, planes: &Planes) -> String {
-        let name = &planes.name;
+    fn accessors(&mut self, channels: &Channels) -> String {
+        let name = &channels.name;
         let placement = self.linkage.placements.get(name);
-        let per_binding = placement.map_or(planes.count, |placement| placement.planes_per_binding);
-        let writable = placement.map_or(planes.writable, |placement| placement.writable);
-        let parts = planes.count.div_ceil(per_binding);
-        let Storage { stored, value, get, set } = Storage::of(planes.element, self.linkage.has_f16, writable);
+        let per_binding = placement.map_or(channels.count, |placement| placement.channels_per_binding);
+        let writable = placement.map_or(channels.writable, |placement| placement.writable);
+        let parts = channels.count.div_ceil(per_binding);
+        let Storage { stored, value, get, set } = Storage::of(channels.element, self.linkage.has_f16, writable);
         // The stride comes from the size of the binding, so a buffer that grows needs no new pipeline.
-        let per_entry = if planes.element == Element::F16 && stored != "f16" { 2 } else { 1 };
-        let stride = format!("(arrayLength(&{name}_planes0) / {per_binding}u * {per_entry}u)");
+        let per_entry = if channels.element == Element::F16 && stored != "f16" { 2 } else { 1 };
+        let stride = format!("(arrayLength(&{name}_channels0) / {per_binding}u * {per_entry}u)");
 
         let mut text = String::new();
         for part in 0..parts {
-            text += &format!("{} {name}_planes{part}: array<{stored}>;\n", self.declare(name, part, planes.writable));
+            text +=
+                &format!("{} {name}_channels{part}: array<{stored}>;\n", self.declare(name, part, channels.writable));
         }
         let body = |access: &str| {
             let case = |part: usize| {
                 let label = if part + 1 == parts { "default".into() } else { format!("case {part}u") };
-                format!("        {label}: {{ {} }}\n", access.replace("ARRAY", &format!("{name}_planes{part}")))
+                format!("        {label}: {{ {} }}\n", access.replace("ARRAY", &format!("{name}_channels{part}")))
             };
             if parts == 1 {
-                let access = access.replace("ARRAY", &format!("{name}_planes0"));
-                return format!("{{\n    let at = plane * {stride} + index;\n    {access}\n}}\n");
+                let access = access.replace("ARRAY", &format!("{name}_channels0"));
+                return format!("{{\n    let at = channel * {stride} + index;\n    {access}\n}}\n");
             }
             let cases: String = (0..parts).map(case).collect();
-            let at = format!("let at = plane % {per_binding}u * {stride} + index;");
-            format!("{{\n    {at}\n    switch plane / {per_binding}u {{\n{cases}    }}\n}}\n")
+            let at = format!("let at = channel % {per_binding}u * {stride} + index;");
+            format!("{{\n    {at}\n    switch channel / {per_binding}u {{\n{cases}    }}\n}}\n")
         };
-        text += &format!("fn {name}_get(plane: u32, index: u32) -> {value} {}", body(get));
-        if planes.writable {
-            text += &format!("fn {name}_set(plane: u32, index: u32, value: {value}) {}", body(set));
+        text += &format!("fn {name}_get(channel: u32, index: u32) -> {value} {}", body(get));
+        if channels.writable {
+            text += &format!("fn {name}_set(channel: u32, index: u32, value: {value}) {}", body(set));
         }
         text
     }

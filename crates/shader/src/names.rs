@@ -28,11 +28,11 @@ pub struct Variant {
     pub value: &'static str,
 }
 
-/// A `var<storage>` array or a set of `#planes`.
+/// A `var<storage>` array or a set of `#channels`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BufferName {
     pub name: &'static str,
-    /// The element and the number of planes that the shaders declare, with the variants for which they do.
+    /// The element and the number of channels that the shaders declare, with the variants for which they do.
     pub layouts: &'static [(&'static [Variant], Element, usize)],
 }
 

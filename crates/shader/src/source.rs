@@ -31,9 +31,9 @@ impl std::fmt::Display for Origin {
     }
 }
 
-/// A `#planes` declaration.
+/// A `#channels` declaration.
 #[derive(Clone, Debug)]
-pub(crate) struct Planes {
+pub(crate) struct Channels {
     pub name: String,
     pub element: Element,
     pub count: usize,
@@ -52,7 +52,7 @@ pub struct Source {
     /// From `#scattered`: consecutive invocations work on cells that lie apart.
     pub is_scattered: bool,
     pub(crate) origins: Vec<Origin>,
-    pub(crate) planes: Vec<Planes>,
+    pub(crate) channels: Vec<Channels>,
 }
 
 impl Source {

@@ -1,7 +1,7 @@
 //! Reads and writes of buffers, for each way in which the lanes' addresses can lie.
 //!
 //! # Safety
-//! Every function needs a live binding that has the plane and elements of that size. Indices may be anything: they are
+//! Every function needs a live binding that has the channel and elements of that size. Indices may be anything: they are
 //! wrapped into the buffer's mapping. Reads take whole vectors, and ignore what the lanes outside the mask find.
 
 use std::sync::atomic::AtomicU32;
@@ -94,109 +94,109 @@ macro_rules! accesses {
                     $encode(values)
                 }
 
-                pub unsafe fn load_one(binding: Binding, plane: u32, index: u32) -> $stored {
+                pub unsafe fn load_one(binding: Binding, channel: u32, index: u32) -> $stored {
                     trap!(binding, int::splat(index), 1);
                     // SAFETY: see the top of the file, here and below.
-                    unsafe { binding.element::<$stored>(plane, index).read() }
+                    unsafe { binding.element::<$stored>(channel, index).read() }
                 }
 
-                pub unsafe fn store_one(binding: Binding, plane: u32, index: u32, value: $stored) {
+                pub unsafe fn store_one(binding: Binding, channel: u32, index: u32, value: $stored) {
                     trap!(binding, int::splat(index), 1);
-                    unsafe { binding.element::<$stored>(plane, index).write(value) }
+                    unsafe { binding.element::<$stored>(channel, index).write(value) }
                 }
 
-                pub unsafe fn load_run(binding: Binding, plane: u32, first: u32) -> $vector {
+                pub unsafe fn load_run(binding: Binding, channel: u32, first: u32) -> $vector {
                     // The running lanes are not known here, so only a run that lies wholly outside counts.
                     trap!(binding, int::splat(first), u32::from(first.wrapping_add(15) >= binding.len + 15));
-                    decode(unsafe { binding.run::<$stored>(plane, first).cast::<[$stored; LANES]>().read() })
+                    decode(unsafe { binding.run::<$stored>(channel, first).cast::<[$stored; LANES]>().read() })
                 }
 
-                pub unsafe fn store_run(binding: Binding, plane: u32, first: u32, mask: u32, values: $vector) {
+                pub unsafe fn store_run(binding: Binding, channel: u32, first: u32, mask: u32, values: $vector) {
                     trap!(binding, int::add(int::splat(first), int::lane()), mask);
-                    unsafe { memory::$write(binding.run(plane, first), mask, encode(values)) }
+                    unsafe { memory::$write(binding.run(channel, first), mask, encode(values)) }
                 }
 
                 /// The lanes of `in_first` are in the run from `first`, the others in that from `other`.
                 pub unsafe fn load_two_runs(
-                    binding: Binding, plane: u32, first: u32, other: u32, in_first: u32,
+                    binding: Binding, channel: u32, first: u32, other: u32, in_first: u32,
                 ) -> $vector {
                     let in_first: Flag = flag::from_bits(in_first);
                     if first == other {
-                        return unsafe { load_run(binding, plane, other) };
+                        return unsafe { load_run(binding, channel, other) };
                     }
-                    unsafe { $select(in_first, load_run(binding, plane, first), load_run(binding, plane, other)) }
+                    unsafe { $select(in_first, load_run(binding, channel, first), load_run(binding, channel, other)) }
                 }
 
                 pub unsafe fn store_two_runs(
-                    binding: Binding, plane: u32, first: u32, other: u32, in_first: u32, mask: u32, values: $vector,
+                    binding: Binding, channel: u32, first: u32, other: u32, in_first: u32, mask: u32, values: $vector,
                 ) {
                     if first == other {
-                        return unsafe { store_run(binding, plane, other, mask, values) };
+                        return unsafe { store_run(binding, channel, other, mask, values) };
                     }
                     unsafe {
-                        store_run(binding, plane, first, mask & in_first, values);
-                        store_run(binding, plane, other, mask & !in_first, values);
+                        store_run(binding, channel, first, mask & in_first, values);
+                        store_run(binding, channel, other, mask & !in_first, values);
                     }
                 }
 
-                pub unsafe fn load_runs(binding: Binding, plane: u32, runs: &Runs, shift: u32) -> $vector {
+                pub unsafe fn load_runs(binding: Binding, channel: u32, runs: &Runs, shift: u32) -> $vector {
                     trap!(binding, int::add(runs.index, int::splat(shift)), runs.mask);
                     if runs.is_regular {
                         let (first, last) = (runs.starts[0].wrapping_add(shift), runs.starts[1].wrapping_add(shift));
-                        return unsafe { load_two_runs(binding, plane, first, last, runs.in_first) };
+                        return unsafe { load_two_runs(binding, channel, first, last, runs.in_first) };
                     }
                     std::hint::cold_path();
                     let indices = indices(binding, runs, shift);
-                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices, runs.mask) })
+                    decode(unsafe { memory::$gather(binding.channel::<$stored>(channel), indices, runs.mask) })
                 }
 
                 pub unsafe fn store_runs(
-                    binding: Binding, plane: u32, runs: &Runs, shift: u32, mask: u32, values: $vector,
+                    binding: Binding, channel: u32, runs: &Runs, shift: u32, mask: u32, values: $vector,
                 ) {
                     if runs.is_regular {
                         let (first, last) = (runs.starts[0].wrapping_add(shift), runs.starts[1].wrapping_add(shift));
-                        return unsafe { store_two_runs(binding, plane, first, last, runs.in_first, mask, values) };
+                        return unsafe { store_two_runs(binding, channel, first, last, runs.in_first, mask, values) };
                     }
                     std::hint::cold_path();
                     trap!(binding, int::add(runs.index, int::splat(shift)), mask);
                     let indices = indices(binding, runs, shift);
-                    unsafe { memory::$scatter(binding.plane(plane), indices, mask, encode(values)) }
+                    unsafe { memory::$scatter(binding.channel(channel), indices, mask, encode(values)) }
                 }
 
-                pub unsafe fn load_scattered(binding: Binding, plane: u32, indices: Int, mask: u32) -> $vector {
+                pub unsafe fn load_scattered(binding: Binding, channel: u32, indices: Int, mask: u32) -> $vector {
                     trap!(binding, indices, mask);
                     let indices = int::to_array(int::and(indices, int::splat(binding.index_bits)));
-                    decode(unsafe { memory::$gather(binding.plane::<$stored>(plane), indices, mask) })
+                    decode(unsafe { memory::$gather(binding.channel::<$stored>(channel), indices, mask) })
                 }
 
-                pub unsafe fn store_scattered(binding: Binding, plane: u32, indices: Int, mask: u32, values: $vector) {
+                pub unsafe fn store_scattered(binding: Binding, channel: u32, indices: Int, mask: u32, values: $vector) {
                     trap!(binding, indices, mask);
                     let indices = int::to_array(int::and(indices, int::splat(binding.index_bits)));
-                    unsafe { memory::$scatter(binding.plane(plane), indices, mask, encode(values)) }
+                    unsafe { memory::$scatter(binding.channel(channel), indices, mask, encode(values)) }
                 }
 
-                pub unsafe fn load_window(binding: Binding, plane: u32, first: u32, offsets: Int) -> Int {
-                    let run = unsafe { words::load_run(binding, plane, first) };
+                pub unsafe fn load_window(binding: Binding, channel: u32, first: u32, offsets: Int) -> Int {
+                    let run = unsafe { words::load_run(binding, channel, first) };
                     int::from_array(memory::permute(int::to_array(run), int::to_array(offsets)))
                 }
 
                 /// Asks for the run that a later group of lanes will load.
-                pub fn prefetch_ahead(binding: Binding, plane: u32, first: u32) {
-                    let ahead = binding.run::<$stored>(plane, first).wrapping_add(GROUPS_AHEAD * LANES);
+                pub fn prefetch_ahead(binding: Binding, channel: u32, first: u32) {
+                    let ahead = binding.run::<$stored>(channel, first).wrapping_add(GROUPS_AHEAD * LANES);
                     for line in 0..size_of::<[$stored; LANES]>().div_ceil(CACHE_LINE) {
                         prefetch(ahead.cast::<i8>().wrapping_add(line * CACHE_LINE));
                     }
                 }
 
-                pub unsafe fn load_anywhere(binding: Binding, planes: Int, indices: Int, mask: u32) -> $vector {
+                pub unsafe fn load_anywhere(binding: Binding, channels: Int, indices: Int, mask: u32) -> $vector {
                     trap!(binding, indices, mask);
-                    decode(unsafe { by_lane::load(binding, int::to_array(planes), int::to_array(indices), mask) })
+                    decode(unsafe { by_lane::load(binding, int::to_array(channels), int::to_array(indices), mask) })
                 }
 
-                pub unsafe fn store_anywhere(binding: Binding, planes: Int, indices: Int, mask: u32, values: $vector) {
+                pub unsafe fn store_anywhere(binding: Binding, channels: Int, indices: Int, mask: u32, values: $vector) {
                     trap!(binding, indices, mask);
-                    let (planes, indices) = (int::to_array(planes), int::to_array(indices));
-                    unsafe { by_lane::store(binding, planes, indices, mask, encode(values)) }
+                    let (channels, indices) = (int::to_array(channels), int::to_array(indices));
+                    unsafe { by_lane::store(binding, channels, indices, mask, encode(values)) }
                 }
             }
         }

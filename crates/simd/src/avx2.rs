@@ -50,11 +50,11 @@ mod memory {
             }
         }
 
-        pub unsafe fn gather_words(plane: *const u32, indices: [u32; LANES], _mask: u32) -> [u32; LANES] {
+        pub unsafe fn gather_words(channel: *const u32, indices: [u32; LANES], _mask: u32) -> [u32; LANES] {
             let [low, high]: [__m256i; 2] = cast(indices);
-            let plane = plane.cast();
+            let channel = channel.cast();
             // SAFETY: the caller's promise.
-            cast(unsafe { [_mm256_i32gather_epi32::<4>(plane, low), _mm256_i32gather_epi32::<4>(plane, high)] })
+            cast(unsafe { [_mm256_i32gather_epi32::<4>(channel, low), _mm256_i32gather_epi32::<4>(channel, high)] })
         }
 
         pub fn permute(values: [u32; LANES], lanes: [u32; LANES]) -> [u32; LANES] {

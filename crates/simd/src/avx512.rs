@@ -43,39 +43,39 @@ mod memory {
             }
         }
 
-        pub unsafe fn gather_words(plane: *const u32, indices: [u32; LANES], mask: u32) -> [u32; LANES] {
+        pub unsafe fn gather_words(channel: *const u32, indices: [u32; LANES], mask: u32) -> [u32; LANES] {
             let zero = _mm512_setzero_si512();
             // SAFETY: the caller's promise.
-            cast(unsafe { _mm512_mask_i32gather_epi32::<4>(zero, mask as u16, cast(indices), plane.cast()) })
+            cast(unsafe { _mm512_mask_i32gather_epi32::<4>(zero, mask as u16, cast(indices), channel.cast()) })
         }
 
-        pub unsafe fn gather_halves(plane: *const u16, indices: [u32; LANES], mask: u32) -> [u16; LANES] {
+        pub unsafe fn gather_halves(channel: *const u16, indices: [u32; LANES], mask: u32) -> [u16; LANES] {
             let zero = _mm512_setzero_si512();
             // SAFETY: the caller's promise, and the two bytes after any element are in the mapping.
-            let words = unsafe { _mm512_mask_i32gather_epi32::<2>(zero, mask as u16, cast(indices), plane.cast()) };
+            let words = unsafe { _mm512_mask_i32gather_epi32::<2>(zero, mask as u16, cast(indices), channel.cast()) };
             cast(_mm512_cvtepi32_epi16(words))
         }
 
-        pub unsafe fn gather_doubles(plane: *const f64, indices: [u32; LANES], mask: u32) -> [f64; LANES] {
+        pub unsafe fn gather_doubles(channel: *const f64, indices: [u32; LANES], mask: u32) -> [f64; LANES] {
             let ([low, high], zero): ([__m256i; 2], _) = (cast(indices), _mm512_setzero_pd());
             // SAFETY: the caller's promise.
             cast(unsafe {[
-                _mm512_mask_i32gather_pd::<8>(zero, mask as u8, low, plane),
-                _mm512_mask_i32gather_pd::<8>(zero, (mask >> 8) as u8, high, plane),
+                _mm512_mask_i32gather_pd::<8>(zero, mask as u8, low, channel),
+                _mm512_mask_i32gather_pd::<8>(zero, (mask >> 8) as u8, high, channel),
             ]})
         }
 
-        pub unsafe fn scatter_words(plane: *mut u32, indices: [u32; LANES], mask: u32, values: [u32; LANES]) {
+        pub unsafe fn scatter_words(channel: *mut u32, indices: [u32; LANES], mask: u32, values: [u32; LANES]) {
             // SAFETY: the caller's promise.
-            unsafe { _mm512_mask_i32scatter_epi32::<4>(plane.cast(), mask as u16, cast(indices), cast(values)) }
+            unsafe { _mm512_mask_i32scatter_epi32::<4>(channel.cast(), mask as u16, cast(indices), cast(values)) }
         }
 
-        pub unsafe fn scatter_doubles(plane: *mut f64, indices: [u32; LANES], mask: u32, values: [f64; LANES]) {
+        pub unsafe fn scatter_doubles(channel: *mut f64, indices: [u32; LANES], mask: u32, values: [f64; LANES]) {
             let (indices, values): ([__m256i; 2], [__m512d; 2]) = (cast(indices), cast(values));
             // SAFETY: the caller's promise.
             unsafe {
-                _mm512_mask_i32scatter_pd::<8>(plane, mask as u8, indices[0], values[0]);
-                _mm512_mask_i32scatter_pd::<8>(plane, (mask >> 8) as u8, indices[1], values[1]);
+                _mm512_mask_i32scatter_pd::<8>(channel, mask as u8, indices[0], values[0]);
+                _mm512_mask_i32scatter_pd::<8>(channel, (mask >> 8) as u8, indices[1], values[1]);
             }
         }
 

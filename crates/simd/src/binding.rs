@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicU32;
 pub const LANES: usize = 16;
 pub const ALL_LANES: u32 = (1 << LANES) - 1;
 pub const CACHE_LINE: usize = 64;
-/// Room for a vector of the widest elements, which a mapping has on either side of its planes.
+/// Room for a vector of the widest elements, which a mapping has on either side of its channels.
 pub const MARGIN: usize = LANES * size_of::<f64>();
 /// The bytes that a mapping has before its first element.
 pub const LEAD_IN: usize = MARGIN + CACHE_LINE;
@@ -13,15 +13,15 @@ pub const LEAD_IN: usize = MARGIN + CACHE_LINE;
 /// A buffer as kernels see it.
 #[derive(Clone, Copy)]
 pub struct Binding {
-    /// The first element of the first plane.
+    /// The first element of the first channel.
     pub start: *mut u8,
-    /// The bytes from one plane to the next.
+    /// The bytes from one channel to the next.
     pub stride: usize,
-    /// The elements in a plane.
+    /// The elements in a channel.
     pub len: u32,
     /// The bits of an index that count; at most 31.
     pub index_bits: u32,
-    /// Whether 31 bits count the elements of all planes, so that one gather can reach any of them.
+    /// Whether 31 bits count the elements of all channels, so that one gather can reach any of them.
     pub is_compact: bool,
 }
 
@@ -32,19 +32,19 @@ unsafe impl Sync for Binding {}
 
 impl Binding {
     #[inline(always)]
-    pub fn plane<T>(self, plane: u32) -> *mut T {
-        self.start.wrapping_add(plane as usize * self.stride).cast()
+    pub fn channel<T>(self, channel: u32) -> *mut T {
+        self.start.wrapping_add(channel as usize * self.stride).cast()
     }
 
     #[inline(always)]
-    pub fn element<T>(self, plane: u32, index: u32) -> *mut T {
-        self.plane::<T>(plane).wrapping_add((index & self.index_bits) as usize)
+    pub fn element<T>(self, channel: u32, index: u32) -> *mut T {
+        self.channel::<T>(channel).wrapping_add((index & self.index_bits) as usize)
     }
 
     /// A vector's worth of elements from `first`, which may lie up to a vector below zero.
     #[inline(always)]
-    pub fn run<T>(self, plane: u32, first: u32) -> *mut T {
-        self.element::<T>(plane, first.wrapping_add(LANES as u32)).wrapping_sub(LANES)
+    pub fn run<T>(self, channel: u32, first: u32) -> *mut T {
+        self.element::<T>(channel, first.wrapping_add(LANES as u32)).wrapping_sub(LANES)
     }
 
     /// The word that holds an index out of range, once the portable code has met one. No index is 0 there.

@@ -73,38 +73,44 @@ pub unsafe fn write<T: Copy>(run: *mut T, mask: u32, values: [T; LANES]) {
 /// # Safety
 /// The element at each index, in the mask or not, can be read.
 #[inline(never)]
-pub unsafe fn gather<T: Copy + Default>(plane: *const T, indices: [u32; LANES], mask: u32) -> [T; LANES] {
+pub unsafe fn gather<T: Copy + Default>(channel: *const T, indices: [u32; LANES], mask: u32) -> [T; LANES] {
     // SAFETY: the caller's promise.
-    fill(mask, |lane| unsafe { plane.add(indices[lane] as usize).read() })
+    fill(mask, |lane| unsafe { channel.add(indices[lane] as usize).read() })
 }
 
 /// # Safety
 /// The element at each index can be written.
 #[inline(never)]
-pub unsafe fn scatter<T: Copy>(plane: *mut T, indices: [u32; LANES], mask: u32, values: [T; LANES]) {
+pub unsafe fn scatter<T: Copy>(channel: *mut T, indices: [u32; LANES], mask: u32, values: [T; LANES]) {
     // SAFETY: the caller's promise.
-    lanes(mask).for_each(|lane| unsafe { plane.add(indices[lane] as usize).write(values[lane]) });
+    lanes(mask).for_each(|lane| unsafe { channel.add(indices[lane] as usize).write(values[lane]) });
 }
 
 /// # Safety
-/// The binding is alive, and has these planes and elements of this size.
+/// The binding is alive, and has these channels and elements of this size.
 #[inline(never)]
 pub unsafe fn load<T: Copy + Default>(
     from: Binding,
-    planes: [u32; LANES],
+    channels: [u32; LANES],
     indices: [u32; LANES],
     mask: u32,
 ) -> [T; LANES] {
     // SAFETY: the caller's promise; `element` wraps the index.
-    fill(mask, |lane| unsafe { from.element::<T>(planes[lane], indices[lane]).read() })
+    fill(mask, |lane| unsafe { from.element::<T>(channels[lane], indices[lane]).read() })
 }
 
 /// # Safety
 /// As for [`load`].
 #[inline(never)]
-pub unsafe fn store<T: Copy>(to: Binding, planes: [u32; LANES], indices: [u32; LANES], mask: u32, values: [T; LANES]) {
+pub unsafe fn store<T: Copy>(
+    to: Binding,
+    channels: [u32; LANES],
+    indices: [u32; LANES],
+    mask: u32,
+    values: [T; LANES],
+) {
     // SAFETY: the caller's promise; `element` wraps the index.
-    lanes(mask).for_each(|lane| unsafe { to.element::<T>(planes[lane], indices[lane]).write(values[lane]) });
+    lanes(mask).for_each(|lane| unsafe { to.element::<T>(channels[lane], indices[lane]).write(values[lane]) });
 }
 
 /// Notes an index of the mask that lies beyond the buffer.

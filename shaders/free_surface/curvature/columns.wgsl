@@ -194,7 +194,7 @@ fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Cont
         sum += select(outward, at_contact, contact.wetting && has(heights.walled, 1u << side));
     }
     let error = error_on_sphere(0.5 * sum, 0.5 * vec2<real>(h[1] - h[2], h[3] - h[4]));
-    let correction = zero_unless(geometric && heights.walled == 0u, clamp(error, -LARGEST_CORRECTION, LARGEST_CORRECTION));
+    let correction = zero_unless(heights.walled == 0u, clamp(error, -LARGEST_CORRECTION, LARGEST_CORRECTION));
     return select(NONE, 0.5 * sum / (1.0 + correction), complete);
 }
 

@@ -3,11 +3,8 @@
 #variant STAGE smooth normals divergence
 
 #import common/listed
-#import free_surface/vectors
+#import free_surface/curvature/vectors
 #import free_surface/curvature/normal
-
-// Whether to divide by the sum that makes the divergence exact. The published code's is 3/4 of it in 2D, 7/8 in 3D.
-override consistent_curvature: bool;
 
 // Equals the fill level outside the band.
 var<storage, read_write> smoothed: array<real>;
@@ -40,7 +37,7 @@ fn normals_divergence(here: Pooled, contact: Contact) -> real {
     let n = vector_at(here.own);
     // Mirrored about the contact angle's normal, so that the mean at the wall has that angle.
     let ghost = select(n, unit(2.0 * contact_normal(contact, n) - n), contact.wetting);
-    let left_out = select(contact.solids, 0u, contact.wetting || consistent_curvature);
+    let left_out = select(contact.solids, 0u, contact.wetting);
     var sum: real = 0.0;
     var weights: real = 0.0;
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
@@ -50,8 +47,8 @@ fn normals_divergence(here: Pooled, contact: Contact) -> real {
         sum += weight * select(dot(vec3r(c), normal), dot(vec3r(c), ghost), is_solid(contact, c));
         weights += weight;
     }
-    let divisor = select(max(weights, 1.0), 32.0 * ($DIMENSIONS.0 - 1.0), consistent_curvature);
-    return zero_unless(any(n != vec3r()), sum / divisor);
+    // The published code's divisor. It is 3/4 of the one that makes the divergence exact in 2D, and 7/8 in 3D.
+    return zero_unless(any(n != vec3r()), sum / max(weights, 1.0));
 }
 
 fn main(id: u32) {

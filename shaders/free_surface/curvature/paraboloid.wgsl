@@ -15,7 +15,7 @@ fn main(id: u32) {
     var weights: Block;
     for (var entry = 0u; entry < $BLOCK; entry++) {
         let cell = cell_at(site, direction(entry));
-        if is_cut(cell) {
+        if is_interface(flags_of(cell)) {
             offsets[entry] = plane_offset(sorted_slopes(n), fills[cell]);
             weights[entry] = 1.0;
         }

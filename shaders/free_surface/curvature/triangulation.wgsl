@@ -4,7 +4,7 @@
 #variant STAGE points fan
 
 #import common/listed
-#import free_surface/vectors
+#import free_surface/curvature/vectors
 #import free_surface/curvature/normal
 #import free_surface/curvature/plic
 
@@ -23,7 +23,7 @@ fn spoke(here: Pooled, entry: u32) -> vec3r {
 fn chosen_spokes(here: Pooled) -> u32 {
     var chosen = 0u;
     for (var entry = 1u; entry < $BLOCK; entry++) {
-        if is_cut(cell_at(here.site, direction(entry))) {
+        if is_interface(flags_at(here.site, direction(entry))) {
             let d = spoke(here, entry);
             var usable = dot(d, d) >= NEAREST * NEAREST && dot(d, d) <= FARTHEST * FARTHEST;
             for (var earlier = 1u; earlier < entry; earlier++) {

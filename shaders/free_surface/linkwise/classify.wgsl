@@ -1,7 +1,7 @@
 // Turns the wet cells that are full and touch no gas into liquid, once. Over every cell.
 
 #define FLAGS shared
-#import free_surface/linkwise/layer
+#import free_surface/linkwise/cells
 
 fn main(id: u32) {
     let site = dense_site(id);

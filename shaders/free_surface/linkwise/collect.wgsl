@@ -13,7 +13,7 @@ fn collected_fill(here: Pooled, flags: u32) -> real {
     if has(near.bits, TO_GAS | TO_LIQUID) {
         var mass: real = 0.0;
         @unroll for (var i = 1u; i < $BLOCK; i++) {
-            let share = surface_get(NEXT_FILL, neighbour_address(here, DIRECTION[i]));
+            let share = surface_get(EXCESS_MASS, neighbour_address(here, DIRECTION[i]));
             mass += zero_unless(is_converted(as_neighbour(others[i], i)), share);
         }
         fill += mass / (1.0 + surface_get(DENSITY, here.own));
@@ -36,9 +36,9 @@ fn main(id: u32) {
     if is_interface(flags) {
         fill = collected_fill(here, flags);
     }
-    book_volume(site.cell, fills[site.cell], fill);
+    update_bubble_volume(site.cell, fills[site.cell], fill);
     fills[site.cell] = fill;
     if has(flags, FRESH) {
-        send_equilibrium(here, flags, surface_get(DENSITY, here.own), vector_at(here.own));
+        send_equilibrium(here, flags, surface_get(DENSITY, here.own), velocity_at(here.own));
     }
 }

@@ -10,16 +10,11 @@
 #import common/gravity
 #import free_surface/populations
 #import free_surface/linkwise/interface_class
-#import free_surface/linkwise/ripples
+#import common/walls
 #import bubbles/table
-
-override conserve_mass: bool;
-override levels_ripples: bool;
 
 // A cell converts only this far beyond empty or full, so that it does not flicker.
 const OVERSHOOT: real = 0.01;
-// Spray with no liquid cell cannot move on, so gravity would speed it up without end. It dissolves at this speed.
-const FASTEST_SPRAY: real = 0.25;
 
 // Anti-bounce-back: the population that gas would have sent, had it the density 1 + compression.
 fn from_gas(i: u32, outgoing: real, compression: real, u: vec3r) -> real {
@@ -33,17 +28,15 @@ fn shared_flux(i: u32, incoming: real, outgoing: real, fill: real, own_class: u3
     return select(fill * one_way, fill * (incoming - outgoing), own_class == other_class);
 }
 
-fn wish(flags: u32, near: Surroundings, fill: real, u: vec3r) -> u32 {
-    let too_fast = conserve_mass && dot(u, u) > FASTEST_SPRAY * FASTEST_SPRAY;
+fn wish(flags: u32, near: Surroundings, fill: real) -> u32 {
     var mark = 0u;
     if fill < -OVERSHOOT {
         mark = TO_GAS;
     } else if fill > 1.0 + OVERSHOOT {
         mark = TO_LIQUID;
-    } else if !has(near.bits, FULL) && (fill < NEARLY_EMPTY || !near.has_interface || too_fast) {
+    } else if !has(near.bits, FULL) && (fill < NEARLY_EMPTY || !near.has_interface) {
         mark = TO_GAS;
-    } else if !near.has_gas && (fill > 1.0 - NEARLY_EMPTY || !near.has_interface || conserve_mass) {
-        // No pressure acts on a void that holds no gas cell, so it would stay for ever. Its lack of mass moves on.
+    } else if !near.has_gas && (fill > 1.0 - NEARLY_EMPTY || !near.has_interface) {
         mark = TO_LIQUID;
     }
     return mark & ~(select(0u, TO_GAS, has(flags, NEAR_INLET)) | select(0u, TO_LIQUID, has(flags, NEAR_OUTLET)));
@@ -77,12 +70,7 @@ fn main(id: u32) {
     var gas = gas_compression(site.cell, 1.0);
     var mass_change: real = 0.0;
     if surface_tension != 0.0 {
-        var ripples = Ripples(curvature_at(here.own), 0.0);
-        if levels_ripples {
-            ripples = ripples_at(here, others, around);
-        }
-        gas += laplace_compression(ripples.smooth_curvature);
-        mass_change = ripples.levelling;
+        gas += laplace_compression(curvature_at(here.own));
     }
 
     var density_change: real = 0.0;
@@ -114,5 +102,5 @@ fn main(id: u32) {
         next -= real(leaving) / (QUANTA * density);
     }
     surface_set(NEXT_FILL, here.own, next);
-    set_flags(site.cell, (flags & ~MARKS) | wish(flags, near, next, u));
+    set_flags(site.cell, (flags & ~MARKS) | wish(flags, near, next));
 }

@@ -1,6 +1,6 @@
 // What an interface cell has around it, and its class (Thuerey 2007). Mass only flows up the order of classes.
 
-#import free_surface/linkwise/layer
+#import free_surface/linkwise/cells
 
 // With less than this, a cell with no liquid neighbour turns to gas; likewise the other way round.
 const NEARLY_EMPTY: real = 0.1;

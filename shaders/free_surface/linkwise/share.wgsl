@@ -1,23 +1,18 @@
 // Divides the excess mass of converted cells, and gives new interface cells their state. Over the band.
 
-#import common/mass_budget
 #import common/listed
-#import free_surface/linkwise/layer
+#import free_surface/linkwise/cells
 #import bubbles/table
 
-override conserve_mass: bool;
-
+// As in the published code, mass with no neighbour to take it is lost.
 fn divide_excess_mass(here: Pooled, flags: u32) {
-    var takers: real = 0.0;
+    var recipients: real = 0.0;
     for (var i = 1u; i < $BLOCK; i++) {
-        takers += zero_unless(is_interface(neighbour_flags(here.site, i)), 1.0);
+        recipients += zero_unless(is_interface(neighbour_flags(here.site, i)), 1.0);
     }
     let surplus = surface_get(NEXT_FILL, here.own) - zero_unless(has(flags, FULL), 1.0);
     let mass = surplus * (1.0 + surface_get(DENSITY, here.own));
-    surface_set(NEXT_FILL, here.own, mass / max(takers, 1.0));
-    if takers == 0.0 && conserve_mass {
-        mass_budget_add(RESIDUAL, quantized(mass));
-    }
+    surface_set(EXCESS_MASS, here.own, mass / max(recipients, 1.0));
 }
 
 // A fresh cell takes the mean state of its wet neighbours. An opened one takes its bubble from the cell that left.
@@ -33,7 +28,7 @@ fn inherit(here: Pooled, flags: u32) {
         if donates {
             let address = neighbour_address(here, c);
             compression += surface_get(DENSITY, address);
-            velocity += vector_at(address) * vec3r(mirror_signs(here.site, c));
+            velocity += velocity_at(address) * vec3r(mirror_signs(here.site, c));
             donors += 1.0;
         }
         if has_bubbles && is_converted(other) && !has(other, FULL) {
@@ -42,7 +37,7 @@ fn inherit(here: Pooled, flags: u32) {
     }
     if has(flags, FRESH) {
         surface_set(DENSITY, here.own, compression / donors);
-        set_vector(here.own, velocity / donors);
+        set_velocity(here.own, velocity / donors);
     } else if has_bubbles {
         labels[here.site.cell] = label;
     }

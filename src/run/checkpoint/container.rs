@@ -11,7 +11,7 @@ use flate2::read::DeflateDecoder;
 use flate2::write::DeflateEncoder;
 
 const MAGIC: &[u8; 8] = b"LBMGPUCP";
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 /// The most bytes in a frame, which bounds what a damaged length can make the reader allocate.
 const FRAME_BYTES: usize = 1 << 20;
 /// Populations hardly compress and take long to try, so a frame is packed only if this much of it halves.
@@ -162,12 +162,12 @@ impl<R: Read> Reader<R> {
                 PLAIN => self.unread.extend_from_slice(&stored),
                 DEFLATED => {
                     let inflated = DeflateDecoder::new(&stored[..]).take(unpacked as u64).read_to_end(&mut self.unread);
-                    inflated.or_else(|_| damaged("a block does not unpack"))?;
+                    inflated.or_else(|_| damaged("a frame does not unpack"))?;
                 }
-                _ => return damaged("a block is of no known kind"),
+                _ => return damaged("a frame is of no known kind"),
             }
             if self.next.is_none() && self.unread.len() != expected {
-                return damaged("a block has the wrong length");
+                return damaged("a frame has the wrong length");
             }
         }
         Ok(())
@@ -178,7 +178,7 @@ impl<R: Read> Reader<R> {
         let stored = u32::from_le_bytes(self.take()?) as usize;
         let unpacked = u32::from_le_bytes(self.take()?) as usize;
         if stored > FRAME_BYTES || unpacked > FRAME_BYTES {
-            return damaged("a block has an impossible length");
+            return damaged("a frame has an impossible length");
         }
         let mut bytes = vec![0; stored];
         self.fill(&mut bytes)?;

@@ -12,18 +12,17 @@ use serde_json::Value;
 
 use super::Simulation;
 use super::simulation::Work;
-use super::text::significant;
-use super::watch::Watch;
-use super::written::Written;
+use crate::advice::monitor::Monitor;
 use crate::export::atomic;
+use crate::output::written::Written;
 use crate::scenario::table::Table;
-use crate::scenario::{Cavities, Fill, Loaded, Scenario};
+use crate::scenario::{Loaded, Scenario};
 use crate::setup::{self, Plan};
-use crate::solver::{Partition, Tally};
-use crate::{Error, Result};
+use crate::solver::{Partition, Solver, Tally};
+use crate::text::significant;
+use crate::upgrade::state::{self, OldState, Sections};
+use crate::{Error, Result, solver, upgrade};
 use container::{Reader, Unreadable};
-
-const _: () = assert!(container::VERSION == crate::solver::STATE_VERSION);
 
 /// A time step that is longer than the chosen one by this factor raises the errors of compression by half.
 const MOST_STEP_EXCESS: f64 = 1.25;
@@ -41,17 +40,18 @@ struct Header {
     solid_checksum: u32,
     work: Work,
     written: Written,
-    #[serde(default)]
-    watch: Watch,
+    #[serde(default, rename = "watch")]
+    monitor: Monitor,
     /// Where the ranks of a resumed run cut the grid follows from it.
     #[serde(default)]
     by_layer: Vec<Tally>,
-    /// By key, a checksum of what each table from a file has given so far. Earlier releases kept none.
-    tables: Option<BTreeMap<String, u32>>,
+    /// By key, a checksum of what each table from a file has given so far.
+    #[serde(default)]
+    tables: BTreeMap<String, u32>,
 }
 
 /// Replaces the checkpoint at `path`.
-pub(super) fn save(path: &Path, simulation: &mut Simulation, written: &Written, series: &str) -> Result<()> {
+pub fn save(path: &Path, simulation: &mut Simulation, written: &Written, series: &str) -> Result<()> {
     let header = Header {
         step: simulation.step(),
         time_step: simulation.time_step(),
@@ -59,9 +59,9 @@ pub(super) fn save(path: &Path, simulation: &mut Simulation, written: &Written, 
         solid_checksum: simulation.solid_checksum(),
         work: simulation.work(),
         written: written.clone(),
-        watch: simulation.watch.clone(),
+        monitor: simulation.monitor.clone(),
         by_layer: simulation.by_layer().into(),
-        tables: Some(table_checksums(simulation.plan(), simulation.step())),
+        tables: table_checksums(simulation.plan(), simulation.step()),
     };
     atomic::write_with(path, |file| {
         let mut container = container::Writer::new(file)?;
@@ -89,6 +89,8 @@ fn table_checksums(plan: &Plan, last_step: u64) -> BTreeMap<String, u32> {
 pub struct Checkpoint {
     path: PathBuf,
     header: Header,
+    /// That of the header.
+    saved: Loaded,
     reader: Reader<BufReader<File>>,
 }
 
@@ -97,8 +99,11 @@ impl Checkpoint {
         let read = || {
             let mut reader = Reader::new(BufReader::new(File::open(path).map_err(Unreadable::Io)?))?;
             let header = serde_json::from_slice(&reader.section("header", MOST_HEADER_BYTES)?);
-            let header = header.map_err(|cause| Unreadable::Damaged(format!("its header is wrong: {cause}")))?;
-            Ok(Self { path: path.into(), header, reader })
+            let wrong = |cause: &dyn std::fmt::Display| Unreadable::Damaged(format!("its header is wrong: {cause}"));
+            let header: Header = header.map_err(|cause| wrong(&cause))?;
+            let saved =
+                upgrade::checkpoint::saved_scenario(&header.scenario, reader.version()).map_err(|it| wrong(&it))?;
+            Ok(Self { path: path.into(), header, saved, reader })
         };
         read().map_err(|cause| unreadable(path, cause))
     }
@@ -107,7 +112,7 @@ impl Checkpoint {
         self.header.step
     }
 
-    pub(super) fn written(&self) -> &Written {
+    pub fn written(&self) -> &Written {
         &self.header.written
     }
 
@@ -117,7 +122,7 @@ impl Checkpoint {
 
     /// Plans a scenario that continues this state. It may differ in its end and its outputs only.
     pub fn plan(&self, loaded: &Loaded) -> Result<Plan> {
-        let loaded = &self.with_its_defaults(loaded);
+        let loaded = &with_defaults_of(loaded, &self.saved.scenario);
         let mut plan = setup::plan(loaded)?;
         if plan.units.time_step() != self.header.time_step && loaded.scenario.grid.time_step.is_none() {
             // The run goes on with the time step that it began with, whatever a later release would choose.
@@ -133,21 +138,10 @@ impl Checkpoint {
                 ));
             }
         }
-        let (mut saved, now) = (self.header.scenario.clone(), plan.scenario.to_value());
-        if self.reader.version() == 1 && saved["free_surface"].is_object() && saved["turbulence"].is_object() {
-            // Version 1 knew no such keys. Its states go on with either value of the first.
-            saved["free_surface"]["subcycling"] = now["free_surface"]["subcycling"].clone();
-            saved["turbulence"]["spares_shear"] = false.into();
-            saved["walls"] = serde_json::json!({ "subcell": false, "friction_law": false });
-        }
-        if self.header.tables.is_none() {
-            let mut scenario = serde_json::from_value(saved.clone()).unwrap_or_else(|_| plan.scenario.clone());
-            self.pin_meshes(&mut scenario);
-            let pinned = scenario.to_value();
-            (saved["regions"], saved["domain"]) = (pinned["regions"].clone(), pinned["domain"].clone());
-        }
+        let (saved, now) =
+            (with_defaults_of(&self.saved, &plan.scenario).scenario.to_value(), plan.scenario.to_value());
         let tables = table_checksums(&plan, self.header.step);
-        let changed_table = self.header.tables.iter().flatten().find(|(key, saved)| tables.get(*key) != Some(saved));
+        let changed_table = self.header.tables.iter().find(|(key, saved)| tables.get(*key) != Some(saved));
         let changed_table = changed_table.map(|(key, _)| {
             let time = significant(self.header.step as f64 * self.header.time_step, 4);
             format!("the table of `{key}` has changed before t = {time}, where the run goes on")
@@ -158,72 +152,50 @@ impl Checkpoint {
         }
     }
 
-    /// A run goes on with the defaults that it began with, where a later release has others.
-    fn with_its_defaults(&self, loaded: &Loaded) -> Loaded {
-        let mut pinned = loaded.clone();
-        let saved = |section: &str, key: &str| self.header.scenario[section][key].clone();
-        let Scenario { free_surface, phase_field, turbulence, walls, .. } = &mut pinned.scenario;
-        let switches = [
-            (&mut free_surface.bubbles, "bubbles"),
-            (&mut free_surface.subcell_pressure, "subcell_pressure"),
-            (&mut free_surface.consistent_flux, "consistent_flux"),
-            (&mut free_surface.regularized, "regularized"),
-            (&mut free_surface.subcycling, "subcycling"),
-        ];
-        for (switch, key) in switches {
-            *switch = switch.or(saved("free_surface", key).as_bool());
-        }
-        phase_field.interface_width = phase_field.interface_width.or(saved("phase_field", "interface_width").as_f64());
-        phase_field.mobility = phase_field.mobility.or(saved("phase_field", "mobility").as_f64());
-        turbulence.smagorinsky = turbulence.smagorinsky.or(saved("turbulence", "smagorinsky").as_f64());
-        // Version 1 knew only staircases and Smagorinsky's own model.
-        let later = [
-            (&mut turbulence.spares_shear, "turbulence", "spares_shear"),
-            (&mut walls.subcell, "walls", "subcell"),
-            (&mut walls.friction_law, "walls", "friction_law"),
-        ];
-        for (switch, section, key) in later {
-            *switch = switch.or(saved(section, key).as_bool()).or(Some(false));
-        }
-        self.pin_meshes(&mut pinned.scenario);
-        pinned
-    }
-
-    /// A run of an earlier release goes on with its meshes as that release has read them.
-    fn pin_meshes(&self, scenario: &mut Scenario) {
-        if self.header.tables.is_some() && !self.header.scenario.to_string().contains("\"old_reader\":true") {
-            return;
-        }
-        scenario.meshes_mut().for_each(|mesh| mesh.old_reader = Some(true));
-        let solids = scenario.regions.iter_mut().filter(|region| region.fill == Fill::Solid);
-        for mesh in solids.filter_map(|region| region.shape.mesh_mut()).filter(|mesh| !mesh.invert) {
-            mesh.cavities = Some(Cavities::Painted);
-        }
-    }
-
     /// Puts the state into a simulation of [`Checkpoint::plan`].
     pub fn restore(self, simulation: &mut Simulation) -> Result<()> {
         self.restore_all(simulation).map(|_| ())
     }
 
     /// [`Checkpoint::restore`], which also returns what had been written and the text of the series.
-    pub(super) fn restore_all(mut self, simulation: &mut Simulation) -> Result<(Written, String)> {
+    pub fn restore_all(mut self, simulation: &mut Simulation) -> Result<(Written, String)> {
         if simulation.solid_checksum() != self.header.solid_checksum {
             return Err(self.of_another_run("its solids fill other cells"));
         }
         let series = self.reader.section("series", MOST_SERIES_BYTES).map_err(|cause| unreadable(&self.path, cause))?;
         let (series, version) = (String::from_utf8_lossy(&series).into_owned(), self.reader.version());
-        let mut source = |name: &str, most| self.reader.part(name, most).map_err(|it| unreadable(&self.path, it));
-        simulation.restore(self.header.work, version, &mut source)?;
+        let series = upgrade::checkpoint::series(series, version, || simulation.measure())?;
+        if state::is_old(version, self.saved.mixture.is_some()) {
+            let (sections, plan) = (self.rest(simulation.plan())?, simulation.plan().clone());
+            let mut old = OldState::new(sections, version, &self.header.scenario, &plan, simulation.solver())?;
+            let conversion = old.conversion;
+            simulation.restore(self.header.work, |team| {
+                team.convert(conversion, &mut |name, most| Ok(old.part(name, most)))
+            })?;
+        } else {
+            let mut source = |name: &str, most| self.reader.part(name, most).map_err(|it| unreadable(&self.path, it));
+            simulation.restore(self.header.work, |team| team.restore(&mut source))?;
+        }
         if self.reader.next_name().is_some() || simulation.step() != self.header.step {
             return Err(unreadable(&self.path, Unreadable::Damaged("its sections do not belong together".into())));
         }
-        simulation.watch = self.header.watch;
+        simulation.monitor = self.header.monitor;
         Ok((self.header.written, series))
     }
 
+    /// All sections that have not been read.
+    fn rest(&mut self, plan: &Plan) -> Result<Sections> {
+        let (mut sections, most) =
+            (Sections::new(), solver::largest_channel_bytes(&plan.problem) as usize + MOST_HEADER_BYTES);
+        while let Some(name) = self.reader.next_name().map(String::from) {
+            let bytes = self.reader.section(&name, most).map_err(|cause| unreadable(&self.path, cause))?;
+            sections.insert(name, bytes);
+        }
+        Ok(sections)
+    }
+
     /// Moves the simulation that has just saved this state onto new cuts.
-    pub(super) fn recut(mut self, simulation: &mut Simulation, partition: Partition) -> Result<()> {
+    pub fn recut(mut self, simulation: &mut Simulation, partition: Partition) -> Result<()> {
         self.reader.section("series", MOST_SERIES_BYTES).map_err(|cause| unreadable(&self.path, cause))?;
         simulation
             .recut(partition, &mut |name, most| self.reader.part(name, most).map_err(|it| unreadable(&self.path, it)))
@@ -236,6 +208,23 @@ impl Checkpoint {
             self.path.display()
         ))
     }
+}
+
+/// A run goes on with the defaults that it began with, whatever this program would choose.
+fn with_defaults_of(loaded: &Loaded, saved: &Scenario) -> Loaded {
+    let mut pinned = loaded.clone();
+    let Scenario { free_surface, phase_field, turbulence, walls, .. } = &mut pinned.scenario;
+    free_surface.curvature =
+        free_surface.curvature.or(saved.free_surface.curvature.filter(|it| it.numerics() == loaded.scenario.numerics));
+    free_surface.bubbles = free_surface.bubbles.or(saved.free_surface.bubbles);
+    free_surface.regularized = free_surface.regularized.or(saved.free_surface.regularized);
+    free_surface.subcycling = free_surface.subcycling.or(saved.free_surface.subcycling);
+    phase_field.interface_width = phase_field.interface_width.or(saved.phase_field.interface_width);
+    phase_field.mobility = phase_field.mobility.or(saved.phase_field.mobility);
+    turbulence.smagorinsky = turbulence.smagorinsky.or(saved.turbulence.smagorinsky);
+    walls.friction_law = walls.friction_law.or(saved.walls.friction_law);
+    upgrade::checkpoint::keep_meshes(saved, &mut pinned.scenario);
+    pinned
 }
 
 fn unreadable(path: &Path, cause: Unreadable) -> Error {

@@ -1,8 +1,17 @@
 //! Which columns of a table are the time and the value.
 
-use super::Request;
 use super::cells::{self, Sheet};
+use crate::scenario::TableFile;
 use crate::scenario::source::{excerpt, unknown};
+
+/// What a scenario needs from a table.
+pub struct Request<'a> {
+    pub file: &'a TableFile,
+    /// Of the value, such as "speed".
+    pub dimension: &'a str,
+    /// Whether the scenario is in SI, so that a unit in a heading can be converted.
+    pub is_si: bool,
+}
 
 /// A column for a message.
 pub fn title(sheet: &Sheet, column: usize) -> String {

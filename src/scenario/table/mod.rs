@@ -5,22 +5,14 @@ mod columns;
 mod heading;
 
 use super::digits::short;
+use super::number;
 use super::source::excerpt;
 use super::text::{self, Text};
-use super::{TableFile, number};
 use cells::{Row, Sheet};
+pub use columns::Request;
 use heading::Heading;
 
 pub const MAX_TABLE_BYTES: usize = 16 << 20;
-
-/// What a scenario needs from a table.
-pub struct Request<'a> {
-    pub file: &'a TableFile,
-    /// Of the value, such as "speed".
-    pub dimension: &'a str,
-    /// Whether the scenario is in SI, so that a unit in a heading can be converted.
-    pub is_si: bool,
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {

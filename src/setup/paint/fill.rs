@@ -1,11 +1,11 @@
 //! The liquid fraction and the velocity of each cell.
 
 use super::Solids;
-use super::blocks::Painter;
+use super::bricks::Painter;
+use crate::geometry::{Brick, FAR, Primitive, Vector};
+use crate::problem::Face;
 use crate::scenario::Fill;
-use crate::setup::Face;
-use crate::setup::geometry::{Block, Body, FAR, Vector};
-use crate::setup::scene::{Scene, Stack};
+use crate::scene::{Scene, Stack};
 use crate::sparse::Sparse;
 
 /// From a cell's centre to its corner, rounded up.
@@ -42,12 +42,12 @@ pub fn levels(scene: &Scene, faces: &[[Face; 2]; 3], width: Option<f64>) -> Spar
 fn overlaps(scene: &Scene) -> Sparse<f32> {
     let dimensions = scene.frame.dimensions;
     let share =
-        |stack: &Stack, cell| liquid_share(shares(stack, Block::cell(scene.center(cell), dimensions), dimensions));
+        |stack: &Stack, cell| liquid_share(shares(stack, Brick::cell(scene.center(cell), dimensions), dimensions));
     let each = |stack: &Stack, cell| match share(stack, cell) {
         // Where a surface runs into a sloping floor, it keeps its level through the solid part of the cell.
         cut if cut > 0.0 && cut < 1.0 && stack.has(Fill::Solid) => {
-            let layers = stack.layers.iter().copied().filter(|layer| layer.paint.fill != Fill::Solid).collect();
-            cut.max(share(&Stack { base: stack.base, layers }, cell))
+            let zones = stack.zones.iter().copied().filter(|zone| zone.paint.fill != Fill::Solid).collect();
+            cut.max(share(&Stack { base: stack.base, zones }, cell))
         }
         share => share,
     };
@@ -63,7 +63,7 @@ pub fn profile(distance: f64, width: f64) -> f64 {
 fn profiles(scene: &Scene, width: f64) -> Sparse<f32> {
     let each = |stack: &Stack, cell| {
         let center = scene.center(cell);
-        let cover = |body: &Body| profile(body.local_distance(center), width);
+        let cover = |primitive: &Primitive| profile(primitive.local_distance(center), width);
         liquid_share(compose(stack, center, scene.frame.dimensions, cover))
     };
     Painter { scene, margin: PROFILE_REACH * width, uniform: only_fluid, each }.paint()
@@ -79,10 +79,10 @@ pub fn motions(scene: &Scene, width: Option<f64>, is_paper: bool) -> Sparse<u8> 
     let each = |stack: &Stack, cell| {
         let mut motion = stack.base.motion;
         let mut to_liquid = if stack.base.fill == Fill::Liquid { -FAR } else { FAR };
-        for layer in &stack.layers {
-            let distance = layer.body.local_distance(scene.center(cell));
-            let takes_over = if layer.paint.fill == Fill::Liquid {
-                let sweeps = is_paper && width.is_some() && layer.paint.motion != 0;
+        for zone in &stack.zones {
+            let distance = zone.primitive.local_distance(scene.center(cell));
+            let takes_over = if zone.paint.fill == Fill::Liquid {
+                let sweeps = is_paper && width.is_some() && zone.paint.motion != 0;
                 let is_clear = width.is_none() && to_liquid >= 0.5;
                 let reach = if sweeps || is_clear { skin } else { to_liquid.clamp(0.0, skin) };
                 to_liquid = to_liquid.min(distance);
@@ -90,10 +90,10 @@ pub fn motions(scene: &Scene, width: Option<f64>, is_paper: bool) -> Sparse<u8> 
             } else {
                 to_liquid = to_liquid.max(-distance);
                 // Only the phase field has a gas that moves.
-                layer.paint.fill == Fill::Gas && distance < if width.is_some() { 0.0 } else { -skin }
+                zone.paint.fill == Fill::Gas && distance < if width.is_some() { 0.0 } else { -skin }
             };
             if takes_over {
-                motion = layer.paint.motion;
+                motion = zone.paint.motion;
             }
         }
         motion
@@ -115,33 +115,33 @@ fn liquid_share([liquid, gas]: Shares) -> f32 {
     }
 }
 
-fn shares(stack: &Stack, block: Block, dimensions: usize) -> Shares {
-    let stack = stack.narrowed(|body| block.is_covered(body));
-    let is_exact = match stack.layers[..] {
-        [only] => only.body.exact_cover(block.center, block.size).is_some(),
-        _ => stack.layers.is_empty(),
+fn shares(stack: &Stack, brick: Brick, dimensions: usize) -> Shares {
+    let stack = stack.narrowed(|primitive| brick.is_covered(primitive));
+    let is_exact = match stack.zones[..] {
+        [only] => only.primitive.exact_cover(brick.center, brick.size).is_some(),
+        _ => stack.zones.is_empty(),
     };
-    if is_exact || block.is_finest() {
-        compose(&stack, block.center, dimensions, |body| block.cover(body))
+    if is_exact || brick.is_finest() {
+        compose(&stack, brick.center, dimensions, |primitive| brick.cover(primitive))
     } else {
-        block.mean_of_parts(|part| shares(&stack, part, dimensions))
+        brick.mean_of_parts(|part| shares(&stack, part, dimensions))
     }
 }
 
 /// Paints partial covers over one another. Covers that face the same way nest, those that face each other avoid each
 /// other, and those at right angles are independent. So two boxes that abut leave no seam.
-fn compose(stack: &Stack, point: Vector, dimensions: usize, cover: impl Fn(&Body) -> f64) -> Shares {
+fn compose(stack: &Stack, point: Vector, dimensions: usize, cover: impl Fn(&Primitive) -> f64) -> Shares {
     let mut shares = FLUIDS.map(|fluid| f64::from(stack.base.fill == fluid));
     let mut outward = [Vector::ZERO; 2];
-    for layer in &stack.layers {
-        let cover = cover(&layer.body);
-        let is_partial = stack.layers.len() > 1 && cover.min(1.0 - cover) > SLIGHT;
-        let normal = if is_partial { layer.body.normal(point, dimensions) } else { Vector::ZERO };
+    for zone in &stack.zones {
+        let cover = cover(&zone.primitive);
+        let is_partial = stack.zones.len() > 1 && cover.min(1.0 - cover) > SLIGHT;
+        let normal = if is_partial { zone.primitive.normal(point, dimensions) } else { Vector::ZERO };
         for ((share, outward), fluid) in shares.iter_mut().zip(&mut outward).zip(FLUIDS) {
             let alignment = outward.dot(normal);
             let extreme = if alignment > 0.0 { share.min(cover) } else { (*share + cover - 1.0).max(0.0) };
             let hidden = *share * cover + alignment.abs() * (extreme - *share * cover);
-            let gain = if layer.paint.fill == fluid { cover - hidden } else { -hidden };
+            let gain = if zone.paint.fill == fluid { cover - hidden } else { -hidden };
             *outward = (*outward * share.min(1.0 - *share) + normal * gain).normalize_or_zero();
             *share = (*share + gain).clamp(0.0, 1.0);
         }

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::fill::profile;
+use crate::problem::{Face, OpeningCell, Port, Problem};
 use crate::scenario::Phase;
-use crate::setup::{Face, OpeningCell, Port, Problem};
 use crate::sparse::Sparse;
 
 /// In widths of the interface. The profile has fallen to 6e-6 there.

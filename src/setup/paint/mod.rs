@@ -1,24 +1,23 @@
 //! From a plan to the state of every cell at step 0.
 
-mod blocks;
+mod apertures;
+mod bricks;
 mod fill;
 mod inlets;
 mod pressure;
 mod softening;
 mod solids;
 mod wall_cells;
-mod widening;
 
 pub use solids::Solids;
 
 use std::collections::HashSet;
 
-use super::cavity::paint_with_cavities;
-use super::moving::Moving;
-use super::scene::NO_FLUID;
-use super::{Drives, Method, OpeningCell, Plan, Slab, Start};
-use crate::parallel::in_pool;
+use super::Plan;
+use crate::problem::{Drives, Method, OpeningCell, Slab, Start};
 use crate::scenario::Numerics;
+use crate::scene::NO_FLUID;
+use crate::scene::cavity::paint_with_cavities;
 use crate::sparse::Sparse;
 use crate::{Error, Result};
 
@@ -33,10 +32,6 @@ pub struct Painting<'a> {
 impl Painting<'_> {
     /// It takes about 14 bytes for each cell of the slab.
     pub fn start(self, slab: Slab) -> Result<Start> {
-        in_pool(|| self.cut(slab))
-    }
-
-    fn cut(self, slab: Slab) -> Result<Start> {
         let Self { plan, solid, mut fill, motion } = self;
         let (scene, problem, width) = (&*plan.scene, &plan.problem, plan.interface_width());
         let openings = plan.opening_cells(&solid);
@@ -65,7 +60,7 @@ impl Painting<'_> {
             openings,
             drives,
             wall_cells,
-            moving: Moving::of(plan),
+            moving: plan.moving(),
         })
     }
 }
@@ -89,10 +84,6 @@ impl Plan {
     }
 
     pub fn paint(&self) -> Result<Painting<'_>> {
-        in_pool(|| self.paint_cells())
-    }
-
-    fn paint_cells(&self) -> Result<Painting<'_>> {
         let (scene, problem, width) = (&*self.scene, &self.problem, self.interface_width());
         let solid = Solids::new(scene, &problem.faces).paint();
         if solid.iter().all(|wall| wall != 0) {
@@ -118,7 +109,7 @@ impl Plan {
     /// A later opening covers an earlier one.
     fn opening_cells(&self, solid: &Sparse<u8>) -> Vec<OpeningCell> {
         let mut taken = HashSet::new();
-        let all = self.openings.iter().rev().flat_map(|opening| opening.aperture.cells(&self.scene, opening.wall));
+        let all = self.openings.iter().rev().flat_map(|opening| opening.footprint.cells(&self.scene, opening.wall));
         all.filter(|it| solid[self.problem.index_of(it.cell)] == 0 && taken.insert((it.cell, it.axis, it.side)))
             .collect()
     }

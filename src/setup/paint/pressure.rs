@@ -2,11 +2,10 @@
 
 use std::array::from_fn;
 
-use rayon::prelude::*;
-
-use crate::setup::bodies::Bodies;
-use crate::setup::geometry::{Vector, by_axis, dominant_axis, shifted};
-use crate::setup::{Face, Problem, Slab, cell_at, cell_centre};
+use crate::geometry::{Vector, by_axis, cell_at, cell_centre, dominant_axis, shifted};
+use crate::parallel;
+use crate::problem::{Face, Problem, Slab};
+use crate::setup::connected::Pieces;
 use crate::sparse::Sparse;
 
 /// The painted cells.
@@ -20,7 +19,7 @@ pub struct Liquid<'a> {
     pub slab: Slab,
 }
 
-/// What is known of one connected body of liquid. Heights are values of the potential -g.x.
+/// What is known of one connected piece of liquid. Heights are values of the potential -g.x.
 #[derive(Clone, Default)]
 struct Pool {
     rests: bool,
@@ -69,7 +68,7 @@ impl Liquid<'_> {
     fn below(&self, uphill: Vector, level: impl Fn(usize) -> Option<f64> + Sync) -> Vec<f32> {
         let nx = self.problem.cells[0];
         let mut pressure = vec![0.0; self.slab.cell_count()];
-        pressure.par_chunks_mut(nx).enumerate().for_each(|(row, values)| {
+        parallel::for_chunks(&mut pressure, nx, |row, values| {
             let first = uphill.dot(self.center(self.slab.start_of_row(row)));
             for (x, value) in values.iter_mut().enumerate() {
                 *value = level(row * nx + x).map_or(0.0, |level| (level - first - uphill[0] * x as f64) as f32);
@@ -102,16 +101,16 @@ impl Liquid<'_> {
         [a, b, c, d, e, f]
     }
 
-    /// Numbers the bodies of liquid from 1.
+    /// Numbers the pieces of liquid from 1.
     fn label_pools(&self) -> (Sparse<u32>, usize) {
         let Problem { cells: cells @ [nx, ny, nz], faces, .. } = *self.problem;
-        let bodies = Bodies::find(cells, faces.map(|[face, _]| face == Face::Periodic), |at| self.fill[at] >= 0.5);
-        let firsts = Vec::from_iter((0..bodies.runs().len()).filter(|&run| bodies.runs()[run].body == run));
-        let (mut labels, mut row, mut runs) = (Sparse::default(), vec![0; nx], bodies.runs().iter().peekable());
+        let pieces = Pieces::find(cells, faces.map(|[face, _]| face == Face::Periodic), |at| self.fill[at] >= 0.5);
+        let firsts = Vec::from_iter((0..pieces.runs().len()).filter(|&run| pieces.runs()[run].piece == run));
+        let (mut labels, mut row, mut runs) = (Sparse::default(), vec![0; nx], pieces.runs().iter().peekable());
         for number in 0..ny * nz {
             row.fill(0);
             while let Some(run) = runs.next_if(|run| run.y + ny * run.z == number) {
-                row[run.x.clone()].fill(firsts.partition_point(|&first| first <= run.body) as u32);
+                row[run.x.clone()].fill(firsts.partition_point(|&first| first <= run.piece) as u32);
             }
             labels.extend(&row);
         }
@@ -121,7 +120,7 @@ impl Liquid<'_> {
     /// The labels of the slab, in which gas has that of the nearest liquid.
     fn label_gas(&self, pools: &Sparse<u32>) -> Vec<u32> {
         let is_shore = |&index: &usize| pools[index] != 0 && self.neighbours(index).iter().any(|&at| pools[at] == 0);
-        let mut front: Vec<_> = (0..pools.len()).into_par_iter().filter(is_shore).map(|at| (at, pools[at])).collect();
+        let mut front: Vec<_> = parallel::flat_map(pools.len(), |at| is_shore(&at).then(|| (at, pools[at])));
         let (mut labels, mut reached) = (self.slab.cut(pools), vec![0_u64; pools.len().div_ceil(64)]);
         while !front.is_empty() {
             for (index, label) in std::mem::take(&mut front) {

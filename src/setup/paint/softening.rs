@@ -1,9 +1,9 @@
 //! A given fill level as a phase field, whose interface must not be sharp.
 
-use rayon::prelude::*;
-
 use super::inlets::shifted;
-use crate::setup::{Problem, cell_at};
+use crate::geometry::cell_at;
+use crate::parallel;
+use crate::problem::Problem;
 use crate::sparse::Sparse;
 
 /// The diffusivity of a round. It is stable up to 1/6.
@@ -26,10 +26,10 @@ pub fn to_width(given: &[f32], solid: &Sparse<u8>, problem: &Problem, width: f64
                 .filter(move |&other| solid[other] == 0 && solid[index] == 0)
                 .map(move |other| fill[other] - fill[index])
         };
-        if (0..fill.len()).into_par_iter().all(|index| rises(index).all(|rise| f64::from(rise) * width <= LEEWAY)) {
+        if (0..fill.len()).all(|index| rises(index).all(|rise| f64::from(rise) * width <= LEEWAY)) {
             break;
         }
-        fill = (0..fill.len()).into_par_iter().map(|index| fill[index] + RATE * rises(index).sum::<f32>()).collect();
+        fill = parallel::map(fill.len(), |index| fill[index] + RATE * rises(index).sum::<f32>());
     }
     fill
 }

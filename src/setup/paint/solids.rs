@@ -5,11 +5,11 @@
 
 use std::array::from_fn;
 
-use super::blocks::Painter;
+use super::bricks::Painter;
+use crate::geometry::{Vector, block_offset, by_axis, shifted};
+use crate::problem::Face;
 use crate::scenario::Fill;
-use crate::setup::geometry::{Vector, by_axis, shifted};
-use crate::setup::scene::{Scene, Stack};
-use crate::setup::{Face, block_offset};
+use crate::scene::{Scene, Stack};
 use crate::sparse::Sparse;
 
 /// Centres are sampled this far aside, so that a box whose faces pass through centres keeps its volume.
@@ -44,7 +44,7 @@ impl<'a> Solids<'a> {
     }
 
     pub fn paint(&self) -> Sparse<u8> {
-        let is_uniform = |stack: &Stack| stack.layers.is_empty() || !stack.has(Fill::Solid);
+        let is_uniform = |stack: &Stack| stack.zones.is_empty() || !stack.has(Fill::Solid);
         let uniform =
             |stack: &Stack| (is_uniform(stack) && self.scene.arrays.solid.is_none()).then_some(stack.base.wall);
         let each = |stack: &Stack, cell| self.wall_at(stack, cell);

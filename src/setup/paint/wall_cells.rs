@@ -2,12 +2,11 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-
-use super::widening;
-use crate::setup::geometry::{Vector, by_axis, shifted};
-use crate::setup::scene::{Scene, Stack};
-use crate::setup::{Face, OpeningCell, Port, Problem, WallCell, block_offset};
+use super::apertures;
+use crate::geometry::{Vector, block_offset, by_axis, shifted};
+use crate::parallel;
+use crate::problem::{Face, OpeningCell, Port, Problem, WallCell};
+use crate::scene::{Scene, Stack};
 use crate::sparse::Sparse;
 
 /// The cells of a row that share one search for the shapes near them.
@@ -25,7 +24,7 @@ const ON_WALL: f64 = 1.5e-3;
 pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>, openings: &[OpeningCell]) -> Vec<WallCell> {
     let [nx, ny, nz] = problem.cells;
     let row_has_solid = |row: usize| solid.pieces(row * nx..(row + 1) * nx).flatten().any(|&wall| wall != 0);
-    let has_solid: Vec<bool> = (0..ny * nz).into_par_iter().map(row_has_solid).collect();
+    let has_solid: Vec<bool> = parallel::map(ny * nz, row_has_solid);
     if !problem.friction_law && !has_solid.contains(&true) {
         return Vec::new();
     }
@@ -42,12 +41,12 @@ pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>, openings: &[Op
         let runs = xs.chunk_by(|a, b| a / RUN == b / RUN);
         runs.flat_map(|run| finder.in_run(run.iter().map(|&x| [x, y, z]))).collect::<Vec<_>>()
     };
-    let mut cells: Vec<_> = (0..ny * nz).into_par_iter().flat_map_iter(in_row).collect();
+    let mut cells: Vec<_> = parallel::flat_map(ny * nz, in_row);
     let end = |cell, place| match finder.neighbour(cell, place) {
         (link, Ok(end)) if link.to_array() == block_offset(place).map(|by| by as f64) => Some(end),
         _ => None,
     };
-    widening::widen(&mut cells, problem, end);
+    apertures::find(&mut cells, problem, end);
     cells
 }
 
@@ -189,7 +188,7 @@ impl Finder<'_> {
             distance: distance as f32,
             normal: normal.as_vec3().into(),
             shares,
-            widenings: [[0; 27]; 2],
+            excess_apertures: [[0; 27]; 2],
         };
         (self.problem.friction_law || wall_of(nearest).slips || found.is_cut()).then_some(found)
     }

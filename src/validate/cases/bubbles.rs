@@ -92,7 +92,7 @@ impl Case for Bubble {
     }
 
     fn observe(&self, simulation: &mut Simulation, curves: &mut Curves) -> Result<()> {
-        let outline = simulation.look(|flow, plan| measure::outline(flow, &plan.units, Some((1, 0.0))))?;
+        let outline = simulation.with_flow(|flow, plan| measure::outline(flow, &plan.units, Some((1, 0.0))))?;
         for ([line, _], point) in outline.pairs("line", "x").into_iter().zip(outline.pairs("x", "z")) {
             curves.entry(format!("{OUTLINE}{line}")).or_default().push(point);
         }

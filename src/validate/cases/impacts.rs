@@ -3,12 +3,11 @@
 use serde_json::{Value, json};
 
 use super::common::{either_numerics, pool, quarter, sphere};
-use crate::run::text::significant;
 use crate::scenario::Model::{self, FreeSurface, PhaseField};
 use crate::scenario::Numerics::{self, Improved, Paper};
+use crate::text::significant;
 use crate::validate::reference::IMPACTS;
-use crate::validate::{Case, Family, Tiers};
-use crate::validate::{Entry, Figure, Record, Tolerance, curve};
+use crate::validate::{Case, Entry, Family, Figure, Record, Tiers, Tolerance, curve};
 
 pub static FAMILY: Family = Family {
     title: "Drop impacts",

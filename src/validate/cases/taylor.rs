@@ -69,7 +69,7 @@ impl Case for Taylor {
         let Some(nose) = simulation.measure()?.get("body_max_z").filter(|nose| nose.is_finite()) else { return Ok(()) };
         let speed = rise_speed(curves.get("bubble_z").map_or(&[], Vec::as_slice), END);
         for (component, column, behind) in PROFILES {
-            let profile = simulation.look(|flow, plan| {
+            let profile = simulation.with_flow(|flow, plan| {
                 let (half_cell, z) = (plan.units.cell_size() / 2.0, nose - behind);
                 let ends: [&[f64]; 2] = [&[half_cell, 0.0, z], &[0.5 - half_cell, 0.0, z]];
                 measure::profile(flow, &plan.units, ends, plan.problem.cells[0].max(2))

@@ -30,7 +30,6 @@ pub static FAMILY: Family = Family {
         &Wave(Force::Capillary, Form::Diagonal),
         &Wave(Force::Capillary, Form::With(Curvature::Triangulation)),
         &Wave(Force::Capillary, Form::With(Curvature::Paraboloid)),
-        &Wave(Force::Capillary, Form::With(Curvature::HeightFunction)),
     ],
 };
 

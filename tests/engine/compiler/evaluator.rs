@@ -5,14 +5,14 @@ use lbm_gpu_compiler::schedule::Schedule;
 use lbm_gpu_shader::scalar::{self, Constant};
 use lbm_gpu_shader::{Interface, Source};
 
-use super::programs::PLANES;
+use super::programs::CHANNELS;
 
 type Lanes = [u32; 16];
 
-/// The planes of `output` after a pass.
+/// The channels of `output` after a pass.
 pub fn evaluate(source: &Source, input: &[u32], invocations: usize) -> Vec<Vec<u32>> {
     let (interface, graph) = lbm_gpu_compiler::translate(source).unwrap();
-    let (schedule, mut output) = (Schedule::of(&graph), vec![vec![0; invocations]; PLANES]);
+    let (schedule, mut output) = (Schedule::of(&graph), vec![vec![0; invocations]; CHANNELS]);
     for first_id in (0..invocations as u32).step_by(16) {
         let running = (1 << (invocations as u32 - first_id).min(16)) - 1;
         let (graph, schedule, interface, values) = (&graph, &schedule, &interface, vec![None; graph.nodes.len()]);
@@ -129,11 +129,11 @@ impl Machine<'_> {
                 let (indices, mask) = self.addresses(id, access.function, &x);
                 let mut found = [0xbad; 16];
                 for lane in (0..16).filter(|lane| mask >> lane & 1 != 0) {
-                    let (plane, index) = (x[0][lane] as usize, indices[lane] as usize);
+                    let (channel, index) = (x[0][lane] as usize, indices[lane] as usize);
                     match (&node.op, &*self.interface.resources[access.resource].name) {
-                        (Op::Store(_), _) => self.output[plane][index] = x[x.len() - 1][lane],
+                        (Op::Store(_), _) => self.output[channel][index] = x[x.len() - 1][lane],
                         (_, "input") => found[lane] = self.input.get(index).map_or(0xbad, |&word| word),
-                        _ => found[lane] = self.output[plane].get(index).map_or(0xbad, |&word| word),
+                        _ => found[lane] = self.output[channel].get(index).map_or(0xbad, |&word| word),
                     }
                 }
                 found

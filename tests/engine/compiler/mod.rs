@@ -14,7 +14,7 @@ fn source(text: &str) -> Source {
 /// The Rust for a body of `main`, whose first line is line 4.
 fn rust(body: &str) -> Outcome<String> {
     let head =
-        "var<storage, read> a: array<f32>; var<storage, read> n: array<u32>;\n#planes b f32 2\nfn main(id: u32) {\n";
+        "var<storage, read> a: array<f32>; var<storage, read> n: array<u32>;\n#channels b f32 2\nfn main(id: u32) {\n";
     Ok(lbm_gpu_compiler::compile(&source(&format!("{head}{body}\n}}\n")))?.1.text)
 }
 
@@ -83,7 +83,7 @@ fn random_programs_compute_what_the_driver_computes() {
     let gpu = engine::open(library, &DeviceChoice::Gpu, &EngineOptions::default()).unwrap();
     for (seed, &(path, text)) in files.iter().enumerate() {
         let input = Random(seed as u64).words(programs::INPUTS);
-        let output = gpu.buffer("output", Element::U32, programs::PLANES, INVOCATIONS).unwrap();
+        let output = gpu.buffer("output", Element::U32, programs::CHANNELS, INVOCATIONS).unwrap();
         let mut context = Context::default();
         run(
             &gpu,
@@ -92,6 +92,6 @@ fn random_programs_compute_what_the_driver_computes() {
             INVOCATIONS,
         );
         let found = evaluator::evaluate(&source(text), &input, INVOCATIONS);
-        assert!(found == planes::<u32>(&gpu, &output), "seed {seed}:\n{text}");
+        assert!(found == channels::<u32>(&gpu, &output), "seed {seed}:\n{text}");
     }
 }

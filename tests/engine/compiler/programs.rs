@@ -3,12 +3,12 @@
 use super::Random;
 
 pub const INPUTS: usize = 256;
-pub const PLANES: usize = 4;
+pub const CHANNELS: usize = 4;
 
 pub fn generate(seed: u64) -> String {
     let mut writer = Writer { random: Random(seed), functions: 0, loops: 0 };
     let mut text =
-        format!("var<storage, read> input: array<u32>;\n#planes output u32 {PLANES}\nvar<private> g: u32;\n");
+        format!("var<storage, read> input: array<u32>;\n#channels output u32 {CHANNELS}\nvar<private> g: u32;\n");
     for function in 0..3 {
         let body = writer.block(1 + function);
         text += &format!(

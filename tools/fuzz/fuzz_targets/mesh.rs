@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use lbm_gpu_fuzz::setup::geometry::mesh::{Mesh, Model, file};
+use lbm_gpu_fuzz::geometry::mesh::{Mesh, Model, file};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(triangles) = file::read(bytes, "part.stl") else { return };

@@ -46,7 +46,8 @@ fn describe(adapter: &wgpu::Adapter, caveat: Option<&'static str>) -> DeviceInfo
         shares_memory,
         caveat,
         // Shaders compute byte offsets in 32 bits.
-        max_plane_bytes: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(u32::MAX.into()) & !255,
+        max_channel_bytes: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(u32::MAX.into())
+            & !255,
         has_f64: features.contains(wgpu::Features::SHADER_F64),
         has_f16: features.contains(wgpu::Features::SHADER_F16),
     }

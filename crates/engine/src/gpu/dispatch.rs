@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use lbm_gpu_shader::WORKGROUP_SIZE;
 use wgpu::{BufferBindingType, BufferUsages};
 
-use super::pipeline::{self, Program};
+use super::objects;
+use super::pipeline::Program;
 use super::queue::Queue;
 use crate::engine::lock;
 use crate::error::Result;
@@ -71,8 +72,8 @@ pub(super) struct Dispatcher {
 impl Dispatcher {
     pub fn new(device: &wgpu::Device, extent_layout: &wgpu::BindGroupLayout) -> Self {
         let types = [true, false].map(|read_only| BufferBindingType::Storage { read_only });
-        let counting_layout = pipeline::layout(device, types);
-        let counting = pipeline::pipeline(device, "count", &counting_shader(), None, &[Some(&counting_layout)]);
+        let counting_layout = objects::layout(device, types);
+        let counting = objects::pipeline(device, "count", &counting_shader(), None, &[Some(&counting_layout)]);
         let (tables, in_flight) = Default::default();
         Self { extent_layout: extent_layout.clone(), counting_layout, counting, tables, in_flight }
     }
@@ -162,7 +163,7 @@ impl Dispatcher {
         let offset = slots.len() as u64 * SLOT_BYTES;
         gpu.write(arguments, offset, bytemuck::bytes_of(&slot));
         let binding = wgpu::BufferBinding { buffer: arguments, offset, size: wgpu::BufferSize::new(SLOT_BYTES) };
-        slots.push((slot, pipeline::bind(&gpu.device, &self.extent_layout, [binding])));
+        slots.push((slot, objects::bind(&gpu.device, &self.extent_layout, [binding])));
         Ok((position, slots.len() - 1))
     }
 
@@ -175,7 +176,7 @@ impl Dispatcher {
         });
         let counter = counter.map(|(id, counter)| {
             let buffers = [counter, &arguments].map(wgpu::Buffer::as_entire_buffer_binding);
-            (id, pipeline::bind(&gpu.device, &self.counting_layout, buffers))
+            (id, objects::bind(&gpu.device, &self.counting_layout, buffers))
         });
         self.tables.push(Table { counter, arguments, slots: Vec::new() });
         self.tables.len() - 1

@@ -57,9 +57,9 @@ impl Engine for Gpu {
         &self.queue.info
     }
 
-    fn buffer(&self, label: &str, element: Element, planes: usize, len: usize) -> Result<Buffer> {
+    fn buffer(&self, label: &str, element: Element, channels: usize, len: usize) -> Result<Buffer> {
         let queue = &self.queue;
-        queue.guarded(|| queue.allocate(queue.account.plan(&queue.info, label, element, planes, len)?))
+        queue.guarded(|| queue.allocate(queue.account.plan(&queue.info, label, element, channels, len)?))
     }
 
     fn grow(&self, buffer: &Buffer, len: usize) -> Result<Buffer> {
@@ -67,16 +67,16 @@ impl Engine for Gpu {
         queue.guarded(|| queue.reallocate(buffer, queue.account.plan_growth(&queue.info, buffer, len)?))
     }
 
-    fn write(&self, buffer: &Buffer, plane: usize, first_element: usize, bytes: &[u8]) -> Result<()> {
-        let span = self.queue.locate(buffer, plane, buffer.write_range(plane, first_element, bytes)?)?;
+    fn write(&self, buffer: &Buffer, channel: usize, first_element: usize, bytes: &[u8]) -> Result<()> {
+        let span = self.queue.locate(buffer, channel, buffer.write_range(channel, first_element, bytes)?)?;
         let _no_passes = lock(&self.dispatcher);
         self.queue.guarded(|| self.queue.upload(span.0, span.1.start, bytes))
     }
 
     fn read_all(&self, regions: &[Region]) -> Result<Vec<Vec<u8>>> {
         let mut spans = Vec::new();
-        for Region { buffer, plane, elements } in regions {
-            spans.push(self.queue.locate(buffer, *plane, buffer.byte_range(*plane, elements.clone())?)?);
+        for Region { buffer, channel, elements } in regions {
+            spans.push(self.queue.locate(buffer, *channel, buffer.byte_range(*channel, elements.clone())?)?);
         }
         self.queue.guarded(|| self.queue.download(&spans))
     }

@@ -8,6 +8,7 @@ mod dispatch;
 mod engine;
 pub mod instance;
 mod memory;
+mod objects;
 mod packs;
 mod pipeline;
 mod queue;

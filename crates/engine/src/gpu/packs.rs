@@ -77,7 +77,7 @@ impl Packer {
             return Ok(known.clone());
         }
         let create = || gpu.create_buffer(name, size, BufferUsages::STORAGE | BufferUsages::COPY_DST);
-        let buffer = (size <= gpu.info.max_plane_bytes).then(create).flatten().ok_or_else(|| {
+        let buffer = (size <= gpu.info.max_channel_bytes).then(create).flatten().ok_or_else(|| {
             let cause = "allows too few buffers for so large a grid\n  try: a lower --resolution, or --device cpu";
             Error::Device(format!("{} {cause}", gpu.info.name))
         })?;

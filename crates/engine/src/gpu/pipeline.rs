@@ -7,6 +7,7 @@ use lbm_gpu_shader::{
     self as shader, Choice, Files, Interface, KernelName, Linkage, Placement, Scalar, ScalarType, Source,
 };
 
+use super::objects::{bind, layout, pipeline};
 use super::packs::{Pack, Packer};
 use super::queue::Queue;
 use super::storage::Storage;
@@ -96,21 +97,21 @@ impl Pipelines {
             let storage: &Storage = buffer.storage(&gpu.account)?;
             let placement = Placement {
                 first_binding: bindings.len() as u32,
-                planes_per_binding: storage.planes_per_part,
+                channels_per_binding: storage.channels_per_part,
                 // wgpu refuses a buffer that one binding only reads while another writes it.
                 writable: writable.contains(&buffer.id()),
             };
             linkage.placements.insert(resource.name.to_string(), placement);
             // A plain array is bound with its exact size, which `arrayLength` reports.
             let exact_size = wgpu::BufferSize::new((buffer.len().max(1) * buffer.element().bytes()) as u64);
-            for part in &storage.parts[..resource.planes.unwrap_or(1).div_ceil(storage.planes_per_part)] {
+            for part in &storage.parts[..resource.channels.unwrap_or(1).div_ceil(storage.channels_per_part)] {
                 types.push(wgpu::BufferBindingType::Storage { read_only: !placement.writable });
-                let size = exact_size.filter(|_| resource.planes.is_none());
+                let size = exact_size.filter(|_| resource.channels.is_none());
                 bindings.push(wgpu::BufferBinding { buffer: part, offset: 0, size });
             }
         }
         for pack in &packs {
-            let placement = Placement { first_binding: bindings.len() as u32, planes_per_binding: 1, writable: true };
+            let placement = Placement { first_binding: bindings.len() as u32, channels_per_binding: 1, writable: true };
             linkage.placements.insert(pack.name.clone(), placement);
             types.push(wgpu::BufferBindingType::Storage { read_only: false });
             bindings.push(pack.buffer.as_entire_buffer_binding());
@@ -207,51 +208,4 @@ fn literal(ty: ScalarType, value: f64) -> String {
         ScalarType::F32 => format!("{:e}f", value as f32),
         ScalarType::F64 => format!("{value:e}lf"),
     }
-}
-
-pub(super) fn layout(
-    device: &wgpu::Device,
-    types: impl IntoIterator<Item = wgpu::BufferBindingType>,
-) -> wgpu::BindGroupLayout {
-    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
-        binding,
-        visibility: wgpu::ShaderStages::COMPUTE,
-        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
-        count: None,
-    };
-    let entries: Vec<_> = types.into_iter().zip(0..).map(entry).collect();
-    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
-}
-
-pub(super) fn bind<'a>(
-    device: &wgpu::Device,
-    layout: &wgpu::BindGroupLayout,
-    buffers: impl IntoIterator<Item = wgpu::BufferBinding<'a>>,
-) -> wgpu::BindGroup {
-    let entry = |(buffer, binding)| wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer) };
-    let entries: Vec<_> = buffers.into_iter().zip(0..).map(entry).collect();
-    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
-}
-
-pub(super) fn pipeline(
-    device: &wgpu::Device,
-    label: &str,
-    text: &str,
-    cache: Option<&wgpu::PipelineCache>,
-    bind_group_layouts: &[Option<&wgpu::BindGroupLayout>],
-) -> wgpu::ComputePipeline {
-    let label = Some(label);
-    let descriptor = wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(text.into()) };
-    let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
-    // SAFETY: only this crate's own shaders come here, and their loops end. All bounds checks stay on.
-    let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
-    let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts, immediate_size: 0 };
-    device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label,
-        layout: Some(&device.create_pipeline_layout(&layout)),
-        module: &module,
-        entry_point: Some("entry"),
-        compilation_options: Default::default(),
-        cache,
-    })
 }

@@ -30,7 +30,7 @@ impl Queue {
     pub fn open(adapter: &wgpu::Adapter, mut info: DeviceInfo, options: &EngineOptions) -> Result<Self> {
         info.memory_bytes = options.memory_bytes.unwrap_or(info.memory_bytes);
         info.has_f16 &= !options.hide_f16;
-        info.max_plane_bytes = info.max_plane_bytes.min(options.max_binding_bytes.unwrap_or(u64::MAX) & !255);
+        info.max_channel_bytes = info.max_channel_bytes.min(options.max_binding_bytes.unwrap_or(u64::MAX) & !255);
         let mut required_features = adapter.features() & (wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE);
         required_features.set(wgpu::Features::SHADER_F16, info.has_f16);
         let mut required_limits = adapter.limits();

@@ -7,7 +7,7 @@
 use wgpu::BufferUsages;
 use wgpu::util::DeviceExt;
 
-use super::pipeline;
+use super::objects;
 
 const COUNTING_SHADER: &str = "@group(0) @binding(0) var<storage, read_write> count: u32;
 @compute @workgroup_size(1) fn entry() { count += 1u; }";
@@ -37,9 +37,9 @@ impl Receipts {
             let contents = bytemuck::cast_slice(words);
             device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some("receipts"), contents, usage })
         });
-        let layout = pipeline::layout(device, [wgpu::BufferBindingType::Storage { read_only: false }]);
-        let bindings = pipeline::bind(device, &layout, [count.as_entire_buffer_binding()]);
-        let counting = (pipeline::pipeline(device, "receipt", COUNTING_SHADER, None, &[Some(&layout)]), bindings);
+        let layout = objects::layout(device, [wgpu::BufferBindingType::Storage { read_only: false }]);
+        let bindings = objects::bind(device, &layout, [count.as_entire_buffer_binding()]);
+        let counting = (objects::pipeline(device, "receipt", COUNTING_SHADER, None, &[Some(&layout)]), bindings);
         Self { count, numbers, counting, expected, transfers: 0 }
     }
 

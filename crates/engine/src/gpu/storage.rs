@@ -1,4 +1,4 @@
-//! Buffers as groups of planes that each fit one binding, and copies to and from them.
+//! Buffers as groups of channels that each fit one binding, and copies to and from them.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -10,8 +10,8 @@ use super::receipts::TALLY_BYTES;
 use crate::buffer::{Buffer, Shape};
 use crate::error::Result;
 
-/// Planes start on a multiple of this, so that a warp's accesses coalesce.
-const PLANE_ALIGNMENT: u64 = 256;
+/// Channels start on a multiple of this, so that a warp's accesses coalesce.
+const CHANNEL_ALIGNMENT: u64 = 256;
 /// Copies are cut into pieces of this size, which bounds the staging memory.
 const STAGING_BYTES: usize = 64 << 20;
 /// wgpu copies whole words.
@@ -25,24 +25,24 @@ pub(super) type Span<'a> = (&'a wgpu::Buffer, Range<usize>);
 
 pub(super) struct Storage {
     pub parts: Vec<wgpu::Buffer>,
-    pub planes_per_part: usize,
+    pub channels_per_part: usize,
     pub stride_bytes: usize,
 }
 
 impl Storage {
     fn empty(shape: &Shape, binding_bytes: u64) -> Self {
-        let mut stride = shape.plane_bytes().max(1).next_multiple_of(PLANE_ALIGNMENT);
-        // Planes that lie a multiple of 4 KiB apart compete for the same cache sets and memory channels.
-        if shape.planes > 1 && stride.is_multiple_of(4096) && stride + PLANE_ALIGNMENT <= binding_bytes {
-            stride += PLANE_ALIGNMENT;
+        let mut stride = shape.channel_bytes().max(1).next_multiple_of(CHANNEL_ALIGNMENT);
+        // Channels that lie a multiple of 4 KiB apart compete for the same cache sets and memory channels.
+        if shape.channels > 1 && stride.is_multiple_of(4096) && stride + CHANNEL_ALIGNMENT <= binding_bytes {
+            stride += CHANNEL_ALIGNMENT;
         }
-        let parts = shape.planes.div_ceil((binding_bytes / stride).max(1) as usize);
-        Self { parts: Vec::new(), planes_per_part: shape.planes.div_ceil(parts), stride_bytes: stride as usize }
+        let parts = shape.channels.div_ceil((binding_bytes / stride).max(1) as usize);
+        Self { parts: Vec::new(), channels_per_part: shape.channels.div_ceil(parts), stride_bytes: stride as usize }
     }
 
-    /// The planes in the part with this index.
-    fn planes_in(&self, part: usize, planes: usize) -> usize {
-        planes.saturating_sub(part * self.planes_per_part).min(self.planes_per_part)
+    /// The channels in the part with this index.
+    fn channels_in(&self, part: usize, channels: usize) -> usize {
+        channels.saturating_sub(part * self.channels_per_part).min(self.channels_per_part)
     }
 }
 
@@ -55,23 +55,23 @@ impl Drop for Storage {
 
 impl Queue {
     pub(super) fn allocate(&self, shape: Shape) -> Result<Buffer> {
-        let mut storage = Storage::empty(&shape, self.info.max_plane_bytes);
+        let mut storage = Storage::empty(&shape, self.info.max_channel_bytes);
         while self.add_part(&mut storage, &shape)? {}
         Ok(Buffer::new(&self.account, shape, storage))
     }
 
     /// Allocates the next part, unless all exist.
     fn add_part(&self, storage: &mut Storage, shape: &Shape) -> Result<bool> {
-        let planes = storage.planes_in(storage.parts.len(), shape.planes);
-        if planes > 0 {
+        let channels = storage.channels_in(storage.parts.len(), shape.channels);
+        if channels > 0 {
             let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-            let part = self.create_buffer(&shape.label, (planes * storage.stride_bytes) as u64, usage);
+            let part = self.create_buffer(&shape.label, (channels * storage.stride_bytes) as u64, usage);
             storage.parts.push(part.ok_or_else(|| shape.out_of_memory(&self.info))?);
         }
-        Ok(planes > 0)
+        Ok(channels > 0)
     }
 
-    /// Copies the planes on the device, if that has room for both buffers.
+    /// Copies the channels on the device, if that has room for both buffers.
     pub(super) fn reallocate(&self, buffer: &Buffer, shape: Shape) -> Result<Buffer> {
         let content_bytes = (buffer.len() * buffer.element().bytes()).next_multiple_of(WORD);
         let has_room = self.account.in_use().saturating_add(shape.bytes()) <= self.info.memory_bytes;
@@ -79,8 +79,8 @@ impl Queue {
             return self.move_through_host(buffer, shape, content_bytes);
         };
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        for plane in 0..shape.planes {
-            let (from, to) = (self.locate(buffer, plane, 0..0)?, self.locate(&new, plane, 0..0)?);
+        for channel in 0..shape.channels {
+            let (from, to) = (self.locate(buffer, channel, 0..0)?, self.locate(&new, channel, 0..0)?);
             encoder.copy_buffer_to_buffer(from.0, from.1.start as u64, to.0, to.1.start as u64, content_bytes as u64);
         }
         let mut turn = self.turn();
@@ -96,32 +96,32 @@ impl Queue {
         self.drain(None)?;
         let old: &Storage = buffer.storage(&self.account)?;
         buffer.retire();
-        let mut new = Storage::empty(&shape, self.info.max_plane_bytes);
+        let mut new = Storage::empty(&shape, self.info.max_channel_bytes);
         let mut on_host = VecDeque::new();
         for (index, part) in old.parts.iter().enumerate() {
-            for plane in 0..old.planes_in(index, shape.planes) {
-                let start = plane * old.stride_bytes;
+            for channel in 0..old.channels_in(index, shape.channels) {
+                let start = channel * old.stride_bytes;
                 on_host.extend(self.download(&[(part, start..start + content_bytes)])?);
             }
             part.destroy();
             self.drain(None)?;
-            while let planes = new.planes_in(new.parts.len(), shape.planes)
-                && planes <= on_host.len()
+            while let channels = new.channels_in(new.parts.len(), shape.channels)
+                && channels <= on_host.len()
                 && self.add_part(&mut new, &shape)?
             {
-                for (plane, bytes) in on_host.drain(..planes).enumerate() {
-                    self.upload(&new.parts[new.parts.len() - 1], plane * new.stride_bytes, &bytes)?;
+                for (channel, bytes) in on_host.drain(..channels).enumerate() {
+                    self.upload(&new.parts[new.parts.len() - 1], channel * new.stride_bytes, &bytes)?;
                 }
             }
         }
         Ok(Buffer::new(&self.account, shape, new))
     }
 
-    /// Where these bytes of a plane lie.
-    pub(super) fn locate<'a>(&self, buffer: &'a Buffer, plane: usize, bytes: Range<usize>) -> Result<Span<'a>> {
-        let Storage { parts, planes_per_part, stride_bytes } = buffer.storage(&self.account)?;
-        let start = plane % planes_per_part * stride_bytes;
-        Ok((&parts[plane / planes_per_part], start + bytes.start..start + bytes.end))
+    /// Where these bytes of a channel lie.
+    pub(super) fn locate<'a>(&self, buffer: &'a Buffer, channel: usize, bytes: Range<usize>) -> Result<Span<'a>> {
+        let Storage { parts, channels_per_part, stride_bytes } = buffer.storage(&self.account)?;
+        let start = channel % channels_per_part * stride_bytes;
+        Ok((&parts[channel / channels_per_part], start + bytes.start..start + bytes.end))
     }
 
     pub(super) fn upload(&self, part: &wgpu::Buffer, start: usize, bytes: &[u8]) -> Result<()> {

@@ -45,7 +45,9 @@ pub fn instruction_sets(library: &Library) -> Vec<&'static str> {
 fn instruction_set(library: &Library, options: &EngineOptions) -> Result<usize> {
     let wanted = if options.trap_indices { Some("portable") } else { options.instruction_set };
     let fits = |&level: &&str| is_supported(level) && wanted.is_none_or(|name| name == level);
-    let missing = || Error::Device("this build of the native engine has no instruction set for this CPU".into());
+    let missing = || {
+        Error::Device("this program was built for another kind of CPU\n  try: building it on this machine, or with --features all-cpus".into())
+    };
     library.levels.iter().position(fits).ok_or_else(missing)
 }
 
@@ -75,7 +77,7 @@ pub(crate) fn describe(library: &Library, options: &EngineOptions) -> Result<Dev
         memory_bytes: options.memory_bytes.unwrap_or_else(host_memory),
         shares_memory: true,
         // Gathers take signed 32-bit indices, and an element has at least two bytes.
-        max_plane_bytes: (1 << 32) - 256,
+        max_channel_bytes: (1 << 32) - 256,
         has_f64: true,
         has_f16: true,
         caveat: None,
@@ -108,8 +110,8 @@ impl Native {
         Storage::new(shape).ok_or_else(|| shape.out_of_memory(&self.info))
     }
 
-    fn with_plane<T>(&self, buffer: &Buffer, plane: usize, task: impl FnOnce(&mut [u8]) -> T) -> Result<T> {
-        Ok(buffer.storage::<Storage>(&self.account)?.with_plane(plane, task))
+    fn with_channel<T>(&self, buffer: &Buffer, channel: usize, task: impl FnOnce(&mut [u8]) -> T) -> Result<T> {
+        Ok(buffer.storage::<Storage>(&self.account)?.with_channel(channel, task))
     }
 
     fn compiled(&self, name: KernelName, context: &Context) -> Result<(&'static Compiled, Entry)> {
@@ -130,7 +132,7 @@ impl Native {
     fn invocations(&self, extent: &Extent) -> Result<u32> {
         let most = extent.most()?;
         let Extent::Counted { ref counter, index, per_entry, .. } = *extent else { return Ok(most) };
-        let count: u32 = self.with_plane(counter, 0, |bytes| bytemuck::cast_slice(bytes)[index as usize])?;
+        let count: u32 = self.with_channel(counter, 0, |bytes| bytemuck::cast_slice(bytes)[index as usize])?;
         Ok(count.saturating_mul(per_entry).min(most))
     }
 }
@@ -151,8 +153,8 @@ impl Engine for Native {
         &self.info
     }
 
-    fn buffer(&self, label: &str, element: Element, planes: usize, len: usize) -> Result<Buffer> {
-        let shape = self.account.plan(&self.info, label, element, planes, len)?;
+    fn buffer(&self, label: &str, element: Element, channels: usize, len: usize) -> Result<Buffer> {
+        let shape = self.account.plan(&self.info, label, element, channels, len)?;
         let storage = self.allocate(&shape)?;
         Ok(Buffer::new(&self.account, shape, storage))
     }
@@ -167,16 +169,16 @@ impl Engine for Native {
         Ok(Buffer::new(&self.account, shape, new))
     }
 
-    fn write(&self, buffer: &Buffer, plane: usize, first_element: usize, bytes: &[u8]) -> Result<()> {
-        let (range, _exclusive) = (buffer.write_range(plane, first_element, bytes)?, self.exclusive());
-        self.with_plane(buffer, plane, |content| content[range].copy_from_slice(bytes))
+    fn write(&self, buffer: &Buffer, channel: usize, first_element: usize, bytes: &[u8]) -> Result<()> {
+        let (range, _exclusive) = (buffer.write_range(channel, first_element, bytes)?, self.exclusive());
+        self.with_channel(buffer, channel, |content| content[range].copy_from_slice(bytes))
     }
 
     fn read_all(&self, regions: &[Region]) -> Result<Vec<Vec<u8>>> {
         let _exclusive = self.exclusive();
-        let read = |Region { buffer, plane, elements }: &Region| {
-            let range = buffer.byte_range(*plane, elements.clone())?;
-            self.with_plane(buffer, *plane, |content| content[range].to_vec())
+        let read = |Region { buffer, channel, elements }: &Region| {
+            let range = buffer.byte_range(*channel, elements.clone())?;
+            self.with_channel(buffer, *channel, |content| content[range].to_vec())
         };
         regions.iter().map(read).collect()
     }

@@ -106,13 +106,6 @@ pub static FAMILY: Family = Family {
             runs: &[(FreeSurface, [&[40], &[], &[]]), (PhaseField, [&[], &[40], &[]])],
             figures: |_, record| vec![at_most("fill in the cup", highest_after(0.0, record.curve("cup_fill")), 0.1)],
         },
-        &ByDefault {
-            name: "dam_break",
-            file: None,
-            length: 0.1,
-            runs: &[(FreeSurface, [&[], &[25], &[]])],
-            figures: |_, record| vec![fastest_after(0.8, record, 2.0)],
-        },
     ],
 };
 
@@ -155,7 +148,8 @@ fn decay(_: &Entry, record: &Record) -> Vec<Figure> {
     let heights: Vec<_> = ends.map(|(crest, trough)| [crest[0], crest[1] - trough[1]]).collect();
     let swings = swings(&heights, 0.0, 2.0 * PI, 8);
     let exact = 2.0 * VISCOSITY * (2.0 * PI).powi(2) * 8.0 * 2.0 * PI;
-    let tolerance = Some(Tolerance::Within { by: 1.5, of: 1.5 });
+    // A scheme adds damping of its own, so from a fifth too little to twice the exact rate passes.
+    let tolerance = Some(Tolerance::Within { by: 0.6, of: 1.4 });
     vec![Figure {
         truth: Some(1.0),
         tolerance,

@@ -4,7 +4,7 @@ use super::by_default::{ByDefault, at_most, fastest_after, highest_after};
 use crate::scenario::Model::{FreeSurface, PhaseField};
 use crate::validate::curve::{self, Curve};
 use crate::validate::reference::MARIN;
-use crate::validate::{Entry, Family, Figure, Record, Tolerance};
+use crate::validate::{Entry, Family, Figure, Record};
 
 const GRAVITY: f64 = 9.81;
 
@@ -188,12 +188,8 @@ fn wave_heights(_: &Entry, record: &Record) -> Vec<Figure> {
         .into()
 }
 
-/// The experiment's 0.42 depths count as a least value.
+/// Synolakis measured 0.495 to 0.527 depths for such waves (benchmark 4 of the NTHMP).
 fn run_up(_: &Entry, record: &Record) -> Vec<Figure> {
     let height = (highest_after(0.0, record.curve("e_max_x")) - 7.02) / 19.85 / 0.2;
-    vec![Figure {
-        truth: Some(0.42),
-        tolerance: Some(Tolerance::AtLeast(0.4)),
-        ..Figure::new("run-up (depths)", height)
-    }]
+    vec![Figure::near_exact("run-up (depths)", height, 0.52, 10.0)]
 }

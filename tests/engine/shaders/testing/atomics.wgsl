@@ -4,7 +4,7 @@ var<storage, read> input: array<u32>;
 var<storage, read_write> totals: array<atomic<u32>>;
 var<storage, read_write> extremes: array<atomic<i32>>;
 // By id: what `atomicAdd` and `atomicExchange` returned.
-#planes found u32 2
+#channels found u32 2
 
 fn main(id: u32) {
     let x = input[id];

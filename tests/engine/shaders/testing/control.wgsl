@@ -3,7 +3,7 @@
 override rounds: u32;
 
 var<storage, read> input: array<u32>;
-#planes output u32 32
+#channels output u32 32
 
 struct Pair { count: u32, parts: vec3u }
 

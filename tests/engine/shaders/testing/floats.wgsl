@@ -1,7 +1,7 @@
 // The built-in functions of floats. The inputs lie between -1 and 1.
 
 var<storage, read> input: array<u32>;
-#planes output u32 32
+#channels output u32 32
 
 fn main(id: u32) {
     let a = bitcast<f32>(input[id]);

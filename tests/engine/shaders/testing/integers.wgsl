@@ -1,7 +1,7 @@
 // Each integer operation on a pair of inputs, for values that vary between lanes and for values that they share.
 
 var<storage, read> input: array<u32>;
-#planes output u32 32
+#channels output u32 32
 
 fn all_operations(first: u32, id: u32, a: u32, b: u32) {
     let s = bitcast<i32>(a);

@@ -1,12 +1,12 @@
-// Copies between planes with each pattern of indices, for the ids that `chosen` selects.
+// Copies between channels with each pattern of indices, for the ids that `chosen` selects.
 
 #variant ELEMENT f32 f16 f64
 #variant SITES rows scattered
 #if SITES == scattered
 #scattered
 #endif
-#planes source $ELEMENT 2 read
-#planes copies $ELEMENT 9
+#channels source $ELEMENT 2 read
+#channels copies $ELEMENT 9
 
 override shift: u32;
 

@@ -1,0 +1,16 @@
+// Stores the populations that come in across the surface, for the passes of an interface step. Over the rows of surface links.
+
+#import free_surface/vof/link_rows
+
+fn main(id: u32) {
+    let row = nth_link_row(id >> 4u);
+    let lane = id & 15u;
+    let tails = tails_of(pooled(site_in(link_rows[row + ROW_SEGMENT], lane)));
+    var incoming = f_incoming(tails);
+    add_link_defect(row, lane, close_links(row, lane, tails, &incoming));
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        if crosses_surface(links_along(row, i), lane) {
+            f_set_mine(f_link(tails, i), i, incoming[opposite(i)]);
+        }
+    }
+}

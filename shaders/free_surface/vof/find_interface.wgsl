@@ -1,0 +1,59 @@
+// Finds the interface cells and counts them by kind, counts the links that cross the surface, lists the front, and gives
+// storage to the segments that need it. One invocation to a segment, after the fill levels have changed.
+//
+// The first layer of the halo gets entries too, which take the values of their owners.
+
+#define SITES scattered
+#define PAGES shared
+#import common/allocate
+#import common/segments
+#import free_surface/vof/masks
+
+var<storage, read_write> front: array<u32>;
+
+fn main(segment: u32) {
+    let site = site_in(segment, 0u);
+    let in_halo = halo_depth(site.at);
+    if select(in_halo > POOLED_DEPTH, found_cells_get(IS_ACTIVE, segment) == 0u, in_halo == 0u) {
+        return;
+    }
+    found_cells_set(IS_ACTIVE, segment, 0u);
+    let depth = bits_at(site, vec3i(), 0u);
+    let cut = bits_at(site, vec3i(), 1u);
+    let deep = depth & LOW_HALF;
+    let shallow = (depth & ~cut) >> 16u;
+    var in_block = depth;
+    var beside_cut = cut;
+    var links = 0u;
+    @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
+        let c = DIRECTION[entry];
+        in_block |= bits_at(site, c, 0u);
+        if order_of(c) == 1 {
+            beside_cut |= bits_at(site, c, 1u);
+        }
+        if order_of(c) < 3 {
+            links += select(0u, countOneBits(linked_cells(site, c)), in_halo == 0u);
+        }
+    }
+    let ordinary = (deep | shallow) & in_block & (in_block >> 16u);
+    let listed = select(0u, ordinary | (cut & LOW_HALF) | (shallow & beside_cut), in_halo <= 1u);
+
+    // Listed cells keep their velocity in the pool, and the links of a deep cell lie in its block.
+    let is_needed = (listed | (in_block & LOW_HALF)) != 0u;
+    let was_listed = (atomicLoad(&segment_marks[segment]) & FRONT) != 0u;
+    atomicStore(&segment_marks[segment], select(0u, NEEDED, is_needed) | select(0u, FRONT, listed != 0u));
+    if is_needed && slot_of(segment) == 0u {
+        allocate(segment);
+    }
+    if (listed != 0u || was_listed) && in_halo <= 1u {
+        front[atomicAdd(&counts[FOUND_FRONT], 1u)] = segment;
+        found_cells_set(LINK_PLACE, segment, atomicAdd(&counts[FOUND_LINKS], links));
+        found_cells_set(ROW_PLACE, segment, select(NO_PLACE, atomicAdd(&counts[FOUND_ROWS], u32(links != 0u)), links != 0u));
+        let found = listed | (ordinary << 16u);
+        found_cells_set(LISTED_CELLS, segment, found);
+        @unroll for (var kind = 0u; kind < 6; kind++) {
+            let cells = countOneBits(cells_of_kind(kind, deep, cut, found));
+            found_cells_set(PLACES + kind, segment, atomicAdd(&counts[FOUND_ENTRIES + kind], cells));
+        }
+    }
+}

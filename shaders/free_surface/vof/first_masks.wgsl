@@ -1,0 +1,29 @@
+// Finds the masks of a new or restored state, and has all segments searched and entered. One invocation to a segment.
+
+#define SITES scattered
+#define MASKS shared
+#import common/segments
+#import free_surface/vof/cells
+#import free_surface/vof/masks
+
+fn main(segment: u32) {
+    var depth = 0u;
+    var cut = 0u;
+    for (var lane = 0u; lane < 16u; lane++) {
+        let flags = flags_of(16u * segment + lane);
+        let fill = fills[16u * segment + lane];
+        let low = 1u << lane;
+        let high = low << 16u;
+        if has(flags, OUTLET) {
+            depth |= high;
+            cut |= high;
+        } else if !has(flags, SOLID) {
+            depth |= select(high, low, is_deep(fill));
+            cut |= select(0u, low, counts_as_cut(flags, fill));
+        }
+    }
+    atomicStore(&masks[depth_word(segment)], depth);
+    atomicStore(&masks[cut_word(segment)], cut);
+    atomicStore(&segment_marks[segment], FRONT);
+    found_cells_set(IS_ACTIVE, segment, 1u);
+}

@@ -1,0 +1,136 @@
+// The new fill levels, and the flight of spray. Over all entries, after the outflow.
+
+#define SITES scattered
+#import bodies/body_table
+#import walls/law
+#import free_surface/vof/interface_list
+
+override relaxation_time: real;
+
+// No gas pressure acts on a void, so the liquid closes it by this much in a step. The suction is that of a flow of 0.05.
+const VOID_CLOSING: real = 0.004;
+
+// A cell at an inlet of gas keeps this much of it, so that it stays in the list.
+const LEAST_GAS: real = 1e-3;
+
+// h^2 times the rate at which a film of thickness h slows on a wall. That is 3 nu if it is laminar.
+fn film_friction(wall: u32, speed: real, thickness: real) -> real {
+    var friction = relaxation_time - 0.5;
+    if friction_law {
+        let law = log_law(speed, 0.5 * thickness, friction * (1.0 / 3.0), wall_value(wall, WALL_ROUGHNESS));
+        friction = max(friction, speed * thickness / (law * law));
+    }
+    return zero_unless(wall_value(wall, WALL_SLIPS) == 0.0, friction);
+}
+
+// That of a body across this face, or else 0.
+fn body_velocity_at(site: Site, face: u32) -> vec3r {
+    var velocity = vec3r();
+    if body_count != 0u && is_body(flags_at(site, direction(face))) {
+        velocity = body_velocity(wall_of(flags_at(site, direction(face))), site.at, TWIST);
+    }
+    return velocity;
+}
+
+// Spray falls freely. It does not enter a wall, and slides along one as a film.
+fn flown(cell: Listed, velocity: vec3r, fill: real) -> vec3r {
+    var u = velocity + interface_dt() * gravity();
+    if has(cell.flags, NEAR_WALL) {
+        var drag: real = 0.0;
+        var pull = vec3r();
+        for (var face = 1u; face < $FACES; face++) {
+            if is_closed(cell.flags, face) && !crosses_mirror(cell.site, direction(face)) {
+                let carried = body_velocity_at(cell.site, face);
+                let wall = wall_of(flags_at(cell.site, direction(face)));
+                let friction = interface_dt() * film_friction(wall, length(u - carried), fill);
+                drag += friction;
+                pull += friction * carried;
+                if walls_move {
+                    pull += friction * wall_velocity(cell.site, direction(face));
+                }
+            }
+        }
+        u += (pull - drag * u) / (fill * fill + drag + TINY);
+        @unroll for (var face = 1u; face < $FACES; face++) {
+            let c = vec3r(DIRECTION[face]);
+            u -= zero_unless(is_closed(cell.flags, face), max(dot(u - body_velocity_at(cell.site, face), c), 0.0)) * c;
+        }
+    }
+    return u;
+}
+
+struct Gains {
+    liquid: real,
+    // Only for a shallow cell.
+    momentum: vec3r,
+    // The gas that a deep cell has given to full ones that are not listed. Liquid takes its place at once.
+    vanished_gas: real,
+    // What inlets add to the fill level, and the gas that they bring.
+    from_inlets: real,
+    gas: real,
+    is_at_gas_inlet: bool,
+}
+
+fn gains_of(cell: Listed) -> Gains {
+    let is_shallow = !collides(cell.flags);
+    var gains = Gains();
+    @unroll for (var face = 1u; face < $FACES; face++) {
+        let c = DIRECTION[face];
+        let other = select(entry_at(cell.site, c), UNLISTED, is_closed(cell.flags, face));
+        let transfer = entry_reals_get(TRANSFERS + opposite(face) - 1u, other);
+        gains.liquid += select(transfer, max(transfer, 0.0), is_shallow);
+        if is_shallow && transfer > 0.0 {
+            gains.momentum += transfer * entry_vector(VELOCITY, other);
+        }
+        let is_unlisted_liquid = other == UNLISTED && has(entry_words_get(DEEP_CELLS, cell.entry), 1u << face);
+        gains.vanished_gas -= zero_unless(is_unlisted_liquid, entry_reals_get(TRANSFERS + face - 1u, cell.entry));
+    }
+    if walls_move && has(cell.flags, NEAR_INLET) {
+        for (var face = 1u; face < $FACES; face++) {
+            let c = direction(face);
+            let flags = flags_at(cell.site, c);
+            if has(flags, SOLID) {
+                let velocity = wall_velocity(cell.site, c);
+                let inflow = -interface_dt() * dot(vec3r(c), velocity);
+                let liquid = inflow * passing_share(cell.site, c);
+                gains.from_inlets += liquid - zero_unless(!is_shallow, inflow);
+                gains.gas += inflow - liquid;
+                gains.momentum += max(liquid, 0.0) * velocity;
+                gains.is_at_gas_inlet = gains.is_at_gas_inlet || port_of(wall_of(flags)) == GAS_INLET;
+            }
+        }
+    }
+    return gains;
+}
+
+fn main(id: u32) {
+    let cell = listed_cell(FIRST_ENTRY + id);
+    if !is_own(cell.site.at) {
+        return;
+    }
+    let before = cell.fill;
+    let gains = gains_of(cell);
+    var change = gains.liquid + gains.from_inlets + entry_reals_get(OWN_CHANGE, cell.entry);
+    let is_void = has(cell.flags, ENCLOSED) && !gains.is_at_gas_inlet;
+    let closed = zero_unless(is_void, min((1.0 - before) - change, interface_dt() * VOID_CLOSING));
+    change += closed;
+    entry_reals_set(SUCTION, cell.entry, closed + gains.vanished_gas);
+    entry_reals_set(GAS_INFLOW, cell.entry, gains.gas);
+
+    let fill = before + change;
+    let least = select(TRACE, THINNEST_SPRAY, (cell.flags & INTERFACE_CLASS) == SPRAY);
+    let is_empty = fill < select(0.0, least, fill <= before);
+    let is_full = fill > select(1.0, 1.0 - TRACE, fill >= before);
+    let after = min(select(select(fill, 1.0, is_full), 0.0, is_empty), 1.0 - zero_unless(gains.is_at_gas_inlet, LEAST_GAS));
+    // In this order it includes the rounding of the fill level. What the inlets bring has waited in the mass defect.
+    add_defect(cell.entry, (change - gains.from_inlets) - (after - before));
+    entry_reals_set(NEXT_FILL, cell.entry, after);
+    if !collides(cell.flags) && after > 0.0 {
+        var velocity = entry_vector(VELOCITY, cell.entry);
+        let arrived = gains.liquid + max(gains.from_inlets, 0.0);
+        if arrived > 0.0 {
+            velocity += (gains.momentum - arrived * velocity) / max(fill, arrived);
+        }
+        set_velocity_in_pool(pooled(cell.site).own, flown(cell, velocity, after));
+    }
+}

@@ -1,0 +1,81 @@
+// The condition on each link that crosses the surface, until the next interface step. Over the surface links.
+//
+// Anti-bounce-back fixes the even part E = (sent + incoming) / 2 in the middle of a link. At the surface, a share
+// `depth` along the link, E is the equilibrium's. The line from there through the middle of the link behind gives
+//     E(1/2) = E_surface + (1/2 - depth) / (1/2 + depth) (E_surface - E(-1/2)).
+// That is of second order (Bogner, Ammer and Ruede 2015), and exact at rest and in free fall.
+
+#define SITES scattered
+#import free_surface/populations
+#import free_surface/vof/interface_list
+#import free_surface/vof/surface_links
+
+// The share of the link along c that lies in the liquid, from the distances of its ends to their cells' planes.
+// A full or empty cell has no plane of its own, and measures to that of the other end.
+fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
+    let fill = entry_reals_get(FILL, own);
+    let other_fill = entry_reals_get(FILL, other);
+    var below = entry_reals_get(OFFSET, own);
+    var above = -entry_reals_get(OFFSET, other);
+    if fill == 1.0 && other_fill != 0.0 {
+        below = max(below, dot(entry_vector(NORMAL, other), vec3r(c * mirror_signs(site, c))) - above);
+    }
+    if other_fill == 0.0 && fill != 1.0 {
+        above = max(above, dot(entry_vector(NORMAL, own), vec3r(c)) - below);
+    }
+    return clamp(below / max(below + above, TRACE), 0.0, 1.0);
+}
+
+// How much the cell's stress counts for the rise of the convected part. Where the velocity halves from one cell to the
+// next, the stress tells too little.
+fn smoothness(behind: vec3r, own: vec3r) -> real {
+    return zero_unless(recursive, max(1.0 - 2.0 * length(own - behind) / (length(own) + TINY), 0.0));
+}
+
+// The rise along c, less what the cell takes from its stress in each step.
+fn held_rise(c: vec3i, behind: vec3r, own: vec3r) -> real {
+    let along = vec2<real>(dot(vec3r(c), behind), dot(vec3r(c), own));
+    let of_stress = zero_unless(along.y > 0.0, 9.0 * (1.0 - relaxation_time) * smoothness(behind, own));
+    return convected(c, own) - convected(c, behind) - of_stress * (along.y * along.y - along.x * along.x);
+}
+
+fn main(id: u32) {
+    let owner = link_owners[id];
+    let own = owner / LINK_DIRECTIONS;
+    let i = owner % LINK_DIRECTIONS;
+    let c = direction(i);
+    let here = pooled(dense_site(entry_words_get(CELL, own)));
+    let other = entry_at(here.site, c);
+    // An outlet has its pressure in the middle of the link.
+    let is_outlet = other == UNLISTED;
+    let depth = select(depth_along(here.site, c, own, other), 0.5, is_outlet);
+    var compression = mix(entry_reals_get(SURFACE_COMPRESSION, own), entry_reals_get(SURFACE_COMPRESSION, other), depth);
+    if is_outlet {
+        compression = outside_compression(here.site, c);
+    }
+
+    // The convected part is extrapolated, or a drop in flight would shake itself apart. Extrapolating the velocity
+    // before it is squared would let single cells run away.
+    let behind = 1u << opposite(i);
+    let is_deep_behind = has(entry_words_get(DEEP_CELLS, own), behind);
+    var rise: real = 0.0;
+    var stress_counts = zero_unless(is_deep_behind, 1.0);
+    if is_deep_behind && !is_outlet {
+        let velocity = velocity_in_pool(neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
+        rise = depth * held_rise(c, velocity, entry_vector(VELOCITY, own));
+        stress_counts = smoothness(velocity, entry_vector(VELOCITY, own));
+    }
+    // Liquid that comes in through an outlet has no speed along the face. With the cell's own, an eddy would feed itself.
+    if is_outlet {
+        let velocity = entry_vector(VELOCITY, own);
+        let outward = vec3r(c * vec3i(neighbour(here.site, c) >= vec3i(cells_x, cells_y, cells_z)));
+        let entering = outward * min(outward * velocity, vec3r());
+        rise = zero_unless(dot(outward, velocity) < 0.0, convected(c, entering) - convected(c, velocity));
+    }
+    let at_surface = select(f_weight($FACES), f_weight(1u), i < $FACES) * (compression + (1.0 + compression) * rise);
+    let has_link_behind = is_deep_behind || has(entry_words_get(SOLID_CELLS, own), behind);
+    let extrapolation = zero_unless(has_link_behind, (0.5 - depth) / (0.5 + depth));
+    link_terms_set(AT_SURFACE, id, 2.0 * (1.0 + extrapolation) * at_surface);
+    link_terms_set(STRESS_SHARE, id, 3.0 * stress_counts * (1.0 - extrapolation));
+    link_terms_set(EXTRAPOLATION, id, extrapolation);
+}

@@ -1,0 +1,19 @@
+// Leaves in the new surface links what free_surface/vof/link_rows describes, as the collision does between interface steps.
+// Over the rows of those links, with the populations as the next step will see them.
+
+#import common/gravity
+#import free_surface/vof/link_rows
+
+fn main(id: u32) {
+    let row = nth_link_row(id >> 4u);
+    let lane = id & 15u;
+    let tails = tails_of(pooled(site_in(link_rows[row + ROW_SEGMENT], lane)));
+    let sent = f_sent(tails);
+    let m = f_moments(sent);
+    let u = (m.first - 0.5 * gravity()) / (1.0 + m.zeroth);
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        if crosses_surface(links_along(row, i), lane) {
+            f_set_mine(f_link(tails, i), i, known_terms(row, lane, i, sent, 1.0 + m.zeroth, u));
+        }
+    }
+}

@@ -1,0 +1,62 @@
+// The density 1 + 3 p_gas + 6 sigma kappa that the gas and surface tension impose at the surface. Over all entries,
+// after `reconstruct`.
+
+#define SITES scattered
+#import common/walls
+#import free_surface/vof/interface_list
+#import bubbles/table
+
+// The weight of a neighbour's curvature against the cell's own. It tells only in cells that are within about this
+// much of full or empty, whose own columns may run along another axis than those of the surface beside them.
+const NEIGHBOURS_WEIGHT: real = 0.05;
+// The weight of a neighbour across an edge or a corner against one across a face.
+const FAR_WEIGHT: real = 0.25;
+
+// A curvature times its weight, and that weight.
+fn weighted_curvature(entry: u32) -> vec2<real> {
+    return entry_reals_get(CURVATURE_WEIGHT, entry) * vec2<real>(entry_reals_get(CURVATURE, entry), 1.0);
+}
+
+fn acting_curvature(cell: Listed) -> real {
+    let own = weighted_curvature(cell.entry);
+    var sum = vec2<real>();
+    @unroll for (var face = 1u; face < $FACES; face++) {
+        sum += weighted_curvature(entry_at(cell.site, DIRECTION[face]));
+    }
+    if own.y == 0.0 && sum.y < SLIVER {
+        for (var cut = entry_words_get(FAR_CUT_CELLS, cell.entry); cut != 0u; cut &= cut - 1u) {
+            sum += FAR_WEIGHT * weighted_curvature(entry_at(cell.site, direction(countTrailingZeros(cut))));
+        }
+    }
+    sum = own + NEIGHBOURS_WEIGHT * sum;
+    return select(sum.x / sum.y, entry_reals_get(ROUGH_CURVATURE, cell.entry), sum.y == 0.0);
+}
+
+fn inlet_speed(cell: Listed) -> real {
+    var speed: real = 0.0;
+    if walls_move && has(cell.flags, NEAR_INLET) {
+        for (var face = 1u; face < $FACES; face++) {
+            if has(flags_at(cell.site, direction(face)), SOLID) {
+                speed += abs(dot(vec3r(direction(face)), wall_velocity(cell.site, direction(face))));
+            }
+        }
+    }
+    return speed;
+}
+
+fn main(id: u32) {
+    let cell = listed_cell(FIRST_ENTRY + id);
+    if !is_own(cell.site.at) {
+        return;
+    }
+    var compression = gas_compression(cell.site.cell, interface_dt());
+    if has(cell.flags, ORDINARY) && surface_tension != 0.0 {
+        compression += laplace_compression(acting_curvature(cell));
+    }
+    entry_reals_set(SURFACE_COMPRESSION, cell.entry, compression);
+    var rate = advection_rate(cell, inlet_speed(cell));
+    if has_bubbles && has(cell.flags, ORDINARY) {
+        rate = max(rate, 1.0 / longest_interface_step_for(labels[cell.site.cell]));
+    }
+    entry_reals_set(LEAST_RATE, cell.entry, rate);
+}

@@ -1,0 +1,20 @@
+// The surface has a time step of its own, the interface step, which follows its speed.
+//
+// The host queues the passes of an interface step every few steps, and free_surface/check_capacity decides whether they
+// run. If not, they have the extent 0.
+
+#import common/numbers
+#export INTERFACE_STEP SINCE_ADVECTION TO_MAINTENANCE SCHEDULE_WORDS
+
+var<storage, read_write> schedule: array<u32>;
+// The steps from the last advection to the next.
+const INTERFACE_STEP = 0u;
+// At the last check: the steps since the last advection, and those to the next maintenance step, which always has one.
+const SINCE_ADVECTION = 1u;
+const TO_MAINTENANCE = 2u;
+const SCHEDULE_WORDS = 3u;
+
+// The time that the advection covers.
+fn interface_dt() -> real {
+    return real(schedule[INTERFACE_STEP]);
+}

@@ -1,0 +1,16 @@
+//! Shapes as signed distances, in cells.
+
+mod cells;
+mod cover;
+mod frame;
+mod implicit;
+pub mod mesh;
+mod primitive;
+mod vector;
+
+pub use cells::*;
+pub use cover::{Brick, face_cover};
+pub use frame::Frame;
+pub use mesh::{Mesh, Model};
+pub use primitive::Primitive;
+pub use vector::*;

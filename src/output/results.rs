@@ -1,0 +1,318 @@
+//! Takes each result from the simulation when it is due, and hands it to the writer.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::layout::{self, CHECKPOINT, COLLECTION, MOST_PIECES, REPORT, SCENARIO, SERIES, SUMMARY, Sequence};
+use super::ledger::{Ledger, is_among_first};
+use super::writer::Writer;
+use super::written::Written;
+use super::{Summary, Times, folder};
+use crate::engine::SharedEngine;
+use crate::export::atomic::{self, cannot_write};
+use crate::export::mesh::Mesh;
+use crate::export::{animation, pages, vtk};
+use crate::fields::Fields;
+use crate::render::{self, Renderer};
+use crate::run::{Simulation, checkpoint};
+use crate::scenario::SurfaceFormat;
+use crate::setup::Plan;
+use crate::{Error, Result, measure};
+
+/// Of a cell in the fields.
+const BYTES_WITH_MOTION: usize = 21;
+/// The fields of several ranks have pieces of about this size, unless that would make too many.
+const PIECE_CELLS: usize = 1 << 20;
+
+struct Schedule {
+    series: Times,
+    frames: Times,
+    fields: Times,
+    surface: Times,
+    checkpoint: Times,
+}
+
+pub struct Outputs {
+    out: PathBuf,
+    schedule: Schedule,
+    written: Written,
+    ledger: Ledger,
+    /// The text of `series.csv`. Checkpoints carry it, so that they need no other file.
+    series: String,
+    series_file: Arc<File>,
+    renderer: Arc<Mutex<Renderer>>,
+    pub writer: Writer,
+}
+
+impl Outputs {
+    /// Makes the folder hold what a resumed run has written, with the text of its series, and no other results.
+    pub fn open(out: &Path, plan: &Plan, engine: &SharedEngine, resumed: Option<(Written, String)>) -> Result<Self> {
+        let is_resumed = resumed.is_some();
+        let (written, series) = resumed.unwrap_or_default();
+        let mut ledger = folder::ledger(out)?;
+        ledger.keep_only(|file| is_resumed && is_among_first(file, |sequence| written.steps(sequence).len()))?;
+        let has_fields = !written.fields.is_empty();
+        ledger.add([SCENARIO, SERIES, SUMMARY].into_iter().chain(has_fields.then_some(COLLECTION)))?;
+        if has_fields {
+            vtk::write_collection(&out.join(COLLECTION), &collection(&written, plan))?;
+        }
+        atomic::write(&out.join(SCENARIO), plan.scenario.to_json())?;
+        let path = out.join(SERIES);
+        atomic::write(&path, &series)?;
+        let series_file = File::options().append(true).open(&path).map_err(|cause| cannot_write(&path, cause))?;
+
+        let (intervals, time_step) = (plan.intervals, plan.units.time_step());
+        let [frames, fields, surface] = Sequence::ALL.map(|sequence| Times::of(sequence, &plan.scenario, time_step));
+        let series_times = Times::new(intervals.series, &plan.scenario.output.times, time_step).with_ends();
+        let checkpoint = Times::new(intervals.checkpoint, &[], time_step);
+        let schedule = Schedule { series: series_times, frames, fields, surface, checkpoint };
+        Ok(Self {
+            out: out.into(),
+            schedule,
+            written,
+            ledger,
+            series,
+            series_file: Arc::new(series_file),
+            renderer: Arc::new(Mutex::new(Renderer::new(engine.clone(), plan))),
+            writer: Writer::start(out.into())?,
+        })
+    }
+
+    /// The first step from `step` on at which anything is due.
+    pub fn next(&self, step: u64) -> Option<u64> {
+        let Schedule { series, frames, fields, surface, checkpoint } = &self.schedule;
+        [series, frames, fields, surface, checkpoint].into_iter().filter_map(|times| times.next(step)).min()
+    }
+
+    pub fn checkpoint_is_due(&self, step: u64, is_end: bool) -> bool {
+        self.schedule.checkpoint.is_due(step, is_end)
+    }
+
+    /// Writes what is due at the present step and has not been written for it.
+    pub fn write_due(&mut self, simulation: &mut Simulation, is_end: bool) -> Result<()> {
+        let step = simulation.step();
+        if self.schedule.series.is_due(step, is_end) && self.written.last_row != Some(step) {
+            self.write_row(simulation)?;
+        }
+        // What was not handed to the writer is still due when the run resumes.
+        let counts = self.written.numbered().map(|steps| steps.len());
+        self.write_numbered(simulation, is_end).inspect_err(|_| {
+            self.written.numbered().into_iter().zip(counts).for_each(|(steps, count)| steps.truncate(count));
+        })
+    }
+
+    fn write_numbered(&mut self, simulation: &mut Simulation, is_end: bool) -> Result<()> {
+        let step = simulation.step();
+        let number = |times: &Times, steps: &mut Vec<u64>| {
+            (times.is_due(step, is_end) && steps.last() != Some(&step)).then(|| {
+                steps.push(step);
+                steps.len() - 1
+            })
+        };
+        let frame = number(&self.schedule.frames, &mut self.written.frames);
+        let fields = number(&self.schedule.fields, &mut self.written.fields);
+        let surface = number(&self.schedule.surface, &mut self.written.surfaces);
+        if frame.or(fields).or(surface).is_some() {
+            simulation.totals()?;
+        }
+        let pieces = if simulation.ranks() > 1 { MOST_PIECES } else { 0 };
+        let due =
+            Sequence::ALL.into_iter().zip([frame, fields, surface]).filter_map(|(it, number)| Some((it, number?)));
+        let files = due.flat_map(|(sequence, number)| sequence.files(&simulation.plan().scenario, number, pieces));
+        if let Some(list) = self.ledger.add(files.chain(fields.map(|_| COLLECTION.into())))? {
+            self.writer.submit(0, move |_| {
+                list.sync_data().map_err(|cause| Error::Other(format!("cannot list the results: {cause}")))
+            });
+        }
+        if let Some(number) = frame {
+            self.write_tables(simulation, number)?;
+        }
+        let frame = frame.filter(|_| !simulation.plan().views.is_empty());
+        if simulation.ranks() == 1 {
+            self.written.fields_in_pieces.retain(|&earlier| fields.is_none() || earlier != step);
+            return self.write_whole_flow(simulation, frame, fields, surface);
+        }
+        self.write_whole_flow(simulation, frame, None, None)?;
+        fields.map_or(Ok(()), |number| self.write_pieces(simulation, number))?;
+        surface.map_or(Ok(()), |number| self.write_surface_of_sparse(simulation, number))
+    }
+
+    /// Waits for the results before it, since it counts on them.
+    pub fn write_checkpoint(&mut self, simulation: &mut Simulation) -> Result<()> {
+        simulation.totals()?;
+        if !self.writer.finish() {
+            self.writer.check()?;
+            return Err(Error::Other("a result is missing, which the last checkpoint can still make".into()));
+        }
+        self.ledger.add([CHECKPOINT])?;
+        checkpoint::save(&self.out.join(CHECKPOINT), simulation, &self.written, &self.series)
+    }
+
+    /// Another follows in a few seconds, so one that cannot be written is left out.
+    pub fn write_progress(&mut self, summary: &Summary) {
+        let text = summary.to_json();
+        self.writer.submit(0, move |out| {
+            atomic::write_at_once(&out.join(SUMMARY), &text).unwrap_or_else(|error| log::debug!("{error}"));
+            Ok(())
+        });
+    }
+
+    /// Writes what is made of all the results: the animations if they are wanted, and the report.
+    pub fn close(&mut self, plan: &Plan, summary: &Summary, is_animated: bool) -> Result<()> {
+        if let Err(error) = atomic::write(&self.out.join(SUMMARY), summary.to_json()) {
+            log::warn!("{error}; the report has the summary");
+        }
+        let frames = self.ledger.frames();
+        let animated =
+            frames.iter().filter(|(_, frames)| is_animated && frames.len() > 1).try_for_each(|(view, frames)| {
+                self.ledger.add([layout::animation(view)])?;
+                animation::write(&self.out.join(layout::animation(view)), frames)
+            });
+        self.ledger.add([REPORT])?;
+        let reported = pages::write_report(&self.out, plan, serde_json::json!(summary), frames);
+        reported.and(animated).and(self.ledger.save())
+    }
+
+    fn write_row(&mut self, simulation: &mut Simulation) -> Result<()> {
+        let row = simulation.measure()?;
+        let header = || row.iter().map(|(name, _)| name).collect::<Vec<_>>().join(",") + "\n";
+        let mut text = if self.series.is_empty() { header() } else { String::new() };
+        text += &csv_line(row.iter().map(|(_, value)| value));
+        self.series += &text;
+        self.written.last_row = Some(simulation.step());
+        let (file, out) = (self.series_file.clone(), self.out.clone());
+        self.writer.submit(0, move |root| {
+            // The checkpoint holds the series, so no row has to be set aside.
+            let appended = if root == out { (&*file).write_all(text.as_bytes()) } else { Ok(()) };
+            appended.map_err(|cause| cannot_write(&out.join(SERIES), cause))
+        });
+        Ok(())
+    }
+
+    fn write_tables(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
+        simulation.with_flow(|flow, plan| {
+            for measure in &plan.scenario.measure {
+                let Some((table, file)) = measure::table(flow, plan, measure)?.zip(layout::table(measure, number))
+                else {
+                    continue;
+                };
+                let text = table.columns.join(",") + "\n" + &String::from_iter(table.rows.into_iter().map(csv_line));
+                self.writer.submit(text.len(), move |root| atomic::write(&root.join(&file), &text));
+            }
+            Ok(())
+        })
+    }
+
+    /// Reads the grid once for the frames, the fields and the surface of these numbers.
+    fn write_whole_flow(
+        &mut self,
+        simulation: &mut Simulation,
+        frame: Option<usize>,
+        fields: Option<usize>,
+        surface: Option<usize>,
+    ) -> Result<()> {
+        if frame.or(fields).or(surface).is_none() {
+            return Ok(());
+        }
+        let with_motion = fields.is_some() || (frame.is_some() && render::shows_all_motion(simulation.plan()));
+        let cells: usize =
+            simulation.with_flow(|flow, _| flow.domain.whole().iter().map(|range| range.len()).product());
+        let (bytes, ranks) = (cells * if with_motion { BYTES_WITH_MOTION } else { 5 }, simulation.ranks());
+        self.writer.make_room(bytes);
+        let flow = simulation.with_flow(|flow, plan| {
+            let mut fields = measure::overview(flow, &plan.units, with_motion, ranks)?;
+            if frame.is_some() && !with_motion {
+                for (axis, layers) in render::section_layers(plan, &fields) {
+                    measure::add_motion(&mut fields, flow, &plan.units, axis, layers)?;
+                }
+            }
+            Ok::<_, Error>(fields)
+        })?;
+        let collection = collection(&self.written, simulation.plan());
+        let formats = simulation.plan().scenario.output.surface_formats.clone();
+        let renderer = self.renderer.clone();
+        self.writer.submit(bytes, move |out| {
+            if let Some(number) = frame {
+                let path = |view: &str| out.join(layout::frame(view, number));
+                renderer.lock().unwrap_or_else(PoisonError::into_inner).write_frames(&flow, path)?;
+            }
+            if let Some(number) = fields {
+                vtk::write_fields(&out.join(&collection[number].1), &flow)?;
+                vtk::write_collection(&out.join(COLLECTION), &collection)?;
+            }
+            if let Some(number) = surface {
+                write_surface(&Mesh::of_liquid(&flow), out, number, &formats)?;
+            }
+            Ok(())
+        });
+        Ok(())
+    }
+
+    /// Writes the fields a slab at a time.
+    fn write_pieces(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
+        self.written.fields_in_pieces.insert(simulation.step());
+        let (collection, ranks) = (collection(&self.written, simulation.plan()), simulation.ranks());
+        simulation.with_flow(|flow, plan| {
+            let whole = flow.domain.whole();
+            let (frame, mut pieces) = (measure::frame(flow, &plan.units, &whole, 1), Vec::new());
+            let cells: usize = frame.cells.iter().product();
+            let count = (cells / PIECE_CELLS).max(ranks).min(MOST_PIECES);
+            for (index, slab) in measure::slabs(&whole, flow.domain.up(), cells / count, 1).iter().enumerate() {
+                let first = std::array::from_fn(|axis| slab[axis].start.abs_diff(whole[axis].start));
+                let piece = Fields { origin: frame.origin, ..measure::fields_in(flow, &plan.units, slab, true)? };
+                let file = layout::piece(index, number);
+                pieces.push(vtk::Piece { file: file.clone(), first, cells: piece.cells });
+                // The leader is to hold few pieces at a time.
+                self.writer.submit(4 * BYTES_WITH_MOTION * piece.fill.len(), move |out| {
+                    vtk::write_piece(&out.join(&file), &piece, first)
+                });
+            }
+            self.writer.submit(0, move |out| {
+                vtk::write_list_of_pieces(&out.join(&collection[number].1), &frame, &pieces)?;
+                vtk::write_collection(&out.join(COLLECTION), &collection)
+            });
+            Ok(())
+        })
+    }
+
+    /// Finds the surface from just the cells near it.
+    fn write_surface_of_sparse(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
+        let formats = simulation.plan().scenario.output.surface_formats.clone();
+        let mesh = simulation.with_flow(|flow, plan| {
+            let (fill, whole) = (flow.whole_box()?, flow.domain.whole());
+            let (domain, solid) = (flow.domain, flow.solid);
+            let sources =
+                [0, 1, 2].map(|axis| Vec::from_iter(whole[axis].clone().map(|at| domain.resolve(axis, at).0)));
+            let level = |[x, y, z]: [usize; 3]| {
+                let cell = domain.index([sources[0][x], sources[1][y], sources[2][z]]);
+                (solid[cell] == 0).then(|| fill[cell].clamp(0.0, 1.0))
+            };
+            Ok::<_, Error>(Mesh::of_levels(&measure::frame(flow, &plan.units, &whole, 1), level))
+        })?;
+        self.writer.submit(size_of_val(&mesh.triangles[..]), move |out| write_surface(&mesh, out, number, &formats));
+        Ok(())
+    }
+}
+
+fn collection(written: &Written, plan: &Plan) -> Vec<(f64, String)> {
+    let entry = |(number, &step)| {
+        (plan.units.time.to_file(step as f64), layout::fields(number, written.fields_in_pieces.contains(&step)))
+    };
+    written.fields.iter().enumerate().map(entry).collect()
+}
+
+fn write_surface(mesh: &Mesh, out: &Path, number: usize, formats: &[SurfaceFormat]) -> Result<()> {
+    formats.iter().try_for_each(|&format| mesh.write(&out.join(layout::surface(number, format.extension()))))
+}
+
+/// Twelve digits show a drift of mass in f64 and hide the round-off of a time. A missing value is an empty field.
+fn csv_line(values: impl IntoIterator<Item = f64>) -> String {
+    let field = |value: f64| match value {
+        _ if !value.is_finite() => String::new(),
+        _ if value.fract() == 0.0 && value.abs() < 1e15 => (value as i64).to_string(),
+        _ => crate::text::significant(value, 12),
+    };
+    values.into_iter().map(field).collect::<Vec<_>>().join(",") + "\n"
+}

@@ -1,0 +1,40 @@
+//! What the folder of a run keeps of its flow.
+
+use std::path::Path;
+
+use super::layout;
+use crate::engine::SharedEngine;
+use crate::export::vtk;
+use crate::fields::Fields;
+use crate::run::Simulation;
+use crate::run::checkpoint::Checkpoint;
+use crate::scenario::{self, Loaded, Overrides};
+use crate::{Error, Result};
+
+pub fn scenario(run: &Path, overrides: &Overrides) -> Result<Loaded> {
+    let file = run.join(layout::SCENARIO);
+    if !file.is_file() {
+        return Err(Error::Input(format!("{} is not the folder of a run: it has no scenario.json", run.display())));
+    }
+    scenario::load(&file.to_string_lossy(), overrides)
+}
+
+/// The time and the file of all saved fields.
+pub fn instants(run: &Path) -> Result<Vec<(f64, String)>> {
+    let collection = run.join(layout::COLLECTION);
+    if collection.exists() { vtk::read_collection(&collection) } else { Ok(Vec::new()) }
+}
+
+pub fn fields_of_checkpoint(run: &Path, loaded: &Loaded, engine: &SharedEngine) -> Result<Fields> {
+    let path = run.join(layout::CHECKPOINT);
+    if !path.exists() {
+        return Err(Error::Input(format!(
+            "{} has neither fields nor a checkpoint to draw\n  try: run it with --set output.fields_every=end",
+            run.display()
+        )));
+    }
+    let checkpoint = Checkpoint::open(&path)?;
+    let mut simulation = Simulation::new(checkpoint.plan(loaded)?, engine)?;
+    checkpoint.restore(&mut simulation)?;
+    simulation.fields()
+}

@@ -1,0 +1,175 @@
+//! What a solver is given. Everything is in lattice units: cells, steps and a liquid of density 1.
+//!
+//! Vectors always have three components. In 2D the grid is `[nx, ny, 1]`, y points up and z is periodic.
+
+use crate::scenario::{Curvature, Numerics, Phase, Precision};
+
+/// The equations to solve, without the state to start from.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    pub dimensions: usize,
+    pub cells: [usize; 3],
+    /// By axis, then lower and upper.
+    pub faces: [[Face; 2]; 3],
+    /// Indexed by [`super::Start::solid`] and [`Face::Wall`]. Entry 0 is unused; there are at most 256.
+    pub walls: Vec<Wall>,
+    pub precision: Precision,
+    /// Kinematic, of the liquid.
+    pub viscosity: f64,
+    pub surface_tension: f64,
+    pub gravity: Gravity,
+    /// The Smagorinsky constant; 0 turns the subgrid model off.
+    pub smagorinsky: f64,
+    /// Walls lie in their true place within a cell.
+    pub subcell_walls: bool,
+    /// Friction follows the law of the wall where the boundary layer is thinner than a cell.
+    pub friction_law: bool,
+    /// Before the lower and the upper face of x and of y.
+    pub absorbers: [[Absorber; 2]; 2],
+    /// Which of the model's two schemes runs.
+    pub numerics: Numerics,
+    pub method: Method,
+}
+
+impl Problem {
+    pub fn is_improved(&self) -> bool {
+        self.numerics == Numerics::Improved
+    }
+
+    /// Whether it is the paper's free surface. The improved one is volume of fluid.
+    pub fn is_linkwise(&self) -> bool {
+        matches!(self.method, Method::FreeSurface(_)) && !self.is_improved()
+    }
+
+    /// The place of a cell in the lists of the whole box.
+    pub fn index_of(&self, [x, y, z]: [usize; 3]) -> usize {
+        x + self.cells[0] * (y + self.cells[1] * z)
+    }
+
+    /// Of the solids that move.
+    pub fn body_count(&self) -> usize {
+        self.walls.iter().filter(|wall| wall.moves).count()
+    }
+
+    pub fn has_outlets(&self) -> bool {
+        self.faces.as_flattened().contains(&Face::Outflow) || self.ports().any(Port::is_outlet)
+    }
+
+    pub fn ports(&self) -> impl Iterator<Item = Port> {
+        self.walls.iter().filter_map(|wall| wall.port)
+    }
+
+    /// A float, as a grid that is too big for any device must still be counted.
+    pub fn cell_count(&self) -> f64 {
+        self.cells.iter().map(|&count| count as f64).product()
+    }
+}
+
+/// What lies beyond a face of the box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Face {
+    Periodic,
+    /// Free slip or symmetry, which are the same to a solver.
+    Mirror,
+    /// A no-slip wall with this index in [`Problem::walls`]. It may have openings: see [`super::Start::openings`].
+    Wall(u8),
+    /// Open to the atmosphere, or to what [`super::Start::openings`] has there.
+    Outflow,
+}
+
+/// The surface of a solid, of a face or of an opening.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wall {
+    /// In radians, through the liquid. `None` is a neutral wall with no wetting model.
+    pub contact_angle: Option<f64>,
+    /// Of a face that moves steadily along itself.
+    pub velocity: [f64; 3],
+    /// The size of the equivalent grains of sand.
+    pub roughness: f64,
+    pub slips: bool,
+    /// It is that of a solid with a motion. Those come first in [`Problem::walls`].
+    pub moves: bool,
+    pub port: Option<Port>,
+}
+
+/// The kind of an opening. Its values come from [`super::Start::drives`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Port {
+    /// A wall that moves along itself with a velocity that varies.
+    Belt,
+    Inlet(Phase),
+    /// An outlet to the atmosphere.
+    Vent,
+    /// An outlet to liquid with a level. Its pressure rises by `impedance` times the outflow's excess over a mean,
+    /// which follows the outflow at the rate `forgetting`. So waves of the speed `impedance` pass through it.
+    Basin {
+        impedance: f64,
+        forgetting: f64,
+    },
+    /// An outlet with a pressure.
+    Pipe,
+}
+
+impl Port {
+    pub fn is_outlet(self) -> bool {
+        !matches!(self, Self::Belt | Self::Inlet(_))
+    }
+}
+
+/// A layer before a face in which vertical motion is damped, at a rate that rises to `rate` at the face.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Absorber {
+    pub length: f64,
+    pub rate: f64,
+}
+
+/// The acceleration of free fall: `steady` plus a sum of sines.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Gravity {
+    pub steady: [f64; 3],
+    pub oscillations: Vec<Oscillation>,
+}
+
+/// `amplitude sin(angular_frequency step + phase)`, before step `until`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Oscillation {
+    pub amplitude: [f64; 3],
+    pub angular_frequency: f64,
+    pub phase: f64,
+    pub until: f64,
+}
+
+impl Gravity {
+    pub fn at(&self, step: f64) -> [f64; 3] {
+        self.oscillations.iter().filter(|wave| step < wave.until).fold(self.steady, |sum, wave| {
+            let sine = (wave.angular_frequency * step + wave.phase).sin();
+            std::array::from_fn(|axis| sum[axis] + wave.amplitude[axis] * sine)
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Method {
+    FreeSurface(FreeSurface),
+    PhaseField(PhaseField),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FreeSurface {
+    pub curvature: Curvature,
+    /// Enclosed gas keeps its own pressure.
+    pub bubbles: bool,
+    /// The collision damps the moments that carry no physics, instead of relaxing all at one rate.
+    pub regularized: bool,
+    /// The VOF scheme advects the surface only every few steps.
+    pub subcycling: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PhaseField {
+    pub gas_density: f64,
+    /// Kinematic.
+    pub gas_viscosity: f64,
+    pub mobility: f64,
+    pub interface_width: f64,
+}

@@ -1,0 +1,14 @@
+//! What a solver is given.
+
+pub mod drive;
+mod equations;
+pub mod signal;
+mod slab;
+mod start;
+mod units;
+
+pub use drive::{Drives, OpeningCell};
+pub use equations::*;
+pub use slab::Slab;
+pub use start::{Start, WallCell};
+pub use units::*;

@@ -1,0 +1,167 @@
+//! Enclosed gas. shaders/bubbles/table.wgsl describes the table of the bubbles.
+
+mod joining;
+mod table;
+
+use std::sync::Arc;
+
+use lbm_gpu_shaders::constants::flags::{FULL, WET};
+use lbm_gpu_shaders::constants::forest::FOREST_WORDS;
+use lbm_gpu_shaders::{buffers, kernels, scalars};
+use table::{Table, WORDS};
+
+use super::Component;
+use crate::Result;
+use crate::engine::BufferName;
+use crate::geometry::dominant_axis;
+use crate::problem::{Method, Start};
+use crate::solver::storage::halo::{Field, Selection};
+use crate::solver::storage::sections::{self, Sink, Source};
+use crate::solver::storage::{Grid, LANES, Over, Script, Storage};
+
+/// Sums of pressures are whole numbers of this unit, so that they do not depend on their order.
+const PRESSURE_UNIT: f64 = 1e-24;
+
+pub struct Bubbles {
+    pub are_tracked: bool,
+    /// In the paper's scheme, the pieces of a bubble go on sharing its gas.
+    split: bool,
+    /// The phase field sums the table anew in each step.
+    keeps_table: bool,
+    table: Arc<Table>,
+}
+
+impl Bubbles {
+    /// Where bubbles are not tracked, the kernels still need something to bind.
+    pub fn new(storage: &mut Storage) -> Result<Self> {
+        let Storage { problem, context, grid, .. } = storage;
+        let (are_tracked, keeps_table) = match &problem.method {
+            Method::FreeSurface(method) => (method.bubbles, true),
+            Method::PhaseField(_) => (problem.is_improved(), false),
+        };
+        let (cells, most) = if are_tracked { (grid.len(), 4096 + Grid::of(problem).len() / 128) } else { (LANES, 1) };
+        let (gravity, split) = (problem.gravity.steady, !problem.is_linkwise());
+        let axis = if gravity == [0.0; 3] { problem.dimensions - 1 } else { dominant_axis(gravity.into()) };
+        context
+            .set(scalars::HAS_BUBBLES, are_tracked)
+            .set(scalars::MOST_BUBBLES, most)
+            .set(scalars::BUBBLES_SPLIT, split)
+            .set(scalars::GAS_BY_FILL, !keeps_table)
+            .set(scalars::TOP_AXIS, axis)
+            .set(scalars::TOP_LAYER, if gravity[axis] > 0.0 { 0 } else { problem.cells[axis] - 1 });
+        storage.allocate(buffers::LABELS, cells)?;
+        storage.allocate(buffers::PARENTS, 1 + FOREST_WORDS as usize * cells / LANES)?;
+        storage.allocate(buffers::ANCHORS, most)?;
+        storage.allocate(buffers::BUBBLES, WORDS * most)?;
+        storage.allocate(buffers::NEXT_BUBBLES, WORDS * most)?;
+        if storage.halo.is_some() {
+            storage.allocate(buffers::RENUMBERING, most)?;
+        }
+        Ok(Self { are_tracked, split, keeps_table, table: Arc::default() })
+    }
+
+    /// How many the table holds.
+    pub fn capacity(&self, storage: &Storage) -> usize {
+        storage.buffer(buffers::ANCHORS).len()
+    }
+
+    /// The labels in the halo's first layer, if there are any.
+    pub fn labels(&self, selection: Selection) -> Vec<Field> {
+        Vec::from_iter(self.are_tracked.then(|| Field::dense(buffers::LABELS).to(1, selection)))
+    }
+
+    /// The numbers that [`Self::find`] has given. They arrive as labels.
+    pub fn numbers(&self, depth: usize) -> Field {
+        let mut field = Field::dense(buffers::LABELS).to(depth, Selection::All);
+        field.kernels[0] = kernels::halo::BUBBLES;
+        field
+    }
+
+    /// Finds the connected regions of gas, and numbers them.
+    pub fn find(&self, script: &mut Script) {
+        script.over(Over::Segments, kernels::bubbles::SEED);
+        script.over(Over::Segments, kernels::bubbles::CONNECT);
+        script.over(Over::Segments, kernels::bubbles::number::ROOTS);
+        script.over(Over::Segments, kernels::bubbles::number::NODES);
+        if script.storage.halo.is_some() {
+            joining::across_cuts(script, self.table.clone(), self.numbers(1), self.split);
+        }
+    }
+
+    /// Finds the free surface's bubbles anew, and gives each the gas of its cells.
+    pub fn relabel(&self, script: &mut Script) {
+        if self.are_tracked {
+            self.find(script);
+            script.over(Over::Cells, kernels::bubbles::RELABEL);
+            self.add_up(script, buffers::NEXT_BUBBLES);
+            script.over(Over::Elements(buffers::BUBBLES), kernels::bubbles::ADOPT);
+            self.together(script, Table::note);
+        }
+    }
+
+    /// Gives each rank the sum of all ranks' entries.
+    pub fn add_up(&self, script: &mut Script, entries: BufferName) {
+        self.together(script, move |table, storage| table.add_up(storage, entries));
+    }
+
+    /// Gives each rank what the others have changed since they last agreed.
+    pub fn add_up_changes(&self, script: &mut Script) {
+        self.together(script, Table::add_up_changes);
+    }
+
+    fn together(&self, script: &mut Script, action: impl Fn(&Table, &Storage) -> Result<()> + Send + 'static) {
+        let table = self.table.clone();
+        script.together(move |storage| action(&table, storage));
+    }
+
+    /// Gives each bubble the mean pressure of the liquid at its surface.
+    pub fn balance(&self, storage: &Storage, start: &Start) -> Result<()> {
+        let (labels, flags) = (storage.read_words(buffers::LABELS)?, storage.read_words(buffers::CELL_FLAGS)?);
+        let mut table = storage.read_words(buffers::BUBBLES)?;
+        let mut sums = vec![[0_i128; 2]; table.len() / WORDS];
+        for segment in
+            (0..storage.grid.segments()).filter(|segment| storage.owns(storage.grid.position(segment * LANES)))
+        {
+            for (index, cell) in (segment * LANES..).zip(storage.grid.box_range(segment)) {
+                if flags[index] & (WET | FULL) == WET {
+                    // The small term counts for a surface that lies on the faces of the cells.
+                    let weight = f64::from(start.fill[cell] * (1.0 - start.fill[cell])) + 1e-6;
+                    let [pressures, weights] = &mut sums[labels[index] as usize];
+                    *pressures += (weight * f64::from(start.pressure[cell]) / PRESSURE_UNIT) as i128;
+                    *weights += (weight / PRESSURE_UNIT) as i128;
+                }
+            }
+        }
+        sums.truncate(if storage.halo.is_some() { self.table.labels() } else { usize::MAX });
+        let sums = storage.ranks.reduce(sums, |[a, b], [c, d]| [a + c, b + d])?;
+        for (words, [pressures, weights]) in table.chunks_mut(WORDS).zip(sums).skip(1).filter(|(_, sums)| sums[1] > 0) {
+            let mass =
+                (wide_integer(&words[2..]) as f64 * (1.0 + 3.0 * pressures as f64 / weights as f64)).round() as i64;
+            (words[0], words[1]) = (mass as u32, (mass >> 32) as u32);
+        }
+        storage.write_words(buffers::BUBBLES, 0, &table)?;
+        self.table.note(storage)
+    }
+}
+
+impl Component for Bubbles {
+    fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
+        sections::save_dense(storage, buffers::LABELS, sink)?;
+        if self.keeps_table { sections::save_shared(storage, buffers::BUBBLES, sink) } else { Ok(()) }
+    }
+
+    fn restore(&mut self, storage: &mut Storage, _step: u64, source: Source) -> Result<()> {
+        sections::restore_dense(storage, buffers::LABELS, source)?;
+        if self.keeps_table {
+            sections::restore_shared(storage, buffers::BUBBLES, buffers::BUBBLES.name, source)?;
+        }
+        // Any label may be in use.
+        self.table.set_labels(self.capacity(storage));
+        self.table.note(storage)
+    }
+}
+
+/// The 64-bit counter in the first two words, the low one first.
+fn wide_integer(words: &[u32]) -> i64 {
+    i64::from(words[1]) << 32 | i64::from(words[0])
+}

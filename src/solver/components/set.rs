@@ -1,0 +1,44 @@
+//! All components of a level.
+
+use super::cells::Cells;
+use super::gravity::Gravity;
+use super::mass_budget::MassBudget;
+use super::openings::Openings;
+use super::probes::Probes;
+use super::walls::Walls;
+use super::{Bodies, Bubbles, Component};
+use crate::Result;
+use crate::problem::Start;
+use crate::solver::storage::Storage;
+
+pub struct Components {
+    pub gravity: Gravity,
+    pub bodies: Bodies,
+    pub cells: Cells,
+    pub mass_budget: MassBudget,
+    pub bubbles: Bubbles,
+    pub walls: Walls,
+    pub openings: Openings,
+    pub probes: Probes,
+}
+
+impl Components {
+    pub fn new(storage: &mut Storage, start: &Start) -> Result<Self> {
+        Ok(Self {
+            gravity: Gravity::new(storage)?,
+            bodies: Bodies::new(storage)?,
+            cells: Cells::new(storage, start)?,
+            mass_budget: MassBudget::new(storage)?,
+            bubbles: Bubbles::new(storage)?,
+            walls: Walls::new(storage, start)?,
+            openings: Openings::new(storage, start)?,
+            probes: Probes::default(),
+        })
+    }
+
+    /// With the model, in the order of their sections.
+    pub fn all<'a>(&'a mut self, model: &'a mut dyn Component) -> impl Iterator<Item = &'a mut dyn Component> {
+        let Self { gravity, bodies, cells, mass_budget, bubbles, walls: _, openings, probes } = self;
+        [bodies as &mut dyn Component, cells, mass_budget, bubbles, model, openings, probes, gravity].into_iter()
+    }
+}

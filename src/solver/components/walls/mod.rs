@@ -1,0 +1,6 @@
+//! The walls at rest.
+
+mod cells;
+pub mod links;
+
+pub use cells::{Walls, stores};

@@ -1,0 +1,203 @@
+//! The conservative Allen-Cahn model: one lattice for the flow of both fluids, and one for the phase.
+
+use lbm_gpu_shaders::buffers::{self, G_HEAD, G_REST, G_TAIL, GAUGES, H_HEAD, H_REST, H_TAIL, PARCEL_REALS};
+use lbm_gpu_shaders::kernels::bodies::phase;
+use lbm_gpu_shaders::kernels::halo::populations;
+use lbm_gpu_shaders::kernels::phase_field::{self, follow_gas};
+use lbm_gpu_shaders::{kernels, scalars};
+
+use super::{Duties, MAINTENANCE_STEPS, Model, Populations};
+use crate::Result;
+use crate::problem::{PhaseField, Problem, Start};
+use crate::scenario::Precision;
+use crate::solver::components::cells::{fills, flags};
+use crate::solver::components::{Component, Components, walls};
+use crate::solver::storage::halo::Selection::{All, Stored};
+use crate::solver::storage::halo::{self, Field};
+use crate::solver::storage::sections::{self, Sink, Source};
+use crate::solver::storage::{Over, Script, Storage, Store, pool, staging};
+
+/// The steps between two changes of the bodies' cells.
+const INTERFACE_STEP: u64 = 4;
+
+pub fn stores(problem: &Problem) -> Vec<Store> {
+    [G_REST, G_TAIL, G_HEAD, H_REST, H_TAIL, H_HEAD]
+        .map(Store::whole)
+        .into_iter()
+        .chain(walls::stores(problem))
+        .collect()
+}
+
+pub struct Mixture {
+    /// Those of the flow and of the phase.
+    lattices: [Populations; 2],
+    has_bodies: bool,
+}
+
+impl Model for Mixture {
+    fn begin_step(&self, script: &mut Script, parts: &Components, duties: Duties) {
+        parts.bodies.over_near(script, phase::ADMIT);
+        if self.has_bodies && duties.maintains {
+            script.over(Over::Pool, phase::REDISTRIBUTE);
+        }
+        if duties.maintains {
+            relabel_gas(script, parts, true);
+        }
+        weigh_gas(script, parts);
+        if script.storage.problem.has_outlets() {
+            script.over(Over::Count(2), phase_field::SETTLE);
+        }
+        parts.openings.find_outside(script);
+        if script.storage.problem.is_improved() {
+            script.over(Over::Pool, phase_field::GATHER);
+            extend_fill(script);
+            halo::sweep(script, phase_field::COLLIDE, &self.streamed());
+        } else {
+            // In the published order, the collision writes the next step's phi.
+            halo::sweep(script, phase_field::COLLIDE, &self.streamed());
+            script.swap([buffers::FILLS, buffers::NEXT_FILLS]);
+            extend_fill(script);
+        }
+    }
+
+    fn end_step(&self, script: &mut Script, parts: &Components, duties: Duties) {
+        if self.has_bodies && duties.may_advect {
+            self.move_bodies(script, parts);
+        }
+        parts.openings.advance(script);
+        reflect(script, parts, duties.maintains);
+    }
+
+    fn populations(&self) -> &[Populations] {
+        &self.lattices
+    }
+
+    fn periods(&self) -> [u64; 2] {
+        [if self.has_bodies { INTERFACE_STEP } else { 1 }, MAINTENANCE_STEPS]
+    }
+
+    fn resume(&self, storage: &mut Storage, step: u64) -> Result<()> {
+        Script::run(storage, step, pool::rebuild_lists)
+    }
+}
+
+impl Component for Mixture {
+    fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
+        sections::save_shared(storage, GAUGES, sink)
+    }
+
+    fn restore(&mut self, storage: &mut Storage, _step: u64, source: Source) -> Result<()> {
+        sections::restore_shared(storage, GAUGES, GAUGES.name, source)
+    }
+}
+
+impl Mixture {
+    pub fn start(storage: &mut Storage, parts: &mut Components, method: &PhaseField, start: &Start) -> Result<Self> {
+        let Storage { problem, context, .. } = storage;
+        let (is_improved, velocities) = (problem.is_improved(), 3usize.pow(problem.dimensions as u32));
+        context
+            .set(scalars::IS_IMPROVED, is_improved)
+            .set(scalars::LINKS, velocities)
+            .set(scalars::OUTLETS_BLOCK, true)
+            .set(scalars::COLLISION_BOUNCES, false)
+            .set(scalars::OUTLETS_ARE_OPEN, true)
+            .set(scalars::BURIES_WALLS, false)
+            .set(scalars::WETTING_SLOPE, 2.0 / method.interface_width)
+            .set(scalars::GAS_DENSITY, method.gas_density)
+            .set(scalars::GAS_RELAXATION_TIME, 0.5 + 3.0 * method.gas_viscosity)
+            .set(scalars::MOBILITY, method.mobility)
+            .set(scalars::INTERFACE_WIDTH, method.interface_width)
+            // The atmosphere beyond an outlet is as heavy as the gas inside.
+            .set(scalars::AMBIENT_DENSITY, if problem.has_outlets() { method.gas_density } else { 0.0 });
+        let flow = Populations {
+            kernel: populations::FLOW,
+            parcel: PARCEL_REALS,
+            velocities,
+            has_cut_walls: parts.walls.are_cut,
+        };
+        let phase = Populations {
+            kernel: populations::PHASE,
+            parcel: if problem.precision == Precision::F64 { PARCEL_REALS } else { buffers::PARCEL_WORDS },
+            velocities: if is_improved { velocities.min(15) } else { velocities },
+            ..flow
+        };
+        storage.alternating = vec![[G_TAIL, G_HEAD], [H_TAIL, H_HEAD]];
+        storage.alternating.extend((!is_improved).then_some([buffers::FILLS, buffers::NEXT_FILLS]));
+        storage.allocate(GAUGES, parts.bubbles.capacity(storage))?;
+        storage.allocate(buffers::NEXT_FILLS, if is_improved { 1 } else { storage.grid.len() })?;
+        walls::links::open(storage)?;
+        pool::open(storage, stores(&storage.problem), false)?;
+        Script::run(storage, 0, pool::rebuild_lists)?;
+        let segments = pool::place_needed(storage)?;
+        parts.bodies.put_in(storage, start)?;
+        Script::run(storage, 0, |script| {
+            halo::survey(script);
+            script.over(Over::Band, kernels::common::EXTEND_FILL);
+        })?;
+        staging::send_start(storage, phase_field::START, &segments, start)?;
+        parts.openings.begin(storage, |openings, script| openings.advance(script))?;
+        Script::run(storage, 1, |script| {
+            script.context.set(scalars::OUTLETS_ARE_OPEN, false);
+            reflect(script, parts, false);
+        })?;
+        parts.openings.begin(storage, |openings, script| openings.find_outside(script))?;
+        Script::run(storage, 0, |script| relabel_gas(script, parts, false))?;
+        Ok(Self { lattices: [flow, phase], has_bodies: parts.bodies.are_there() })
+    }
+
+    fn streamed(&self) -> Vec<Field> {
+        self.lattices.map(|lattice| lattice.streamed(Stored)).concat()
+    }
+
+    /// Follows a collision.
+    fn move_bodies(&self, script: &mut Script, Components { bodies, bubbles, .. }: &Components) {
+        bodies.locate(script, &bubbles.labels(All));
+        bodies.cover(script);
+        halo::exchange(script, &[fills(1, All)]);
+        bodies.turn(script);
+        halo::exchange(script, &self.streamed());
+        bodies.over_near(script, phase::BAND);
+        bodies.tally(script);
+    }
+}
+
+/// Sets each bubble's gauge from the populations that arrive in it.
+pub fn weigh_gas(script: &mut Script, parts: &Components) {
+    if parts.bubbles.are_tracked {
+        script.over(Over::Pool, follow_gas::WEIGH);
+        parts.bubbles.add_up(script, buffers::BUBBLES);
+        script.over(Over::Elements(GAUGES), follow_gas::SETTLE);
+    }
+}
+
+/// Finds the bubbles anew.
+pub fn relabel_gas(script: &mut Script, Components { bodies, bubbles, .. }: &Components, had_gauges: bool) {
+    if !bubbles.are_tracked {
+        return;
+    }
+    let depth = script.storage.partition.depth;
+    script.context.set(scalars::HAD_GAUGES, had_gauges);
+    halo::exchange(script, &[fills(depth, All)]);
+    bodies.exchange(script, &[flags(depth, All)]);
+    bubbles.find(script);
+    halo::exchange(script, &[bubbles.numbers(depth)]);
+    script.over(Over::Pool, follow_gas::REWEIGH);
+    bubbles.add_up(script, buffers::BUBBLES);
+    bubbles.add_up(script, buffers::NEXT_BUBBLES);
+    script.over(Over::Pool, follow_gas::RELABEL);
+    script.over(Over::Elements(GAUGES), follow_gas::SETTLE);
+}
+
+/// Sets what comes back from walls, mirrors and bodies.
+fn reflect(script: &mut Script, parts: &Components, is_maintenance: bool) {
+    walls::links::reflect(script, phase_field::REFLECT);
+    parts.walls.bounce(script, is_maintenance);
+    parts.bodies.bounce(script);
+    parts.bodies.over_near(script, phase::BOUNCE);
+}
+
+/// Continues the new phi into the halo and into the walls.
+fn extend_fill(script: &mut Script) {
+    halo::exchange(script, &[fills(2, Stored)]);
+    script.over(Over::Band, kernels::common::EXTEND_FILL);
+}

@@ -1,0 +1,125 @@
+//! What an exchange carries, and the kernel that packs it. Each component names the fields of its own buffers.
+
+use lbm_gpu_shaders::buffers::{self, PARCEL_REALS, PARCEL_WORDS};
+use lbm_gpu_shaders::kernels::halo::array;
+use lbm_gpu_shaders::scalars::{IS_POOLED, PARCEL_VALUES, SEGMENT_ELEMENTS, UNPACKS};
+
+use super::Selection;
+use crate::Result;
+use crate::engine::{Assignment, Buffer, BufferName, Element, Extent, Kernel, KernelName, Passes};
+use crate::solver::storage::{LANES, Script, Storage};
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// The kernels that pack and unpack it.
+    pub kernels: [KernelName; 2],
+    /// The buffer that it travels in, and its values for each cell.
+    parcel: BufferName,
+    values: usize,
+    /// That which the kernels of halo/array take.
+    array: Option<BufferName>,
+    scalars: Vec<Assignment>,
+    /// Of the nearest and the farthest layer.
+    pub depths: [usize; 2],
+    pub(super) selection: Selection,
+}
+
+impl Field {
+    /// For all of the halo's first layer.
+    pub fn new(kernel: KernelName, parcel: BufferName, values: usize) -> Self {
+        let (array, scalars) = Default::default();
+        Self { kernels: [kernel; 2], parcel, values, array, scalars, depths: [1, 1], selection: Selection::All }
+    }
+
+    /// A buffer with so many elements for each segment of the grid.
+    pub fn by_segment(name: BufferName, elements: usize) -> Self {
+        let is_real = name.layouts.iter().any(|(_, element, _)| matches!(element, Element::F32 | Element::F64));
+        let field =
+            if is_real { Self::new(array::REALS, PARCEL_REALS, 1) } else { Self::new(array::WORDS, PARCEL_WORDS, 1) };
+        Self { array: Some(name), ..field }.with(IS_POOLED.is(false)).with(SEGMENT_ELEMENTS.is(elements))
+    }
+
+    /// A buffer with one value for each cell of the grid.
+    pub fn dense(name: BufferName) -> Self {
+        Self::by_segment(name, LANES)
+    }
+
+    /// A buffer with one value for each cell of the pool.
+    pub fn pooled(name: BufferName) -> Self {
+        Self::dense(name).with(IS_POOLED.is(true)).to(1, Selection::Stored)
+    }
+
+    pub fn with(mut self, scalar: Assignment) -> Self {
+        self.scalars.push(scalar);
+        self
+    }
+
+    /// For these segments of the layers to this depth.
+    pub fn to(self, depth: usize, selection: Selection) -> Self {
+        Self { depths: [1, depth], selection, ..self }
+    }
+
+    /// With the buffers as the script sees them now.
+    pub(super) fn packer(&self, script: &Script, unpacks: bool) -> Result<Packer> {
+        let (storage, mut context) = (script.storage, script.context.clone());
+        if let Some(array) = self.array.and_then(|name| script.context.bound(name)) {
+            context
+                .bind(if self.parcel == PARCEL_REALS { buffers::CARRIED_REALS } else { buffers::CARRIED_WORDS }, array);
+        }
+        for &scalar in self.scalars.iter().chain(&[UNPACKS.is(unpacks), PARCEL_VALUES.is(self.values)]) {
+            context.assign(scalar);
+        }
+        let kernel = storage.engine.kernel(self.kernels[usize::from(unpacks)], &context)?;
+        Ok(Packer {
+            kernel,
+            parcel: storage.buffer(self.parcel).clone(),
+            invocations: LANES,
+            elements: self.values * LANES,
+        })
+    }
+}
+
+/// A kernel that fills a parcel for a list of segments, or empties it.
+pub(super) struct Packer {
+    pub kernel: Kernel,
+    pub parcel: Buffer,
+    /// For each segment.
+    pub invocations: usize,
+    pub elements: usize,
+}
+
+impl Packer {
+    pub fn segment_bytes(&self) -> usize {
+        self.elements * self.parcel.element().bytes()
+    }
+
+    /// The most segments at a time.
+    fn capacity(&self, storage: &Storage) -> usize {
+        (self.parcel.len() / self.elements).min(storage.buffer(buffers::PARCEL_LIST).len())
+    }
+
+    fn run(&self, storage: &Storage, list: &[u32]) -> Result<()> {
+        storage.write_words(buffers::PARCEL_LIST, 0, list)?;
+        let mut passes = Passes::default();
+        passes.over(&Extent::Fixed((list.len() * self.invocations) as u32), &self.kernel);
+        Ok(storage.engine.run(&passes)?)
+    }
+
+    pub fn pack(&self, storage: &Storage, list: &[u32]) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for part in list.chunks(self.capacity(storage)) {
+            self.run(storage, part)?;
+            let packed = storage.engine.read(&self.parcel, 0, 0..part.len() * self.elements)?;
+            if bytes.is_empty() { bytes = packed } else { bytes.extend(packed) }
+        }
+        Ok(bytes)
+    }
+
+    pub fn unpack(&self, storage: &Storage, list: &[u32], bytes: &[u8]) -> Result<()> {
+        let capacity = self.capacity(storage);
+        list.chunks(capacity).zip(bytes.chunks(capacity * self.segment_bytes())).try_for_each(|(part, bytes)| {
+            storage.engine.write(&self.parcel, 0, 0, bytes)?;
+            self.run(storage, part)
+        })
+    }
+}

@@ -1,0 +1,166 @@
+//! The solver's state in a checkpoint of version 1, or of a mixture of schemes. Any other has today's sections.
+//!
+//! The leader fits the sections to those of a new state. What needs the lattice's links, all ranks then do on the device.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use bytemuck::cast_slice;
+use lbm_gpu_shaders::constants::fixed_point::QUANTA;
+use lbm_gpu_shaders::constants::flags::{SLANT_SHIFT, SOLID};
+use lbm_gpu_shaders::constants::mass_budget::INFLOW;
+use lbm_gpu_shaders::{buffers, kernels, scalars};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::Result;
+use crate::engine::values_of;
+use crate::geometry::cell_centre;
+use crate::problem::{Face, Method, Problem, Slab, Start};
+use crate::scenario::Precision;
+use crate::setup::Plan;
+use crate::solver::components::mass_budget;
+use crate::solver::models::free_surface::{curvature, vof};
+use crate::solver::models::phase_field::{relabel_gas, weigh_gas};
+use crate::solver::storage::{LANES, Over, Script};
+use crate::solver::{Level, Solver, Source};
+
+pub type Sections = BTreeMap<String, Vec<u8>>;
+
+/// What is left to do on the device.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Conversion {
+    Nothing,
+    /// In version 1, both schemes of the free surface were link-wise.
+    ToVof,
+    /// The link-wise scheme may have had height functions, which need no fill level in the walls and no smoothed one.
+    ToPaperCurvature,
+    /// The bubbles had no gauges. In a box full of liquid, version 1 left out the hydrostatic pressure instead, which has
+    /// this value at the origin.
+    ToGauges {
+        left_out: Option<f64>,
+    },
+}
+
+pub struct OldState {
+    sections: BTreeMap<String, VecDeque<u8>>,
+    pub conversion: Conversion,
+}
+
+/// Whether a state has to go through [`OldState`].
+pub fn is_old(version: u32, is_mixture: bool) -> bool {
+    version == 1 || is_mixture
+}
+
+impl OldState {
+    /// `saved` is the checkpoint's scenario as it was written, and `new` a solver of the plan at step 0.
+    pub fn new(mut old: Sections, version: u32, saved: &Value, plan: &Plan, new: &mut dyn Solver) -> Result<Self> {
+        let (problem, mut fresh) = (&plan.problem, Sections::new());
+        new.save(&mut |name, bytes| {
+            // The pool's channels have a point in their names.
+            fresh.entry(name.into()).or_default().extend(bytes.iter().filter(|_| !name.contains('.')));
+            Ok(())
+        })?;
+        let step = old.get("step").and_then(|bytes| bytes.as_slice().try_into().ok()).map_or(0, u64::from_le_bytes);
+        let up = problem.dimensions - 1;
+        let top = plan.paint()?.start(Slab::new(problem.cells, up, problem.cells[up] - 1, 1))?;
+        if let Some(budget) = old.get_mut(mass_budget::SECTION).filter(|_| version == 1) {
+            budget.resize(8 * INFLOW as usize, 0);
+            budget.extend(((steady_inflow(&top)? * step as f64 * QUANTA).round() as i64).to_le_bytes());
+        }
+        if let Some((flags, fresh)) = old.get_mut(buffers::CELL_FLAGS.name).zip(fresh.get(buffers::CELL_FLAGS.name)) {
+            take_slants(flags, fresh);
+        }
+        let was_balanced = saved["phase_field"]["balanced_pressure"] == true;
+        let conversion = match &problem.method {
+            Method::FreeSurface(method) if problem.is_improved() && version == 1 => {
+                old.insert(buffers::SCHEDULE.name.into(), cast_slice(&vof::first_schedule(method, step)).into());
+                let real = if problem.precision == Precision::F64 { 8 } else { 4 };
+                let len = old.get("segments").map_or(0, |segments| segments.len() / 4 * LANES * real);
+                old.extend((0..problem.dimensions).map(|axis| (format!("velocities.{axis}"), vec![0; len])));
+                Conversion::ToVof
+            }
+            Method::FreeSurface(_) if problem.is_linkwise() && !old.contains_key(buffers::SMOOTHED.name) => {
+                old.remove("surface.2").map(|curvature| old.insert("curvature.0".into(), curvature));
+                Conversion::ToPaperCurvature
+            }
+            Method::PhaseField(_) if !(problem.is_improved() && was_balanced && version > 1) => {
+                for name in [buffers::LABELS.name, buffers::GAUGES.name] {
+                    old.insert(name.into(), vec![0; fresh.get(name).map_or(0, Vec::len)]);
+                }
+                Conversion::ToGauges {
+                    left_out: left_out(problem, &top).filter(|_| was_balanced && problem.is_improved()),
+                }
+            }
+            _ => Conversion::Nothing,
+        };
+        for name in [buffers::WALLS, buffers::SMOOTH_PRESSURES, buffers::SMOOTHED].map(|buffer| buffer.name) {
+            old.entry(name.into()).or_insert_with(|| fresh.remove(name).unwrap_or_default());
+        }
+        Ok(Self { sections: old.into_iter().map(|(name, bytes)| (name, bytes.into())).collect(), conversion })
+    }
+
+    /// As a [`Source`] gives it.
+    pub fn part(&mut self, name: &str, most: usize) -> Vec<u8> {
+        self.sections.get_mut(name).map_or_else(Vec::new, |bytes| bytes.drain(..most.min(bytes.len())).collect())
+    }
+}
+
+impl Conversion {
+    /// Returns the step.
+    pub fn restore(self, level: &mut Level, source: Source) -> Result<u64> {
+        let step = level.load(source)?;
+        let Level { storage, parts, model } = level;
+        if let Self::ToVof = self {
+            Script::run(storage, step, |script| script.over(Over::Pool, kernels::upgrade::TO_VOF))?;
+        }
+        model.resume(storage, step)?;
+        Script::run(storage, step, |script| match self {
+            Self::Nothing => {}
+            Self::ToVof => vof::open_links(script),
+            Self::ToPaperCurvature => {
+                script.over(Over::All, kernels::common::EXTEND_FILL);
+                curvature::smooth_everywhere(script);
+            }
+            Self::ToGauges { left_out } => {
+                if let Some(left_out) = left_out {
+                    script.context.set(scalars::LEFT_OUT, left_out);
+                    script.over(Over::Pool, kernels::upgrade::ADD_HYDROSTATIC);
+                }
+                // Under a free surface, all gas had the atmosphere's gauge.
+                relabel_gas(script, parts, left_out.is_none());
+                weigh_gas(script, parts);
+            }
+        })?;
+        Ok(step)
+    }
+}
+
+/// Walls that were a staircase get the normals of their true surface.
+fn take_slants(flags: &mut Vec<u8>, fresh: &[u8]) {
+    let mut words: Vec<u32> = values_of(&flags[..flags.len() / 4 * 4]);
+    for (word, fresh) in
+        words.iter_mut().zip(values_of::<u32>(fresh)).filter(|(word, fresh)| **word & fresh & SOLID != 0)
+    {
+        *word |= fresh & 0xffff << SLANT_SHIFT;
+    }
+    *flags = cast_slice(&words).into();
+}
+
+/// The volume that the inlets bring in a step. Version 1 had only steady ones, and kept no account of them.
+fn steady_inflow(Start { openings, drives, .. }: &Start) -> Result<f64> {
+    let velocities = drives.at(openings, 0)?;
+    Ok(openings.iter().zip(velocities).map(|(cell, velocity)| velocity[cell.axis] * [1.0, -1.0][cell.side]).sum())
+}
+
+/// `top` is the start of the box's top layer.
+fn left_out(problem: &Problem, top: &Start) -> Option<f64> {
+    let gravity = problem.gravity.steady;
+    let mut pulls = problem.gravity.oscillations.iter().map(|wave| wave.amplitude).chain([gravity]);
+    let is_held = pulls.all(|pull| (0..3).all(|axis| pull[axis] == 0.0 || problem.faces[axis][0] != Face::Periodic));
+    let mut fluid = (0..top.solid.len()).filter(|&cell| top.solid[cell] == 0).peekable();
+    let first = *fluid.peek()?;
+    let centre = cell_centre(problem.cells.iter().product::<usize>() - top.solid.len() + first, problem.cells);
+    let potential: f64 = (0..3).map(|axis| gravity[axis] * centre[axis]).sum();
+    let is_full = !problem.has_outlets() && fluid.all(|cell| top.fill[cell] > 0.5);
+    (is_held && is_full).then(|| f64::from(top.pressure[first]) - potential)
+}
