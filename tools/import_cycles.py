@@ -83,7 +83,9 @@ class Crate:
 
 def shader_imports(folder: Path) -> Imports:
     def imported(file: Path) -> set[Path]:
-        return {folder / f"{path}.wgsl" for path in re.findall(r"^#import (\S+)", file.read_text("utf-8"), re.MULTILINE)}
+        return {
+            folder / f"{path}.wgsl" for path in re.findall(r"^#import (\S+)", file.read_text("utf-8"), re.MULTILINE)
+        }
 
     return {file: imported(file) for file in folder.rglob("*.wgsl")}
 

@@ -2,7 +2,7 @@
 
 import os
 
-from maturin import *  # noqa: F403
+from maturin import *  # type: ignore[import-untyped]
 
 os.environ.setdefault("MATURIN_PEP517_ARGS", "--features=python")
 os.environ.setdefault("MATURIN_NO_MISSING_BUILD_BACKEND_WARNING", "1")

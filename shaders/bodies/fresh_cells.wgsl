@@ -22,7 +22,7 @@ fn extrapolated_fill(site: Site, c: vec3i) -> vec2<real> {
 #if MODEL == vof
     if has(flags_at(site, c), ORDINARY) && fill > 0.0 && fill < 1.0 {
         let entry = entry_at(site, c);
-        let n = entry_vector(NORMAL, entry) * vec3r(mirror_signs(site, c));
+        let n = entry_reals_vector(NORMAL, entry) * vec3r(mirror_signs(site, c));
         if dot(n, n) > 0.5 {
             found = vec2<real>(volume_below(n, entry_reals_get(OFFSET, entry) + dot(n, vec3r(c))), 1.0 + 400.0 * fill * (1.0 - fill));
         }

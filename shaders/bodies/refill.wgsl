@@ -13,10 +13,6 @@
 #import phase_field/phase_lattice
 #endif
 
-fn moments_just_sent(site: Site) -> Moments {
-    return ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(site))));
-}
-
 // The velocity is seen from the wall.
 struct Donors { compression: real, velocity: vec3r, stress: Tensor, weight: real }
 
@@ -27,7 +23,7 @@ fn donors_of(cell: NearCell, wall: u32) -> Donors {
         let weight = donor_weight(cell, c);
         let donor = dense_site(cell_at(cell.site, c));
         if weight > 0.0 && !crosses_mirror(cell.site, c) && collides(flags_of(donor.cell)) && fills[donor.cell] != BURIED {
-            let m = moments_just_sent(donor);
+            let m = ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(donor))));
             let velocity = velocity_sent(donor, m);
             let fall = 2.0 * (m.first - lattice_density(m) * velocity);
             sum.compression += weight * (m.zeroth - 3.0 * dot(fall, vec3r(c)));
@@ -56,7 +52,7 @@ fn hand_over(id: u32, cell: NearCell, wall: u32, fill: real, mass: real, relativ
 }
 
 fn take_away(id: u32, cell: NearCell) {
-    let m = moments_just_sent(cell.site);
+    let m = ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(cell.site))));
     let fill = near_cells_get(NEW_FILL, id);
     let velocity = (m.first - 0.5 * weight_of(fill) / inertia_of(fill) * gravity()) / lattice_density(m);
     hand_over(id, cell, cell.wall, fill, lattice_density(m), velocity - body_velocity(cell.wall, cell.site.at, TWIST));
@@ -92,7 +88,7 @@ fn refill(id: u32, cell: NearCell) {
     hand_over(id, cell, wall, fill, -1.0, relative);
 #endif
 #if MODEL == vof
-    set_velocity_in_pool(here.own, u);
+    velocities_set_vector(0u, here.own, u);
     if is_deep(fill) {
         let compression = select(near_cells_get(GAS_DENSITY, id), donors.compression, donors.weight > 0.0);
         let momentum = (1.0 + compression) * u + 0.5 * gravity();

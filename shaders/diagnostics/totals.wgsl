@@ -3,13 +3,13 @@
 #import common/cell
 #import diagnostics/sums
 
-struct Body { volume: real, moment: vec3r, momentum: vec3r }
+struct Fluid { volume: real, moment: vec3r, momentum: vec3r }
 
-fn with_part(body: Body, volume: real, position: vec3r, velocity: vec3r) -> Body {
-    return Body(body.volume + volume, body.moment + volume * position, body.momentum + volume * velocity);
+fn with_part(body: Fluid, volume: real, position: vec3r, velocity: vec3r) -> Fluid {
+    return Fluid(body.volume + volume, body.moment + volume * position, body.momentum + volume * velocity);
 }
 
-fn put_body(id: u32, row: u32, body: Body) {
+fn put_fluid(id: u32, row: u32, body: Fluid) {
     put(id, row, body.volume);
     put_vector(id, row + 1u, body.moment);
     put_vector(id, row + 4u, body.momentum);
@@ -60,8 +60,8 @@ fn swelling_along(site: Site, i: u32, state: State) -> real {
 #endif
 
 fn main(id: u32) {
-    var liquid = Body();
-    var gas = Body();
+    var liquid = Fluid();
+    var gas = Fluid();
     var extra_mass: real = 0.0;
     var wet: real = 0.0;
     var gas_swelling: real = 0.0;
@@ -80,7 +80,7 @@ fn main(id: u32) {
             var state = state_of(site, flags);
 #if MODEL == vof
             if has(flags, SHALLOW) {
-                state.velocity = zero_unless(state.liquid > 0.0, 1.0) * entry_vector(VELOCITY, entry_of_cell(site));
+                state.velocity = zero_unless(state.liquid > 0.0, 1.0) * entry_reals_vector(VELOCITY, entry_of_cell(site));
             }
 #endif
             liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);
@@ -125,8 +125,8 @@ fn main(id: u32) {
             energies += vec3r(kinetic, elastic, surface.area);
         }
     }
-    put_body(id, LIQUID_MOMENTS, liquid);
-    put_body(id, GAS_MOMENTS, gas);
+    put_fluid(id, LIQUID_MOMENTS, liquid);
+    put_fluid(id, GAS_MOMENTS, gas);
     put(id, EXTRA_MASS, extra_mass);
     put(id, GAS_SWELLING, gas_swelling);
     put(id, VOIDS, voids);

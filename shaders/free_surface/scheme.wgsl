@@ -1,4 +1,4 @@
-// For the kernels that serve both schemes. Each layer defines `collides` and `keep_state`.
+// For the kernels that serve both schemes. Each defines `keep_state`.
 
 #variant SCHEME vof linkwise
 

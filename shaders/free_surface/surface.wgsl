@@ -4,6 +4,9 @@
 #import common/flags
 #import common/pool
 
+// False for the link-wise scheme.
+override is_vof: bool;
+
 // Two bits that order interface cells by their neighbours: no liquid one, both kinds, no gas one.
 const INTERFACE_CLASS = 384u;
 const SPRAY = 0u;
@@ -13,6 +16,12 @@ const ENCLOSED = 256u;
 const FRESH = 2048u;
 const OPENED = 4096u;
 const MARKS = TO_GAS | TO_LIQUID | FRESH | OPENED;
+// The VOF scheme: an interface cell that is not deep, and holds no populations.
+const SHALLOW = 8192u;
+
+fn collides(flags: u32) -> bool {
+    return (flags & (WET | SHALLOW)) == WET;
+}
 
 // Liquid fraction by cell. It is exactly 0 in gas and 1 in liquid.
 var<storage, read_write> fills: array<real>;

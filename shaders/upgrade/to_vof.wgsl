@@ -12,7 +12,7 @@ fn main(id: u32) {
     let here = slot_site(id);
     if has(flags_of(here.site.cell), WET) && is_own(here.site.at) {
         let m = f_moments(f_sent(tails_of(here)));
-        set_velocity_in_pool(id, (m.first - 0.5 * gravity()) / (1.0 + m.zeroth));
+        velocities_set_vector(0u, id, (m.first - 0.5 * gravity()) / (1.0 + m.zeroth));
         let before = fills[here.site.cell];
         let fill = clamp(before, 0.0, 1.0);
         mass_budget_add(DEFECT, quantized(before * (1.0 + m.zeroth) - (fill + zero_unless(is_deep(fill), m.zeroth))));

@@ -28,9 +28,12 @@ fn correct_apertures(cell: WallCell, here: Pooled, tails: Tails) -> real {
             let other = cell_at(cell.site, c);
             let has_boundary_layer = (eddies_at(here.own) | eddies_at(adjacent_address(here, c))) != 0u;
             var is_corrected = is_clear_of_surface(cell.site.cell) && is_clear_of_surface(other);
-#if MODEL != linkwise
             // A film slides up a slope, and not over steps.
-            is_corrected = is_corrected || (has_boundary_layer && collides(flags_of(other)));
+            let is_film = has_boundary_layer && collides(flags_of(other));
+#if MODEL == phase_field
+            is_corrected = is_corrected || is_film;
+#else
+            is_corrected = is_corrected || (is_vof && is_film);
 #endif
             let share = zero_unless(is_corrected, select(without_slip, with_slip, has_boundary_layer));
             let link = ${FLOW}_link(tails, i);

@@ -23,11 +23,9 @@ fn main(id: u32) {
     }
     if flow.slides {
         paid += apply_wall_function(cell, tails, sent, m, flow);
-#if MODEL != linkwise
     } else if is_off_grid(cell) && is_clear_of_surface(cell.site.cell) {
         // At the surface the staircase stays, or still water would start to move.
         paid += interpolate_bounce_back(cell, here, lattice_density(m) * flow.relative);
-#endif
     }
     ${FLOW}_set_mine(tails[0], 0u, sent[0] - paid);
 }

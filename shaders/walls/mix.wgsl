@@ -66,8 +66,8 @@ fn spread(cell: WallCell) {
     let flow = near_flow_at(cell, ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(cell.site)))));
     let n = abs(flow.normal);
     let steepest = max(n.x, max(n.y, n.z));
-    @unroll for (var face = 1u; face < $FACES; face++) {
-        let step = DIRECTION[face];
+    for (var face = 1u; face < $FACES; face++) {
+        let step = direction(face);
         if flow.stress > 0.0 && dot(flow.normal, vec3r(step)) == steepest && link_share(cell, opposite(face)) > 0.0 {
             let column = column_from(cell.site, step, face);
             let thickness = flow.distance + (column.x * (1.0 - 0.5 * column.y) - 0.5) * steepest;

@@ -5,16 +5,17 @@ mod parts;
 mod report;
 mod settings;
 mod workload;
+mod yardsticks;
 
 use clap::ValueEnum;
 
 use crate::engine;
 use crate::run::interrupt;
-use crate::solver::yardsticks::Yardsticks;
 use crate::{Error, Result};
 pub use parts::Part;
 pub use report::Report;
 pub use settings::{Length, Settings};
+use yardsticks::Yardsticks;
 
 /// Measures the yardsticks and then the parts; with none named, the usual ones.
 pub fn measure(settings: &Settings, parts: &[Part]) -> Result<Report> {

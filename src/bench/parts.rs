@@ -4,11 +4,11 @@ use clap::ValueEnum;
 
 use super::report::{BYTES_PER_FREE_SURFACE_UPDATE, BYTES_PER_PHASE_FIELD_UPDATE, Target};
 use super::workload::{self, Timing, Traffic, Workload};
+use super::yardsticks::Yardsticks;
 use super::{Length, Report, Settings};
 use crate::engine::{self, DeviceKind};
 use crate::run::{Earlier, Run, RunOptions};
 use crate::scenario::Precision;
-use crate::solver::yardsticks::Yardsticks;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

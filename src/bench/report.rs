@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::Settings;
 use super::workload::Timing;
+use super::yardsticks::Yardsticks;
 use crate::engine::{DeviceInfo, DeviceKind};
 use crate::scenario::Precision;
-use crate::solver::yardsticks::Yardsticks;
 use crate::text::{self, significant};
 
 /// Reading and writing 19 populations in f32.

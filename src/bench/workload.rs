@@ -5,12 +5,12 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::Settings;
+use super::yardsticks::Yardsticks;
 use crate::Result;
 use crate::engine::{self, SharedEngine};
 use crate::run::{CHECK_EVERY, Simulation, interrupt};
 use crate::scenario::{self, Loaded, Overrides, Precision};
 use crate::setup;
-use crate::solver::yardsticks::Yardsticks;
 
 const WARM_UP_ROUNDS: usize = 3;
 const ROUNDS: usize = 5;

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::memory::{self, Spread};
 use crate::engine::{self, DeviceInfo, DeviceKind};
 use crate::problem::{Method, Problem};
 use crate::ranks::{LEADER, Place};
 use crate::scenario::{Fill, Precision};
 use crate::setup::Plan;
-use crate::solver::{self, Partition, Spread, Tally};
+use crate::solver::{self, Partition, Tally};
 use crate::{Error, Result, measure, render, text};
 
 /// The painted start, and later the fields on their way to the disk.
@@ -81,7 +82,7 @@ fn domain_cells(plan: &Plan, problem: &Problem) -> f64 {
 /// The device memory of the solver and the pictures, for the plan on the grid of `problem`.
 fn device_bytes(plan: &Plan, problem: &Problem, spread: Spread, portion: Portion) -> f64 {
     let (cells, pictures) = (problem.cell_count(), render::device_bytes(plan) as f64);
-    let parts = if cells > MOST_CELLS { [100.0 * cells, 0.0] } else { solver::device_bytes(problem, spread) };
+    let parts = if cells > MOST_CELLS { [100.0 * cells, 0.0] } else { memory::device_bytes(problem, spread) };
     let solver: f64 = parts.iter().zip(portion.shares(problem)).map(|(bytes, share)| bytes * share).sum();
     solver + (portion.pictured(plan, problem) * pictures + distance_bytes(plan)) * cells / plan.problem.cell_count()
 }
@@ -184,7 +185,7 @@ fn shortfall(
     lacks("of memory", needed, &format!("{} has", device.name), portion.memory_of(device))
         .or_else(|| lacks("of main memory", host, "this machine has", host_memory?))
         .or_else(|| {
-            let plane = solver::largest_channel_bytes(&problem) * portion.shares(&problem)[1];
+            let plane = memory::largest_channel_bytes(&problem) * portion.shares(&problem)[1];
             lacks("in one buffer", plane, &format!("{} allows", device.name), device.max_channel_bytes as f64)
         })
 }
@@ -216,7 +217,7 @@ pub fn seconds(plan: &Plan, device: &DeviceInfo, threads: Option<usize>) -> f64 
 
 /// In updates of a cell in the bulk of a 3D free surface. The weights are fitted to the built-in scenarios.
 fn work_of_a_step(plan: &Plan) -> f64 {
-    let (problem, cells) = (&plan.problem, solver::stored_cells(&plan.problem));
+    let (problem, cells) = (&plan.problem, memory::stored_cells(&plan.problem));
     let is_flat = problem.dimensions == 2;
     if let Method::PhaseField(_) = problem.method {
         return cells * plan.fluid_fraction * if is_flat { 1.7 } else { 3.5 };

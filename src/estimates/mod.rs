@@ -1,5 +1,6 @@
 //! What can be known of a run before it starts.
 
 pub mod cost;
+pub mod memory;
 mod passage;
 pub mod survey;

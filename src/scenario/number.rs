@@ -32,8 +32,10 @@ const ALIASES: [(&str, &str); 16] = [
     ("lps", "l/s"), ("m3s", "m3/s"), ("m3h", "m3/h"), ("mps", "m/s"),
 ];
 
+type Dimension = (&'static str, &'static [(&'static str, f64, i32)]);
+
 #[rustfmt::skip]
-const UNITS: [(&str, &[(&str, f64, i32)]); 16] = [
+const UNITS: [Dimension; 16] = [
     ("length", &[("m", 1.0, 0), ("km", 1.0, 3), ("dm", 1.0, -1), ("cm", 1.0, -2), ("mm", 1.0, -3), ("um", 1.0, -6),
         ("nm", 1.0, -9), ("in", 0.0254, 0), ("ft", 0.3048, 0)]),
     ("time", &[("s", 1.0, 0), ("ms", 1.0, -3), ("us", 1.0, -6), ("ns", 1.0, -9), ("min", 60.0, 0), ("h", 3600.0, 0)]),

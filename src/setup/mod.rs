@@ -17,5 +17,6 @@ mod wall_distance;
 pub use outputs::Intervals;
 pub use paint::Painting;
 pub use plan::Plan;
-pub use planning::{grid, plan};
+
+pub use planning::*;
 pub use wall_distance::WallDistance;

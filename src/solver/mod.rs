@@ -7,18 +7,15 @@ mod api;
 mod balance;
 pub mod components;
 mod level;
-mod memory;
 pub mod models;
 mod partition;
 mod readout;
 mod stepper;
 pub mod storage;
-pub mod yardsticks;
 
 pub use api::Solver;
 pub use balance::{Tally, Workload};
 pub use level::Level;
-pub use memory::{Spread, device_bytes, largest_channel_bytes, stored_cells};
 pub use partition::{Partition, halo_depth, layer_axis};
 pub use readout::readings::{BodyReading, CellBox, Fault, Sample, Totals};
 pub use stepper::Stepper;

@@ -10,7 +10,6 @@ const SCATTER: f64 = 0.1;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tolerance {
     AtMost(f64),
-    AtLeast(f64),
     /// At most `by` from the value `of`.
     Within {
         by: f64,
@@ -33,7 +32,6 @@ impl Tolerance {
     fn distance_and_allowance(self, value: f64) -> (f64, f64) {
         match self {
             Self::AtMost(limit) => (value, limit),
-            Self::AtLeast(limit) => (2.0 * limit - value, limit),
             Self::Within { by, of } => ((value - of).abs(), by),
             Self::Percent { by, of } => ((value - of).abs(), 0.01 * by * of.abs()),
         }
@@ -50,7 +48,6 @@ impl fmt::Display for Tolerance {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Self::AtMost(limit) => write!(formatter, "at most {}", significant(limit, 3)),
-            Self::AtLeast(limit) => write!(formatter, "at least {}", significant(limit, 3)),
             Self::Within { by, of } => write!(formatter, "{} ± {}", significant(of, 4), significant(by, 3)),
             Self::Percent { by, of } => write!(formatter, "{} ± {by}%", significant(of, 4)),
         }

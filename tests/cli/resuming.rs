@@ -145,8 +145,17 @@ fn a_checkpoint_of_a_mixture_of_schemes_goes_on_with_a_whole_one() {
         ),
     ];
     for (flags, bytes, scheme) in stored {
-        assert_continues(flags, bytes, 0.1);
-        super::assert_mentions(&Desk::new().run(&format!("{flags} --steps 1")).stderr, &["mixture", scheme]);
+        let desk = Desk::new();
+        desk.run(&format!("{flags} --out whole"));
+        desk.run(&format!("{flags} --out o --steps 77"));
+        fs::write(desk.path(CHECKPOINT), bytes).unwrap();
+        super::assert_mentions(&desk.run(&format!("{flags} --out o --resume")).stderr, &["mixture", scheme]);
+        assert_keeps_mass(&desk);
+        // The pressures are left out, as bubbles ring in another way in each scheme.
+        let [whole, resumed] = ["whole", "o"].map(|out| desk.last_row(out));
+        for column in ["liquid_volume", "level", "gas_y"] {
+            assert!((resumed[column] / whole[column] - 1.0).abs() < 0.03, "{flags}: {column} is {}", resumed[column]);
+        }
     }
 }
 

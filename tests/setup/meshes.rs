@@ -222,7 +222,7 @@ fn path_is_relative_to_the_scenario_and_resolved_for_any_folder() {
     std::fs::create_dir(folder.path().join("parts")).unwrap();
     std::fs::write(folder.path().join("parts/cube.stl"), binary(&cube(3.0))).unwrap();
     let mut scenario = try_plan(&[8; 3], json!([]), &[]).unwrap().scenario.to_value();
-    scenario["regions"] = json!([{ "fill": "solid", "shape": { "type": "stl", "path": "parts\\cube.stl" } }]);
+    scenario["regions"] = json!([{ "fill": "solid", "shape": { "type": "mesh", "path": "parts\\cube.stl" } }]);
     let file = folder.path().join("case.json");
     std::fs::write(&file, scenario.to_string()).unwrap();
     let resolved = plan(&load(file.to_str().unwrap(), &Default::default()).unwrap()).unwrap().scenario.to_json();

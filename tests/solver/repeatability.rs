@@ -33,15 +33,20 @@ fn two_runs_on_an_adapter_agree_bit_for_bit_even_with_split_bindings() {
 }
 
 /// One rounding of a population is about 1e-9, and of a fill level 3e-8. Some thousand of them add up to the smaller
-/// bounds. The link-wise scheme also converts a cell a step sooner or later when a fill level rounds across a threshold;
-/// that hands up to 0.1 of a cell and one step's flux to other neighbours. The liquid as a whole must not notice.
+/// bounds. A free surface also converts a cell a step sooner or later when a fill level rounds across a threshold. With
+/// VOF, that changes the fluxes of one interface step. The link-wise scheme also hands up to 0.1 of a cell to other
+/// neighbours. The liquid as a whole must not notice.
 fn assert_agree(case: &Case, a: &mut Run, b: &mut Run) {
     let (a_totals, b_totals) = (a.advance(200), b.advance(200));
     let (fill, velocity) = largest_differences(&a.all(), &b.all());
-    let is_sharp = case.lattice().0.is_linkwise();
+    let (most_fill, most_velocity) = match case.lattice().0 {
+        problem if problem.is_linkwise() => (0.2, 5e-3),
+        problem if matches!(problem.method, crate::problem::Method::FreeSurface(_)) => (0.05, 2e-3),
+        _ => (1e-4, 1e-5),
+    };
     println!("fill {fill:e}, velocity {velocity:e}");
-    assert_below(fill, if is_sharp { 0.2 } else { 1e-4 });
-    assert_below(velocity, if is_sharp { 5e-3 } else { 1e-5 });
+    assert_below(fill, most_fill);
+    assert_below(velocity, most_velocity);
     assert_near(a_totals.liquid.centroid[2], b_totals.liquid.centroid[2], 3e-4);
 }
 

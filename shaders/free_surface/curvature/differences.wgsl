@@ -34,7 +34,7 @@ fn smooth_normal(site: Site, contact: Contact) -> vec3r {
 }
 
 fn normals_divergence(here: Pooled, contact: Contact) -> real {
-    let n = vector_at(here.own);
+    let n = vectors_vector(0u, here.own);
     // Mirrored about the contact angle's normal, so that the mean at the wall has that angle.
     let ghost = select(n, unit(2.0 * contact_normal(contact, n) - n), contact.wetting);
     let left_out = select(contact.solids, 0u, contact.wetting);
@@ -42,7 +42,7 @@ fn normals_divergence(here: Pooled, contact: Contact) -> real {
     var weights: real = 0.0;
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
         let c = DIRECTION[entry];
-        let normal = vector_at(neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c));
+        let normal = vectors_vector(0u, neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c));
         let weight = zero_unless(!has(left_out, 1u << entry), stencil_weight(c));
         sum += weight * select(dot(vec3r(c), normal), dot(vec3r(c), ghost), is_solid(contact, c));
         weights += weight;
@@ -66,7 +66,7 @@ fn main(id: u32) {
     // Over the band.
     if !has(flags, SOLID | OUTLET) {
         let here = pooled(site);
-        set_vector(here.own, smooth_normal(site, contact_of(site, flags)));
+        vectors_set_vector(0u, here.own, smooth_normal(site, contact_of(site, flags)));
     }
 #endif
 #if STAGE == divergence

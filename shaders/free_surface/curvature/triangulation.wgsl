@@ -16,7 +16,7 @@ const SAME_BEARING: real = 0.8660254;
 // From the cell's surface point to its neighbour's.
 fn spoke(here: Pooled, entry: u32) -> vec3r {
     let c = direction(entry);
-    return vec3r(c) + vector_at(neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c)) - vector_at(here.own);
+    return vec3r(c) + vectors_vector(0u, neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c)) - vectors_vector(0u, here.own);
 }
 
 // One bit for each entry of DIRECTION whose spoke is in the fan.
@@ -94,7 +94,7 @@ fn main(id: u32) {
     let contact = contact_of(site, flags);
     let n = normal_of(block_of_fills(site), contact);
 #if STAGE == points
-    set_vector(here.own, plane_offset(sorted_slopes(n), fills[site.cell]) * n);
+    vectors_set_vector(0u, here.own, plane_offset(sorted_slopes(n), fills[site.cell]) * n);
 #else
     // At a wetted wall, the surface also turns to the contact angle within the cell.
     let turn_at_wall = zero_unless(contact.wetting, dot(contact_normal(contact, n), towards_wall(contact, n)));

@@ -2,7 +2,7 @@
 // is never clamped.
 
 #import free_surface/surface
-#import common/directions
+#import common/channel_vectors NAME=surface
 
 // By address in the pool. Checkpoints hold the first channel.
 #if DIMENSIONS == 2
@@ -18,27 +18,9 @@ const NEXT_FILL = 1u;
 const EXCESS_MASS = 2u;
 const VELOCITY = 3u;
 
-fn velocity_at(address: u32) -> vec3r {
-    var u = vec3r();
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        u[axis] = surface_get(VELOCITY + axis, address);
-    }
-    return u;
-}
-
-fn set_velocity(address: u32, u: vec3r) {
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        surface_set(VELOCITY + axis, address, u[axis]);
-    }
-}
-
-fn collides(flags: u32) -> bool {
-    return has(flags, WET);
-}
-
 fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {
     surface_set(DENSITY, address, compression);
-    set_velocity(address, velocity_ahead);
+    surface_set_vector(VELOCITY, address, velocity_ahead);
 }
 
 // In the order of DIRECTION.

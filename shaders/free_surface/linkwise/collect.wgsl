@@ -39,6 +39,6 @@ fn main(id: u32) {
     update_bubble_volume(site.cell, fills[site.cell], fill);
     fills[site.cell] = fill;
     if has(flags, FRESH) {
-        send_equilibrium(here, flags, surface_get(DENSITY, here.own), velocity_at(here.own));
+        send_equilibrium(here, flags, surface_get(DENSITY, here.own), surface_vector(VELOCITY, here.own));
     }
 }

@@ -28,7 +28,7 @@ fn inherit(here: Pooled, flags: u32) {
         if donates {
             let address = neighbour_address(here, c);
             compression += surface_get(DENSITY, address);
-            velocity += velocity_at(address) * vec3r(mirror_signs(here.site, c));
+            velocity += surface_vector(VELOCITY, address) * vec3r(mirror_signs(here.site, c));
             donors += 1.0;
         }
         if has_bubbles && is_converted(other) && !has(other, FULL) {
@@ -37,7 +37,7 @@ fn inherit(here: Pooled, flags: u32) {
     }
     if has(flags, FRESH) {
         surface_set(DENSITY, here.own, compression / donors);
-        set_velocity(here.own, velocity / donors);
+        surface_set_vector(VELOCITY, here.own, velocity / donors);
     } else if has_bubbles {
         labels[here.site.cell] = label;
     }

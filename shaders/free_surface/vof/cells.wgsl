@@ -4,11 +4,9 @@
 // interface cells are those that are partly full or have both deep and shallow cells in their block. Their class is
 // ORDINARY at the surface, SPRAY in spray with no deep cell near, and ENCLOSED in a void with no shallow cell near.
 
+#import common/channel_vectors NAME=velocities
 #import common/gravity
 #import free_surface/surface
-
-// An interface cell that is not deep, and holds no populations.
-const SHALLOW = 8192u;
 
 // A cell that fills or empties to within this much is full or empty. It is a few roundings of single precision.
 const TRACE: real = 1e-6;
@@ -20,22 +18,8 @@ const THINNEST_SPRAY: real = 0.01;
 // By address in the pool: the velocity at the last interface step, of spray in flight, or of a deep cell near the surface.
 #channels velocities $REAL $DIMENSIONS
 
-fn velocity_in_pool(address: u32) -> vec3r {
-    var v = vec3r();
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        v[axis] = velocities_get(axis, address);
-    }
-    return v;
-}
-
-fn set_velocity_in_pool(address: u32, v: vec3r) {
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        velocities_set(axis, address, v[axis]);
-    }
-}
-
 fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {
-    set_velocity_in_pool(address, velocity_ahead - gravity() * (0.5 / (1.0 + compression)));
+    velocities_set_vector(0u, address, velocity_ahead - gravity() * (0.5 / (1.0 + compression)));
 }
 
 fn is_deep(fill: real) -> bool {
@@ -45,10 +29,6 @@ fn is_deep(fill: real) -> bool {
 // Whether the cell is an interface cell whatever its neighbours are. One at an inlet is, even while it is empty.
 fn counts_as_cut(flags: u32, fill: real) -> bool {
     return fill < 1.0 && (fill > 0.0 || has(flags, NEAR_INLET));
-}
-
-fn collides(flags: u32) -> bool {
-    return (flags & (WET | SHALLOW)) == WET;
 }
 
 // Whether a link from a deep cell to this one crosses the surface.

@@ -5,10 +5,6 @@
 #import free_surface/populations
 #import free_surface/vof/interface_list
 
-fn moments_just_sent(here: Pooled) -> Moments {
-    return f_moments(f_just_sent(tails_of(here)));
-}
-
 // The new cell takes the surface's density, and the velocity and the viscous stress of its deep face neighbours.
 // Without the stress, each new cell would brake the flow. With an extrapolated velocity, waves would gain energy.
 fn refill(cell: Listed) {
@@ -19,26 +15,26 @@ fn refill(cell: Listed) {
     for (var faces = entry_words_get(DEEP_CELLS, cell.entry) & ((1u << $FACES) - 2u); faces != 0u; faces &= faces - 1u) {
         let c = direction(countTrailingZeros(faces));
         let donor = pooled(dense_site(cell_at(cell.site, c)));
-        let m = moments_just_sent(donor);
+        let m = f_moments(f_just_sent(tails_of(donor)));
         stress = plus(plus(stress, 1.0, m.second), -1.0 / (1.0 + m.zeroth), square(m.first));
-        velocity += velocity_in_pool(donor.own);
+        velocity += velocities_vector(0u, donor.own);
         donors += 1.0;
     }
     let share = 1.0 / max(donors, 1.0);
-    velocity = select(velocity_in_pool(here.own), share * velocity, donors > 0.0);
+    velocity = select(velocities_vector(0u, here.own), share * velocity, donors > 0.0);
     let compression = entry_reals_get(SURFACE_COMPRESSION, cell.entry);
     // A collision leaves the momentum half a force ahead of the velocity.
     let momentum = (1.0 + compression) * velocity + 0.5 * gravity();
     let second = plus(scaled(1.0 / (1.0 + compression), square(momentum)), share, stress);
     send_moments(here, cell.flags, Moments(compression, momentum, second));
-    set_velocity_in_pool(here.own, velocity);
+    velocities_set_vector(0u, here.own, velocity);
     add_defect(cell.entry, -compression);
 }
 
 fn main(id: u32) {
     let cell = listed_cell(entry_words_get(CONVERSIONS, id));
     if collides(cell.flags) {
-        add_defect(cell.entry, moments_just_sent(pooled(cell.site)).zeroth);
+        add_defect(cell.entry, f_moments(f_just_sent(tails_of(pooled(cell.site)))).zeroth);
     } else {
         refill(cell);
     }

@@ -104,7 +104,7 @@ fn main(id: u32) {
     let m = f_moments(incoming);
     let inverse_density = 1.0 / (1.0 + m.zeroth);
     let velocity = (m.first + 0.5 * gravity()) * inverse_density;
-    let acceleration = (velocity - entry_vector(VELOCITY, cell.entry)) / interface_dt();
+    let acceleration = (velocity - entry_reals_vector(VELOCITY, cell.entry)) / interface_dt();
     near.momentum = (1.0 + m.zeroth) * (velocity - 0.5 * acceleration);
     var ahead = LEAD * acceleration;
     // The ways round a body's corners hold in its own frame.
@@ -113,7 +113,7 @@ fn main(id: u32) {
         seen_from(&near, (1.0 + m.zeroth) * frame);
         ahead += frame;
     }
-    set_entry_vector(VELOCITY, cell.entry, velocity);
+    entry_reals_set_vector(VELOCITY, cell.entry, velocity);
     var flux: ByFace;
     var to_shallow: real = 0.0;
     @unroll for (var face = 1u; face < $FACES; face++) {

@@ -80,7 +80,7 @@ fn gains_of(cell: Listed) -> Gains {
         let transfer = entry_reals_get(TRANSFERS + opposite(face) - 1u, other);
         gains.liquid += select(transfer, max(transfer, 0.0), is_shallow);
         if is_shallow && transfer > 0.0 {
-            gains.momentum += transfer * entry_vector(VELOCITY, other);
+            gains.momentum += transfer * entry_reals_vector(VELOCITY, other);
         }
         let is_unlisted_liquid = other == UNLISTED && has(entry_words_get(DEEP_CELLS, cell.entry), 1u << face);
         gains.vanished_gas -= zero_unless(is_unlisted_liquid, entry_reals_get(TRANSFERS + face - 1u, cell.entry));
@@ -126,11 +126,11 @@ fn main(id: u32) {
     add_defect(cell.entry, (change - gains.from_inlets) - (after - before));
     entry_reals_set(NEXT_FILL, cell.entry, after);
     if !collides(cell.flags) && after > 0.0 {
-        var velocity = entry_vector(VELOCITY, cell.entry);
+        var velocity = entry_reals_vector(VELOCITY, cell.entry);
         let arrived = gains.liquid + max(gains.from_inlets, 0.0);
         if arrived > 0.0 {
             velocity += (gains.momentum - arrived * velocity) / max(fill, arrived);
         }
-        set_velocity_in_pool(pooled(cell.site).own, flown(cell, velocity, after));
+        velocities_set_vector(0u, pooled(cell.site).own, flown(cell, velocity, after));
     }
 }

@@ -1,6 +1,7 @@
 // The list of interface cells, which each interface step makes anew. A cell's values lie at its entry, so the passes over the list
 // read and write their own in order.
 
+#import common/channel_vectors NAME=entry_reals
 #import common/fixed_point
 #import free_surface/vof/cells
 #import free_surface/vof/kinds
@@ -78,20 +79,6 @@ fn entry_of_cell(site: Site) -> u32 {
 
 fn entry_at(site: Site, c: vec3i) -> u32 {
     return entries[address_of_cell(cell_at(site, c))];
-}
-
-fn entry_vector(channel: u32, entry: u32) -> vec3r {
-    var v = vec3r();
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        v[axis] = entry_reals_get(channel + axis, entry);
-    }
-    return v;
-}
-
-fn set_entry_vector(channel: u32, entry: u32, v: vec3r) {
-    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        entry_reals_set(channel + axis, entry, v[axis]);
-    }
 }
 
 fn add_defect(entry: u32, mass: real) {

@@ -18,10 +18,10 @@ fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
     var below = entry_reals_get(OFFSET, own);
     var above = -entry_reals_get(OFFSET, other);
     if fill == 1.0 && other_fill != 0.0 {
-        below = max(below, dot(entry_vector(NORMAL, other), vec3r(c * mirror_signs(site, c))) - above);
+        below = max(below, dot(entry_reals_vector(NORMAL, other), vec3r(c * mirror_signs(site, c))) - above);
     }
     if other_fill == 0.0 && fill != 1.0 {
-        above = max(above, dot(entry_vector(NORMAL, own), vec3r(c)) - below);
+        above = max(above, dot(entry_reals_vector(NORMAL, own), vec3r(c)) - below);
     }
     return clamp(below / max(below + above, TRACE), 0.0, 1.0);
 }
@@ -61,13 +61,13 @@ fn main(id: u32) {
     var rise: real = 0.0;
     var stress_counts = zero_unless(is_deep_behind, 1.0);
     if is_deep_behind && !is_outlet {
-        let velocity = velocity_in_pool(neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
-        rise = depth * held_rise(c, velocity, entry_vector(VELOCITY, own));
-        stress_counts = smoothness(velocity, entry_vector(VELOCITY, own));
+        let velocity = velocities_vector(0u, neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
+        rise = depth * held_rise(c, velocity, entry_reals_vector(VELOCITY, own));
+        stress_counts = smoothness(velocity, entry_reals_vector(VELOCITY, own));
     }
     // Liquid that comes in through an outlet has no speed along the face. With the cell's own, an eddy would feed itself.
     if is_outlet {
-        let velocity = entry_vector(VELOCITY, own);
+        let velocity = entry_reals_vector(VELOCITY, own);
         let outward = vec3r(c * vec3i(neighbour(here.site, c) >= vec3i(cells_x, cells_y, cells_z)));
         let entering = outward * min(outward * velocity, vec3r());
         rise = zero_unless(dot(outward, velocity) < 0.0, convected(c, entering) - convected(c, velocity));

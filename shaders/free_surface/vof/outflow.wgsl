@@ -58,8 +58,8 @@ fn swept_by_bodies(cell: Listed, has_plane: bool, n: vec3r, path: vec3r) -> real
 // `flux` is the volume that leaves through each face in the interface step, and `deep` has a bit for each deep neighbour.
 fn give_away(cell: Listed, deep: u32, flux: ByFace) {
     let fill = cell.fill;
-    let n = entry_vector(NORMAL, cell.entry);
-    let path = interface_dt() * entry_vector(VELOCITY, cell.entry);
+    let n = entry_reals_vector(NORMAL, cell.entry);
+    let path = interface_dt() * entry_reals_vector(VELOCITY, cell.entry);
     // The fill levels of spray and of voids say nothing about where in a cell they lie.
     let has_plane = has(cell.flags, ORDINARY) && fill > 0.0 && fill < 1.0 && dot(n, n) > 0.5;
     var liquid: ByFace;

@@ -93,9 +93,9 @@ fn main(id: u32) {
     entry_reals_set(CURVATURE, entry, 0.0);
     var velocity = vec3r();
     if fill > 0.0 && (flags & (SHALLOW | ORDINARY)) != (SHALLOW | ORDINARY) {
-        velocity = velocity_in_pool(pooled(site).own);
+        velocity = velocities_vector(0u, pooled(site).own);
     }
-    set_entry_vector(VELOCITY, entry, velocity);
+    entry_reals_set_vector(VELOCITY, entry, velocity);
     if !has(flags, ORDINARY | ENCLOSED) {
         return;
     }
@@ -107,7 +107,7 @@ fn main(id: u32) {
     }
     let rough = open_normal(near.block, near.walls != 0u);
     let n = select(column_normal(near.block, rough), rough, near.walls != 0u);
-    set_entry_vector(NORMAL, entry, n);
+    entry_reals_set_vector(NORMAL, entry, n);
     entry_reals_set(OFFSET, entry, offset_for(n, fill));
     if surface_tension != 0.0 {
         find_curvature(entry, site, near, rough, n);

@@ -9,7 +9,7 @@ fn main(id: u32) {
     if !is_own(cell.site.at) {
         return;
     }
-    let velocity = entry_vector(VELOCITY, cell.entry);
+    let velocity = entry_reals_vector(VELOCITY, cell.entry);
     let is_ordinary = has(cell.flags, ORDINARY);
     let moves = is_ordinary || cell.fill >= THINNEST_SPRAY;
     var flux: ByFace;

@@ -20,7 +20,7 @@ fn main(id: u32) {
     var sum = vec3r();
     for (var deep = nearest; deep != 0u; deep &= deep - 1u) {
         let c = direction(countTrailingZeros(deep));
-        sum += entry_vector(VELOCITY, entry_at(cell.site, c)) * vec3r(mirror_signs(cell.site, c));
+        sum += entry_reals_vector(VELOCITY, entry_at(cell.site, c)) * vec3r(mirror_signs(cell.site, c));
     }
-    set_entry_vector(VELOCITY, cell.entry, sum / real(max(countOneBits(nearest), 1u)));
+    entry_reals_set_vector(VELOCITY, cell.entry, sum / real(max(countOneBits(nearest), 1u)));
 }

@@ -19,7 +19,7 @@ fn main(id: u32) {
         let address = pooled(site).own;
         f_rest_set(0u, address, f_rest_get(0u, address) - suction * f_SCALE);
     }
-    let own_rate = advection_rate(cell, length(entry_vector(VELOCITY, cell.entry)));
+    let own_rate = advection_rate(cell, length(entry_reals_vector(VELOCITY, cell.entry)));
     let rate = bitcast<u32>(f32(max(own_rate, entry_reals_get(LEAST_RATE, cell.entry))));
     if rate > count_of(ADVECTION_RATE) {
         atomicMax(&counts[ADVECTION_RATE], rate);

@@ -13,6 +13,7 @@ use serde_json::Value;
 use super::Simulation;
 use super::simulation::Work;
 use crate::advice::monitor::Monitor;
+use crate::estimates::memory;
 use crate::export::atomic;
 use crate::output::written::Written;
 use crate::scenario::table::Table;
@@ -21,7 +22,7 @@ use crate::setup::{self, Plan};
 use crate::solver::{Partition, Solver, Tally};
 use crate::text::significant;
 use crate::upgrade::state::{self, OldState, Sections};
-use crate::{Error, Result, solver, upgrade};
+use crate::{Error, Result, upgrade};
 use container::{Reader, Unreadable};
 
 /// A time step that is longer than the chosen one by this factor raises the errors of compression by half.
@@ -186,7 +187,7 @@ impl Checkpoint {
     /// All sections that have not been read.
     fn rest(&mut self, plan: &Plan) -> Result<Sections> {
         let (mut sections, most) =
-            (Sections::new(), solver::largest_channel_bytes(&plan.problem) as usize + MOST_HEADER_BYTES);
+            (Sections::new(), memory::largest_channel_bytes(&plan.problem) as usize + MOST_HEADER_BYTES);
         while let Some(name) = self.reader.next_name().map(String::from) {
             let bytes = self.reader.section(&name, most).map_err(|cause| unreadable(&self.path, cause))?;
             sections.insert(name, bytes);

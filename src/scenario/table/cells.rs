@@ -77,7 +77,7 @@ impl Sheet {
         rows.drain(..start);
         rows.retain(|row| names.iter().all(|heading| heading.cells != row.cells));
         let is_text = |row: &Row| row.numbers() == 0 && row.cells.iter().all(|cell| cell.is_empty() || is_remark(cell));
-        rows.retain(|row| !is_text(row) && !(separator == b' ' && !spans(row) && is_remark(row.cell(0))));
+        rows.retain(|row| !(is_text(row) || (separator == b' ' && !spans(row) && is_remark(row.cell(0)))));
 
         let columns = names.iter().map(|row| row.cells.len()).max().unwrap_or(0);
         if let Some(row) = rows.iter().find(|row| columns > 0 && row.width() > columns) {

@@ -106,6 +106,14 @@ pub static FAMILY: Family = Family {
             runs: &[(FreeSurface, [&[40], &[], &[]]), (PhaseField, [&[], &[40], &[]])],
             figures: |_, record| vec![at_most("fill in the cup", highest_after(0.0, record.curve("cup_fill")), 0.1)],
         },
+        &ByDefault {
+            name: "dam_break",
+            file: None,
+            length: 0.1,
+            runs: &[(FreeSurface, [&[], &[25], &[]])],
+            // It has no limit, as drips fall from the ceiling.
+            figures: |_, record| vec![fastest_after(0.8, record, f64::INFINITY).judged_if(false)],
+        },
     ],
 };
 

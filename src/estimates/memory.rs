@@ -2,11 +2,11 @@
 
 use lbm_gpu_shaders::buffers;
 
-use super::models::free_surface::{curvature, linkwise, vof};
-use super::models::phase_field;
-use super::storage::{Grid, variants_for};
 use crate::engine::BufferName;
 use crate::problem::{Method, Problem};
+use crate::solver::models::free_surface::{curvature, linkwise, vof};
+use crate::solver::models::phase_field;
+use crate::solver::storage::{Grid, variants_for};
 
 /// Of all channels together.
 fn bytes_per_entry(problem: &Problem, name: BufferName) -> usize {

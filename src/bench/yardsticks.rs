@@ -5,15 +5,15 @@ use std::time::Instant;
 use lbm_gpu_shaders::{buffers, kernels, scalars};
 use serde::Serialize;
 
-use super::Partition;
-use super::components::Gravity;
-use super::models::describe_liquid;
-use super::storage::{Grid, LANES, Over, Script, Storage};
 use crate::Result;
 use crate::engine::{Context, Element, Extent, Passes, SharedEngine};
 use crate::problem::{Face, FreeSurface, Method, Problem};
 use crate::ranks::Ranks;
 use crate::scenario::{Curvature, Numerics, Precision};
+use crate::solver::Partition;
+use crate::solver::components::Gravity;
+use crate::solver::models::describe_liquid;
+use crate::solver::storage::{Grid, LANES, Over, Script, Storage};
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Yardsticks {
