@@ -44,11 +44,11 @@ fn slides_at(wall: u32, speed: real, fill: real) -> bool {
     return wall_value(wall, WALL_SLIPS) != 0.0 || wall_stress(wall, speed, 1.0, viscosity_of(fill)) > 0.0;
 }
 
-// The body gets the momentum of this mass, as far as bodies/bounce has not extrapolated_fill it. `relative` is seen from the wall.
+// The body gets the momentum of this mass, as far as bodies/bounce has not counted it. `relative` is seen from the wall.
 fn hand_over(id: u32, cell: NearCell, wall: u32, fill: real, mass: real, relative: vec3r) {
     let along = along_wall(cell, relative);
-    let unextrapolated = select(relative, relative - along, slides_at(wall, length(along), fill));
-    add_load(id, wall, IMPULSE, cell.site, inertia_of(fill) * mass * unextrapolated, vec3r());
+    let uncounted = select(relative, relative - along, slides_at(wall, length(along), fill));
+    add_load(id, wall, IMPULSE, cell.site, inertia_of(fill) * mass * uncounted, vec3r());
 }
 
 fn take_away(id: u32, cell: NearCell) {

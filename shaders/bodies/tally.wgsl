@@ -23,8 +23,8 @@ fn tally(id: u32, cell: WallCell) {
     var facing = vec3r();
     var buoyancy = vec3r();
     var beside: real = 0.0;
-    @unroll for (var i = 1u; i < $LINKS; i++) {
-        let c = vec3r(DIRECTION[i]);
+    for (var i = 1u; i < $LINKS; i++) {
+        let c = vec3r(direction(i));
         let share = link_share(cell, i);
         let own = zero_unless(share > 0.0, 6.0 * ${FLOW}_weight(i));
         area += own;

@@ -61,10 +61,9 @@ fn is_clear_of_surface(cell: u32) -> bool {
 fn held_by_walls(site: Site, flags: u32) -> real {
     var held: real = 0.0;
     if has_wall_cells && has(flags, NEAR_WALL) {
-        let tails = tails_of(pooled(site));
-        @unroll for (var i = 1u; i < $LINKS; i++) {
-            if has(flags, blocked_bit(i)) && has(flags_at(site, DIRECTION[i]), SOLID) {
-                let link = f_link(tails, i);
+        for (var i = 1u; i < $LINKS; i++) {
+            if has(flags, blocked_bit(i)) && has(flags_at(site, direction(i)), SOLID) {
+                let link = f_link_at(pooled(site), vec3i(), i);
                 held += f_mine(link, i) - f_theirs(link, i);
             }
         }

@@ -5,14 +5,14 @@
 
 struct Fluid { volume: real, moment: vec3r, momentum: vec3r }
 
-fn with_part(body: Fluid, volume: real, position: vec3r, velocity: vec3r) -> Fluid {
-    return Fluid(body.volume + volume, body.moment + volume * position, body.momentum + volume * velocity);
+fn with_part(fluid: Fluid, volume: real, position: vec3r, velocity: vec3r) -> Fluid {
+    return Fluid(fluid.volume + volume, fluid.moment + volume * position, fluid.momentum + volume * velocity);
 }
 
-fn put_fluid(id: u32, row: u32, body: Fluid) {
-    put(id, row, body.volume);
-    put_vector(id, row + 1u, body.moment);
-    put_vector(id, row + 4u, body.momentum);
+fn put_fluid(id: u32, row: u32, fluid: Fluid) {
+    put(id, row, fluid.volume);
+    put_vector(id, row + 1u, fluid.moment);
+    put_vector(id, row + 4u, fluid.momentum);
 }
 
 // The bits of the squared speed. As integers they rise with it, and are largest where it is not a number.

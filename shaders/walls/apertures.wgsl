@@ -14,13 +14,13 @@ fn excess_aperture(cell: WallCell, place: u32) -> real {
 }
 
 // Returns the mass that the cell gives.
-fn correct_apertures(cell: WallCell, here: Pooled, tails: Tails) -> real {
+fn correct_apertures(cell: WallCell, here: Pooled) -> real {
     var given: real = 0.0;
 #if MODEL == phase_field
     var liquid: amount = 0;
 #endif
-    @unroll for (var i = 1u; i < $LINKS; i++) {
-        let c = DIRECTION[i];
+    for (var i = 1u; i < $LINKS; i++) {
+        let c = direction(i);
         let without_slip = excess_aperture(cell, place_of(c));
         let with_slip = excess_aperture(cell, SLIDING + place_of(c));
         if order_of(c) < 3 && !has(cell.flags, blocked_bit(i)) && (without_slip != 0.0 || with_slip != 0.0) {
@@ -36,7 +36,7 @@ fn correct_apertures(cell: WallCell, here: Pooled, tails: Tails) -> real {
             is_corrected = is_corrected || (is_vof && is_film);
 #endif
             let share = zero_unless(is_corrected, select(without_slip, with_slip, has_boundary_layer));
-            let link = ${FLOW}_link(tails, i);
+            let link = ${FLOW}_link_at(here, vec3i(), i);
             let extra = share * (${FLOW}_mine(link, i) - ${FLOW}_theirs(link, i));
             given += extra;
 #if MODEL == phase_field

@@ -19,7 +19,7 @@ fn main(id: u32) {
     let flow = near_flow_at(cell, m);
     var paid: real = 0.0;
     if is_uneven(cell) {
-        paid = correct_apertures(cell, here, tails);
+        paid = correct_apertures(cell, here);
     }
     if flow.slides {
         paid += apply_wall_function(cell, tails, sent, m, flow);

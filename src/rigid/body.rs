@@ -99,6 +99,10 @@ impl Body {
         }
         let by_density = units.density.to_lattice(motion.density.unwrap_or(0.0)) * hull.volume;
         let mass = share * motion.mass.map_or(by_density, |mass| units.mass.to_lattice(mass));
+        let inertia = motion.inertia.as_ref().map_or(hull.inertia * (mass / hull.volume), |moments| {
+            let moments = by_axis(|axis| units.mass.to_lattice(moments[axis.min(moments.len() - 1)]));
+            DMat3::from_diagonal(moments * share / units.cell_size().powi(2))
+        });
         let twist = joined(solid.prescribed(center, 0.0, units.time_step())?.map(|it| it * units.time_step()));
         Ok(Self {
             state: State { center: center.into(), turn: Pose::START.turn, twist, ..Default::default() },
@@ -108,7 +112,7 @@ impl Body {
             center,
             mass,
             to_center_of_mass: center_of_mass - center,
-            inertia: hull.inertia * (mass / hull.volume),
+            inertia,
             hull,
         })
     }

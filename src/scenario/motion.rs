@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Varying;
-use super::quantity::{AngularSpeed, Density, Length, Mass, Positive, Speed, Vector};
+use super::quantity::{AngularSpeed, Density, Inertia, Length, Mass, Positive, Speed, Vector};
 use super::varying::Varies;
 
 /// The motion of a solid: prescribed, or free if it has a `density` or a `mass`.
@@ -29,6 +29,10 @@ pub struct Motion {
     /// Of a free solid at the start; by default the centroid of its shape.
     #[schemars(with = "Option<Vector<Length>>")]
     pub center_of_mass: Option<Vec<f64>>,
+    /// Of a free solid: the principal moments about its centre of mass, along x, y and z at the start. In 2D, a list of
+    /// one, per unit of depth. By default they are those of a uniform solid.
+    #[schemars(with = "Option<Vec<Positive<Inertia>>>", length(min = 1, max = 3))]
+    pub inertia: Option<Vec<f64>>,
     /// The degrees of freedom of a free solid; all by default. The others are prescribed.
     pub free: Option<Vec<Freedom>>,
 }

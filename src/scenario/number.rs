@@ -35,7 +35,7 @@ const ALIASES: [(&str, &str); 16] = [
 type Dimension = (&'static str, &'static [(&'static str, f64, i32)]);
 
 #[rustfmt::skip]
-const UNITS: [Dimension; 16] = [
+const UNITS: [Dimension; 18] = [
     ("length", &[("m", 1.0, 0), ("km", 1.0, 3), ("dm", 1.0, -1), ("cm", 1.0, -2), ("mm", 1.0, -3), ("um", 1.0, -6),
         ("nm", 1.0, -9), ("in", 0.0254, 0), ("ft", 0.3048, 0)]),
     ("time", &[("s", 1.0, 0), ("ms", 1.0, -3), ("us", 1.0, -6), ("ns", 1.0, -9), ("min", 60.0, 0), ("h", 3600.0, 0)]),
@@ -44,6 +44,9 @@ const UNITS: [Dimension; 16] = [
     ("angular speed", &[("rad/s", 1.0, 0), ("1/s", 1.0, 0), ("deg/s", PI / 180.0, 0), ("rpm", PI / 30.0, 0)]),
     ("mass", &[("kg", 1.0, 0), ("t", 1.0, 3), ("g", 1.0, -3), ("mg", 1.0, -6), ("lb", 0.453_592_37, 0)]),
     ("mass in 2D", &[("kg/m", 1.0, 0), ("t/m", 1.0, 3), ("g/m", 1.0, -3), ("g/cm", 1.0, -1)]),
+    ("moment of inertia", &[("kg m2", 1.0, 0), ("t m2", 1.0, 3), ("kg cm2", 1.0, -4), ("kg mm2", 1.0, -6), ("g cm2", 1.0, -7),
+        ("g mm2", 1.0, -9)]),
+    ("moment of inertia in 2D", &[("kg m", 1.0, 0), ("kg m2/m", 1.0, 0)]),
     ("flow rate", &[("m3/s", 1.0, 0), ("m3/h", 1.0 / 3600.0, 0), ("l/s", 1.0, -3), ("l/min", 1.0 / 60.0, -3),
         ("l/h", 1.0 / 3600.0, -3), ("ml/s", 1.0, -6), ("ml/min", 1.0 / 60.0, -6), ("ml/h", 1.0 / 3600.0, -6),
         ("ul/s", 1.0, -9), ("ul/min", 1.0 / 60.0, -9)]),
@@ -71,6 +74,7 @@ pub struct Number {
 pub fn in_dimensions(dimension: &str, dimensions: Option<usize>) -> &str {
     match (dimension, dimensions) {
         ("flow rate", Some(2)) => "flow rate in 2D",
+        ("moment of inertia", Some(2)) => "moment of inertia in 2D",
         ("mass", Some(2)) => "mass in 2D",
         _ => dimension,
     }

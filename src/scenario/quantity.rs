@@ -44,6 +44,7 @@ marker!(Time, |_| dimension("time"));
 marker!(Speed, |_| dimension("speed"));
 marker!(AngularSpeed, |_| dimension("angular speed"));
 marker!(Mass, |_| dimension("mass"));
+marker!(Inertia, |_| dimension("moment of inertia"));
 marker!(FlowRate, |_| dimension("flow rate"));
 marker!(Pressure, |_| dimension("pressure"));
 marker!(Acceleration, |_| dimension("acceleration"));

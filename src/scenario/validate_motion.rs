@@ -17,7 +17,11 @@ impl Loaded {
             &key(".mass"),
             "cannot stand beside `density`",
         )?;
-        let of_free = [("free", motion.free.is_some()), ("center_of_mass", motion.center_of_mass.is_some())];
+        let of_free = [
+            ("free", motion.free.is_some()),
+            ("center_of_mass", motion.center_of_mass.is_some()),
+            ("inertia", motion.inertia.is_some()),
+        ];
         if !motion.is_free() {
             self.forbid(&key(""), &of_free, "belongs to a free solid, which needs a `density` or a `mass`")?;
         }
@@ -27,6 +31,16 @@ impl Loaded {
             if dimensions == 2 { (1, "needs one value in 2D") } else { (3, "needs three values in 3D") };
         let fits = motion.angular_velocity.as_ref().is_none_or(|spin| spin.len() == turns);
         self.require(fits, &key(".angular_velocity"), cause)?;
+        if let Some(moments) = &motion.inertia {
+            self.require(moments.len() == turns, &key(".inertia"), cause)?;
+            // A flat plate is at the limit, and its moments may have been rounded.
+            let exists = turns == 1 || moments.iter().all(|moment| 2.0 * moment <= 1.01 * moments.iter().sum::<f64>());
+            self.require(
+                exists,
+                &key(".inertia"),
+                "no solid has a moment that is greater than the other two together",
+            )?;
+        }
 
         let lists = [("velocity", &motion.velocity, 0), ("angular_velocity", &motion.angular_velocity, 6 - turns)];
         for (name, values, first) in lists.into_iter().chain([("center", &motion.center, 0)]) {

@@ -34,6 +34,25 @@ fn mass_and_inertia_follow_from_the_shape() {
 }
 
 #[test]
+fn a_torque_turns_a_body_by_the_inertia_that_it_is_given() {
+    let turning = |size: &[usize], motion: Value, axis: usize| {
+        let ball = solid(sphere(&[15.0; 3][..size.len()], 12.0), motion);
+        let change = world(size, json!([ball])).unwrap().bodies[0].respond(&Default::default(), Vector::ZERO, [0.0; 6]);
+        change.mobility[3 + axis][3 + axis]
+    };
+    assert_near(turning(&[30; 2], json!({"mass": 100, "inertia": [700]}), 2), 1.0 / 700.0, 1e-9);
+    assert_near(turning(&[30; 2], json!({"mass": 100}), 2), 1.0 / (0.5 * 100.0 * 36.0), 5e-3);
+    for (axis, moment) in [3e4, 4e4, 5e4].into_iter().enumerate() {
+        assert_near(turning(&[30; 3], json!({"density": 1, "inertia": [3e4, 4e4, 5e4]}), axis), 1.0 / moment, 1e-9);
+    }
+    // About a hinge, Steiner's term is added.
+    let hinged = json!({"mass": 100, "inertia": [700], "center": [15, 20], "center_of_mass": [15, 15], "free": ["rz"]});
+    assert_near(turning(&[30; 2], hinged, 2), 1.0 / (700.0 + 100.0 * 25.0), 1e-9);
+    let impossible = solid(sphere(&[15.0; 3], 12.0), json!({"density": 1, "inertia": [1, 1, 3]}));
+    super::assert_refused(try_plan(&[30; 3], json!([impossible]), &[]), &["motion.inertia", "the other two"]);
+}
+
+#[test]
 fn a_mesh_has_its_volume_and_parts_that_abut_have_no_seam() {
     let cells = |plan: &crate::setup::Plan| plan.start().unwrap().solid.iter().filter(|&&wall| wall != 0).count();
     let moving = built_in("drop_on_part", &[r#"regions.0.motion={"density": 3000}"#]).moving().unwrap();
@@ -68,6 +87,8 @@ fn a_wrong_motion_is_refused_with_its_place() {
         (json!({}), "", "regions.0.motion: needs a `velocity`"),
         (json!({"density": 1, "mass": 2}), "", "motion.mass: cannot stand beside"),
         (json!({"velocity": [1, 0], "free": ["x"]}), "", "motion.free: belongs to a free solid"),
+        (json!({"velocity": [1, 0], "inertia": [1]}), "", "motion.inertia: belongs to a free solid"),
+        (json!({"density": 1, "inertia": [1, 1, 1]}), "", "needs one value in 2D"),
         (json!({"density": 1, "free": ["z"]}), "", "only `x`, `y` and `rz`"),
         (json!({"angular_velocity": [0, 0, 1]}), "", "needs one value in 2D"),
         (json!({"velocity": ["x", 0]}), "", "motion.velocity.0: a solid is rigid"),

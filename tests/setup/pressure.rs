@@ -69,3 +69,18 @@ fn only_a_floor_bears_weight() {
     let sideways = format!("physics.gravity=[{GRAVITY},0]");
     assert_depth(&paint(&[40, 40], json!([block("liquid", &[25.0, 0.0], &[40.0, 40.0])]), &[&sideways]), [39, 7], 14.5);
 }
+
+#[test]
+fn liquid_in_a_body_is_hydrostatic_below_its_own_level() {
+    for motion in [json!({"velocity": [0.01, 0]}), json!({"density": 0.5})] {
+        let mut cup = block("solid", &[10.0, 14.0], &[30.0, 36.0]);
+        cup["motion"] = motion;
+        let inside = [block("gas", &[13.0, 17.0], &[27.0, 38.0]), block("liquid", &[13.0, 17.0], &[27.0, 30.4])];
+        let carried = paint(&[40, 40], json!([cup, inside[0], inside[1]]), &[]);
+        assert_depth(&carried, [20, 17], 12.9);
+        let afloat =
+            paint(&[40, 40], json!([block("liquid", &[0.0, 0.0], &[40.0, 22.0]), cup, inside[0], inside[1]]), &[]);
+        assert_depth(&afloat, [20, 17], 12.9);
+        assert_depth(&afloat, [20, 13], 8.5);
+    }
+}

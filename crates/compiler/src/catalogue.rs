@@ -63,16 +63,22 @@ fn write(folder: &str, sets: InstructionSets) -> Outcome<()> {
     for (path, _) in files.iter().filter(|(_, text)| shader::is_kernel(text)) {
         sources.extend(shader::expand_all(&files, path)?);
     }
-    let names = names::text(&in_parallel(&sources, |source| Ok(names::Declared::of(source)?))?)?;
     let is_built = |source: &Source, level: &str| {
         let title = source.title();
         !skipped.iter().any(|words| words.split('+').all(|word| word == level || title.contains(word)))
     };
-    sources.retain(|source| levels.iter().any(|level| is_built(source, level)));
-    let compiled = in_parallel(&sources, |source| compile_once(source, &out.join("kernels")))?;
+    let read = in_parallel(&sources, |source| {
+        let parsed = source.parse(&source.abstract_form())?;
+        let is_needed = levels.iter().any(|level| is_built(source, level));
+        let compiled = is_needed.then(|| compile_once(source, &parsed, &out.join("kernels"))).transpose()?;
+        Ok((names::Declared::of(source, &parsed)?, compiled))
+    })?;
+    let (declared, compiled): (Vec<_>, Vec<_>) = read.into_iter().unzip();
+    let names = names::text(&declared)?;
 
     let (mut table, mut copies) = (String::new(), BTreeMap::<&str, BTreeSet<String>>::new());
-    for (source, (module, fields)) in sources.iter().zip(&compiled) {
+    for (source, compiled) in sources.iter().zip(&compiled) {
+        let Some((module, fields)) = compiled else { continue };
         let built = Vec::from_iter(levels.iter().map(|&level| is_built(source, level).then_some(level)));
         let pointer =
             |level: &Option<&str>| level.map_or("None".into(), |level| format!("Some({module}::{level}::run)"));
@@ -179,7 +185,7 @@ fn hash(value: impl Hash) -> u64 {
 }
 
 /// The name of a variant's module and its fields in the table. An earlier run of this same program may have left them.
-fn compile_once(source: &Source, folder: &Path) -> Outcome<(String, String)> {
+fn compile_once(source: &Source, parsed: &kernel::Parsed, folder: &Path) -> Outcome<(String, String)> {
     let compiler_built = std::env::current_exe()?.metadata()?.modified()?;
     let memo = folder.join(format!(
         "{:016x}.memo",
@@ -188,7 +194,7 @@ fn compile_once(source: &Source, folder: &Path) -> Outcome<(String, String)> {
     if let Some((module, row)) = std::fs::read_to_string(&memo).unwrap_or_default().split_once('\n') {
         return Ok((module.into(), row.into()));
     }
-    let (interface, code) = kernel::compile(source)?;
+    let (interface, code) = kernel::compile_parsed(source, parsed)?;
     let module =
         format!("{}_{:016x}", source.path.replace(|next: char| !next.is_alphanumeric(), "_"), hash(&code.text));
     let (path, choice, interface) = (&source.path, Vec::from_iter(&source.choice), describe(&interface));

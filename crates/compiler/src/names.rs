@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use lbm_gpu_shader::{Choice, Element, Interface, Outcome, STAGE, ScalarType, Source};
 use naga::{Expression, Literal};
 
+use crate::kernel::Parsed;
+
 /// What one variant of a kernel declares.
 pub struct Declared<'a> {
     source: &'a Source,
@@ -14,8 +16,7 @@ pub struct Declared<'a> {
 }
 
 impl<'a> Declared<'a> {
-    pub fn of(source: &'a Source) -> Outcome<Self> {
-        let parsed = source.parse(&source.abstract_form())?;
+    pub fn of(source: &'a Source, parsed: &Parsed) -> Outcome<Self> {
         let value = |(file, name): &(String, String)| {
             let constant = parsed.0.constants.iter().find(|(_, constant)| constant.name.as_ref() == Some(name));
             match constant.map(|(_, constant)| &parsed.0.global_expressions[constant.init]) {
@@ -26,7 +27,7 @@ impl<'a> Declared<'a> {
             }
         };
         let exported = source.exports.iter().map(value).collect::<Outcome<_>>()?;
-        Ok(Self { source, interface: Interface::of(source, &parsed)?, exported })
+        Ok(Self { source, interface: Interface::of(source, parsed)?, exported })
     }
 }
 

@@ -39,7 +39,14 @@ impl Painting<'_> {
         wall_cells.retain(|it| it.is_cut() || slab.index_of(it.cell).is_some());
         wall_cells.shrink_to_fit();
         let level = plan.scenario.physics.pressure_level.map(|height| plan.units.length.to_lattice(height));
-        let pressure = pressure::Liquid { problem, solid: &solid, fill: &fill, width, slab }.pressure(level);
+        let liquid = pressure::Liquid { problem, solid: &solid, resting: &solid, fill: &fill, width, slab };
+        let pressure = if scene.moving.is_empty() {
+            liquid.pressure(level)
+        } else {
+            // Liquid rests on a body too, and the body's wall parts it from the liquid outside.
+            let solid = &Solids::new(&scene.frozen(), &problem.faces).paint();
+            pressure::Liquid { solid, fill: &in_fluid(fill.clone(), solid), ..liquid }.pressure(level)
+        };
         inlets::prime(&mut fill, &solid, problem, &openings, width);
         plan.require_numbers()?;
         let drives = Drives {

@@ -11,7 +11,10 @@ use crate::sparse::Sparse;
 /// The painted cells.
 pub struct Liquid<'a> {
     pub problem: &'a Problem,
+    /// With the solids that move, where they start.
     pub solid: &'a Sparse<u8>,
+    /// Without those. The pressure goes on into them, as they may leave their cells.
+    pub resting: &'a Sparse<u8>,
     pub fill: &'a Sparse<f32>,
     /// Of the interface, for a phase field.
     pub width: Option<f64>,
@@ -125,7 +128,7 @@ impl Liquid<'_> {
         while !front.is_empty() {
             for (index, label) in std::mem::take(&mut front) {
                 for other in self.neighbours(index) {
-                    if reached[other / 64] >> (other % 64) & 1 == 0 && pools[other] == 0 && self.solid[other] == 0 {
+                    if reached[other / 64] >> (other % 64) & 1 == 0 && pools[other] == 0 && self.resting[other] == 0 {
                         reached[other / 64] |= 1 << (other % 64);
                         if let Some(place) = self.slab.index_of(cell_at(other, self.problem.cells)) {
                             labels[place] = label;

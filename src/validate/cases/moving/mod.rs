@@ -10,7 +10,8 @@ pub static FAMILY: Family = Family {
     about: "`spinning_cylinder` turns in oil, and is judged by Couette's torque. `floating_cylinder` has half the water's \
             density, and is let go above its resting place; its period is that with an added mass of 0.6 of the displaced. \
             `settling_sphere` is judged by Stokes's speed times 1 − 1.903 k + 2 k³, where k is its diameter over the side of \
-            its square duct (Happel and Bart 1974); the last term is that of a round tube. The resolution is the cells across the solid.",
+            its square duct (Happel and Bart 1974); the last term is that of a round tube. `moved_tank` is carried to and fro, and \
+            bears the weight of its water. The resolution is the cells across the solid.",
     source: None,
     cases: &[
         &ByDefault {
@@ -35,6 +36,20 @@ pub static FAMILY: Family = Family {
             length: 0.004,
             runs: &[(FreeSurface, [&[8], &[12], &[]])],
             figures: settling,
+        },
+        &ByDefault {
+            name: "moved_tank",
+            file: Some(include_str!("moved_tank.json")),
+            length: 0.5,
+            runs: &[(FreeSurface, [&[100], &[], &[]])],
+            figures: |_, record| {
+                let weights = || record.curve("f_fy").iter().map(|point| -point[1]);
+                let extremes = [
+                    ("least weight (N/m)", weights().fold(f64::NAN, f64::min)),
+                    ("most weight (N/m)", weights().fold(f64::NAN, f64::max)),
+                ];
+                extremes.map(|(name, weight)| Figure::near_exact(name, weight, 998.2 * 9.81 * 0.5 * 0.2, 2.0)).into()
+            },
         },
     ],
 };
