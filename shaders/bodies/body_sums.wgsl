@@ -2,7 +2,7 @@
 
 #import bodies/body_table
 #import common/wide NAME=body_sums
-#export IMPULSE BROUGHT GAS_LOAD BESIDE WET_AREA WET_ARMS WET_SQUARES WHOLE_AREA OPEN_AREA BUOYANCY SUMS STRIPES
+#export IMPULSE BROUGHT SURFACE_LOAD BESIDE WET_AREA WET_ARMS WET_SQUARES WHOLE_AREA OPEN_AREA BUOYANCY SUMS STRIPES
 #export LOAD_UNITS RECIPIENTS PASSED FACING
 
 // Arms are in the body's radius. A load is a force and a torque, of which so many units make 1.
@@ -11,8 +11,8 @@ const LOAD_UNITS: real = 64.0;
 // In each step: the load of the links, and the liquid that they have brought.
 const IMPULSE = 0u;
 const BROUGHT = 6u;
-// In each interface step: the load of enclosed gas, and the liquid between the faces of the solid cells and the true wall.
-const GAS_LOAD = 7u;
+// In each interface step: the load of enclosed gas and of contact lines, and the liquid between the faces of the solid cells and the true wall.
+const SURFACE_LOAD = 7u;
 const BESIDE = 13u;
 // The wetted area times the fluid's density, and its first and second moments.
 const WET_AREA = 14u;

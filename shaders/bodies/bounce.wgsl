@@ -25,7 +25,8 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
     var moment = vec3r();
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if has(cell.links, 1u << i) {
-            let pushed = 6.0 * ${FLOW}_weight(i) * (flux_correction - dot(vec3r(DIRECTION[i]), wall_momentum(cell)));
+            let pushed = 6.0 * ${FLOW}_weight(i) * (flux_correction - dot(vec3r(DIRECTION[i]), wall_momentum(cell)))
+                - 2.0 * cell.density * skewed(DIRECTION[i], cell.velocity);
             ${FLOW}_deliver(${FLOW}_link(tails, i), i, sent[i] + pushed);
             brought += (sent[i] + pushed) - sent[i];
             passed += 6.0 * ${FLOW}_weight(i) * flux_correction;
@@ -38,7 +39,7 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
     if cell.is_nearest {
         let flow = near_flow_at(cell, m);
         if flow.slides {
-            added = apply_wall_function(cell, tails, sent, m, flow);
+            added = apply_wall_function(cell, tails, sent, m, flow, vec3r(), false);
             velocity += flow.velocity;
         } else if is_clear_of_surface(cell.site.cell) {
             added = interpolate_bounce_back(cell, here, lattice_density(m) * flow.relative);

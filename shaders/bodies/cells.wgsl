@@ -34,6 +34,10 @@ fn link_share(cell: WallCell, i: u32) -> real {
     return zero_unless(has(cell.links, 1u << i), share);
 }
 
+fn is_off_grid(cell: WallCell) -> bool {
+    return true;
+}
+
 fn wall_normal(cell: WallCell) -> vec3r {
     return cell.normal;
 }

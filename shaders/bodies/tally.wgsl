@@ -4,6 +4,7 @@
 #import bodies/cells
 #import bodies/body_sums
 #import bubbles/table
+#import walls/pull
 
 fn add_facing(id: u32, wall: u32, area: real, n: vec3r, arm: vec3r) {
     let turning = cross(arm, n);
@@ -39,6 +40,7 @@ fn tally(id: u32, cell: WallCell) {
     add_sum(id, cell.wall, WHOLE_AREA, area);
     add_sum(id, cell.wall, OPEN_AREA, dot(facing, unit(gravity())));
     add_vector(id, cell.wall, BUOYANCY, buoyancy / body_value(cell.wall, BODY_RADIUS));
+    var load = contact_line_pull(cell.site, cell.flags, cell.wall);
     if collides(cell.flags) {
         let wet = area * weight_of(fills[cell.site.cell]);
         let short_arm = arm / body_value(cell.wall, BODY_RADIUS);
@@ -49,8 +51,9 @@ fn tally(id: u32, cell: WallCell) {
         let n = select(-unit(facing), cell.normal, cell.is_nearest);
         add_facing(id, cell.wall, abs(dot(facing, n)), n, short_arm);
     } else {
-        add_load(id, cell.wall, GAS_LOAD, cell.site, gas_compression(cell.site.cell, 1.0) * (1.0 / 3.0) * facing, vec3r());
+        load += gas_compression(cell.site.cell, 1.0) * (1.0 / 3.0) * facing;
     }
+    add_load(id, cell.wall, SURFACE_LOAD, cell.site, load, vec3r());
 }
 
 fn main(id: u32) {

@@ -39,13 +39,17 @@ fn centre_of(site: Site) -> vec3r {
 #import free_surface/linkwise/cells
 #endif
 
-
 fn viscosity_of(fill: real) -> real {
     return (relaxation_time - 0.5) * (1.0 / 3.0);
 }
 
 fn lattice_density(m: Moments) -> real {
     return 1.0 + m.zeroth;
+}
+
+// The density of a cell's fluids whose weight the lattice holds.
+fn weight_at(fill: real) -> real {
+    return fill;
 }
 
 // A collision leaves the momentum half a force ahead of the velocity.
@@ -144,6 +148,10 @@ fn lattice_density(m: Moments) -> real {
     return 1.0;
 }
 
+fn weight_at(fill: real) -> real {
+    return density_of(fill) - ambient_density;
+}
+
 // Of the forces that a collision leaves half ahead, only the weight is known here.
 fn velocity_sent(site: Site, m: Moments) -> vec3r {
     return m.first - 0.5 * (1.0 - ambient_density / density_of(fills[site.cell])) * gravity();
@@ -157,6 +165,10 @@ fn is_clear_of_surface(cell: u32) -> bool {
 // The part of the equilibrium that is quadratic in the velocity, over the weight.
 fn convected(c: vec3i, u: vec3r) -> real {
     return 4.5 * dot(vec3r(c), u) * dot(vec3r(c), u) - 1.5 * dot(u, u);
+}
+
+fn skewed(c: vec3i, u: vec3r) -> real {
+    return 0.0;
 }
 
 fn is_simulated(flags: u32, state: State) -> bool {

@@ -8,7 +8,7 @@
 #setting COUNTS shared fixed
 #export RUNNING FRONT_COUNT BAND_COUNT WILL_ADVECT ADVECTING_ROWS ADVECTING_DEEP ADVECTING_AT_SURFACE ADVECTING_SHALLOW ADVECTING_ENTRIES
 #export HAS_ADVECTED HAS_WAITED CONVERSION_COUNT NEW_ENTRIES NEW_LINKS NEW_ROWS SHALLOW_AT_SURFACE EXTENTS HALTED_EXTENTS VACANT_COUNT
-#export TAKEN_COUNT CHECKED_STEP ENTRIES_NEEDED LINKS_NEEDED ROWS_NEEDED CAPACITY ADVECTION_RATE COUNTERS
+#export TAKEN_COUNT CHECKED_STEP ENTRIES_NEEDED LINKS_NEEDED ROWS_NEEDED CAPACITY ADVECTION_RATE AT_WALL_COUNT COUNTERS
 
 // The extents. A pass of a fixed size is run RUNNING times, which is once or not at all.
 const RUNNING = 0u;
@@ -30,31 +30,33 @@ const NEW_ROWS = 13u;
 const HAS_WAITED = 14u;
 // For the diagnostics, at any step.
 const SHALLOW_AT_SURFACE = 15u;
-const EXTENTS = 16u;
+// The deep interface cells that may leave a wall, at any step.
+const AT_WALL_COUNT = 16u;
+const EXTENTS = 17u;
 // From here on, what the extents were before the halt.
-const HALTED_EXTENTS = 16u;
+const HALTED_EXTENTS = 17u;
 
 // The pool's vacant slots, and how many have been asked for.
-const VACANT_COUNT = 32u;
-const TAKEN_COUNT = 33u;
+const VACANT_COUNT = 34u;
+const TAKEN_COUNT = 35u;
 // The low word of the number of the step with the last check of capacity.
-const CHECKED_STEP = 34u;
+const CHECKED_STEP = 36u;
 // The lengths of the VOF scheme's lists. CAPACITY further on is the length that each may have.
-const ENTRIES_NEEDED = 35u;
-const LINKS_NEEDED = 36u;
-const ROWS_NEEDED = 37u;
+const ENTRIES_NEEDED = 37u;
+const LINKS_NEEDED = 38u;
+const ROWS_NEEDED = 39u;
 const CAPACITY = 3u;
 // What its passes have counted since the last check; the entries by their kind.
-const FOUND_FRONT = 41u;
-const FOUND_CONVERSIONS = 42u;
-const FOUND_LINKS = 43u;
-const FOUND_ROWS = 44u;
-const FOUND_ENTRIES = 45u;
+const FOUND_FRONT = 43u;
+const FOUND_CONVERSIONS = 44u;
+const FOUND_LINKS = 45u;
+const FOUND_ROWS = 46u;
+const FOUND_ENTRIES = 47u;
 // The first entry of each kind.
-const KIND_STARTS = 51u;
+const KIND_STARTS = 53u;
 // The bits of the highest rate that any cell needs, in interface steps per step.
-const ADVECTION_RATE = 57u;
-const COUNTERS = 58u;
+const ADVECTION_RATE = 59u;
+const COUNTERS = 60u;
 
 #if COUNTS == fixed
 var<storage, read> counts: array<u32>;

@@ -6,7 +6,7 @@
 #import common/gravity
 #import common/flags
 #export WALL_VALUES WALL_COSINE WALL_WETS WALL_ROUGHNESS WALL_SLIPS WALL_PORT WALL_IMPEDANCE WALL_FORGETTING
-#export BELT LIQUID_INLET GAS_INLET VENT BASIN PIPE FIRST_RECORD RECORD_VALUES SHARE KNOT PLACE OWNER
+#export WALL_HYSTERESIS WALL_CLINGING BELT LIQUID_INLET GAS_INLET VENT BASIN PIPE FIRST_RECORD RECORD_VALUES SHARE KNOT PLACE OWNER
 
 // The fill level of a solid cell that touches no fluid, or is TWO_SIDED. With height functions, all walls have it.
 const BURIED: real = 1000.0;
@@ -15,6 +15,8 @@ const BURIED: real = 1000.0;
 override walls_move: bool;
 // Whether any wall has a contact angle.
 override walls_wet: bool;
+// Whether any has an advancing and a receding one.
+override walls_pin: bool;
 // Whether any outlet leads to more than the atmosphere.
 override outlets_push: bool;
 // Bit `face` is set if that entry of DIRECTION leads out through a face with openings.
@@ -30,7 +32,11 @@ const WALL_SLIPS = 6u;
 const WALL_PORT = 7u;
 const WALL_IMPEDANCE = 8u;
 const WALL_FORGETTING = 9u;
-const WALL_VALUES = 10u;
+// How far the cosines of the advancing and the receding angle lie from WALL_COSINE.
+const WALL_HYSTERESIS = 10u;
+// Liquid does not leave the wall while that is slower than this.
+const WALL_CLINGING = 11u;
+const WALL_VALUES = 12u;
 
 const BELT = 1u;
 const LIQUID_INLET = 2u;
@@ -40,7 +46,7 @@ const BASIN = 5u;
 const PIPE = 6u;
 
 // After the 256 rows, a record for each cell of each face with openings. That of an inlet starts with the velocity.
-const FIRST_RECORD = 2560u;
+const FIRST_RECORD = 3072u;
 // That of an outlet: 3 p / rho outside, the share of the liquid's weight in the slope of that, and the mean outflow.
 const OUTSIDE_COMPRESSION = 0u;
 const OUTSIDE_WEIGHT = 1u;

@@ -31,7 +31,9 @@ fn main(invocation: u32) {
     }
     let tails = tails_of(here);
     var incoming = f_incoming(tails);
+    var leaves_wall = false;
 #if SCHEME == vof
+    leaves_wall = has(flags, LEAVES_WALL);
     var row = NO_ROW;
     if is_plain_step {
         row = link_row_of(here.site.segment);
@@ -41,7 +43,7 @@ fn main(invocation: u32) {
     }
 #endif
     // The force is rho_0 g in every cell.
-    let after = collide(incoming, gravity(), eddies_at(id), damping_at(here.site), is_interface(flags));
+    let after = collide(incoming, gravity(), eddies_at(id), damping_at(here.site), is_interface(flags), leaves_wall);
     f_send(tails, after.f);
     f_bounce(tails, flags, after.f);
 #if SCHEME == vof

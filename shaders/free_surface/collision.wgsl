@@ -45,7 +45,7 @@ fn add_higher_moments(f: ptr<function, array<real, $LINKS>>, second: Tensor, u: 
 struct Collided { f: array<real, $LINKS>, compression: real, velocity: vec3r }
 
 // `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
-fn collide(f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32, damping: real, at_surface: bool) -> Collided {
+fn collide(f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32, damping: real, at_surface: bool, drops_stress: bool) -> Collided {
     let m = f_moments(f);
     let force = weight + absorbing_force(damping, m.first + 0.5 * weight);
     let inverse_density = 1.0 / (1.0 + m.zeroth);
@@ -57,6 +57,7 @@ fn collide(f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32, damping: 
     if has_eddies() {
         rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)), u, boundary_layer, 1.0);
     }
+    rate = select(rate, 1.0, drops_stress);
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
     let keep = higher_moments_kept;
     var second = plus(plus(scaled(1.0 - keep, m.second), -rate, stress), 2.0, work);

@@ -42,3 +42,16 @@ fn convected(c: vec3i, u: vec3r) -> real {
     let isotropic = zero_unless(recursive && $DIMENSIONS == 3, select(1.5, real(-1.5), order_of(c) == 1) * across);
     return 4.5 * along * along - 1.5 * dot(u, u) + isotropic;
 }
+
+// The part of the recursive collision's equilibrium that is cubic in the velocity, over the density.
+fn skewed(c: vec3i, u: vec3r) -> real {
+    var part: real = 0.0;
+    @unroll for (var a = 0u; a < $DIMENSIONS; a++) {
+        @unroll for (var b = 0u; b < $DIMENSIONS; b++) {
+            if a != b && c[b] != 0 && c[(6u - a - b) % 3u] == 0 {
+                part += 0.25 * real((3 * c[a] * c[a] - 2) * c[b]) * u[a] * u[a] * u[b];
+            }
+        }
+    }
+    return zero_unless(recursive, part);
+}

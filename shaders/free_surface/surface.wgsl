@@ -18,6 +18,8 @@ const OPENED = 4096u;
 const MARKS = TO_GAS | TO_LIQUID | FRESH | OPENED;
 // The VOF scheme: an interface cell that is not deep, and holds no populations.
 const SHALLOW = 8192u;
+// The VOF scheme has no fresh cells, and this mark in its place: gas gets between the cell and its wall in this step.
+const LEAVES_WALL = FRESH;
 
 fn collides(flags: u32) -> bool {
     return (flags & (WET | SHALLOW)) == WET;

@@ -7,6 +7,25 @@
 #import walls/wall_function
 #import walls/apertures
 
+// At a wall that slips, the velocity has no slope. The staircase makes an error in the stress of some thousandths of the speed times
+// that slope, which would feed it. A few times as much against it keeps it at 0.
+const SLIP_RESTORING: real = 0.01;
+
+// The speed of a slanted wall's own cells scatters with their places on the staircase, so the next cell sets the friction.
+fn sample_drag(flow: ptr<function, NearFlow>, cell: WallCell) {
+    let place = wall_shapes_get(STATE_WORD, cell.shape) % HAS_SAMPLE;
+    let c = vec3i(vec3u(place % 3u, place / 3u % 3u, place / 9u)) - 1;
+    let other = cell_at(cell.site, c);
+    if is_clear_of_surface(other) && collides(flags_of(other)) {
+        let velocity = along_surface(wall_states_vector(WALL_VELOCITY, wall_place_of(other)) - wall_motion(cell), (*flow).normal);
+        if wall_value(cell.wall, WALL_SLIPS) == 0.0 {
+            find_drag(flow, cell, velocity, wall_distance(cell) + dot(vec3r(c), (*flow).normal));
+        } else {
+            (*flow).drag = SLIP_RESTORING * length(velocity) * ((*flow).velocity - velocity);
+        }
+    }
+}
+
 fn main(id: u32) {
     let cell = wall_cell(id);
     if is_idle(cell) {
@@ -16,13 +35,17 @@ fn main(id: u32) {
     let tails = tails_of(here);
     let sent = ${FLOW}_just_sent(tails);
     let m = ${FLOW}_moments(sent);
-    let flow = near_flow_at(cell, m);
-    var paid: real = 0.0;
+    var flow = near_flow_at(cell, m);
+    var passed = Passed();
     if is_uneven(cell) {
-        paid = correct_apertures(cell, here);
+        passed = correct_apertures(cell, here, m);
     }
+    var paid = passed.given;
     if flow.slides {
-        paid += apply_wall_function(cell, tails, sent, m, flow);
+        if has(wall_shapes_get(STATE_WORD, cell.shape), HAS_SAMPLE) {
+            sample_drag(&flow, cell);
+        }
+        paid += apply_wall_function(cell, tails, sent, m, flow, passed.force, is_uneven(cell) && is_clear_of_surface(cell.site.cell));
     } else if is_off_grid(cell) && is_clear_of_surface(cell.site.cell) {
         // At the surface the staircase stays, or still water would start to move.
         paid += interpolate_bounce_back(cell, here, lattice_density(m) * flow.relative);

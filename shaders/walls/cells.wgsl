@@ -2,25 +2,28 @@
 
 #import bodies/body_table
 #import common/cell
-#export SHAPE_WORDS SLIDING WHOLE_LINK WHOLE_APERTURE NORMAL_STEPS CUT UNEVEN
+#export SHAPE_WORDS WHOLE_LINK WHOLE_APERTURE NORMAL_WORD NORMAL_STEPS CUT UNEVEN STATE_WORD HAS_SAMPLE KEEPS_STATE
 
 // Two words to a listed segment: the segment, and the first of its 16 shapes. Segments that are alike share those.
 var<storage, read> wall_segments: array<u32>;
 
-// A shape has two sets of bytes for the cells of the block, x fastest. In the first, a blocked link has its share that lies
-// in the fluid, and any other its excess aperture without slip. The second has those with slip. The wall's index
-// and its distance are in the middle of the first set and after it. The last word has the normal into the fluid, at 10 bits a
-// component, and two marks.
-#channels wall_shapes u32 15 read
-const SHAPE_WORDS = 15u;
-const SLIDING = 28u;
+// A shape has a byte for each cell of the block, x fastest: for a blocked link its share that lies in the fluid, and for any
+// other its excess aperture. The wall's index is in their middle, and its distance after them.
+#channels wall_shapes u32 9 read
+const SHAPE_WORDS = 9u;
 const WHOLE_LINK = 254u;
 const WHOLE_APERTURE = 64u;
+// This word has the normal into the fluid, at 10 bits a component, and two marks.
+const NORMAL_WORD = 7u;
 const NORMAL_STEPS = 511u;
 // The wall does not lie on the faces of the cell.
 const CUT = 0x40000000u;
 // A link has an excess aperture.
 const UNEVEN = 0x80000000u;
+// This one has two marks for walls/states, and below them the place in the block of the cell whose speed sets the friction.
+const STATE_WORD = 8u;
+const HAS_SAMPLE = 32u;
+const KEEPS_STATE = 64u;
 
 struct WallCell { site: Site, flags: u32, shape: u32, wall: u32 }
 
@@ -28,16 +31,16 @@ fn place_of(c: vec3i) -> u32 {
     return u32(dot(c + 1, vec3i(1, 3, 9)));
 }
 
-fn last_word(cell: WallCell) -> u32 {
-    return wall_shapes_get(SHAPE_WORDS - 1u, cell.shape);
+fn normal_word(cell: WallCell) -> u32 {
+    return wall_shapes_get(NORMAL_WORD, cell.shape);
 }
 
 fn is_off_grid(cell: WallCell) -> bool {
-    return has(last_word(cell), CUT);
+    return has(normal_word(cell), CUT);
 }
 
 fn is_uneven(cell: WallCell) -> bool {
-    return has(last_word(cell), UNEVEN);
+    return has(normal_word(cell), UNEVEN);
 }
 
 fn shape_byte(shape: u32, place: u32) -> u32 {
@@ -51,7 +54,7 @@ fn wall_cell(id: u32) -> WallCell {
 }
 
 fn is_idle(cell: WallCell) -> bool {
-    return cell.wall == 0u || !collides(cell.flags);
+    return cell.wall == 0u || !collides(cell.flags) || !is_own(cell.site.at);
 }
 
 // 0 if the link along DIRECTION[i] does not meet the cell's wall.
@@ -65,7 +68,7 @@ fn link_share(cell: WallCell, i: u32) -> real {
 }
 
 fn wall_normal(cell: WallCell) -> vec3r {
-    return unit(vec3r((vec3u(last_word(cell)) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - real(NORMAL_STEPS));
+    return unit(vec3r((vec3u(normal_word(cell)) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - real(NORMAL_STEPS));
 }
 
 fn wall_distance(cell: WallCell) -> real {

@@ -5,6 +5,7 @@
 
 #import common/walls
 
+// Whether the fluid slides along all walls, against the stress of a boundary layer.
 override friction_law: bool;
 
 const KARMAN: real = 0.41;
@@ -30,12 +31,8 @@ fn log_law(speed: real, distance: real, viscosity: real, roughness: real) -> rea
     return ratio;
 }
 
-// u_tau^2, or 0 where the law does not hold.
+// u_tau^2, or 0 where the cell lies in the viscous sublayer.
 fn wall_stress(wall: u32, speed: real, distance: real, viscosity: real) -> real {
-    var stress: real = 0.0;
-    if friction_law {
-        let friction = speed / log_law(speed, distance, viscosity, wall_value(wall, WALL_ROUGHNESS));
-        stress = zero_unless(friction * friction * distance > viscosity * speed, friction * friction);
-    }
-    return stress;
+    let friction = speed / log_law(speed, distance, viscosity, wall_value(wall, WALL_ROUGHNESS));
+    return zero_unless(friction * friction * distance > viscosity * speed, friction * friction);
 }

@@ -1,24 +1,19 @@
 //! The warnings about solids that move.
 
-use crate::geometry::{Vector, magnitude, shifted};
+use crate::geometry::{Vector, shifted};
 use crate::problem::Face;
 use crate::problem::signal::Signal;
-use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill};
 use crate::scene::moving::MovingSolid;
 use crate::setup::{Plan, tuning};
 
 pub fn warnings(plan: &Plan) -> Vec<String> {
-    let kinds = [is_thin, is_light, hangs_on_surface, drags_no_gas, sticks_to_floor, is_cut_by_pool, breaks_symmetry];
+    let kinds = [is_thin, is_light, sticks_to_floor, is_cut_by_pool, breaks_symmetry];
     let about = |solid: &MovingSolid| {
         let found = kinds.iter().filter_map(|kind| kind(plan, solid));
         Vec::from_iter(found.map(|text| format!("regions.{} {text}", solid.region)))
     };
     plan.scene.moving.iter().flat_map(about).collect()
-}
-
-fn has_surface(plan: &Plan) -> bool {
-    plan.final_liquid_fraction() > 0.0 && plan.liquid_fraction < plan.fluid_fraction
 }
 
 /// The least and the greatest side of its bounds, in cells.
@@ -52,51 +47,9 @@ fn is_light(plan: &Plan, solid: &MovingSolid) -> Option<String> {
     })
 }
 
-fn hangs_on_surface(plan: &Plan, solid: &MovingSolid) -> Option<String> {
-    let bond = magnitude(plan.problem.gravity.steady) * sides(plan, solid)[1].powi(2) / plan.problem.surface_tension;
-    (solid.motion.is_free() && has_surface(plan) && bond < tuning::LEAST_BOND_NUMBER).then(|| {
-        format!(
-            "has a Bond number of only {}, and the pull of surface tension along its contact line is left out; \
-             where it touches the surface, it will not float as it should",
-            short(bond)
-        )
-    })
-}
-
 /// The middle of the underside of its bounds.
 fn lowest_point(solid: &MovingSolid, up: usize) -> Vector {
     shifted(solid.bounds.center(), up, -0.5 * solid.bounds.size()[up])
-}
-
-/// The speed at which a solid that starts with a dry top meets the liquid under it, in cells per step.
-fn entry_speed(plan: &Plan, solid: &MovingSolid) -> Option<f64> {
-    let (up, stack) = (plan.problem.dimensions - 1, plan.scene.stack());
-    // From its top down, as it may have begun to enter.
-    let (lowest, height) = (lowest_point(solid, up), solid.bounds.size()[up].ceil());
-    let fill_below = |cells: usize| stack.paint_at(shifted(lowest, up, height - cells as f64)).fill;
-    let fall = (0..plan.problem.cells[up] + height as usize).find(|&cells| fill_below(cells) != Fill::Gas)?;
-    let given = plan.units.velocity.to_lattice(solid.top_speed(plan.scenario.end_time, 1.0).ok()?);
-    let gained = if solid.free[up] {
-        2.0 * magnitude(plan.problem.gravity.steady) * (fall as f64 - height).max(0.0)
-    } else {
-        0.0
-    };
-    let sinks = solid.free[up] || solid.velocity.0[up] != Signal::default() || solid.center.0[up].varies_in_time();
-    (sinks && fall > 0 && fill_below(fall) == Fill::Liquid).then(|| (given * given + gained).sqrt())
-}
-
-fn drags_no_gas(plan: &Plan, solid: &MovingSolid) -> Option<String> {
-    let (problem, speed) = (&plan.problem, entry_speed(plan, solid)?);
-    let repels = plan.scenario.regions[solid.region].contact_angle.is_some_and(|degrees| degrees > 90.0);
-    let is_fast = speed * speed > magnitude(problem.gravity.steady) * sides(plan, solid)[1];
-    let is_ball = problem.dimensions == 3 && solid.is_round();
-    let stays_wet = is_ball && speed * problem.viscosity < tuning::CAVITY_CAPILLARY_NUMBER * problem.surface_tension;
-    let may_curve = solid.zones.iter().any(|zone| zone.paint.fill == Fill::Solid && !zone.primitive.is_box());
-    (may_curve && (repels || (is_fast && !stays_wet))).then(|| {
-        "hits the liquid fast or repels it, but the flow leaves a wall only at its edges; \
-         where it is round, it will throw too little spray and draw no cavity of gas behind it"
-            .into()
-    })
 }
 
 fn sticks_to_floor(plan: &Plan, solid: &MovingSolid) -> Option<String> {

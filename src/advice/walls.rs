@@ -33,7 +33,7 @@ pub fn slanted_friction(plan: &Plan, cell_reynolds: f64) -> Vec<String> {
     let warning = |(index, _)| {
         format!(
             "the wall of regions.{index} slants to the grid, at a cell Reynolds number of {cell_reynolds:.0}: a laminar flow \
-             along it may be a fifth too slow, and a turbulent one's friction far too low; compare with a finer grid, or lay \
+             along it may be a fifth too slow, and a turbulent one's friction a fifth too high; compare with a finer grid, or lay \
              the wall along an axis"
         )
     };
@@ -78,8 +78,8 @@ pub fn sharp_openings(plan: &Plan, cell_reynolds: f64) -> Vec<String> {
         plates.flat_map(|first| plain.clone().filter(move |second| second.0 > first.0).map(move |it| (first, it)));
     let warning = |((first, _), (second, _))| {
         format!(
-            "regions.{first} and regions.{second} make an opening with sharp edges; a jet clings to those instead of \
-             contracting, so its flow is up to a quarter too high"
+            "regions.{first} and regions.{second} make an opening with sharp edges; a jet contracts too little \
+             there, so its flow may be a tenth too high, or a quarter through a thin tube"
         )
     };
     pairs.find(|((_, plate), (_, other))| opens(plate, other).is_some()).map(warning).into_iter().collect()

@@ -26,7 +26,7 @@ pub use flow::{Flow, slabs};
 pub use flow_rate::flow_rate;
 pub use height::surface_height;
 pub use lines::{outline, profile, table};
-pub use load::{centroid_of, load};
+pub use load::{Loads, centroid_of, load};
 pub use probe::{probe, probed_cells};
 pub use row::{Measurements, Pivots, measurements};
 pub use solids::SolidCells;

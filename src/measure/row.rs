@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Flow, census, crater, cut, extent, flow_rate, in_cells, load, probe, surface_height};
+use super::{Flow, Loads, census, crater, cut, extent, flow_rate, in_cells, load, probe, surface_height};
 use crate::Result;
 use crate::geometry::Vector;
 use crate::problem::{Method, Scale};
@@ -44,7 +44,13 @@ impl Measurements {
 pub type Pivots = BTreeMap<String, Vector>;
 
 /// Takes every measure of the plan that has columns. `totals` are those of the present step.
-pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivots) -> Result<Measurements> {
+pub fn measurements(
+    flow: &mut Flow,
+    plan: &Plan,
+    totals: &Totals,
+    pivots: &Pivots,
+    loads: &Loads,
+) -> Result<Measurements> {
     let (domain, units) = (flow.domain, &plan.units);
     let axes = &AXES[..domain.dimensions];
     let (turning_axes, bodies) = (if axes.len() == 2 { 2..3 } else { 0..3 }, flow.solver.bodies());
@@ -93,9 +99,9 @@ pub fn measurements(flow: &mut Flow, plan: &Plan, totals: &Totals, pivots: &Pivo
             }
             Measure::Force { name, on, about } => {
                 let wall = plan.solids[on];
-                let centroid = bodies.get(usize::from(wall) - 1).map_or(pivots[on], |body| body.center.into());
-                let [force, torque] =
-                    load(flow, wall, about.as_ref().map_or(centroid, |at| in_cells(at, units).into()))?;
+                let centre = bodies.get(usize::from(wall) - 1).filter(|_| about.is_none()).map(|body| body.center);
+                let pivot = about.as_ref().map(|at| in_cells(at, units)).or(centre).map_or(pivots[on], Vector::from);
+                let [force, torque] = load(domain, loads, wall, pivot, centre.is_some());
                 row.push_vector(&format!("{name}_f"), axes, units.force, force.into());
                 for axis in turning_axes.clone() {
                     row.push(unique(format!("{name}_t{}", AXES[axis])), units.torque, torque[axis]);

@@ -51,6 +51,18 @@ impl Problem {
         self.walls.iter().filter(|wall| wall.moves).count()
     }
 
+    pub fn has_sliding_walls(&self) -> bool {
+        self.friction_law || self.walls.iter().any(|wall| wall.slips)
+    }
+
+    pub fn walls_wet(&self) -> bool {
+        self.walls.iter().any(|wall| wall.contact_angle.is_some())
+    }
+
+    pub fn walls_pin(&self) -> bool {
+        self.walls.iter().any(|wall| wall.hysteresis > 0.0)
+    }
+
     pub fn has_outlets(&self) -> bool {
         self.faces.as_flattened().contains(&Face::Outflow) || self.ports().any(Port::is_outlet)
     }
@@ -82,6 +94,10 @@ pub enum Face {
 pub struct Wall {
     /// In radians, through the liquid. `None` is a neutral wall with no wetting model.
     pub contact_angle: Option<f64>,
+    /// How far the cosines of the advancing and the receding angle lie from that of `contact_angle`.
+    pub hysteresis: f64,
+    /// Liquid does not leave the solid while that is slower than this.
+    pub clinging_speed: f64,
     /// Of a face that moves steadily along itself.
     pub velocity: [f64; 3],
     /// The size of the equivalent grains of sand.
@@ -89,6 +105,8 @@ pub struct Wall {
     pub slips: bool,
     /// It is that of a solid with a motion. Those come first in [`Problem::walls`].
     pub moves: bool,
+    /// Whether the load on it is summed.
+    pub is_measured: bool,
     pub port: Option<Port>,
 }
 

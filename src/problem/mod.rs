@@ -10,5 +10,5 @@ mod units;
 pub use drive::{Drives, OpeningCell};
 pub use equations::*;
 pub use slab::Slab;
-pub use start::{Start, WallCell};
+pub use start::{LoadedCell, Start, WallCell};
 pub use units::*;

@@ -30,6 +30,8 @@ pub struct Start {
     pub drives: Drives,
     /// In the order of the cells: those of the slab, and the cut ones of the whole box.
     pub wall_cells: Vec<WallCell>,
+    /// Those of the whole box, by wall and then in the order of the cells.
+    pub loaded_cells: Vec<LoadedCell>,
     /// The other lists are as if these were not there.
     pub moving: Option<Moving>,
 }
@@ -50,6 +52,15 @@ impl Start {
     }
 }
 
+/// A fluid cell beside a resting solid whose load is measured.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LoadedCell {
+    pub cell: [usize; 3],
+    pub wall: u8,
+    /// Its share of the volume that the true solid has beyond the solid cells.
+    pub excess_volume: f32,
+}
+
 /// A fluid cell at a wall that needs more than a bounce-back half-way along its links.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WallCell {
@@ -62,8 +73,10 @@ pub struct WallCell {
     /// [`WallCell::WHOLE_LINK`]. It is 0 for a link that meets no such wall.
     pub shares: [u8; 27],
     /// For the links to other wall cells, in the same order: how much more than its flux each carries, in
-    /// [`WallCell::WHOLE_APERTURE`]. The first are for a flow that sticks to the wall, the second for one that slides.
-    pub excess_apertures: [[i8; 27]; 2],
+    /// [`WallCell::WHOLE_APERTURE`].
+    pub excess_apertures: [i8; 27],
+    /// The neighbour whose speed sets the friction, if not the cell itself: its place in the block, and in the box.
+    pub sample: Option<(u8, [usize; 3])>,
 }
 
 impl WallCell {
@@ -71,6 +84,10 @@ impl WallCell {
     pub const WHOLE_APERTURE: u8 = 64;
     /// The cosine between a normal and an axis from which a wall counts as aligned with the grid.
     pub const ALIGNED: f64 = 0.9999;
+
+    pub fn is_uneven(&self) -> bool {
+        self.excess_apertures != [0; 27]
+    }
 
     /// Whether the wall lies anywhere but on the faces of the cell.
     pub fn is_cut(&self) -> bool {

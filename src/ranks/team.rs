@@ -35,7 +35,7 @@ enum Order {
     Sample(CellBox),
     SmoothPressureIn(Vec<[usize; 3]>),
     SmoothPressures,
-    ForceOn(u8),
+    TakeImpulses,
     Save,
     Restore,
     Convert(Conversion),
@@ -187,7 +187,7 @@ fn obey(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) -> Result<()>
             (Order::Sample(cells), Some((solver, _))) => drop(solver.sample(&cells)?),
             (Order::SmoothPressureIn(cells), Some((solver, _))) => solver.smooth_pressure_in(&cells)?,
             (Order::SmoothPressures, Some((solver, _))) => drop(solver.smooth_pressures()?),
-            (Order::ForceOn(wall), Some((solver, _))) => drop(solver.force_on(wall)?),
+            (Order::TakeImpulses, Some((solver, _))) => drop(solver.take_impulses()?),
             (Order::Save, Some((solver, _))) => solver.save(&mut |_, _| Ok(()))?,
             (Order::Restore, Some((solver, _))) => solver.restore(no_source)?,
             (Order::Convert(conversion), Some((solver, _))) => {
@@ -311,8 +311,8 @@ impl Solver for Team {
         self.together(Order::SmoothPressures, |own| own.smooth_pressures())
     }
 
-    fn force_on(&mut self, wall: u8) -> Result<[[f64; 3]; 2]> {
-        self.together(Order::ForceOn(wall), |own| own.force_on(wall))
+    fn take_impulses(&mut self) -> Result<solver::Impulses> {
+        self.together(Order::TakeImpulses, |own| own.take_impulses())
     }
 
     fn bodies(&self) -> Vec<solver::BodyReading> {

@@ -12,7 +12,7 @@ use crate::geometry::{Vector, by_axis};
 use crate::problem::Face;
 use crate::scenario::padded;
 use crate::scene::moving::{Moving, MovingSolid, Pose};
-use crate::setup::tuning::LEAST_LAYER;
+use crate::setup::tuning::{CONTACT_FRICTION, LEAST_LAYER};
 
 /// What the fluid has done to a body in each step since its last change of velocity. All is about the body's centre.
 #[derive(Clone, Copy, Default)]
@@ -36,6 +36,9 @@ pub struct State {
     debt: Six,
     /// The fluid's force and torque in the last step, and in the one before.
     loads: [Six; 2],
+    /// A free body has left the box, and stays where it was then.
+    #[serde(default)]
+    pub is_gone: bool,
 }
 
 impl State {
@@ -62,6 +65,8 @@ pub struct Body {
     pub share: f64,
     /// Of a sphere about the centre that holds the surface.
     pub radius: f64,
+    /// Coulomb's coefficient. A contact has the lesser of its two sides.
+    pub friction: f64,
     /// The rest is as at the start.
     center: Vector,
     mass: f64,
@@ -109,6 +114,7 @@ impl Body {
             free,
             share,
             radius: hull.points.iter().map(|point| point.distance(center)).fold(1.0, f64::max),
+            friction: motion.friction.unwrap_or(if motion.is_free() { CONTACT_FRICTION } else { f64::INFINITY }),
             center,
             mass,
             to_center_of_mass: center_of_mass - center,
@@ -118,7 +124,7 @@ impl Body {
     }
 
     pub fn is_free(&self) -> bool {
-        self.free.contains(&true)
+        self.free.contains(&true) && !self.state.is_gone
     }
 
     pub fn pose_of(&self, state: &State) -> Pose {
@@ -161,9 +167,10 @@ impl Body {
     }
 
     /// Moves on by so many steps, and adds up their momentum.
-    pub fn travel(&mut self, load: &Load, gravity: Vector, steps: f64) {
-        let before = self.own_force(gravity);
+    pub fn travel(&mut self, moving: &Moving, load: &Load, gravity: Vector, steps: f64) {
+        let (before, may_leave) = (self.own_force(gravity), self.is_free() && self.place_within(moving).is_some());
         self.state = State { loads: [load.force, self.state.loads[0]], ..self.state.later(steps) };
+        self.state.is_gone |= may_leave && self.place_within(moving).is_none();
         let force = plus(load.force, 0.5, plus(before, 1.0, self.own_force(gravity)));
         self.state.debt = plus(self.state.debt, steps, force);
     }
@@ -174,7 +181,8 @@ impl Body {
     /// with a period of two steps, which nothing damps. The momentum that is thus spent ahead is taken back later.
     pub fn respond(&mut self, load: &Load, gravity: Vector, prescribed: Six) -> Change {
         if !self.is_free() {
-            return Change { twist: prescribed, mobility: Matrix::default() };
+            let twist = if self.state.is_gone { Six::default() } else { prescribed };
+            return Change { twist, mobility: Matrix::default() };
         }
         let ((arm, tensor), twist) = (self.turned(), self.state.twist);
         let mass = inertia(self.mass, self.mass * arm, tensor);

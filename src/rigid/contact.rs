@@ -1,7 +1,8 @@
-//! Keeps free bodies out of the walls and out of one another, by impulses without friction or rebound.
+//! Keeps free bodies out of the walls and out of one another, by impulses with friction and without rebound.
 
 use super::body::{Body, Change};
-use super::impulses::{self, Contact};
+use super::friction::{self, Grip};
+use super::impulses::Contact;
 use super::spatial::*;
 use crate::geometry::{Vector, by_axis, shifted};
 use crate::problem::Face;
@@ -28,18 +29,28 @@ struct Search<'a> {
     /// How far a point of each body can get within the horizon, with a margin.
     reach: Vec<f64>,
     contacts: Vec<Contact>,
+    grips: Vec<Grip>,
 }
 
 impl Search<'_> {
     /// The gap is that of now and that at the start. `arms` lead to the point from the centres of the body that `normal`
-    /// points to, and of any other.
-    fn add(&mut self, [gap, first_gap]: [f64; 2], normal: Vector, arms: &[(usize, Vector)]) {
-        let side =
-            |(&(index, arm), sign): (&(usize, Vector), f64)| (index, joined([sign * normal, sign * arm.cross(normal)]));
+    /// points to, and of any other. `wall` is the obstacle's, unless that is a mirror.
+    fn add(&mut self, [gap, first_gap]: [f64; 2], normal: Vector, arms: &[(usize, Vector)], wall: Option<u8>) {
+        let along = |direction: Vector, least_speed: f64| {
+            let side = |(&(index, arm), push): (&(usize, Vector), Vector)| (index, joined([push, arm.cross(push)]));
+            Contact { sides: arms.iter().zip([direction, -direction]).map(side).collect(), least_speed }
+        };
         if first_gap > -DEEPEST && normal != Vector::ZERO {
             let lost = (first_gap.min(0.5 * CLEARANCE) - gap).clamp(0.0, DEEPEST);
             let least_speed = (RECOVERY * lost - (gap - CLEARANCE).max(0.0)) / HORIZON;
-            self.contacts.push(Contact { sides: arms.iter().zip([1.0, -1.0]).map(side).collect(), least_speed });
+            self.contacts.push(along(normal, least_speed));
+            let walls = &self.moving.walls;
+            let wall =
+                wall.map(|wall| walls[usize::from(wall)]).filter(|wall| !wall.slips && !walls[arms[0].0 + 1].slips);
+            let friction = arms.iter().map(|&(index, _)| self.bodies[index].friction).fold(f64::INFINITY, f64::min);
+            let velocity = Vector::from(wall.unwrap_or_default().velocity);
+            let tangents = <[Vector; 2]>::from(normal.any_orthonormal_pair()).map(|it| along(it, it.dot(velocity)));
+            self.grips.push(Grip { tangents, friction: wall.map_or(0.0, |_| friction) });
         }
     }
 
@@ -59,20 +70,21 @@ impl Search<'_> {
                     Face::Outflow => {}
                     // The body lies on this plane of symmetry, and stays there.
                     _ if body.share < 1.0 && !body.free[axis] && body.state.center[axis] == side as f64 * size => {}
-                    Face::Wall(_) | Face::Mirror => {
+                    face => {
                         least = least.min(gap);
                         if gap < near {
-                            self.add(gaps, sign * Vector::AXES[axis], &arms);
+                            let wall = if let Face::Wall(wall) = face { Some(wall) } else { None };
+                            self.add(gaps, sign * Vector::AXES[axis], &arms, wall);
                         }
                     }
                 }
             }
-            let gap = to_resting(inside);
+            let (gap, wall) = to_resting(inside);
             least = least.min(gap);
             if gap < near {
-                let rise = |axis| to_resting(shifted(inside, axis, 1e-3)) - gap;
+                let rise = |axis| to_resting(shifted(inside, axis, 1e-3)).0 - gap;
                 let normal = by_axis(|axis| if axis < moving.dimensions() { rise(axis) } else { 0.0 });
-                self.add([gap, to_resting(first)], normal.normalize_or_zero(), &arms);
+                self.add([gap, to_resting(first).0], normal.normalize_or_zero(), &arms, Some(wall));
             }
         }
         least
@@ -99,7 +111,7 @@ impl Search<'_> {
                 let gaps = [away.length().copysign(rough), obstacle_placed.distances.at(first)];
                 let normal = obstacle_placed.rotation * away.normalize_or_zero() * rough.signum();
                 let from_other = obstacle_placed.apply(at_start) - Vector::from(obstacle.state.center);
-                self.add(gaps, normal, &[(index, point - center), (other, from_other)]);
+                self.add(gaps, normal, &[(index, point - center), (other, from_other)], Some(other as u8 + 1));
             }
         }
     }
@@ -111,17 +123,24 @@ pub fn resolve(moving: &Moving, bodies: &[Body], changes: &mut [Change], leeway:
         bodies.iter().enumerate().map(|(index, body)| moving.placed(index, body.pose_of(&body.state))).collect();
     let reach =
         bodies.iter().zip(&*changes).map(|(body, change)| HORIZON * body.speed_with(change.twist) + 0.25).collect();
-    let mut search = Search { moving, bodies, placed, reach, contacts: Vec::new() };
+    let mut search = Search { moving, bodies, placed, reach, contacts: Vec::new(), grips: Vec::new() };
     for (index, body) in bodies.iter().enumerate() {
         if body.is_free() && leeway[index] <= CLEARANCE + search.reach[index] {
             // Beyond a periodic face there may be other solids.
             leeway[index] = search.against_walls(index).min(8.0);
         }
-        let others = (0..bodies.len()).filter(|&other| other != index && (body.is_free() || bodies[other].is_free()));
+        let may_touch =
+            |other: &Body| (body.is_free() || other.is_free()) && !body.state.is_gone && !other.state.is_gone;
+        let others = (0..bodies.len()).filter(|&other| other != index && may_touch(&bodies[other]));
         others.for_each(|other| search.against_body(index, other));
     }
     let before = Vec::from_iter(changes.iter().map(|change| change.twist));
-    let jammed = impulses::apply(&search.contacts, &Vec::from_iter(bodies.iter().map(|body| body.radius)), changes);
+    let jammed = friction::apply(
+        &search.contacts,
+        &search.grips,
+        &Vec::from_iter(bodies.iter().map(|body| body.radius)),
+        changes,
+    );
     for (index, ((body, change), before)) in bodies.iter().zip(changes).zip(before).enumerate() {
         let fastest = body.speed_with(before).max(FASTEST_PUSH);
         let share = if jammed.contains(&index) { 0.0 } else { (fastest / body.speed_with(change.twist)).min(1.0) };

@@ -7,7 +7,7 @@ use super::Change;
 use super::spatial::*;
 
 /// In cells per step.
-const SETTLED: f64 = 1e-9;
+pub const SETTLED: f64 = 1e-9;
 /// A contact is left alone if a body would have to gain this many times the speed that it lacks, and more than a trifle.
 /// That happens where a prescribed motion jams a body, as friction would in so sharp a wedge.
 const MOST_LEVERAGE: f64 = 4.0;
@@ -30,8 +30,14 @@ impl Contact {
         self.least_speed - self.sides.iter().map(|&(index, push)| dot(push, changes[index].twist)).sum::<f64>()
     }
 
+    pub fn push(&self, impulse: f64, changes: &mut [Change]) {
+        for &(index, push) in &self.sides {
+            changes[index].twist = plus(changes[index].twist, impulse, times(&changes[index].mobility, push));
+        }
+    }
+
     /// The speed that it gains by a unit impulse of the other.
-    fn mobility(&self, other: &Self, changes: &[Change]) -> f64 {
+    pub fn mobility(&self, other: &Self, changes: &[Change]) -> f64 {
         let pairs = self.sides.iter().flat_map(|own| other.sides.iter().map(move |theirs| (own, theirs)));
         let shared = pairs.filter(|(own, theirs)| own.0 == theirs.0);
         shared.map(|(own, theirs)| dot(own.1, times(&changes[own.0].mobility, theirs.1))).sum()
@@ -131,8 +137,15 @@ impl Solver<'_> {
     }
 }
 
-/// Adds the contacts' impulses to the changes, and returns the bodies that are jammed. `radii` are the bodies'.
-pub fn apply(contacts: &[Contact], radii: &[f64], changes: &mut [Change]) -> Vec<usize> {
+pub struct Outcome {
+    /// Each contact that carries load, with its impulse.
+    pub loaded: Vec<(usize, f64)>,
+    /// The bodies that are caught between contacts.
+    pub jammed: Vec<usize>,
+}
+
+/// Adds the contacts' impulses to the changes. `radii` are the bodies'.
+pub fn apply(contacts: &[Contact], radii: &[f64], changes: &mut [Change]) -> Outcome {
     // Round-off could make it go round in circles.
     let most_steps = 20 * 6 * changes.len();
     let mut solver = Solver { contacts, radii, changes, bearings: Vec::new(), caught: Vec::new() };
@@ -147,5 +160,5 @@ pub fn apply(contacts: &[Contact], radii: &[f64], changes: &mut [Change]) -> Vec
         is_jammed[worst] = !solver.take_in(worst);
         steps += usize::from(!is_jammed[worst]);
     }
-    solver.caught
+    Outcome { loaded: solver.bearings.iter().map(|it| (it.contact, it.impulse)).collect(), jammed: solver.caught }
 }

@@ -2,6 +2,7 @@
 
 mod body;
 mod contact;
+mod friction;
 mod hull;
 pub mod impulses;
 pub mod spatial;
@@ -38,7 +39,7 @@ impl World {
         let (time_step, steps) = (self.moving.units.time_step(), steps as f64);
         let mut changes = Vec::new();
         for (index, (body, solid)) in self.bodies.iter_mut().zip(self.moving.solids()).enumerate() {
-            body.travel(&loads[index], gravity, steps);
+            body.travel(&self.moving, &loads[index], gravity, steps);
             self.leeway[index] -= steps * body.speed_with(body.state.twist);
             let prescribed = solid.prescribed(body.state.center.into(), step as f64 * time_step, steps * time_step)?;
             changes.push(body.respond(&loads[index], gravity, spatial::joined(prescribed.map(|it| it * time_step))));

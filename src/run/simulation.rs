@@ -12,13 +12,14 @@ use crate::advice::monitor::Monitor;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::estimates::cost;
 use crate::fields::Fields;
-use crate::measure::{self, Domain, Flow, Measurements, Pivots, SolidCells};
+use crate::measure::{self, Domain, Flow, Loads, Measurements, Pivots, SolidCells};
+use crate::output::Times;
 use crate::ranks::Ranks;
 use crate::ranks::recutting::Clocks;
 use crate::ranks::team::{Member, Team};
-use crate::scenario::{self, Arrays, Loaded, Measure, Numerics, Overrides};
+use crate::scenario::{self, Arrays, Interval, Loaded, Measure, Numerics, Overrides};
 use crate::scene::moving::Moving;
-use crate::setup::{self, Plan};
+use crate::setup::{self, Plan, tuning};
 use crate::solver::{Partition, Solver, Source, Tally, Totals, Workload};
 
 /// The flow is checked for divergence, and for doubtful signs, at every multiple of this step. It is an
@@ -113,6 +114,9 @@ pub struct Simulation {
     checked: (u64, Totals),
     work: Work,
     pub(super) monitor: Monitor,
+    pub(super) loads: Loads,
+    /// The steps between which the loads are averaged, if any are measured.
+    load_rows: Option<Times>,
 }
 
 impl Simulation {
@@ -169,8 +173,8 @@ impl Simulation {
 
     /// Takes the scenario's measures: what a row of `series.csv` would hold now.
     pub fn measure(&mut self) -> Result<Measurements> {
-        let (totals, pivots) = (self.totals()?.clone(), self.pivots.clone());
-        self.with_flow(|flow, plan| measure::measurements(flow, plan, &totals, &pivots))
+        let (totals, pivots, loads) = (self.totals()?.clone(), self.pivots.clone(), self.loads()?.clone());
+        self.with_flow(|flow, plan| measure::measurements(flow, plan, &totals, &pivots, &loads))
     }
 }
 
@@ -197,8 +201,15 @@ impl Simulation {
             Measure::Force { on, .. } => Some((on.clone(), measure::centroid_of(&domain, &solid, plan.solids[on]))),
             _ => None,
         };
+        let between_rows = match plan.intervals.series {
+            Interval::Every(time) => time,
+            _ => plan.scenario.end_time / tuning::ROWS,
+        };
+        let rows = Times::new(Interval::Every(between_rows), &plan.scenario.output.times, plan.units.time_step());
         Ok(Self {
             monitor,
+            loads: Loads::default(),
+            load_rows: plan.problem.walls.iter().any(|wall| wall.is_measured).then(|| rows.with_ends()),
             pivots: plan.scenario.measure.iter().filter_map(pivot).collect(),
             domain,
             solids: SolidCells::new(solid, plan.moving()),
@@ -287,7 +298,12 @@ impl Simulation {
     pub(crate) fn advance_unchecked(&mut self, steps: u64) -> Result<()> {
         let end = self.step().saturating_add(steps);
         while self.step() < end {
-            let steps = (CHECK_EVERY - self.step() % CHECK_EVERY).min(end - self.step());
+            let step = self.step();
+            if self.load_rows.as_ref().is_some_and(|rows| rows.is_due(step, false)) {
+                self.loads()?.end_row();
+            }
+            let next_row = self.load_rows.as_ref().and_then(|rows| rows.next(step + 1)).unwrap_or(end);
+            let steps = (CHECK_EVERY - step % CHECK_EVERY).min(end.min(next_row) - step);
             self.timed(|solver| solver.advance(steps))?;
             self.work.wet_cell_updates += steps * self.checked.1.wet_cells;
             if self.step().is_multiple_of(CHECK_EVERY) {
@@ -296,6 +312,15 @@ impl Simulation {
             }
         }
         Ok(())
+    }
+
+    /// Up to the present step.
+    pub(super) fn loads(&mut self) -> Result<&mut Loads> {
+        if self.load_rows.is_some() {
+            let impulses = self.timed(|solver| solver.take_impulses())?;
+            self.loads.add(impulses);
+        }
+        Ok(&mut self.loads)
     }
 
     /// The totals of the present step, unless the flow has diverged.

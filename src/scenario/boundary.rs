@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::quantity::{ContactAngle, FlowRate, Length, NotNegative, Positive, Pressure, Speed, Time, Vector};
+use super::quantity::{FlowRate, Length, NotNegative, Positive, Pressure, Speed, Time, Vector};
 use super::varying::Varies;
-use super::{AXES, Phase, Shape, Varying};
+use super::{AXES, Phase, Shape, Varying, Wetting};
 
 /// By axis or by face; a face's entry overrides its axis's. Faces that are left out are no-slip walls.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -124,8 +124,7 @@ pub struct BoundaryDetails {
     #[serde(rename = "type")]
     pub kind: BoundaryKind,
     /// Of a wall, in degrees through the liquid.
-    #[schemars(with = "Option<ContactAngle>")]
-    pub contact_angle: Option<f64>,
+    pub contact_angle: Option<Wetting>,
     /// Of a wall: the size of the grains of sand that would give it its friction.
     #[schemars(with = "Option<NotNegative<Length>>")]
     pub roughness: Option<f64>,

@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::quantity::{ContactAngle, Length, NotNegative, Positive, Speed, Time, Vector};
+use super::Wetting;
+use super::quantity::{Length, NotNegative, Positive, Speed, Time, Vector};
 use super::varying::Varies;
 use super::{Boundaries, Motion, Shape, Varying};
 
@@ -63,8 +64,7 @@ pub struct Region {
     #[schemars(with = "Option<Vector<Varies<Speed>>>")]
     pub velocity: Option<Vec<Varying>>,
     /// Of a solid, in degrees through the liquid.
-    #[schemars(with = "Option<ContactAngle>")]
-    pub contact_angle: Option<f64>,
+    pub contact_angle: Option<Wetting>,
     /// Of a solid: the size of the grains of sand that would give it its friction.
     #[schemars(with = "Option<NotNegative<Length>>")]
     pub roughness: Option<f64>,

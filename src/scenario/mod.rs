@@ -26,6 +26,7 @@ mod validate;
 mod validate_faces;
 mod validate_motion;
 mod varying;
+mod wetting;
 
 pub use arrays::Arrays;
 pub use boundary::*;
@@ -41,6 +42,7 @@ pub use physics::*;
 pub use shape::*;
 pub use source::printable;
 pub use varying::{TableFile, Varying};
+pub use wetting::Wetting;
 
 /// The names of the axes.
 pub const AXES: [&str; 3] = ["x", "y", "z"];

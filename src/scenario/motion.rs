@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Varying;
-use super::quantity::{AngularSpeed, Density, Inertia, Length, Mass, Positive, Speed, Vector};
+use super::quantity::{AngularSpeed, Density, Inertia, Length, Mass, NotNegative, Positive, Speed, Vector};
 use super::varying::Varies;
 
 /// The motion of a solid: prescribed, or free if it has a `density` or a `mass`.
@@ -33,6 +33,9 @@ pub struct Motion {
     /// one, per unit of depth. By default they are those of a uniform solid.
     #[schemars(with = "Option<Vec<Positive<Inertia>>>", length(min = 1, max = 3))]
     pub inertia: Option<Vec<f64>>,
+    /// Of a free solid: Coulomb's coefficient where it touches another solid or a wall; 0.5 by default.
+    #[schemars(with = "Option<NotNegative<f64>>", range(max = 10))]
+    pub friction: Option<f64>,
     /// The degrees of freedom of a free solid; all by default. The others are prescribed.
     pub free: Option<Vec<Freedom>>,
 }

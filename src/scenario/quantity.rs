@@ -54,7 +54,7 @@ marker!(DynamicViscosity, |_| dimension("dynamic viscosity"));
 marker!(KinematicViscosity, |_| dimension("kinematic viscosity"));
 marker!(SurfaceTension, |_| dimension("surface tension"));
 marker!(Angle, |_| dimension("angle"));
-marker!(ContactAngle, |_| with(with(dimension("angle"), "exclusiveMinimum", 0.0), "exclusiveMaximum", 180.0));
+marker!(ContactAngle, |_| with(with(dimension("angle"), "minimum", 0.0), "maximum", 180.0));
 marker!(RelaxationRate, |_| json_schema!({ "type": "number", "exclusiveMinimum": 0, "exclusiveMaximum": 2 }));
 marker!(Positive<T>, |generator| with(T::json_schema(generator), "exclusiveMinimum", 0.0));
 marker!(NotNegative<T>, |generator| with(T::json_schema(generator), "minimum", 0.0));

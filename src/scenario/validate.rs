@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::source::{excerpt, near};
-use super::{AXES, Fill, Formula, Loaded, Look, Measure, Model, Numbers, Plane, Scenario, Shape, ViewKind};
+use super::{
+    AXES, Fill, Formula, Loaded, Look, Measure, Model, Numbers, Numerics, Plane, Scenario, Shape, ViewKind, Wetting,
+};
 use crate::Result;
 
 const MAX_REGIONS: usize = 10_000;
@@ -94,6 +96,7 @@ impl Loaded {
                     &[("velocity", region.velocity.is_some())],
                     "a solid moves by its `motion`, as in \"motion\": {\"velocity\": [1, 0]}",
                 )?;
+                self.validate_wetting(region.contact_angle, &key)?;
                 region.motion.iter().try_for_each(|motion| self.validate_motion(index, motion))?;
             } else {
                 let of_solids = [
@@ -114,6 +117,14 @@ impl Loaded {
             self.validate_shape(&region.shape, &format!("{key}.shape"), None)?;
         }
         Ok(())
+    }
+
+    pub(super) fn validate_wetting(&self, wetting: Option<Wetting>, key: &str) -> Result<()> {
+        let Some(Wetting::Hysteresis { advancing, receding }) = wetting else { return Ok(()) };
+        let key = format!("{key}.contact_angle");
+        self.require(receding <= advancing, &format!("{key}.receding"), "cannot be greater than `advancing`")?;
+        let is_vof = self.scenario.model == Model::FreeSurface && self.scenario.numerics == Numerics::Improved;
+        self.require(is_vof, &key, "only the free surface with `improved` numerics pins a contact line; give one angle")
     }
 
     /// The box of an inlet may be flat along the normal of its face, `flat_axis`.

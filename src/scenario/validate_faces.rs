@@ -26,6 +26,7 @@ impl Loaded {
                              for the rest of the face";
                 self.require(*part_key == key || is_rest || part.shape.is_some(), part_key, cause)?;
                 self.validate_keys(part, part_key)?;
+                self.validate_wetting(part.contact_angle, part_key)?;
                 self.validate_values(part, part_key, axis)?;
             }
         }

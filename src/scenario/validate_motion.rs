@@ -21,6 +21,7 @@ impl Loaded {
             ("free", motion.free.is_some()),
             ("center_of_mass", motion.center_of_mass.is_some()),
             ("inertia", motion.inertia.is_some()),
+            ("friction", motion.friction.is_some()),
         ];
         if !motion.is_free() {
             self.forbid(&key(""), &of_free, "belongs to a free solid, which needs a `density` or a `mass`")?;

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::geometry::{Brick, Frame};
 use crate::problem::Wall;
 use crate::problem::signal::Field;
-use crate::scenario::{Fill, Loaded, Phase, Region};
+use crate::scenario::{Fill, Loaded, Phase, Region, Wetting};
 
 pub const NO_FLUID: &str = "solids fill the whole domain; check their sizes, units and `invert`";
 
@@ -29,9 +29,15 @@ impl Walls {
     }
 
     /// A wall at rest.
-    pub fn wall(&self, degrees: Option<f64>, roughness: Option<f64>) -> Wall {
-        let contact_angle = degrees.or(self.default_angle).map(f64::to_radians);
-        Wall { contact_angle, roughness: roughness.unwrap_or(0.0), ..Default::default() }
+    pub fn wall(&self, wetting: Option<Wetting>, roughness: Option<f64>) -> Wall {
+        let wetting = wetting.or(self.default_angle.map(Wetting::Angle));
+        let (contact_angle, hysteresis) = wetting.map(Wetting::middle_and_hysteresis).unzip();
+        Wall {
+            contact_angle,
+            hysteresis: hysteresis.unwrap_or(0.0),
+            roughness: roughness.unwrap_or(0.0),
+            ..Default::default()
+        }
     }
 
     fn surface_of(&self, region: &Region, moves: bool) -> Wall {

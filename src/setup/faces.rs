@@ -8,7 +8,7 @@ use crate::geometry::Vector;
 use crate::problem::drive::{Drive, Waves};
 use crate::problem::signal::{Field, Signal};
 use crate::problem::{Absorber, Face, Port, Wall};
-use crate::scenario::{BoundaryDetails, BoundaryKind, Loaded, Phase, Varying};
+use crate::scenario::{BoundaryDetails, BoundaryKind, Loaded, Phase, Varying, Wetting};
 use crate::scene::{Scene, Walls};
 
 /// A value that varies is looked at this many times in a run while planning.
@@ -92,12 +92,12 @@ pub fn faces(
         let drive = site.drive()?;
         let extremes = site.extremes(&drive)?;
         let (port, absorber) = site.port(&drive, &extremes);
-        let contact_angle = match port {
-            Port::Belt => walls.wall(details.contact_angle, None).contact_angle,
-            Port::Inlet(Phase::Gas) => Some(tuning::GAS_INLET_ANGLE.to_radians()),
-            _ => None,
+        let surface = match port {
+            Port::Belt => walls.wall(details.contact_angle, None),
+            Port::Inlet(Phase::Gas) => walls.wall(Some(Wetting::Angle(tuning::GAS_INLET_ANGLE)), None),
+            _ => Wall::default(),
         };
-        let wall = walls.index(None, Wall { contact_angle, port: Some(port), ..Default::default() });
+        let wall = walls.index(None, Wall { port: Some(port), ..surface });
         let wall = wall.map_err(|cause| loaded.error(&key, cause))?;
         openings.push(Opening { key, footprint, port, drive, extremes, absorber, wall });
     }

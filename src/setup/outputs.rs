@@ -1,6 +1,7 @@
 //! The defaults of `output`.
 
 use super::time_step::round_down;
+use super::tuning;
 use crate::scenario::{Interval, Scenario, View, ViewKind};
 
 /// How often each output is written.
@@ -18,7 +19,7 @@ pub fn intervals(scenario: &mut Scenario) -> Intervals {
     let at_least = |count: f64| Interval::Every(round_down(scenario.end_time / count, &[1.0, 2.0, 2.5, 5.0]));
     let output = &mut scenario.output;
     Intervals {
-        series: *output.series_every.get_or_insert(at_least(200.0)),
+        series: *output.series_every.get_or_insert(at_least(tuning::ROWS)),
         frames: *output.frames_every.get_or_insert(at_least(20.0)),
         fields: output.fields_every,
         surface: output.surface_every,

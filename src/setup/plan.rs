@@ -58,7 +58,14 @@ pub struct Plan {
 impl Plan {
     pub fn moving(&self) -> Option<Moving> {
         let (cells, faces) = (self.problem.cells, self.problem.faces);
-        let moving = || Moving { units: self.units, cells, faces, mirrors: self.mirrors, scene: self.scene.clone() };
+        let moving = || Moving {
+            units: self.units,
+            cells,
+            faces,
+            walls: self.problem.walls.clone(),
+            mirrors: self.mirrors,
+            scene: self.scene.clone(),
+        };
         (!self.scene.moving.is_empty()).then(moving)
     }
 

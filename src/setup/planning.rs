@@ -1,5 +1,6 @@
 //! Works a scenario out for the lattice.
 
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use crate::estimates::survey::Survey;
 use crate::geometry::{Frame, Primitive};
 use crate::problem::{Absorber, Method, Port, Problem, UnitSystem, Units, Wall, quantity};
 use crate::scenario::digits::short;
-use crate::scenario::{AXES, Fill, Loaded, Model, Numerics, Phase, Place, Scenario, Varying, built_in};
+use crate::scenario::{AXES, Fill, Loaded, Measure, Model, Numerics, Phase, Place, Scenario, Varying, built_in};
 use crate::scene::moving::MovingSolid;
 use crate::scene::{Scene, Walls};
 use crate::{Error, Result, advice};
@@ -81,8 +82,9 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     require_scheme_for_openings(loaded, &openings)?;
     require_model_for_motion(loaded, &method, &scene)?;
     let is_improved = scenario.numerics == Numerics::Improved;
+    let has_thin_layers = is_coarse && cell_reynolds > tuning::TURBULENT_CELL_REYNOLDS;
     let is_rough = walls.entries.iter().any(|(_, wall)| wall.roughness > 0.0);
-    let problem = Problem {
+    let mut problem = Problem {
         dimensions,
         cells,
         faces,
@@ -94,11 +96,21 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         smagorinsky: *scenario.turbulence.smagorinsky.get_or_insert(smagorinsky),
         // Solids that are given by their cells have no truer place.
         subcell_walls: is_improved && loaded.arrays.solid.is_none(),
-        friction_law: *scenario.walls.friction_law.get_or_insert(is_rough || (is_improved && is_coarse)),
+        friction_law: *scenario.walls.friction_law.get_or_insert(is_rough || (is_improved && has_thin_layers)),
         absorbers: absorbers(&openings, &units),
         numerics: scenario.numerics,
         method,
     };
+
+    let gas_viscosity = if let Method::PhaseField(method) = &problem.method { method.gas_viscosity } else { 0.0 };
+    problem.friction_law &= problem.viscosity.max(gas_viscosity) < tuning::MOST_SLIDING_VISCOSITY;
+    for (wall, (name, _)) in problem.walls.iter_mut().zip(&walls.entries) {
+        let is_on_it = |measure: &Measure| matches!(measure, Measure::Force { on, .. } if Some(on) == name.as_ref());
+        wall.is_measured = scenario.measure.iter().any(is_on_it);
+    }
+    for (index, solid) in scene.moving.iter().enumerate() {
+        problem.walls[index + 1].clinging_speed = clinging_speed(&problem, solid, problem.walls[index + 1]);
+    }
 
     let steps = count_steps(loaded, &units)?;
     let reference = reference(&scenario, &scene, &openings, &survey, physical.system);
@@ -143,6 +155,17 @@ fn on_lattice(wall: &Wall, units: &Units) -> Wall {
     });
     let velocity = wall.velocity.map(|u| units.velocity.to_lattice(u));
     Wall { velocity, roughness: units.length.to_lattice(wall.roughness), port, ..*wall }
+}
+
+/// Below this speed, a film that is far thinner than a cell climbs a smooth solid ahead of the liquid, and no gas gets in
+/// (Duez, Ybert, Clanet and Bocquet 2007). They measured balls, so any other shape needs a contact angle to count.
+fn clinging_speed(problem: &Problem, solid: &MovingSolid, wall: Wall) -> f64 {
+    let has_edges = solid.zones.iter().any(|zone| zone.paint.fill == Fill::Solid && zone.primitive.is_box());
+    let is_ball = problem.dimensions == 3 && solid.is_round();
+    let Some(angle) = wall.contact_angle.or(is_ball.then_some(FRAC_PI_2)).filter(|_| !has_edges) else { return 0.0 };
+    let advancing = (angle.cos() - wall.hysteresis).max(-1.0).acos();
+    let capillary_number = tuning::CAVITY_CAPILLARY_NUMBER * ((PI - advancing) / FRAC_PI_2).min(1.0).powi(3);
+    capillary_number * problem.surface_tension / problem.viscosity
 }
 
 fn absorbers(openings: &[Opening], units: &Units) -> [[Absorber; 2]; 2] {

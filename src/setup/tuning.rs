@@ -20,6 +20,8 @@ pub const PERIODIC_FALLS: f64 = 10.0;
 
 /// Above this Reynolds number of one cell, the grid is too coarse for the smallest eddies.
 pub const COARSE_CELL_REYNOLDS: f64 = 30.0;
+/// Above this one, the centre of a cell at a wall lies beyond the viscous sublayer, which ends at y u_tau / nu = 11.2.
+pub const TURBULENT_CELL_REYNOLDS: f64 = 250.0;
 /// The Smagorinsky constant on a coarse grid.
 pub const SMAGORINSKY: f64 = 0.15;
 
@@ -67,8 +69,6 @@ pub const SHORTEST_CAPILLARY_LENGTH: f64 = 0.5;
 pub const DEPTHS_OF_A_LONG_CHANNEL: f64 = 10.0;
 /// With no subgrid model.
 pub const RISKY_CELL_REYNOLDS: f64 = 300.0;
-/// Of a free solid at the surface, rho g D^2 / sigma. Its contact line can carry 6 / this of a ball's buoyancy.
-pub const LEAST_BOND_NUMBER: f64 = 100.0;
 /// A solid that moves carries a good part of the cells at its wall along, which adds about 3 / this to its added mass.
 pub const FEWEST_CELLS_ACROSS_BODY: f64 = 16.0;
 /// A free solid has at least the inertia of this many cells of liquid on its wetted surface. It answers the fluid a step
@@ -90,3 +90,9 @@ pub const GREATEST_URSELL_NUMBER: f64 = 40.0;
 pub const F16_RESOLUTION: f64 = 1.0 / 2048.0;
 pub const MANY_STEPS: u64 = 10_000_000;
 pub const MANY_FILES: f64 = 10_000.0;
+/// Of the series, at least, where the file gives no interval.
+pub const ROWS: f64 = 200.0;
+/// Coulomb's coefficient between solids. Wet wood, steel, plastics and concrete have about 0.3 to 0.7.
+pub const CONTACT_FRICTION: f64 = 0.5;
+/// Above this viscosity of the lattice, no flow at a wall can be turbulent, and the grid resolves its layers.
+pub const MOST_SLIDING_VISCOSITY: f64 = 0.05;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{BodyReading, CellBox, Sample, Sink, Source, Totals};
+use super::{BodyReading, CellBox, Impulses, Sample, Sink, Source, Totals};
 use crate::Result;
 use crate::engine::KernelName;
 
@@ -42,9 +42,11 @@ pub trait Solver: Send {
         Ok(BTreeMap::new())
     }
 
-    /// The force of the fluid on the wall with this index, without the atmosphere's pressure, and its torque about the
-    /// origin.
-    fn force_on(&mut self, wall: u8) -> Result<[[f64; 3]; 2]>;
+    /// What the fluid has done to the bodies and to the measured walls since the last call, without the atmosphere's
+    /// pressure. The state at step 0 counts as a step. A saved state does not hold it.
+    fn take_impulses(&mut self) -> Result<Impulses> {
+        Ok(Impulses::new())
+    }
 
     /// The solids that move, in the order of their walls. It takes no other rank.
     fn bodies(&self) -> Vec<BodyReading> {

@@ -51,6 +51,7 @@ impl Level {
             Method::PhaseField(method) => Box::new(Mixture::start(&mut storage, &mut parts, method, start)?),
         };
         parts.bodies.begin(&storage)?;
+        parts.loads.begin(&storage)?;
         Ok(Self { storage, parts, model })
     }
 

@@ -17,6 +17,7 @@ pub use api::Solver;
 pub use balance::{Tally, Workload};
 pub use level::Level;
 pub use partition::{Partition, halo_depth, layer_axis};
+pub use readout::impulse::{Impulse, Impulses};
 pub use readout::readings::{BodyReading, CellBox, Fault, Sample, Totals};
 pub use stepper::Stepper;
 pub use storage::sections::{Sink, Source};

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use lbm_gpu_shaders::buffers;
 use lbm_gpu_shaders::constants::counts::CHECKED_STEP;
 use lbm_gpu_shaders::constants::schedule::SINCE_ADVECTION;
-use lbm_gpu_shaders::{buffers, kernels};
 
 use super::components::{LONGEST_BATCH, Probes};
 use super::models::Duties;
@@ -12,7 +12,7 @@ use super::readout::sampler::Sampler;
 use super::readout::totals;
 use super::storage::capacity::{self, Counts};
 use super::storage::{Program, Script, Storage, pool};
-use super::{BodyReading, CellBox, Level, Sample, Sink, Solver, Source, Totals};
+use super::{BodyReading, CellBox, Impulses, Level, Sample, Sink, Solver, Source, Totals};
 use crate::engine::{KernelName, Passes, values_of};
 use crate::{Error, Result};
 
@@ -25,7 +25,6 @@ struct Kernels {
     /// Up to the check of capacity, and after it.
     steps: BTreeMap<(usize, Duties), [Program; 2]>,
     totals: [Option<Program>; 2],
-    force: [Option<Program>; 2],
     samplers: [Option<Sampler>; 2],
 }
 
@@ -273,16 +272,10 @@ impl Solver for Stepper {
         self.level.parts.probes.read(&self.level.storage)
     }
 
-    fn force_on(&mut self, wall: u8) -> Result<[[f64; 3]; 2]> {
+    fn take_impulses(&mut self) -> Result<Impulses> {
         self.finish()?;
-        if let Some(body) = self.bodies().get(usize::from(wall).wrapping_sub(1)) {
-            return Ok(body.load);
-        }
-        let parity = self.parity();
-        let sum_force = |script: &mut Script| totals::sum(script, kernels::diagnostics::FORCE);
-        let program =
-            made(&mut self.kernels.force[parity], || Script::write(&self.level.storage, self.step, sum_force))?;
-        totals::force_on(&self.level.storage, program, wall)
+        let Level { storage, parts, .. } = &mut self.level;
+        Ok(parts.loads.take(storage, self.step)?.into_iter().chain(parts.bodies.take_impulses()).collect())
     }
 
     fn bodies(&self) -> Vec<BodyReading> {

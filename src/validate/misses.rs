@@ -5,10 +5,7 @@ use super::Entry;
 /// The run, the quantity and its recorded value.
 const KNOWN: &[(&str, &str, f64)] = &[
     ("drop_impact_vertical/free-surface/paper/20", "cavity depth at 9", -0.4715),
-    ("marin_dam_break/free-surface/improved/8", "arrival at P1 (s)", 0.4182),
-    ("marin_dam_break/free-surface/improved/8", "RMS error of P1 (kPa)", 1.431),
     ("tilted_pipe/free-surface/improved/10", "mean speed (m/s)", 0.04061),
-    ("draining_slot/free-surface/improved/10", "discharge coefficient", 0.7306),
     ("floating_cylinder/free-surface/improved/15", "period (s)", 0.6726),
 ];
 

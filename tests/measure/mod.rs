@@ -58,10 +58,6 @@ impl Solver for Frozen {
         frozen()
     }
 
-    fn force_on(&mut self, _: u8) -> Result<[[f64; 3]; 2]> {
-        frozen()
-    }
-
     fn save(&mut self, _: &mut dyn FnMut(&str, &[u8]) -> Result<()>) -> Result<()> {
         frozen()
     }

@@ -220,5 +220,6 @@ def test_the_sdist_has_all_that_the_build_reads():
         assert [path for path in sources if not (root / path.relative_to(ROOT)).is_file()] == []
     command = ["cargo", "metadata", "--locked", "--format-version=1", "--features=python"]
     packages = json.loads(subprocess.run(command, cwd=root, check=True, stdout=subprocess.PIPE).stdout)["packages"]
-    targets = [Path(target["src_path"]) for package in packages for target in package["targets"]]
+    own = [package for package in packages if package["source"] is None]
+    targets = [Path(target["src_path"]) for package in own for target in package["targets"]]
     assert all(path.is_file() for path in targets)

@@ -195,6 +195,9 @@ fn a_drop_on_a_wetted_slope() {
         .region(slope)
         .set("measure", json!([{"name": "f", "type": "force", "on": "slope"}]));
     in_all_schemes(&case).iter().for_each(|case| assert_ranks_agree(case, 120));
+    let pinning =
+        |file: &mut serde_json::Value| file["regions"][2]["contact_angle"] = json!({"advancing": 120, "receding": 90});
+    assert_ranks_agree(&case.viscosity(0.002).set("walls.friction_law", true).edit(pinning), 150);
 }
 
 #[test]

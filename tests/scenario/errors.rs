@@ -37,6 +37,22 @@ fn ambiguous_input_is_refused_with_the_cause() {
 }
 
 #[test]
+fn contact_angles_that_cannot_be_are_refused() {
+    for (angle, model, cause) in [
+        ("181", "free-surface", "at most 180"),
+        (r#"{"advancing":80}"#, "free-surface", "`receding` is missing"),
+        (r#"{"advancing":80,"receding":"1.5 rad"}"#, "free-surface", "cannot be greater than `advancing`"),
+        (r#"{"advancing":80,"receding":70}"#, "phase-field", "only the free surface"),
+    ] {
+        let wall = format!(r#"domain.boundaries.x={{"type":"no-slip","contact_angle":{angle}}}"#);
+        assert_refused(
+            read(SAMPLE, &[&wall, &format!("model={model}")]),
+            &["domain.boundaries.x.contact_angle", cause],
+        );
+    }
+}
+
+#[test]
 fn wrong_values_name_their_key() {
     for (assignment, cause) in [
         ("end_time=-1", "greater than 0"),

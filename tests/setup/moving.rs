@@ -122,24 +122,12 @@ fn free_bodies_may_touch_but_not_overlap() {
 fn doubts_about_a_body_are_named() {
     for (assignment, warning) in [
         ("regions.1.shape.diameter=0.01", "only 4.0 cells across"),
-        ("regions.1.shape.diameter=0.02", "the pull of surface tension"),
         (r#"regions.1.shape={"type":"box","min":[0.02,0.02,0],"max":[0.06,0.06,0.04]}"#, "no liquid under it"),
         ("regions.1.motion.density=20", "more inertia"),
-        ("regions.1.contact_angle=140", "no cavity"),
-        ("regions.1.motion.velocity=[0,0,-9]", "no cavity"),
-        (
-            r#"regions.1.shape={"type":"cylinder","from":[0,-0.05,0.23],"to":[0,0.05,0.23],"diameter":0.05}"#,
-            "no cavity",
-        ),
         ("regions.1.motion.velocity=[1,0,0]", "its motion is not symmetric"),
     ] {
         let warnings = built_in("sphere_entry", &[assignment]).warnings;
         assert!(warnings.iter().any(|text| text.contains(warning)), "{assignment}: {warnings:?}");
-    }
-    for (height, is_named) in [(0.21, true), (0.1, false)] {
-        let centre = format!("regions.1.shape.center=[0,0,{height}]");
-        let warnings = built_in("sphere_entry", &[&centre, "regions.1.contact_angle=140"]).warnings;
-        assert_eq!(warnings.iter().any(|text| text.contains("no cavity")), is_named, "{height}: {warnings:?}");
     }
 }
 

@@ -24,7 +24,7 @@ fn mean_of(run: &mut Run, steps: u64, mut value: impl FnMut(&mut Run) -> f64) ->
 }
 
 fn force(axis: usize) -> impl FnMut(&mut Run) -> f64 {
-    move |run| run.solver.force_on(1).unwrap()[0][axis]
+    move |run| run.force_on(1)[axis]
 }
 
 fn stream(size: &[usize], velocity: &[f64]) -> Case {
@@ -46,7 +46,7 @@ fn a_body_that_moves_with_a_stream_feels_no_force() {
             let mut run = case.on(&native());
             let (mean, scatter) = mean_of(&mut run, 600, force(0));
             // The stream carries 0.05 or more through the body's section. The regularized collision has terms in u^3,
-            // which a wall lacks.
+            // which fresh cells lack.
             let most = if viscosity < 1e-3 { 2e-3 } else { 2e-5 };
             assert_below(mean.abs() + scatter, most);
             let stirred =
@@ -75,7 +75,7 @@ fn a_dragged_body_feels_the_force_of_a_resting_one_in_the_stream() {
     ] {
         let shape = sphere(&[30.2, 20.4, 15.7][..size.len()], if size.len() == 2 { 16.0 } else { 12.0 });
         let (along, against) = (&[0.04, 0.0, 0.0][..size.len()], &[-0.04, 0.0, 0.0][..size.len()]);
-        let resting = stream(size, along).paint("solid", shape.clone());
+        let resting = stream(size, along).measured_solid(json!({"shape": shape}));
         let dragged = stream(size, &vec![0.0; size.len()]).region(solid(shape, json!({"velocity": against})));
         let [(expected, _), (found, _)] = [resting, dragged].map(|case| {
             mean_of(&mut case.set("model", model).viscosity(viscosity).on(&native()).after(600), 600, force(0))
@@ -90,7 +90,7 @@ fn so_does_one_that_slips() {
     let resting = json!({"fill": "solid", "shape": shape, "slip": true});
     let dragged = json!({"fill": "solid", "shape": shape, "slip": true, "motion": {"velocity": [-0.05, 0]}});
     let [(expected, _), (found, _)] =
-        [stream(&size, &[0.05, 0.0]).region(resting), stream(&size, &[0.0; 2]).region(dragged)]
+        [stream(&size, &[0.05, 0.0]).measured_solid(resting), stream(&size, &[0.0; 2]).region(dragged)]
             .map(|case| mean_of(&mut case.viscosity(0.03).on(&native()).after(600), 900, force(0)));
     assert_near(found, expected, 0.05);
 }
@@ -163,6 +163,12 @@ fn a_raft_lies_still_over_any_depth() {
             let raft = solid(block(&[20.2, gap], &[90.2, gap + 6.0]), json!({"density": density}));
             let case = case.set("free_surface.subcycling", subcycling).pool(level + 0.3).region(raft);
             let mut run = case.on(&native()).after(1500);
+            if level == 20.0 && viscosity < 0.1 {
+                // Under water that is so thin, it rises or lands on the floor, and the layer under it flows fast.
+                assert!(run.advance(300).max_speed < 0.04 && (reading(&run).center[1] - 4.2) * (1.0 - density) > 0.3);
+                assert_below(mean_of(&mut run, 24, |run| reading(run).velocity[1]).1, 1e-4);
+                continue;
+            }
             assert_below(run.totals().max_speed, 0.01);
             assert_below(mean_of(&mut run, 100, |run| reading(run).velocity[1]).1, 1e-4);
         }

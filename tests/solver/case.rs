@@ -7,7 +7,7 @@ use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
 use crate::problem::{Problem, Start};
 use crate::ranks::Ranks;
 use crate::scenario::{self, Overrides};
-use crate::solver::{self, CellBox, Partition, Sample, Solver, Totals};
+use crate::solver::{self, CellBox, Impulses, Partition, Sample, Solver, Totals};
 use crate::{Options, Simulation, setup};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
@@ -114,6 +114,12 @@ impl Case {
         self.region(json!({"fill": fill, "shape": shape}))
     }
 
+    /// A solid whose force has the columns `f_fx` and so on.
+    pub fn measured_solid(self, mut region: Value) -> Self {
+        (region["fill"], region["name"]) = ("solid".into(), "body".into());
+        self.region(region).set("measure", json!([{"name": "f", "type": "force", "on": "body"}]))
+    }
+
     pub fn pool(self, depth: f64) -> Self {
         let mut max = self.size();
         *max.last_mut().unwrap() = depth;
@@ -162,13 +168,14 @@ pub fn take(sections: &mut BTreeMap<String, Vec<u8>>, name: &str, most: usize) -
 pub struct Run {
     pub solver: Box<dyn Solver>,
     pub problem: Problem,
+    impulses: Impulses,
 }
 
 impl Run {
     pub fn new(engine: &SharedEngine, problem: Problem, start: &Start) -> Self {
         let level =
             solver::Level::new(engine, &problem, start, &Partition::whole(&problem), &Ranks::default()).unwrap();
-        Self { solver: Box::new(solver::Stepper::new(level)), problem }
+        Self { solver: Box::new(solver::Stepper::new(level)), problem, impulses: Impulses::new() }
     }
 
     pub fn restore(&mut self, mut sections: BTreeMap<String, Vec<u8>>) {
@@ -189,6 +196,12 @@ impl Run {
         let totals = self.solver.totals().unwrap();
         assert_eq!(totals.fault, None, "at step {}", self.solver.step());
         totals
+    }
+
+    /// In the last step, or in a body's last interface step.
+    pub fn force_on(&mut self, wall: u8) -> [f64; 3] {
+        self.impulses.extend(self.solver.take_impulses().unwrap());
+        self.impulses[&wall][1].mean()[0].into()
     }
 
     pub fn within(&mut self, cells: CellBox) -> Vec<Sample> {

@@ -1,8 +1,9 @@
-//! The impulses of contacts, apart from any flow.
+//! The contacts of free bodies, apart from any flow.
 
 use proptest::prelude::*;
+use serde_json::{Value, json};
 
-use super::case::seeded;
+use super::case::*;
 use crate::rigid::Change;
 use crate::rigid::impulses::{Contact, apply};
 use crate::rigid::spatial::*;
@@ -32,8 +33,48 @@ fn a_stack_comes_to_rest_at_any_ratio_of_masses() {
 fn a_jammed_body_is_named_and_not_shot_out() {
     let mut changes = [body(1.0, [0.0; 6])];
     let vice = [upwards(&[(0, 1.0)], 0.0, 0.0), upwards(&[(0, -1.0)], 1e-4, 0.01)];
-    assert_eq!(apply(&vice, &[10.0], &mut changes), [0]);
+    assert_eq!(apply(&vice, &[10.0], &mut changes).jammed, [0]);
     assert!(speed_within(changes[0].twist, 10.0) < 0.011);
+}
+
+/// The acceleration along a floor of a body that lies on it, over that of free sliding.
+fn acceleration_on_slope(shape: Value, slope: f64, friction: Option<f64>, floor: &str) -> f64 {
+    let dimensions = shape["min"].as_array().or(shape["center"].as_array()).unwrap().len();
+    let pull = if dimensions == 2 { json!([1e-5 * slope, -1e-5]) } else { json!([6e-6 * slope, 8e-6 * slope, -1e-5]) };
+    let case = Case::new(&[48, 24, 24][..dimensions])
+        .set("physics.gravity", pull)
+        .faces(&[["y-", "z-"][dimensions - 2]], floor);
+    let body = json!({"fill": "solid", "shape": shape, "motion": {"density": 2, "friction": friction}});
+    let mut run = case.region(body).on(&native()).after(300);
+    let before = run.solver.bodies()[0].velocity;
+    run.advance(300);
+    let after = run.solver.bodies()[0].velocity;
+    (after[0] - before[0]).hypot(after[1] - before[1]) / (300.0 * 1e-5 * slope)
+}
+
+#[test]
+fn a_block_rests_on_a_slope_up_to_coulombs_angle_and_a_cylinder_rolls() {
+    for shape in [block(&[4.0, 0.6], &[16.0, 6.6]), block(&[4.0, 4.0, 0.6], &[14.0, 14.0, 5.6])] {
+        let acceleration = |slope, friction, floor| acceleration_on_slope(shape.clone(), slope, friction, floor);
+        assert_below(acceleration(0.48, None, "no-slip"), 1e-3);
+        assert_near(acceleration(0.8, None, "no-slip"), 1.0 - 0.5 / 0.8, 0.01);
+        assert_near(acceleration(0.4, Some(0.1), "no-slip"), 0.75, 0.01);
+        assert_near(acceleration(0.2, None, "free-slip"), 1.0, 0.01);
+    }
+    // The points of its surface make it a polygon, which resists a little.
+    assert_near(acceleration_on_slope(sphere(&[12.0, 10.6], 20.0), 0.5, None, "no-slip"), 2.0 / 3.0, 0.1);
+}
+
+#[test]
+fn a_body_that_leaves_by_an_outlet_is_gone() {
+    let case = Case::new(&[24, 24]).set("physics.gravity", 1e-4).faces(&["y+"], "outflow");
+    let thrown = json!({"density": 2, "velocity": [0, 0.09]});
+    let case =
+        case.region(json!({"fill": "solid", "name": "ball", "shape": sphere(&[12.0, 14.0], 8.0), "motion": thrown}));
+    let case = case.set("measure", json!([{"name": "b", "type": "body", "on": "ball"}]));
+    assert_near(case.measured_after(100)("b_y"), 22.5, 0.01);
+    // By then it would have fallen back.
+    assert!(case.measured_after(1800)("b_y").is_nan());
 }
 
 proptest! {

@@ -128,7 +128,8 @@ fn both_models_run_with_ten_buffers_to_a_kernel() {
         engine::open(&DeviceChoice::Gpu, &EngineOptions { max_buffers: Some(10), ..Default::default() }).unwrap();
     let belt = json!({"type": "no-slip", "velocity": [0.01, 0], "contact_angle": 60});
     let inlet = json!({"type": "inflow", "velocity": [0.01, 0], "shape": block(&[-1.0, 0.0], &[1.0, 10.0])});
-    let case = Case::splash(&[45, 40]).paint("gas", sphere(&[9.0, 6.0], 7.0)).paint("solid", sphere(&[33.0, 7.0], 7.0));
+    let case = Case::splash(&[45, 40]).paint("gas", sphere(&[9.0, 6.0], 7.0));
+    let case = case.measured_solid(json!({"shape": sphere(&[33.0, 7.0], 7.0)}));
     let case = case.faces(&["y-"], belt).faces(&["x-"], inlet).faces(&["x+"], "outflow");
     let case = case.set("physics.shaking", json!([{"amplitude": [1e-5, 0], "frequency": 0.003}]));
     let case = case.set("walls.friction_law", true).set("free_surface.bubbles", true);
@@ -141,6 +142,6 @@ fn both_models_run_with_ten_buffers_to_a_kernel() {
         let [mut limited, mut reference] = [&engine, &native()].map(|engine| case.on(engine).after(75));
         let (fill, velocity) = largest_differences(&limited.all(), &reference.all());
         assert!(fill < 1e-3 && velocity < 1e-4, "{model}, {numerics}: {fill}, {velocity}");
-        assert_near(limited.solver.force_on(1).unwrap()[0][1], reference.solver.force_on(1).unwrap()[0][1], 1e-2);
+        assert_near(limited.force_on(1)[1], reference.force_on(1)[1], 1e-2);
     }
 }

@@ -79,6 +79,42 @@ fn turbulent_channel_has_keulegans_friction() {
     }
 }
 
+/// A channel 16 cells wide that rises by `rise` in `run`, with a stream of the speed 0.05 along it.
+fn slanted_channel(rise: usize, run: usize, slips: bool) -> Case {
+    let (slope, height) = (rise as f64 / run as f64, 24 / rise * rise);
+    let along = |length: f64| json!([length / slope.hypot(1.0), length * slope / slope.hypot(1.0)]);
+    let outside =
+        formula(&format!("abs(mod(y - {slope} * x - 0.13, {height}) - {height} / 2) / {} > 8", slope.hypot(1.0)));
+    let size = [height / rise * run, height];
+    let stream =
+        json!({"fill": "liquid", "shape": block(&[0.0; 2], &size.map(|it| it as f64)), "velocity": along(0.05)});
+    let case = Case::new(&size).periodic().viscosity(1e-5).set("free_surface.regularized", true).region(stream);
+    let case = case.set("walls.friction_law", true).set("turbulence.smagorinsky", 0.15);
+    case.region(json!({"fill": "solid", "shape": outside, "slip": slips}))
+}
+
+/// A smooth wall's friction would take a sixth of the speed in that time.
+#[test]
+fn a_stream_along_a_slanted_wall_that_slips_keeps_its_speed() {
+    for (rise, run) in [(1, 2), (2, 3), (1, 4), (1, 1)] {
+        let [x, y, _] = slanted_channel(rise, run, true).on(&native()).advance(12000).liquid.velocity;
+        assert_near(x.hypot(y), 0.05, 0.015);
+    }
+}
+
+#[test]
+fn a_slanted_turbulent_channel_slows_by_colebrooks_friction() {
+    let loss = |case: Case| {
+        let mut run = case.on(&native());
+        let speeds = [8000, 8000].map(|steps| run.advance(steps).liquid.velocity).map(|[x, y, _]| x.hypot(y));
+        (1.0 / speeds[1] - 1.0 / speeds[0]) / 8000.0
+    };
+    // By Colebrook's law, f = 0.0168 at Re = 140,000, and d(1 / U) / dt = f / (4 H).
+    for (rise, run) in [(1, 2), (1, 4), (1, 1)] {
+        assert_near(loss(slanted_channel(rise, run, false)), 0.0168 / 64.0, 0.3);
+    }
+}
+
 #[test]
 fn solid_that_slips_has_no_friction() {
     for model in MODELS {

@@ -8,6 +8,7 @@ struct Contact {
     // Points into the fluid; zero if there is no wall, or one on both sides.
     normal: vec3r,
     cosine: real,
+    hysteresis: real,
     wetting: bool,
     // The normal is that of the true wall, and not of its staircase.
     is_slanted: bool,
@@ -28,7 +29,7 @@ fn contact_of(site: Site, flags: u32) -> Contact {
 }
 
 fn contact_with(site: Site, solids: u32) -> Contact {
-    var contact = Contact(solids, vec3r(), 0.0, false, false);
+    var contact = Contact(solids, vec3r(), 0.0, 0.0, false, false);
     if solids != 0u {
         let behind = vec3i(countOneBits(vec3u(solids) & BACKWARD));
         contact.normal = unit(vec3r(behind - vec3i(countOneBits(vec3u(solids) & FORWARD))));
@@ -39,6 +40,9 @@ fn contact_with(site: Site, solids: u32) -> Contact {
             if has(contact.solids, 1u << entry) {
                 let wall = flags_at(site, direction(entry));
                 contact.cosine += wall_cosine(wall);
+                if walls_pin {
+                    contact.hysteresis += wall_value(wall_of(wall), WALL_HYSTERESIS) / real(countOneBits(solids));
+                }
                 contact.wetting = contact.wetting || is_wetting(wall);
                 if is_slanted(wall) {
                     slant += slant_of(wall, contact.normal);
@@ -52,10 +56,14 @@ fn contact_with(site: Site, solids: u32) -> Contact {
     return contact;
 }
 
+// The direction along the wall that leads from the liquid to the gas.
+fn along_wall(contact: Contact, n: vec3r) -> vec3r {
+    return unit(n - dot(n, contact.normal) * contact.normal);
+}
+
 // The normal that meets the wall at its contact angle, turned from n in the plane of the two.
 fn contact_normal(contact: Contact, n: vec3r) -> vec3r {
-    let along_wall = unit(n - dot(n, contact.normal) * contact.normal);
-    return contact.cosine * contact.normal + sqrt(max(1.0 - contact.cosine * contact.cosine, 0.0)) * along_wall;
+    return contact.cosine * contact.normal + sqrt(max(1.0 - contact.cosine * contact.cosine, 0.0)) * along_wall(contact, n);
 }
 
 // The direction along the surface that leads to the wall.

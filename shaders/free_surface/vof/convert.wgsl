@@ -12,7 +12,7 @@ fn refill(cell: Listed) {
     var velocity = vec3r();
     var stress = Tensor();
     var donors: real = 0.0;
-    for (var faces = entry_words_get(DEEP_CELLS, cell.entry) & ((1u << $FACES) - 2u); faces != 0u; faces &= faces - 1u) {
+    for (var faces = entry_words_get(DEEP_CELLS, cell.entry) & FACE_BITS; faces != 0u; faces &= faces - 1u) {
         let c = direction(countTrailingZeros(faces));
         let donor = pooled(dense_site(cell_at(cell.site, c)));
         let m = f_moments(f_just_sent(tails_of(donor)));

@@ -7,15 +7,18 @@
 #import common/listed
 #import free_surface/vof/interface_list
 #import free_surface/vof/masks
+#import free_surface/vof/pinning
 #import bubbles/table
 
-// A cell that was liquid joins the bubble of a shallow neighbour.
+// A cell that was liquid joins the bubble of the neighbour with the most gas.
 fn inherit_label(site: Site) {
     var label = ATMOSPHERE;
+    var least: real = 1.0;
     for (var entry = 1u; entry < $BLOCK; entry++) {
         let cell = cell_at(site, direction(entry));
-        if !has(flags_of(cell), SOLID | OUTLET) && !is_deep(fills[cell]) {
+        if !has(flags_of(cell), SOLID | OUTLET) && fills[cell] < least {
             label = labels[cell];
+            least = fills[cell];
         }
     }
     labels[site.cell] = label;
@@ -50,6 +53,9 @@ fn main(id: u32) {
     let as_interface = WET | own_class | select(SHALLOW, 0u, has(deep, bit));
     let kind = select(select(0u, WET | FULL, has(deep, bit)), as_interface, is_interface_cell);
     set_flags(site.cell, (flags & ~(WET | FULL | SHALLOW | INTERFACE_CLASS | MARKS)) | kind);
+    if walls_pin && !has(flags, ORDINARY) {
+        line_anchors_set(0u, pooled(site).own, NONE);
+    }
     if has_bubbles && has(flags, FULL) && is_interface_cell {
         inherit_label(site);
     }

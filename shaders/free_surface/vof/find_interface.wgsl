@@ -24,19 +24,22 @@ fn main(segment: u32) {
     let shallow = (depth & ~cut) >> 16u;
     var in_block = depth;
     var beside_cut = cut;
+    var at_wall = 0u;
     var links = 0u;
     @unroll for (var entry = 1u; entry < $BLOCK; entry++) {
         let c = DIRECTION[entry];
         in_block |= bits_at(site, c, 0u);
         if order_of(c) == 1 {
             beside_cut |= bits_at(site, c, 1u);
+            at_wall |= ~(bits_at(site, c, 0u) | (bits_at(site, c, 0u) >> 16u));
         }
         if order_of(c) < 3 {
             links += select(0u, countOneBits(linked_cells(site, c)), in_halo == 0u);
         }
     }
     let ordinary = (deep | shallow) & in_block & (in_block >> 16u);
-    let listed = select(0u, ordinary | (cut & LOW_HALF) | (shallow & beside_cut), in_halo <= 1u);
+    // Beside a cut cell, a shallow one may get liquid, and a deep one at a wall may get gas.
+    let listed = select(0u, ordinary | (cut & LOW_HALF) | ((shallow | (deep & at_wall)) & beside_cut), in_halo <= 1u);
 
     // Listed cells keep their velocity in the pool, and the links of a deep cell lie in its block.
     let is_needed = (listed | (in_block & LOW_HALF)) != 0u;

@@ -65,8 +65,8 @@ struct Gains {
     momentum: vec3r,
     // The gas that a deep cell has given to full ones that are not listed. Liquid takes its place at once.
     vanished_gas: real,
-    // What inlets add to the fill level, and the gas that they bring.
-    from_inlets: real,
+    // What inlets and gaps at a wall add to the fill level, and the gas that the inlets bring.
+    from_walls: real,
     gas: real,
     is_at_gas_inlet: bool,
 }
@@ -74,6 +74,7 @@ struct Gains {
 fn gains_of(cell: Listed) -> Gains {
     let is_shallow = !collides(cell.flags);
     var gains = Gains();
+    gains.from_walls = -interface_dt() * entry_reals_get(GAP_FLOW, cell.entry);
     @unroll for (var face = 1u; face < $FACES; face++) {
         let c = DIRECTION[face];
         let other = select(entry_at(cell.site, c), UNLISTED, is_closed(cell.flags, face));
@@ -93,7 +94,7 @@ fn gains_of(cell: Listed) -> Gains {
                 let velocity = wall_velocity(cell.site, c);
                 let inflow = -interface_dt() * dot(vec3r(c), velocity);
                 let liquid = inflow * passing_share(cell.site, c);
-                gains.from_inlets += liquid - zero_unless(!is_shallow, inflow);
+                gains.from_walls += liquid - zero_unless(!is_shallow, inflow);
                 gains.gas += inflow - liquid;
                 gains.momentum += max(liquid, 0.0) * velocity;
                 gains.is_at_gas_inlet = gains.is_at_gas_inlet || port_of(wall_of(flags)) == GAS_INLET;
@@ -110,8 +111,8 @@ fn main(id: u32) {
     }
     let before = cell.fill;
     let gains = gains_of(cell);
-    var change = gains.liquid + gains.from_inlets + entry_reals_get(OWN_CHANGE, cell.entry);
-    let is_void = has(cell.flags, ENCLOSED) && !gains.is_at_gas_inlet;
+    var change = gains.liquid + gains.from_walls + entry_reals_get(OWN_CHANGE, cell.entry);
+    let is_void = has(cell.flags, ENCLOSED) && !gains.is_at_gas_inlet && entry_reals_get(GAP_FLOW, cell.entry) == 0.0;
     let closed = zero_unless(is_void, min((1.0 - before) - change, interface_dt() * VOID_CLOSING));
     change += closed;
     entry_reals_set(SUCTION, cell.entry, closed + gains.vanished_gas);
@@ -122,12 +123,12 @@ fn main(id: u32) {
     let is_empty = fill < select(0.0, least, fill <= before);
     let is_full = fill > select(1.0, 1.0 - TRACE, fill >= before);
     let after = min(select(select(fill, 1.0, is_full), 0.0, is_empty), 1.0 - zero_unless(gains.is_at_gas_inlet, LEAST_GAS));
-    // In this order it includes the rounding of the fill level. What the inlets bring has waited in the mass defect.
-    add_defect(cell.entry, (change - gains.from_inlets) - (after - before));
+    // In this order it includes the rounding of the fill level. What passes the walls has waited in the mass defect.
+    add_defect(cell.entry, (change - gains.from_walls) - (after - before));
     entry_reals_set(NEXT_FILL, cell.entry, after);
     if !collides(cell.flags) && after > 0.0 {
         var velocity = entry_reals_vector(VELOCITY, cell.entry);
-        let arrived = gains.liquid + max(gains.from_inlets, 0.0);
+        let arrived = gains.liquid + max(gains.from_walls, 0.0);
         if arrived > 0.0 {
             velocity += (gains.momentum - arrived * velocity) / max(fill, arrived);
         }

@@ -10,7 +10,7 @@
 // By address in the pool: the cell's entry. Receivers count as UNLISTED here, as they have nothing to give.
 var<storage, read_write> entries: array<u32>;
 
-#channels entry_words u32 9
+#channels entry_words u32 10
 const CELL = 0u;
 const CELL_FLAGS = 1u;
 // One bit for each entry of DIRECTION, in the blocks of all but spray and receivers.
@@ -26,11 +26,13 @@ const CONVERSIONS = 5u;
 const DRAINED = 6u;
 // In a cell without a curvature: the cut cells at its edges and corners.
 const FAR_CUT_CELLS = 8u;
+// A list of its own, from 0 on: the deep entries at a wall that gas can reach.
+const AT_WALL = 9u;
 
 #if DIMENSIONS == 2
-#channels entry_reals $REAL 19
+#channels entry_reals $REAL 20
 #else
-#channels entry_reals $REAL 23
+#channels entry_reals $REAL 24
 #endif
 const FILL = 0u;
 // A deep cell's own, that of the deep cells beside a shallow one, or that of spray in flight.
@@ -57,6 +59,8 @@ const NEXT_FILL = CURVATURE + 4u;
 const SUCTION = CURVATURE + 5u;
 // The gas that inlets bring to the cell in the interface step.
 const GAS_INFLOW = CURVATURE + 6u;
+// The gas that gets between the liquid and a wall in a step.
+const GAP_FLOW = CURVATURE + 7u;
 
 struct Listed { entry: u32, site: Site, flags: u32, fill: real }
 
@@ -88,6 +92,9 @@ fn add_defect(entry: u32, mass: real) {
 }
 
 // For DEEP_CELLS, SOLID_CELLS and the like.
+const FACE_BITS = (1u << $FACES) - 2u;
+const LINK_BITS = (2u << (2u * $DIMENSIONS * $DIMENSIONS)) - 2u;
+
 fn holds(cells: u32, c: vec3i) -> bool {
     return has(cells, 1u << entry_of(c));
 }

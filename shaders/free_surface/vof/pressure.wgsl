@@ -1,5 +1,5 @@
 // The density 1 + 3 p_gas + 6 sigma kappa that the gas and surface tension impose at the surface. Over all entries,
-// after `reconstruct`.
+// after `reconstruct`. It also lists the cells that may leave a wall.
 
 #define SITES scattered
 #import common/walls
@@ -44,6 +44,25 @@ fn inlet_speed(cell: Listed) -> real {
     return speed;
 }
 
+// A diagonal link alone meets a wall that slants to the grid, but of any other just an edge.
+fn has_wall_behind(cell: Listed) -> bool {
+    let nearest = countTrailingZeros(entry_words_get(SOLID_CELLS, cell.entry));
+    return nearest < $FACES || is_slanted(flags_at(cell.site, direction(nearest)));
+}
+
+fn has_open_gas(cell: u32) -> bool {
+    return (flags_of(cell) & (SOLID | OUTLET | ORDINARY | NEAR_WALL)) == (ORDINARY | NEAR_WALL) && fills[cell] < 1.0;
+}
+
+// Gas has to come along the wall, from the surface. Neither a void nor the gas above a film will do.
+fn is_reached_by_gas(cell: Listed) -> bool {
+    var is_reached = has_open_gas(cell.site.cell);
+    for (var face = 1u; face < $FACES && !is_reached; face++) {
+        is_reached = has_open_gas(cell_at(cell.site, direction(face)));
+    }
+    return is_reached;
+}
+
 fn main(id: u32) {
     let cell = listed_cell(FIRST_ENTRY + id);
     if !is_own(cell.site.at) {
@@ -59,4 +78,9 @@ fn main(id: u32) {
         rate = max(rate, 1.0 / longest_interface_step_for(labels[cell.site.cell]));
     }
     entry_reals_set(LEAST_RATE, cell.entry, rate);
+    if collides(cell.flags) && !has(cell.flags, NEAR_INLET) && has(entry_words_get(SOLID_CELLS, cell.entry), LINK_BITS) {
+        if has_wall_behind(cell) && is_reached_by_gas(cell) {
+            entry_words_set(AT_WALL, atomicAdd(&counts[AT_WALL_COUNT], 1u), cell.entry);
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 #define SITES scattered
 #import free_surface/vof/interface_list
+#import free_surface/vof/pinning
 #import free_surface/curvature/columns
 #import free_surface/curvature/plic
 
@@ -58,7 +59,10 @@ fn surroundings_of(site: Site, flags: u32) -> Near {
 }
 
 fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
-    let contact = contact_with(site, near.solid);
+    var contact = contact_with(site, near.solid);
+    if walls_pin && contact.hysteresis > 0.0 {
+        line_anchors_set(0u, pooled(site).own, pin(&contact, site));
+    }
     var found = NONE;
     if !leaves_it_to_neighbours(near.block) {
         found = height_curvature(site, near.block, rough, contact, near.walls != 0u);
@@ -89,6 +93,7 @@ fn main(id: u32) {
     entry_reals_set(FILL, entry, fill);
     entry_reals_set(OFFSET, entry, 0.0);
     entry_reals_set(OWN_CHANGE, entry, 0.0);
+    entry_reals_set(GAP_FLOW, entry, 0.0);
     entry_reals_set(CURVATURE_WEIGHT, entry, 0.0);
     entry_reals_set(CURVATURE, entry, 0.0);
     var velocity = vec3r();

@@ -6,8 +6,8 @@
 #import free_surface/vof/interface_list
 
 fn nearest_of(cells: u32) -> u32 {
-    let faces = cells & ((1u << $FACES) - 1u);
-    let edges = cells & ((1u << (1u + 2u * $DIMENSIONS * $DIMENSIONS)) - 1u);
+    let faces = cells & FACE_BITS;
+    let edges = cells & LINK_BITS;
     return select(select(cells, edges, edges != 0u), faces, faces != 0u);
 }
 

@@ -6,7 +6,17 @@
 #import free_surface/populations
 #import free_surface/vof/interface_list
 #import free_surface/vof/masks
+#import free_surface/vof/pinning
+#import walls/motion
 #import bubbles/table
+
+// A wall that moves takes its anchors along.
+fn carry_anchor(cell: Listed) {
+    let solids = entry_words_get(SOLID_CELLS, cell.entry);
+    let along = along_wall(contact_with(cell.site, solids), entry_reals_vector(NORMAL, cell.entry));
+    let way = interface_dt() * dot(along, solid_velocity(cell.site, direction(countTrailingZeros(solids))));
+    line_anchors_set(0u, pooled(cell.site).own, line_anchors_get(0u, pooled(cell.site).own) + way);
+}
 
 fn main(id: u32) {
     let cell = listed_cell(FIRST_ENTRY + id);
@@ -18,6 +28,9 @@ fn main(id: u32) {
     if suction != 0.0 {
         let address = pooled(site).own;
         f_rest_set(0u, address, f_rest_get(0u, address) - suction * f_SCALE);
+    }
+    if walls_pin && (walls_move || body_count != 0u) && has(cell.flags, ORDINARY) && entry_words_get(SOLID_CELLS, cell.entry) != 0u {
+        carry_anchor(cell);
     }
     let own_rate = advection_rate(cell, length(entry_reals_vector(VELOCITY, cell.entry)));
     let rate = bitcast<u32>(f32(max(own_rate, entry_reals_get(LEAST_RATE, cell.entry))));

@@ -15,6 +15,7 @@ use super::simulation::Work;
 use crate::advice::monitor::Monitor;
 use crate::estimates::memory;
 use crate::export::atomic;
+use crate::measure::Loads;
 use crate::output::written::Written;
 use crate::scenario::table::Table;
 use crate::scenario::{Loaded, Scenario};
@@ -49,12 +50,15 @@ struct Header {
     /// By key, a checksum of what each table from a file has given so far.
     #[serde(default)]
     tables: BTreeMap<String, u32>,
+    #[serde(default)]
+    loads: Loads,
 }
 
 /// Replaces the checkpoint at `path`.
 pub fn save(path: &Path, simulation: &mut Simulation, written: &Written, series: &str) -> Result<()> {
     let header = Header {
         step: simulation.step(),
+        loads: simulation.loads()?.clone(),
         time_step: simulation.time_step(),
         scenario: simulation.plan().scenario.to_value(),
         solid_checksum: simulation.solid_checksum(),
@@ -180,7 +184,7 @@ impl Checkpoint {
         if self.reader.next_name().is_some() || simulation.step() != self.header.step {
             return Err(unreadable(&self.path, Unreadable::Damaged("its sections do not belong together".into())));
         }
-        simulation.monitor = self.header.monitor;
+        (simulation.monitor, simulation.loads) = (self.header.monitor, self.header.loads);
         Ok((self.header.written, series))
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{MovingSolid, Placed, Pose};
 use crate::geometry::Vector;
-use crate::problem::{Face, Units};
+use crate::problem::{Face, Units, Wall};
 use crate::scene::Scene;
 
 /// The moving solids of a plan, and what they can run into. The first is wall 1, and so on.
@@ -13,6 +13,7 @@ pub struct Moving {
     pub units: Units,
     pub cells: [usize; 3],
     pub faces: [[Face; 2]; 3],
+    pub walls: Vec<Wall>,
     pub mirrors: [Option<usize>; 3],
     pub scene: Arc<Scene>,
 }
@@ -26,10 +27,10 @@ impl Moving {
         self.scene.frame.dimensions
     }
 
-    /// The signed distance to the solids at rest, or a bound on it.
-    pub fn distance_to_resting(&self) -> impl Fn(Vector) -> f64 {
+    /// The signed distance to the solids at rest, or a bound on it, and the wall of the nearest.
+    pub fn distance_to_resting(&self) -> impl Fn(Vector) -> (f64, u8) {
         let stack = self.scene.stack();
-        move |point| stack.solid_distance(point).0
+        move |point| stack.solid_distance(point)
     }
 
     /// The solid with this index, in a pose.

@@ -45,13 +45,16 @@ pub fn find(cells: &mut [WallCell], problem: &Problem, end: impl Fn([usize; 3], 
     };
     let of_cell = |cell| std::array::from_fn(|place| neighbour(cell, place).unwrap_or(NONE));
     let network = Network { cells, neighbours: parallel::map(cells.len(), |cell| of_cell(&cells[cell])), links };
-    let [without_slip, with_slip] = [Flow::NoSlip, Flow::Slip].map(|flow| network.excess_apertures(flow));
-    let slips: Vec<bool> = cells.iter().map(|cell| problem.walls[usize::from(cell.wall)].slips).collect();
+    let slides = |cell: &WallCell| problem.friction_law || problem.walls[usize::from(cell.wall)].slips;
+    let slides = Vec::from_iter(cells.iter().map(slides));
+    let [without_slip, with_slip] = [(Flow::NoSlip, false), (Flow::Slip, true)].map(|(flow, is_sliding)| {
+        if slides.contains(&is_sliding) { network.excess_apertures(flow) } else { Vec::new() }
+    });
     let neighbours = network.neighbours;
     for (index, cell) in cells.iter_mut().enumerate() {
-        let always_slides = |place: usize| slips[index] || slips.get(neighbours[index][place] as usize) == Some(&true);
-        let either = |place| if always_slides(place) { with_slip[index][place] } else { without_slip[index][place] };
-        cell.excess_apertures = [std::array::from_fn(either), with_slip[index]];
+        let is_sliding = |place: usize| slides[index] || slides.get(neighbours[index][place] as usize) == Some(&true);
+        let either = |place| if is_sliding(place) { with_slip[index][place] } else { without_slip[index][place] };
+        cell.excess_apertures = std::array::from_fn(either);
     }
 }
 

@@ -4,6 +4,7 @@ mod apertures;
 mod bricks;
 mod fill;
 mod inlets;
+mod loaded_cells;
 mod pressure;
 mod softening;
 mod solids;
@@ -58,6 +59,7 @@ impl Painting<'_> {
         Ok(Start {
             slab,
             solid: slab.cut(&solid),
+            loaded_cells: loaded_cells::find(scene, problem, &solid),
             all_solids: solid,
             fill: slab.cut(&fill),
             pressure,

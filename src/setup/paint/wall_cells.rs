@@ -17,6 +17,8 @@ const LINK: f64 = 1.8;
 const EDGE: f64 = 0.45;
 /// The cosine between a wall and the mean of all that a cell touches, where they turn by 40 degrees.
 const WEDGE: f64 = 0.94;
+/// The least cosine between the normal and the way to the cell whose speed sets the friction.
+const OUTWARD: f64 = 0.7;
 /// A point this near to a wall is on it. Shares are rounded more coarsely.
 const ON_WALL: f64 = 1.5e-3;
 
@@ -47,6 +49,14 @@ pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>, openings: &[Op
         _ => None,
     };
     apertures::find(&mut cells, problem, end);
+    for cell in cells.iter_mut().filter(|cell| problem.has_sliding_walls() && cell.is_uneven()) {
+        let normal = Vector::from(cell.normal.map(f64::from));
+        let cosine =
+            |place: u8| Vector::from(block_offset(place.into()).map(|by| by as f64)).normalize_or_zero().dot(normal);
+        let ends = (0..27).filter_map(|place| Some((place, end(cell.cell, place.into())?)));
+        let outward = ends.filter(|&(place, end)| cosine(place) > OUTWARD && solid[problem.index_of(end)] == 0);
+        cell.sample = outward.max_by(|a, b| cosine(a.0).total_cmp(&cosine(b.0)));
+    }
     cells
 }
 
@@ -188,7 +198,8 @@ impl Finder<'_> {
             distance: distance as f32,
             normal: normal.as_vec3().into(),
             shares,
-            excess_apertures: [[0; 27]; 2],
+            excess_apertures: [0; 27],
+            sample: None,
         };
         (self.problem.friction_law || wall_of(nearest).slips || found.is_cut()).then_some(found)
     }

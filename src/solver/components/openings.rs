@@ -52,6 +52,8 @@ impl Openings {
         storage
             .context
             .set(scalars::WALLS_MOVE, moves)
+            .set(scalars::WALLS_WET, problem.walls_wet())
+            .set(scalars::WALLS_PIN, problem.walls_pin())
             .set(scalars::OUTLETS_PUSH, pushes(problem))
             .set(scalars::RECORDED_FACES, faces)
             .set(scalars::OPENINGS_VARY, varies)
@@ -112,7 +114,7 @@ impl Component for Openings {
         if self.drives.vary_in_time() { knots.try_for_each(|knot| self.write_knot(storage, knot)) } else { Ok(()) }
     }
 
-    /// The table of walls, with each record as its owner has it.
+    /// The records, each as its owner has it.
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
         if self.cells.is_empty() {
             return Ok(());
@@ -125,15 +127,20 @@ impl Component for Openings {
                 [0, 1, 2].map(|axis| values[index - after % RECORD_VALUES as usize + PLACE as usize + axis] as usize)
             }
         };
-        sink(buffers::WALLS.name, &storage.of_owners(bytes, buffers::WALLS, place)?)
+        let table_bytes = FIRST_RECORD as usize * storage.buffer(buffers::WALLS).element().bytes();
+        sink(buffers::WALLS.name, &storage.of_owners(bytes, buffers::WALLS, place)?[table_bytes..])
     }
 
+    /// They are the end of the section, whatever stands before them.
     fn restore(&mut self, storage: &mut Storage, _step: u64, source: Source) -> Result<()> {
         if self.cells.is_empty() {
-            Ok(())
-        } else {
-            sections::restore_shared(storage, buffers::WALLS, buffers::WALLS.name, source)
+            return Ok(());
         }
+        let (buffer, name) = (storage.buffer(buffers::WALLS), buffers::WALLS.name);
+        let [table, all] = [FIRST_RECORD as usize, buffer.len()].map(|values| values * buffer.element().bytes());
+        let bytes = sections::shared(storage, source, name, all)?;
+        let first = bytes.len().checked_sub(all - table).ok_or_else(|| sections::misfit(name))?;
+        Ok(storage.engine.write(buffer, 0, FIRST_RECORD as usize, &bytes[first..])?)
     }
 }
 
@@ -160,6 +167,7 @@ fn wall_table(problem: &Problem) -> Vec<f64> {
         if let Some(angle) = wall.contact_angle {
             (row[WALL_COSINE as usize], row[WALL_WETS as usize]) = (angle.cos(), 1.0);
         }
+        (row[WALL_HYSTERESIS as usize], row[WALL_CLINGING as usize]) = (wall.hysteresis, wall.clinging_speed);
         (row[WALL_ROUGHNESS as usize], row[WALL_SLIPS as usize]) = (wall.roughness, wall.slips.into());
         row[WALL_PORT as usize] = f64::from(match wall.port {
             None => 0,

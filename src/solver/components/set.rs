@@ -5,7 +5,7 @@ use super::gravity::Gravity;
 use super::mass_budget::MassBudget;
 use super::openings::Openings;
 use super::probes::Probes;
-use super::walls::Walls;
+use super::walls::{Loads, Walls};
 use super::{Bodies, Bubbles, Component};
 use crate::Result;
 use crate::problem::Start;
@@ -18,6 +18,7 @@ pub struct Components {
     pub mass_budget: MassBudget,
     pub bubbles: Bubbles,
     pub walls: Walls,
+    pub loads: Loads,
     pub openings: Openings,
     pub probes: Probes,
 }
@@ -31,6 +32,7 @@ impl Components {
             mass_budget: MassBudget::new(storage)?,
             bubbles: Bubbles::new(storage)?,
             walls: Walls::new(storage, start)?,
+            loads: Loads::new(storage, start)?,
             openings: Openings::new(storage, start)?,
             probes: Probes::default(),
         })
@@ -38,7 +40,7 @@ impl Components {
 
     /// With the model, in the order of their sections.
     pub fn all<'a>(&'a mut self, model: &'a mut dyn Component) -> impl Iterator<Item = &'a mut dyn Component> {
-        let Self { gravity, bodies, cells, mass_budget, bubbles, walls: _, openings, probes } = self;
-        [bodies as &mut dyn Component, cells, mass_budget, bubbles, model, openings, probes, gravity].into_iter()
+        let Self { gravity, bodies, cells, mass_budget, bubbles, walls: _, loads, openings, probes } = self;
+        [bodies as &mut dyn Component, cells, mass_budget, bubbles, model, loads, openings, probes, gravity].into_iter()
     }
 }

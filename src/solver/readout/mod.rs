@@ -1,5 +1,6 @@
 //! Reads the flow back from the device.
 
+pub mod impulse;
 pub mod readings;
 pub mod sampler;
 pub mod totals;

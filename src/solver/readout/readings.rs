@@ -19,15 +19,13 @@ pub struct Sample {
     pub simulated: bool,
 }
 
-/// A solid that moves.
+/// A solid that moves. Once it has left the box, all but its pose is NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BodyReading {
     pub center: [f64; 3],
     pub velocity: [f64; 3],
     /// In radians about x, then y, then z, with all whole turns.
     pub angles: [f64; 3],
-    /// The force, and its torque about the origin, as means over the last interface step.
-    pub load: [[f64; 3]; 2],
     /// That which its cells have.
     pub pose: Pose,
 }

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::engine::{KernelName, values_of};
 use crate::solver::Tally;
 use crate::solver::components::{Bodies, mass_budget::summed};
-use crate::solver::storage::{Grid, LANES, Over, Program, Script, Storage};
+use crate::solver::storage::{Grid, LANES, Over, Script, Storage};
 
 const ROWS: usize = sums::ROWS as usize;
 
@@ -38,7 +38,7 @@ pub fn open(storage: &mut Storage) -> Result<()> {
     storage.allocate(buffers::SUMS, chunks(storage) * ROWS * LANES)
 }
 
-/// Adds the pass of `diagnostics/totals` or `diagnostics/force`.
+/// Adds a pass that sums by `diagnostics/sums`.
 pub fn sum(script: &mut Script, kernel: KernelName) {
     script.over(Over::Count(chunks(script.storage) * LANES), kernel);
 }
@@ -73,14 +73,6 @@ fn layers(storage: &Storage, bytes: &[u8]) -> Result<Vec<Layer>> {
 
 fn row_sums(layers: &[Layer]) -> [f64; ROWS] {
     std::array::from_fn(|row| layers.iter().fold(0.0, |sum, layer| sum + layer[row]))
-}
-
-pub fn force_on(storage: &Storage, program: &Program, wall: u8) -> Result<[[f64; 3]; 2]> {
-    storage.write_words(buffers::WINDOW, 0, &[wall.into()])?;
-    program.run(storage)?;
-    let [parts] = storage.read_together([buffers::SUMS])?;
-    let rows = row_sums(&layers(storage, &parts)?);
-    Ok([0, 3].map(|first| [rows[first], rows[first + 1], rows[first + 2]]))
 }
 
 /// The bytes of the chunks' sums and of the mass budget, after `diagnostics/totals`.

@@ -8,13 +8,14 @@ mod everyday;
 mod hydraulics;
 mod impacts;
 mod moving;
+mod solids;
 mod tanks;
 mod taylor;
 mod waves;
 
 use super::{Case, Family};
 
-pub static FAMILIES: [&Family; 9] = [
+pub static FAMILIES: [&Family; 10] = [
     &waves::FAMILY,
     &bubbles::FAMILY,
     &taylor::FAMILY,
@@ -23,6 +24,7 @@ pub static FAMILIES: [&Family; 9] = [
     &tanks::FAMILY,
     &everyday::FAMILY,
     &hydraulics::FAMILY,
+    &solids::FAMILY,
     &moving::FAMILY,
 ];
 

@@ -15,7 +15,7 @@ use crate::scene::moving::Moving;
 use crate::solver::components::mass_budget;
 use crate::solver::storage::Storage;
 use crate::solver::storage::sections::{self, Sink, Source, misfit};
-use crate::solver::{BodyReading, Fault};
+use crate::solver::{BodyReading, Fault, Impulse, Impulses};
 
 const SECTION: &str = "bodies";
 const MOST_BYTES: usize = 1 << 20;
@@ -49,6 +49,8 @@ pub struct Coupling {
     accounts: Accounts,
     /// How far a body may have moved since the segments were listed.
     travel: f64,
+    /// Of the interface steps since they were last taken.
+    pub impulses: Impulses,
 }
 
 impl Coupling {
@@ -57,7 +59,7 @@ impl Coupling {
         near::send_distances(storage, &world)?;
         let entry = |body: &Body| near::Entry { shown: body.state, ..Default::default() };
         let entries = world.bodies.iter().map(entry).collect();
-        Ok(Self { world, accounts: Accounts { entries, ..Default::default() }, travel: 0.0 })
+        Ok(Self { world, accounts: Accounts { entries, ..Default::default() }, travel: 0.0, impulses: Impulses::new() })
     }
 
     fn send_table(&self, storage: &Storage) -> Result<()> {
@@ -101,9 +103,9 @@ impl Coupling {
     pub fn readings(&self, step: u64) -> Vec<BodyReading> {
         let reading = |(body, entry): (&Body, &near::Entry)| {
             let State { center, angles, twist, .. } = body.state.later((step - self.accounts.step) as f64);
-            let ([velocity, _], [force, torque]) = (parts(twist), parts(entry.means[1]));
-            let load = [force, torque + Vector::from(center).cross(force)].map(Into::into);
-            BodyReading { center, velocity: velocity.into(), angles, load, pose: body.pose_of(&entry.shown) }
+            let known = |values: [f64; 3]| if body.state.is_gone { [f64::NAN; 3] } else { values };
+            let [center, velocity, angles] = [center, parts(twist)[0].into(), angles].map(known);
+            BodyReading { center, velocity, angles, pose: body.pose_of(&entry.shown) }
         };
         self.world.bodies.iter().zip(&self.accounts.entries).map(reading).collect()
     }
@@ -150,6 +152,7 @@ impl Coupling {
             let means = entry.sums.map(|sum: Six| sum.map(|part| part / steps));
             *entry = near::Entry { shown, means, sums: Default::default(), passed, flux_correction };
         }
+        self.add_impulses(steps as u64);
         if let Some(fastest) = self.fastest().filter(|_| storage.pool_changes) {
             storage.set_count(ADVECTION_RATE, ((fastest.speed / COURANT_NUMBER) as f32).to_bits() as usize)?;
         }
@@ -158,6 +161,16 @@ impl Coupling {
             return self.send_table(storage).map(|()| false);
         }
         self.show(storage, false)
+    }
+
+    /// Those of the last interface step, which had this length.
+    fn add_impulses(&mut self, steps: u64) {
+        for (wall, (body, entry)) in (1..).zip(self.world.bodies.iter().zip(&self.accounts.entries)) {
+            let [force, torque] = parts(entry.means[1]).map(|mean| mean * steps as f64);
+            let impulse = Impulse::new(steps, [force, torque + Vector::from(body.state.center).cross(force), torque]);
+            let sums = self.impulses.entry(wall).or_default();
+            *sums = [sums[0].plus(1, &impulse), impulse];
+        }
     }
 
     /// What the bodies have brought, and what has gathered beside them, is a defect of the rest of the liquid.
@@ -178,6 +191,7 @@ impl Coupling {
         self.accounts.beside = sums.total(BESIDE);
         let loads = self.loads(storage, &sums, 1);
         self.accounts.entries.iter_mut().zip(loads).for_each(|(entry, load)| entry.means[1] = load.force);
+        self.add_impulses(1);
         Ok(())
     }
 
@@ -206,7 +220,7 @@ impl Coupling {
             return Err(misfit(SECTION));
         }
         self.world.restore(&states);
-        self.accounts = accounts;
+        (self.accounts, self.impulses) = (accounts, Impulses::new());
         Sums(sums).write(storage)
     }
 }

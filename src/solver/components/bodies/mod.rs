@@ -18,19 +18,19 @@ use crate::problem::Start;
 use crate::solver::storage::halo::{self, Field, Selection};
 use crate::solver::storage::sections::{Sink, Source};
 use crate::solver::storage::{Over, Script, Storage};
-use crate::solver::{BodyReading, Fault};
+use crate::solver::{BodyReading, Fault, Impulses};
 
 /// Without any body, none of its passes is added.
 pub struct Bodies(Option<Coupling>);
 
 impl Bodies {
-    /// There is always a table, as the passes of the walls and of the surface read it.
+    /// There are always a table and sums, as the passes of the walls and of the surface take them.
     pub fn new(storage: &mut Storage) -> Result<Self> {
         let count = storage.problem.body_count();
         storage.context.set(scalars::BODY_COUNT, count).set(scalars::IS_FIRST, false);
         storage.allocate(BODY_TABLE, BODY_VALUES as usize * count + 1)?;
+        storage.allocate(BODY_SUMS, sums::Sums::words(count))?;
         if count > 0 {
-            storage.allocate(BODY_SUMS, sums::Sums::words(count))?;
             [BODY_DISTANCES, NEAR_SEGMENTS, NEAR_CELLS].into_iter().try_for_each(|name| storage.allocate(name, 0))?;
         }
         Ok(Self(None))
@@ -76,6 +76,10 @@ impl Bodies {
 
     pub fn readings(&self, step: u64) -> Vec<BodyReading> {
         self.0.as_ref().map_or_else(Vec::new, |coupling| coupling.readings(step))
+    }
+
+    pub fn take_impulses(&mut self) -> Impulses {
+        self.0.as_mut().map_or_else(Impulses::new, |coupling| std::mem::take(&mut coupling.impulses))
     }
 
     pub fn fault(&self) -> Option<Fault> {

@@ -64,7 +64,7 @@ impl Sums {
     pub fn load(&self, index: usize, body: &Body, gravity: Vector, steps: u64) -> Load {
         let value = |sum: u32| self.of(index, sum);
         let vector = |sum: u32| Vector::from([0, 1, 2].map(|axis| value(sum + axis)));
-        let mean = |part: u32| (vector(IMPULSE + part) / steps as f64 + vector(GAS_LOAD + part)) / LOAD_UNITS;
+        let mean = |part: u32| (vector(IMPULSE + part) / steps as f64 + vector(SURFACE_LOAD + part)) / LOAD_UNITS;
         let (radius, area) = (body.radius, value(WHOLE_AREA));
 
         // The links find the volume only to about a percent, which would be much of a submerged body's net weight.

@@ -1,8 +1,8 @@
 //! The cells whose wall needs more than a half-way bounce-back. shaders/walls/cells.wgsl describes their list.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use lbm_gpu_shaders::constants::cells::{CUT, NORMAL_STEPS, SHAPE_WORDS, SLIDING, UNEVEN, WHOLE_APERTURE, WHOLE_LINK};
+use lbm_gpu_shaders::constants::cells::*;
 use lbm_gpu_shaders::constants::mix::LONGEST_COLUMN;
 use lbm_gpu_shaders::kernels::walls;
 use lbm_gpu_shaders::{buffers, scalars};
@@ -18,17 +18,42 @@ const _: () = assert!(WHOLE_LINK == WallCell::WHOLE_LINK as u32 && WHOLE_APERTUR
 type Shape = [u32; SHAPE_WORDS as usize];
 
 fn shape_of(cell: &WallCell) -> Shape {
-    let mut bytes = [0; 4 * SHAPE_WORDS as usize - 4];
-    let [without_slip, with_slip] = cell.excess_apertures.map(|set| set.map(i8::cast_unsigned));
-    let mut marks = if cell.is_cut() { CUT } else { 0 };
-    for place in 0..27 {
-        (bytes[place], bytes[SLIDING as usize + place]) = (cell.shares[place] | without_slip[place], with_slip[place]);
-        marks |= if without_slip[place] | with_slip[place] != 0 { UNEVEN } else { 0 };
+    let mut bytes = [0; 28];
+    for (place, excess) in cell.excess_apertures.into_iter().enumerate() {
+        bytes[place] = cell.shares[place] | excess.cast_unsigned();
     }
+    let marks = if cell.is_cut() { CUT } else { 0 } | if cell.is_uneven() { UNEVEN } else { 0 };
     (bytes[13], bytes[27]) = (cell.wall, (cell.distance * WHOLE_LINK as f32).round() as u8);
     let [x, y, z] = cell.normal.map(|part| ((part + 1.0) * NORMAL_STEPS as f32).round() as u32);
-    let last = x | y << 10 | z << 20 | marks;
-    std::array::from_fn(|word| bytes.as_chunks().0.get(word).map_or(last, |&it| u32::from_le_bytes(it)))
+    let mut shape = Shape::default();
+    shape.iter_mut().zip(bytes.as_chunks().0).for_each(|(word, &bytes)| *word = u32::from_le_bytes(bytes));
+    shape[NORMAL_WORD as usize] = x | y << 10 | z << 20 | marks;
+    shape[STATE_WORD as usize] = cell.sample.map_or(0, |(place, _)| u32::from(place) | HAS_SAMPLE);
+    shape
+}
+
+/// The shapes of this rank's cells, and of those in the halo's first layer whose states they take.
+fn lanes_by_segment(storage: &Storage, start: &Start) -> BTreeMap<usize, [Shape; LANES]> {
+    let (problem, partition) = (&storage.problem, &storage.partition);
+    let beside = Vec::from_iter(partition.halo(storage.ranks.rank()).filter(|it| it.depth == 1).map(|it| it.layer));
+    let mut lanes = BTreeMap::<usize, [Shape; LANES]>::new();
+    let mut add = |cell: [usize; 3], shape: Shape| {
+        let known = &mut lanes.entry(storage.grid.index(cell) / LANES).or_default()[cell[0] % LANES];
+        known.iter_mut().zip(shape).for_each(|(known, word)| *known |= word);
+    };
+    let mut keeping = Shape::default();
+    keeping[STATE_WORD as usize] = KEEPS_STATE;
+    for cell in &start.wall_cells {
+        if storage.owns(cell.cell) {
+            add(cell.cell, shape_of(cell));
+            cell.sample.into_iter().for_each(|(_, sample)| add(sample, keeping));
+        }
+        let is_near = storage.owns(cell.cell) || beside.contains(&cell.cell[partition.axis]);
+        if is_near && cell.is_uneven() && problem.has_sliding_walls() {
+            add(cell.cell, keeping);
+        }
+    }
+    lanes
 }
 
 fn has_boundary_layers(problem: &Problem) -> bool {
@@ -41,42 +66,47 @@ pub fn stores(problem: &Problem) -> Option<Store> {
 }
 
 pub struct Walls {
-    /// Whether any wall of the grid lies within cells, where it reads the populations of their neighbours too.
+    /// Whether any wall of the grid lies within cells or passes momentum, and so reads the populations of their neighbours too.
     pub are_cut: bool,
     /// Of the listed segments.
     lanes: usize,
+    /// Whether any cell keeps its state for its neighbours.
+    has_states: bool,
 }
 
 impl Walls {
     pub fn new(storage: &mut Storage, start: &Start) -> Result<Self> {
-        let grid = storage.grid;
+        let lanes = lanes_by_segment(storage, start);
+        let has_states = lanes.values().flatten().any(|shape| shape[STATE_WORD as usize] & KEEPS_STATE != 0);
         let (mut list, mut shapes, mut known) = (Vec::new(), Vec::new(), HashMap::new());
-        let segments =
-            start.wall_cells.chunk_by(|a, b| a.cell[0] / LANES == b.cell[0] / LANES && a.cell[1..] == b.cell[1..]);
-        for cells in segments.filter(|cells| storage.owns(cells[0].cell)) {
-            let mut lanes = [Shape::default(); LANES];
-            cells.iter().for_each(|cell| lanes[cell.cell[0] % LANES] = shape_of(cell));
+        let mut places = vec![0; if has_states { storage.grid.segments() } else { 1 }];
+        for (&segment, lanes) in &lanes {
             let first = *known.entry(lanes).or_insert_with(|| {
-                shapes.extend(lanes);
+                shapes.extend(*lanes);
                 shapes.len() - LANES
             });
-            list.extend([grid.index(cells[0].cell) / LANES, first].map(|word| word as u32));
+            places.get_mut(segment).into_iter().for_each(|place| *place = list.len() as u32 / 2);
+            list.extend([segment, first].map(|word| word as u32));
         }
         storage
             .context
             .set(scalars::HAS_WALL_CELLS, storage.ranks.any(!list.is_empty())? || start.moving.is_some())
+            .set(scalars::HAS_WALL_STATES, has_states)
             .set(scalars::FRICTION_LAW, storage.problem.friction_law)
             .set(scalars::HAS_BOUNDARY_LAYERS, has_boundary_layers(&storage.problem));
         // The pool replaces it where there are boundary layers.
         storage.allocate(buffers::EDDIES, LANES)?;
         storage.allocate_words(buffers::WALL_SEGMENTS, &list)?;
+        storage.allocate_words(buffers::WALL_PLACES, &places)?;
+        storage.allocate(buffers::WALL_STATES, LANES * if has_states { list.len() / 2 } else { 1 })?;
         storage.allocate(buffers::WALL_SHAPES, shapes.len())?;
         for word in 0..SHAPE_WORDS as usize {
             let channel: Vec<u32> = shapes.iter().map(|shape| shape[word]).collect();
             storage.engine.write_as(storage.buffer(buffers::WALL_SHAPES), word, 0, &channel)?;
         }
-        let are_cut = start.moving.is_some() || start.wall_cells.iter().any(WallCell::is_cut);
-        Ok(Self { are_cut, lanes: list.len() / 2 * LANES })
+        let are_cut =
+            storage.ranks.any(has_states)? || start.moving.is_some() || start.wall_cells.iter().any(WallCell::is_cut);
+        Ok(Self { are_cut, lanes: list.len() / 2 * LANES, has_states })
     }
 
     fn over_cells(&self, script: &mut Script, kernel: KernelName) {
@@ -89,6 +119,9 @@ impl Walls {
     pub fn bounce(&self, script: &mut Script, is_maintenance: bool) {
         if is_maintenance && has_boundary_layers(&script.storage.problem) {
             self.mix(script);
+        }
+        if self.has_states {
+            self.over_cells(script, walls::KEEP_STATES);
         }
         self.over_cells(script, walls::BOUNCE);
     }

@@ -2,5 +2,7 @@
 
 mod cells;
 pub mod links;
+mod loads;
 
 pub use cells::{Walls, stores};
+pub use loads::Loads;

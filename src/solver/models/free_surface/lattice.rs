@@ -30,10 +30,6 @@ fn higher_moments_kept(method: &FreeSurface, problem: &Problem) -> f64 {
     1.0 - 1.0 / (0.5 + higher)
 }
 
-pub fn walls_wet(problem: &Problem) -> bool {
-    problem.walls.iter().any(|wall| wall.contact_angle.is_some())
-}
-
 /// Lists the wall links, opens an empty pool with these stores, and puts the bodies in.
 pub fn open(
     storage: &mut Storage,
@@ -54,7 +50,6 @@ pub fn open(
         .set(scalars::WETTING_SLOPE, 0.0)
         // Height functions find walls by their mark. The other models need the fill level continued into them.
         .set(scalars::BURIES_WALLS, is_vof)
-        .set(scalars::WALLS_WET, walls_wet(problem))
         .set(scalars::HIGHER_MOMENTS_KEPT, higher_moments_kept(method, problem))
         .set(scalars::BULK_RATE, if method.regularized || is_vof { 1.0 / bulk_time } else { 0.0 });
     storage.alternating.push([buffers::F_TAIL, buffers::F_HEAD]);

@@ -64,7 +64,7 @@ impl Linkwise {
             halo::exchange(script, &[flags(CONVERSION_DEPTH, All)]);
             find_curvature(script);
         })?;
-        Ok(Self { flow, has_bubbles: method.bubbles, saves_smoothed: smooths && lattice::walls_wet(&storage.problem) })
+        Ok(Self { flow, has_bubbles: method.bubbles, saves_smoothed: smooths && storage.problem.walls_wet() })
     }
 
     fn stream_and_collide(&self, script: &mut Script, parts: &Components) {

@@ -26,7 +26,9 @@ use crate::solver::storage::sections::{self, Sink, Source};
 use crate::solver::storage::{LANES, List, Over, Script, Storage, Store, pool};
 
 pub fn stores(problem: &Problem) -> Vec<Store> {
-    lattice::stores(problem, &[Store::whole(buffers::VELOCITIES), Store { name: buffers::ENTRIES, saved: 0 }])
+    let mut own = vec![Store::whole(buffers::VELOCITIES), Store { name: buffers::ENTRIES, saved: 0 }];
+    own.extend(problem.walls_pin().then_some(Store::whole(buffers::LINE_ANCHORS)));
+    lattice::stores(problem, &own)
 }
 
 const LISTS: [List; 3] = [
@@ -143,6 +145,10 @@ impl Model for Vof {
 }
 
 impl Component for Vof {
+    fn before_step(&self, script: &mut Script) {
+        script.over(entries(AT_WALL_COUNT), vof::SEPARATE);
+    }
+
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
         sections::save_shared(storage, buffers::SCHEDULE, sink)
     }
@@ -154,6 +160,8 @@ impl Component for Vof {
 
 impl Vof {
     pub fn start(storage: &mut Storage, parts: &mut Components, method: &FreeSurface, start: &Start) -> Result<Self> {
+        // The pool replaces it where contact lines pin.
+        storage.allocate(buffers::LINE_ANCHORS, LANES)?;
         let flow = [lattice::open(storage, parts, method, start, stores(&storage.problem))?];
         let ([shortest, maintenance], longest) = (periods(method), longest_interface_step(method, &storage.problem));
         storage.lists = &LISTS;

@@ -36,7 +36,7 @@ pub static FAMILY: Family = Family {
             file: Some(include_str!("tilted_pipe.json")),
             length: 0.01,
             runs: &[(FreeSurface, [&[10], &[20], &[]])],
-            figures: |_, record| vec![mean_speed(record, 15.0)],
+            figures: |_, record| vec![mean_speed(record, 7.0)],
         },
         &ByDefault {
             name: "smooth_channel",
@@ -140,8 +140,8 @@ fn impact(_: &Entry, record: &Record) -> Vec<Figure> {
         (0..590).map(|row| 0.002 * f64::from(row)).map(|time| [time, curve::at(&measured, time)]).collect();
     let peak = at_most("peak of P1 (kPa)", 1e-3 * highest_after(0.0, ours), 21.6);
     vec![
-        Figure::near_exact("arrival at P1 (s)", rises(ours, 1e3).first().copied().unwrap_or(f64::NAN), 0.394, 6.0),
-        at_most("RMS error of P1 (kPa)", 1e-3 * curve::rms_difference(ours, &even), 1.3),
+        Figure::near_exact("arrival at P1 (s)", rises(ours, 1e3).first().copied().unwrap_or(f64::NAN), 0.394, 4.0),
+        at_most("RMS error of P1 (kPa)", 1e-3 * curve::rms_difference(ours, &even), 1.2),
         Figure { truth: Some(10.8), ..peak },
     ]
 }

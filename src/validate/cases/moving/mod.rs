@@ -61,7 +61,7 @@ fn heave(_: &Entry, record: &Record) -> Vec<Figure> {
     let rest = last_cycle.iter().sum::<f64>() / last_cycle.len() as f64;
     vec![
         at_most("distance from the resting place (mm)", 1e3 * (rest - 1.22).abs(), 2.5),
-        Figure::near_exact("period (s)", 1.0 / curve::frequency(&first_cycles, 1.22), 0.62, 8.0),
+        Figure::near_exact("period (s)", 1.0 / curve::frequency(&first_cycles, 1.22), 0.62, 5.0),
     ]
 }
 

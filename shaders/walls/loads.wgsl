@@ -1,0 +1,62 @@
+// Adds up the load on the resting solids that are measured. Over the segments beside each of those, before each step.
+
+#import common/cell
+#import bubbles/table
+#if MODEL != linkwise
+#import walls/pull
+#endif
+#export FORCE_QUANTA EXCESS_VOLUME LAST_FORCE IMPULSE_LOW IMPULSE_HIGH
+
+// Two words to an entry: its segment, and the wall.
+var<storage, read> load_segments: array<u32>;
+
+// Forces are whole quanta, so no sum depends on when the host takes it.
+#channels load_cells u32 10
+const FORCE_QUANTA: real = 1073741824.0;
+// The bits of the volume that the solid has here beyond its cells.
+const EXCESS_VOLUME = 0u;
+// Three channels each. The impulse has 64 bits.
+const LAST_FORCE = 1u;
+const IMPULSE_LOW = 4u;
+const IMPULSE_HIGH = 7u;
+
+fn force_from(site: Site, flags: u32, wall: u32) -> vec3r {
+    var force = vec3r();
+    var facing = vec3r();
+    for (var i = 1u; i < $LINKS; i++) {
+        let other = flags_at(site, direction(i));
+        if has(other, SOLID) && wall_of(other) == wall {
+            facing += 6.0 * ${FLOW}_weight(i) * vec3r(direction(i));
+            if collides(flags) {
+                force += wall_impulse(site, i) * vec3r(direction(i));
+            }
+        }
+    }
+#if MODEL != phase_field
+    if !collides(flags) {
+        force = gas_compression(site.cell, 1.0) * (1.0 / 3.0) * facing;
+    }
+#endif
+#if MODEL != linkwise
+    force += contact_line_pull(site, flags, wall);
+#endif
+    return force;
+}
+
+fn main(id: u32) {
+    let site = site_in(load_segments[2u * (id >> 4u)], id & 15u);
+    let flags = flags_of(site.cell);
+    var force = vec3r();
+    if !has(flags, SOLID | OUTLET) && has(flags, NEAR_WALL) {
+        let displaced = real(bitcast<f32>(load_cells_get(EXCESS_VOLUME, id))) * weight_at(fills[site.cell]);
+        force = force_from(site, flags, load_segments[2u * (id >> 4u) + 1u]) - displaced * gravity();
+    }
+    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+        let quanta = i32(floor(clamp(force[axis], -1.0, 1.0) * FORCE_QUANTA + 0.5));
+        let before = load_cells_get(IMPULSE_LOW + axis, id);
+        let low = before + bitcast<u32>(quanta);
+        load_cells_set(LAST_FORCE + axis, id, bitcast<u32>(quanta));
+        load_cells_set(IMPULSE_LOW + axis, id, low);
+        load_cells_set(IMPULSE_HIGH + axis, id, load_cells_get(IMPULSE_HIGH + axis, id) + u32(low < before) - u32(quanta < 0));
+    }
+}

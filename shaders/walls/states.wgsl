@@ -1,0 +1,19 @@
+// The pressure and the velocity of the cells at walls that slant to the grid, for their neighbours.
+
+#import common/channel_vectors NAME=wall_states
+#import walls/cells
+
+// By segment: its place in the list of walls/cells.
+var<storage, read> wall_places: array<u32>;
+
+#if DIMENSIONS == 2
+#channels wall_states $REAL 3
+#else
+#channels wall_states $REAL 4
+#endif
+const WALL_COMPRESSION = 0u;
+const WALL_VELOCITY = 1u;
+
+fn wall_place_of(cell: u32) -> u32 {
+    return wall_places[cell >> 4u] * 16u + (cell & 15u);
+}
