@@ -40,7 +40,7 @@ fn tally(id: u32, cell: WallCell) {
     add_sum(id, cell.wall, WHOLE_AREA, area);
     add_sum(id, cell.wall, OPEN_AREA, dot(facing, unit(gravity())));
     add_vector(id, cell.wall, BUOYANCY, buoyancy / body_value(cell.wall, BODY_RADIUS));
-    var load = contact_line_pull(cell.site, cell.flags, cell.wall);
+    var load = contact_line_pull(cell.site, cell.wall);
     if collides(cell.flags) {
         let wet = area * weight_of(fills[cell.site.cell]);
         let short_arm = arm / body_value(cell.wall, BODY_RADIUS);

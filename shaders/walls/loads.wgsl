@@ -38,7 +38,7 @@ fn force_from(site: Site, flags: u32, wall: u32) -> vec3r {
     }
 #endif
 #if MODEL != linkwise
-    force += contact_line_pull(site, flags, wall);
+    force += contact_line_pull(site, wall);
 #endif
     return force;
 }
@@ -47,7 +47,7 @@ fn main(id: u32) {
     let site = site_in(load_segments[2u * (id >> 4u)], id & 15u);
     let flags = flags_of(site.cell);
     var force = vec3r();
-    if !has(flags, SOLID | OUTLET) && has(flags, NEAR_WALL) {
+    if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || gas_compression(site.cell, 1.0) != 0.0) {
         let displaced = real(bitcast<f32>(load_cells_get(EXCESS_VOLUME, id))) * weight_at(fills[site.cell]);
         force = force_from(site, flags, load_segments[2u * (id >> 4u) + 1u]) - displaced * gravity();
     }

@@ -4,42 +4,52 @@
 // the difference of the fill levels. As that is linear in l, the line's zigzag cancels.
 
 #import common/cell
+#import free_surface/curvature/contact
 #if MODEL == vof
-#import free_surface/curvature/normal
 #import free_surface/vof/pinning
 
 fn is_at_surface(cell: u32) -> bool {
     return (flags_of(cell) & (SOLID | OUTLET | ORDINARY)) == ORDINARY;
 }
-
-fn normal_at_line(site: Site, flags: u32) -> vec3r {
-    let n = open_normal(block_of_fills(site), true);
-    var contact = contact_of(site, flags);
-    if walls_pin && contact.hysteresis > 0.0 {
-        pin(&contact, site);
-    }
-    return select(n, contact_normal(contact, n), contact.wetting);
-}
 #else
-#import free_surface/curvature/contact
-
 override surface_tension: real;
 
 fn is_at_surface(cell: u32) -> bool {
     return is_improved && abs(fills[cell] - 0.5) < 0.4999;
 }
-
-fn normal_at_line(site: Site, flags: u32) -> vec3r {
-    var descent = vec3r();
-    for (var face = 1u; face < $FACES; face++) {
-        let other = cell_at(site, direction(face));
-        descent += zero_unless(!has(flags_of(other), SOLID), fills[site.cell] - fills[other]) * vec3r(direction(face));
-    }
-    return contact_normal(contact_of(site, flags), descent);
-}
 #endif
 
-fn contact_line_pull(site: Site, flags: u32, wall: u32) -> vec3r {
+// From the differences between the fluid cells of the block, or from the contact angle where the wall has one.
+fn normal_at_line(site: Site) -> vec3r {
+    var solids = 0u;
+    var descent = vec3r();
+    var pairs = vec3r(TINY);
+    for (var entry = 0u; entry < $BLOCK; entry++) {
+        let c = direction(entry);
+        let cell = cell_at(site, c);
+        solids |= select(0u, 1u << entry, has(flags_of(cell), SOLID));
+        for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+            if component(c, axis) < 1 {
+                let next = cell_at(site, c + axis_vector(axis));
+                let weight = zero_unless(!has(flags_of(cell) | flags_of(next), SOLID | OUTLET), 1.0) * vec3r(axis_vector(axis));
+                descent += weight * (fills[cell] - fills[next]);
+                pairs += weight;
+            }
+        }
+    }
+    var contact = contact_with(site, solids);
+#if MODEL == vof
+    if walls_pin && contact.hysteresis > 0.0 {
+        pin(&contact, site);
+    }
+    if !contact.wetting {
+        return unit(descent / pairs);
+    }
+#endif
+    return contact_normal(contact, descent / pairs);
+}
+
+fn contact_line_pull(site: Site, wall: u32) -> vec3r {
     if surface_tension == 0.0 || !is_at_surface(site.cell) {
         return vec3r();
     }
@@ -59,5 +69,8 @@ fn contact_line_pull(site: Site, flags: u32, wall: u32) -> vec3r {
             }
         }
     }
-    return surface_tension * cross(line, normal_at_line(site, flags));
+    if all(line == vec3r()) {
+        return vec3r();
+    }
+    return surface_tension * cross(line, normal_at_line(site));
 }

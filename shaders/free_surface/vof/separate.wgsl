@@ -15,8 +15,6 @@
 
 // Viscosity alone makes a suction of about this times nu u, half a cell from the tip of a receding wedge of 30 degrees (Moffatt 1964).
 const VISCOUS_SUCTION: real = 22.0;
-// Liquid that leaves at less than this angle only ripples along the wall, and keeps its stress.
-const LEAST_ANGLE: real = 0.02;
 
 // 3 p of that least pressure. A gap costs the work of adhesion, and the wall may lie two cells above the surface.
 fn least_compression(cell: Listed, wall: u32, slip: vec3r) -> real {
@@ -56,7 +54,7 @@ fn main(id: u32) {
         }
     }
     let speed = pull / max(stiffness, TINY);
-    set_flags(cell.site.cell, (flags_of(cell.site.cell) & ~LEAVES_WALL) | select(0u, LEAVES_WALL, speed > LEAST_ANGLE * length(u - motion)));
+    set_flags(cell.site.cell, (flags_of(cell.site.cell) & ~LEAVES_WALL) | select(0u, LEAVES_WALL, speed > 0.0));
     var brought: real = 0.0;
     if speed > 0.0 {
         var push = vec3r();
