@@ -8,7 +8,7 @@
 #setting COUNTS shared fixed
 #export RUNNING FRONT_COUNT BAND_COUNT WILL_ADVECT ADVECTING_ROWS ADVECTING_DEEP ADVECTING_AT_SURFACE ADVECTING_SHALLOW ADVECTING_ENTRIES
 #export HAS_ADVECTED HAS_WAITED CONVERSION_COUNT NEW_ENTRIES NEW_LINKS NEW_ROWS SHALLOW_AT_SURFACE EXTENTS HALTED_EXTENTS VACANT_COUNT
-#export TAKEN_COUNT CHECKED_STEP ENTRIES_NEEDED LINKS_NEEDED ROWS_NEEDED CAPACITY ADVECTION_RATE AT_WALL_COUNT COUNTERS
+#export TAKEN_COUNT CHECKED_STEP ENTRIES_NEEDED LINKS_NEEDED ROWS_NEEDED CAPACITY ADVECTION_RATE DEEP_ENTRIES COUNTERS
 
 // The extents. A pass of a fixed size is run RUNNING times, which is once or not at all.
 const RUNNING = 0u;
@@ -30,8 +30,8 @@ const NEW_ROWS = 13u;
 const HAS_WAITED = 14u;
 // For the diagnostics, at any step.
 const SHALLOW_AT_SURFACE = 15u;
-// The deep interface cells that may leave a wall, at any step.
-const AT_WALL_COUNT = 16u;
+// For the pass before each step.
+const DEEP_ENTRIES = 16u;
 const EXTENTS = 17u;
 // From here on, what the extents were before the halt.
 const HALTED_EXTENTS = 17u;

@@ -51,10 +51,10 @@ fn set_extents(plan: Plan, has_advected: u32) {
     set_count(NEW_LINKS, has_advected * count_of(LINKS_NEEDED));
     set_count(NEW_ROWS, has_advected * count_of(ROWS_NEEDED));
     set_count(SHALLOW_AT_SURFACE, first_of(FLYING) - first_of(CUT_SHALLOW));
-    set_count(AT_WALL_COUNT, (1u - has_advected) * count_of(AT_WALL_COUNT));
+    set_count(DEEP_ENTRIES, first_of(CUT_SHALLOW) - FIRST_ENTRY);
     set_count(WILL_ADVECT, will_advect);
     set_count(ADVECTING_ROWS, will_advect * count_of(ROWS_NEEDED));
-    set_count(ADVECTING_DEEP, will_advect * (first_of(CUT_SHALLOW) - FIRST_ENTRY));
+    set_count(ADVECTING_DEEP, will_advect * count_of(DEEP_ENTRIES));
     set_count(ADVECTING_AT_SURFACE, will_advect * count_of(SHALLOW_AT_SURFACE));
     set_count(ADVECTING_SHALLOW, will_advect * (first_of(RECEIVER) - first_of(CUT_SHALLOW)));
     set_count(ADVECTING_ENTRIES, will_advect * entries);

@@ -37,7 +37,11 @@ fn correct_apertures(cell: WallCell, here: Pooled, m: Moments) -> Passed {
             let other = cell_at(cell.site, c);
             let is_clear = is_clear_of_surface(cell.site.cell) && is_clear_of_surface(other);
             // A turbulent film slides up a slope, and not over steps. Both cells must agree, so the last maintenance step decides.
+#if MODEL == linkwise
+            let is_film = false;
+#else
             let is_film = (eddies_at(here.own) | eddies_at(adjacent_address(here, c))) != 0u && collides(flags_of(other));
+#endif
             let share = zero_unless(is_clear || is_film, excess);
             let link = ${FLOW}_link_at(here, vec3i(), i);
             let extra = share * (${FLOW}_mine(link, i) - ${FLOW}_theirs(link, i));

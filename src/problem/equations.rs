@@ -51,8 +51,9 @@ impl Problem {
         self.walls.iter().filter(|wall| wall.moves).count()
     }
 
+    /// With `paper` numerics, their apertures pass no momentum.
     pub fn has_sliding_walls(&self) -> bool {
-        self.friction_law || self.walls.iter().any(|wall| wall.slips)
+        self.is_improved() && (self.friction_law || self.walls.iter().any(|wall| wall.slips))
     }
 
     pub fn walls_wet(&self) -> bool {

@@ -44,10 +44,10 @@ fn contact_angles_that_cannot_be_are_refused() {
         (r#"{"advancing":80,"receding":"1.5 rad"}"#, "free-surface", "cannot be greater than `advancing`"),
         (r#"{"advancing":80,"receding":70}"#, "phase-field", "only the free surface"),
     ] {
-        let wall = format!(r#"domain.boundaries.x={{"type":"no-slip","contact_angle":{angle}}}"#);
+        let wall = format!(r#"domain.boundaries.x-={{"type":"no-slip","contact_angle":{angle}}}"#);
         assert_refused(
             read(SAMPLE, &[&wall, &format!("model={model}")]),
-            &["domain.boundaries.x.contact_angle", cause],
+            &["domain.boundaries.x-.contact_angle", cause],
         );
     }
 }

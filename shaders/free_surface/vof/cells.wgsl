@@ -2,8 +2,8 @@
 //
 // A cell is deep if it is more than half full, so that its centre lies in the liquid. Only deep cells collide. The
 // interface cells are those that are partly full or have both deep and shallow cells in their block. Their class is
-// ORDINARY at the surface, SPRAY in spray with no deep cell near, and ENCLOSED in a void with no shallow cell near. A full
-// cell at a wall is ENCLOSED too if it lies beside a cut one.
+// ORDINARY at the surface, SPRAY in spray with no deep cell near, and ENCLOSED in a void with no shallow cell near. On a coarse
+// grid, a full cell at a wall is ENCLOSED too if it lies beside a cut one.
 
 #import common/channel_vectors NAME=velocities
 #import common/gravity

@@ -25,6 +25,9 @@ fn inherit_label(site: Site) {
 }
 
 fn main(id: u32) {
+    if id == 0u {
+        atomicStore(&at_wall_count[0], 0u);
+    }
     let site = listed_site(id);
     let found = found_cells_get(LISTED_CELLS, site.segment);
     let flags = flags_of(site.cell);

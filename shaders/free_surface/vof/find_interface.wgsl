@@ -9,6 +9,9 @@
 #import common/segments
 #import free_surface/vof/masks
 
+// The collision for grids that do not resolve the flow. In any other, viscosity keeps the liquid on the walls.
+override recursive: bool;
+
 var<storage, read_write> front: array<u32>;
 
 fn main(segment: u32) {
@@ -39,7 +42,7 @@ fn main(segment: u32) {
     }
     let ordinary = (deep | shallow) & in_block & (in_block >> 16u);
     // Beside a cut cell, a shallow one may get liquid, and a deep one at a wall may get gas.
-    let listed = select(0u, ordinary | (cut & LOW_HALF) | ((shallow | (deep & at_wall)) & beside_cut), in_halo <= 1u);
+    let listed = select(0u, ordinary | (cut & LOW_HALF) | ((shallow | select(0u, deep & at_wall, recursive)) & beside_cut), in_halo <= 1u);
 
     // Listed cells keep their velocity in the pool, and the links of a deep cell lie in its block.
     let is_needed = (listed | (in_block & LOW_HALF)) != 0u;

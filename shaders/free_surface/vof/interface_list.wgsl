@@ -28,6 +28,8 @@ const DRAINED = 6u;
 const FAR_CUT_CELLS = 8u;
 // A list of its own, from 0 on: the deep entries at a wall that gas can reach.
 const AT_WALL = 9u;
+// Its length. A change of `counts` would cost a GPU another dispatch.
+var<storage, read_write> at_wall_count: array<atomic<u32>>;
 
 #if DIMENSIONS == 2
 #channels entry_reals $REAL 20

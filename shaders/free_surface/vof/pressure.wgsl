@@ -80,7 +80,7 @@ fn main(id: u32) {
     entry_reals_set(LEAST_RATE, cell.entry, rate);
     if collides(cell.flags) && !has(cell.flags, NEAR_INLET) && has(entry_words_get(SOLID_CELLS, cell.entry), LINK_BITS) {
         if has_wall_behind(cell) && is_reached_by_gas(cell) {
-            entry_words_set(AT_WALL, atomicAdd(&counts[AT_WALL_COUNT], 1u), cell.entry);
+            entry_words_set(AT_WALL, atomicAdd(&at_wall_count[0], 1u), cell.entry);
         }
     }
 }

@@ -24,6 +24,9 @@ fn least_compression(cell: Listed, wall: u32, slip: vec3r) -> real {
 }
 
 fn main(id: u32) {
+    if id >= atomicLoad(&at_wall_count[0]) {
+        return;
+    }
     let cell = listed_cell(entry_words_get(AT_WALL, id));
     let solids = entry_words_get(SOLID_CELLS, cell.entry);
     let nearest = direction(countTrailingZeros(solids));

@@ -146,7 +146,7 @@ impl Model for Vof {
 
 impl Component for Vof {
     fn before_step(&self, script: &mut Script) {
-        script.over(entries(AT_WALL_COUNT), vof::SEPARATE);
+        script.over(entries(DEEP_ENTRIES), vof::SEPARATE);
     }
 
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
@@ -280,6 +280,7 @@ fn search_everywhere(storage: &mut Storage) -> Result<()> {
         let len = (list.len)(&storage.grid, 0);
         list.buffers.iter().try_for_each(|&name| storage.allocate(name, len))?;
     }
+    storage.allocate(buffers::AT_WALL_COUNT, 1)?;
     storage.allocate(buffers::MASKS, 2 * storage.grid.segments())?;
     storage.allocate(buffers::FOUND_CELLS, storage.grid.segments())?;
     Script::run(storage, 0, |script| {
