@@ -61,7 +61,7 @@ fn inertia_of(fill: real) -> real {
 }
 
 fn weight_of(fill: real) -> real {
-    return density_of(fill) - ambient_density;
+    return weight_at(fill);
 }
 #else
 fn inertia_of(fill: real) -> real {

@@ -26,6 +26,7 @@ struct Passed { given: real, force: vec3r }
 fn correct_apertures(cell: WallCell, here: Pooled, m: Moments) -> Passed {
     let u = velocity_sent(cell.site, m);
     let weight = 2.0 * (m.first - lattice_density(m) * u);
+    let pressure = compression_sent(m, cell.flags);
     var passed = Passed();
 #if MODEL == phase_field
     var liquid: amount = 0;
@@ -48,7 +49,7 @@ fn correct_apertures(cell: WallCell, here: Pooled, m: Moments) -> Passed {
             passed.given += extra;
             if has_wall_states && is_clear {
                 let place = wall_place_of(other);
-                let rise = wall_states_get(WALL_COMPRESSION, place) - compression_sent(m, cell.flags) - 3.0 * dot(weight, vec3r(c));
+                let rise = wall_states_get(WALL_COMPRESSION, place) - pressure - 3.0 * dot(weight, vec3r(c));
                 passed.force -= share * select(${FLOW}_weight($FACES), ${FLOW}_weight(1u), i < $FACES) * rise * vec3r(c);
                 passed.force -= min(extra, 0.0) * (wall_states_vector(WALL_VELOCITY, place) - u);
             }

@@ -1,5 +1,8 @@
 //! Cells by their place in a list.
 
+/// From a cell's centre to its corner, rounded up.
+pub const HALF_DIAGONAL: f64 = 0.87;
+
 /// The step to the cell with this place in a block.
 pub fn block_offset(place: usize) -> [isize; 3] {
     [place % 3, place / 3 % 3, place / 9].map(|index| index as isize - 1)

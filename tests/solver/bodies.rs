@@ -45,8 +45,7 @@ fn a_body_that_moves_with_a_stream_feels_no_force() {
                 case.clone().set("model", model).viscosity(viscosity).set("walls.friction_law", viscosity < 1e-3);
             let mut run = case.on(&native());
             let (mean, scatter) = mean_of(&mut run, 600, force(0));
-            // The stream carries 0.05 or more through the body's section. The regularized collision has terms in u^3,
-            // which fresh cells lack.
+            // The stream carries 0.05 or more through the body's section. A low viscosity leaves more ripples.
             let most = if viscosity < 1e-3 { 2e-3 } else { 2e-5 };
             assert_below(mean.abs() + scatter, most);
             let stirred =

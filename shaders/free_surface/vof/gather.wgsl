@@ -1,8 +1,8 @@
 // The new fill levels, and the flight of spray. Over all entries, after the outflow.
 
 #define SITES scattered
-#import bodies/body_table
 #import walls/law
+#import walls/motion
 #import free_surface/vof/interface_list
 
 override relaxation_time: real;
@@ -23,15 +23,6 @@ fn film_friction(wall: u32, speed: real, thickness: real) -> real {
     return zero_unless(wall_value(wall, WALL_SLIPS) == 0.0, friction);
 }
 
-// That of a body across this face, or else 0.
-fn body_velocity_at(site: Site, face: u32) -> vec3r {
-    var velocity = vec3r();
-    if body_count != 0u && is_body(flags_at(site, direction(face))) {
-        velocity = body_velocity(wall_of(flags_at(site, direction(face))), site.at, TWIST);
-    }
-    return velocity;
-}
-
 // Spray falls freely. It does not enter a wall, and slides along one as a film.
 fn flown(cell: Listed, velocity: vec3r, fill: real) -> vec3r {
     var u = velocity + interface_dt() * gravity();
@@ -40,7 +31,7 @@ fn flown(cell: Listed, velocity: vec3r, fill: real) -> vec3r {
         var pull = vec3r();
         for (var face = 1u; face < $FACES; face++) {
             if is_closed(cell.flags, face) && !crosses_mirror(cell.site, direction(face)) {
-                let carried = body_velocity_at(cell.site, face);
+                let carried = body_velocity_at(cell.site, direction(face));
                 let wall = wall_of(flags_at(cell.site, direction(face)));
                 let friction = interface_dt() * film_friction(wall, length(u - carried), fill);
                 drag += friction;
@@ -53,7 +44,7 @@ fn flown(cell: Listed, velocity: vec3r, fill: real) -> vec3r {
         u += (pull - drag * u) / (fill * fill + drag + TINY);
         @unroll for (var face = 1u; face < $FACES; face++) {
             let c = vec3r(DIRECTION[face]);
-            u -= zero_unless(is_closed(cell.flags, face), max(dot(u - body_velocity_at(cell.site, face), c), 0.0)) * c;
+            u -= zero_unless(is_closed(cell.flags, face), max(dot(u - body_velocity_at(cell.site, DIRECTION[face]), c), 0.0)) * c;
         }
     }
     return u;

@@ -32,9 +32,9 @@ const AT_WALL = 9u;
 var<storage, read_write> at_wall_count: array<atomic<u32>>;
 
 #if DIMENSIONS == 2
-#channels entry_reals $REAL 20
+#channels entry_reals $REAL 21
 #else
-#channels entry_reals $REAL 24
+#channels entry_reals $REAL 25
 #endif
 const FILL = 0u;
 // A deep cell's own, that of the deep cells beside a shallow one, or that of spray in flight.
@@ -63,6 +63,8 @@ const SUCTION = CURVATURE + 5u;
 const GAS_INFLOW = CURVATURE + 6u;
 // The gas that gets between the liquid and a wall in a step.
 const GAP_FLOW = CURVATURE + 7u;
+// rho - 1 of the gas that would get there.
+const GAP_COMPRESSION = CURVATURE + 8u;
 
 struct Listed { entry: u32, site: Site, flags: u32, fill: real }
 
@@ -93,7 +95,7 @@ fn add_defect(entry: u32, mass: real) {
     entry_words_set(OWN_DEFECT_PARTS, entry, entry_words_get(OWN_DEFECT_PARTS, entry) + defect.y);
 }
 
-// For DEEP_CELLS, SOLID_CELLS and the like.
+// For DEEP_CELLS, SOLID_CELLS and the like: the bits of the neighbours across faces, and of all that a link leads to.
 const FACE_BITS = (1u << $FACES) - 2u;
 const LINK_BITS = (2u << (2u * $DIMENSIONS * $DIMENSIONS)) - 2u;
 

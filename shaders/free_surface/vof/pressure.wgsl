@@ -68,7 +68,8 @@ fn main(id: u32) {
     if !is_own(cell.site.at) {
         return;
     }
-    var compression = gas_compression(cell.site.cell, interface_dt());
+    let of_gas = gas_compression(cell.site.cell, interface_dt());
+    var compression = of_gas;
     if has(cell.flags, ORDINARY) && surface_tension != 0.0 {
         compression += laplace_compression(acting_curvature(cell));
     }
@@ -81,6 +82,7 @@ fn main(id: u32) {
     if collides(cell.flags) && !has(cell.flags, NEAR_INLET) && has(entry_words_get(SOLID_CELLS, cell.entry), LINK_BITS) {
         if has_wall_behind(cell) && is_reached_by_gas(cell) {
             entry_words_set(AT_WALL, atomicAdd(&at_wall_count[0], 1u), cell.entry);
+            entry_reals_set(GAP_COMPRESSION, cell.entry, min(of_gas, compression));
         }
     }
 }

@@ -8,7 +8,6 @@
 #define FLAGS shared
 #define SITES scattered
 #import bodies/body_sums
-#import bubbles/table
 #import free_surface/populations
 #import free_surface/vof/interface_list
 #import walls/motion
@@ -18,7 +17,7 @@ const VISCOUS_SUCTION: real = 22.0;
 
 // 3 p of that least pressure. A gap costs the work of adhesion, and the wall may lie two cells above the surface.
 fn least_compression(cell: Listed, wall: u32, slip: vec3r) -> real {
-    let of_gas = min(gas_compression(cell.site.cell, interface_dt()), entry_reals_get(SURFACE_COMPRESSION, cell.entry));
+    let of_gas = entry_reals_get(GAP_COMPRESSION, cell.entry);
     let adhesion = surface_tension * (1.0 + wall_value(wall, WALL_COSINE) + wall_value(wall, WALL_HYSTERESIS));
     return of_gas - 3.0 * (adhesion + 2.0 * length(gravity())) - VISCOUS_SUCTION * (relaxation_time - 0.5) * length(slip);
 }

@@ -2,14 +2,12 @@
 
 use super::Solids;
 use super::bricks::Painter;
-use crate::geometry::{Brick, FAR, Primitive, Vector};
+use crate::geometry::{Brick, FAR, HALF_DIAGONAL, Primitive, Vector};
 use crate::problem::Face;
 use crate::scenario::Fill;
 use crate::scene::{Scene, Stack};
 use crate::sparse::Sparse;
 
-/// From a cell's centre to its corner, rounded up.
-const HALF_DIAGONAL: f64 = 0.87;
 /// This many interface widths from a surface, the profile is within 1e-7 of its limit.
 const PROFILE_REACH: f64 = 4.0;
 /// Less than this of a cell is round-off.

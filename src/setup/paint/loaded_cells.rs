@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::geometry::{block_offset, by_axis, cell_centre};
+use crate::geometry::{HALF_DIAGONAL, block_offset, by_axis, cell_at};
 use crate::parallel;
 use crate::problem::{Face, LoadedCell, Problem};
 use crate::scene::Scene;
@@ -10,7 +10,6 @@ use crate::sparse::Sparse;
 
 /// Along each axis of a cell, for its share of solid.
 const SAMPLES: usize = 4;
-const HALF_DIAGONAL: f64 = 0.87;
 
 pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>) -> Vec<LoadedCell> {
     let is_measured = |wall: u8| problem.walls[usize::from(wall)].is_measured;
@@ -20,7 +19,7 @@ pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>) -> Vec<LoadedC
     let cells = Vec::from_iter(solid.iter().enumerate().filter(|&(_, wall)| is_measured(wall)));
     // What a solid cell lacks of the true solid, its neighbours share.
     let shares = parallel::flat_map(cells.len(), |number| {
-        let (cell, wall) = (cell_centre(cells[number].0, problem.cells).map(|place| place as usize), cells[number].1);
+        let (cell, wall) = (cell_at(cells[number].0, problem.cells), cells[number].1);
         let fluid = Vec::from_iter(block_of(problem, cell).filter(|&other| solid[problem.index_of(other)] == 0));
         let lack = if fluid.is_empty() { 0.0 } else { 1.0 - solid_share(scene, problem, cell, None).unwrap_or(1.0) };
         Vec::from_iter(fluid.iter().map(|&[x, y, z]| ((wall, [z, y, x]), lack / fluid.len() as f64)))
