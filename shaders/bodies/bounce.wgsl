@@ -12,10 +12,28 @@
 #only MODEL vof phase_field
 #import bodies/body_sums
 #import walls/interpolated_bounce_back
+#import walls/forces
 #import walls/wall_function
 
 // Fluid that is squeezed or drawn out beyond this is caught in a gap that the grid does not resolve. It leaks away.
 const MOST_SQUEEZE: real = 0.2;
+
+// A sixth of the force between a cell and its neighbours along a wall would pass over the blocked links. So a fifth of what
+// the other links pass is added, or the first layer of cells would lag behind the flow as it accelerates. A flat wall has the reach 1/3.
+fn force_along_wall(cell: WallCell, here: Pooled, m: Moments) -> vec3r {
+    let u = velocity_sent(cell.site, m);
+    var force = vec3r();
+    var reach = Tensor();
+    for (var i = 1u; i < $LINKS; i++) {
+        let c = direction(i);
+        let link = ${FLOW}_link_at(here, vec3i(), i);
+        let uniform = compression_sent(m, cell.flags) + lattice_density(m) * convected(c, u) + 3.0 * dot(vec3r(c), m.first - lattice_density(m) * u);
+        let surplus = ${FLOW}_theirs(link, i) + ${FLOW}_mine(link, i) - 2.0 * ${FLOW}_weight(i) * uniform;
+        force -= zero_unless(!has(cell.flags, blocked_bit(i)), surplus) * vec3r(c);
+        reach = plus(reach, zero_unless(has(cell.links, 1u << i), 6.0 * ${FLOW}_weight(i)), square(vec3r(c)));
+    }
+    return 0.6 * times(reach, along_surface(force, cell.normal));
+}
 
 // Returns the mass that leaks away.
 fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<real, $LINKS>, m: Moments) -> real {
@@ -36,26 +54,34 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
     // That of the fluid at the wall. The cells that the body covers and leaves take back the momentum of what it has brought.
     var velocity = cell.velocity;
     var added: real = 0.0;
+    var owed = vec3r();
     if cell.is_nearest {
         let flow = near_flow_at(cell, m);
-        if flow.slides {
-            added = apply_wall_function(cell, tails, sent, m, flow, vec3r(), false);
-            velocity += flow.velocity;
-        } else if is_clear_of_surface(cell.site.cell) {
-            added = interpolate_bounce_back(cell, here, lattice_density(m) * flow.relative);
+        let slip = zero_unless(flow.slides, 1.0) * flow.velocity;
+        var force = vec3r();
+        if is_clear_of_surface(cell.site.cell) {
+            added = interpolate_bounce_back(cell, here, lattice_density(m), flow.relative, slip);
+            force = force_along_wall(cell, here, m);
         }
+        if flow.slides {
+            let slide = apply_wall_function(cell, tails, sent, m, flow, force, false);
+            added += slide.added_mass;
+            owed = slide.owed_force;
+            owe_force(here.own, owed);
+        }
+        velocity += slip;
     }
     brought += added;
     add_sum(id, cell.wall, PASSED, passed + added);
-    var force = inertia_of(fills[cell.site.cell]) * brought * velocity;
+    var force = inertia_at(fills[cell.site.cell]) * (brought * velocity - owed);
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if has(cell.links, 1u << i) {
             let c = vec3r(DIRECTION[i]);
-            let rise = weight_of(fills[cell.site.cell]) * dot(gravity(), c) * (link_share(cell, i) - 0.5);
+            let rise = held_weight_at(fills[cell.site.cell]) * dot(gravity(), c) * (link_share(cell, i) - 0.5);
             force += (wall_impulse(cell.site, i) + 6.0 * ${FLOW}_weight(i) * rise) * c;
         }
     }
-    add_load(id, cell.wall, IMPULSE, cell.site, force, inertia_of(fills[cell.site.cell]) * cross(moment, velocity));
+    add_load(id, cell.wall, IMPULSE, cell.site, force, inertia_at(fills[cell.site.cell]) * cross(moment, velocity));
     let leak = zero_unless(cell.is_nearest, m.zeroth - clamp(m.zeroth, -MOST_SQUEEZE, MOST_SQUEEZE));
 #if MODEL != phase_field
     add_sum(id, cell.wall, BROUGHT, brought - leak);

@@ -34,8 +34,8 @@ fn link_share(cell: WallCell, i: u32) -> real {
     return zero_unless(has(cell.links, 1u << i), share);
 }
 
-fn is_off_grid(cell: WallCell) -> bool {
-    return true;
+fn is_flat(cell: WallCell) -> bool {
+    return false;
 }
 
 fn wall_normal(cell: WallCell) -> vec3r {
@@ -53,22 +53,3 @@ fn wall_motion(cell: WallCell) -> vec3r {
 fn wall_momentum(cell: WallCell) -> vec3r {
     return cell.density * cell.velocity;
 }
-
-// At a fill level: the fluid's density that the lattice leaves out, and the part of its density whose weight it holds.
-#if MODEL == phase_field
-fn inertia_of(fill: real) -> real {
-    return density_of(fill);
-}
-
-fn weight_of(fill: real) -> real {
-    return weight_at(fill);
-}
-#else
-fn inertia_of(fill: real) -> real {
-    return 1.0;
-}
-
-fn weight_of(fill: real) -> real {
-    return 1.0;
-}
-#endif

@@ -48,13 +48,13 @@ fn slides_at(wall: u32, speed: real, fill: real) -> bool {
 fn hand_over(id: u32, cell: NearCell, wall: u32, fill: real, mass: real, relative: vec3r) {
     let along = along_wall(cell, relative);
     let uncounted = select(relative, relative - along, slides_at(wall, length(along), fill));
-    add_load(id, wall, IMPULSE, cell.site, inertia_of(fill) * mass * uncounted, vec3r());
+    add_load(id, wall, IMPULSE, cell.site, inertia_at(fill) * mass * uncounted, vec3r());
 }
 
 fn take_away(id: u32, cell: NearCell) {
     let m = ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(cell.site))));
     let fill = near_cells_get(NEW_FILL, id);
-    let velocity = (m.first - 0.5 * weight_of(fill) / inertia_of(fill) * gravity()) / lattice_density(m);
+    let velocity = (m.first - 0.5 * held_weight_at(fill) / inertia_at(fill) * gravity()) / lattice_density(m);
     hand_over(id, cell, cell.wall, fill, lattice_density(m), velocity - body_velocity(cell.wall, cell.site.at, TWIST));
 #if MODEL == vof
     add_sum(id, cell.wall, BROUGHT, -m.zeroth);
@@ -81,7 +81,7 @@ fn refill(id: u32, cell: NearCell) {
     let relative = select(cell.distance / (cell.distance + 1.0), 1.0, slides_at(wall, length(along), fill)) * along;
     let u = body_velocity(wall, cell.site.at, TWIST) + relative;
 #if MODEL == phase_field
-    let ahead = u + 0.5 * weight_of(fill) / inertia_of(fill) * gravity();
+    let ahead = u + 0.5 * held_weight_at(fill) / inertia_at(fill) * gravity();
     let tails = tails_of(here);
     g_send(tails, g_populations(Moments(donors.compression, ahead, plus(donors.stress, 1.0, square(ahead)))));
     h_send(tails, phase_populations(amount(fill * WHOLE), fill * u, scaled(fill, square(u))));

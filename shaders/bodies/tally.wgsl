@@ -42,7 +42,7 @@ fn tally(id: u32, cell: WallCell) {
     add_vector(id, cell.wall, BUOYANCY, buoyancy / body_value(cell.wall, BODY_RADIUS));
     var load = contact_line_pull(cell.site, cell.wall);
     if collides(cell.flags) {
-        let wet = area * weight_of(fills[cell.site.cell]);
+        let wet = area * held_weight_at(fills[cell.site.cell]);
         let short_arm = arm / body_value(cell.wall, BODY_RADIUS);
         add_sum(id, cell.wall, WET_AREA, wet);
         add_vector(id, cell.wall, WET_ARMS, wet * short_arm);

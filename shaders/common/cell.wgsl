@@ -52,6 +52,15 @@ fn weight_at(fill: real) -> real {
     return fill;
 }
 
+// The same of the fluid that has the populations, and that fluid's density which the lattice leaves out.
+fn held_weight_at(fill: real) -> real {
+    return 1.0;
+}
+
+fn inertia_at(fill: real) -> real {
+    return 1.0;
+}
+
 // A collision leaves the momentum half a force ahead of the velocity.
 fn velocity_sent(site: Site, m: Moments) -> vec3r {
     return (m.first - 0.5 * gravity()) / (1.0 + m.zeroth);
@@ -150,6 +159,14 @@ fn lattice_density(m: Moments) -> real {
 
 fn weight_at(fill: real) -> real {
     return density_of(fill) - ambient_density;
+}
+
+fn held_weight_at(fill: real) -> real {
+    return weight_at(fill);
+}
+
+fn inertia_at(fill: real) -> real {
+    return density_of(fill);
 }
 
 // Of the forces that a collision leaves half ahead, only the weight is known here.

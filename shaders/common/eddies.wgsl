@@ -7,7 +7,6 @@
 
 // The square of the Smagorinsky constant; 0 turns the subgrid model off.
 override smagorinsky_squared: real;
-override spares_shear: bool;
 override has_boundary_layers: bool;
 
 // By address in the pool: a boundary layer's viscosity and its wall's stress, as the high halves of two floats. The bits
@@ -53,7 +52,7 @@ fn has_eddies() -> bool {
 // shear too, so that is spared in proportion to the density.
 fn with_eddy_viscosity(tau: real, stress: Tensor, u: vec3r, boundary_layer: u32, density: real) -> real {
     var strain = norm_squared(stress);
-    if spares_shear {
+    if is_improved {
         strain = mix(strain, without_shear(stress, u), density);
     }
     var result = 0.5 * (tau + sqrt(tau * tau + 18.0 * smagorinsky_squared * sqrt(2.0 * strain)));

@@ -15,6 +15,9 @@ alias real = f32;
 #endif
 alias vec3r = vec3<real>;
 
+// False with `paper` numerics.
+override is_improved: bool;
+
 // Keeps a divisor from being 0, and is far below any value that matters.
 const TINY: real = 1e-30;
 

@@ -7,8 +7,6 @@
 #import free_surface/vof/kinds
 #import free_surface/vof/schedule
 
-// The link-wise scheme has no lists, and no time step of its own for the surface.
-override is_vof: bool;
 // In steps. An interface step lasts a multiple of the shortest.
 override shortest_interface_step: u32;
 override longest_interface_step: u32;
@@ -66,7 +64,7 @@ fn main(id: u32) {
     set_extents(stored_plan(), 1u);
 #else
     set_count(CHECKED_STEP, count_of(CHECKED_STEP) + shortest_interface_step);
-    if is_vof {
+    if is_improved {
         var plan = stored_plan();
         plan.since_advection += shortest_interface_step;
         plan.to_maintenance = select(plan.to_maintenance - shortest_interface_step, maintenance_steps, plan.to_maintenance <= shortest_interface_step);

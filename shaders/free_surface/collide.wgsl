@@ -8,6 +8,7 @@
 #if SCHEME == vof
 #import free_surface/vof/link_rows
 #import free_surface/vof/masks
+#import walls/forces
 
 // One of the two is true. An interface step has passes of its own for the surface links.
 override is_interface_step: bool;
@@ -31,8 +32,11 @@ fn main(invocation: u32) {
     }
     let tails = tails_of(here);
     var incoming = f_incoming(tails);
+    // The weight is rho_0 g in every cell.
+    var force = gravity();
     var leaves_wall = false;
 #if SCHEME == vof
+    force += take_wall_force(id, flags);
     leaves_wall = has(flags, LEAVES_WALL);
     var row = NO_ROW;
     if is_plain_step {
@@ -42,8 +46,7 @@ fn main(invocation: u32) {
         add_link_defect(row, here.site.lane, close_links(row, here.site.lane, tails, &incoming));
     }
 #endif
-    // The force is rho_0 g in every cell.
-    let after = collide(incoming, gravity(), eddies_at(id), damping_at(here.site), is_interface(flags), leaves_wall);
+    let after = collide(incoming, force, eddies_at(id), damping_at(here.site), is_interface(flags), leaves_wall);
     f_send(tails, after.f);
     f_bounce(tails, flags, after.f);
 #if SCHEME == vof

@@ -42,6 +42,15 @@ fn add_higher_moments(f: ptr<function, array<real, $LINKS>>, second: Tensor, u: 
     }
 }
 
+// In a linear model of the VOF scheme, eddies of about three cells grow under a level surface unless its cells have half this viscosity.
+const SURFACE_VISCOSITY: real = 0.003;
+
+// In such an eddy, the strain over one cell is as large as the speed. A wave with the wavenumber k gets 2 k^2 of this viscosity.
+fn viscosity_at_surface(stress: Tensor, u: vec3r) -> real {
+    let strain = 9.0 * norm_squared(stress);
+    return SURFACE_VISCOSITY * strain / (strain + dot(u, u) + TINY);
+}
+
 struct Collided { f: array<real, $LINKS>, compression: real, velocity: vec3r }
 
 // `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
@@ -53,11 +62,14 @@ fn collide(f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32, damping: 
     let u = momentum * inverse_density;
     let work = outer(u, force);
     let stress = plus(plus(m.second, -(1.0 + m.zeroth), square(u)), 1.0, work);
-    var rate = 1.0 / relaxation_time;
+    var tau = relaxation_time;
     if has_eddies() {
-        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)), u, boundary_layer, 1.0);
+        tau = with_eddy_viscosity(tau, scaled(inverse_density, deviator(stress)), u, boundary_layer, 1.0);
     }
-    rate = select(rate, 1.0, drops_stress);
+    if is_improved && at_surface {
+        tau = max(tau, 0.5 + 3.0 * viscosity_at_surface(deviator(stress), u));
+    }
+    let rate = select(1.0 / tau, 1.0, drops_stress);
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
     let keep = higher_moments_kept;
     var second = plus(plus(scaled(1.0 - keep, m.second), -rate, stress), 2.0, work);

@@ -4,9 +4,6 @@
 #import common/flags
 #import common/pool
 
-// False for the link-wise scheme.
-override is_vof: bool;
-
 // Two bits that order interface cells by their neighbours: no liquid one, both kinds, no gas one.
 const INTERFACE_CLASS = 384u;
 const SPRAY = 0u;

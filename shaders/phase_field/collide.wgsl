@@ -4,6 +4,7 @@
 #import phase_field/collision
 #import phase_field/gauge
 #import phase_field/outlet
+#import walls/forces
 
 // In the published order, h moves with the velocity and the profile of the step before. Its sum is then the next
 // step's phi, and the step needs no other pass.
@@ -24,7 +25,8 @@ fn main(invocation: u32) {
     }
     let tails = tails_of(here);
     let profile = profile_at(here.site, flags);
-    let arriving = g_moments(g_incoming(tails));
+    var arriving = g_moments(g_incoming(tails));
+    arriving.first += take_wall_force(id, flags);
     let gauge = gauge_of(here.site.cell, arriving.zeroth);
     let flow = collide_flow(arriving, profile, gauge, eddies_at(id), damping_at(here.site));
     g_send(tails, g_populations(flow.after));

@@ -6,8 +6,6 @@
 override gas_density: real;
 override relaxation_time: real;
 override gas_relaxation_time: real;
-// False for the scheme of the published code.
-override is_improved: bool;
 // The weight of this much fluid is carried by the atmosphere's pressure, which the lattice does not hold.
 override ambient_density: real;
 

@@ -16,13 +16,13 @@
 // Whether walls/keep_states runs.
 override has_wall_states: bool;
 
-fn excess_aperture(cell: WallCell, place: u32) -> real {
-    return real(bitcast<i32>(shape_byte(cell.shape, place) << 24u) >> 24u) * (1.0 / real(WHOLE_APERTURE));
+fn passes_momentum(cell: WallCell) -> bool {
+    return has_wall_states && has_mark(cell, UNEVEN) && is_clear_of_surface(cell.site.cell);
 }
 
 struct Passed { given: real, force: vec3r }
 
-// The force is what the cell gains beyond a uniform flow of its own state, which its wall answers for.
+// The force leaves out the cell's own pressure, whose sum over the links and the wall has no part along that.
 fn correct_apertures(cell: WallCell, here: Pooled, m: Moments) -> Passed {
     let u = velocity_sent(cell.site, m);
     let weight = 2.0 * (m.first - lattice_density(m) * u);
@@ -33,26 +33,26 @@ fn correct_apertures(cell: WallCell, here: Pooled, m: Moments) -> Passed {
 #endif
     for (var i = 1u; i < $LINKS; i++) {
         let c = direction(i);
-        let excess = excess_aperture(cell, place_of(c));
+        let excess = real(shape_value(cell.shape, place_of(c))) * (1.0 / real(WHOLE_APERTURE));
         if order_of(c) < 3 && !has(cell.flags, blocked_bit(i)) && excess != 0.0 {
             let other = cell_at(cell.site, c);
             let is_clear = is_clear_of_surface(cell.site.cell) && is_clear_of_surface(other);
             // A turbulent film slides up a slope, and not over steps. Both cells must agree, so the last maintenance step decides.
-#if MODEL == linkwise
-            let is_film = false;
-#else
-            let is_film = (eddies_at(here.own) | eddies_at(adjacent_address(here, c))) != 0u && collides(flags_of(other));
-#endif
+            let is_film = is_improved && (eddies_at(here.own) | eddies_at(adjacent_address(here, c))) != 0u && collides(flags_of(other));
             let share = zero_unless(is_clear || is_film, excess);
             let link = ${FLOW}_link_at(here, vec3i(), i);
             let extra = share * (${FLOW}_mine(link, i) - ${FLOW}_theirs(link, i));
-            passed.given += extra;
-            if has_wall_states && is_clear {
+            let area = excess * select(${FLOW}_weight($FACES), ${FLOW}_weight(1u), i < $FACES);
+            if passes_momentum(cell) && is_clear {
                 let place = wall_place_of(other);
                 let rise = wall_states_get(WALL_COMPRESSION, place) - pressure - 3.0 * dot(weight, vec3r(c));
-                passed.force -= share * select(${FLOW}_weight($FACES), ${FLOW}_weight(1u), i < $FACES) * rise * vec3r(c);
-                passed.force -= min(extra, 0.0) * (wall_states_vector(WALL_VELOCITY, place) - u);
+                passed.force -= area * rise * vec3r(c);
+                passed.force -= extra * select(wall_states_vector(WALL_VELOCITY, place), u, extra > 0.0);
+            } else if passes_momentum(cell) {
+                // Towards the surface, the cell's own flow goes on.
+                passed.force -= area * 6.0 * dot(vec3r(c), m.first - 0.5 * weight) * u;
             }
+            passed.given += extra;
 #if MODEL == phase_field
             liquid += amount(WHOLE * extra * select(fills[other], fills[cell.site.cell], extra > 0.0));
 #endif

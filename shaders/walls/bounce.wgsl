@@ -6,23 +6,19 @@
 #import walls/interpolated_bounce_back
 #import walls/wall_function
 #import walls/apertures
-
-// At a wall that slips, the velocity has no slope. The staircase makes an error in the stress of some thousandths of the speed times
-// that slope, which would feed it. A few times as much against it keeps it at 0.
-const SLIP_RESTORING: real = 0.01;
+#import walls/forces
+#if MODEL != phase_field
+#import walls/flat
+#endif
 
 // The speed of a slanted wall's own cells scatters with their places on the staircase, so the next cell sets the friction.
 fn sample_drag(flow: ptr<function, NearFlow>, cell: WallCell) {
-    let place = wall_shapes_get(STATE_WORD, cell.shape) % HAS_SAMPLE;
+    let place = wall_shapes_get(MARK_WORD, cell.shape) % HAS_SAMPLE;
     let c = vec3i(vec3u(place % 3u, place / 3u % 3u, place / 9u)) - 1;
     let other = cell_at(cell.site, c);
     if is_clear_of_surface(other) && collides(flags_of(other)) {
         let velocity = along_surface(wall_states_vector(WALL_VELOCITY, wall_place_of(other)) - wall_motion(cell), (*flow).normal);
-        if wall_value(cell.wall, WALL_SLIPS) == 0.0 {
-            find_drag(flow, cell, velocity, wall_distance(cell) + dot(vec3r(c), (*flow).normal));
-        } else {
-            (*flow).drag = SLIP_RESTORING * length(velocity) * ((*flow).velocity - velocity);
-        }
+        find_drag(flow, cell, velocity, wall_distance(cell) + dot(vec3r(c), (*flow).normal));
     }
 }
 
@@ -37,18 +33,26 @@ fn main(id: u32) {
     let m = ${FLOW}_moments(sent);
     var flow = near_flow_at(cell, m);
     var passed = Passed();
-    if is_uneven(cell) {
+    if has_mark(cell, UNEVEN) {
         passed = correct_apertures(cell, here, m);
     }
     var paid = passed.given;
+#if MODEL != phase_field
+    if is_improved && flow.slides && has_mark(cell, FLAT) {
+        f_set_mine(tails[0], 0u, sent[0] - reflect_specularly(cell, here, tails, sent, m, flow.drag));
+        return;
+    }
+#endif
     if flow.slides {
-        if has(wall_shapes_get(STATE_WORD, cell.shape), HAS_SAMPLE) {
+        if has_mark(cell, HAS_SAMPLE) {
             sample_drag(&flow, cell);
         }
-        paid += apply_wall_function(cell, tails, sent, m, flow, passed.force, is_uneven(cell) && is_clear_of_surface(cell.site.cell));
+        let slide = apply_wall_function(cell, tails, sent, m, flow, vec3r(), passes_momentum(cell));
+        paid += slide.added_mass;
+        owe_force(here.own, slide.owed_force + passed.force);
     } else if is_off_grid(cell) && is_clear_of_surface(cell.site.cell) {
         // At the surface the staircase stays, or still water would start to move.
-        paid += interpolate_bounce_back(cell, here, lattice_density(m) * flow.relative);
+        paid += interpolate_bounce_back(cell, here, lattice_density(m), flow.relative, vec3r());
     }
     ${FLOW}_set_mine(tails[0], 0u, sent[0] - paid);
 }

@@ -15,8 +15,8 @@ fn flux_against(start: vec3i, i: u32) -> real {
     return ${FLOW}_theirs(link, i) - ${FLOW}_mine(link, i);
 }
 
-// Returns the mass that it has added. `momentum` is the cell's, seen from the wall.
-fn interpolate_bounce_back(cell: WallCell, here: Pooled, momentum: vec3r) -> real {
+// Returns the mass that it has added. The cell's velocity is seen from the wall, along which the fluid has the velocity `slip`.
+fn interpolate_bounce_back(cell: WallCell, here: Pooled, density: real, velocity: vec3r, slip: vec3r) -> real {
     var total: real = 0.0;
     for (var i = 1u; i < $LINKS; i++) {
         let c = direction(i);
@@ -25,8 +25,8 @@ fn interpolate_bounce_back(cell: WallCell, here: Pooled, momentum: vec3r) -> rea
         // In a gap of one cell, the wall stays half-way.
         if q > 0.0 && collides(flags_of(cell_of(second))) {
             let back = opposite(i);
-            let carried = 6.0 * ${FLOW}_weight(i) * dot(vec3r(c), wall_momentum(cell));
-            let own = 6.0 * ${FLOW}_weight(i) * dot(vec3r(c), momentum);
+            let carried = 6.0 * ${FLOW}_weight(i) * dot(vec3r(c), wall_momentum(cell) + density * slip);
+            let own = 6.0 * ${FLOW}_weight(i) * dot(vec3r(c), density * (velocity - slip));
             let behind = flux_against(cell.site.at, back) - carried;
             var bend: real = 0.0;
             if !has(cell.flags, blocked_bit(back)) && collides(flags_of(cell_of(neighbour(site_at(second), -c)))) {

@@ -5,7 +5,7 @@
 
 fn main(id: u32) {
     let cell = wall_cell(id);
-    if has(wall_shapes_get(STATE_WORD, cell.shape), KEEPS_STATE) && collides(cell.flags) {
+    if has_mark(cell, KEEPS_STATE) && collides(cell.flags) {
         let m = ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(cell.site))));
         wall_states_set(WALL_COMPRESSION, id, compression_sent(m, cell.flags));
         wall_states_set_vector(WALL_VELOCITY, id, velocity_sent(cell.site, m));

@@ -3,6 +3,7 @@
 #import common/cell
 #import bubbles/table
 #if MODEL != linkwise
+#import walls/forces
 #import walls/pull
 #endif
 #export FORCE_QUANTA EXCESS_VOLUME LAST_FORCE IMPULSE_LOW IMPULSE_HIGH
@@ -39,6 +40,9 @@ fn force_from(site: Site, flags: u32, wall: u32) -> vec3r {
 #endif
 #if MODEL != linkwise
     force += contact_line_pull(site, wall);
+    if collides(flags) {
+        force -= inertia_at(fills[site.cell]) * wall_force_at(pooled(site).own, flags);
+    }
 #endif
     return force;
 }

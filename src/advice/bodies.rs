@@ -25,7 +25,7 @@ fn sides(plan: &Plan, solid: &MovingSolid) -> [f64; 2] {
 fn is_thin(plan: &Plan, solid: &MovingSolid) -> Option<String> {
     let [least, most] = sides(plan, solid);
     if most < tuning::FEWEST_CELLS_ACROSS_BODY {
-        let effect = "so the force on it is rough, and its added mass may be a fifth too high or more";
+        let effect = "so the force on it is rough, and its added mass may be a tenth too high or more";
         return Some(format!("is only {most:.1} cells across, {effect}; refine the grid"));
     }
     (solid.motion.is_free() && least < 2.0).then(|| {

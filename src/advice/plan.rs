@@ -75,7 +75,6 @@ pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f6
         walls::shores(plan),
         waves(plan),
         walls::slanted_friction(plan, cell_reynolds),
-        walls::sharp_openings(plan, cell_reynolds),
         few(bodies::warnings(plan)),
         few(resolution::narrow_bodies(plan)),
         few(resolution::narrow_gaps(plan)),

@@ -3,10 +3,16 @@
 use std::sync::Arc;
 
 use super::Plan;
-use crate::geometry::{Vector, by_axis, shifted};
+use crate::geometry::{Vector, block_offset, by_axis, shifted};
 use crate::scenario::Fill;
-use crate::scene::Scene;
 use crate::scene::moving::{Moving, Pose};
+use crate::scene::{Scene, Stack, Zone};
+
+/// In cells. No picture needs a greater distance.
+const REACH: f64 = 3.0;
+const SEARCH_STEPS: u32 = 60;
+/// Less than any plate that a file means.
+const HAIR: f64 = 1e-3;
 
 #[derive(Clone)]
 pub struct WallDistance {
@@ -39,14 +45,35 @@ impl WallDistance {
         let placed =
             self.moving.iter().flat_map(|moving| (0..).zip(&self.poses).map(|(at, &pose)| moving.placed(at, pose)));
         let to_moving = placed.map(|solid| solid.distance(point)).fold(f64::INFINITY, f64::min);
-        let distance = |point: Vector| stack.solid_distance(point).0;
-        let (here, half) = (distance(point), 0.5 * thickness);
-        if here < -half || here > 3.0 {
+        let ((here, normal), half) = (resting_distance(&stack, point, frame.dimensions), 0.5 * thickness);
+        if here < -half || here > REACH {
             return here.min(to_moving);
         }
-        let rise = |axis| if axis < frame.dimensions { distance(shifted(point, axis, 0.01)) - here } else { 0.0 };
-        let normal = by_axis(rise).normalize_or_zero();
-        let depths = [1.0 / 3.0, 2.0 / 3.0, 1.0].map(|share| -distance(point - normal * (here + share * half)));
-        to_moving.min(here - (half - depths.into_iter().fold(0.0, f64::max)).max(0.0))
+        let depth = |share: f64| -resting_distance(&stack, point - normal * (here + share * half), frame.dimensions).0;
+        to_moving.min(here - (half - [1.0 / 3.0, 2.0 / 3.0, 1.0].map(depth).into_iter().fold(0.0, f64::max)).max(0.0))
     }
+}
+
+/// With the normal. The stack's own distance also vanishes where two shapes meet flush: between two solids, and over the
+/// mouth of a carving. Near such a seam, the true wall is sought along the directions of a cell's block.
+fn resting_distance(stack: &Stack, point: Vector, dimensions: usize) -> (f64, Vector) {
+    let (here, is_solid) = (stack.solid_distance(point).0, |point| stack.paint_at(point).fill == Fill::Solid);
+    if here.abs() > REACH {
+        return (here, Vector::ZERO);
+    }
+    let rise = |axis| if axis < dimensions { stack.solid_distance(shifted(point, axis, HAIR)).0 - here } else { 0.0 };
+    let normal = by_axis(rise).normalize_or_zero();
+    let foot = point - here * normal;
+    let [before, behind] = [HAIR, -HAIR].map(|way| is_solid(foot + way * normal));
+    let carves = |zone: &&Zone| zone.paint.fill != Fill::Solid && zone.primitive.distance(foot).abs() < HAIR;
+    // A sheet has fluid on both sides too.
+    if before != behind || !(before || stack.zones.iter().any(carves)) {
+        return (here, normal);
+    }
+    let ways = (0..27).filter_map(|place| Vector::from(block_offset(place).map(|by| by as f64)).try_normalize());
+    let (ways, step) = (ways.filter(|way| dimensions == 3 || way.z == 0.0), REACH / f64::from(SEARCH_STEPS));
+    let (start, sign) = (point + HAIR * normal, if before { -1.0 } else { 1.0 });
+    let mut tries = (1..=SEARCH_STEPS).flat_map(|steps| ways.clone().map(move |way| (f64::from(steps) * step, way)));
+    let wall = tries.find(|&(length, way)| is_solid(start + length * way) != before);
+    wall.map_or((sign * (REACH + step), normal), |(length, way)| (sign * (length - 0.5 * step), -sign * way))
 }

@@ -1,4 +1,4 @@
-//! The solver's state in a checkpoint of version 1, or of a mixture of schemes. Any other has today's sections.
+//! The solver's state in a checkpoint of version 1, of version 2 with sliding walls, or of a mixture of schemes. Any other has today's sections.
 //!
 //! The leader fits the sections to those of a new state. What needs the lattice's links, all ranks then do on the device.
 
@@ -47,8 +47,8 @@ pub struct OldState {
 }
 
 /// Whether a state has to go through [`OldState`].
-pub fn is_old(version: u32, is_mixture: bool) -> bool {
-    version == 1 || is_mixture
+pub fn is_old(version: u32, is_mixture: bool, problem: &Problem) -> bool {
+    version == 1 || is_mixture || (version == 2 && problem.has_sliding_walls())
 }
 
 impl OldState {
@@ -70,13 +70,17 @@ impl OldState {
         if let Some((flags, fresh)) = old.get_mut(buffers::CELL_FLAGS.name).zip(fresh.get(buffers::CELL_FLAGS.name)) {
             take_slants(flags, fresh);
         }
+        let real = if problem.precision == Precision::F64 { 8 } else { 4 };
+        let len = old.get("segments").map_or(0, |segments| segments.len() / 4 * LANES * real);
+        let starts_at_zero =
+            |name: &&String| [buffers::VELOCITIES, buffers::WALL_FORCES].iter().any(|it| name.starts_with(it.name));
+        for name in fresh.keys().filter(starts_at_zero) {
+            old.entry(name.clone()).or_insert_with(|| vec![0; len]);
+        }
         let was_balanced = saved["phase_field"]["balanced_pressure"] == true;
         let conversion = match &problem.method {
             Method::FreeSurface(method) if problem.is_improved() && version == 1 => {
                 old.insert(buffers::SCHEDULE.name.into(), cast_slice(&vof::first_schedule(method, step)).into());
-                let real = if problem.precision == Precision::F64 { 8 } else { 4 };
-                let len = old.get("segments").map_or(0, |segments| segments.len() / 4 * LANES * real);
-                old.extend((0..problem.dimensions).map(|axis| (format!("velocities.{axis}"), vec![0; len])));
                 Conversion::ToVof
             }
             Method::FreeSurface(_) if problem.is_linkwise() && !old.contains_key(buffers::SMOOTHED.name) => {

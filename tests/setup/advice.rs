@@ -125,14 +125,14 @@ fn walls_that_are_known_to_be_inexact_are_named() {
     let [water, left] =
         [super::block("liquid", &[0.0, 21.0], &[100.0, 50.0]), super::block("solid", &[0.0, 20.0], &[45.0, 21.0])];
     let slot = serde_json::json!([water, left, super::block("solid", &[55.0, 20.0], &[100.0, 21.0])]);
-    assert!(
-        warnings(slot.clone(), &["domain.boundaries.y-=outflow"]).contains("regions.1 and regions.2 make an opening")
-    );
+    assert_eq!(warnings(slot.clone(), &["domain.boundaries.y-=outflow"]), "");
     let [sill, wall] = [(40.0, 10.0), (55.0, 50.0)].map(|(x, top)| super::block("solid", &[x, 0.0], &[x + 2.0, top]));
     let still = json!([super::block("liquid", &[0.0, 0.0], &[100.0, 30.0]), wall, sill]);
     assert_eq!(warnings(still, &["domain.boundaries.y+=outflow"]), "");
     let pulled = ["domain.boundaries.x=periodic", "physics.gravity=[1e-6,-1e-4]"];
     assert_eq!(warnings(slot, &pulled), "");
     let bump = serde_json::json!([water, super::ball("solid", &[50.0, 0.0], 30.0)]);
-    assert!(warnings(bump, &pulled).contains("regions.1 slants to the grid"));
+    let [laminar, turbulent] = ["false", "true"].map(|law| format!("walls.friction_law={law}"));
+    assert!(warnings(bump.clone(), &[pulled[0], pulled[1], &laminar]).contains("regions.1 slants to the grid"));
+    assert_eq!(warnings(bump, &[pulled[0], pulled[1], &turbulent]), "");
 }

@@ -94,6 +94,27 @@ fn so_does_one_that_slips() {
     assert_near(found, expected, 0.05);
 }
 
+/// The images of a periodic box add to the potential flow's added mass, by Maxwell's formula.
+#[test]
+fn a_cylinder_and_a_ball_of_twelve_cells_have_their_added_mass() {
+    use std::f64::consts::{PI, TAU};
+    for (size, volume) in [(&[64, 64][..], 36.0 * PI), (&[36, 36, 36], 288.0 * PI)] {
+        let (dimensions, share) = (size.len() as f64, volume / size.iter().product::<usize>() as f64);
+        let exact = volume * (1.0 / (dimensions - 1.0) + share) / (1.0 - share);
+        let mut velocity = vec![json!(0); size.len()];
+        velocity[0] = json!("0.006 * sin(2 * pi * t / 800)");
+        let ball = solid(sphere(&[18.17, 18.3, 18.0][..size.len()], 12.0), json!({"velocity": velocity}));
+        let case = stream(size, &vec![0.0; size.len()]).viscosity(1e-5).set("free_surface.regularized", true);
+        let mut run = case.set("walls.friction_law", true).region(ball).on(&native()).after(804);
+        run.force_on(1);
+        let in_phase = |row: u32| {
+            run.advance(12);
+            run.force_on(1)[0] * (TAU * (10.0 + 12.0 * f64::from(row)) / 800.0).cos()
+        };
+        assert_near(-(0..100).map(in_phase).sum::<f64>() / 50.0 / (0.006 * TAU / 800.0), exact, 0.1);
+    }
+}
+
 #[test]
 fn the_force_is_smooth_as_a_body_crosses_cells() {
     let case = Case::new(&[200, 60]).faces(&["x"], "periodic").set("background", "liquid").viscosity(0.1);

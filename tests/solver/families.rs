@@ -55,6 +55,18 @@ fn scene(
     case.region(drop).paint("solid", between([18.0, 4.0, 0.0], [22.0, 11.0, 15.0]))
 }
 
+/// A surface just above the centres of its cells is the least stable.
+#[test]
+fn shallow_still_water_on_a_floor_that_slips_stays_still() {
+    for level in [1.52, 2.52, 2.66, 6.52] {
+        let ripple = json!({"fill": "liquid", "shape": block(&[30.0, 0.0], &[31.0, 1.0]), "velocity": [1e-6, 0]});
+        let case =
+            Case::new(&[64, 10]).viscosity(1e-5).set("free_surface.regularized", true).faces(&["y-"], "free-slip");
+        let mut run = case.set("physics.gravity", 1e-3).pool(level).region(ripple).on(&native()).after(10_000);
+        assert_below(fastest_liquid(&mut run), 1e-6);
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(4))]
 

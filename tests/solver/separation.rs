@@ -25,14 +25,20 @@ fn a_slab_that_is_thrown_off_a_wall_flies_and_keeps_its_mass() {
     assert!(after.kinetic_energy < before.kinetic_energy && after.liquid.velocity[1] > 0.01, "{:?}", after.liquid);
 }
 
-/// Kirchhoff's jet keeps 0.61 of the slot's width, and one that clings to the lips 0.75.
 #[test]
-fn a_jet_leaves_the_lips_of_a_sharp_slot() {
-    let case = water(&[60, 130]).set("physics.gravity", 1.5e-5).faces(&["x-"], "symmetry").faces(&["y-"], "outflow");
-    let case =
-        case.paint("liquid", block(&[0.0, 20.0], &[60.0, 125.0])).paint("solid", block(&[6.0, 19.0], &[60.0, 20.0]));
-    let mut run = case.on(&native()).after(3000);
-    assert!(fill_in(&mut run, 5..6, 19..20) < 0.95 && (0.58..0.72).contains(&fill_in(&mut run, 0..6, 6..7)));
+fn a_sharp_slot_of_any_width_passes_kirchhoffs_flow() {
+    for (half_width, gravity) in [(3.0, 1e-5), (6.0, 1.5e-5), (8.0, 2.5e-5)] {
+        let case =
+            water(&[90, 130]).set("physics.gravity", gravity).faces(&["x-"], "symmetry").faces(&["y-"], "outflow");
+        let case = case.paint("liquid", block(&[0.0, 20.0], &[90.0, 125.0]));
+        let mut run = case.paint("solid", block(&[half_width, 19.0], &[90.0, 20.0])).on(&native()).after(2500);
+        // By Torricelli's law, the root of the head falls at the rate C (slot / tank) sqrt(g / 2).
+        let [early, late] = [0; 2].map(|_| {
+            run.advance(3000);
+            (110.0 * fill_in(&mut run, 0..90, 20..130)).sqrt()
+        });
+        assert_near((early - late) / (3000.0 * half_width / 90.0 * f64::sqrt(0.5 * gravity)), 0.61, 0.06);
+    }
 }
 
 #[test]

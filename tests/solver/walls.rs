@@ -111,7 +111,33 @@ fn a_slanted_turbulent_channel_slows_by_colebrooks_friction() {
     };
     // By Colebrook's law, f = 0.0168 at Re = 140,000, and d(1 / U) / dt = f / (4 H).
     for (rise, run) in [(1, 2), (1, 4), (1, 1)] {
-        assert_near(loss(slanted_channel(rise, run, false)), 0.0168 / 64.0, 0.3);
+        assert_near(loss(slanted_channel(rise, run, false)), 0.0168 / 64.0, 0.15);
+    }
+}
+
+/// Without the sixth of the first layer's flow that passes over the diagonal links, the wave would lose a fifth.
+#[test]
+fn walls_along_the_grid_that_slip_damp_a_wave_no_more_than_mirrors() {
+    let energy_left = |case: Case| {
+        let wave = json!({"type": "wave", "level": 15.2, "amplitude": 0.6, "wavelength": 100});
+        let case = case.viscosity(1e-6).set("free_surface.regularized", true).set("physics.gravity", 3e-4);
+        let mut run = case.paint("liquid", wave).set("walls.friction_law", true).on(&native()).after(16_000);
+        (0..40).map(|_| run.advance(25).kinetic_energy).fold(0.0, f64::max)
+    };
+    let [walls, mirrors] = ["no-slip", "free-slip"].map(|face| Case::new(&[50, 22]).faces(&["x", "y-"], face));
+    assert_near(energy_left(walls).sqrt(), energy_left(mirrors).sqrt(), 0.03);
+}
+
+/// The apertures of the slope end at its foot.
+#[test]
+fn an_eddy_at_the_foot_of_a_slope_does_not_grow() {
+    for slope in [0.07, 0.12, 0.47] {
+        let eddy = json!({"fill": "liquid", "shape": sphere(&[20.0, 6.0], 9.0), "velocity": [1e-4, 3e-5]});
+        let case = full_of_liquid(&[96, 20], "free-surface").viscosity(1e-5).set("free_surface.regularized", true);
+        let ground = formula(&format!("(y - (x - 20.3) * {slope}) / {} < 0", f64::hypot(slope, 1.0)));
+        let mut run = case.set("walls.friction_law", true).region(eddy).paint("solid", ground).on(&native());
+        let early = run.advance(1000).kinetic_energy;
+        assert_below(run.advance(15_000).kinetic_energy, early);
     }
 }
 

@@ -32,9 +32,9 @@ const AT_WALL = 9u;
 var<storage, read_write> at_wall_count: array<atomic<u32>>;
 
 #if DIMENSIONS == 2
-#channels entry_reals $REAL 21
+#channels entry_reals $REAL 22
 #else
-#channels entry_reals $REAL 25
+#channels entry_reals $REAL 26
 #endif
 const FILL = 0u;
 // A deep cell's own, that of the deep cells beside a shallow one, or that of spray in flight.
@@ -65,6 +65,8 @@ const GAS_INFLOW = CURVATURE + 6u;
 const GAP_FLOW = CURVATURE + 7u;
 // rho - 1 of the gas that would get there.
 const GAP_COMPRESSION = CURVATURE + 8u;
+// At a sharp edge: the speed at which the liquid would leave it.
+const EDGE_SPEED = CURVATURE + 9u;
 
 struct Listed { entry: u32, site: Site, flags: u32, fill: real }
 
@@ -106,4 +108,20 @@ fn holds(cells: u32, c: vec3i) -> bool {
 // Whether a wall or a mirror closes this face.
 fn is_closed(flags: u32, face: u32) -> bool {
     return has(flags, blocked_bit(face));
+}
+
+// The share of the link along c that lies in the liquid, from the distances of its ends to their cells' planes.
+// A full or empty cell has no plane of its own, and measures to that of the other end.
+fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
+    let fill = entry_reals_get(FILL, own);
+    let other_fill = entry_reals_get(FILL, other);
+    var below = entry_reals_get(OFFSET, own);
+    var above = -entry_reals_get(OFFSET, other);
+    if fill == 1.0 && other_fill != 0.0 {
+        below = max(below, dot(entry_reals_vector(NORMAL, other), vec3r(c * mirror_signs(site, c))) - above);
+    }
+    if other_fill == 0.0 && fill != 1.0 {
+        above = max(above, dot(entry_reals_vector(NORMAL, own), vec3r(c)) - below);
+    }
+    return clamp(below / max(below + above, TRACE), 0.0, 1.0);
 }

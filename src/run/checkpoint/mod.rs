@@ -170,7 +170,7 @@ impl Checkpoint {
         let series = self.reader.section("series", MOST_SERIES_BYTES).map_err(|cause| unreadable(&self.path, cause))?;
         let (series, version) = (String::from_utf8_lossy(&series).into_owned(), self.reader.version());
         let series = upgrade::checkpoint::series(series, version, || simulation.measure())?;
-        if state::is_old(version, self.saved.mixture.is_some()) {
+        if state::is_old(version, self.saved.mixture.is_some(), &simulation.plan().problem) {
             let (sections, plan) = (self.rest(simulation.plan())?, simulation.plan().clone());
             let mut old = OldState::new(sections, version, &self.header.scenario, &plan, simulation.solver())?;
             let conversion = old.conversion;

@@ -2,7 +2,7 @@
 //!
 //! A flow along the true wall goes into the faces of some solid cells, and comes out of others. For a cell that is the flow
 //! times a vector, its leak. The links to its neighbours take that up if the sum of `a 6 w c` over them has the leak's part
-//! along the wall. The least such excess_apertures `a` come from conjugate gradients.
+//! along the wall. The least such excess apertures `a` come from conjugate gradients.
 
 use crate::geometry::{Vector, block_offset};
 use crate::parallel;
@@ -10,9 +10,11 @@ use crate::problem::{Method, Problem, WallCell};
 
 /// The weight of an excess aperture's square against that of the leak that is left. Leaks then cancel over about ten cells.
 const RESTRAINT: f64 = 0.003;
+/// Through a wider link, the sound would cross a cell in less than a step.
+const MOST_EXCESS: f64 = 2.0;
 const MOST_ROUNDS: usize = 200;
 /// Less than one step of a stored excess can take up.
-const LEAST_LEAK: f64 = 1e-4;
+const LEAST_LEAK: f64 = 1e-5;
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,7 +43,11 @@ pub fn find(cells: &mut [WallCell], problem: &Problem, end: impl Fn([usize; 3], 
     let neighbour = |cell: &WallCell, place: usize| {
         let is_link = (1.0..3.0).contains(&step(place).length_squared()) && (problem.dimensions == 3 || place / 9 == 1);
         let other = problem.index_of(end(cell.cell, place).filter(|_| is_link)?);
-        cells.binary_search_by_key(&other, |it| problem.index_of(it.cell)).ok().map(|index| index as u32)
+        cells
+            .binary_search_by_key(&other, |it| problem.index_of(it.cell))
+            .ok()
+            .filter(|&index| !(cell.is_flat() && cells[index].is_flat()))
+            .map(|index| index as u32)
     };
     let of_cell = |cell| std::array::from_fn(|place| neighbour(cell, place).unwrap_or(NONE));
     let network = Network { cells, neighbours: parallel::map(cells.len(), |cell| of_cell(&cells[cell])), links };
@@ -79,6 +85,9 @@ impl Network<'_> {
     }
 
     fn leak(&self, flow: Flow, cell: usize) -> Vector {
+        if self.cells[cell].is_flat() {
+            return Vector::ZERO;
+        }
         let normal = self.normal(cell);
         let blocked = self.cells[cell].shares.into_iter().enumerate().filter(|(_, share)| *share != 0);
         let through = blocked.map(|(place, share)| {
@@ -123,14 +132,14 @@ impl Network<'_> {
         left
     }
 
-    fn excess_apertures(&self, flow: Flow) -> Vec<[i8; 27]> {
+    fn excess_apertures(&self, flow: Flow) -> Vec<[i16; 27]> {
         let left = self.solve(flow);
         let of_cell = |cell: usize| {
             let mut excess_apertures = [0; 27];
             for end in self.ends(cell) {
                 // Below -1, a link would carry mass against its flow.
-                let excess = self.excess(flow, &left, cell, end).max(-1.0);
-                excess_apertures[end.0] = (excess * f64::from(WallCell::WHOLE_APERTURE)).round() as i8;
+                let excess = self.excess(flow, &left, cell, end).clamp(-1.0, MOST_EXCESS);
+                excess_apertures[end.0] = (excess * f64::from(WallCell::WHOLE_APERTURE)).round() as i16;
             }
             excess_apertures
         };

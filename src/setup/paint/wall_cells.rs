@@ -1,6 +1,6 @@
 //! Where the walls lie on the links of the cells beside them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::apertures;
 use crate::geometry::{Vector, block_offset, by_axis, shifted};
@@ -49,7 +49,16 @@ pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>, openings: &[Op
         _ => None,
     };
     apertures::find(&mut cells, problem, end);
-    for cell in cells.iter_mut().filter(|cell| problem.has_sliding_walls() && cell.is_uneven()) {
+    cells.iter_mut().filter(|cell| cell.is_uneven()).for_each(|cell| cell.flat_neighbours = None);
+    let slides = |cell: &WallCell| problem.friction_law || problem.walls[usize::from(cell.wall)].slips;
+    let flat = cells.iter().filter(|cell| cell.is_flat() && slides(cell));
+    let flat: HashSet<_> = flat.map(|cell| cell.cell).collect();
+    for cell in cells.iter_mut().filter(|cell| flat.contains(&cell.cell)) {
+        let is_flat = |place| end(cell.cell, place).is_some_and(|end| flat.contains(&end));
+        cell.flat_neighbours = Some([1, 3, 9].map(|stride| [13 + stride, 13 - stride].map(is_flat)));
+    }
+    let has_friction = |cell: &WallCell| problem.has_sliding_walls() && !problem.walls[usize::from(cell.wall)].slips;
+    for cell in cells.iter_mut().filter(|cell| has_friction(cell) && cell.is_uneven()) {
         let normal = Vector::from(cell.normal.map(f64::from));
         let cosine =
             |place: u8| Vector::from(block_offset(place.into()).map(|by| by as f64)).normalize_or_zero().dot(normal);
@@ -105,11 +114,13 @@ impl Finder<'_> {
         let found = fluid.filter_map(|cell| {
             let mut hits: Vec<_> = (0..27).filter_map(|place| self.half_way_hit(cell, place)).collect();
             let centre = self.scene.center(cell);
-            if self.problem.subcell_walls && hits.iter().any(|hit| hit.normal.is_none()) {
-                let near = near.get_or_insert_with(|| self.scene.stack().near(centre, RUN as f64 + LINK + 0.5));
-                self.place_truly(&mut hits, &near.near(centre, LINK + 0.5), centre);
+            if !self.problem.subcell_walls || hits.iter().all(|hit| hit.normal.is_some()) {
+                return self.wall_cell(cell, &hits, |_| 0.0);
             }
-            self.wall_cell(cell, &hits)
+            let near = near.get_or_insert_with(|| self.scene.stack().near(centre, RUN as f64 + LINK + 0.5));
+            let near = near.near(centre, LINK + 0.5);
+            self.place_truly(&mut hits, &near, centre);
+            self.wall_cell(cell, &hits, |link| self.distance(&near, centre + link))
         });
         found.collect()
     }
@@ -140,17 +151,18 @@ impl Finder<'_> {
             || matches!(leaving[..], [axis] if port(passed, axis).is_some())
     }
 
+    /// From a point to the solids. `near` has those that matter, unless the point lies beyond a periodic face.
+    fn distance(&self, near: &Stack, point: Vector) -> f64 {
+        let wrapped = by_axis(|axis| match self.problem.faces[axis][0] {
+            Face::Periodic if axis < self.problem.dimensions => point[axis].rem_euclid(self.problem.cells[axis] as f64),
+            _ => point[axis],
+        });
+        if wrapped == point { near.solid_distance(point).0 } else { self.scene.stack().solid_distance(wrapped).0 }
+    }
+
     /// Moves the hits onto the solids' true surface, and gives the shortest links their normals.
     fn place_truly(&self, hits: &mut [Hit], near: &Stack, centre: Vector) {
-        let distance = |point: Vector| {
-            let wrapped = by_axis(|axis| match self.problem.faces[axis][0] {
-                Face::Periodic if axis < self.problem.dimensions => {
-                    point[axis].rem_euclid(self.problem.cells[axis] as f64)
-                }
-                _ => point[axis],
-            });
-            if wrapped == point { near.solid_distance(point).0 } else { self.scene.stack().solid_distance(wrapped).0 }
-        };
+        let distance = |point: Vector| self.distance(near, point);
         let (here, shortest) = (distance(centre), shortest_link(hits));
         for hit in hits.iter_mut().filter(|hit| hit.normal.is_none()) {
             hit.share = crossing(|share| distance(centre + share * hit.link), here, hit.link.length());
@@ -164,7 +176,8 @@ impl Finder<'_> {
         }
     }
 
-    fn wall_cell(&self, cell: [usize; 3], hits: &[Hit]) -> Option<WallCell> {
+    /// `clearance` is the distance from the end of a link to the solids.
+    fn wall_cell(&self, cell: [usize; 3], hits: &[Hit], clearance: impl Fn(Vector) -> f64) -> Option<WallCell> {
         let reach = |hit: &&Hit| hit.share * hit.link.length();
         let nearest = hits.iter().min_by(|a, b| reach(a).total_cmp(&reach(b)))?;
         let wall_of = |hit: &Hit| self.problem.walls[usize::from(hit.wall)];
@@ -179,17 +192,20 @@ impl Finder<'_> {
         for hit in hits.iter().filter(|hit| wall_of(hit).velocity == wall_of(nearest).velocity) {
             shares[hit.place] = (hit.share * f64::from(WallCell::WHOLE_LINK)).round().max(1.0) as u8;
         }
-        // A link that misses the wall, though it goes well beyond its tangent plane, has passed an edge. There and in a wedge,
-        // no boundary layer follows the wall, and the staircase stays.
-        let passes_edge = |place: usize| {
-            let (link, end) = self.neighbour(cell, place);
-            end.is_ok_and(|end| self.solid[self.problem.index_of(end)] == 0) && -link.dot(normal) > distance + EDGE
-        };
+        // The links that cross the tangent plane and miss the wall, with their depth below it.
+        let is_open = |end: Result<_, _>| end.is_ok_and(|end| self.solid[self.problem.index_of(end)] == 0);
+        let open_links = (0..27).map(|place| self.neighbour(cell, place)).filter(|&(_, end)| is_open(end));
+        let mut misses = open_links.map(|(link, _)| (link, -link.dot(normal) - distance)).filter(|it| it.1 > -ON_WALL);
+        let passes_edge = misses.clone().any(|(link, depth)| depth + clearance(link) > EDGE);
         // Only the corner of two aligned walls takes as much flow in as it gives out.
         let is_aligned = facing().all(|hit| normal_of(hit).abs().max_element() > WallCell::ALIGNED);
         let least_cosine = facing().map(|hit| normal_of(hit).dot(normal)).fold(1.0, f64::min);
+        // Where a curved wall touches a plane of the grid, its diagonal links are longer or shorter, or miss it.
+        let is_level = hits.iter().all(|hit| facing().any(|face| (face.share - hit.share).abs() < 2.0 * ON_WALL));
+        let is_flat = is_aligned && shortest == 1.0 && is_level && (passes_edge || misses.next().is_none());
+        // In a wedge and at an edge, no boundary layer follows the wall, and the staircase stays.
         let is_in_wedge = !is_aligned && least_cosine < WEDGE;
-        if is_in_wedge || ((least_cosine < 0.0 || (0..27).any(passes_edge)) && !wall_of(nearest).slips) {
+        if is_in_wedge || ((least_cosine < 0.0 || passes_edge) && !wall_of(nearest).slips) {
             return None;
         }
         let found = WallCell {
@@ -200,6 +216,7 @@ impl Finder<'_> {
             shares,
             excess_apertures: [0; 27],
             sample: None,
+            flat_neighbours: is_flat.then_some(Default::default()),
         };
         (self.problem.friction_law || wall_of(nearest).slips || found.is_cut()).then_some(found)
     }

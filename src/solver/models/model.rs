@@ -55,7 +55,7 @@ pub trait Model: Component {
 pub fn describe_liquid(Storage { problem, context, .. }: &mut Storage) {
     context
         .set(scalars::RELAXATION_TIME, 0.5 + 3.0 * problem.viscosity)
+        .set(scalars::IS_IMPROVED, problem.is_improved())
         .set(scalars::SURFACE_TENSION, problem.surface_tension)
-        .set(scalars::SMAGORINSKY_SQUARED, problem.smagorinsky.powi(2))
-        .set(scalars::SPARES_SHEAR, problem.is_improved());
+        .set(scalars::SMAGORINSKY_SQUARED, problem.smagorinsky.powi(2));
 }

@@ -96,7 +96,6 @@ impl Mixture {
         let Storage { problem, context, .. } = storage;
         let (is_improved, velocities) = (problem.is_improved(), 3usize.pow(problem.dimensions as u32));
         context
-            .set(scalars::IS_IMPROVED, is_improved)
             .set(scalars::LINKS, velocities)
             .set(scalars::OUTLETS_BLOCK, true)
             .set(scalars::COLLISION_BOUNCES, false)
@@ -126,7 +125,7 @@ impl Mixture {
         storage.allocate(GAUGES, parts.bubbles.capacity(storage))?;
         storage.allocate(buffers::NEXT_FILLS, if is_improved { 1 } else { storage.grid.len() })?;
         walls::links::open(storage)?;
-        pool::open(storage, stores(&storage.problem), false)?;
+        pool::open(storage, stores(&storage.problem).into_iter().chain(parts.walls.forces()).collect(), false)?;
         Script::run(storage, 0, pool::rebuild_lists)?;
         let segments = pool::place_needed(storage)?;
         parts.bodies.put_in(storage, start)?;

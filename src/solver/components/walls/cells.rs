@@ -18,17 +18,20 @@ const _: () = assert!(WHOLE_LINK == WallCell::WHOLE_LINK as u32 && WHOLE_APERTUR
 type Shape = [u32; SHAPE_WORDS as usize];
 
 fn shape_of(cell: &WallCell) -> Shape {
-    let mut bytes = [0; 28];
+    let mut values = [0; 28];
     for (place, excess) in cell.excess_apertures.into_iter().enumerate() {
-        bytes[place] = cell.shares[place] | excess.cast_unsigned();
+        values[place] = u32::from(cell.shares[place]) | u32::from(excess.cast_unsigned());
     }
-    let marks = if cell.is_cut() { CUT } else { 0 } | if cell.is_uneven() { UNEVEN } else { 0 };
-    (bytes[13], bytes[27]) = (cell.wall, (cell.distance * WHOLE_LINK as f32).round() as u8);
-    let [x, y, z] = cell.normal.map(|part| ((part + 1.0) * NORMAL_STEPS as f32).round() as u32);
+    (values[13], values[27]) = (cell.wall.into(), (cell.distance * WHOLE_LINK as f32).round() as u32);
     let mut shape = Shape::default();
-    shape.iter_mut().zip(bytes.as_chunks().0).for_each(|(word, &bytes)| *word = u32::from_le_bytes(bytes));
-    shape[NORMAL_WORD as usize] = x | y << 10 | z << 20 | marks;
-    shape[STATE_WORD as usize] = cell.sample.map_or(0, |(place, _)| u32::from(place) | HAS_SAMPLE);
+    shape.iter_mut().zip(values.as_chunks().0).for_each(|(word, [low, high])| *word = low | high << 16);
+    let [x, y, z] = cell.normal.map(|part| ((part + 1.0) * NORMAL_STEPS as f32).round() as u32);
+    shape[NORMAL_WORD as usize] = x | y << 10 | z << 20;
+    let flat = cell.flat_neighbours.iter().flat_map(|faces| [true].into_iter().chain(faces.concat()));
+    let marks =
+        [(cell.is_cut(), CUT), (cell.is_uneven(), UNEVEN)].into_iter().chain(flat.zip((0..).map(|it| FLAT << it)));
+    let sample = cell.sample.map_or(0, |(place, _)| u32::from(place) | HAS_SAMPLE);
+    shape[MARK_WORD as usize] = marks.fold(sample, |word, (holds, mark)| if holds { word | mark } else { word });
     shape
 }
 
@@ -42,7 +45,7 @@ fn lanes_by_segment(storage: &Storage, start: &Start) -> BTreeMap<usize, [Shape;
         known.iter_mut().zip(shape).for_each(|(known, word)| *known |= word);
     };
     let mut keeping = Shape::default();
-    keeping[STATE_WORD as usize] = KEEPS_STATE;
+    keeping[MARK_WORD as usize] = KEEPS_STATE;
     for cell in &start.wall_cells {
         if storage.owns(cell.cell) {
             add(cell.cell, shape_of(cell));
@@ -72,12 +75,13 @@ pub struct Walls {
     lanes: usize,
     /// Whether any cell keeps its state for its neighbours.
     has_states: bool,
+    has_forces: bool,
 }
 
 impl Walls {
     pub fn new(storage: &mut Storage, start: &Start) -> Result<Self> {
         let lanes = lanes_by_segment(storage, start);
-        let has_states = lanes.values().flatten().any(|shape| shape[STATE_WORD as usize] & KEEPS_STATE != 0);
+        let has_states = lanes.values().flatten().any(|shape| shape[MARK_WORD as usize] & KEEPS_STATE != 0);
         let (mut list, mut shapes, mut known) = (Vec::new(), Vec::new(), HashMap::new());
         let mut places = vec![0; if has_states { storage.grid.segments() } else { 1 }];
         for (&segment, lanes) in &lanes {
@@ -88,14 +92,18 @@ impl Walls {
             places.get_mut(segment).into_iter().for_each(|place| *place = list.len() as u32 / 2);
             list.extend([segment, first].map(|word| word as u32));
         }
+        let has_forces =
+            storage.ranks.any(has_states)? || (start.moving.is_some() && storage.problem.has_sliding_walls());
         storage
             .context
+            .set(scalars::HAS_WALL_FORCES, has_forces)
             .set(scalars::HAS_WALL_CELLS, storage.ranks.any(!list.is_empty())? || start.moving.is_some())
             .set(scalars::HAS_WALL_STATES, has_states)
             .set(scalars::FRICTION_LAW, storage.problem.friction_law)
             .set(scalars::HAS_BOUNDARY_LAYERS, has_boundary_layers(&storage.problem));
-        // The pool replaces it where there are boundary layers.
+        // The pool replaces these where they are used.
         storage.allocate(buffers::EDDIES, LANES)?;
+        storage.allocate(buffers::WALL_FORCES, LANES)?;
         storage.allocate_words(buffers::WALL_SEGMENTS, &list)?;
         storage.allocate_words(buffers::WALL_PLACES, &places)?;
         storage.allocate(buffers::WALL_STATES, LANES * if has_states { list.len() / 2 } else { 1 })?;
@@ -104,9 +112,13 @@ impl Walls {
             let channel: Vec<u32> = shapes.iter().map(|shape| shape[word]).collect();
             storage.engine.write_as(storage.buffer(buffers::WALL_SHAPES), word, 0, &channel)?;
         }
-        let are_cut =
-            storage.ranks.any(has_states)? || start.moving.is_some() || start.wall_cells.iter().any(WallCell::is_cut);
-        Ok(Self { are_cut, lanes: list.len() / 2 * LANES, has_states })
+        let are_cut = has_forces || start.moving.is_some() || start.wall_cells.iter().any(WallCell::is_cut);
+        Ok(Self { are_cut, lanes: list.len() / 2 * LANES, has_states, has_forces })
+    }
+
+    /// What the pool needs beyond [`stores`].
+    pub fn forces(&self) -> Option<Store> {
+        self.has_forces.then_some(Store::whole(buffers::WALL_FORCES))
     }
 
     fn over_cells(&self, script: &mut Script, kernel: KernelName) {

@@ -42,7 +42,6 @@ pub fn open(
     let (is_vof, velocities) = (problem.is_improved(), if problem.dimensions == 2 { 9 } else { 19 });
     let bulk_time = 0.5 + 1.5 * problem.dimensions as f64 * BULK_VISCOSITY;
     context
-        .set(scalars::IS_VOF, is_vof)
         .set(scalars::RECURSIVE, is_vof && method.regularized)
         .set(scalars::LINKS, velocities)
         .set(scalars::OUTLETS_BLOCK, false)
@@ -55,7 +54,7 @@ pub fn open(
     storage.alternating.push([buffers::F_TAIL, buffers::F_HEAD]);
     storage.list_all_segments()?;
     walls::links::open(storage)?;
-    pool::open(storage, stores, true)?;
+    pool::open(storage, stores.into_iter().chain(parts.walls.forces()).collect(), true)?;
     parts.bodies.put_in(storage, start)?;
     let (kernel, parcel) = (kernels::halo::populations::FLOW, buffers::PARCEL_REALS);
     Ok(Populations { kernel, parcel, velocities, has_cut_walls: parts.walls.are_cut })

@@ -10,8 +10,8 @@ const GRAVITY: f64 = 9.81;
 
 pub static FAMILY: Family = Family {
     title: "Walls and openings",
-    about: "Water with default settings. The pipes follow Poiseuille's law at Re = 500, and the second lies at 27 degrees to \
-            the grid. The channels are judged by Keulegan's (1938) logarithmic laws, and `chute` by a flat plate's friction. \
+    about: "Water with default settings. Two pipes follow Poiseuille's law at Re = 500, and one Colebrook's. The second and \
+            the third lie at 27 degrees to the grid. The channels are judged by Keulegan's (1938) logarithmic laws, and `chute` by a flat plate's friction. \
             `free_jet` feels no force, and `draining_slot` is judged by Kirchhoff's coefficient. `tailwater` has an outlet \
             that holds a level, and `baffled_vessel` is water at rest around sheets. In `run_up` a solitary wave breaks on a \
             beach (Synolakis 1987). The resolution is the cells across the pipe, the depth, the jet, the opening or the vessel.",
@@ -37,6 +37,13 @@ pub static FAMILY: Family = Family {
             length: 0.01,
             runs: &[(FreeSurface, [&[10], &[20], &[]])],
             figures: |_, record| vec![mean_speed(record, 7.0)],
+        },
+        &ByDefault {
+            name: "turbulent_pipe",
+            file: Some(include_str!("turbulent_pipe.json")),
+            length: 0.1,
+            runs: &[(FreeSurface, [&[], &[16], &[]])],
+            figures: pipe_friction,
         },
         &ByDefault {
             name: "smooth_channel",
@@ -70,7 +77,7 @@ pub static FAMILY: Family = Family {
             name: "draining_slot",
             file: Some(include_str!("draining_slot.json")),
             length: 0.01,
-            runs: &[(FreeSurface, [&[10], &[], &[]])],
+            runs: &[(FreeSurface, [&[10], &[20], &[]])],
             figures: discharge,
         },
         &ByDefault {
@@ -156,11 +163,18 @@ fn friction(record: &Record, law: fn(f64) -> f64) -> Figure {
     Figure::near_exact("friction factor", 8.0 * (speed / last(record, "c_ux")).powi(2), 8.0 / law(speed).powi(2), 15.0)
 }
 
+/// The wall takes what the pipe's weight does not spend on acceleration. Colebrook's law has f = 0.0178 at that speed.
+fn pipe_friction(_: &Entry, record: &Record) -> Vec<Figure> {
+    let [early, late] = [2.5, 4.0].map(|time| curve::at(record.curve("c_ux"), time) * 1.25_f64.sqrt());
+    let factor = (0.1 - (late - early) / 1.5) * 2.0 * 0.1 / (early * late);
+    vec![Figure::near_exact("friction factor", factor, 0.0178, 15.0)]
+}
+
 /// By Torricelli's law, the root of the head falls at the rate C (slot / tank) sqrt(g / 2).
-fn discharge(_: &Entry, record: &Record) -> Vec<Figure> {
+fn discharge(entry: &Entry, record: &Record) -> Vec<Figure> {
     let root = |time: f64| (curve::at(record.curve("level"), time) - 0.05).sqrt();
     let coefficient = (root(0.5) - root(2.0)) / (1.5 * 0.05 * (0.5 * GRAVITY).sqrt());
-    vec![Figure::near_exact("discharge coefficient", coefficient, 0.61, 8.0)]
+    vec![Figure::near_exact("discharge coefficient", coefficient, 0.61, if entry.resolution < 20 { 8.0 } else { 5.0 })]
 }
 
 fn train(_: &Entry, record: &Record) -> Vec<Figure> {
