@@ -4,7 +4,7 @@
 // cells move the extra mass alike, and none is lost. src/setup/paint/apertures.rs finds the excess a.
 //
 // Where the fluid slides, the excess passes momentum too: the mean pressure of the two cells, and the velocity of the one that
-// gives. The pushes on the steps of the staircase then cancel along the wall, whatever ripples the flow has.
+// gives. What one cell gains, the other loses, so the steps of the staircase make no drag, whatever ripples the flow has.
 
 #import common/eddies
 #import walls/near_flow

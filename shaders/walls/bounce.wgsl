@@ -7,9 +7,6 @@
 #import walls/wall_function
 #import walls/apertures
 #import walls/forces
-#if MODEL != phase_field
-#import walls/flat
-#endif
 
 // The speed of a slanted wall's own cells scatters with their places on the staircase, so the next cell sets the friction.
 fn sample_drag(flow: ptr<function, NearFlow>, cell: WallCell) {
@@ -37,12 +34,6 @@ fn main(id: u32) {
         passed = correct_apertures(cell, here, m);
     }
     var paid = passed.given;
-#if MODEL != phase_field
-    if is_improved && flow.slides && has_mark(cell, FLAT) {
-        f_set_mine(tails[0], 0u, sent[0] - reflect_specularly(cell, here, tails, sent, m, flow.drag));
-        return;
-    }
-#endif
     if flow.slides {
         if has_mark(cell, HAS_SAMPLE) {
             sample_drag(&flow, cell);

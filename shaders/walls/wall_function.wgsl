@@ -15,8 +15,8 @@ const LEAST_REACH: real = 0.03;
 
 struct Slide { added_mass: real, owed_force: vec3r }
 
-// `between_apertures`, F has all the momentum that the flow carries along the wall. The stress that the cell has sent then does not come back,
-// as it would grow into ripples.
+// `between_apertures`, those pass all the momentum that the flow carries along the wall, and the links none. The stress that the cell has sent
+// then does not come back, as it would grow into ripples.
 fn apply_wall_function(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, m: Moments, flow: NearFlow, force: vec3r, between_apertures: bool) -> Slide {
     let density = lattice_density(m);
     let u = velocity_sent(cell.site, m);

@@ -106,7 +106,6 @@ fn a_cylinder_and_a_ball_of_twelve_cells_have_their_added_mass() {
         let ball = solid(sphere(&[18.17, 18.3, 18.0][..size.len()], 12.0), json!({"velocity": velocity}));
         let case = stream(size, &vec![0.0; size.len()]).viscosity(1e-5).set("free_surface.regularized", true);
         let mut run = case.set("walls.friction_law", true).region(ball).on(&native()).after(804);
-        run.force_on(1);
         let in_phase = |row: u32| {
             run.advance(12);
             run.force_on(1)[0] * (TAU * (10.0 + 12.0 * f64::from(row)) / 800.0).cos()

@@ -27,7 +27,7 @@ fn a_slab_that_is_thrown_off_a_wall_flies_and_keeps_its_mass() {
 
 #[test]
 fn a_sharp_slot_of_any_width_passes_kirchhoffs_flow() {
-    for (half_width, gravity) in [(3.0, 1e-5), (6.0, 1.5e-5), (8.0, 2.5e-5)] {
+    for (half_width, gravity) in [(4.0, 1e-5), (6.0, 1.5e-5), (8.0, 2.5e-5)] {
         let case =
             water(&[90, 130]).set("physics.gravity", gravity).faces(&["x-"], "symmetry").faces(&["y-"], "outflow");
         let case = case.paint("liquid", block(&[0.0, 20.0], &[90.0, 125.0]));

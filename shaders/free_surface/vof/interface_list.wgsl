@@ -109,19 +109,3 @@ fn holds(cells: u32, c: vec3i) -> bool {
 fn is_closed(flags: u32, face: u32) -> bool {
     return has(flags, blocked_bit(face));
 }
-
-// The share of the link along c that lies in the liquid, from the distances of its ends to their cells' planes.
-// A full or empty cell has no plane of its own, and measures to that of the other end.
-fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
-    let fill = entry_reals_get(FILL, own);
-    let other_fill = entry_reals_get(FILL, other);
-    var below = entry_reals_get(OFFSET, own);
-    var above = -entry_reals_get(OFFSET, other);
-    if fill == 1.0 && other_fill != 0.0 {
-        below = max(below, dot(entry_reals_vector(NORMAL, other), vec3r(c * mirror_signs(site, c))) - above);
-    }
-    if other_fill == 0.0 && fill != 1.0 {
-        above = max(above, dot(entry_reals_vector(NORMAL, own), vec3r(c)) - below);
-    }
-    return clamp(below / max(below + above, TRACE), 0.0, 1.0);
-}

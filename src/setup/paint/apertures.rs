@@ -8,11 +8,11 @@ use crate::geometry::{Vector, block_offset};
 use crate::parallel;
 use crate::problem::{Method, Problem, WallCell};
 
-/// The weight of an excess aperture's square against that of the leak that is left. Leaks then cancel over about ten cells.
-const RESTRAINT: f64 = 0.003;
+/// The weight of an excess aperture's square against that of the leak that is left. Leaks then cancel over about thirty cells.
+const RESTRAINT: f64 = 0.0003;
 /// Through a wider link, the sound would cross a cell in less than a step.
 const MOST_EXCESS: f64 = 2.0;
-const MOST_ROUNDS: usize = 200;
+const MOST_ROUNDS: usize = 400;
 /// Less than one step of a stored excess can take up.
 const LEAST_LEAK: f64 = 1e-5;
 const NONE: u32 = u32::MAX;
@@ -46,7 +46,7 @@ pub fn find(cells: &mut [WallCell], problem: &Problem, end: impl Fn([usize; 3], 
         cells
             .binary_search_by_key(&other, |it| problem.index_of(it.cell))
             .ok()
-            .filter(|&index| !(cell.is_flat() && cells[index].is_flat()))
+            .filter(|&index| !(cell.is_flat && cells[index].is_flat))
             .map(|index| index as u32)
     };
     let of_cell = |cell| std::array::from_fn(|place| neighbour(cell, place).unwrap_or(NONE));
@@ -85,7 +85,7 @@ impl Network<'_> {
     }
 
     fn leak(&self, flow: Flow, cell: usize) -> Vector {
-        if self.cells[cell].is_flat() {
+        if self.cells[cell].is_flat {
             return Vector::ZERO;
         }
         let normal = self.normal(cell);

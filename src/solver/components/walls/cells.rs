@@ -27,9 +27,7 @@ fn shape_of(cell: &WallCell) -> Shape {
     shape.iter_mut().zip(values.as_chunks().0).for_each(|(word, [low, high])| *word = low | high << 16);
     let [x, y, z] = cell.normal.map(|part| ((part + 1.0) * NORMAL_STEPS as f32).round() as u32);
     shape[NORMAL_WORD as usize] = x | y << 10 | z << 20;
-    let flat = cell.flat_neighbours.iter().flat_map(|faces| [true].into_iter().chain(faces.concat()));
-    let marks =
-        [(cell.is_cut(), CUT), (cell.is_uneven(), UNEVEN)].into_iter().chain(flat.zip((0..).map(|it| FLAT << it)));
+    let marks = [(cell.is_cut(), CUT), (cell.is_uneven(), UNEVEN), (cell.is_flat, FLAT)].into_iter();
     let sample = cell.sample.map_or(0, |(place, _)| u32::from(place) | HAS_SAMPLE);
     shape[MARK_WORD as usize] = marks.fold(sample, |word, (holds, mark)| if holds { word | mark } else { word });
     shape
