@@ -46,10 +46,11 @@ impl WallDistance {
             self.moving.iter().flat_map(|moving| (0..).zip(&self.poses).map(|(at, &pose)| moving.placed(at, pose)));
         let to_moving = placed.map(|solid| solid.distance(point)).fold(f64::INFINITY, f64::min);
         let ((here, normal), half) = (resting_distance(&stack, point, frame.dimensions), 0.5 * thickness);
-        if here < -half || here > REACH {
+        let depth = |share: f64| -resting_distance(&stack, point - normal * (here + share * half), frame.dimensions).0;
+        // Beside an edge the depth is small too, but the solid goes on.
+        if here < -half || here > REACH || depth(2.0) > 0.0 {
             return here.min(to_moving);
         }
-        let depth = |share: f64| -resting_distance(&stack, point - normal * (here + share * half), frame.dimensions).0;
         to_moving.min(here - (half - [1.0 / 3.0, 2.0 / 3.0, 1.0].map(depth).into_iter().fold(0.0, f64::max)).max(0.0))
     }
 }
