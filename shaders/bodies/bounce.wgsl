@@ -18,23 +18,6 @@
 // Fluid that is squeezed or drawn out beyond this is caught in a gap that the grid does not resolve. It leaks away.
 const MOST_SQUEEZE: real = 0.2;
 
-// A sixth of the force between a cell and its neighbours along a wall would pass over the blocked links. So a fifth of what
-// the other links pass is added, or the first layer of cells would lag behind the flow as it accelerates. A flat wall has the reach 1/3.
-fn force_along_wall(cell: WallCell, here: Pooled, m: Moments) -> vec3r {
-    let u = velocity_sent(cell.site, m);
-    var force = vec3r();
-    var reach = Tensor();
-    for (var i = 1u; i < $LINKS; i++) {
-        let c = direction(i);
-        let link = ${FLOW}_link_at(here, vec3i(), i);
-        let uniform = compression_sent(m, cell.flags) + lattice_density(m) * convected(c, u) + 3.0 * dot(vec3r(c), m.first - lattice_density(m) * u);
-        let surplus = ${FLOW}_theirs(link, i) + ${FLOW}_mine(link, i) - 2.0 * ${FLOW}_weight(i) * uniform;
-        force -= zero_unless(!has(cell.flags, blocked_bit(i)), surplus) * vec3r(c);
-        reach = plus(reach, zero_unless(has(cell.links, 1u << i), 6.0 * ${FLOW}_weight(i)), square(vec3r(c)));
-    }
-    return 0.6 * times(reach, along_surface(force, cell.normal));
-}
-
 // Returns the mass that leaks away.
 fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<real, $LINKS>, m: Moments) -> real {
     let flux_correction = body_value(cell.wall, FLUX_CORRECTION);
@@ -58,13 +41,11 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
     if cell.is_nearest {
         let flow = near_flow_at(cell, m);
         let slip = zero_unless(flow.slides, 1.0) * flow.velocity;
-        var force = vec3r();
         if is_clear_of_surface(cell.site.cell) {
             added = interpolate_bounce_back(cell, here, lattice_density(m), flow.relative, slip);
-            force = force_along_wall(cell, here, m);
         }
         if flow.slides {
-            let slide = apply_wall_function(cell, tails, sent, m, flow, force, false);
+            let slide = apply_wall_function(cell, tails, sent, m, flow, false);
             added += slide.added_mass;
             owed = slide.owed_force;
             owe_force(here.own, owed);

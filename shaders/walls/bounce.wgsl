@@ -38,7 +38,7 @@ fn main(id: u32) {
         if has_mark(cell, HAS_SAMPLE) {
             sample_drag(&flow, cell);
         }
-        let slide = apply_wall_function(cell, tails, sent, m, flow, vec3r(), passes_momentum(cell));
+        let slide = apply_wall_function(cell, tails, sent, m, flow, passes_momentum(cell));
         paid += slide.added_mass;
         owe_force(here.own, slide.owed_force + passed.force);
     } else if is_off_grid(cell) && is_clear_of_surface(cell.site.cell) {

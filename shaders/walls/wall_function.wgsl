@@ -2,9 +2,9 @@
 //
 // The populations return as from a wall that moves with a velocity v along its true surface:
 //     returned -= 6 w c.v.
-// v is chosen so that the cell gains a force F, and loses to the wall just the momentum that its equilibrium and T call for. With the
+// v is chosen so that the cell loses to the wall just the momentum that its equilibrium and T call for. With the
 // wall's area A, the part ' of a vector along it, and r = sent + returned - 6 w c.u' - twice the even part of the equilibrium:
-//     (sum of 6 w c' c') (v - u') = F' - A T + sum of c' r.
+//     (sum of 6 w c' c') (v - u') = -A T + sum of c' r.
 // That has to hold exactly, as T is about a hundredth of the other terms. What the links cannot deliver, walls/forces does.
 
 #import common/tangents
@@ -17,7 +17,7 @@ struct Slide { added_mass: real, owed_force: vec3r }
 
 // `between_apertures`, those pass all the momentum that the flow carries along the wall, and the links none. The stress that the cell has sent
 // then does not come back, as it would grow into ripples.
-fn apply_wall_function(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, m: Moments, flow: NearFlow, force: vec3r, between_apertures: bool) -> Slide {
+fn apply_wall_function(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, m: Moments, flow: NearFlow, between_apertures: bool) -> Slide {
     let density = lattice_density(m);
     let u = velocity_sent(cell.site, m);
     // What the populations carry along a link and is no mismatch: the flow, and the pressure's rise to the link's middle.
@@ -25,7 +25,7 @@ fn apply_wall_function(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, 
     let along = u - (flow.relative - flow.velocity);
     let pressure = compression_sent(m, cell.flags);
     var reach = Tensor();
-    var push = force;
+    var push = vec3r();
     var bounced: array<real, $LINKS>;
     var returned: array<real, $LINKS>;
     @unroll for (var i = 1u; i < $LINKS; i++) {

@@ -69,8 +69,8 @@ pub const SHORTEST_CAPILLARY_LENGTH: f64 = 0.5;
 pub const DEPTHS_OF_A_LONG_CHANNEL: f64 = 10.0;
 /// With no subgrid model.
 pub const RISKY_CELL_REYNOLDS: f64 = 300.0;
-/// With fewer, the added mass of a body is more than a tenth too high.
-pub const FEWEST_CELLS_ACROSS_BODY: f64 = 12.0;
+/// With fewer, the added mass of a ball is more than a tenth too high.
+pub const FEWEST_CELLS_ACROSS_BODY: f64 = 16.0;
 /// A free solid has at least the inertia of this many cells of liquid on its wetted surface. It answers the fluid a step
 /// late, so with less it would feed the lattice's sound. A wide plate needs 1, and two that face each other more.
 pub const LEAST_LAYER: f64 = 1.5;

@@ -5,9 +5,9 @@ use super::Entry;
 /// The run, the quantity and its recorded value.
 const KNOWN: &[(&str, &str, f64)] = &[
     ("drop_impact_vertical/free-surface/paper/20", "cavity depth at 9", -0.4715),
-    ("tilted_pipe/free-surface/improved/10", "mean speed (m/s)", 0.04061),
-    ("marin_dam_break/free-surface/improved/8", "arrival at P1 (s)", 0.4162),
-    ("marin_dam_break/free-surface/improved/8", "RMS error of P1 (kPa)", 1.406),
+    ("tilted_pipe/free-surface/improved/10", "mean speed (m/s)", 0.03939),
+    ("marin_dam_break/free-surface/improved/8", "arrival at P1 (s)", 0.4161),
+    ("marin_dam_break/free-surface/improved/8", "RMS error of P1 (kPa)", 1.417),
 ];
 
 pub fn recorded(entry: &Entry, quantity: &str) -> Option<f64> {

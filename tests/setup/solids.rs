@@ -90,3 +90,16 @@ fn named_solids_have_walls_of_their_own() {
 fn domain_without_fluid_is_refused() {
     assert_refused(try_plan(&[8, 8], json!([ball("solid", &[4.0, 4.0], 100.0)]), &[]), &["fill the whole domain"]);
 }
+
+#[test]
+fn pictures_see_no_wall_where_shapes_meet_flush() {
+    let (left, right) =
+        (super::block("solid", &[4.0, 0.0], &[14.3, 10.0]), super::block("solid", &[14.3, 0.0], &[36.0, 10.0]));
+    let regions = serde_json::json!([left, right, super::block("gas", &[22.0, 4.0], &[32.0, 10.0])]);
+    let walls = crate::setup::WallDistance::of(&super::try_plan(&[40, 20], regions, &[]).unwrap()).unwrap();
+    // Above and on the seam, in the mouth of the carving, and beside an edge.
+    for ([x, y], distance) in [([14.3, 10.5], 0.5), ([14.4, 8.5], -1.5), ([24.0, 9.9], 2.0), ([4.1, 10.5], 0.5)] {
+        let found = walls.with_least_thickness([x, y, 0.0], 1.4);
+        assert!((found - distance).abs() < 0.05, "{found} at {x}, {y}");
+    }
+}
