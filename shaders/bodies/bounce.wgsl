@@ -37,7 +37,7 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
     // That of the fluid at the wall. The cells that the body covers and leaves take back the momentum of what it has brought.
     var velocity = cell.velocity;
     var added: real = 0.0;
-    var owed = vec3r();
+    var wall_force = vec3r();
     if cell.is_nearest {
         let flow = near_flow_at(cell, m);
         let slip = zero_unless(flow.slides, 1.0) * flow.velocity;
@@ -47,14 +47,14 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
         if flow.slides {
             let slide = apply_wall_function(cell, tails, sent, m, flow, false);
             added += slide.added_mass;
-            owed = slide.owed_force;
-            owe_force(here.own, owed);
+            wall_force = slide.force_left;
+            add_wall_force(here.own, wall_force);
         }
         velocity += slip;
     }
     brought += added;
     add_sum(id, cell.wall, PASSED, passed + added);
-    var force = inertia_at(fills[cell.site.cell]) * (brought * velocity - owed);
+    var force = inertia_at(fills[cell.site.cell]) * (brought * velocity - wall_force);
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if has(cell.links, 1u << i) {
             let c = vec3r(DIRECTION[i]);

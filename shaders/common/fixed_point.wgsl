@@ -1,22 +1,12 @@
 // Amounts as whole multiples of 2^-24, which can be summed in any order.
 
 #import common/numbers
-#export QUANTA QUANTUM_PARTS
+#export QUANTA
 
 const QUANTA: real = 16777216.0;
 
 fn quantized(amount: real) -> i32 {
     return i32(floor(clamp(amount, -100.0, 100.0) * QUANTA + 0.5));
-}
-
-// In a steady flow the same term is rounded in the same way in every step, which would add up to a drift. So such terms
-// are kept as whole quanta and the rest, in this many parts of a quantum.
-const QUANTUM_PARTS: real = 65536.0;
-
-fn quanta_and_parts(amount: real) -> vec2u {
-    let quanta = clamp(amount, -100.0, 100.0) * QUANTA;
-    let whole = floor(quanta + 0.5);
-    return vec2u(vec2i(i32(whole), i32(floor((quanta - whole) * QUANTUM_PARTS + 0.5))));
 }
 
 // From the low and the high word. The low one is taken as signed, so that a small negative sum keeps its digits.

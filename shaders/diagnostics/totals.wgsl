@@ -82,6 +82,9 @@ fn main(id: u32) {
             if has(flags, SHALLOW) {
                 state.velocity = zero_unless(state.liquid > 0.0, 1.0) * entry_reals_vector(VELOCITY, entry_of_cell(site));
             }
+            if is_interface(flags) {
+                state.extra_mass += surpluses_get(0u, pooled(site).own);
+            }
 #endif
             liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);
             extra_mass += state.extra_mass;

@@ -70,6 +70,7 @@ fn main(id: u32) {
         plan.to_maintenance = select(plan.to_maintenance - shortest_interface_step, maintenance_steps, plan.to_maintenance <= shortest_interface_step);
         if count_of(WILL_ADVECT) != 0u {
             count_new_lists();
+            schedule[LAST_INTERFACE_STEP] = plan.interface_step;
             plan = Plan(next_interface_step(plan), 0u, plan.to_maintenance);
         }
         set_extents(plan, count_of(WILL_ADVECT));

@@ -43,7 +43,7 @@ fn main(invocation: u32) {
         row = link_row_of(here.site.segment);
     }
     if is_plain_step && row != NO_ROW {
-        add_link_defect(row, here.site.lane, close_links(row, here.site.lane, tails, &incoming));
+        add_surplus(id, close_links(row, here.site.lane, tails, &incoming));
     }
 #endif
     let after = collide(incoming, force, eddies_at(id), damping_at(here.site), is_interface(flags), leaves_wall);

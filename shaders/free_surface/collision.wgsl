@@ -62,14 +62,13 @@ fn collide(f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32, damping: 
     let u = momentum * inverse_density;
     let work = outer(u, force);
     let stress = plus(plus(m.second, -(1.0 + m.zeroth), square(u)), 1.0, work);
-    var tau = relaxation_time;
+    var rate = 1.0 / relaxation_time;
     if has_eddies() {
-        tau = with_eddy_viscosity(tau, scaled(inverse_density, deviator(stress)), u, boundary_layer, 1.0);
+        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)), u, boundary_layer, 1.0);
     }
     if is_improved && at_surface {
-        tau = max(tau, 0.5 + 3.0 * viscosity_at_surface(deviator(stress), u));
+        rate = select(min(rate, 1.0 / (0.5 + 3.0 * viscosity_at_surface(deviator(stress), u))), 1.0, drops_stress);
     }
-    let rate = select(1.0 / tau, 1.0, drops_stress);
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
     let keep = higher_moments_kept;
     var second = plus(plus(scaled(1.0 - keep, m.second), -rate, stress), 2.0, work);

@@ -13,7 +13,7 @@ fn book(record: Record) {
     mass_budget_add(INFLOW, liquid);
 #if MODEL != phase_field
     // The lattice takes all that passes as liquid, or nothing. The next interface step makes up the difference.
-    mass_budget_add(DEFECT, liquid - select(0, quantized(inflow), collides(flags_of(record.site.cell))));
+    mass_budget_add(PENDING, liquid - select(0, quantized(inflow), collides(flags_of(record.site.cell))));
 #endif
 }
 

@@ -15,7 +15,7 @@ fn main(id: u32) {
         velocities_set_vector(0u, id, (m.first - 0.5 * gravity()) / (1.0 + m.zeroth));
         let before = fills[here.site.cell];
         let fill = clamp(before, 0.0, 1.0);
-        mass_budget_add(DEFECT, quantized(before * (1.0 + m.zeroth) - (fill + zero_unless(is_deep(fill), m.zeroth))));
+        mass_budget_add(REMOVED, quantized(before * (1.0 + m.zeroth) - (fill + zero_unless(is_deep(fill), m.zeroth))));
         update_bubble_volume(here.site.cell, before, fill);
         fills[here.site.cell] = fill;
     }

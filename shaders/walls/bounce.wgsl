@@ -7,6 +7,10 @@
 #import walls/wall_function
 #import walls/apertures
 #import walls/forces
+#import walls/unsteady_layer
+#if MODEL != phase_field
+#import walls/flat
+#endif
 
 // The speed of a slanted wall's own cells scatters with their places on the staircase, so the next cell sets the friction.
 fn sample_drag(flow: ptr<function, NearFlow>, cell: WallCell) {
@@ -21,26 +25,40 @@ fn sample_drag(flow: ptr<function, NearFlow>, cell: WallCell) {
 
 fn main(id: u32) {
     let cell = wall_cell(id);
+    let here = pooled(cell.site);
     if is_idle(cell) {
+        if has_unsteady_layers && cell.wall != 0u && here.own >= 16u {
+            recent_flows_set_vector(0u, here.own, vec3r());
+        }
         return;
     }
-    let here = pooled(cell.site);
     let tails = tails_of(here);
     let sent = ${FLOW}_just_sent(tails);
     let m = ${FLOW}_moments(sent);
     var flow = near_flow_at(cell, m);
+    if flow.slides && has_mark(cell, HAS_SAMPLE) {
+        sample_drag(&flow, cell);
+    }
+    if has_unsteady_layers && wall_value(cell.wall, WALL_SLIPS) == 0.0 {
+        let drag = unsteady_friction(here.own, flow.velocity, viscosity_of(1.0)) * flow.velocity;
+        flow.drag = select(flow.drag, drag, dot(drag, drag) > dot(flow.drag, flow.drag));
+    }
     var passed = Passed();
     if has_mark(cell, UNEVEN) {
         passed = correct_apertures(cell, here, m);
     }
     var paid = passed.given;
+#if MODEL != phase_field
+    if is_improved && flow.slides && has_mark(cell, FLAT) {
+        let friction = length(flow.drag) / (length(flow.velocity) + TINY);
+        f_set_mine(tails[0], 0u, sent[0] - reflect_specularly(cell, here, tails, sent, m, friction));
+        return;
+    }
+#endif
     if flow.slides {
-        if has_mark(cell, HAS_SAMPLE) {
-            sample_drag(&flow, cell);
-        }
         let slide = apply_wall_function(cell, tails, sent, m, flow, passes_momentum(cell));
         paid += slide.added_mass;
-        owe_force(here.own, slide.owed_force + passed.force);
+        add_wall_force(here.own, slide.force_left + passed.force);
     } else if is_off_grid(cell) && is_clear_of_surface(cell.site.cell) {
         // At the surface the staircase stays, or still water would start to move.
         paid += interpolate_bounce_back(cell, here, lattice_density(m), flow.relative, vec3r());

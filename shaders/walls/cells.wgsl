@@ -26,7 +26,7 @@ const KEEPS_STATE = 64u;
 const CUT = 128u;
 // A link has an excess aperture.
 const UNEVEN = 256u;
-// The walls lie along the grid.
+// The walls lie along the grid. This shifted by an entry of DIRECTION marks the neighbours with which the cell shares them.
 const FLAT = 512u;
 
 struct WallCell { site: Site, flags: u32, shape: u32, wall: u32 }

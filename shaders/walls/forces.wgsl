@@ -1,4 +1,4 @@
-// The force that the walls owe a cell: what its apertures pass, and what its blocked links cannot deliver. The next collision takes it.
+// The walls' force on a cell: what its apertures pass, and what its blocked links cannot deliver. The next collision takes it.
 
 #import common/channel_vectors NAME=wall_forces
 #import common/flags
@@ -24,7 +24,7 @@ fn take_wall_force(address: u32, flags: u32) -> vec3r {
     return force;
 }
 
-fn owe_force(address: u32, force: vec3r) {
+fn add_wall_force(address: u32, force: vec3r) {
     if has_wall_forces {
         wall_forces_set_vector(0u, address, wall_forces_vector(0u, address) + force);
     }

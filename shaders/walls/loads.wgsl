@@ -35,7 +35,7 @@ fn force_from(site: Site, flags: u32, wall: u32) -> vec3r {
     }
 #if MODEL != phase_field
     if !collides(flags) {
-        force = gas_compression(site.cell, 1.0) * (1.0 / 3.0) * facing;
+        force = gas_compression(site.cell) * (1.0 / 3.0) * facing;
     }
 #endif
 #if MODEL != linkwise
@@ -51,7 +51,7 @@ fn main(id: u32) {
     let site = site_in(load_segments[2u * (id >> 4u)], id & 15u);
     let flags = flags_of(site.cell);
     var force = vec3r();
-    if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || gas_compression(site.cell, 1.0) != 0.0) {
+    if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || gas_compression(site.cell) != 0.0) {
         let displaced = real(bitcast<f32>(load_cells_get(EXCESS_VOLUME, id))) * weight_at(fills[site.cell]);
         force = force_from(site, flags, load_segments[2u * (id >> 4u) + 1u]) - displaced * gravity();
     }

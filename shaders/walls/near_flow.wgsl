@@ -47,7 +47,7 @@ fn near_flow_at(cell: WallCell, m: Moments) -> NearFlow {
         // At the surface, sliding along a staircase would set still water moving. So would the forces within the phase field's interface.
         flow.slides = flow.stress > 0.0 || is_clear_of_surface(cell.site.cell);
 #if MODEL != phase_field
-        flow.slides = flow.slides || is_flat(cell);
+        flow.slides = flow.slides || is_flat(cell) || !is_improved;
 #endif
     }
     return flow;

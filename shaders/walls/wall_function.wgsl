@@ -13,7 +13,7 @@
 // The links deliver less where they reach less far than this along the wall. A flat wall has 1/3.
 const LEAST_REACH: real = 0.03;
 
-struct Slide { added_mass: real, owed_force: vec3r }
+struct Slide { added_mass: real, force_left: vec3r }
 
 // `between_apertures`, those pass all the momentum that the flow carries along the wall, and the links none. The stress that the cell has sent
 // then does not come back, as it would grow into ripples.

@@ -8,8 +8,6 @@ use crate::setup::{Plan, tuning};
 use crate::solver::Totals;
 use crate::text::{significant, with_unit};
 
-/// The root mean square of the liquid's relative change in density. A chosen time step aims at a third of it.
-const MOST_COMPRESSION: f64 = 0.03;
 /// The share of the liquid in pieces that the grid does not resolve.
 const MOST_UNRESOLVED: f64 = 0.1;
 /// A compression or a spray counts once it has lasted this many checks, so that the moment of an impact does not.
@@ -85,6 +83,11 @@ impl Monitor {
         self.warnings.iter().map(|(_, text)| text)
     }
 
+    /// A new time step changes the energy that compression holds.
+    pub fn forget_energy(&mut self) {
+        self.least_energy = None;
+    }
+
     /// Logs each new doubt as a warning.
     pub fn check(&mut self, plan: &Plan, step: u64, totals: &Totals) {
         let found = [
@@ -103,10 +106,10 @@ impl Monitor {
     }
 
     fn compression(&mut self, plan: &Plan, totals: &Totals) -> Option<String> {
-        let compression = (6.0 * totals.elastic_energy / totals.liquid.volume.max(1.0)).sqrt();
+        let compression = totals.compression;
         // It goes with the square of the time step. It may still be rising, so the advice leaves room.
         let time_step = 0.5 * plan.units.time_step() * (tuning::COMPRESSION / compression).sqrt();
-        has_lasted(&mut self.checks_compressed, compression > MOST_COMPRESSION).then(|| {
+        has_lasted(&mut self.checks_compressed, compression > tuning::MOST_COMPRESSION).then(|| {
             format!(
                 "pressure changes the liquid's density by {:.0}%, so it flows more like a gas; \
                  try --set grid.time_step={time_step:.1e}",

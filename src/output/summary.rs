@@ -38,7 +38,12 @@ pub struct Summary {
     pub cells: Vec<usize>,
     pub cell_size: f64,
     pub time_step: f64,
+    /// The most substeps that the lattice has made for one step.
+    #[serde(default = "one")]
+    pub most_substeps: usize,
     pub liquid_mass_drift: f64,
+    #[serde(default)]
+    pub redistributed_mass: f64,
     pub stepping_seconds: f64,
     /// Since the run was last started or resumed.
     pub wall_seconds: f64,
@@ -69,7 +74,9 @@ impl Summary {
             cells: plan.problem.cells[..plan.problem.dimensions].to_vec(),
             cell_size: plan.units.cell_size(),
             time_step: plan.units.time_step(),
+            most_substeps: simulation.control.most_substeps as usize,
             liquid_mass_drift: simulation.mass_drift(),
+            redistributed_mass: simulation.redistributed_mass(),
             stepping_seconds: work.stepping_seconds,
             wall_seconds,
             wet_cell_updates: work.wet_cell_updates,

@@ -72,6 +72,19 @@ impl Problem {
         self.walls.iter().filter_map(|wall| wall.port)
     }
 
+    /// Fits the free surface's problem to a time step that is `ratio` times the old one. With a power of two, that is exact.
+    pub fn rescale(&mut self, ratio: f64) {
+        self.viscosity *= ratio;
+        self.surface_tension *= ratio * ratio;
+        self.gravity.steady = self.gravity.steady.map(|part| part * ratio * ratio);
+        for wave in &mut self.gravity.oscillations {
+            wave.amplitude = wave.amplitude.map(|part| part * ratio * ratio);
+            (wave.angular_frequency, wave.until) = (wave.angular_frequency * ratio, wave.until / ratio);
+        }
+        self.absorbers.as_flattened_mut().iter_mut().for_each(|absorber| absorber.rate *= ratio);
+        self.walls.iter_mut().for_each(|wall| wall.rescale(ratio));
+    }
+
     /// A float, as a grid that is too big for any device must still be counted.
     pub fn cell_count(&self) -> f64 {
         self.cells.iter().map(|&count| count as f64).product()
@@ -109,6 +122,16 @@ pub struct Wall {
     /// Whether the load on it is summed.
     pub is_measured: bool,
     pub port: Option<Port>,
+}
+
+impl Wall {
+    pub fn rescale(&mut self, ratio: f64) {
+        self.velocity = self.velocity.map(|part| part * ratio);
+        self.clinging_speed *= ratio;
+        if let Some(Port::Basin { impedance, forgetting }) = &mut self.port {
+            (*impedance, *forgetting) = (*impedance * ratio, *forgetting * ratio);
+        }
+    }
 }
 
 /// The kind of an opening. Its values come from [`super::Start::drives`].

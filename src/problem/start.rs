@@ -77,8 +77,9 @@ pub struct WallCell {
     pub excess_apertures: [i16; 27],
     /// The neighbour whose speed sets the friction, if not the cell itself: its place in the block, and in the box.
     pub sample: Option<(u8, [usize; 3])>,
-    /// Its walls lie along the grid.
-    pub is_flat: bool,
+    /// If its walls lie along the grid and no link has an excess aperture: by axis, whether the next cell and the one before
+    /// are so too, and let the fluid slide alike.
+    pub flat_neighbours: Option<[[bool; 2]; 3]>,
 }
 
 impl WallCell {
@@ -86,6 +87,10 @@ impl WallCell {
     pub const WHOLE_APERTURE: i16 = 4096;
     /// The cosine between a normal and an axis from which a wall counts as aligned with the grid.
     pub const ALIGNED: f64 = 0.9999;
+
+    pub fn is_flat(&self) -> bool {
+        self.flat_neighbours.is_some()
+    }
 
     pub fn is_uneven(&self) -> bool {
         self.excess_apertures != [0; 27]

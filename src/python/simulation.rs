@@ -100,7 +100,7 @@ impl Simulation {
 
     /// Only the last of several slices needs a check for divergence at its end.
     fn advance(&self, py: Python<'_>, steps: u64, is_last: bool) -> PyResult<()> {
-        self.with(py, |it, _| if is_last { it.advance(steps) } else { it.advance_unchecked(steps) })
+        self.with(py, |it, _| it.advance_with_retries(steps, is_last))
     }
 
     fn warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {

@@ -26,7 +26,9 @@ enum Order {
     Recut {
         partition: Partition,
         probed: Vec<[usize; 3]>,
+        substeps: u64,
     },
+    SetSubsteps(u64),
     Advance(u64),
     Finish,
     Profile(u64),
@@ -132,11 +134,12 @@ fn restart_slab(
     engine: &SharedEngine,
     ranks: &Ranks,
     partition: &Partition,
-    probed: &[[usize; 3]],
+    (probed, substeps): (&[[usize; 3]], u64),
     source: Source,
 ) -> Result<Stepper> {
     let (mut solver, _) = start_slab(plan, plan.paint()?, engine, ranks, partition)?;
     solver.smooth_pressure_in(probed)?;
+    solver.set_substeps(substeps)?;
     solver.restore(source)?;
     Ok(solver)
 }
@@ -171,15 +174,16 @@ fn obey(ranks: &Ranks, open: &dyn Fn(f64) -> Result<SharedEngine>) -> Result<()>
                 set_up = Some((plan, engine));
             }
             (Order::Quit, _) | (_, None) => return Ok(()),
-            (Order::Recut { partition, probed }, Some((_, (plan, engine)))) => {
+            (Order::Recut { partition, probed, substeps }, Some((_, (plan, engine)))) => {
                 drop(started.take());
-                started = Some(restart_slab(plan, engine, ranks, &partition, &probed, no_source)?);
+                started = Some(restart_slab(plan, engine, ranks, &partition, (&probed, substeps), no_source)?);
             }
             (Order::Advance(steps), Some((solver, (_, engine)))) => {
                 // The leader reports a lack of memory, and then saves the state.
                 solver.advance(steps).or_else(|error| if solver.is_out_of_memory() { Ok(()) } else { Err(error) })?;
                 call_roll(ranks, engine)?;
             }
+            (Order::SetSubsteps(count), Some((solver, _))) => solver.set_substeps(count)?,
             (Order::Finish, Some((solver, _))) => solver.finish()?,
             (Order::Profile(steps), Some((solver, _))) => drop(solver.profile(steps)?),
             (Order::Totals, Some((solver, _))) => drop(solver.totals()?),
@@ -243,11 +247,21 @@ impl Team {
 
     /// `source` gives the present state. Each rank drops its slab first, so that none holds two.
     pub fn recut(&mut self, plan: &Plan, partition: Partition, source: Source) -> Result<()> {
-        announce(&self.ranks, &Order::Recut { partition: partition.clone(), probed: self.probed.clone() })?;
-        self.own = Err(self.step());
-        let own = restart_slab(plan, &self.engine, &self.ranks, &partition, &self.probed, source);
+        let substeps = self.own.as_ref().map_or(1, Stepper::substeps);
+        announce(&self.ranks, &Order::Recut { partition: partition.clone(), probed: self.probed.clone(), substeps })?;
+        self.release();
+        let own = restart_slab(plan, &self.engine, &self.ranks, &partition, (&self.probed, substeps), source);
         (self.own, self.partition) = (Ok(own.inspect_err(|error| self.ranks.alarm(error))?), partition);
         Ok(())
+    }
+
+    /// Frees the leader's slab. No call may follow.
+    pub fn release(&mut self) {
+        self.own = Err(self.step());
+    }
+
+    pub fn set_substeps(&mut self, count: u64) -> Result<()> {
+        self.together(Order::SetSubsteps(count), |own| own.set_substeps(count))
     }
 
     /// [`Solver::restore`] for a state that needs a conversion.

@@ -42,6 +42,11 @@ pub struct State {
 }
 
 impl State {
+    pub(super) fn rescale(&mut self, ratio: f64) {
+        self.twist = self.twist.map(|part| part * ratio);
+        self.loads.iter_mut().chain([&mut self.debt]).flatten().for_each(|part| *part *= ratio * ratio);
+    }
+
     /// So many steps on.
     pub fn later(&self, steps: f64) -> Self {
         let [velocity, spin] = parts(self.twist);

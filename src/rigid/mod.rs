@@ -11,6 +11,7 @@ pub use body::{Body, Change, Load, State};
 
 use crate::Result;
 use crate::geometry::Vector;
+use crate::problem::Units;
 use crate::scene::moving::Moving;
 
 pub struct World {
@@ -28,6 +29,15 @@ impl World {
     pub fn restore(&mut self, states: &[State]) {
         self.bodies.iter_mut().zip(states).for_each(|(body, state)| body.state = *state);
         self.leeway.fill(0.0);
+    }
+
+    /// For a time step that is `ratio` times the old one.
+    pub fn rescale(&mut self, ratio: f64) {
+        let Units { system, length, time, density, .. } = self.moving.units;
+        let dimensions = self.moving.dimensions();
+        self.moving.units = Units::new(system, dimensions, length.factor, time.factor * ratio, density.factor);
+        self.moving.walls.iter_mut().for_each(|wall| wall.rescale(ratio));
+        self.bodies.iter_mut().for_each(|body| body.state.rescale(ratio));
     }
 
     pub fn has_free_body(&self) -> bool {

@@ -140,7 +140,7 @@ impl Run {
     }
 
     pub fn execute_before(&mut self, onlooker: Onlooker) -> (Summary, Result<()>) {
-        let stepped = self.step_to_end(onlooker);
+        let stepped = self.step_with_retries(onlooker);
         self.outputs.writer.finish();
         let outcome = match (stepped, self.outputs.writer.check()) {
             (Ok(()) | Err(Error::Interrupted), Err(unwritten)) => Err(unwritten),
@@ -156,6 +156,29 @@ impl Run {
         let closed = self.outputs.close(plan, &summary, is_animated);
         self.visits.close();
         (summary, outcome.and(closed))
+    }
+
+    fn step_with_retries(&mut self, onlooker: Onlooker) -> Result<()> {
+        loop {
+            let outcome = self.step_to_end(onlooker);
+            match matches!(outcome, Err(Error::Diverged(_))).then(|| self.simulation.plan_retry()).flatten() {
+                Some(step) => self.go_back_before(step)?,
+                None => return outcome,
+            }
+        }
+    }
+
+    /// Goes on from the checkpoint if that is early enough, or else from the start. The results after it are written anew.
+    fn go_back_before(&mut self, step: u64) -> Result<()> {
+        self.outputs.writer.finish();
+        self.outputs.writer.check()?;
+        let saved =
+            self.saved_step().filter(|&saved| saved <= step).map(|_| Checkpoint::open(&self.out.join(CHECKPOINT)));
+        let saved = saved.transpose()?;
+        let restored = self.simulation.start_again(|fresh| saved.map(|it| it.restore_all(fresh)).transpose())?;
+        self.saved_step = self.simulation.step();
+        self.outputs = Outputs::open(&self.out, self.simulation.plan(), self.simulation.engine(), restored)?;
+        Ok(())
     }
 
     fn step_to_end(&mut self, onlooker: Onlooker) -> Result<()> {

@@ -6,6 +6,8 @@ mod driver;
 pub mod interrupt;
 pub mod progress;
 mod simulation;
+mod step_control;
 
 pub use driver::{Earlier, Onlooker, Run, RunOptions};
-pub use simulation::{CHECK_EVERY, Options, Simulation};
+pub use simulation::{Options, Simulation};
+pub use step_control::CHECK_EVERY;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use super::step_control::{CHECK_EVERY, MOST_SUBSTEPS, StepControl};
 use crate::advice::divergence;
 use crate::advice::monitor::Monitor;
 use crate::engine::{self, DeviceChoice, EngineOptions, SharedEngine};
@@ -14,6 +14,7 @@ use crate::estimates::cost;
 use crate::fields::Fields;
 use crate::measure::{self, Domain, Flow, Loads, Measurements, Pivots, SolidCells};
 use crate::output::Times;
+use crate::problem::quantity;
 use crate::ranks::Ranks;
 use crate::ranks::recutting::Clocks;
 use crate::ranks::team::{Member, Team};
@@ -21,10 +22,7 @@ use crate::scenario::{self, Arrays, Interval, Loaded, Measure, Numerics, Overrid
 use crate::scene::moving::Moving;
 use crate::setup::{self, Plan, tuning};
 use crate::solver::{Partition, Solver, Source, Tally, Totals, Workload};
-
-/// The flow is checked for divergence, and for doubtful signs, at every multiple of this step. It is an
-/// interface step.
-pub const CHECK_EVERY: u64 = 108;
+use crate::{Error, Result};
 
 /// The counterparts of the command line's `--set`, `--device` and `--threads`, and a start that is given by arrays.
 ///
@@ -114,6 +112,7 @@ pub struct Simulation {
     checked: (u64, Totals),
     work: Work,
     pub(super) monitor: Monitor,
+    pub(crate) control: StepControl,
     pub(super) loads: Loads,
     /// The steps between which the loads are averaged, if any are measured.
     load_rows: Option<Times>,
@@ -130,10 +129,9 @@ impl Simulation {
         options.start(scenario::parse(text.as_bytes(), "scenario", Path::new("."), &options.overrides())?)
     }
 
-    /// Runs this many steps. An unstable flow ends it with [`crate::Error::Diverged`].
+    /// Runs this many steps. An unstable flow ends it with [`Error::Diverged`], unless a shorter time step cures that.
     pub fn advance(&mut self, steps: u64) -> Result<()> {
-        self.advance_unchecked(steps)?;
-        self.totals().map(|_| ())
+        self.advance_with_retries(steps, true)
     }
 
     /// Runs to the step that is nearest to `time`, unless that has passed.
@@ -151,7 +149,7 @@ impl Simulation {
         self.plan.units.time.to_file(self.step() as f64)
     }
 
-    /// The time that one step simulates.
+    /// The time that one step simulates. Where the time step adapts, the lattice may make several substeps for it.
     pub fn time_step(&self) -> f64 {
         self.plan.units.time_step()
     }
@@ -208,6 +206,7 @@ impl Simulation {
         let rows = Times::new(Interval::Every(between_rows), &plan.scenario.output.times, plan.units.time_step());
         Ok(Self {
             monitor,
+            control: StepControl::default(),
             loads: Loads::default(),
             load_rows: plan.problem.walls.iter().any(|wall| wall.is_measured).then(|| rows.with_ends()),
             pivots: plan.scenario.measure.iter().filter_map(pivot).collect(),
@@ -294,6 +293,60 @@ impl Simulation {
         measure(&mut Flow { solver: &mut self.solver, domain: &self.domain, solid }, &self.plan)
     }
 
+    /// After a divergence it starts again, as it has no saved state.
+    pub(crate) fn advance_with_retries(&mut self, steps: u64, checks_end: bool) -> Result<()> {
+        let end = self.step().saturating_add(steps);
+        loop {
+            let outcome = self.advance_unchecked(end - self.step());
+            match outcome.and_then(|()| if checks_end { self.totals().map(drop) } else { Ok(()) }) {
+                Err(Error::Diverged(_)) if self.plan_retry().is_some() => self.start_again(|_| Ok(()))?,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// After a divergence. Returns the step from which the time step will be shorter, if there is to be another try.
+    pub(super) fn plan_retry(&mut self) -> Option<u64> {
+        let from = self.plan.has_adaptive_step().then(|| self.control.learn(self.solver.step()))??;
+        let [now, then] = [self.step(), from].map(|step| self.moment(step));
+        log::info!(
+            "the flow has diverged by {now}, so the run goes back, and takes a shorter time step from {then} on"
+        );
+        Some(from)
+    }
+
+    fn moment(&self, step: u64) -> String {
+        format!("t = {}", quantity(self.plan.units.time.to_file(step as f64), self.plan.units.time))
+    }
+
+    /// Goes back to step 0, or to the state that `restore` puts in, and keeps what divergences have taught.
+    pub(super) fn start_again<T>(&mut self, restore: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (lessons, work, by_layer) = (self.control.lessons.clone(), self.work, self.by_layer().to_vec());
+        self.solver.release();
+        *self = Self::on_ranks(self.plan.clone(), &self.engine, self.solver.ranks(), &by_layer)?;
+        let restored = restore(self)?;
+        (self.control.lessons, self.work) = (lessons, work);
+        Ok(restored)
+    }
+
+    /// It comes before the steps that follow a check, so a state is saved, and its results are written, with the old time step.
+    fn adapt_time_step(&mut self) -> Result<()> {
+        let (step, before) = (self.step(), self.totals()?.liquid_mass);
+        let substeps = self.control.choose(step, &self.checked.1);
+        if substeps == self.control.substeps {
+            return Ok(());
+        }
+        self.loads()?;
+        self.solver.set_substeps(substeps)?;
+        let after = self.solver.totals()?;
+        self.control.released_mass = before - after.liquid_mass;
+        (self.control.substeps, self.control.most_substeps) = (substeps, self.control.most_substeps.max(substeps));
+        self.monitor.forget_energy();
+        let time_step = quantity(self.time_step() / substeps as f64, self.plan.units.time);
+        log::info!("from {} on, the time step is {time_step}", self.moment(step));
+        Ok(())
+    }
+
     /// Advances with the regular checks for divergence, but without one at the end.
     pub(crate) fn advance_unchecked(&mut self, steps: u64) -> Result<()> {
         let end = self.step().saturating_add(steps);
@@ -302,10 +355,13 @@ impl Simulation {
             if self.load_rows.as_ref().is_some_and(|rows| rows.is_due(step, false)) {
                 self.loads()?.end_row();
             }
+            if step.is_multiple_of(CHECK_EVERY) && self.plan.has_adaptive_step() {
+                self.adapt_time_step()?;
+            }
             let next_row = self.load_rows.as_ref().and_then(|rows| rows.next(step + 1)).unwrap_or(end);
             let steps = (CHECK_EVERY - step % CHECK_EVERY).min(end.min(next_row) - step);
             self.timed(|solver| solver.advance(steps))?;
-            self.work.wet_cell_updates += steps * self.checked.1.wet_cells;
+            self.work.wet_cell_updates += steps * self.control.substeps * self.checked.1.wet_cells;
             if self.step().is_multiple_of(CHECK_EVERY) {
                 self.totals()?;
                 self.monitor.check(&self.plan, self.checked.0, &self.checked.1);
@@ -317,7 +373,8 @@ impl Simulation {
     /// Up to the present step.
     pub(super) fn loads(&mut self) -> Result<&mut Loads> {
         if self.load_rows.is_some() {
-            let impulses = self.timed(|solver| solver.take_impulses())?;
+            let mut impulses = self.timed(|solver| solver.take_impulses())?;
+            impulses.values_mut().flatten().for_each(|it| *it = it.in_ticks(self.control.substeps, MOST_SUBSTEPS));
             self.loads.add(impulses);
         }
         Ok(&mut self.loads)
@@ -327,8 +384,9 @@ impl Simulation {
     pub(crate) fn totals(&mut self) -> Result<&Totals> {
         if self.checked.0 != self.step() {
             // This is where the host waits for the steps.
-            let totals = self.timed(|solver| solver.totals())?;
-            if divergence::has_diverged(&totals) {
+            let totals = self.read_totals()?;
+            let is_adapting = self.step().is_multiple_of(CHECK_EVERY) && self.plan.has_adaptive_step();
+            if divergence::has_diverged(&totals) || (is_adapting && self.control.is_spoilt(&totals)) {
                 return Err(divergence::error(&self.plan, self.step(), &totals, self.checked.1.max_speed));
             }
             self.checked = (self.step(), totals);
@@ -336,12 +394,25 @@ impl Simulation {
         Ok(&self.checked.1)
     }
 
+    fn read_totals(&mut self) -> Result<Totals> {
+        let totals = self.timed(|solver| solver.totals())?;
+        Ok(Totals { liquid_mass: totals.liquid_mass + self.control.released_mass, ..totals })
+    }
+
     /// The liquid mass gained up to the last check, net of inflow and outflow, over all that there has been.
     pub(crate) fn mass_drift(&self) -> f64 {
         let totals = &self.checked.1;
-        let supplied = self.initial_mass + totals.inflow.max(0.0) - totals.outflow.min(0.0);
-        let gain = totals.liquid_mass + totals.outflow - totals.inflow - self.initial_mass;
-        if supplied > 0.0 { gain / supplied } else { 0.0 }
+        self.share_of_liquid(totals.liquid_mass + totals.outflow - totals.inflow - self.initial_mass)
+    }
+
+    /// The same share for what has been moved by anything but a flux between neighbours.
+    pub(crate) fn redistributed_mass(&self) -> f64 {
+        self.share_of_liquid(self.checked.1.redistributed)
+    }
+
+    fn share_of_liquid(&self, mass: f64) -> f64 {
+        let supplied = self.initial_mass + self.checked.1.inflow.max(0.0) - self.checked.1.outflow.min(0.0);
+        if supplied > 0.0 { mass / supplied } else { 0.0 }
     }
 
     /// Tells the solids of one set-up from those of another.
@@ -355,10 +426,11 @@ impl Simulation {
         checksum.finalize()
     }
 
-    /// Replaces the state by a saved one of the same problem.
+    /// Replaces the state by a saved one of the same problem, whose `control` it has already.
     pub(crate) fn restore(&mut self, work: Work, read: impl FnOnce(&mut Team) -> Result<()>) -> Result<()> {
+        self.solver.set_substeps(self.control.substeps)?;
         read(&mut self.solver)?;
-        self.checked = (self.step(), self.solver.totals()?);
+        self.checked = (self.step(), self.read_totals()?);
         self.work = work;
         Ok(())
     }

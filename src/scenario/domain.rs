@@ -35,6 +35,9 @@ pub struct Grid {
     /// By default it follows from the model's relaxation rate, or is chosen to be stable.
     #[schemars(with = "Option<Positive<Time>>")]
     pub time_step: Option<f64>,
+    /// The time step is halved while the flow is too fast for it, or after a divergence. It is on by default for the free
+    /// surface with `improved` numerics, unless the file gives a time step or a relaxation rate.
+    pub adaptive_time_step: Option<bool>,
 }
 
 impl Grid {

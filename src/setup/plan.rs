@@ -10,7 +10,7 @@ use crate::Result;
 use crate::geometry::Primitive;
 use crate::problem::{Face, OpeningCell, Port, Problem, Units};
 use crate::scenario::table::Table;
-use crate::scenario::{Numbers, Phase, Place, Scenario, View};
+use crate::scenario::{Model, Numbers, Phase, Place, Scenario, View};
 use crate::scene::moving::Moving;
 use crate::scene::{Scene, placing};
 
@@ -67,6 +67,15 @@ impl Plan {
             scene: self.scene.clone(),
         };
         (!self.scene.moving.is_empty()).then(moving)
+    }
+
+    /// Only the VOF scheme can change its time step.
+    pub fn can_adapt_step(&self) -> bool {
+        self.scenario.model == Model::FreeSurface && self.problem.is_improved()
+    }
+
+    pub fn has_adaptive_step(&self) -> bool {
+        self.scenario.grid.adaptive_time_step == Some(true) && self.can_adapt_step()
     }
 
     /// An estimate of the share of the box that is liquid at the end, with what the openings bring.

@@ -58,7 +58,11 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         None => *scenario.grid.time_step.get_or_insert(stable_time_step),
     };
     let units = Units::new(physical.system, dimensions, cell_size, time_step, physical.density);
-    if !has_rate && loaded.scenario.grid.time_step.is_none() {
+    let is_chosen = !has_rate && loaded.scenario.grid.time_step.is_none();
+    if scenario.model == Model::FreeSurface && scenario.numerics == Numerics::Improved {
+        scenario.grid.adaptive_time_step.get_or_insert(is_chosen);
+    }
+    if is_chosen {
         notes.push(format!("chose a time step of {}, limited by {limit}", quantity(time_step, units.time)));
     }
 

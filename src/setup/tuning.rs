@@ -18,6 +18,14 @@ pub const SLAMMING_FACTOR: f64 = 2.5;
 /// How many times liquid is taken to fall through a periodic axis, unless friction holds it back sooner.
 pub const PERIODIC_FALLS: f64 = 10.0;
 
+// A time step that adapts is halved beyond any of these.
+
+/// The speed of the fastest cell, and the root mean square over the liquid.
+pub const MOST_SPEED: f64 = 0.2;
+pub const MOST_MEAN_SPEED: f64 = 0.12;
+/// The root mean square of the liquid's relative change in density. A chosen time step aims at a third of it.
+pub const MOST_COMPRESSION: f64 = 0.03;
+
 /// Above this Reynolds number of one cell, the grid is too coarse for the smallest eddies.
 pub const COARSE_CELL_REYNOLDS: f64 = 30.0;
 /// Above this one, the centre of a cell at a wall lies beyond the viscous sublayer, which ends at y u_tau / nu = 11.2.
@@ -31,8 +39,7 @@ pub const ABSORPTION: f64 = 4.0 * std::f64::consts::PI;
 /// The contact angle within an inlet of gas, in degrees. It keeps the liquid from creeping over the hole.
 pub const GAS_INLET_ANGLE: f64 = 150.0;
 
-/// The fewest and the most steps in an interface step, with `subcycling`. It sees the flow of one step only. A longer one
-/// would miss the sound that follows each change of the surface, and steep waves would grow.
+/// The fewest and the most steps in an interface step, with `subcycling`.
 pub const INTERFACE_STEPS: [u64; 2] = [3, 6];
 /// An interface step above the shortest keeps its length squared, times the surface tension or gravity, below this. That
 /// is as stiff as the shortest one is at the highest tension of a chosen time step.

@@ -88,6 +88,16 @@ impl Level {
         Sampler::new(&self.storage, step, &[vec![kernels::diagnostics::SAMPLE], self.model.sample_kernels()].concat())
     }
 
+    /// Goes on with a time step that is `ratio` times the old one. The state has then had `step` steps. Only the VOF scheme can.
+    pub fn rescale(&mut self, step: u64, ratio: f64) -> Result<()> {
+        let Self { storage, parts, model } = self;
+        storage.problem.rescale(ratio);
+        parts.all(model.as_mut()).try_for_each(|part| part.rescale(storage, step, ratio))?;
+        describe_liquid(storage);
+        model.resume(storage, parts, step)?;
+        Script::run(storage, step, |script| model.open_surface(script))
+    }
+
     pub fn save(&mut self, step: u64, sink: Sink) -> Result<()> {
         Script::run(&self.storage, step, |script| {
             // A link across a cut has a slot on either side.

@@ -45,10 +45,13 @@ fn run(storage: &Storage, passes: &Passes, profile: &mut Option<BTreeMap<KernelN
 }
 
 /// All ranks make each call of their steppers together. What a call reads of the flow, only the leader gets.
+///
+/// The lattice may make several substeps for each step. Calls still count the problem's steps, and all that they read but impulses is in its units.
 pub struct Stepper {
     level: Level,
     kernels: Kernels,
-    /// The steps that have been handed to the device, and those that it is known to have run.
+    substeps: u64,
+    /// The substeps that have been handed to the device, and those that it is known to have run.
     step: u64,
     finished_step: u64,
     /// The step at which the model has last prepared for reading.
@@ -62,7 +65,7 @@ pub struct Stepper {
 impl Stepper {
     pub fn new(level: Level) -> Self {
         let (kernels, step, finished_step, prepared_step, is_out_of_memory, profile) = Default::default();
-        Self { level, kernels, step, finished_step, prepared_step, is_out_of_memory, profile }
+        Self { level, kernels, substeps: 1, step, finished_step, prepared_step, is_out_of_memory, profile }
     }
 
     /// Lets `replace` give the level another state, and goes on from the step that it returns.
@@ -71,6 +74,20 @@ impl Stepper {
         let step = replace(&mut self.level)?;
         (self.step, self.finished_step, self.prepared_step) = (step, step, None);
         self.level.storage.set_count(CHECKED_STEP, (step - self.steps_since_check()) as usize)
+    }
+
+    pub fn substeps(&self) -> u64 {
+        self.substeps
+    }
+
+    /// For a power of two, at a step that is a multiple of 108. A saved state has to be restored with its own count.
+    pub fn set_substeps(&mut self, count: u64) -> Result<()> {
+        self.finish()?;
+        let (step, before) = (self.step / self.substeps * count, std::mem::replace(&mut self.substeps, count));
+        if count == before {
+            return Ok(());
+        }
+        self.replace_state(|level| level.rescale(step, before as f64 / count as f64).map(|()| step))
     }
 
     fn steps_since_check(&self) -> u64 {
@@ -204,7 +221,7 @@ impl Stepper {
 
 impl Solver for Stepper {
     fn advance(&mut self, steps: u64) -> Result<()> {
-        let end = self.step + steps;
+        let end = ((self.step() + steps) * self.substeps).max(self.step);
         self.is_out_of_memory = false;
         while self.level.storage.pool_changes && end - self.finished_step > MOST_STEPS_UNSEEN {
             self.start_steps(self.finished_step + MOST_STEPS_UNSEEN)?;
@@ -229,7 +246,7 @@ impl Solver for Stepper {
     }
 
     fn step(&self) -> u64 {
-        self.step
+        self.step / self.substeps
     }
 
     /// The counts come with the sums, so a check of the flow waits only once.
@@ -249,7 +266,8 @@ impl Solver for Stepper {
                 self.prepared_step = Some(self.step);
                 let since_advection =
                     u64::from(values_of::<u32>(&schedule)[SINCE_ADVECTION as usize]) + self.steps_since_check();
-                return sums.totals(&self.level.storage, &self.level.parts.bodies, self.step, since_advection);
+                let totals = sums.totals(&self.level.storage, &self.level.parts.bodies, self.step, since_advection)?;
+                return Ok(totals.for_steps_of(self.substeps));
             }
         }
     }
@@ -259,7 +277,12 @@ impl Solver for Stepper {
     }
 
     fn sample(&mut self, cells: &CellBox) -> Result<Vec<Sample>> {
-        self.sampler().and_then(|(sampler, storage)| sampler.sample(storage, cells))
+        let mut samples = self.sampler().and_then(|(sampler, storage)| sampler.sample(storage, cells))?;
+        let factor = self.substeps as f32;
+        for Sample { pressure, velocity, .. } in samples.iter_mut().filter(|_| factor != 1.0) {
+            (*pressure, *velocity) = (*pressure * factor * factor, velocity.map(|part| part * factor));
+        }
+        Ok(samples)
     }
 
     fn smooth_pressure_in(&mut self, cells: &[[usize; 3]]) -> Result<()> {
@@ -269,7 +292,9 @@ impl Solver for Stepper {
 
     fn smooth_pressures(&mut self) -> Result<BTreeMap<[usize; 3], f32>> {
         self.finish()?;
-        self.level.parts.probes.read(&self.level.storage)
+        let mut pressures = self.level.parts.probes.read(&self.level.storage)?;
+        pressures.values_mut().for_each(|pressure| *pressure *= self.substeps.pow(2) as f32);
+        Ok(pressures)
     }
 
     fn take_impulses(&mut self) -> Result<Impulses> {
@@ -279,7 +304,9 @@ impl Solver for Stepper {
     }
 
     fn bodies(&self) -> Vec<BodyReading> {
-        self.level.parts.bodies.readings(self.step)
+        let faster =
+            |body: BodyReading| BodyReading { velocity: body.velocity.map(|part| part * self.substeps as f64), ..body };
+        self.level.parts.bodies.readings(self.step).into_iter().map(faster).collect()
     }
 
     fn save(&mut self, sink: Sink) -> Result<()> {
@@ -290,7 +317,7 @@ impl Solver for Stepper {
     fn restore(&mut self, source: Source) -> Result<()> {
         self.replace_state(|level| {
             let step = level.load(source)?;
-            level.model.resume(&mut level.storage, step).map(|()| step)
+            level.model.resume(&mut level.storage, &level.parts, step).map(|()| step)
         })
     }
 

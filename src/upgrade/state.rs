@@ -1,4 +1,4 @@
-//! The solver's state in a checkpoint of version 1, of version 2 with sliding walls, or of a mixture of schemes. Any other has today's sections.
+//! The solver's state in a checkpoint of version 1, of version 2 with the VOF scheme or sliding walls, or of a mixture of schemes. Any other has today's sections.
 //!
 //! The leader fits the sections to those of a new state. What needs the lattice's links, all ranks then do on the device.
 
@@ -7,13 +7,14 @@ use std::collections::{BTreeMap, VecDeque};
 use bytemuck::cast_slice;
 use lbm_gpu_shaders::constants::fixed_point::QUANTA;
 use lbm_gpu_shaders::constants::flags::{SLANT_SHIFT, SOLID};
-use lbm_gpu_shaders::constants::mass_budget::INFLOW;
+use lbm_gpu_shaders::constants::mass_budget::{INFLOW, REMOVED};
+use lbm_gpu_shaders::constants::schedule::SCHEDULE_WORDS;
 use lbm_gpu_shaders::{buffers, kernels, scalars};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::Result;
-use crate::engine::values_of;
+use crate::engine::{BufferName, values_of};
 use crate::geometry::cell_centre;
 use crate::problem::{Face, Method, Problem, Slab, Start};
 use crate::scenario::Precision;
@@ -25,6 +26,10 @@ use crate::solver::storage::{LANES, Over, Script};
 use crate::solver::{Level, Solver, Source};
 
 pub type Sections = BTreeMap<String, Vec<u8>>;
+
+/// The buffers of the pool that an old state may lack.
+const LATER_STORES: [BufferName; 5] =
+    [buffers::VELOCITIES, buffers::WALL_FORCES, buffers::RECENT_FLOWS, buffers::SURPLUSES, buffers::LAST_CURVATURES];
 
 /// What is left to do on the device.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -48,7 +53,8 @@ pub struct OldState {
 
 /// Whether a state has to go through [`OldState`].
 pub fn is_old(version: u32, is_mixture: bool, problem: &Problem) -> bool {
-    version == 1 || is_mixture || (version == 2 && problem.has_sliding_walls())
+    let is_vof = problem.is_improved() && matches!(problem.method, Method::FreeSurface(_));
+    version == 1 || is_mixture || (version == 2 && (is_vof || problem.has_sliding_walls()))
 }
 
 impl OldState {
@@ -72,10 +78,18 @@ impl OldState {
         }
         let real = if problem.precision == Precision::F64 { 8 } else { 4 };
         let len = old.get("segments").map_or(0, |segments| segments.len() / 4 * LANES * real);
-        let starts_at_zero =
-            |name: &&String| [buffers::VELOCITIES, buffers::WALL_FORCES].iter().any(|it| name.starts_with(it.name));
+        let starts_at_zero = |name: &&String| LATER_STORES.iter().any(|it| name.starts_with(it.name));
         for name in fresh.keys().filter(starts_at_zero) {
             old.entry(name.clone()).or_insert_with(|| vec![0; len]);
+        }
+        if let Some(schedule) = old.get_mut(buffers::SCHEDULE.name).filter(|words| words.len() >= 4) {
+            // The last interface step counts as having been as long as the next.
+            schedule.extend_from_within(..4);
+            schedule.truncate(4 * SCHEDULE_WORDS as usize);
+        }
+        if let Some(budget) = old.get_mut(mass_budget::SECTION) {
+            // This account had the parts of a quantum.
+            budget.iter_mut().skip(8 * REMOVED as usize).take(8).for_each(|byte| *byte = 0);
         }
         let was_balanced = saved["phase_field"]["balanced_pressure"] == true;
         let conversion = match &problem.method {
@@ -117,10 +131,10 @@ impl Conversion {
         if let Self::ToVof = self {
             Script::run(storage, step, |script| script.over(Over::Pool, kernels::upgrade::TO_VOF))?;
         }
-        model.resume(storage, step)?;
+        model.resume(storage, parts, step)?;
         Script::run(storage, step, |script| match self {
             Self::Nothing => {}
-            Self::ToVof => vof::open_links(script),
+            Self::ToVof => model.open_surface(script),
             Self::ToPaperCurvature => {
                 script.over(Over::All, kernels::common::EXTEND_FILL);
                 curvature::smooth_everywhere(script);

@@ -6,8 +6,6 @@ use super::Entry;
 const KNOWN: &[(&str, &str, f64)] = &[
     ("drop_impact_vertical/free-surface/paper/20", "cavity depth at 9", -0.4715),
     ("tilted_pipe/free-surface/improved/10", "mean speed (m/s)", 0.03939),
-    ("marin_dam_break/free-surface/improved/8", "arrival at P1 (s)", 0.4161),
-    ("marin_dam_break/free-surface/improved/8", "RMS error of P1 (kPa)", 1.417),
 ];
 
 pub fn recorded(entry: &Entry, quantity: &str) -> Option<f64> {

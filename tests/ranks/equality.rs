@@ -260,3 +260,12 @@ fn new_cuts_that_fail_leave_no_state_to_be_saved_over_the_checkpoint() {
         },
     );
 }
+
+#[test]
+fn ranks_agree_on_a_time_step_that_follows_the_flow() {
+    let case = crate::tests::run::time_step::jet(json!([[0, 0.1], [230, 0.3], [240, 0.9], [1000, 0.9]]));
+    let case = case.set("domain.size", json!([24, 40])).set("physics.gravity", 1e-4);
+    let expected = run(&case, 1, &[], None, 500);
+    assert_same(&case, &run(&case, 3, &[], None, 500), &expected, "3 ranks");
+    assert_same(&case, &run_with_new_cuts(&case, 2, 500), &expected, "2 ranks");
+}

@@ -5,4 +5,5 @@ mod container;
 mod library;
 mod schedule;
 mod survival;
+pub mod time_step;
 mod verdicts;

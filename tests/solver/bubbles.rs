@@ -23,7 +23,8 @@ fn bubble_follows_boyles_law() {
     let case = Case::new(&[48, 48]).set("background", "liquid").viscosity(0.2).faces(&["y-"], piston);
     let mut run = case.paint("gas", sphere(&[24.0, 26.0], 26.0)).on(&engine);
     let before = run.totals().gas.volume;
-    let after = run.advance(2000).gas.volume;
+    // An interface step, so that the volume is that of the very step.
+    let after = run.advance(2016).gas.volume;
     assert!(after < 0.95 * before);
     // The lattice's atmosphere has the pressure 1/3. The liquid in a corner has come to the bubble's pressure.
     assert_near((1.0 + 3.0 * f64::from(run.at([24, 26, 0]).pressure)) * after, before, 1e-5);

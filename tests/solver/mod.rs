@@ -5,6 +5,7 @@ mod boundaries;
 mod bubbles;
 pub mod case;
 mod collision;
+mod conservation;
 mod contacts;
 mod curvature;
 mod families;

@@ -115,6 +115,19 @@ fn a_slanted_turbulent_channel_slows_by_colebrooks_friction() {
     }
 }
 
+/// Without the sixth of the first layer's flow that passes over the diagonal links, the wave would lose a fifth.
+#[test]
+fn walls_along_the_grid_that_slip_damp_a_wave_no_more_than_mirrors() {
+    let energy_left = |case: Case| {
+        let wave = json!({"type": "wave", "level": 15.2, "amplitude": 0.6, "wavelength": 100});
+        let case = case.viscosity(1e-6).set("free_surface.regularized", true).set("physics.gravity", 3e-4);
+        let mut run = case.paint("liquid", wave).set("walls.friction_law", true).on(&native()).after(16_000);
+        (0..40).map(|_| run.advance(25).kinetic_energy).fold(0.0, f64::max)
+    };
+    let [walls, mirrors] = ["no-slip", "free-slip"].map(|face| Case::new(&[50, 22]).faces(&["x", "y-"], face));
+    assert_near(energy_left(walls).sqrt(), energy_left(mirrors).sqrt(), 0.03);
+}
+
 /// The apertures of the slope end at its foot.
 #[test]
 fn an_eddy_at_the_foot_of_a_slope_does_not_grow() {

@@ -12,12 +12,14 @@
 // A cell that fills or empties to within this much is full or empty. It is a few roundings of single precision.
 const TRACE: real = 1e-6;
 
-// Spray thins out as it flies. Below this fill level it stays in its cell, or a trace would run ahead by a cell in each
-// interface step. Once no more arrives, it is taken away and redistributed over the whole surface.
-const THINNEST_SPRAY: real = 0.01;
+// Spray passes a face in portions of at least this much, or a trace would run ahead by a cell in each interface step.
+const PORTION: real = 0.01;
 
 // By address in the pool: the velocity at the last interface step, of spray in flight, or of a deep cell near the surface.
 #channels velocities $REAL $DIMENSIONS
+
+// By address in the pool: the curvature that the last interface step found, or 0 in a cell that was not at the surface.
+#channels last_curvatures $REAL 1
 
 fn keep_state(address: u32, compression: real, velocity_ahead: vec3r) {
     velocities_set_vector(0u, address, velocity_ahead - gravity() * (0.5 / (1.0 + compression)));

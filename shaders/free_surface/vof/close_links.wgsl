@@ -2,12 +2,16 @@
 
 #import free_surface/vof/link_rows
 
+// Then no step follows with these populations.
+override is_rescaling: bool;
+
 fn main(id: u32) {
     let row = nth_link_row(id >> 4u);
     let lane = id & 15u;
-    let tails = tails_of(pooled(site_in(link_rows[row + ROW_SEGMENT], lane)));
+    let here = pooled(site_in(link_rows[row + ROW_SEGMENT], lane));
+    let tails = tails_of(here);
     var incoming = f_incoming(tails);
-    add_link_defect(row, lane, close_links(row, lane, tails, &incoming));
+    add_surplus(here.own, zero_unless(!is_rescaling, close_links(row, lane, tails, &incoming)));
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if crosses_surface(links_along(row, i), lane) {
             f_set_mine(f_link(tails, i), i, incoming[opposite(i)]);

@@ -5,8 +5,8 @@
 #import free_surface/populations
 #import free_surface/vof/interface_list
 
-// The new cell takes the surface's density, and the velocity and the viscous stress of its deep face neighbours.
-// Without the stress, each new cell would brake the flow. With an extrapolated velocity, waves would gain energy.
+// The new cell takes the surface's density, and the velocity and the viscous stress of its deep face neighbours. Without the stress,
+// each new cell would brake the flow.
 fn refill(cell: Listed) {
     let here = pooled(cell.site);
     var velocity = vec3r();
@@ -22,19 +22,27 @@ fn refill(cell: Listed) {
     }
     let share = 1.0 / max(donors, 1.0);
     velocity = select(velocities_vector(0u, here.own), share * velocity, donors > 0.0);
-    let compression = entry_reals_get(SURFACE_COMPRESSION, cell.entry);
+    velocity += entry_reals_vector(VELOCITY_RISE, cell.entry);
+    // A full cell may leave the list, so it keeps no surplus.
+    let is_full = entry_reals_get(NEXT_FILL, cell.entry) == 1.0;
+    let compression = select(entry_reals_get(SURFACE_COMPRESSION, cell.entry), surpluses_get(0u, here.own), is_full);
     // A collision leaves the momentum half a force ahead of the velocity.
     let momentum = (1.0 + compression) * velocity + 0.5 * gravity();
     let second = plus(scaled(1.0 / (1.0 + compression), square(momentum)), share, stress);
     send_moments(here, cell.flags, Moments(compression, momentum, second));
     velocities_set_vector(0u, here.own, velocity);
-    add_defect(cell.entry, -compression);
+    add_surplus(here.own, -compression);
 }
 
 fn main(id: u32) {
     let cell = listed_cell(entry_words_get(CONVERSIONS, id));
     if collides(cell.flags) {
-        add_defect(cell.entry, f_moments(f_just_sent(tails_of(pooled(cell.site)))).zeroth);
+        let here = pooled(cell.site);
+        var compression = f_moments(f_just_sent(tails_of(here))).zeroth;
+        if entry_reals_get(NEXT_FILL, cell.entry) == 0.0 {
+            compression = book(cell.entry, REMOVED, compression);
+        }
+        add_surplus(here.own, compression);
     } else {
         refill(cell);
     }

@@ -4,10 +4,6 @@
 #import free_surface/populations
 #import free_surface/vof/outflow
 
-// The links' flux belongs to half a step before the middle of the interface step, so it is taken this many steps ahead. At 1/2
-// the surface and the flow leapfrog. The rest damps a wave of frequency omega at the rate (LEAD - 1/2) omega^2 / 2.
-const LEAD: real = 0.75;
-
 // By the face of a neighbour ahead and that of one beside: the mass that goes from the second to the first.
 alias Passing = array<ByFace, $FACES>;
 
@@ -53,7 +49,7 @@ fn face_flux(site: Site, near: Surroundings, face: u32) -> real {
             flux += zero_unless(!is_across_solid, select(0.5, real(1.0), is_beside_solid) * own);
             let passes = !is_beside_solid && (at_surface || !is_across_solid);
             flux += zero_unless(passes, select(0.5, real(1.0), is_across_solid) * passing);
-            // What a wall carries along: one that moves, or one on which the liquid slides.
+            // What passes along a wall: one that moves, or one on which the liquid slides.
             let carried = own - near.lost[side] * (f_weight($FACES) / f_weight(1u));
             flux += zero_unless(is_beside_solid && is_across_solid, carried);
         }
@@ -61,16 +57,40 @@ fn face_flux(site: Site, near: Surroundings, face: u32) -> real {
     return flux;
 }
 
-// The velocity of a body in the cell's block, if there is one.
-fn velocity_of_wall(site: Site, solid: u32) -> vec3r {
-    var velocity = vec3r();
-    for (var left = solid; left != 0u; left &= left - 1u) {
-        let other = flags_at(site, direction(countTrailingZeros(left)));
-        if is_body(other) {
-            velocity = body_velocity(wall_of(other), site.at, LAST_TWIST);
+// What the surface links of the cell lose in a step, and how much more its faces to shallow cells carry by those ways round.
+fn lost_at_surface(site: Site, near: Surroundings) -> vec2<real> {
+    let open = ~(near.deep | near.solid);
+    var own: real = 0.0;
+    var diverted: real = 0.0;
+    @unroll for (var i = 1u; i < $LINKS; i++) {
+        own += zero_unless(has(open, 1u << i), near.lost[i]);
+    }
+    @unroll for (var face = 1u; face < $FACES; face++) {
+        @unroll for (var side = 1u; side < $FACES; side++) {
+            let c = DIRECTION[face];
+            let t = DIRECTION[side];
+            if dot(c, t) == 0 {
+                let sent = select(0.5, real(1.0), holds(near.solid, c)) * near.lost[f_index_of(c + t)];
+                let taken = select(0.5, real(1.0), holds(near.solid, c + t)) * near.passing[face][side];
+                let way = zero_unless(holds(open, c), taken) - zero_unless(holds(open, c + t), sent);
+                diverted += zero_unless(holds(near.deep, t) && !crosses_mirror(site, t), way);
+                // A link between two deep cells may go round by a shallow one.
+                let is_detour = holds(open, t) && holds(near.deep, c + t);
+                diverted += zero_unless(is_detour, sent);
+            }
         }
     }
-    return velocity;
+    return vec2<real>(own, diverted);
+}
+
+// The wall of a body in the cell's block, or else 0.
+fn body_beside(site: Site, solid: u32) -> u32 {
+    var wall = 0u;
+    for (var left = select(solid, 0u, body_count == 0u); left != 0u; left &= left - 1u) {
+        let other = flags_at(site, direction(countTrailingZeros(left)));
+        wall = select(wall, wall_of(other), is_body(other));
+    }
+    return wall;
 }
 
 // Takes off what fluid with this momentum carries along each link.
@@ -104,24 +124,45 @@ fn main(id: u32) {
     let m = f_moments(incoming);
     let inverse_density = 1.0 / (1.0 + m.zeroth);
     let velocity = (m.first + 0.5 * gravity()) * inverse_density;
-    let acceleration = (velocity - entry_reals_vector(VELOCITY, cell.entry)) / interface_dt();
+    let before = entry_reals_vector(VELOCITY, cell.entry);
+    entry_reals_set_vector(VELOCITY, cell.entry, 0.5 * (before + velocity));
+    // The links' flux belongs to half a step ago. This takes it back to the middle of the interface step.
+    let acceleration = (velocity - before) / interface_dt();
+    let earlier = 0.5 * (1.0 - interface_dt()) * acceleration;
     near.momentum = (1.0 + m.zeroth) * (velocity - 0.5 * acceleration);
-    var ahead = LEAD * acceleration;
+    let lost = lost_at_surface(cell.site, near);
     // The ways round a body's corners hold in its own frame.
-    if body_count != 0u && near.solid != 0u {
-        let frame = velocity_of_wall(cell.site, near.solid);
+    let body = body_beside(cell.site, near.solid);
+    var frame = vec3r();
+    if body != 0u {
+        frame = body_velocity(body, cell.site.at, LAST_TWIST);
         seen_from(&near, (1.0 + m.zeroth) * frame);
-        ahead += frame;
     }
-    entry_reals_set_vector(VELOCITY, cell.entry, velocity);
     var flux: ByFace;
-    var to_shallow: real = 0.0;
+    var open = 0u;
+    var sampled: real = 0.0;
+    var rest = surpluses_get(0u, here.own) - held_surplus(cell) + interface_dt() * (lost.y + entry_reals_get(GAP_FLOW, cell.entry));
+    surpluses_set(0u, here.own, held_surplus(cell));
     @unroll for (var face = 1u; face < $FACES; face++) {
-        let speed = face_flux(cell.site, near, face) * inverse_density + dot(vec3r(DIRECTION[face]), ahead);
-        flux[face] = zero_unless(!is_closed(cell.flags, face), interface_dt() * speed);
-        to_shallow += zero_unless(!has(near.deep, 1u << face), flux[face]);
+        let c = vec3r(DIRECTION[face]);
+        let mass = face_flux(cell.site, near, face) + (1.0 + m.zeroth) * dot(c, frame);
+        flux[face] = zero_unless(!is_closed(cell.flags, face), interface_dt() * density_at_surface(cell) * (mass * inverse_density + dot(c, earlier)));
+        let is_open = !has(near.deep, 1u << face) && !is_closed(cell.flags, face);
+        open |= select(0u, 1u << face, is_open);
+        sampled += zero_unless(is_open, mass);
+        rest -= zero_unless(is_open, flux[face]);
     }
-    // The surface links have counted what the lattice lost as a defect.
-    add_defect(cell.entry, -to_shallow);
+    // What a body carries along is in its own account.
+    if body != 0u {
+        let carried = interface_dt() * (sampled - lost.x - lost.y);
+        add_sum(id, body, BROUGHT, carried);
+        rest += carried;
+    }
+    // One step gives the flow's pattern, and the surplus of all steps its amount.
+    @unroll for (var face = 1u; face < $FACES; face++) {
+        flux[face] += zero_unless(has(open, 1u << face), rest / real(max(countOneBits(open), 1u)));
+    }
+    entry_reals_set(OWN_CHANGE, cell.entry, zero_unless(open == 0u && cell.fill < 1.0, rest));
+    entry_reals_set(SUCTION, cell.entry, zero_unless(open == 0u && cell.fill == 1.0, -rest));
     give_away(cell, near.deep, flux);
 }

@@ -56,8 +56,14 @@ fn main(id: u32) {
     let as_interface = WET | own_class | select(SHALLOW, 0u, has(deep, bit));
     let kind = select(select(0u, WET | FULL, has(deep, bit)), as_interface, is_interface_cell);
     set_flags(site.cell, (flags & ~(WET | FULL | SHALLOW | INTERFACE_CLASS | MARKS)) | kind);
-    if walls_pin && !has(flags, ORDINARY) {
-        line_anchors_set(0u, pooled(site).own, NONE);
+    if !has(flags, ORDINARY) {
+        last_curvatures_set(0u, pooled(site).own, 0.0);
+        if walls_pin {
+            line_anchors_set(0u, pooled(site).own, NONE);
+        }
+    }
+    if !has(flags, INTERFACE_CLASS | SHALLOW) {
+        surpluses_set(0u, pooled(site).own, 0.0);
     }
     if has_bubbles && has(flags, FULL) && is_interface_cell {
         inherit_label(site);

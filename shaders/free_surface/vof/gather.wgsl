@@ -9,6 +9,11 @@ override relaxation_time: real;
 
 // No gas pressure acts on a void, so the liquid closes it by this much in a step. The suction is that of a flow of 0.05.
 const VOID_CLOSING: real = 0.004;
+// Gas that is compressed by this much gives up no more volume, so a flat bubble is not lost for having no shallow cell.
+const MOST_VOID_COMPRESSION: real = 0.1;
+
+// Spray that is thinner than this is taken away, once no more arrives.
+const THINNEST_SPRAY: real = 1e-4;
 
 // A cell at an inlet of gas keeps this much of it, so that it stays in the list.
 const LEAST_GAS: real = 1e-3;
@@ -50,14 +55,32 @@ fn flown(cell: Listed, velocity: vec3r, fill: real) -> vec3r {
     return u;
 }
 
+// A smooth flow is extrapolated into a cell that turns deep, or a wave would lose a little at each layer of cells that it crosses. That
+// takes a neighbour with a cell behind it that is not at the surface, as the tip of a thin jet would run away.
+fn velocity_rise(cell: Listed) -> vec3r {
+    var plain = vec4<real>();
+    var extrapolated = vec4<real>();
+    for (var faces = entry_words_get(DEEP_CELLS, cell.entry) & FACE_BITS; faces != 0u; faces &= faces - 1u) {
+        let c = direction(countTrailingZeros(faces));
+        let donor = dense_site(cell_at(cell.site, c));
+        let own = velocities_vector(0u, pooled(donor).own);
+        plain += vec4<real>(own, 1.0);
+        if (flags_at(donor, c) & (WET | SHALLOW | ORDINARY)) == WET {
+            let rise = own - velocities_vector(0u, address_of_cell(cell_at(donor, c)));
+            extrapolated += max(1.0 - 4.0 * dot(rise, rise) / (dot(own, own) + TINY), 0.0) * vec4<real>(own + rise, 1.0);
+        }
+    }
+    return (extrapolated.xyz - extrapolated.w * plain.xyz / max(plain.w, 1.0)) / max(extrapolated.w, 1.0);
+}
+
 struct Gains {
     liquid: real,
     // Only for a shallow cell.
     momentum: vec3r,
     // The gas that a deep cell has given to full ones that are not listed. Liquid takes its place at once.
     vanished_gas: real,
-    // What inlets and gaps at a wall add to the fill level, and the gas that the inlets bring.
-    from_walls: real,
+    // What inlets add to the fill level, and the gas that the inlets bring.
+    from_inlets: real,
     gas: real,
     is_at_gas_inlet: bool,
 }
@@ -65,7 +88,6 @@ struct Gains {
 fn gains_of(cell: Listed) -> Gains {
     let is_shallow = !collides(cell.flags);
     var gains = Gains();
-    gains.from_walls = -interface_dt() * entry_reals_get(GAP_FLOW, cell.entry);
     @unroll for (var face = 1u; face < $FACES; face++) {
         let c = DIRECTION[face];
         let other = select(entry_at(cell.site, c), UNLISTED, is_closed(cell.flags, face));
@@ -85,7 +107,7 @@ fn gains_of(cell: Listed) -> Gains {
                 let velocity = wall_velocity(cell.site, c);
                 let inflow = -interface_dt() * dot(vec3r(c), velocity);
                 let liquid = inflow * passing_share(cell.site, c);
-                gains.from_walls += liquid - zero_unless(!is_shallow, inflow);
+                gains.from_inlets += liquid - zero_unless(!is_shallow, inflow);
                 gains.gas += inflow - liquid;
                 gains.momentum += max(liquid, 0.0) * velocity;
                 gains.is_at_gas_inlet = gains.is_at_gas_inlet || port_of(wall_of(flags)) == GAS_INLET;
@@ -102,27 +124,42 @@ fn main(id: u32) {
     }
     let before = cell.fill;
     let gains = gains_of(cell);
-    var change = gains.liquid + gains.from_walls + entry_reals_get(OWN_CHANGE, cell.entry);
+    let address = pooled(cell.site).own;
+    var surplus = zero_unless(has(cell.flags, WET), surpluses_get(0u, address));
+    // For a deep cell, its outflow has taken what it does not hold.
+    let spare = zero_unless(!collides(cell.flags), surplus - held_surplus(cell));
+    var change = gains.liquid + entry_reals_get(OWN_CHANGE, cell.entry) - interface_dt() * entry_reals_get(GAP_FLOW, cell.entry);
+    change += gains.from_inlets + book(cell.entry, PENDING, -gains.from_inlets) + spare;
     let is_void = has(cell.flags, ENCLOSED) && !gains.is_at_gas_inlet && entry_reals_get(GAP_FLOW, cell.entry) == 0.0;
-    let closed = zero_unless(is_void, min((1.0 - before) - change, interface_dt() * VOID_CLOSING));
-    change += closed;
-    entry_reals_set(SUCTION, cell.entry, closed + gains.vanished_gas);
+    let yields = entry_reals_get(GAS_COMPRESSION, cell.entry) < MOST_VOID_COMPRESSION;
+    let closed = zero_unless(is_void && yields, min((1.0 - before) - change, interface_dt() * VOID_CLOSING));
+    let kept_gas = zero_unless(!yields && has(cell.flags, ENCLOSED), gains.vanished_gas);
+    change += closed - kept_gas;
     entry_reals_set(GAS_INFLOW, cell.entry, gains.gas);
 
-    let fill = before + change;
+    let fill = before + change / density_at_surface(cell);
     let least = select(TRACE, THINNEST_SPRAY, (cell.flags & INTERFACE_CLASS) == SPRAY);
     let is_empty = fill < select(0.0, least, fill <= before);
     let is_full = fill > select(1.0, 1.0 - TRACE, fill >= before);
     let after = min(select(select(fill, 1.0, is_full), 0.0, is_empty), 1.0 - zero_unless(gains.is_at_gas_inlet, LEAST_GAS));
-    // In this order it includes the rounding of the fill level. What passes the walls has waited in the mass defect.
-    add_defect(cell.entry, (change - gains.from_walls) - (after - before));
+    // In this order it includes the rounding of the fill level. A full or empty cell may leave the list, so it keeps none.
+    surplus = (surplus - spare) + (change - (after - before));
+    let absorbed = zero_unless(after == 1.0 && collides(cell.flags), surplus);
+    entry_reals_set(SUCTION, cell.entry, entry_reals_get(SUCTION, cell.entry) + closed + (gains.vanished_gas - kept_gas) - absorbed);
+    if after == 0.0 {
+        surplus = book(cell.entry, REMOVED, surplus);
+    }
+    surpluses_set(0u, address, surplus - absorbed);
     entry_reals_set(NEXT_FILL, cell.entry, after);
+    if !collides(cell.flags) && is_deep(after) {
+        entry_reals_set_vector(VELOCITY_RISE, cell.entry, velocity_rise(cell));
+    }
     if !collides(cell.flags) && after > 0.0 {
         var velocity = entry_reals_vector(VELOCITY, cell.entry);
-        let arrived = gains.liquid + max(gains.from_walls, 0.0);
+        let arrived = gains.liquid + max(gains.from_inlets, 0.0);
         if arrived > 0.0 {
             velocity += (gains.momentum - arrived * velocity) / max(fill, arrived);
         }
-        velocities_set_vector(0u, pooled(cell.site).own, flown(cell, velocity, after));
+        velocities_set_vector(0u, address, flown(cell, velocity, after));
     }
 }

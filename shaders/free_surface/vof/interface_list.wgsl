@@ -2,10 +2,11 @@
 // read and write their own in order.
 
 #import common/channel_vectors NAME=entry_reals
-#import common/fixed_point
+#import common/mass_budget
 #import free_surface/vof/cells
 #import free_surface/vof/kinds
 #import free_surface/vof/schedule
+#import free_surface/vof/surplus
 
 // By address in the pool: the cell's entry. Receivers count as UNLISTED here, as they have nothing to give.
 var<storage, read_write> entries: array<u32>;
@@ -16,14 +17,11 @@ const CELL_FLAGS = 1u;
 // One bit for each entry of DIRECTION, in the blocks of all but spray and receivers.
 const DEEP_CELLS = 2u;
 const SOLID_CELLS = 3u;
-// The mass defect that is not yet in the budget, in quanta. Sums of integers do not depend on the order, so it
-// stays in its place when the list changes.
-const OWN_DEFECT = 4u;
-const OWN_DEFECT_PARTS = 7u;
-// A list of its own, from 0 on: the entries that have changed between deep and shallow in this interface step.
-const CONVERSIONS = 5u;
-// The outflow that is not yet in the budget.
-const DRAINED = 6u;
+// What is not yet in the mass budget, in quanta: this plus the account. Sums of integers do not depend on the order, so they
+// stay in their place when the list changes.
+const ACCOUNTS = 4u;
+// A list of its own, from 0 on: the entries that have changed between deep and shallow in this interface step. Only the phase field has that account.
+const CONVERSIONS = ACCOUNTS + LEAVING;
 // In a cell without a curvature: the cut cells at its edges and corners.
 const FAR_CUT_CELLS = 8u;
 // A list of its own, from 0 on: the deep entries at a wall that gas can reach.
@@ -32,28 +30,28 @@ const AT_WALL = 9u;
 var<storage, read_write> at_wall_count: array<atomic<u32>>;
 
 #if DIMENSIONS == 2
-#channels entry_reals $REAL 22
+#channels entry_reals $REAL 24
 #else
-#channels entry_reals $REAL 26
+#channels entry_reals $REAL 29
 #endif
 const FILL = 0u;
-// A deep cell's own, that of the deep cells beside a shallow one, or that of spray in flight.
+// A deep cell's own, that of the deep cells beside a shallow one, or that of spray in flight. The outflow makes it the mean over the interface step.
 const VELOCITY = 1u;
 // The surface in the cell is the plane NORMAL . x = OFFSET about its centre. The normal points into the gas.
 const NORMAL = VELOCITY + $DIMENSIONS;
 const OFFSET = NORMAL + $DIMENSIONS;
-// rho - 1 of the liquid at the surface.
+// rho - 1 of the liquid at the surface, during the next interface step.
 const SURFACE_COMPRESSION = OFFSET + 1u;
 // The interface steps per step that the cell needs for its inlets and for the stiffness of its bubble.
 const LEAST_RATE = SURFACE_COMPRESSION + 1u;
 // One channel to a face, in the order of DIRECTION: what the outflow there adds to the neighbour's fill level. Where a
 // shallow neighbour flows into a deep cell, the deep one holds the flux instead, as a negative number.
 const TRANSFERS = LEAST_RATE + 1u;
-// The curvature from the height functions, and its weight, which is 0 if they give none.
+// The curvature from the height functions, or else from the normals at the cell's corners, and its weight.
 const CURVATURE = TRANSFERS + 2u * $DIMENSIONS;
 const CURVATURE_WEIGHT = CURVATURE + 1u;
-// The curvature from the normals at the cell's corners.
-const ROUGH_CURVATURE = CURVATURE + 2u;
+// The mean of that and the neighbours'.
+const ACTING_CURVATURE = CURVATURE + 2u;
 // What the cell's own outflow adds to its fill level.
 const OWN_CHANGE = CURVATURE + 3u;
 const NEXT_FILL = CURVATURE + 4u;
@@ -63,10 +61,12 @@ const SUCTION = CURVATURE + 5u;
 const GAS_INFLOW = CURVATURE + 6u;
 // The gas that gets between the liquid and a wall in a step.
 const GAP_FLOW = CURVATURE + 7u;
-// rho - 1 of the gas that would get there.
-const GAP_COMPRESSION = CURVATURE + 8u;
+// rho - 1 of the gas, during the next interface step.
+const GAS_COMPRESSION = CURVATURE + 8u;
 // At a sharp edge: the speed at which the liquid would leave it.
 const EDGE_SPEED = CURVATURE + 9u;
+// In a cell that turns deep: its velocity less the mean of its deep neighbours'.
+const VELOCITY_RISE = CURVATURE + 10u;
 
 struct Listed { entry: u32, site: Site, flags: u32, fill: real }
 
@@ -80,7 +80,17 @@ const COURANT_NUMBER: real = 0.4;
 
 // How many interface steps per step the cell needs at this speed.
 fn advection_rate(cell: Listed, speed: real) -> real {
-    return select(zero_unless(cell.fill >= THINNEST_SPRAY, speed), speed / COURANT_NUMBER, has(cell.flags, ORDINARY));
+    return select(zero_unless(cell.fill >= PORTION, speed), speed / COURANT_NUMBER, has(cell.flags, ORDINARY));
+}
+
+// Under compressed gas, the liquid of a cut cell has the density 1 + GAS_COMPRESSION. The fill level and the populations leave
+// out this much of its mass, which stays in the surplus. It pays for the populations once the cell turns deep.
+fn held_surplus(cell: Listed) -> real {
+    return (density_at_surface(cell) - 1.0) * (cell.fill - zero_unless(collides(cell.flags), 1.0));
+}
+
+fn density_at_surface(cell: Listed) -> real {
+    return 1.0 + zero_unless(has(cell.flags, ORDINARY), entry_reals_get(GAS_COMPRESSION, cell.entry));
 }
 
 fn entry_of_cell(site: Site) -> u32 {
@@ -91,10 +101,13 @@ fn entry_at(site: Site, c: vec3i) -> u32 {
     return entries[address_of_cell(cell_at(site, c))];
 }
 
-fn add_defect(entry: u32, mass: real) {
-    let defect = quanta_and_parts(mass);
-    entry_words_set(OWN_DEFECT, entry, entry_words_get(OWN_DEFECT, entry) + defect.x);
-    entry_words_set(OWN_DEFECT_PARTS, entry, entry_words_get(OWN_DEFECT_PARTS, entry) + defect.y);
+// Returns what the rounding to quanta leaves over.
+fn book(entry: u32, account: u32, mass: real) -> real {
+    let quanta = quantized(mass);
+    if quanta != 0 {
+        entry_words_set(ACCOUNTS + account, entry, entry_words_get(ACCOUNTS + account, entry) + bitcast<u32>(quanta));
+    }
+    return mass - real(quanta) / QUANTA;
 }
 
 // For DEEP_CELLS, SOLID_CELLS and the like: the bits of the neighbours across faces, and of all that a link leads to.

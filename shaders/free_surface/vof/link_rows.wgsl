@@ -3,10 +3,10 @@
 // The condition needs the cell's velocity and what it sent along the link behind, which are gone by the next collision.
 // So the cell leaves those terms in the slot of the surface link, where its incoming population would lie.
 
-#import common/fixed_point
 #import common/row_bits
 #import free_surface/populations
 #import free_surface/vof/surface_links
+#import free_surface/vof/surplus
 #export ROW_WORDS
 
 // First a word for each segment, with the index of its row or NO_ROW. Then the rows.
@@ -18,11 +18,7 @@ const FIRST_LINK = 0u;
 const ROW_SEGMENT = 19u;
 // Between them is a word for each direction. Its low half has the cells with such a link, and its high half the number
 // of the row's links before them.
-// For each lane, the mass that has been lost over the links and is not yet in the budget, in quanta and parts. Sums of integers do not depend
-// on the order, so it stays in its place when the rows change.
-const ROW_DEFECT = 20u;
-const ROW_DEFECT_PARTS = 36u;
-const ROW_WORDS = 52u;
+const ROW_WORDS = 20u;
 
 fn link_row_of(segment: u32) -> u32 {
     return link_rows[segment];
@@ -75,10 +71,4 @@ fn close_links(row: u32, lane: u32, tails: Tails, incoming: ptr<function, array<
         }
     }
     return lost;
-}
-
-fn add_link_defect(row: u32, lane: u32, lost: real) {
-    let defect = quanta_and_parts(lost);
-    link_rows[row + ROW_DEFECT + lane] += defect.x;
-    link_rows[row + ROW_DEFECT_PARTS + lane] += defect.y;
 }

@@ -7,24 +7,8 @@
 
 #define SITES scattered
 #import free_surface/populations
-#import free_surface/vof/interface_list
+#import free_surface/vof/depth
 #import free_surface/vof/surface_links
-
-// The share of the link along c that lies in the liquid, from the distances of its ends to their cells' planes.
-// A full or empty cell has no plane of its own, and measures to that of the other end.
-fn depth_along(site: Site, c: vec3i, own: u32, other: u32) -> real {
-    let fill = entry_reals_get(FILL, own);
-    let other_fill = entry_reals_get(FILL, other);
-    var below = entry_reals_get(OFFSET, own);
-    var above = -entry_reals_get(OFFSET, other);
-    if fill == 1.0 && other_fill != 0.0 {
-        below = max(below, dot(entry_reals_vector(NORMAL, other), vec3r(c * mirror_signs(site, c))) - above);
-    }
-    if other_fill == 0.0 && fill != 1.0 {
-        above = max(above, dot(entry_reals_vector(NORMAL, own), vec3r(c)) - below);
-    }
-    return clamp(below / max(below + above, TRACE), 0.0, 1.0);
-}
 
 // How much the cell's stress counts for the rise of the convected part. Where the velocity halves from one cell to the
 // next, the stress tells too little.
@@ -46,9 +30,16 @@ fn main(id: u32) {
     let c = direction(i);
     let here = pooled(dense_site(entry_words_get(CELL, own)));
     let other = entry_at(here.site, c);
+    let behind = 1u << opposite(i);
+    let is_deep_behind = has(entry_words_get(DEEP_CELLS, own), behind);
+    let velocity = entry_reals_vector(VELOCITY, own);
+    var inner = velocity;
+    if is_deep_behind {
+        inner = velocities_vector(0u, neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
+    }
     // An outlet has its pressure in the middle of the link.
     let is_outlet = other == UNLISTED;
-    let depth = select(depth_along(here.site, c, own, other), 0.5, is_outlet);
+    let depth = select(depth_along(here.site, c, own, other, velocity, velocity - inner), 0.5, is_outlet);
     var compression = mix(entry_reals_get(SURFACE_COMPRESSION, own), entry_reals_get(SURFACE_COMPRESSION, other), depth);
     if is_outlet {
         compression = outside_compression(here.site, c);
@@ -56,18 +47,14 @@ fn main(id: u32) {
 
     // The convected part is extrapolated, or a drop in flight would shake itself apart. Extrapolating the velocity
     // before it is squared would let single cells run away.
-    let behind = 1u << opposite(i);
-    let is_deep_behind = has(entry_words_get(DEEP_CELLS, own), behind);
     var rise: real = 0.0;
     var stress_counts = zero_unless(is_deep_behind, 1.0);
     if is_deep_behind && !is_outlet {
-        let velocity = velocities_vector(0u, neighbour_address(here, -c)) * vec3r(mirror_signs(here.site, -c));
-        rise = depth * held_rise(c, velocity, entry_reals_vector(VELOCITY, own));
-        stress_counts = smoothness(velocity, entry_reals_vector(VELOCITY, own));
+        rise = depth * held_rise(c, inner, velocity);
+        stress_counts = smoothness(inner, velocity);
     }
     // Liquid that comes in through an outlet has no speed along the face. With the cell's own, an eddy would feed itself.
     if is_outlet {
-        let velocity = entry_reals_vector(VELOCITY, own);
         let outward = vec3r(c * vec3i(neighbour(here.site, c) >= vec3i(cells_x, cells_y, cells_z)));
         let entering = outward * min(outward * velocity, vec3r());
         rise = zero_unless(dot(outward, velocity) < 0.0, convected(c, entering) - convected(c, velocity));

@@ -3,7 +3,7 @@
 // As in Weymouth and Yue (2010), a deep cell counts the gas that crosses its faces and a shallow one the liquid, so
 // full and empty cells stay so whatever the divergence. All faces move at once, which favours no axis.
 
-#import bodies/body_table
+#import bodies/body_sums
 #import common/walls
 #import free_surface/vof/interface_list
 #import free_surface/curvature/plic
@@ -49,13 +49,15 @@ fn swept_by_bodies(cell: Listed, has_plane: bool, n: vec3r, path: vec3r) -> real
             let c = vec3r(direction(face));
             let leaving = interface_dt() * dot(c, body_velocity(wall_of(other), cell.site.at, LAST_TWIST));
             let share = select(cell.fill, liquid_share(n, entry_reals_get(OFFSET, cell.entry), path, c, leaving), has_plane);
-            change += leaving * (zero_unless(collides(cell.flags), 1.0) - share);
+            let swept = leaving * (zero_unless(collides(cell.flags), 1.0) - share);
+            add_sum(cell.entry, wall_of(other), BROUGHT, swept);
+            change += swept;
         }
     }
     return change;
 }
 
-// `flux` is the volume that leaves through each face in the interface step, and `deep` has a bit for each deep neighbour.
+// `flux` is the mass that would leave through each face in the interface step if all were liquid, and `deep` has a bit for each deep neighbour.
 fn give_away(cell: Listed, deep: u32, flux: ByFace) {
     let fill = cell.fill;
     let n = entry_reals_vector(NORMAL, cell.entry);
@@ -76,8 +78,10 @@ fn give_away(cell: Listed, deep: u32, flux: ByFace) {
         all_gas += leaving - liquid[face];
     }
     // The slabs of two faces can overlap, but no cell gives more of a fluid than it has.
-    let liquid_overdraft = max(all_liquid - fill, 0.0) / max(all_liquid, TINY);
-    let gas_overdraft = max(all_gas - (1.0 - fill), 0.0) / max(all_gas, TINY);
+    let density = density_at_surface(cell);
+    let liquid_overdraft = max(all_liquid - density * fill, 0.0) / max(all_liquid, TINY);
+    let spare_liquid = select(max(density * fill - all_liquid, 0.0), all_gas, collides(cell.flags));
+    let gas_overdraft = clamp(all_gas - density * (1.0 - fill), 0.0, spare_liquid) / max(all_gas, TINY);
     let outlets = outlets_of(cell);
     var change: real = 0.0;
     var drained: real = 0.0;
@@ -101,13 +105,10 @@ fn give_away(cell: Listed, deep: u32, flux: ByFace) {
         }
     }
     if body_count != 0u && has(cell.flags, NEAR_WALL) {
-        let swept = swept_by_bodies(cell, has_plane, n, path);
-        change += swept;
-        add_defect(cell.entry, -swept);
+        change += swept_by_bodies(cell, has_plane, n, path);
     }
-    entry_reals_set(OWN_CHANGE, cell.entry, change);
+    entry_reals_set(OWN_CHANGE, cell.entry, entry_reals_get(OWN_CHANGE, cell.entry) + change);
     if drained != 0.0 {
-        entry_words_set(DRAINED, cell.entry, entry_words_get(DRAINED, cell.entry) + bitcast<u32>(quantized(drained)));
-        add_defect(cell.entry, drained - real(quantized(drained)) / QUANTA);
+        add_surplus(pooled(cell.site).own, book(cell.entry, OUTFLOW, drained));
     }
 }

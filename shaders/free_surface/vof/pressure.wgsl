@@ -1,9 +1,10 @@
-// The density 1 + 3 p_gas + 6 sigma kappa that the gas and surface tension impose at the surface. Over all entries,
-// after `reconstruct`. It also lists the cells that may leave a wall.
+// The density 1 + 3 p_gas + 6 sigma kappa that the gas and surface tension impose at the surface, by the lead ahead. Over all
+// entries, after `reconstruct`. It also lists the cells that may leave a wall.
 
 #define SITES scattered
 #import walls/motion
 #import free_surface/vof/interface_list
+#import bubbles/swellings
 #import bubbles/table
 
 // The weight of a neighbour's curvature against the cell's own. It tells only in cells that are within about this
@@ -29,7 +30,35 @@ fn acting_curvature(cell: Listed) -> real {
         }
     }
     sum = own + NEIGHBOURS_WEIGHT * sum;
-    return select(sum.x / sum.y, entry_reals_get(ROUGH_CURVATURE, cell.entry), sum.y == 0.0);
+    return select(sum.x / sum.y, entry_reals_get(CURVATURE, cell.entry), sum.y == 0.0);
+}
+
+// The curvature goes on as in the last interface step. The quarter step more damps a ripple of frequency omega at the rate omega^2 / 8,
+// which outweighs the error of that.
+fn curvature_ahead(cell: Listed) -> real {
+    let now = acting_curvature(cell);
+    let last = last_curvatures_get(0u, pooled(cell.site).own);
+    entry_reals_set(ACTING_CURVATURE, cell.entry, now);
+    return now + zero_unless(last != 0.0, (now - last) * (lead() + 0.25) / real(schedule[LAST_INTERFACE_STEP]));
+}
+
+const SPEED_OF_SOUND: real = 0.57735;
+// The share of a bubble's compression that one interface step may undo, times the faces for each unit of area of a round surface.
+const MOST_RELIEF: real = 0.65 * select(4.0 / radians(180.0), 1.5, $DIMENSIONS == 3);
+// A bubble of less than three cells across is not resolved.
+const RESOLVED_VOLUME: real = 7.0 * ($DIMENSIONS.0 - 1.0);
+
+struct Gas { compression: real, least_rate: real }
+
+// A bubble's compression drives its surface at c_s times as much, so it is gone after V / (c_s A) steps. Where the interface step is
+// too long for that, the gas is softer in proportion. Near that limit it gets only half the lead, or it would ring.
+fn gas_ahead(label: u32) -> Gas {
+    let volume = max(bubbles_value(volume_entry(label)) / QUANTA, LEAST_VOLUME);
+    let rate = SPEED_OF_SOUND * faces_of(label) / (MOST_RELIEF * volume);
+    let relief = min(rate * interface_dt(), 1.0);
+    let compression = bubble_compression(label) - (lead() + 0.25) * (1.0 - 0.5 * relief * relief) * swelling_of(label) / volume;
+    let softened = compression / select(1.0, max(rate * interface_dt(), 1.0), interface_dt() > 1.0);
+    return Gas(clamp(softened, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION), zero_unless(volume >= RESOLVED_VOLUME, rate));
 }
 
 fn inlet_speed(cell: Listed) -> real {
@@ -88,21 +117,20 @@ fn main(id: u32) {
     if !is_own(cell.site.at) {
         return;
     }
-    let of_gas = gas_compression(cell.site.cell, interface_dt());
-    var compression = of_gas;
+    var gas = Gas();
+    if has_bubbles && labels[cell.site.cell] != ATMOSPHERE {
+        gas = gas_ahead(labels[cell.site.cell]);
+    }
+    var compression = gas.compression;
     if has(cell.flags, ORDINARY) && surface_tension != 0.0 {
-        compression += laplace_compression(acting_curvature(cell));
+        compression += laplace_compression(curvature_ahead(cell));
     }
+    entry_reals_set(GAS_COMPRESSION, cell.entry, gas.compression);
     entry_reals_set(SURFACE_COMPRESSION, cell.entry, compression);
-    var rate = advection_rate(cell, inlet_speed(cell));
-    if has_bubbles && has(cell.flags, ORDINARY) {
-        rate = max(rate, 1.0 / longest_interface_step_for(labels[cell.site.cell]));
-    }
-    entry_reals_set(LEAST_RATE, cell.entry, rate);
+    entry_reals_set(LEAST_RATE, cell.entry, max(advection_rate(cell, inlet_speed(cell)), gas.least_rate));
     if collides(cell.flags) && !has(cell.flags, NEAR_INLET) && has(entry_words_get(SOLID_CELLS, cell.entry), LINK_BITS) {
         if has_wall_behind(cell) && is_reached_by_gas(cell) {
             entry_words_set(AT_WALL, atomicAdd(&at_wall_count[0], 1u), cell.entry);
-            entry_reals_set(GAP_COMPRESSION, cell.entry, min(of_gas, compression));
             entry_reals_set(EDGE_SPEED, cell.entry, edge_speed(cell));
         }
     }

@@ -1,6 +1,9 @@
 // Fills the new list: each cell's state, its plane (piecewise-linear interface construction, PLIC) and its curvature. Over all entries.
 
 #define SITES scattered
+#define SWELLINGS shared
+#import bubbles/swellings
+#import bubbles/table
 #import free_surface/vof/interface_list
 #import free_surface/vof/pinning
 #import free_surface/curvature/columns
@@ -60,6 +63,10 @@ fn surroundings_of(site: Site, flags: u32) -> Near {
 
 fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
     var contact = contact_with(site, near.solid);
+    // A wall along the grid that has no contact angle gets 90 degrees, or the edge of a film would feel too little tension.
+    if !contact.wetting && any(abs(contact.normal) > vec3r(0.9999)) {
+        contact.wetting = !is_slanted(flags_at(site, direction(countTrailingZeros(near.solid))));
+    }
     if walls_pin && contact.hysteresis > 0.0 {
         line_anchors_set(0u, pooled(site).own, pin(&contact, site));
     }
@@ -67,17 +74,17 @@ fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
     if !leaves_it_to_neighbours(near.block) {
         found = height_curvature(site, near.block, rough, contact, near.walls != 0u);
     }
-    // The weight grows with how much of the surface the cell holds.
-    entry_reals_set(CURVATURE, entry, zero_unless(exists(found), found));
-    entry_reals_set(CURVATURE_WEIGHT, entry, zero_unless(exists(found), near.block[0] * (1.0 - near.block[0]) + TRACE));
+    // The weight grows with how much of the surface the cell holds. A kink has no columns, and its neighbours do not see it.
+    entry_reals_set(CURVATURE_WEIGHT, entry, near.block[0] * (1.0 - near.block[0]) + zero_unless(exists(found), TRACE));
     if !exists(found) {
         var cut = 0u;
         @unroll for (var far = $FACES; far < $BLOCK; far++) {
             cut |= select(0u, 1u << far, near.block[far] * (1.0 - near.block[far]) > 0.0);
         }
         entry_words_set(FAR_CUT_CELLS, entry, cut);
-        entry_reals_set(ROUGH_CURVATURE, entry, corner_curvature(near.block, n, contact));
+        found = corner_curvature(near.block, n, contact);
     }
+    entry_reals_set(CURVATURE, entry, found);
 }
 
 fn main(id: u32) {
@@ -93,9 +100,11 @@ fn main(id: u32) {
     entry_reals_set(FILL, entry, fill);
     entry_reals_set(OFFSET, entry, 0.0);
     entry_reals_set(OWN_CHANGE, entry, 0.0);
+    entry_reals_set(SUCTION, entry, 0.0);
     entry_reals_set(GAP_FLOW, entry, 0.0);
     entry_reals_set(CURVATURE_WEIGHT, entry, 0.0);
     entry_reals_set(CURVATURE, entry, 0.0);
+    entry_reals_set(ACTING_CURVATURE, entry, 0.0);
     var velocity = vec3r();
     if fill > 0.0 && (flags & (SHALLOW | ORDINARY)) != (SHALLOW | ORDINARY) {
         velocity = velocities_vector(0u, pooled(site).own);
@@ -109,6 +118,10 @@ fn main(id: u32) {
     entry_words_set(SOLID_CELLS, entry, near.solid);
     if !has(flags, ORDINARY) {
         return;
+    }
+    if has_bubbles && collides(flags) && labels[site.cell] != ATMOSPHERE {
+        let open = vec3u(~(near.deep | near.walls) & FACE_BITS);
+        add_swelling(labels[site.cell], dot(velocity, vec3r(vec3i(countOneBits(open & BACKWARD)) - vec3i(countOneBits(open & FORWARD)))), countOneBits(open.x));
     }
     let rough = open_normal(near.block, near.walls != 0u);
     let n = select(column_normal(near.block, rough), rough, near.walls != 0u);

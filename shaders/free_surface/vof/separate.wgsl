@@ -9,17 +9,56 @@
 #define SITES scattered
 #import bodies/body_sums
 #import free_surface/populations
-#import free_surface/vof/interface_list
+#import free_surface/vof/depth
+#import walls/law
 #import walls/motion
 
 // Viscosity alone makes a suction of about this times nu u, half a cell from the tip of a receding wedge of 30 degrees (Moffatt 1964).
 const VISCOUS_SUCTION: real = 22.0;
 
+// rho - 1 of the gas that would get in.
+fn gap_compression(cell: Listed) -> real {
+    return min(entry_reals_get(GAS_COMPRESSION, cell.entry), entry_reals_get(SURFACE_COMPRESSION, cell.entry));
+}
+
 // 3 p of that least pressure. A gap costs the work of adhesion, and the wall may lie two cells above the surface.
 fn least_compression(cell: Listed, wall: u32, slip: vec3r) -> real {
-    let of_gas = entry_reals_get(GAP_COMPRESSION, cell.entry);
     let adhesion = surface_tension * (1.0 + wall_value(wall, WALL_COSINE) + wall_value(wall, WALL_HYSTERESIS));
-    return of_gas - 3.0 * (adhesion + 2.0 * length(gravity())) - VISCOUS_SUCTION * (relaxation_time - 0.5) * length(slip);
+    return gap_compression(cell) - 3.0 * (adhesion + 2.0 * length(gravity())) - VISCOUS_SUCTION * (relaxation_time - 0.5) * length(slip);
+}
+
+// At a wall along the grid, a population that walls/flat would pass to a cell beyond the surface gets the pressure of the gas,
+// and the weight of the liquid between the surface and the middle of its link.
+fn open_along_wall(cell: Listed, here: Pooled, face: u32, side: u32, u: vec3r) {
+    let along = direction(face);
+    let other = entry_at(cell.site, along);
+    let depth = depth_along(cell.site, along, cell.entry, other, u, vec3r());
+    var compression = mix(entry_reals_get(SURFACE_COMPRESSION, cell.entry), entry_reals_get(SURFACE_COMPRESSION, other), depth);
+    compression += 3.0 * dot(gravity(), (0.5 - depth) * vec3r(along) + 0.5 * vec3r(direction(side)));
+    let i = entry_of(along + direction(side));
+    let link = f_link_at(here, vec3i(), i);
+    let sent = f_theirs(link, i);
+    let incoming = 2.0 * f_weight($FACES) * (compression + (1.0 + compression) * convected(direction(i), u)) - sent;
+    // The resting population has paid for the mass that the link has returned.
+    f_set_mine(here.own, 0u, f_mine(here.own, 0u) + f_mine(link, i) - sent);
+    f_set_mine(link, i, incoming);
+    add_surplus(here.own, sent - incoming);
+}
+
+fn open_along_walls(cell: Listed, solids: u32, u: vec3r) {
+    for (var side = 1u; side < $FACES; side++) {
+        let solid = flags_at(cell.site, direction(side));
+        let is_flat = has(solids, 1u << side) && !is_slanted(solid) && !is_body(solid);
+        if is_flat && (friction_law || wall_value(wall_of(solid), WALL_SLIPS) != 0.0) {
+            for (var face = 1u; face < $FACES; face++) {
+                let next = flags_at(cell.site, direction(face));
+                let is_across = dot(direction(face), direction(side)) == 0;
+                if is_across && (next & (SHALLOW | SOLID)) == SHALLOW && holds(solids, direction(face) * i32(is_across) + direction(side)) {
+                    open_along_wall(cell, pooled(cell.site), face, side, u);
+                }
+            }
+        }
+    }
 }
 
 fn main(id: u32) {
@@ -38,6 +77,7 @@ fn main(id: u32) {
     let sent = f_sent(tails);
     let m = f_moments(sent);
     let u = (m.first - 0.5 * gravity()) / (1.0 + m.zeroth);
+    open_along_walls(cell, solids, u);
     let least = least_compression(cell, wall, u - motion);
     var facing = vec3r();
     @unroll for (var i = 1u; i < $LINKS; i++) {
@@ -57,7 +97,7 @@ fn main(id: u32) {
     }
     // Kutta's condition at a sharp edge, less the energy that the suction can take.
     let arriving = entry_reals_get(EDGE_SPEED, cell.entry);
-    let thrown = sqrt(max(arriving * arriving - (entry_reals_get(GAP_COMPRESSION, cell.entry) - least) * (2.0 / 3.0), 0.0));
+    let thrown = sqrt(max(arriving * arriving - (gap_compression(cell) - least) * (2.0 / 3.0), 0.0));
     let speed = max(pull / max(stiffness, TINY), thrown);
     set_flags(cell.site.cell, (flags_of(cell.site.cell) & ~LEAVES_WALL) | select(0u, LEAVES_WALL, speed > 0.0));
     var brought: real = 0.0;
@@ -71,7 +111,7 @@ fn main(id: u32) {
                 push += added * vec3r(DIRECTION[i]);
             }
         }
-        add_defect(cell.entry, -brought);
+        add_surplus(pooled(cell.site).own, -brought);
         if wall - 1u < body_count {
             add_load(id, wall, IMPULSE, cell.site, push + brought * u, vec3r());
         }

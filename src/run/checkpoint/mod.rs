@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use super::Simulation;
 use super::simulation::Work;
+use super::step_control::{MOST_SUBSTEPS, StepControl};
 use crate::advice::monitor::Monitor;
 use crate::estimates::memory;
 use crate::export::atomic;
@@ -32,7 +33,7 @@ const MOST_HEADER_BYTES: usize = 64 << 20;
 const MOST_SERIES_BYTES: usize = 1 << 31;
 /// Keys of a scenario that may change between the parts of a run. A mesh is known by its cells, not its `path`,
 /// and a table by the values that it has given.
-const FREE_KEYS: [&str; 6] = ["end_time", "output", "description", "$schema", "path", "file"];
+const FREE_KEYS: [&str; 7] = ["end_time", "adaptive_time_step", "output", "description", "$schema", "path", "file"];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Header {
@@ -52,6 +53,8 @@ struct Header {
     tables: BTreeMap<String, u32>,
     #[serde(default)]
     loads: Loads,
+    #[serde(default)]
+    control: StepControl,
 }
 
 /// Replaces the checkpoint at `path`.
@@ -65,6 +68,7 @@ pub fn save(path: &Path, simulation: &mut Simulation, written: &Written, series:
         work: simulation.work(),
         written: written.clone(),
         monitor: simulation.monitor.clone(),
+        control: simulation.control.clone(),
         by_layer: simulation.by_layer().into(),
         tables: table_checksums(simulation.plan(), simulation.step()),
     };
@@ -133,9 +137,10 @@ impl Checkpoint {
             // The run goes on with the time step that it began with, whatever a later release would choose.
             let mut pinned = loaded.clone();
             pinned.scenario.grid.time_step = Some(self.header.time_step);
+            pinned.scenario.grid.adaptive_time_step = plan.scenario.grid.adaptive_time_step;
             let excess = self.header.time_step / plan.units.time_step();
             plan = setup::plan(&pinned).unwrap_or(plan);
-            if excess > MOST_STEP_EXCESS {
+            if excess > MOST_STEP_EXCESS && !plan.has_adaptive_step() {
                 plan.warnings.push(format!(
                     "the run keeps its time step, which is {} times as long as the flow up to this end time calls for\n  \
                      try: --force, to start again with a shorter one",
@@ -170,6 +175,12 @@ impl Checkpoint {
         let series = self.reader.section("series", MOST_SERIES_BYTES).map_err(|cause| unreadable(&self.path, cause))?;
         let (series, version) = (String::from_utf8_lossy(&series).into_owned(), self.reader.version());
         let series = upgrade::checkpoint::series(series, version, || simulation.measure())?;
+        let substeps = self.header.control.substeps;
+        let most = if simulation.plan().can_adapt_step() { MOST_SUBSTEPS } else { 1 };
+        if !substeps.is_power_of_two() || substeps > most {
+            return Err(unreadable(&self.path, Unreadable::Damaged("its time step is wrong".into())));
+        }
+        simulation.control = self.header.control.clone();
         if state::is_old(version, self.saved.mixture.is_some(), &simulation.plan().problem) {
             let (sections, plan) = (self.rest(simulation.plan())?, simulation.plan().clone());
             let mut old = OldState::new(sections, version, &self.header.scenario, &plan, simulation.solver())?;

@@ -46,7 +46,7 @@ pub fn find(cells: &mut [WallCell], problem: &Problem, end: impl Fn([usize; 3], 
         cells
             .binary_search_by_key(&other, |it| problem.index_of(it.cell))
             .ok()
-            .filter(|&index| !(cell.is_flat && cells[index].is_flat))
+            .filter(|&index| !(cell.is_flat() && cells[index].is_flat()))
             .map(|index| index as u32)
     };
     let of_cell = |cell| std::array::from_fn(|place| neighbour(cell, place).unwrap_or(NONE));
@@ -85,7 +85,7 @@ impl Network<'_> {
     }
 
     fn leak(&self, flow: Flow, cell: usize) -> Vector {
-        if self.cells[cell].is_flat {
+        if self.cells[cell].is_flat() {
             return Vector::ZERO;
         }
         let normal = self.normal(cell);

@@ -1,6 +1,6 @@
 //! Where the walls lie on the links of the cells beside them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::apertures;
 use crate::geometry::{Vector, block_offset, by_axis, shifted};
@@ -49,6 +49,14 @@ pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>, openings: &[Op
         _ => None,
     };
     apertures::find(&mut cells, problem, end);
+    cells.iter_mut().filter(|cell| cell.is_uneven()).for_each(|cell| cell.flat_neighbours = None);
+    let slides = |cell: &WallCell| problem.friction_law || problem.walls[usize::from(cell.wall)].slips;
+    let flat = cells.iter().filter(|cell| cell.is_flat() && slides(cell));
+    let flat: HashSet<_> = flat.map(|cell| cell.cell).collect();
+    for cell in cells.iter_mut().filter(|cell| flat.contains(&cell.cell)) {
+        let is_flat = |place| end(cell.cell, place).is_some_and(|end| flat.contains(&end));
+        cell.flat_neighbours = Some([1, 3, 9].map(|stride| [13 + stride, 13 - stride].map(is_flat)));
+    }
     let has_friction = |cell: &WallCell| problem.has_sliding_walls() && !problem.walls[usize::from(cell.wall)].slips;
     for cell in cells.iter_mut().filter(|cell| has_friction(cell) && cell.is_uneven()) {
         let normal = Vector::from(cell.normal.map(f64::from));
@@ -208,7 +216,7 @@ impl Finder<'_> {
             shares,
             excess_apertures: [0; 27],
             sample: None,
-            is_flat,
+            flat_neighbours: is_flat.then_some(Default::default()),
         };
         (self.problem.friction_law || wall_of(nearest).slips || found.is_cut()).then_some(found)
     }

@@ -16,6 +16,12 @@ pub trait Component: Send {
     /// Adds the passes that come before the model's in each step.
     fn before_step(&self, _script: &mut Script) {}
 
+    /// Fits its scalars and its state to a time step that is `ratio` times the old one, as the storage's problem has it already.
+    /// The state has had `step` such steps, and the last was an interface step.
+    fn rescale(&mut self, _storage: &mut Storage, _step: u64, _ratio: f64) -> Result<()> {
+        Ok(())
+    }
+
     /// Hands over its sections of the state, but for those in the pool.
     fn save(&self, _storage: &Storage, _sink: Sink) -> Result<()> {
         Ok(())

@@ -34,6 +34,11 @@ impl Component for Gravity {
         storage.write_reals(GRAVITY_SCHEDULE, 0, &Vec::from_iter(later))
     }
 
+    fn rescale(&mut self, storage: &mut Storage, step: u64, _ratio: f64) -> Result<()> {
+        *self = Self::new(storage)?;
+        self.schedule(storage, step, 0)
+    }
+
     fn before_step(&self, script: &mut Script) {
         if self.varies {
             script.over(Over::Count(1), kernels::common::NEXT_GRAVITY);

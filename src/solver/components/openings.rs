@@ -114,6 +114,23 @@ impl Component for Openings {
         if self.drives.vary_in_time() { knots.try_for_each(|knot| self.write_knot(storage, knot)) } else { Ok(()) }
     }
 
+    fn rescale(&mut self, storage: &mut Storage, step: u64, ratio: f64) -> Result<()> {
+        self.drives.time_step *= ratio;
+        describe_absorbers(storage);
+        let mut table = storage.doubles(&storage.read_together([buffers::WALLS])?[0]);
+        let (rows, records) = table.split_at_mut(FIRST_RECORD as usize);
+        rows.copy_from_slice(&wall_table(&storage.problem));
+        for record in records.chunks_mut(RECORD_VALUES as usize) {
+            let is_outlet = storage.problem.walls[record[OWNER as usize] as usize].port.is_some_and(Port::is_outlet);
+            let factors = if is_outlet { [ratio * ratio, 1.0, ratio] } else { [ratio; 3] };
+            record.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+            record[CLOCK as usize] = (step % u64::from(KNOT_STEPS * RING_KNOTS)) as f64;
+        }
+        storage.write_reals(buffers::WALLS, 0, &table)?;
+        self.write_knot(storage, 0)?;
+        self.schedule(storage, step, 0)
+    }
+
     /// The records, each as its owner has it.
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
         if self.cells.is_empty() {

@@ -45,6 +45,15 @@ impl Component for Probes {
         }
     }
 
+    fn rescale(&mut self, storage: &mut Storage, _step: u64, ratio: f64) -> Result<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        let scaled = |pressure: f64| if pressure == NO_PRESSURE { pressure } else { pressure * ratio * ratio };
+        let pressures = storage.doubles(&storage.read_together([SMOOTH_PRESSURES])?[0]);
+        storage.write_reals(SMOOTH_PRESSURES, 0, &Vec::from_iter(pressures.into_iter().map(scaled)))
+    }
+
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
         if self.0.is_empty() { Ok(()) } else { sink(SMOOTH_PRESSURES.name, &self.merged(storage)?) }
     }

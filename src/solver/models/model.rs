@@ -16,7 +16,7 @@ pub const MAINTENANCE_STEPS: u64 = 32;
 pub struct Duties {
     /// It may be an interface step, in which the surface and the bodies move.
     pub may_advect: bool,
-    /// Storage is freed, the mass defect is redistributed, and bubbles are labelled anew.
+    /// Storage is freed, and bubbles are labelled anew.
     pub maintains: bool,
 }
 
@@ -48,7 +48,10 @@ pub trait Model: Component {
     }
 
     /// Computes what a restored state needs beside what was saved.
-    fn resume(&self, storage: &mut Storage, step: u64) -> Result<()>;
+    fn resume(&self, storage: &mut Storage, parts: &Components, step: u64) -> Result<()>;
+
+    /// Follows that where the state was not saved as it is, and sets what comes in across the surface.
+    fn open_surface(&self, _script: &mut Script) {}
 }
 
 /// Sets the scalars that every collision takes.

@@ -76,7 +76,7 @@ impl Model for Mixture {
         [if self.has_bodies { INTERFACE_STEP } else { 1 }, MAINTENANCE_STEPS]
     }
 
-    fn resume(&self, storage: &mut Storage, step: u64) -> Result<()> {
+    fn resume(&self, storage: &mut Storage, _parts: &Components, step: u64) -> Result<()> {
         Script::run(storage, step, pool::rebuild_lists)
     }
 }

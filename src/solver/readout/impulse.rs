@@ -43,6 +43,13 @@ impl Impulse {
         Self { steps: self.steps.wrapping_add(other.steps.wrapping_mul(factor)), ..self }
     }
 
+    /// From a lattice that makes so many substeps, for one that counts `ticks` in each step.
+    #[must_use]
+    pub fn in_ticks(self, substeps: u64, ticks: u64) -> Self {
+        let sums = self.sums.map(|sum| sum.map(|part| part.wrapping_mul((substeps * ticks).into())));
+        Self { steps: self.steps * (ticks / substeps) as i64, sums }
+    }
+
     /// The mean force and torques. They are NaN for no steps.
     pub fn mean(&self) -> [Vector; 3] {
         [0, 1, 2].map(|kind| Vector::from(self.sums[kind].map(|sum| sum as f64)) / (QUANTA[kind] * self.steps as f64))

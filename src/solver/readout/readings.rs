@@ -35,6 +35,8 @@ pub struct BodyReading {
 pub struct Totals {
     /// The conserved amount of liquid.
     pub liquid_mass: f64,
+    /// What has been moved by anything but a flux between neighbours, since step 0.
+    pub redistributed: f64,
     /// Liquid mass that has entered through inlets, and left through outlets, since step 0. Either may be negative.
     pub inflow: f64,
     pub outflow: f64,
@@ -59,6 +61,21 @@ pub struct Totals {
     pub by_layer: Vec<Tally>,
     /// The worst cell, if any state is not finite or far out of bounds.
     pub fault: Option<Fault>,
+    /// The root mean square of the liquid's relative change in density.
+    pub compression: f64,
+}
+
+impl Totals {
+    /// In the units of a step that is so many of the lattice's.
+    pub fn for_steps_of(mut self, substeps: u64) -> Self {
+        let factor = substeps as f64;
+        let speeds = self.liquid.velocity.iter_mut().chain(&mut self.gas.velocity).chain([&mut self.max_speed]);
+        speeds.for_each(|speed| *speed *= factor);
+        for energy in [&mut self.kinetic_energy, &mut self.potential_energy, &mut self.elastic_energy] {
+            *energy *= factor * factor;
+        }
+        self
+    }
 }
 
 /// One of the two fluids.

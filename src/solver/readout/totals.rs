@@ -2,7 +2,7 @@
 //! leader the layers, so no sum depends on the cuts.
 
 use bytemuck::cast_slice;
-use lbm_gpu_shaders::constants::fixed_point::{QUANTA, QUANTUM_PARTS};
+use lbm_gpu_shaders::constants::fixed_point::QUANTA;
 use lbm_gpu_shaders::constants::{mass_budget, sums};
 use lbm_gpu_shaders::{buffers, scalars};
 
@@ -100,7 +100,7 @@ impl Sums<'_> {
         let of_body = bodies.fault();
         let gravity = storage.problem.gravity.at(step as f64);
         let power: f64 = (0..3).map(|axis| gravity[axis as usize] * sum(sums::LIQUID_MOMENTS + 4 + axis)).sum();
-        let defect = counted(mass_budget::DEFECT) + counted(mass_budget::DEFECT_PARTS) / QUANTUM_PARTS;
+        let in_no_cell = counted(mass_budget::PENDING) + counted(mass_budget::REMOVED);
         let tally = |layer: &Layer| Tally {
             colliding: layer[sums::COLLIDING as usize],
             at_surface: layer[sums::INTERFACE_CELLS as usize],
@@ -109,7 +109,8 @@ impl Sums<'_> {
         let of_cells = layers.iter().skip(usize::from(!storage.partition.is_periodic));
         Ok(Totals {
             by_layer: of_cells.take(storage.problem.cells[storage.partition.axis]).map(tally).collect(),
-            liquid_mass: sum(sums::LIQUID_MOMENTS) + sum(sums::EXTRA_MASS) + defect + mass_beside,
+            liquid_mass: sum(sums::LIQUID_MOMENTS) + sum(sums::EXTRA_MASS) + in_no_cell + mass_beside,
+            redistributed: counted(mass_budget::REMOVED).abs() + bodies.redistributed(),
             inflow: counted(mass_budget::INFLOW),
             outflow: counted(mass_budget::OUTFLOW),
             liquid: Phase { volume: sum(sums::LIQUID_MOMENTS) + volume_beside, ..fluid(sums::LIQUID_MOMENTS, 0.0) },
@@ -121,6 +122,7 @@ impl Sums<'_> {
             kinetic_energy: sum(sums::KINETIC),
             potential_energy: sum(sums::POTENTIAL) - since_advection * power,
             elastic_energy: sum(sums::ELASTIC),
+            compression: (6.0 * sum(sums::ELASTIC) / sum(sums::LIQUID_MOMENTS).max(1.0)).sqrt(),
             surface_area: sum(sums::AREA),
             unresolved_volume: sum(sums::UNRESOLVED),
             wet_cells: sum(sums::COLLIDING) as u64,

@@ -9,13 +9,14 @@ mod hydraulics;
 mod impacts;
 mod moving;
 mod solids;
+mod surface;
 mod tanks;
 mod taylor;
 mod waves;
 
 use super::{Case, Family};
 
-pub static FAMILIES: [&Family; 10] = [
+pub static FAMILIES: [&Family; 11] = [
     &waves::FAMILY,
     &bubbles::FAMILY,
     &taylor::FAMILY,
@@ -23,6 +24,7 @@ pub static FAMILIES: [&Family; 10] = [
     &drops::FAMILY,
     &tanks::FAMILY,
     &everyday::FAMILY,
+    &surface::FAMILY,
     &hydraulics::FAMILY,
     &solids::FAMILY,
     &moving::FAMILY,

@@ -12,7 +12,6 @@ use crate::geometry::Vector;
 use crate::rigid::spatial::{Six, parts, plus};
 use crate::rigid::{Body, Load, State, World};
 use crate::scene::moving::Moving;
-use crate::solver::components::mass_budget;
 use crate::solver::storage::Storage;
 use crate::solver::storage::sections::{self, Sink, Source, misfit};
 use crate::solver::{BodyReading, Fault, Impulse, Impulses};
@@ -25,6 +24,8 @@ const FASTEST: f64 = 0.5;
 const COURANT_NUMBER: f64 = 0.4;
 /// The time over which the flux correction undoes what a body's links have passed. It is long enough to make no sound.
 const CORRECTION_STEPS: f64 = 200.0;
+/// The same for what the liquid gains as cells come and go. Each of those adds some noise, which this averages out.
+const RETURNING_STEPS: f64 = 2000.0;
 /// The most phi that a cell takes at a time.
 const LARGEST_SHARE: f64 = 0.02;
 
@@ -37,7 +38,7 @@ struct Accounts {
     entries: Vec<near::Entry>,
     /// The liquid between the faces of the solid cells and the true walls.
     beside: i64,
-    /// The phase field's mass defect, and how many cells last took of it. The free surface has it in its budget.
+    /// The mass that the liquid has lost at the bodies, and how many cells of the phase field last took of it.
     #[serde(rename = "residual")]
     defect: i64,
     #[serde(rename = "takers")]
@@ -137,7 +138,7 @@ impl Coupling {
             return if self.fault().is_some() { Ok(false) } else { self.send_table(storage).map(|()| false) };
         }
         Sums(Vec::new()).write(storage)?;
-        self.account_for_mass(storage, &sums)?;
+        self.account_for_mass(&sums);
         let steps = (step - std::mem::replace(&mut self.accounts.moved, step)) as f64;
         if self.fault().is_some() {
             return Ok(false);
@@ -147,10 +148,23 @@ impl Coupling {
             // The geometry stands still within an interface step, so it has the place that is expected half-way.
             let shown = body.state.later(0.5 * steps);
             way = way.max(body.way_between(&entry.shown, &shown));
-            let passed = entry.passed + sums.of(index, PASSED);
+            let beside = sums.of(index, BESIDE);
+            let gain = sums.of(index, BROUGHT) - sums.of(index, PASSED) + beside - entry.beside.unwrap_or(beside);
+            let waiting = if storage.pool_changes { entry.gained[0] + gain } else { 0.0 };
+            let due = waiting * steps / RETURNING_STEPS;
+            let (passed, gained) =
+                (entry.passed + sums.of(index, PASSED) + due, [waiting - due, entry.gained[1] + due]);
             let flux_correction = -passed / (CORRECTION_STEPS * sums.of(index, WHOLE_AREA).max(1.0));
             let means = entry.sums.map(|sum: Six| sum.map(|part| part / steps));
-            *entry = near::Entry { shown, means, sums: Default::default(), passed, flux_correction };
+            *entry = near::Entry {
+                shown,
+                means,
+                sums: Default::default(),
+                passed,
+                flux_correction,
+                gained,
+                beside: Some(beside),
+            };
         }
         self.add_impulses(steps as u64);
         if let Some(fastest) = self.fastest().filter(|_| storage.pool_changes) {
@@ -174,16 +188,15 @@ impl Coupling {
     }
 
     /// What the bodies have brought, and what has gathered beside them, is a defect of the rest of the liquid.
-    fn account_for_mass(&mut self, storage: &Storage, sums: &Sums) -> Result<()> {
+    fn account_for_mass(&mut self, sums: &Sums) {
         let beside = sums.total(BESIDE);
         self.accounts.defect -= sums.total(BROUGHT) + (beside - std::mem::replace(&mut self.accounts.beside, beside));
         self.accounts.recipients =
             Some(sums.total(RECIPIENTS)).filter(|&recipients| recipients > 0).unwrap_or(self.accounts.recipients);
-        if !storage.pool_changes {
-            return Ok(());
-        }
-        let defect = std::mem::take(&mut self.accounts.defect);
-        if storage.ranks.is_leader() { mass_budget::add_defect(storage, defect) } else { Ok(()) }
+    }
+
+    pub fn redistributed(&self) -> f64 {
+        self.accounts.entries.iter().map(|entry| entry.gained[1].abs()).sum()
     }
 
     pub fn begin(&mut self, storage: &Storage) -> Result<()> {
@@ -198,6 +211,17 @@ impl Coupling {
     pub fn mass_beside(&self, storage: &Storage) -> Result<[f64; 2]> {
         let (sums, Accounts { beside, defect, .. }) = (Sums::read(storage)?, &self.accounts);
         Ok([sums.total(BESIDE), beside + defect - sums.total(BROUGHT)].map(|quanta| quanta as f64 / QUANTA))
+    }
+
+    pub fn rescale(&mut self, storage: &Storage, step: u64, ratio: f64) -> Result<()> {
+        self.world.rescale(ratio);
+        (self.accounts.step, self.accounts.moved) = (step, step);
+        for near::Entry { means: [twist, load], flux_correction, .. } in &mut self.accounts.entries {
+            (*twist, *load) = (twist.map(|part| part * ratio), load.map(|part| part * ratio * ratio));
+            *flux_correction *= ratio;
+        }
+        Sums::read(storage)?.with_loads_times(ratio * ratio).write(storage)?;
+        self.send_table(storage)
     }
 
     pub fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {

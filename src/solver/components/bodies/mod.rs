@@ -91,6 +91,11 @@ impl Bodies {
         self.0.as_ref().map_or(Ok([0.0; 2]), |coupling| coupling.mass_beside(storage))
     }
 
+    /// The liquid that the bodies have given back over their whole surface, in all.
+    pub fn redistributed(&self) -> f64 {
+        self.0.as_ref().map_or(0.0, Coupling::redistributed)
+    }
+
     /// Adds a pass over the segments near the bodies.
     pub fn over_near(&self, script: &mut Script, kernel: KernelName) {
         if self.are_there() {
@@ -135,6 +140,10 @@ impl Bodies {
 }
 
 impl Component for Bodies {
+    fn rescale(&mut self, storage: &mut Storage, step: u64, ratio: f64) -> Result<()> {
+        self.0.iter_mut().try_for_each(|coupling| coupling.rescale(storage, step, ratio))
+    }
+
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
         self.0.iter().try_for_each(|coupling| coupling.save(storage, sink))
     }

@@ -46,6 +46,12 @@ pub struct Entry {
     pub passed: f64,
     #[serde(rename = "refund")]
     pub flux_correction: f64,
+    /// What else the liquid has gained at it, as cells came and went: the part that waits for the flux correction, and the rest.
+    #[serde(default)]
+    pub gained: [f64; 2],
+    /// The liquid between the faces of its cells and its true wall.
+    #[serde(default)]
+    pub beside: Option<f64>,
 }
 
 /// `share` ends the table.

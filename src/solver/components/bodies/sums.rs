@@ -50,6 +50,13 @@ impl Sums {
         self
     }
 
+    pub fn with_loads_times(mut self, factor: f64) -> Self {
+        for (row, first) in (0..self.0.len()).step_by(ROW).flat_map(|row| [(row, IMPULSE), (row, SURFACE_LOAD)]) {
+            self.0[row + first as usize..][..6].iter_mut().for_each(|sum| *sum = (*sum as f64 * factor) as i64);
+        }
+        self
+    }
+
     /// For the body with this index.
     pub fn of(&self, index: usize, sum: u32) -> f64 {
         self.0[index * ROW + sum as usize] as f64 / QUANTA

@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use lbm_gpu_shaders::constants::flags::{FULL, WET};
 use lbm_gpu_shaders::constants::forest::FOREST_WORDS;
+use lbm_gpu_shaders::constants::swellings::SWELLING_WORDS;
 use lbm_gpu_shaders::{buffers, kernels, scalars};
 use table::{Table, WORDS};
 
 use super::Component;
 use crate::Result;
-use crate::engine::BufferName;
+use crate::engine::{BufferName, values_of};
 use crate::geometry::dominant_axis;
 use crate::problem::{Method, Start};
 use crate::solver::storage::halo::{Field, Selection};
@@ -52,6 +53,7 @@ impl Bubbles {
         storage.allocate(buffers::LABELS, cells)?;
         storage.allocate(buffers::PARENTS, 1 + FOREST_WORDS as usize * cells / LANES)?;
         storage.allocate(buffers::ANCHORS, most)?;
+        storage.allocate(buffers::SWELLINGS, SWELLING_WORDS as usize * most)?;
         storage.allocate(buffers::BUBBLES, WORDS * most)?;
         storage.allocate(buffers::NEXT_BUBBLES, WORDS * most)?;
         if storage.halo.is_some() {
@@ -97,6 +99,19 @@ impl Bubbles {
             script.over(Over::Elements(buffers::BUBBLES), kernels::bubbles::ADOPT);
             self.together(script, Table::note);
         }
+    }
+
+    /// Has `add` sum up anew how fast each bubble grows.
+    pub fn sum_swellings(&self, script: &mut Script, add: impl FnOnce(&mut Script)) {
+        if !self.are_tracked {
+            return add(script);
+        }
+        script.over(Over::Elements(buffers::SWELLINGS), kernels::bubbles::CLEAR_SWELLINGS);
+        add(script);
+        self.together(script, |table, storage| {
+            let own = storage.read_some_words(buffers::SWELLINGS, 0..SWELLING_WORDS as usize * table.labels())?;
+            storage.write_words(buffers::SWELLINGS, 0, &storage.ranks.reduce(own, u32::wrapping_add)?)
+        });
     }
 
     /// Gives each rank the sum of all ranks' entries.
@@ -145,6 +160,15 @@ impl Bubbles {
 }
 
 impl Component for Bubbles {
+    fn rescale(&mut self, storage: &mut Storage, _step: u64, ratio: f64) -> Result<()> {
+        let mut table: Vec<i64> = values_of(&storage.read_together([buffers::BUBBLES])?[0]);
+        for [mass, volume] in table.as_chunks_mut().0.iter_mut().skip(1) {
+            *mass = *volume + ((*mass - *volume) as f64 * ratio * ratio).round() as i64;
+        }
+        storage.write_words(buffers::BUBBLES, 0, bytemuck::cast_slice(&table))?;
+        self.table.note(storage)
+    }
+
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
         sections::save_dense(storage, buffers::LABELS, sink)?;
         if self.keeps_table { sections::save_shared(storage, buffers::BUBBLES, sink) } else { Ok(()) }

@@ -9,7 +9,7 @@ use lbm_gpu_shaders::{buffers, scalars};
 
 use crate::Result;
 use crate::engine::KernelName;
-use crate::problem::{Problem, Start, WallCell};
+use crate::problem::{Method, Problem, Start, WallCell};
 use crate::solver::storage::halo::{self, Field, relay};
 use crate::solver::storage::{LANES, Over, Script, Storage, Store};
 
@@ -27,7 +27,9 @@ fn shape_of(cell: &WallCell) -> Shape {
     shape.iter_mut().zip(values.as_chunks().0).for_each(|(word, [low, high])| *word = low | high << 16);
     let [x, y, z] = cell.normal.map(|part| ((part + 1.0) * NORMAL_STEPS as f32).round() as u32);
     shape[NORMAL_WORD as usize] = x | y << 10 | z << 20;
-    let marks = [(cell.is_cut(), CUT), (cell.is_uneven(), UNEVEN), (cell.is_flat, FLAT)].into_iter();
+    let flat = cell.flat_neighbours.iter().flat_map(|faces| [true].into_iter().chain(faces.concat()));
+    let marks =
+        [(cell.is_cut(), CUT), (cell.is_uneven(), UNEVEN)].into_iter().chain(flat.zip((0..).map(|it| FLAT << it)));
     let sample = cell.sample.map_or(0, |(place, _)| u32::from(place) | HAS_SAMPLE);
     shape[MARK_WORD as usize] = marks.fold(sample, |word, (holds, mark)| if holds { word | mark } else { word });
     shape
@@ -61,9 +63,15 @@ fn has_boundary_layers(problem: &Problem) -> bool {
     problem.friction_law && problem.walls.len() > 1
 }
 
+fn has_unsteady_layers(problem: &Problem) -> bool {
+    has_boundary_layers(problem) && problem.is_improved() && matches!(problem.method, Method::FreeSurface(_))
+}
+
 /// What the walls need in the pool.
-pub fn stores(problem: &Problem) -> Option<Store> {
-    has_boundary_layers(problem).then_some(Store::whole(buffers::EDDIES))
+pub fn stores(problem: &Problem) -> impl Iterator<Item = Store> {
+    let wanted =
+        [(has_boundary_layers(problem), buffers::EDDIES), (has_unsteady_layers(problem), buffers::RECENT_FLOWS)];
+    wanted.into_iter().filter(|it| it.0).map(|it| Store::whole(it.1))
 }
 
 pub struct Walls {
@@ -97,10 +105,12 @@ impl Walls {
             .set(scalars::HAS_WALL_FORCES, has_forces)
             .set(scalars::HAS_WALL_CELLS, storage.ranks.any(!list.is_empty())? || start.moving.is_some())
             .set(scalars::HAS_WALL_STATES, has_states)
+            .set(scalars::HAS_UNSTEADY_LAYERS, has_unsteady_layers(&storage.problem))
             .set(scalars::FRICTION_LAW, storage.problem.friction_law)
             .set(scalars::HAS_BOUNDARY_LAYERS, has_boundary_layers(&storage.problem));
         // The pool replaces these where they are used.
         storage.allocate(buffers::EDDIES, LANES)?;
+        storage.allocate(buffers::RECENT_FLOWS, LANES)?;
         storage.allocate(buffers::WALL_FORCES, LANES)?;
         storage.allocate_words(buffers::WALL_SEGMENTS, &list)?;
         storage.allocate_words(buffers::WALL_PLACES, &places)?;

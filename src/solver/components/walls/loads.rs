@@ -76,6 +76,11 @@ impl Component for Loads {
         }
     }
 
+    /// The run has taken the sums before.
+    fn rescale(&mut self, storage: &mut Storage, step: u64, _ratio: f64) -> Result<()> {
+        self.take(storage, step).map(drop)
+    }
+
     /// It has no section, as the run takes the sums before it saves.
     fn restore(&mut self, storage: &mut Storage, step: u64, _source: Source) -> Result<()> {
         self.take(storage, step).map(drop)

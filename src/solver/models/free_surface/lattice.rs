@@ -18,7 +18,7 @@ pub fn stores(problem: &Problem, own: &[Store]) -> Vec<Store> {
 }
 
 /// What the moments above the second order keep in a collision.
-fn higher_moments_kept(method: &FreeSurface, problem: &Problem) -> f64 {
+pub fn higher_moments_kept(method: &FreeSurface, problem: &Problem) -> f64 {
     let shear = 3.0 * problem.viscosity;
     // Relaxation times less 1/2. With their product at 1/4, a wall lies in the same place at any viscosity (Ginzburg's
     // two-relaxation-time collision). Beyond 1/2 the moments would outlive a step and smear small eddies.

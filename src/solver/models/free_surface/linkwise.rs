@@ -117,7 +117,7 @@ impl Model for Linkwise {
         Vec::from_iter(self.has_bubbles.then_some(kernels::diagnostics::SAMPLE_GAS))
     }
 
-    fn resume(&self, storage: &mut Storage, step: u64) -> Result<()> {
+    fn resume(&self, storage: &mut Storage, _parts: &Components, step: u64) -> Result<()> {
         Script::run(storage, step, |script| {
             pool::rebuild_lists(script);
             halo::survey(script);

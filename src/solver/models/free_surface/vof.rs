@@ -4,7 +4,7 @@
 use lbm_gpu_shaders::constants::channels::{CURVATURES, MOTION, OUTFLOWS, SHAPE};
 use lbm_gpu_shaders::constants::counts::*;
 use lbm_gpu_shaders::constants::link_rows::ROW_WORDS;
-use lbm_gpu_shaders::constants::schedule::{INTERFACE_STEP, SCHEDULE_WORDS, TO_MAINTENANCE};
+use lbm_gpu_shaders::constants::schedule::{INTERFACE_STEP, LAST_INTERFACE_STEP, SCHEDULE_WORDS, TO_MAINTENANCE};
 use lbm_gpu_shaders::kernels::free_surface::{self, vof};
 use lbm_gpu_shaders::kernels::halo::channels;
 use lbm_gpu_shaders::{buffers, kernels, scalars};
@@ -16,7 +16,7 @@ use crate::geometry::magnitude;
 use crate::problem::{FreeSurface, Problem, Start};
 use crate::setup::tuning;
 use crate::solver::components::cells::{fills, flags};
-use crate::solver::components::{Component, Components, mass_budget};
+use crate::solver::components::{Component, Components};
 use crate::solver::models::{Duties, MAINTENANCE_STEPS, Model, Populations};
 use crate::solver::partition::STENCIL_DEPTH;
 use crate::solver::storage::capacity::{self, Counts};
@@ -26,7 +26,8 @@ use crate::solver::storage::sections::{self, Sink, Source};
 use crate::solver::storage::{LANES, List, Over, Script, Storage, Store, pool};
 
 pub fn stores(problem: &Problem) -> Vec<Store> {
-    let mut own = vec![Store::whole(buffers::VELOCITIES), Store { name: buffers::ENTRIES, saved: 0 }];
+    let mut own = [buffers::VELOCITIES, buffers::SURPLUSES, buffers::LAST_CURVATURES].map(Store::whole).to_vec();
+    own.push(Store { name: buffers::ENTRIES, saved: 0 });
     own.extend(problem.walls_pin().then_some(Store::whole(buffers::LINE_ANCHORS)));
     lattice::stores(problem, &own)
 }
@@ -69,17 +70,14 @@ impl Model for Vof {
         script.only_if(WILL_ADVECT, |script| {
             parts.bodies.locate(script, &parts.bubbles.labels(All));
             self.advect(script);
-        });
-        if duties.maintains {
-            sum_mass_defects(script);
-            mass_budget::redistribute(script, entries(ADVECTING_ENTRIES));
-        }
-        script.only_if(WILL_ADVECT, |script| {
             script.over(entries(ADVECTING_ENTRIES), vof::STORE);
             parts.bodies.cover(script);
             parts.bubbles.add_up_changes(script);
             self.find_interface(script);
         });
+        if duties.maintains {
+            sum_accounts(script);
+        }
         script.over(Over::Count(1), free_surface::check_capacity::STEP);
     }
 
@@ -105,7 +103,7 @@ impl Model for Vof {
         script.swap([buffers::F_TAIL, buffers::F_HEAD]);
         script.only_if(HAS_ADVECTED, |script| {
             parts.openings.find_outside(script);
-            reconstruct(script);
+            reconstruct(script, parts);
         });
         open_links(script);
     }
@@ -119,7 +117,7 @@ impl Model for Vof {
     }
 
     fn prepare_reading(&self, script: &mut Script) {
-        sum_mass_defects(script);
+        sum_accounts(script);
         script.over(entries(SHALLOW_AT_SURFACE), vof::SHALLOW_VELOCITY);
     }
 
@@ -134,12 +132,16 @@ impl Model for Vof {
             .collect()
     }
 
-    fn resume(&self, storage: &mut Storage, step: u64) -> Result<()> {
+    fn open_surface(&self, script: &mut Script) {
+        open_links(script);
+    }
+
+    fn resume(&self, storage: &mut Storage, parts: &Components, step: u64) -> Result<()> {
         search_everywhere(storage)?;
         list_all(storage)?;
         Script::run(storage, step, |script| {
             script.over(Over::All, kernels::common::EXTEND_FILL);
-            reconstruct(script);
+            reconstruct(script, parts);
         })
     }
 }
@@ -147,6 +149,18 @@ impl Model for Vof {
 impl Component for Vof {
     fn before_step(&self, script: &mut Script) {
         script.over(entries(DEEP_ENTRIES), vof::SEPARATE);
+    }
+
+    fn rescale(&mut self, storage: &mut Storage, step: u64, ratio: f64) -> Result<()> {
+        Script::run(storage, step, |script| {
+            script.context.set(scalars::IS_RESCALING, true).set(scalars::STEP_RATIO, ratio);
+            sum_accounts(script);
+            script.over(Over::Rows(most_link_rows(script.storage), NEW_ROWS), vof::CLOSE_LINKS);
+            script.over(Over::Pool, vof::RESCALE);
+        })?;
+        let kept = lattice::higher_moments_kept(&self.method, &storage.problem);
+        storage.context.set(scalars::HIGHER_MOMENTS_KEPT, kept);
+        open_schedule(storage, &self.method, step)
     }
 
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
@@ -163,15 +177,9 @@ impl Vof {
         // The pool replaces it where contact lines pin.
         storage.allocate(buffers::LINE_ANCHORS, LANES)?;
         let flow = [lattice::open(storage, parts, method, start, stores(&storage.problem))?];
-        let ([shortest, maintenance], longest) = (periods(method), longest_interface_step(method, &storage.problem));
         storage.lists = &LISTS;
-        storage
-            .context
-            .set(scalars::SHORTEST_INTERFACE_STEP, shortest as usize)
-            .set(scalars::LONGEST_INTERFACE_STEP, longest as usize)
-            .set(scalars::MAINTENANCE_STEPS, maintenance as usize)
-            .unbind(buffers::BAND);
-        storage.write_words(buffers::SCHEDULE, 0, &first_schedule(method, 0))?;
+        storage.context.set(scalars::IS_RESCALING, false).unbind(buffers::BAND);
+        open_schedule(storage, method, 0)?;
         search_everywhere(storage)?;
         let segments = pool::place_needed(storage)?;
         list_all(storage)?;
@@ -181,7 +189,8 @@ impl Vof {
         }
         parts.openings.begin(storage, |openings, script| openings.find_outside(script))?;
         Script::run(storage, 0, |script| {
-            reconstruct(script);
+            reconstruct(script, parts);
+            script.over(entries(NEW_ENTRIES), vof::FIRST_SURPLUSES);
             open_links(script);
         })?;
         let (changed, refilled) = if parts.bodies.are_there() { (All, Stored) } else { (Surface, Surface) };
@@ -217,7 +226,7 @@ impl Vof {
         if is_interface_step {
             halo::survey(script);
             // A cell that turns deep takes its state from its neighbours.
-            fields.extend([self.flow[0].sent(self.refilled), velocities(script.storage, Surface)]);
+            fields.extend([self.flow[0].sent(self.refilled), velocities(script.storage).to(1, Surface)]);
         }
         halo::sweep(script, free_surface::COLLIDE, &fields);
     }
@@ -227,7 +236,7 @@ impl Vof {
         parts.bodies.turn(script);
         halo::exchange(script, &parts.bubbles.labels(Stored));
         script.over(Over::Front, vof::ENTER);
-        let fields = vec![flags(2, self.changed), velocities(script.storage, Stored)];
+        let fields = vec![flags(2, self.changed), velocities(script.storage).to(2, Stored)];
         halo::exchange(script, &[fields, self.flow[0].streamed(self.refilled)].concat());
         parts.bodies.tally(script);
     }
@@ -246,17 +255,28 @@ fn longest_interface_step(method: &FreeSurface, problem: &Problem) -> u64 {
     if method.subcycling { steps.clamp(tuning::INTERFACE_STEPS[0], tuning::INTERFACE_STEPS[1]) } else { 1 }
 }
 
+fn open_schedule(storage: &mut Storage, method: &FreeSurface, step: u64) -> Result<()> {
+    let ([shortest, maintenance], longest) = (periods(method), longest_interface_step(method, &storage.problem));
+    storage
+        .context
+        .set(scalars::SHORTEST_INTERFACE_STEP, shortest as usize)
+        .set(scalars::LONGEST_INTERFACE_STEP, longest as usize)
+        .set(scalars::MAINTENANCE_STEPS, maintenance as usize);
+    storage.write_words(buffers::SCHEDULE, 0, &first_schedule(method, step))
+}
+
 /// The schedule that advects at the first chance after this step.
 pub fn first_schedule(method: &FreeSurface, step: u64) -> [u32; SCHEDULE_WORDS as usize] {
     let ([shortest, maintenance], mut words) = (periods(method), [0; SCHEDULE_WORDS as usize]);
     words[INTERFACE_STEP as usize] = shortest as u32;
+    words[LAST_INTERFACE_STEP as usize] = shortest as u32;
     words[TO_MAINTENANCE as usize] = (maintenance - (step - step % shortest) % maintenance) as u32;
     words
 }
 
 /// The planes and curvatures of the new list, and the pressure condition on the links across the surface.
-fn reconstruct(script: &mut Script) {
-    script.over(entries(NEW_ENTRIES), vof::RECONSTRUCT);
+fn reconstruct(script: &mut Script, parts: &Components) {
+    parts.bubbles.sum_swellings(script, |script| script.over(entries(NEW_ENTRIES), vof::RECONSTRUCT));
     exchange_entries(script, &[CURVATURES]);
     script.over(entries(NEW_ENTRIES), vof::PRESSURE);
     exchange_entries(script, &[SHAPE]);
@@ -265,13 +285,12 @@ fn reconstruct(script: &mut Script) {
 }
 
 /// The script must see the populations as the next step will.
-pub fn open_links(script: &mut Script) {
+fn open_links(script: &mut Script) {
     script.over(Over::Rows(most_link_rows(script.storage), NEW_ROWS), vof::OPEN_LINKS);
 }
 
-fn sum_mass_defects(script: &mut Script) {
-    script.over(Over::Elements(buffers::ENTRY_WORDS), vof::sum_defects::ENTRIES);
-    script.over(Over::Count(most_link_rows(script.storage) * LANES), vof::sum_defects::ROWS);
+fn sum_accounts(script: &mut Script) {
+    script.over(Over::Elements(buffers::ENTRY_WORDS), vof::SUM_ACCOUNTS);
 }
 
 /// Empties the lists, and searches all segments for the interface.
@@ -279,6 +298,7 @@ fn search_everywhere(storage: &mut Storage) -> Result<()> {
     for list in LISTS {
         let len = (list.len)(&storage.grid, 0);
         list.buffers.iter().try_for_each(|&name| storage.allocate(name, len))?;
+        storage.set_count(list.needed + CAPACITY, 0)?;
     }
     storage.allocate(buffers::AT_WALL_COUNT, 1)?;
     storage.allocate(buffers::MASKS, 2 * storage.grid.segments())?;
@@ -302,8 +322,8 @@ fn list_all(storage: &mut Storage) -> Result<()> {
     })
 }
 
-fn velocities(storage: &Storage, selection: Selection) -> Field {
-    Field::new(channels::VELOCITIES, buffers::PARCEL_REALS, storage.problem.dimensions).to(1, selection)
+fn velocities(storage: &Storage) -> Field {
+    Field::new(channels::VELOCITIES, buffers::PARCEL_REALS, storage.problem.dimensions)
 }
 
 /// Brings these parts of the entries in the first layer of the halo.
