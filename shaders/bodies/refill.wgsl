@@ -11,6 +11,8 @@
 #import walls/law
 #if MODEL == phase_field
 #import phase_field/phase_lattice
+#else
+#import free_surface/vof/surplus
 #endif
 
 // The velocity is seen from the wall.
@@ -109,6 +111,12 @@ fn main(id: u32) {
         return;
     }
 #if MODEL == vof
+    if is_covered(cell) && (is_interface(cell.flags) || (!has(cell.flags, WET) && near_cells_get(NEW_FILL, id) > 0.0)) {
+        add_sum(id, cell.wall, BROUGHT, -surpluses_get(0u, pooled(cell.site).own));
+    }
+    if is_uncovered(cell) {
+        surpluses_set(0u, pooled(cell.site).own, 0.0);
+    }
     if is_uncovered(cell) && fills[cell.site.cell] > 0.0 {
         refill(id, cell);
     }

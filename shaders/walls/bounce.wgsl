@@ -7,9 +7,11 @@
 #import walls/wall_function
 #import walls/apertures
 #import walls/forces
-#import walls/unsteady_layer
 #if MODEL != phase_field
 #import walls/flat
+#endif
+#if MODEL == vof
+#import walls/unsteady_layer
 #endif
 
 // The speed of a slanted wall's own cells scatters with their places on the staircase, so the next cell sets the friction.
@@ -27,9 +29,11 @@ fn main(id: u32) {
     let cell = wall_cell(id);
     let here = pooled(cell.site);
     if is_idle(cell) {
+#if MODEL == vof
         if has_unsteady_layers && cell.wall != 0u && here.own >= 16u {
             recent_flows_set_vector(0u, here.own, vec3r());
         }
+#endif
         return;
     }
     let tails = tails_of(here);
@@ -39,10 +43,12 @@ fn main(id: u32) {
     if flow.slides && has_mark(cell, HAS_SAMPLE) {
         sample_drag(&flow, cell);
     }
+#if MODEL == vof
     if has_unsteady_layers && wall_value(cell.wall, WALL_SLIPS) == 0.0 {
         let drag = unsteady_friction(here.own, flow.velocity, viscosity_of(1.0)) * flow.velocity;
         flow.drag = select(flow.drag, drag, dot(drag, drag) > dot(flow.drag, flow.drag));
     }
+#endif
     var passed = Passed();
     if has_mark(cell, UNEVEN) {
         passed = correct_apertures(cell, here, m);

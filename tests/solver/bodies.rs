@@ -244,7 +244,7 @@ fn a_paddle_keeps_the_liquids_mass() {
         for _ in 0..20 {
             let totals = run.advance(211);
             assert_near(totals.liquid_mass, first.liquid_mass, 1e-6);
-            // What is in the cells, without the mass defect.
+            // What is in the cells, without what waits at the body.
             assert_near(totals.liquid.volume, first.liquid.volume, 5e-3);
         }
     }

@@ -3,6 +3,7 @@
 
 #define FLAGS shared
 #define COUNTS fixed
+#define WALL_LIST shared
 #import bodies/body_table
 #import common/listed
 #import free_surface/vof/interface_list
@@ -62,7 +63,8 @@ fn main(id: u32) {
             line_anchors_set(0u, pooled(site).own, NONE);
         }
     }
-    if !has(flags, INTERFACE_CLASS | SHALLOW) {
+    // A cut cell that was a receiver has its surplus already.
+    if !has(flags, INTERFACE_CLASS | SHALLOW) && !has(cut, bit) {
         surpluses_set(0u, pooled(site).own, 0.0);
     }
     if has_bubbles && has(flags, FULL) && is_interface_cell {

@@ -55,6 +55,11 @@ fn flown(cell: Listed, velocity: vec3r, fill: real) -> vec3r {
     return u;
 }
 
+// 1 for no change, and 0 for one of half the velocity. The small term makes liquid at rest smooth, whatever its rounding.
+fn smoothness(change: vec3r, velocity: vec3r) -> real {
+    return max(1.0 - 4.0 * dot(change, change) / (dot(velocity, velocity) + 1e-12), 0.0);
+}
+
 // A smooth flow is extrapolated into a cell that turns deep, or a wave would lose a little at each layer of cells that it crosses. That
 // takes a neighbour with a cell behind it that is not at the surface, as the tip of a thin jet would run away.
 fn velocity_rise(cell: Listed) -> vec3r {
@@ -67,10 +72,13 @@ fn velocity_rise(cell: Listed) -> vec3r {
         plain += vec4<real>(own, 1.0);
         if (flags_at(donor, c) & (WET | SHALLOW | ORDINARY)) == WET {
             let rise = own - velocities_vector(0u, address_of_cell(cell_at(donor, c)));
-            extrapolated += max(1.0 - 4.0 * dot(rise, rise) / (dot(own, own) + TINY), 0.0) * vec4<real>(own + rise, 1.0);
+            extrapolated += smoothness(rise, own) * vec4<real>(own + rise, 1.0);
         }
     }
-    return (extrapolated.xyz - extrapolated.w * plain.xyz / max(plain.w, 1.0)) / max(extrapolated.w, 1.0);
+    let mean = plain.xyz / max(plain.w, 1.0);
+    let change = (extrapolated.xyz - extrapolated.w * mean) / max(extrapolated.w, 1.0);
+    // In a gap that closes, the neighbours do not move alike.
+    return min(2.0 * smoothness(change, mean), 1.0) * change;
 }
 
 struct Gains {
@@ -150,6 +158,7 @@ fn main(id: u32) {
         surplus = book(cell.entry, REMOVED, surplus);
     }
     surpluses_set(0u, address, surplus - absorbed);
+    last_curvatures_set(0u, address, entry_reals_get(ACTING_CURVATURE, cell.entry));
     entry_reals_set(NEXT_FILL, cell.entry, after);
     if !collides(cell.flags) && is_deep(after) {
         entry_reals_set_vector(VELOCITY_RISE, cell.entry, velocity_rise(cell));

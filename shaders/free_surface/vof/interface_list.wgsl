@@ -1,6 +1,9 @@
 // The list of interface cells, which each interface step makes anew. A cell's values lie at its entry, so the passes over the list
 // read and write their own in order.
+//
+// A kernel that changes the list AT_WALL defines WALL_LIST as `shared` before any import.
 
+#setting WALL_LIST fixed shared
 #import common/channel_vectors NAME=entry_reals
 #import common/mass_budget
 #import free_surface/vof/cells
@@ -27,7 +30,11 @@ const FAR_CUT_CELLS = 8u;
 // A list of its own, from 0 on: the deep entries at a wall that gas can reach.
 const AT_WALL = 9u;
 // Its length. A change of `counts` would cost a GPU another dispatch.
+#if WALL_LIST == shared
 var<storage, read_write> at_wall_count: array<atomic<u32>>;
+#else
+var<storage, read> at_wall_count: array<u32>;
+#endif
 
 #if DIMENSIONS == 2
 #channels entry_reals $REAL 24

@@ -2,6 +2,7 @@
 // entries, after `reconstruct`. It also lists the cells that may leave a wall.
 
 #define SITES scattered
+#define WALL_LIST shared
 #import walls/motion
 #import free_surface/vof/interface_list
 #import bubbles/swellings

@@ -62,7 +62,7 @@ fn open_along_walls(cell: Listed, solids: u32, u: vec3r) {
 }
 
 fn main(id: u32) {
-    if id >= atomicLoad(&at_wall_count[0]) {
+    if id >= at_wall_count[0] {
         return;
     }
     let cell = listed_cell(entry_words_get(AT_WALL, id));

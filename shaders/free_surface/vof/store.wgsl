@@ -24,10 +24,9 @@ fn main(id: u32) {
         return;
     }
     let site = cell.site;
-    let address = pooled(site).own;
-    last_curvatures_set(0u, address, entry_reals_get(ACTING_CURVATURE, cell.entry));
     let suction = entry_reals_get(SUCTION, cell.entry);
     if suction != 0.0 {
+        let address = pooled(site).own;
         f_rest_set(0u, address, f_rest_get(0u, address) - suction * f_SCALE);
     }
     if walls_pin && (walls_move || body_count != 0u) && has(cell.flags, ORDINARY) && entry_words_get(SOLID_CELLS, cell.entry) != 0u {
