@@ -131,8 +131,7 @@ proptest! {
         }
     }
 
-    /// The bound is 2% of the first kinetic and surface energy, which is as well as the area is known. In 2D it is 5%, as
-    /// a jet of two cells that runs up a wall holds a large share of the liquid there, and gains energy.
+    /// The bound is 2% of the first kinetic and surface energy, which is as well as the area is known.
     #[test]
     fn energy_never_rises_without_forcing(
         viscosity in prop::sample::select(vec![1e-4, 1e-3, 1e-2]),
@@ -157,7 +156,7 @@ proptest! {
                 least = least.min(energy);
                 rise = rise.max((energy - least) / (first.kinetic + first.surface));
             }
-            prop_assert!(rise < if dimensions == 2 { 0.05 } else { 0.02 }, "{model}, {dimensions}D: {rise}");
+            prop_assert!(rise < 0.02, "{model}, {dimensions}D: {rise}");
         }
     }
 

@@ -61,6 +61,9 @@ fn surroundings_of(site: Site, flags: u32) -> Near {
     return near;
 }
 
+// Heights that bend as a ball of this radius mostly belong to a wrinkle. Their curvature is not that of its area, so it would feed the flow.
+const SMALLEST_RADIUS: real = 5.0;
+
 fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
     var contact = contact_with(site, near.solid);
     // A wall along the grid that has no contact angle gets 90 degrees, or the edge of a film would feel too little tension.
@@ -82,7 +85,11 @@ fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
             cut |= select(0u, 1u << far, near.block[far] * (1.0 - near.block[far]) > 0.0);
         }
         entry_words_set(FAR_CUT_CELLS, entry, cut);
-        found = corner_curvature(near.block, n, contact);
+    }
+    // At half that radius, or with no columns, the corners alone count.
+    let roughness = clamp(abs(found) * (2.0 * SMALLEST_RADIUS / ($DIMENSIONS.0 - 1.0)) - 1.0, 0.0, 1.0);
+    if roughness > 0.0 {
+        found = (1.0 - roughness) * found + roughness * corner_curvature(near.block, n, contact);
     }
     entry_reals_set(CURVATURE, entry, found);
 }
