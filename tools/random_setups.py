@@ -21,7 +21,7 @@ from typing import Any
 Json = dict[str, Any]
 GRAVITY = 9.81
 # Of the mass net of inflow and outflow.
-MOST_DRIFT = 1e-4
+MOST_DRIFT = 1e-5
 
 
 class Setup:
@@ -74,7 +74,9 @@ class Setup:
 
     def tap(self) -> list[Json]:
         velocity = self.vector(0, 0, -self.random.uniform(0.1, 0.4), self.speed)
-        self.boundaries[f"{self.up()}+"] = {"type": "inflow", "velocity": velocity, "shape": self.ball(1)}
+        tap = {"type": "inflow", "velocity": velocity, "shape": self.ball(1)}
+        # The top around the tap may be open.
+        self.boundaries[f"{self.up()}+"] = self.random.choice([[tap], [tap, {"type": "outflow"}]])
         return [self.box("liquid", (0, 1), 0.15)]
 
     def weir(self) -> list[Json]:

@@ -39,9 +39,9 @@ fn displaced(site: Site) -> real {
 // Gives the cell's bubble this much volume, and the gas that fills it and the `pushed` volume.
 fn add_gas(id: u32, cell: u32, volume: i32, pushed: real) {
     if has_bubbles && labels[cell] != ATMOSPHERE {
-        let compression = near_cells_get(GAS_DENSITY, id);
+        let excess = near_cells_get(GAS_DENSITY, id);
         bubbles_add(volume_entry(labels[cell]), volume);
-        bubbles_add(mass_entry(labels[cell]), volume + quantized(real(volume) / QUANTA * compression + pushed * (1.0 + compression)));
+        bubbles_add(mass_entry(labels[cell]), volume + quantized(real(volume) / QUANTA * excess + pushed * (1.0 + excess)));
     }
 }
 #endif

@@ -66,10 +66,10 @@ fn main(id: u32) {
         has_gas = donor != 0u && !has(flags_of(with_gas), FULL);
     }
 #if MODEL == vof
-    var compression: real = 0.0;
+    var excess: real = 0.0;
     if has_bubbles && has_gas {
-        compression = clamp(bubble_compression(labels[with_gas]), -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
+        excess = excess_density(labels[with_gas]);
     }
-    near_cells_set(GAS_DENSITY, id, compression);
+    near_cells_set(GAS_DENSITY, id, excess);
 #endif
 }

@@ -86,13 +86,15 @@ fn refill(id: u32, cell: NearCell) {
     let ahead = u + 0.5 * held_weight_at(fill) / inertia_at(fill) * gravity();
     let tails = tails_of(here);
     g_send(tails, g_populations(Moments(donors.compression, ahead, plus(donors.stress, 1.0, square(ahead)))));
+    keep_flow(here.own, u, 2.0 * (ahead - u));
     h_send(tails, phase_populations(amount(fill * WHOLE), fill * u, scaled(fill, square(u))));
     hand_over(id, cell, wall, fill, -1.0, relative);
 #endif
 #if MODEL == vof
     velocities_set_vector(0u, here.own, u);
     if is_deep(fill) {
-        let compression = select(near_cells_get(GAS_DENSITY, id), donors.compression, donors.weight > 0.0);
+        let of_gas = compression_under(near_cells_get(GAS_DENSITY, id), common_compression());
+        let compression = select(clamp(of_gas, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION), donors.compression, donors.weight > 0.0);
         let momentum = (1.0 + compression) * u + 0.5 * gravity();
         let second = plus(donors.stress, 1.0 / (1.0 + compression), square(momentum));
         send_moments(here, fixed_walls(cell.site), Moments(compression, momentum, second));

@@ -13,7 +13,7 @@ fn main(id: u32) {
     if label != ATMOSPHERE {
         let volume = quantized(1.0) - quantized(fills[id]);
         next_bubbles_add(volume_entry(label), volume);
-        next_bubbles_add(mass_entry(label), volume + quantized(real(volume) / QUANTA * bubble_compression(labels[id])));
+        next_bubbles_add(mass_entry(label), volume + quantized(real(volume) / QUANTA * excess_density(labels[id])));
     }
     labels[id] = label;
 }

@@ -7,6 +7,7 @@
 // The layer of cells that is highest against gravity.
 override top_axis: u32;
 override top_layer: i32;
+override is_sealed: bool;
 
 fn main(segment: u32) {
     let first = site_in(segment, 0u);
@@ -18,7 +19,7 @@ fn main(segment: u32) {
         if holds_gas_with(cell, flags) {
             // The atmosphere is what was the atmosphere and still reaches the top, and whatever meets an outlet.
             var is_open = has(flags, NEAR_OUTLET);
-            if component(first.at + vec3i(i32(lane), 0, 0), top_axis) == top_layer && is_own(first.at) {
+            if component(first.at + vec3i(i32(lane), 0, 0), top_axis) == top_layer && !is_sealed && is_own(first.at) {
                 is_open = is_open || labels[cell] == ATMOSPHERE;
             }
             word |= select(1u, FIRST_CELL, is_open) << lane;

@@ -1,6 +1,7 @@
-// Bubbles, each with its mass and volume (Pohl 2008). The gas is isothermal: its density is mass over volume.
+// Bubbles, each with its mass and volume (Pohl 2008). The density is mass over volume, and 1 in the atmosphere.
 
 #import common/wide NAME=bubbles
+#import bubbles/law
 #export BUBBLE_WORDS
 
 override has_bubbles: bool;
@@ -8,7 +9,7 @@ override has_bubbles: bool;
 // By cell: the bubble that a gas or interface cell belongs to. A liquid cell's label means nothing.
 var<storage, read_write> labels: array<u32>;
 
-// Its density is always 1.
+// In a closed vessel, its entry has the sums over all bubbles.
 const ATMOSPHERE = 0u;
 
 // A mass and a volume of 64 bits each.
@@ -27,24 +28,46 @@ const LEAST_VOLUME: real = 2.0;
 // The lattice cannot carry a density that is further from 1.
 const LARGEST_GAS_COMPRESSION: real = 0.5;
 
-// Density - 1.
-fn bubble_compression(label: u32) -> real {
-    var compression: real = 0.0;
+// Density - 1 of the gas in an entry.
+fn excess_density_in(label: u32) -> real {
+    let volume = bubbles_words(volume_entry(label));
+    let surplus = wide_to_real(wide_difference(bubbles_words(mass_entry(label)), volume));
+    return surplus / max(wide_to_real(volume), LEAST_VOLUME * QUANTA);
+}
+
+fn excess_density(label: u32) -> real {
+    var excess: real = 0.0;
     if label != ATMOSPHERE {
-        let volume = bubbles_words(volume_entry(label));
-        let surplus = wide_to_real(wide_difference(bubbles_words(mass_entry(label)), volume));
-        compression = surplus / max(wide_to_real(volume), LEAST_VOLUME * QUANTA);
+        excess = excess_density_in(label);
+    }
+    return excess;
+}
+
+// 3 p for the pressure that is common to a closed vessel. It is that of all its gas together, and the lattice leaves it out.
+fn common_compression() -> real {
+    var compression: real = 0.0;
+    if is_closed_vessel {
+        compression = true_compression(excess_density_in(ATMOSPHERE));
     }
     return compression;
 }
 
-// The density - 1 of the gas in a cell.
+// The lattice's density - 1 under the gas in a cell.
 fn gas_compression(cell: u32) -> real {
     var compression: real = 0.0;
     if has_bubbles {
-        compression = bubble_compression(labels[cell]);
+        compression = compression_under(excess_density(labels[cell]), common_compression());
     }
     return clamp(compression, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
+}
+
+// 3 p of that gas above the atmosphere's, as results have it.
+fn whole_gas_compression(cell: u32) -> real {
+    var compression = gas_compression(cell);
+    if is_closed_vessel {
+        compression = zero_unless(labels[cell] != ATMOSPHERE, compression + common_compression());
+    }
+    return compression;
 }
 
 // Every change of a fill level is counted here, so a bubble's volume is always the exact sum over its cells.

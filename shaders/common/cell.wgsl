@@ -32,6 +32,7 @@ fn centre_of(site: Site) -> vec3r {
 
 #if MODEL != phase_field
 #define FLOW f
+#import bubbles/table
 #import free_surface/populations
 #if MODEL == vof
 #import free_surface/vof/cells
@@ -114,7 +115,7 @@ fn is_simulated(flags: u32, state: State) -> bool {
 }
 
 fn whole_pressure(site: Site, state: State) -> real {
-    return state.pressure;
+    return state.pressure + common_compression() / 3.0;
 }
 
 // The momentum that the link along DIRECTION[i] gives to its wall, in units of that direction.
@@ -125,11 +126,10 @@ fn wall_impulse(site: Site, i: u32) -> real {
 #else
 #define FLOW g
 #define LINKS $BLOCK
+#import phase_field/fields
 #import phase_field/fluids
 #import phase_field/flow_lattice
 #import phase_field/gauge
-
-override interface_width: real;
 
 var<storage, read> fills: array<real>;
 
@@ -138,9 +138,11 @@ fn state_of(site: Site, flags: u32) -> State {
     let tails = tails_of(pooled(site));
     let sent = g_moments(g_sent(tails));
     // One is half a force ahead of the velocity, the other half a force behind.
-    let velocity = 0.5 * (sent.first + g_moments(g_incoming(tails)).first);
-    // The tanh profile has the slope 1 / xi where it crosses 1/2.
-    let liquid = clamp(0.5 + (phi - 0.5) * interface_width, 0.0, 1.0);
+    var velocity = 0.5 * (sent.first + g_moments(g_incoming(tails)).first);
+    if is_improved {
+        velocity = mixture_vector(FLOW_VELOCITY, pooled(site).own);
+    }
+    let liquid = sharp_share(phi);
     let compression = compression_sent(sent, flags);
     return State(liquid, phi - liquid, density_of(phi) * compression / 3.0, compression, velocity, abs(phi - 0.5) < 1.0);
 }
@@ -150,7 +152,7 @@ fn collides(flags: u32) -> bool {
 }
 
 fn viscosity_of(fill: real) -> real {
-    return (relaxation_time_of(fill) - 0.5) * (1.0 / 3.0);
+    return (relaxation_times_of(fill).x - 0.5) * (1.0 / 3.0);
 }
 
 fn lattice_density(m: Moments) -> real {
@@ -179,11 +181,6 @@ fn is_clear_of_surface(cell: u32) -> bool {
     return fills[cell] > 0.999 || abs(fills[cell]) < 1e-3 * gas_density;
 }
 
-// The part of the equilibrium that is quadratic in the velocity, over the weight.
-fn convected(c: vec3i, u: vec3r) -> real {
-    return 4.5 * dot(vec3r(c), u) * dot(vec3r(c), u) - 1.5 * dot(u, u);
-}
-
 fn skewed(c: vec3i, u: vec3r) -> real {
     return 0.0;
 }
@@ -194,7 +191,7 @@ fn is_simulated(flags: u32, state: State) -> bool {
 
 // With that of the cell's bubble, which the lattice leaves out.
 fn whole_pressure(site: Site, state: State) -> real {
-    return state.pressure + (1.0 - density_of(fills[site.cell])) * gauge_of(site.cell, state.compression) / 3.0;
+    return state.pressure + (1.0 - density_of(fills[site.cell])) * gauge_of(site.cell, state.compression) / 3.0 + common_gauge() / 3.0;
 }
 
 fn wall_impulse(site: Site, i: u32) -> real {

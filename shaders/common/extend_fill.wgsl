@@ -19,6 +19,11 @@ const STEEPEST_WETTING: real = 0.9;
 // Fakhari and Bolster (2017): the value that gives a tanh profile the slope -a phi (1 - phi) half-way to the wall.
 fn wetted(fluid: real, a: real) -> real {
     let inside = clamp(fluid, 0.0, 1.0);
+    // The improved scheme shifts the tanh itself.
+    if is_improved {
+        let odds = real(exp(f32(-2.0 * a)));
+        return fluid - inside + odds * inside / (1.0 + (odds - 1.0) * inside);
+    }
     let half_way = 2.0 * inside / (1.0 + a + sqrt((1.0 + a) * (1.0 + a) - 4.0 * a * inside));
     return fluid + 2.0 * (half_way - inside);
 }
@@ -67,10 +72,11 @@ fn main(id: u32) {
     if !has(flags, SOLID | OUTLET) || site.at.x >= size_x {
         return;
     }
+    let is_buried = has(flags, TWO_SIDED) || buries_walls || (levels_at_walls && is_slanted(flags));
     var ring = Ring();
     var distance: real = 1.0;
     @unroll for (var order = 0; order < $DIMENSIONS; order++) {
-        if ring.count == 0.0 && !has(flags, TWO_SIDED) && !buries_walls {
+        if ring.count == 0.0 && !is_buried {
             ring = fluid_ring(site, order + 1);
             distance = real(sqrt(f32(order + 1)));
         }

@@ -1,7 +1,7 @@
 // Values on their way between the host and the pool, a part of the grid at a time.
 
 #import common/numbers
-#export STAGED_FILL STAGED_PRESSURE STAGED_VELOCITY STAGED_SIMULATED
+#export STAGED_FILL STAGED_PRESSURE STAGED_VELOCITY STAGED_DENSITY
 
 // Which part; each kernel says what the entries mean.
 var<storage, read> window: array<u32>;
@@ -12,7 +12,8 @@ const STAGED_FILL = 0u;
 const STAGED_PRESSURE = 1u;
 // Three channels.
 const STAGED_VELOCITY = 2u;
-const STAGED_SIMULATED = 5u;
+// 0 where no fluid is simulated.
+const STAGED_DENSITY = 5u;
 
 fn staged_velocity(id: u32) -> vec3r {
     return vec3r(

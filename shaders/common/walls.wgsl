@@ -17,6 +17,8 @@ override walls_move: bool;
 override walls_wet: bool;
 // Whether any has an advancing and a receding one.
 override walls_pin: bool;
+// Whether the phase field's surface goes on level into slanted walls, as none has an angle and the grid resolves no meniscus.
+override levels_at_walls: bool;
 // Whether any outlet leads to more than the atmosphere.
 override outlets_push: bool;
 // Bit `face` is set if that entry of DIRECTION leads out through a face with openings.

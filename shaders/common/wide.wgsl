@@ -5,9 +5,12 @@
 var<storage, read_write> $NAME: array<atomic<u32>>;
 
 fn ${NAME}_add(entry: u32, term: i32) {
-    let low = bitcast<u32>(term);
-    let before = atomicAdd(&$NAME[2u * entry], low);
-    let carry = u32(before + low < before) - u32(term < 0);
+    ${NAME}_add_words(entry, vec2u(bitcast<u32>(term), 0u - u32(term < 0)));
+}
+
+fn ${NAME}_add_words(entry: u32, term: vec2u) {
+    let before = atomicAdd(&$NAME[2u * entry], term.x);
+    let carry = u32(before + term.x < before) + term.y;
     if carry != 0u {
         atomicAdd(&$NAME[2u * entry + 1u], carry);
     }

@@ -19,7 +19,7 @@ fn main(id: u32) {
         state.pressure = whole_pressure(site, state);
     }
     staging_set(STAGED_PRESSURE, id, state.pressure);
-    staging_set(STAGED_SIMULATED, id, zero_unless(has(flags, WET) && is_simulated(flags, state), 1.0));
+    staging_set(STAGED_DENSITY, id, zero_unless(has(flags, WET) && is_simulated(flags, state), lattice_density(Moments(state.compression, vec3r(), Tensor()))));
     @unroll for (var axis = 0u; axis < 3u; axis++) {
         staging_set(STAGED_VELOCITY + axis, id, state.velocity[axis]);
     }

@@ -6,10 +6,10 @@
 #import bubbles/table
 
 fn main(id: u32) {
-    if is_staged(id) && wants_flow() && staging_get(STAGED_SIMULATED, id) == 0.0 {
+    if is_staged(id) && wants_flow() && staging_get(STAGED_DENSITY, id) == 0.0 {
         let cell = staged_site(id).cell;
         if !has(flags_of(cell), SOLID | OUTLET) {
-            staging_set(STAGED_PRESSURE, id, gas_compression(cell) / 3.0);
+            staging_set(STAGED_PRESSURE, id, whole_gas_compression(cell) / 3.0);
         }
     }
 }

@@ -1,6 +1,7 @@
 // Stages the flow in the VOF scheme's shallow cells, after diagnostics/sample. One kernel would need more buffers
 // than some adapters allow.
 
+#import bubbles/table
 #import diagnostics/window
 #import free_surface/vof/interface_list
 
@@ -11,7 +12,7 @@ fn main(id: u32) {
     let cell = staged_site(id).cell;
     if (flags_of(cell) & (WET | SHALLOW)) == (WET | SHALLOW) && fills[cell] > 0.0 {
         let entry = entry_of_cell(staged_site(id));
-        staging_set(STAGED_PRESSURE, id, entry_reals_get(SURFACE_COMPRESSION, entry) / 3.0);
+        staging_set(STAGED_PRESSURE, id, (entry_reals_get(SURFACE_COMPRESSION, entry) + common_compression()) / 3.0);
         @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
             staging_set(STAGED_VELOCITY + axis, id, entry_reals_get(VELOCITY + axis, entry));
         }

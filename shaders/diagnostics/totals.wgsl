@@ -103,6 +103,8 @@ fn main(id: u32) {
             let kinetic = 0.5 * density_of(fills[site.cell]) * dot(state.velocity, state.velocity);
             potential -= (1.0 - gas_density) * fills[site.cell] * dot(gravity(), centre_of(site));
             gas = with_part(gas, 1.0 - state.liquid, centre_of(site), state.velocity);
+            // The profile's tails carry a part of the momentum.
+            liquid.momentum += zero_unless(is_improved, state.extra_mass) * state.velocity;
 #else
             let kinetic = 0.5 * state.liquid * dot(state.velocity, state.velocity);
             // The liquid of a cut cell lies to one side of it.

@@ -1,5 +1,5 @@
-// Carries some channels of one of the free surface's buffers: by address in the pool, or for `entry_reals` by entry.
-#variant STAGE entry_reals velocities surface vectors
+// Carries some channels of a buffer: by address in the pool, or for `entry_reals` by entry.
+#variant STAGE entry_reals velocities surface vectors mixture
 #import common/numbers
 #import common/pool
 #import halo/parcels ELEMENT=real NAME=parcel_reals
@@ -11,6 +11,12 @@
 #endif
 #if STAGE == vectors
 #import free_surface/curvature/vectors
+#endif
+
+#if STAGE == mixture
+#import phase_field/fields
+
+override first_channel: u32;
 #endif
 
 #if STAGE == entry_reals
@@ -31,7 +37,11 @@ fn main(id: u32) {
     let first = vec4u(VELOCITY, TRANSFERS, CURVATURE, FILL)[carried_part];
 #else
     let is_there = index >= 16u;
+#if STAGE == mixture
+    let first = first_channel;
+#else
     let first = 0u;
+#endif
 #endif
     for (var number = 0u; number < parcel_values; number++) {
         if !unpacks {

@@ -2,7 +2,8 @@
 // with the free surface, in its interface steps.
 //
 // A face with the impedance c has the pressure p = p_outside + c (u - mean u) for the outflow u. A gravity wave of the
-// speed c has p = c u at every depth, so it passes as if there were no face.
+// speed c has p = c u at every depth, so it passes as if there were no face. In a full pipe, sound does. There u counts from the
+// flow that the inlets force, so a change of that meets no false inertia.
 
 #import openings/records
 #import free_surface/vof/schedule
@@ -14,27 +15,18 @@ struct Outside { compression: real, weight: real, share: real }
 // Beyond this p*, the collision gives way.
 const MOST_OUTSIDE_COMPRESSION: real = 0.25;
 
-// p* of a level interface at rest, this far below it. The pressure is the integral of the tanh profile's weight.
-fn resting_compression(depth: real, g: real) -> real {
-    let s = 4.0 * depth / interface_width;
-    let tail = real(exp(f32(-min(abs(s), 40.0))));
-    let pressure = (1.0 - gas_density) * g * 0.25 * interface_width * (max(s, 0.0) + real(log(f32(1.0 + tail))));
-    return 3.0 * pressure / density_of(select(tail, 1.0, s > 0.0) / (1.0 + tail));
-}
-
 fn in_basin(pressure: real, g: real) -> Outside {
     let depth = pressure / g;
     let slope = resting_compression(depth + 0.5, g) - resting_compression(depth - 0.5, g);
-    let phi = 0.5 + 0.5 * real(tanh(f32(clamp(2.0 * depth / interface_width, -20.0, 20.0))));
-    return Outside(resting_compression(depth, g), slope / (3.0 * g), phi);
+    return Outside(resting_compression(depth, g), slope / (3.0 * g), resting_phi(depth));
 }
 
-// What comes back in is what is there.
+// What comes back in is the fluid that is there. With its phi, a deficit would feed itself.
 fn in_pipe(site: Site, of_liquid: real, of_gas: real) -> Outside {
     let phi = clamp(fills[site.cell], 0.0, 1.0);
     let weight = phi * (1.0 - gas_density) / density_of(phi);
     let compression = 3.0 * (of_gas / density_of(phi) + weight * (of_liquid - of_gas));
-    return Outside(clamp(compression, -MOST_OUTSIDE_COMPRESSION, MOST_OUTSIDE_COMPRESSION), weight, phi);
+    return Outside(clamp(compression, -MOST_OUTSIDE_COMPRESSION, MOST_OUTSIDE_COMPRESSION), weight, select(phi, sharp_share(phi), is_improved));
 }
 #else
 fn in_basin(pressure: real, g: real) -> Outside {
@@ -90,7 +82,8 @@ fn main(id: u32) {
         record = nth_record(id);
         port = port_of(record.wall);
     }
-    if port <= VENT {
+    let impedance = wall_value(record.wall, WALL_IMPEDANCE);
+    if port < VENT || (port == VENT && impedance == 0.0) {
         return;
     }
     // Above the surface, the flow under it counts. Else a crest outside would stand twice as high as the wave.
@@ -99,19 +92,21 @@ fn main(id: u32) {
         leave_note(1u, record.site.at, flow);
         return;
     }
-    let outflow = dot(record.outward, flow.xyz);
+    let imposed = imposed_on(record);
+    let outflow = dot(record.outward, flow.xyz) - zero_unless(port != BASIN, imposed.z);
     let forgotten = min(max(interface_dt(), 1.0) * wall_value(record.wall, WALL_FORGETTING), 1.0);
     let mean = mix(walls[record.first + MEAN_OUTFLOW], outflow, select(forgotten, sign(forgotten), is_start));
-    let imposed = imposed_on(record);
-    let impedance = wall_value(record.wall, WALL_IMPEDANCE);
+    let excess = zero_unless(flow.w != 0.0, outflow - mean);
     var outside: Outside;
-    if port == PIPE {
+    if port != BASIN {
         outside = in_pipe(record.site, imposed.x, imposed.y);
+        outside.compression += 3.0 * impedance * excess;
+        outside.weight = zero_unless(port == PIPE, outside.weight);
+        outside.share = zero_unless(port == PIPE, outside.share);
     } else {
         // Liquid that comes from rest has spent some of its pressure on its speed.
         let spent = zero_unless(impedance == 0.0 && outflow < 0.0, 0.5 * outflow * outflow);
         let g = -steady_gravity()[$DIMENSIONS - 1u];
-        let excess = zero_unless(flow.w != 0.0, outflow - mean);
         outside = in_basin(imposed.x + impedance * excess - spent, g);
     }
     walls[record.first + OUTSIDE_COMPRESSION] = outside.compression;

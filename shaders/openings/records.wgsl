@@ -37,7 +37,7 @@ fn knot_of(record: Record, knot: u32) -> vec3r {
     return vec3r(knots[first], knots[first + 1u], knots[first + 2u]);
 }
 
-// A velocity; or at an outlet, the pressures of the liquid and of the gas outside.
+// A velocity; or at an outlet, the pressures of the liquid and of the gas outside, and the mean speed of the inlets' flow.
 fn imposed_on(record: Record) -> vec3r {
     if !openings_vary {
         return knot_of(record, 0u);

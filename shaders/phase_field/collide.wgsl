@@ -2,13 +2,16 @@
 
 #import common/sweep
 #import phase_field/collision
-#import phase_field/gauge
 #import phase_field/outlet
+#import phase_field/tension
 #import walls/forces
 
 // In the published order, h moves with the velocity and the profile of the step before. Its sum is then the next
 // step's phi, and the step needs no other pass.
 var<storage, read_write> next_fills: array<real>;
+
+// The atmosphere is as soft as it is light. Beyond this p*, it gives way instead of pushing back.
+const MOST_PRESSURE: real = 0.25;
 
 fn main(invocation: u32) {
     let id = 16u * swept_slot(invocation >> 4u) + (invocation & 15u);
@@ -24,24 +27,40 @@ fn main(invocation: u32) {
         return;
     }
     let tails = tails_of(here);
-    let profile = profile_at(here.site, flags);
+    let phi = fills[here.site.cell];
+    var gradient = vec3r();
+    var driving = vec3r();
+    // In 3D each scheme has its own lattice h, and so a kernel without the other's code.
+    if $PHASE_LINKS != 27 && is_improved && phi != 0.0 {
+        let root = mixture_vector(ROOT_GRADIENT, id);
+        gradient = root * length(root);
+        driving = mixture_vector(ACCELERATION, id) + stress_divergence(here, flags, phi, root) / density_of(phi);
+    }
+    if $PHASE_LINKS != 15 && !is_improved {
+        let profile = profile_at(here.site, flags);
+        gradient = profile.gradient;
+        driving = chemical_force(profile) * (1.0 / density_of(phi));
+    }
     var arriving = g_moments(g_incoming(tails));
+    if is_improved {
+        arriving.zeroth = clamp(arriving.zeroth, -MOST_PRESSURE, MOST_PRESSURE);
+    }
     arriving.first += take_wall_force(id, flags);
-    let gauge = gauge_of(here.site.cell, arriving.zeroth);
-    let flow = collide_flow(arriving, profile, gauge, eddies_at(id), damping_at(here.site));
+    let flow = collide_flow(arriving, phi, gradient, driving, eddies_at(id), damping_at(here.site));
     g_send(tails, g_populations(flow.after));
+    keep_flow(id, flow.velocity, flow.acceleration);
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
-    if is_improved && profile.phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
+    if is_improved && phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
         return;
     }
     let arrived = h_incoming(tails);
     let total = total_of(arrived);
-    h_send(tails, collide_phase(total, flux_of(arrived), flow.velocity, sharpening(profile)));
+    h_send(tails, collide_phase(total, flux_of(arrived), flow.velocity, sharpening(phi, gradient)));
     if !is_improved {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }
     if has(flags, NEAR_OUTLET) {
-        open_outlets(here, profile.phi, flow.velocity);
+        open_outlets(here, phi, flow.velocity);
     }
 }

@@ -7,71 +7,55 @@
 
 #import common/eddies
 #import openings/absorber
-#import phase_field/stencil
+#import phase_field/fluids
 #import phase_field/phase_lattice
 
-override surface_tension: real;
 override mobility: real;
 
-fn capillary_force(profile: Profile) -> vec3r {
-    if is_improved {
-        // The divergence of the surface stress sigma |grad phi| (I - n n): sigma kappa grad(phi), and a pull along the
-        // interface where its profile steepens. So it conserves momentum, and pulls on a wall with sigma cos(theta).
-        // It does not resist a strain of the profile.
-        let n = unit(profile.gradient);
-        return surface_tension * (times(profile.hessian, n) - trace(profile.hessian) * n);
-    }
-    // mu grad(phi), where mu = 4 beta phi (phi - 1) (phi - 1/2) - kappa lap(phi), beta = 12 sigma / xi and
-    // kappa = 1.5 sigma xi. It resists any strain of the profile, and the work done on that is lost to the mobility.
-    let well = profile.phi * (profile.phi - 1.0) * (profile.phi - 0.5);
-    let potential = 48.0 / interface_width * well - 1.5 * interface_width * profile.laplacian;
-    return surface_tension * potential * profile.gradient;
+// The viscosity of the interface, over the speed and over |grad rho| / rho on the gas's side. It is a tenth of a cell more than the
+// flux against the gradient in phase_field/junctions takes away.
+const INTERFACE_VISCOSITY: real = 0.25;
+
+struct Flow { after: Moments, velocity: vec3r, acceleration: vec3r }
+
+// The part of a stress that shears along the surface with the normal n.
+fn shear_along(stress: Tensor, n: vec3r) -> Tensor {
+    let pull = times(stress, n);
+    return scaled(2.0, outer(pull - dot(pull, n) * n, n));
 }
 
-// The viscous stress times grad(rho) / rho. The published code leaves out the stress's relaxation, a factor 1 / tau,
-// and gives its trace the shear viscosity. The trace relaxes at rate 1, and without that a drop loses its momentum.
-fn viscous_acceleration(stress: Tensor, tau: real, density_slope: vec3r) -> vec3r {
-    if is_improved {
-        return times(plus(scaled(0.5 / tau - 1.0, deviator(stress)), -0.5, isotropic_part(stress)), density_slope);
-    }
-    return (0.5 - tau) * times(stress, density_slope);
-}
-
-// Gas with no gauge of its own is as soft as it is light. Beyond this p*, it gives way instead of pushing back, which
-// the interface could not balance.
-const MOST_PRESSURE: real = 0.25;
-
-// |grad rho| / rho is 1.2 in the tail of a profile that is 4 cells wide. Where phi falls faster, or undershoots, the
-// forces that are made with it would feed noise in the gas.
-const STEEPEST_DENSITY: real = 1.5;
-
-struct Flow { after: Moments, velocity: vec3r }
-
-// `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
-fn collide_flow(m: Moments, profile: Profile, gauge: real, boundary_layer: u32, damping: real) -> Flow {
-    let inverse_density = 1.0 / density_of(profile.phi);
-    var tau = relaxation_time_of(profile.phi);
+// `driving` is the acceleration from surface tension and the junctions. `boundary_layer` is the cell's word of common/eddies, and
+// `damping` that of an absorber.
+fn collide_flow(m: Moments, phi: real, gradient: vec3r, driving: vec3r, boundary_layer: u32, damping: real) -> Flow {
+    let inverse_density = 1.0 / density_of(phi);
+    let density_slope = gradient * ((1.0 - gas_density) * inverse_density);
+    var tau = relaxation_times_of(phi);
     if has_eddies() {
-        tau = with_eddy_viscosity(tau, deviator(plus(m.second, -1.0, square(m.first))), m.first, boundary_layer, density_of(profile.phi));
+        let stress = deviator(plus(m.second, -1.0, square(m.first)));
+        let with_eddies = with_eddy_viscosity(tau.x, stress, m.first, boundary_layer, density_of(phi));
+        tau = vec2<real>(with_eddies, with_eddies + (tau.y - tau.x));
     }
-    let pressure = select(m.zeroth, clamp(m.zeroth, gauge - MOST_PRESSURE, gauge + MOST_PRESSURE), is_improved);
-    var density_slope = profile.gradient * ((1.0 - gas_density) * inverse_density);
+    var inviscid = driving + (1.0 - ambient_density * inverse_density) * gravity();
     if is_improved {
-        density_slope /= max(length(density_slope) * (1.0 / STEEPEST_DENSITY), 1.0);
+        tau += 3.0 * INTERFACE_VISCOSITY * (1.0 - liquid_share(phi)) * min(length(density_slope), 1.0) * length(m.first);
+    } else {
+        inviscid -= m.zeroth * (1.0 / 3.0) * density_slope;
     }
-    var inviscid = capillary_force(profile) * inverse_density
-        + (1.0 - ambient_density * inverse_density) * gravity()
-        - (pressure - gauge) * (1.0 / 3.0) * density_slope;
     inviscid += absorbing_force(damping, m.first + 0.5 * inviscid);
-    // The stress depends on the velocity, and that on the force: two rounds.
     var a = inviscid;
-    @unroll for (var turn = 0u; turn < 2u; turn++) {
-        let stress = plus(m.second, -1.0, square(m.first + 0.5 * a));
-        a = inviscid + viscous_acceleration(stress, tau, density_slope);
+    if !is_improved {
+        // The viscous stress times grad(rho) / rho, as the published code has it. It depends on the velocity, and that on the force.
+        @unroll for (var turn = 0u; turn < 2u; turn++) {
+            a = inviscid + (0.5 - tau.x) * times(plus(m.second, -1.0, square(m.first + 0.5 * a)), density_slope);
+        }
     }
     let u = m.first + 0.5 * a;
-    let shear = deviator(plus(plus(m.second, -1.0, square(u)), 1.0, outer(u, a)));
-    return Flow(Moments(pressure, m.first + a, plus(plus(square(u), 1.0, outer(u, a)), 1.0 - 1.0 / tau, shear)), u);
+    let stress = deviator(plus(plus(m.second, -1.0, square(u)), 1.0, outer(u, a)));
+    var second = plus(plus(square(u), 1.0, outer(u, a)), 1.0 - 1.0 / tau.x, stress);
+    if any(gradient != vec3r()) && is_improved {
+        second = plus(second, 1.0 / tau.x - 1.0 / tau.y, shear_along(stress, unit(gradient)));
+    }
+    return Flow(Moments(m.zeroth, m.first + a, second), u, a);
 }
 
 fn collide_phase(total: amount, flux: vec3r, u: vec3r, source: vec3r) -> array<amount, $PHASE_LINKS> {

@@ -9,14 +9,16 @@
 #import common/links NAME=g Q=27 PAIRS=13 STORED=$STORED VALUE=real
 #endif
 
+// The part of the equilibrium that is quadratic in the velocity, over the weight.
+fn convected(c: vec3i, u: vec3r) -> real {
+    return 4.5 * dot(vec3r(c), u) * dot(vec3r(c), u) - 1.5 * dot(u, u);
+}
+
 fn g_from_wall(site: Site, i: u32, outgoing: real) -> real {
     return outgoing - 6.0 * g_weight(i) * wall_speed_along(site, g_velocity(i), false);
 }
 
-// Raises the p* that arrives in the cell.
+// Raises the p* that arrives in the cell. The links keep what the neighbours have sent, and the collision spreads the rise.
 fn g_add_pressure(here: Pooled, rise: real) {
-    let tails = tails_of(here);
-    @unroll for (var i = 0u; i < $BLOCK; i++) {
-        g_set_mine(g_link(tails, i), i, g_mine(g_link(tails, i), i) + g_weight(i) * rise);
-    }
+    g_set_mine(here.own, 0u, g_mine(here.own, 0u) + rise);
 }

@@ -1,10 +1,12 @@
 // Keeps the gauges of phase_field/gauge up to date.
 //
-// In each step, `weigh` sums p* over the bubbles, and `settle` turns the sums into gauges, one invocation to a label.
-// After the bubbles have been found anew, `reweigh` sums over those, and `relabel` moves the cells to them. All but
-// `settle` go over every slot of the pool.
+// In each step, `weigh` sums p* over the bubbles. Its rise is the share of their volume that they have lost. `lump` sums that loss over
+// a closed vessel. `soften` gives real gas the p* that its law has for it, `settle` turns the sums into gauges, and `close` adds to the vessel's.
+// After the bubbles have been found anew, `reweigh` sums over those, `relabel` moves the cells to them, and `adopt` keeps their gauges.
+//
+// `lump`, `settle` and `adopt` have one invocation to a label, `close` has just one, and the others go over every slot of the pool.
 
-#variant STAGE weigh settle reweigh relabel
+#variant STAGE weigh lump soften settle close reweigh relabel adopt
 
 #import bubbles/forest
 #import common/wide NAME=next_bubbles
@@ -50,24 +52,68 @@ fn label_downhill(start: u32) -> u32 {
     return label_of_bubble(cell);
 }
 
+// The mean of the gauges that a new bubble's parts had.
+fn inherited_gauge(label: u32) -> real {
+    return next_bubbles_value(pressure_entry(label)) / max(bubbles_value(weight_entry(label)), 1.0);
+}
+
+// The sum of the weights over that of their squares. Gas yields by its weight, and counts by it once more in the mean.
+fn diffuseness(label: u32) -> real {
+    return max(bubbles_value(weight_entry(label)), 1.0) / max(next_bubbles_value(weight_entry(label)), 1.0);
+}
+
+// The share of its volume that a bubble has lost in this step.
+fn loss_of(label: u32) -> real {
+    return (mean_pressure(label) - gauges[label]) * diffuseness(label);
+}
+
+// What all the gas of a closed vessel has lost goes to the common pressure.
+fn next_gauge(label: u32) -> real {
+    var gauge = mean_pressure(label);
+    if ambient_compression != 0.0 {
+        let stiffness = min(true_stiffness(common_gauge() + gauges[label]), 1.0 / diffuseness(label));
+        gauge = gauges[label] + stiffness * (loss_of(label) - zero_unless(is_closed_vessel, mean_pressure(ATMOSPHERE)));
+    }
+    return gauge;
+}
+
+fn clear_sums(label: u32) {
+    @unroll for (var word = 0u; word < 4u; word++) {
+        atomicStore(&bubbles[BUBBLE_WORDS * label + word], 0u);
+        atomicStore(&next_bubbles[BUBBLE_WORDS * label + word], 0u);
+    }
+}
+
 // Gas that changes its bubble takes on that bubble's pressure: the atmosphere's, or the mean of what its parts had.
 fn shift_to(label: u32, old_gauge: real) -> real {
-    var shift = -old_gauge;
-    if label != ATMOSPHERE {
-        let gauge = next_bubbles_value(pressure_entry(label)) / max(bubbles_value(weight_entry(label)), 1.0);
-        shift += 2.0 * gauge - mean_pressure(label);
-    }
-    return shift;
+    return select(2.0 * inherited_gauge(label) - mean_pressure(label), gauges[ATMOSPHERE], label == ATMOSPHERE) - old_gauge;
 }
 
 fn main(id: u32) {
-#if STAGE == settle
-    gauges[id] = mean_pressure(id);
-    @unroll for (var word = 0u; word < 4u; word++) {
-        atomicStore(&bubbles[BUBBLE_WORDS * id + word], 0u);
-        atomicStore(&next_bubbles[BUBBLE_WORDS * id + word], 0u);
+#if STAGE == lump
+    let weight = bubbles_value(weight_entry(id));
+    if id != ATMOSPHERE && weight > 0.0 {
+        bubbles_add_words(weight_entry(ATMOSPHERE), bubbles_words(weight_entry(id)));
+        bubbles_add_words(pressure_entry(ATMOSPHERE), wide_of(floor(weight * loss_of(id) + 0.5)));
     }
-#else
+#endif
+#if STAGE == settle
+    if id != ATMOSPHERE && any(bubbles_words(weight_entry(id)) != vec2u()) {
+        gauges[id] = next_gauge(id);
+        clear_sums(id);
+    }
+#endif
+#if STAGE == close
+    gauges[ATMOSPHERE] -= true_stiffness(common_gauge()) * mean_pressure(ATMOSPHERE);
+    clear_sums(ATMOSPHERE);
+#endif
+#if STAGE == adopt
+    if id != ATMOSPHERE {
+        gauges[id] = select(mean_pressure(id), inherited_gauge(id), had_gauges);
+    }
+    clear_sums(id);
+#endif
+#if STAGE == weigh|soften|reweigh|relabel
     if is_vacant(id) {
         return;
     }
@@ -82,7 +128,14 @@ fn main(id: u32) {
         g_add_pressure(here, shift_to(label, gauges[labels[cell]]) * gas_weight(fills[cell]));
     }
     labels[cell] = label;
-#else
+#endif
+#if STAGE == soften
+    let label = labels[cell];
+    if label != ATMOSPHERE && label != NO_GAS {
+        g_add_pressure(here, gas_weight(fills[cell]) * diffuseness(label) * (next_gauge(label) - mean_pressure(label)));
+    }
+#endif
+#if STAGE == weigh|reweigh
 #if STAGE == weigh
     let label = labels[cell];
 #else
@@ -95,6 +148,10 @@ fn main(id: u32) {
         bubbles_add(pressure_entry(label), quantized(weight * pressure));
 #if STAGE == reweigh
         next_bubbles_add(pressure_entry(label), quantized(weight * gauge_of(cell, pressure)));
+#else
+        if ambient_compression != 0.0 {
+            next_bubbles_add(weight_entry(label), quantized(weight * weight));
+        }
 #endif
     }
 #endif

@@ -4,7 +4,7 @@
 // jump by the density ratio there. With the gauge G of the nearest gas, the pressure is instead
 //     3 p = rho p* + (1 - rho) G.
 // A bubble's G is the mean of p* in it. Then p* is smooth across its interface at any depth, and the bubble is as stiff
-// as the liquid. The atmosphere's G is 0.
+// as the liquid, unless phase_field/follow_gas makes it softer. The atmosphere's G is 0, less the pressure that is common to a closed vessel.
 
 #import common/numbers
 #import bubbles/table
@@ -20,6 +20,14 @@ fn gauge_of(cell: u32, own_pressure: real) -> real {
     if has_bubbles {
         let label = labels[cell];
         gauge = select(gauges[select(label, ATMOSPHERE, label == NO_GAS)], own_pressure, label == NO_GAS);
+    }
+    return gauge;
+}
+
+fn common_gauge() -> real {
+    var gauge: real = 0.0;
+    if is_closed_vessel {
+        gauge = -gauges[ATMOSPHERE];
     }
     return gauge;
 }

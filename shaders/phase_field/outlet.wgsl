@@ -5,34 +5,42 @@
 #import phase_field/fluids
 #import phase_field/phase_lattice
 
+// Takes so many quanta of phi from the populations that the face along c is about to turn back, as a moving wall would.
+fn let_out(here: Pooled, c: vec3i, quanta: i32) {
+    var left = amount(quanta) * amount(WHOLE / QUANTA);
+    for (var i = ${FACES}u; i < $PHASE_LINKS && is_improved; i++) {
+        let share = select(amount(), amount(6.0 * h_weight(i) * real(quanta) * (WHOLE / QUANTA)), dot(h_velocity(i), c) > 0);
+        let link = h_link_at(here, vec3i(), i);
+        h_set_mine(link, i, h_mine(link, i) - share);
+        left -= share;
+    }
+    let last = select(0u, entry_of(c), is_improved);
+    let link = select(here.own, h_link_at(here, vec3i(), last), is_improved);
+    h_set_mine(link, last, h_mine(link, last) - left);
+    mass_budget_add(LEAVING, quanta);
+}
+
 // Anti-bounce-back on the links to outlets.
 fn open_outlets(here: Pooled, phi: real, u: vec3r) {
     // What comes in has no speed along the face, and gas brings no momentum. Else an eddy at the outlet would feed itself.
     var carried = u;
     for (var face = 1u; face < $FACES; face++) {
         let c = vec3r(direction(face));
-        if is_improved && has(flags_at(here.site, direction(face)), OUTLET) && dot(c, u) < 0.0 {
-            carried = clamp(phi, 0.0, 1.0) * dot(c, u) * c;
+        if has(flags_at(here.site, direction(face)), OUTLET) {
+            var leaving = max(dot(c, u), 0.0) * max(phi, 0.0);
+            if outlets_push {
+                leaving += min(dot(c, u), 0.0) * passing_share(here.site, direction(face));
+            }
+            let_out(here, direction(face), quantized(leaving));
+            carried = select(carried, liquid_share(phi) * dot(c, u) * c, is_improved && dot(c, u) < 0.0);
         }
     }
-    var outflow: real = 0.0;
     for (var i = 1u; i < $BLOCK; i++) {
         let c = direction(i);
         if has(flags_at(here.site, c), OUTLET) {
-            let along = dot(vec3r(c), u);
             let link = g_link_at(here, vec3i(), i);
-            let even = 2.0 * outside_compression(here.site, c) + 9.0 * dot(vec3r(c), carried) * dot(vec3r(c), carried)
-                - 3.0 * dot(carried, carried);
+            let even = 2.0 * (outside_compression(here.site, c) + convected(c, carried));
             g_deliver(link, i, g_weight(i) * even - g_mine(link, i));
-            if i < $FACES {
-                outflow += max(along, 0.0) * max(phi, 0.0);
-                if outlets_push {
-                    outflow += min(along, 0.0) * passing_share(here.site, c);
-                }
-            }
         }
     }
-    let leaving = quantized(outflow);
-    mass_budget_add(LEAVING, leaving);
-    h_set_mine(here.own, 0u, h_mine(here.own, 0u) - amount(leaving) * amount(WHOLE / QUANTA));
 }

@@ -1,6 +1,7 @@
 // Sends the equilibria of phi and of the staged pressure and velocity. Over the pool's addresses from window[0] on.
 
 #import common/staging
+#import phase_field/fields
 #import phase_field/stencil
 #import phase_field/phase_lattice
 
@@ -16,11 +17,18 @@ fn main(id: u32) {
         let u = staged_velocity(id);
         // The staged pressure is that of liquid at rest; each fluid's follows from its own weight on the lattice.
         let weight = zero_unless(ambient_density < 1.0, 1.0 - ambient_density / density_of(profile.phi));
-        let pressure = 3.0 * staging_get(STAGED_PRESSURE, id) * weight;
+        let staged = staging_get(STAGED_PRESSURE, id);
+        var pressure = 3.0 * staged * weight;
+        if is_improved && staged != 0.0 {
+            let g = length(steady_gravity());
+            let of_gas = 3.0 * staged * (gas_density - ambient_density) / density_of(resting_phi(staged / g));
+            pressure = of_gas + resting_compression(staged / g, g);
+        }
         // A collision leaves each flux half its source ahead.
         let tails = tails_of(here);
         g_send(tails, g_populations(Moments(pressure, u + 0.5 * weight * gravity(), square(u))));
-        let flux = profile.phi * u + 0.5 * sharpening(profile);
+        keep_flow(address, u, weight * gravity());
+        let flux = profile.phi * u + 0.5 * sharpening(profile.phi, profile.gradient);
         h_send(tails, phase_populations(amount(profile.phi * WHOLE), flux, scaled(profile.phi, square(u))));
     }
 }

@@ -14,9 +14,11 @@ var<storage, read> load_segments: array<u32>;
 // Forces are whole quanta, so no sum depends on when the host takes it.
 #channels load_cells u32 10
 const FORCE_QUANTA: real = 1073741824.0;
+// On a cell. The pressure in a closed vessel may be far beyond any that the lattice holds.
+const MOST_FORCE: real = 1e4;
 // The bits of the volume that the solid has here beyond its cells.
 const EXCESS_VOLUME = 0u;
-// Three channels each. The impulse has 64 bits.
+// Three channels each. The force is a float, and the impulse an integer of 64 bits.
 const LAST_FORCE = 1u;
 const IMPULSE_LOW = 4u;
 const IMPULSE_HIGH = 7u;
@@ -34,9 +36,9 @@ fn force_from(site: Site, flags: u32, wall: u32) -> vec3r {
         }
     }
 #if MODEL != phase_field
-    if !collides(flags) {
-        force = gas_compression(site.cell) * (1.0 / 3.0) * facing;
-    }
+    force += select(whole_gas_compression(site.cell), common_compression(), collides(flags)) * (1.0 / 3.0) * facing;
+#else
+    force += common_gauge() * (1.0 / 3.0) * facing;
 #endif
 #if MODEL != linkwise
     force += contact_line_pull(site, wall);
@@ -51,16 +53,17 @@ fn main(id: u32) {
     let site = site_in(load_segments[2u * (id >> 4u)], id & 15u);
     let flags = flags_of(site.cell);
     var force = vec3r();
-    if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || gas_compression(site.cell) != 0.0) {
+    if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || whole_gas_compression(site.cell) != 0.0) {
         let displaced = real(bitcast<f32>(load_cells_get(EXCESS_VOLUME, id))) * weight_at(fills[site.cell]);
         force = force_from(site, flags, load_segments[2u * (id >> 4u) + 1u]) - displaced * gravity();
     }
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
-        let quanta = i32(floor(clamp(force[axis], -1.0, 1.0) * FORCE_QUANTA + 0.5));
+        let quanta = f32(floor(clamp(force[axis], -MOST_FORCE, MOST_FORCE) * FORCE_QUANTA + 0.5));
+        let words = wide_of(real(quanta));
         let before = load_cells_get(IMPULSE_LOW + axis, id);
-        let low = before + bitcast<u32>(quanta);
+        let low = before + words.x;
         load_cells_set(LAST_FORCE + axis, id, bitcast<u32>(quanta));
         load_cells_set(IMPULSE_LOW + axis, id, low);
-        load_cells_set(IMPULSE_HIGH + axis, id, load_cells_get(IMPULSE_HIGH + axis, id) + u32(low < before) - u32(quanta < 0));
+        load_cells_set(IMPULSE_HIGH + axis, id, load_cells_get(IMPULSE_HIGH + axis, id) + u32(low < before) + words.y);
     }
 }

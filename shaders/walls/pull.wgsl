@@ -4,7 +4,7 @@
 // the difference of the fill levels. As that is linear in l, the line's zigzag cancels.
 
 #import common/cell
-#import free_surface/curvature/contact
+#import walls/contact
 #if MODEL == vof
 #import free_surface/vof/pinning
 

@@ -72,7 +72,6 @@ pub fn warnings(plan: &Plan, loaded: &Loaded, survey: &Survey, cell_reynolds: f6
         precision(plan),
         fit(plan),
         closed_box(plan, survey),
-        walls::shores(plan),
         waves(plan),
         walls::slanted_friction(plan, cell_reynolds),
         few(bodies::warnings(plan)),
@@ -232,8 +231,8 @@ fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
     those_that_hold([
         (steps < plan.steps as f64, format!("the inlets fill the box at t = {time}, and nothing can leave; {remedy}")),
         (
-            matches!(problem.method, Method::PhaseField(_)),
-            format!("the inlets squeeze the phase field's gas, which cannot leave; {remedy}"),
+            matches!(problem.method, Method::PhaseField(_)) && !plan.has_closed_vessel,
+            format!("the inlets squeeze the phase field's gas, which cannot leave; {remedy}, or set domain.sealed"),
         ),
     ])
 }

@@ -1,7 +1,5 @@
 //! The warnings about walls at which the flow is known to be inexact.
 
-use super::gaps;
-use crate::geometry::{Bounds, Primitive, SPREAD, Vector, by_axis};
 use crate::problem::{Face, Method, Port};
 use crate::scenario::{Fill, Phase, Shape};
 use crate::setup::faces::Opening;
@@ -37,43 +35,4 @@ pub fn slanted_friction(plan: &Plan, cell_reynolds: f64) -> Vec<String> {
         )
     };
     shaping.find(|(_, region)| is_doubtful && is_slanted(&region.shape)).map(warning).into_iter().collect()
-}
-
-/// The phase field bends its surface to the contact angle, and cannot rest unless the grid resolves that meniscus.
-pub fn shores(plan: &Plan) -> Vec<String> {
-    /// The sine of the angle from the vertical, beyond which a wall slopes.
-    const LEAST_SLOPE: f64 = 0.05;
-    let (problem, scene) = (&plan.problem, plan.scene.frozen());
-    let Method::PhaseField(method) = &problem.method else { return Vec::new() };
-    let (uphill, domain) = (-Vector::from(problem.gravity.steady), scene.frame.domain());
-    if problem.surface_tension >= uphill.length() * method.interface_width.powi(2) {
-        return Vec::new();
-    }
-    let (up, stack) = (uphill.normalize(), scene.stack());
-    let shapes = |fill: Fill| {
-        let zones = gaps::all(&scene).filter(move |zone| zone.paint.fill == fill);
-        zones.filter_map(|zone| Some((&zone.primitive, zone.primitive.bounds().intersection(&domain)?)))
-    };
-    // From points on the level, walks along it to the nearest wall.
-    let slopes_at = |level: f64, (solid, bounds): (&Primitive, Bounds)| {
-        let onto_level = |point: Vector| point + up * (level - up.dot(point));
-        let nearer = |point: Vector, _| {
-            let along = solid.normal(point, problem.dimensions).reject_from(up);
-            point - along * solid.local_distance(point) / along.length_squared().max(LEAST_SLOPE.powi(2))
-        };
-        let starts = (0..32).map(|sample| by_axis(|axis| (0.5 + SPREAD[axis] * f64::from(sample)).fract()));
-        starts.map(|share| (0..12).fold(onto_level(bounds.min + share * bounds.size()), nearer)).any(|shore| {
-            let normal = solid.normal(shore, problem.dimensions);
-            let is_at_wall = solid.local_distance(shore).abs() < 0.05 && domain.distance(shore) <= 0.0;
-            is_at_wall
-                && normal.dot(up).abs() > LEAST_SLOPE
-                && stack.paint_at(shore + 0.06 * normal - 2.0 * up.reject_from(normal).normalize_or_zero()).fill
-                    == Fill::Liquid
-        })
-    };
-    let has_shore =
-        shapes(Fill::Liquid).any(|(_, pool)| shapes(Fill::Solid).any(|solid| slopes_at(pool.span(up)[1], solid)));
-    let warning = "where the phase field's surface meets a sloping solid, it keeps false currents going on this grid; \
-                   the free surface does not: try --model free-surface";
-    Vec::from_iter(has_shore.then(|| warning.into()))
 }

@@ -97,6 +97,8 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         cells,
         faces: [[Face::Periodic; 2]; 3],
         walls: Vec::new(),
+        gas_law: None,
+        is_sealed: false,
         precision: Precision::F32,
         viscosity: 0.01,
         surface_tension: 0.0,

@@ -11,7 +11,7 @@ use crate::estimates::cost::{self, Portion};
 use crate::problem::Slab;
 use crate::ranks::Place;
 use crate::scenario::AXES;
-use crate::setup::{self, Painting, Plan};
+use crate::setup::{self, Gas, Painting, Plan};
 use crate::solver::{self, Tally, Workload};
 use crate::{Result, text};
 
@@ -60,6 +60,7 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
     let painting = is_painted.then(|| plan.paint()).transpose()?;
     let is_countless = plan.problem.cells.iter().any(|&count| count > MOST_LAYERS);
     let slabs = slabs(&plan, painting.as_ref(), if is_countless { 1 } else { ranks })?;
+    let pockets = painting.as_ref().filter(|_| plan.problem.tracks_bubbles()).map(Painting::pockets);
     painting.map(|painting| painting.start(Slab::whole(plan.problem.cells))).transpose()?;
     if !is_painted {
         plan.notes.push("the regions were not painted on so large a grid; `run` checks them at its start".into());
@@ -74,6 +75,7 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
         report["host_bytes"] = json!(host_bytes);
         report["fits"] = json!(fit.is_ok());
         report["estimated_seconds"] = json!(seconds);
+        report["gas"] = json!(pockets.map(|pockets| Gas::of(&plan, &pockets)));
         report["ranks"] = json!(slabs);
         return print(&format!("{report:#}\n"));
     }
@@ -85,6 +87,7 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
         ("memory", format!("{peak} of {available} at the peak, and {host} of main memory beside that{of_most}")),
         ("run time", format!("roughly {}, at the typical speed of such a device{on_one}", text::duration(seconds))),
     ];
+    lines.splice(..0, pockets.map(|pockets| ("gas", Gas::of(&plan, &pockets).text(&plan))));
     let (names, axis) =
         (Vec::from_iter((0..ranks).map(|rank| format!("rank {rank}"))), solver::layer_axis(&plan.problem));
     for (name, Share { layers, device_bytes, host_bytes }) in names.iter().zip(&slabs).filter(|_| ranks > 1) {

@@ -65,8 +65,8 @@ pub fn probe(flow: &mut Flow, at: [f64; 3], means: &BTreeMap<[usize; 3], f32>) -
         let sum: f64 = corners().map(|corner| weight(corner, extrapolate) * f64::from(value(corner))).sum();
         (total > 1e-9).then(|| sum / total)
     };
-    let (open, simulated) = (|corner: usize| !solid[corner], |corner: usize| samples[corner].simulated);
-    let smooth = samples.iter().all(|sample| sample.simulated);
+    let (open, simulated) = (|corner: usize| !solid[corner], |corner: usize| samples[corner].is_simulated());
+    let smooth = samples.iter().all(|sample| sample.is_simulated());
     let of_fluid = |value: &dyn Fn(usize) -> f32| {
         mean(&simulated, smooth, value).or_else(|| mean(&open, false, value)).unwrap_or(0.0)
     };

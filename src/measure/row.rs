@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Flow, Loads, census, crater, cut, extent, flow_rate, in_cells, load, probe, surface_height};
 use crate::Result;
 use crate::geometry::Vector;
-use crate::problem::{Method, Scale};
+use crate::problem::Scale;
 use crate::scenario::{AXES, Measure, Phase};
 use crate::setup::Plan;
 use crate::solver::Totals;
@@ -115,8 +115,8 @@ pub fn measurements(
                 row.values.extend(turning_axes.clone().map(angle));
             }
             Measure::FlowRate { name, plane } => {
-                let is_compressible = matches!(plan.problem.method, Method::FreeSurface(_));
-                let rate = flow_rate(flow, plane.axis(), units.length.to_lattice(plane.position()), is_compressible)?;
+                let width = plan.interface_width().filter(|_| plan.problem.is_improved()).map(|width| width as f32);
+                let rate = flow_rate(flow, plane.axis(), units.length.to_lattice(plane.position()), width)?;
                 row.push(name, units.flow_rate, rate);
             }
             Measure::Bubbles { name } | Measure::Drops { name } => {

@@ -131,13 +131,16 @@ impl Drives {
         self.by_wall.iter().any(|(_, drive)| drive.varies_in_time())
     }
 
-    /// [`Drive::at`] for each of these cells, in lattice units.
+    fn of(&self, wall: u8) -> &Drive {
+        self.by_wall.iter().find(|(own, _)| *own == wall).map_or(&Drive::Atmosphere, |(_, drive)| drive)
+    }
+
+    /// [`Drive::at`] for each of these cells, in lattice units. The third value at an outlet is the mean speed of the inlets' flow there.
     pub fn at(&self, cells: &[OpeningCell], step: u64) -> Result<Vec<[f64; 3]>> {
         let (time, speed) = (step as f64 * self.time_step, self.cell_size / self.time_step);
         let mut values = Vec::with_capacity(cells.len());
         for cells in cells.chunk_by(|a, b| a.wall == b.wall) {
-            let drive =
-                self.by_wall.iter().find(|(wall, _)| *wall == cells[0].wall).map_or(&Drive::Atmosphere, |it| &it.1);
+            let drive = self.of(cells[0].wall);
             let is_velocity = matches!(drive, Drive::Velocity { .. });
             let unit = if is_velocity { speed } else { speed * speed };
             let value = |cell: &OpeningCell| {
@@ -149,6 +152,13 @@ impl Drives {
                 values.extend(cells.iter().map(value).collect::<Result<Vec<_>>>()?);
             }
         }
+        // An outlet that lets sound out has to know the flow that the inlets force through it.
+        let is_inlet = |cell: &OpeningCell| matches!(self.of(cell.wall), Drive::Velocity { .. });
+        let of_inlets = cells.iter().zip(&values).filter(|(cell, _)| is_inlet(cell));
+        let inflow: f64 = of_inlets.map(|(cell, velocity)| velocity[cell.axis] * [1.0, -1.0][cell.side]).sum();
+        let is_outlet = |cell: &OpeningCell| !is_inlet(cell) && self.by_wall.iter().any(|(wall, _)| *wall == cell.wall);
+        let speed = inflow / cells.iter().filter(|cell| is_outlet(cell)).count() as f64;
+        cells.iter().zip(&mut values).filter(|(cell, _)| is_outlet(cell)).for_each(|(_, value)| value[2] = speed);
         Ok(values)
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Vectors always have three components. In 2D the grid is `[nx, ny, 1]`, y points up and z is periodic.
 
+use super::GasLaw;
+use crate::geometry::dominant_axis;
 use crate::scenario::{Curvature, Numerics, Phase, Precision};
 
 /// The equations to solve, without the state to start from.
@@ -26,6 +28,10 @@ pub struct Problem {
     pub friction_law: bool,
     /// Before the lower and the upper face of x and of y.
     pub absorbers: [[Absorber; 2]; 2],
+    /// Without one, enclosed gas is as stiff as the lattice.
+    pub gas_law: Option<GasLaw>,
+    /// The gas at the top of the box is enclosed too.
+    pub is_sealed: bool,
     /// Which of the model's two schemes runs.
     pub numerics: Numerics,
     pub method: Method,
@@ -41,9 +47,25 @@ impl Problem {
         matches!(self.method, Method::FreeSurface(_)) && !self.is_improved()
     }
 
+    /// Whether it is the improved phase field, which conserves momentum by junctions on its links.
+    pub fn has_junctions(&self) -> bool {
+        matches!(self.method, Method::PhaseField(_)) && self.is_improved()
+    }
+
+    pub fn tracks_bubbles(&self) -> bool {
+        if let Method::FreeSurface(method) = &self.method { method.bubbles } else { self.is_improved() }
+    }
+
     /// The place of a cell in the lists of the whole box.
     pub fn index_of(&self, [x, y, z]: [usize; 3]) -> usize {
         x + self.cells[0] * (y + self.cells[1] * z)
+    }
+
+    /// The axis nearest to gravity, and the layer of cells that is highest against it.
+    pub fn top(&self) -> (usize, usize) {
+        let gravity = self.gravity.steady;
+        let axis = if gravity == [0.0; 3] { self.dimensions - 1 } else { dominant_axis(gravity.into()) };
+        (axis, if gravity[axis] > 0.0 { 0 } else { self.cells[axis] - 1 })
     }
 
     /// Of the solids that move.
@@ -81,6 +103,7 @@ impl Problem {
             wave.amplitude = wave.amplitude.map(|part| part * ratio * ratio);
             (wave.angular_frequency, wave.until) = (wave.angular_frequency * ratio, wave.until / ratio);
         }
+        self.gas_law.iter_mut().for_each(|law| law.ambient_pressure *= ratio * ratio);
         self.absorbers.as_flattened_mut().iter_mut().for_each(|absorber| absorber.rate *= ratio);
         self.walls.iter_mut().for_each(|wall| wall.rescale(ratio));
     }
@@ -122,6 +145,8 @@ pub struct Wall {
     /// Whether the load on it is summed.
     pub is_measured: bool,
     pub port: Option<Port>,
+    /// Of an outlet that lets sound out: the rate at which it returns to its pressure. Sound keeps its speed on the lattice at any time step.
+    pub recovery: f64,
 }
 
 impl Wall {

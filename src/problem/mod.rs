@@ -2,6 +2,7 @@
 
 pub mod drive;
 mod equations;
+mod gas;
 pub mod signal;
 mod slab;
 mod start;
@@ -9,6 +10,7 @@ mod units;
 
 pub use drive::{Drives, OpeningCell};
 pub use equations::*;
+pub use gas::GasLaw;
 pub use slab::Slab;
 pub use start::{LoadedCell, Start, WallCell};
 pub use units::*;

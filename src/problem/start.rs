@@ -28,6 +28,8 @@ pub struct Start {
     pub arrays: std::sync::Arc<crate::scenario::Arrays>,
     pub openings: Vec<OpeningCell>,
     pub drives: Drives,
+    /// Inlets feed a vessel of real gas that neither an outlet nor the atmosphere reaches. The lattice leaves its common pressure out.
+    pub is_closed: bool,
     /// In the order of the cells: those of the slab, and the cut ones of the whole box.
     pub wall_cells: Vec<WallCell>,
     /// Those of the whole box, by wall and then in the order of the cells.

@@ -17,6 +17,8 @@ pub struct Domain {
     pub size: Vec<f64>,
     #[serde(default)]
     pub boundaries: Boundaries,
+    /// Whether the gas under the lid is enclosed too, and not the atmosphere.
+    pub sealed: Option<bool>,
 }
 
 /// The cubic cells: give `cell_size` or `resolution`.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::FluidName;
 use super::quantity::{
     Acceleration, Angle, Density, DynamicViscosity, Frequency, KinematicViscosity, Length, NotNegative, Positive,
-    SurfaceTension, Time, Vector,
+    Pressure, SurfaceTension, Time, Vector,
 };
 
 /// Either dimensional (`liquid`, `gas`, `surface_tension`, `gravity`) or dimensionless (`numbers` and the two ratios).
@@ -37,6 +37,12 @@ pub struct Physics {
     /// The one height at which the liquid starts with the atmosphere's pressure.
     #[schemars(with = "Option<Length>")]
     pub pressure_level: Option<f64>,
+    /// The atmosphere's absolute pressure, which makes enclosed gas a real one. It is 101325 Pa in SI units. Without one, gas keeps its volume.
+    #[schemars(with = "Option<Positive<Pressure>>")]
+    pub ambient_pressure: Option<f64>,
+    /// Enclosed gas keeps p V^n with this n: 1.4 by default, as for air that exchanges no heat, and 1 at a constant temperature.
+    #[schemars(with = "Option<Positive<f64>>")]
+    pub polytropic_index: Option<f64>,
 }
 
 impl Physics {

@@ -33,6 +33,7 @@ impl Loaded {
             self.require(curvature.numerics() == scenario.numerics, "free_surface.curvature", &cause)?;
         }
         self.validate_physics()?;
+        self.validate_gas()?;
         self.validate_faces()?;
         self.validate_regions()?;
         self.validate_measures()?;
@@ -85,6 +86,33 @@ impl Loaded {
             self.require(has_viscosity, key, "needs exactly one of `dynamic_viscosity` and `kinematic_viscosity`")?;
         }
         Ok(())
+    }
+
+    fn validate_gas(&self) -> Result<()> {
+        let Scenario { physics, domain, model, numerics, free_surface, .. } = &self.scenario;
+        let keys = [
+            ("physics.ambient_pressure", physics.ambient_pressure.is_some()),
+            ("physics.polytropic_index", physics.polytropic_index.is_some()),
+            ("domain.sealed", domain.sealed == Some(true)),
+        ];
+        let has_bubbles = *model == Model::PhaseField || free_surface.bubbles != Some(false);
+        for (key, _) in keys.into_iter().filter(|(_, is_given)| *is_given) {
+            self.require(
+                *numerics == Numerics::Improved,
+                key,
+                "`paper` numerics have no real gas\n  try: --numerics improved",
+            )?;
+            self.require(has_bubbles, key, "no gas is enclosed while `free_surface.bubbles` is false")?;
+        }
+        let Some(index) = physics.polytropic_index else { return Ok(()) };
+        let key = "physics.polytropic_index";
+        self.require(
+            (1.0..=2.0).contains(&index),
+            key,
+            "must be from 1 to 2; air has 1.4, or 1 at a constant temperature",
+        )?;
+        let has_pressure = physics.is_si() || physics.ambient_pressure.is_some();
+        self.require(has_pressure, key, "needs an `ambient_pressure`, as the file is not in SI units")
     }
 
     fn validate_regions(&self) -> Result<()> {

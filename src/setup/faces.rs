@@ -8,7 +8,7 @@ use crate::geometry::Vector;
 use crate::problem::drive::{Drive, Waves};
 use crate::problem::signal::{Field, Signal};
 use crate::problem::{Absorber, Face, Port, Wall};
-use crate::scenario::{BoundaryDetails, BoundaryKind, Loaded, Phase, Varying, Wetting};
+use crate::scenario::{BoundaryDetails, BoundaryKind, Loaded, Numerics, Phase, Varying, Wetting};
 use crate::scene::{Scene, Walls};
 
 /// A value that varies is looked at this many times in a run while planning.
@@ -24,6 +24,8 @@ pub struct Opening {
     pub extremes: Extremes,
     pub absorber: Absorber,
     pub wall: u8,
+    /// Of an inlet: the wall that parts it from an outlet in the same face.
+    pub rim: Option<u8>,
 }
 
 /// What a drive reaches in the course of the run.
@@ -50,15 +52,17 @@ impl Opening {
     }
 }
 
+/// `is_flooded` tells whether the liquid starts with no surface.
 pub fn faces(
     loaded: &Loaded,
     scene: &Scene,
     physical: &Physical,
+    is_flooded: &dyn Fn() -> bool,
     walls: &mut Walls,
 ) -> Result<([[Face; 2]; 3], Vec<Opening>)> {
     let boundaries = &loaded.scenario.domain.boundaries;
     let mut faces = [[Face::Periodic; 2]; 3];
-    let mut driven = Vec::new();
+    let (mut driven, mut vents) = (Vec::new(), Vec::new());
     for (axis, side) in (0..scene.frame.dimensions).flat_map(|axis| [(axis, 0), (axis, 1)]) {
         let parts = boundaries.parts(axis, side);
         // In a list, the entry without a shape is all around the others. Else that is the wall of the first.
@@ -80,10 +84,23 @@ pub fn faces(
             BoundaryKind::Outflow => part.shape.is_some() || part.level.is_some() || part.pressure.is_some(),
             kind => matches!(kind, BoundaryKind::Inflow | BoundaryKind::Waves),
         };
+        let is_vent = main.kind == BoundaryKind::Outflow && !is_driven(&(key.clone(), main.clone()));
+        vents.extend(is_vent.then(|| (key.clone(), main.clone(), [axis, side])));
         // What is around the others comes first, as a later opening covers an earlier one.
         let (around, others): (Vec<_>, Vec<_>) =
             parts.iter().filter(|part| is_driven(part)).cloned().partition(|(_, part)| part.shape.is_none());
         driven.extend(around.into_iter().chain(others).map(|(key, part)| (key, part, [axis, side])));
+    }
+    let is_improved = loaded.scenario.numerics == Numerics::Improved;
+    let brings = |fluid| {
+        driven.iter().any(|(_, it, _)| it.kind == BoundaryKind::Inflow && it.fluid.unwrap_or(Phase::Liquid) == fluid)
+    };
+    // An inlet starts a hammer in a full pipe, which nothing but the outlets can take out.
+    let mut recovery = 0.0;
+    if is_improved && brings(Phase::Liquid) && !brings(Phase::Gas) && is_flooded() {
+        recovery = tuning::OUTLET_RECOVERY / (3.0_f64.sqrt() * scene.frame.domain().longest_side());
+        let is_alone = |(_, _, [axis, side]): &(_, _, [usize; 2])| boundaries.parts(*axis, *side).len() == 1;
+        driven.extend(vents.into_iter().filter(is_alone));
     }
     let mut openings = Vec::new();
     for (key, details, face) in driven {
@@ -95,11 +112,19 @@ pub fn faces(
         let surface = match port {
             Port::Belt => walls.wall(details.contact_angle, None),
             Port::Inlet(Phase::Gas) => walls.wall(Some(Wetting::Angle(tuning::GAS_INLET_ANGLE)), None),
+            Port::Vent | Port::Pipe => Wall { recovery, ..Wall::default() },
             _ => Wall::default(),
         };
         let wall = walls.index(None, Wall { port: Some(port), ..surface });
         let wall = wall.map_err(|cause| loaded.error(&key, cause))?;
-        openings.push(Opening { key, footprint, port, drive, extremes, absorber, wall });
+        openings.push(Opening { key, footprint, port, drive, extremes, absorber, wall, rim: None });
+    }
+    for inlet in openings.iter_mut().filter(|opening| opening.is_inlet() && is_improved) {
+        let parts = boundaries.parts(inlet.footprint.axis, inlet.footprint.side);
+        if parts.iter().any(|(_, part)| part.kind == BoundaryKind::Outflow) {
+            inlet.rim =
+                Some(walls.index(None, walls.wall(None, None)).map_err(|cause| loaded.error(&inlet.key, cause))?);
+        }
     }
     Ok((faces, openings))
 }

@@ -39,6 +39,10 @@ pub struct Plan {
     pub expected_speed: f64,
     /// The time step that the program would choose.
     pub stable_time_step: f64,
+    /// Whether liquid swings on enclosed gas, which then stores energy.
+    pub has_cushion: bool,
+    /// Whether the liquid seems to lie under real gas that cannot escape.
+    pub has_closed_vessel: bool,
     /// An estimate of the share of the box that is liquid at the start.
     pub liquid_fraction: f64,
     /// The same for liquid and gas together.
@@ -100,13 +104,15 @@ impl Plan {
     }
 
     /// Whether gas in this cell belongs to the atmosphere, as it meets an outlet across this axis, or the top of a box
-    /// that was not flooded.
+    /// that is neither flooded nor sealed.
     pub fn is_open_at(&self, cell: [usize; 3], axis: usize) -> bool {
         let Problem { dimensions, cells, faces, .. } = self.problem;
         let mut sides = (0..2).filter(|&side| cell[axis] == side * (cells[axis] - 1));
         sides.any(|side| {
             let centre = OpeningCell { cell, axis, side, wall: 0 }.face(dimensions);
-            let is_top = (axis, side) == (dimensions - 1, 1) && self.scenario.background == Phase::Gas;
+            let is_top = (axis, side) == (dimensions - 1, 1)
+                && self.scenario.background == Phase::Gas
+                && !self.problem.is_sealed;
             let mut outlets = self.openings.iter().filter(|opening| opening.port.is_outlet());
             is_top || faces[axis][side] == Face::Outflow || outlets.any(|it| it.footprint.span.distance(centre) <= 0.0)
         })

@@ -1,16 +1,19 @@
 //! Works a scenario out for the lattice.
 
+use std::cell::LazyCell;
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::enclosed::Contents;
 use super::faces::{Opening, faces};
+use super::gas::{self, Vessel};
 use super::method::{self, Conditions};
 use super::physical::Physical;
 use super::{Plan, outputs, time_step, tuning};
 use crate::estimates::survey::Survey;
 use crate::geometry::{Frame, Primitive};
-use crate::problem::{Absorber, Method, Port, Problem, UnitSystem, Units, Wall, quantity};
+use crate::problem::{Absorber, GasLaw, Method, Port, Problem, UnitSystem, Units, Wall, quantity};
 use crate::scenario::digits::short;
 use crate::scenario::{AXES, Fill, Loaded, Measure, Model, Numerics, Phase, Place, Scenario, Varying, built_in};
 use crate::scene::moving::MovingSolid;
@@ -38,12 +41,18 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let (frame, cells) = grid(loaded)?;
     let mut walls = Walls::new(scenario.phase_field.contact_angle.filter(|_| scenario.model == Model::PhaseField));
     let scene = Scene::new(loaded, frame, cells, &mut walls)?;
-    let (faces, openings) = faces(loaded, &scene, &physical, &mut walls)?;
+    let contents = LazyCell::new(|| Contents::sampled(&scene));
+    let (faces, openings) = faces(loaded, &scene, &physical, &|| contents.is_flooded(), &mut walls)?;
     let survey = Survey::new(&scene, &physical, &faces, &openings, &walls, scenario.end_time)?;
 
     let mut notes = Vec::new();
     let cell_size = frame.cell_size;
-    let (stable_time_step, limit) = time_step::stable(&physical, &survey, scenario.model, cell_size);
+    let (gas_law, is_sealed) = (gas::law(&mut scenario, &physical), scenario.domain.sealed == Some(true));
+    let vessel = Vessel { scene: &scene, faces: &faces, openings: &openings, gravity: physical.gravity, is_sealed };
+    let stiffness =
+        gas_law.map_or(0.0, |law| vessel.stiffness_for_cushions(&contents, law, !physical.shaking.is_empty()));
+    let has_closed_vessel = gas_law.is_some() && vessel.is_closed(&contents);
+    let (stable_time_step, limit) = time_step::stable(&physical, &survey, stiffness, scenario.model, cell_size);
     let rate = match scenario.model {
         Model::FreeSurface => &mut scenario.free_surface.relaxation_rate,
         Model::PhaseField => &mut scenario.phase_field.relaxation_rate,
@@ -102,6 +111,9 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         subcell_walls: is_improved && loaded.arrays.solid.is_none(),
         friction_law: *scenario.walls.friction_law.get_or_insert(is_rough || (is_improved && has_thin_layers)),
         absorbers: absorbers(&openings, &units),
+        gas_law: gas_law
+            .map(|law| GasLaw { ambient_pressure: law.ambient_pressure / units.velocity.factor.powi(2), ..law }),
+        is_sealed,
         numerics: scenario.numerics,
         method,
     };
@@ -133,6 +145,8 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         reference,
         expected_speed,
         stable_time_step,
+        has_cushion: stiffness > 0.0,
+        has_closed_vessel,
         liquid_fraction: survey.liquid_fraction,
         fluid_fraction: survey.liquid_fraction + survey.gas_fraction,
         inputs,

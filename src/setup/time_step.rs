@@ -5,8 +5,15 @@ use super::tuning;
 use crate::estimates::survey::Survey;
 use crate::scenario::Model;
 
-/// The largest round time step that is expected to be stable, and what limits it.
-pub fn stable(physical: &Physical, survey: &Survey, model: Model, cell_size: f64) -> (f64, &'static str) {
+/// The largest round time step that is expected to be stable, and what limits it. `stiffness` is the least square of the
+/// speed of sound.
+pub fn stable(
+    physical: &Physical,
+    survey: &Survey,
+    stiffness: f64,
+    model: Model,
+    cell_size: f64,
+) -> (f64, &'static str) {
     let (tension, gas_viscosity) = match model {
         Model::FreeSurface => (tuning::FREE_SURFACE_TENSION, 0.0),
         Model::PhaseField => (tuning::PHASE_FIELD_TENSION, physical.gas_viscosity),
@@ -19,6 +26,7 @@ pub fn stable(physical: &Physical, survey: &Survey, model: Model, cell_size: f64
         (cell_size * (tuning::COMPRESSION / (3.0 * (survey.head + survey.inlet_head))).sqrt(), pressure),
         ((tension * physical.density * area * cell_size / physical.surface_tension).sqrt(), "the surface tension"),
         (tuning::GAS_VISCOSITY * area / gas_viscosity, "the viscosity of the gas"),
+        (cell_size / (3.0 * stiffness).sqrt(), "the stiffness of enclosed gas"),
     ];
     let viscous = (tuning::LIQUID_VISCOSITY * area / physical.viscosity, "the viscosity");
     let (limit, reason) =

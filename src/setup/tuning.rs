@@ -18,6 +18,11 @@ pub const SLAMMING_FACTOR: f64 = 2.5;
 /// How many times liquid is taken to fall through a periodic axis, unless friction holds it back sooner.
 pub const PERIODIC_FALLS: f64 = 10.0;
 
+/// How much a column of liquid may yield, against the cushion of gas that it swings on. A sixth of this adds to the period.
+pub const COLUMN_COMPLIANCE: f64 = 0.1;
+/// That holds for a column of up to so many times the cushion's height.
+pub const LONGEST_COLUMN_ON_CUSHION: f64 = 10.0;
+
 // A time step that adapts is halved beyond any of these.
 
 /// The speed of the fastest cell, and the root mean square over the liquid.
@@ -38,6 +43,13 @@ pub const SMAGORINSKY: f64 = 0.15;
 pub const ABSORPTION: f64 = 4.0 * std::f64::consts::PI;
 /// The contact angle within an inlet of gas, in degrees. It keeps the liquid from creeping over the hole.
 pub const GAS_INLET_ANGLE: f64 = 150.0;
+
+/// An outlet that lets sound out returns to its pressure at this rate, times the time that sound takes along the box. That is a little
+/// less than critical damping.
+pub const OUTLET_RECOVERY: f64 = 0.35;
+/// The standard atmosphere in Pa, and the ratio of air's heat capacities.
+pub const AMBIENT_PRESSURE: f64 = 101_325.0;
+pub const POLYTROPIC_INDEX: f64 = 1.4;
 
 /// The fewest and the most steps in an interface step, with `subcycling`.
 pub const INTERFACE_STEPS: [u64; 2] = [3, 6];

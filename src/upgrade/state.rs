@@ -1,4 +1,4 @@
-//! The solver's state in a checkpoint of version 1, of version 2 with the VOF scheme or sliding walls, or of a mixture of schemes. Any other has today's sections.
+//! The solver's state in a checkpoint of version 1, of version 2 with `improved` numerics, or of a mixture of schemes. Any other has today's sections.
 //!
 //! The leader fits the sections to those of a new state. What needs the lattice's links, all ranks then do on the device.
 
@@ -9,6 +9,7 @@ use lbm_gpu_shaders::constants::fixed_point::QUANTA;
 use lbm_gpu_shaders::constants::flags::{SLANT_SHIFT, SOLID};
 use lbm_gpu_shaders::constants::mass_budget::{INFLOW, REMOVED};
 use lbm_gpu_shaders::constants::schedule::SCHEDULE_WORDS;
+use lbm_gpu_shaders::constants::walls::{KNOT, PLACE, RECORD_VALUES};
 use lbm_gpu_shaders::{buffers, kernels, scalars};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -16,20 +17,26 @@ use serde_json::Value;
 use crate::Result;
 use crate::engine::{BufferName, values_of};
 use crate::geometry::cell_centre;
-use crate::problem::{Face, Method, Problem, Slab, Start};
+use crate::problem::{Face, GasLaw, Method, Problem, Slab, Start};
 use crate::scenario::Precision;
 use crate::setup::Plan;
 use crate::solver::components::mass_budget;
 use crate::solver::models::free_surface::{curvature, vof};
-use crate::solver::models::phase_field::{relabel_gas, weigh_gas};
+use crate::solver::models::phase_field::relabel_gas;
 use crate::solver::storage::{LANES, Over, Script};
 use crate::solver::{Level, Solver, Source};
 
 pub type Sections = BTreeMap<String, Vec<u8>>;
 
 /// The buffers of the pool that an old state may lack.
-const LATER_STORES: [BufferName; 5] =
-    [buffers::VELOCITIES, buffers::WALL_FORCES, buffers::RECENT_FLOWS, buffers::SURPLUSES, buffers::LAST_CURVATURES];
+const LATER_STORES: [BufferName; 6] = [
+    buffers::MIXTURE,
+    buffers::VELOCITIES,
+    buffers::WALL_FORCES,
+    buffers::RECENT_FLOWS,
+    buffers::SURPLUSES,
+    buffers::LAST_CURVATURES,
+];
 
 /// What is left to do on the device.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -53,8 +60,7 @@ pub struct OldState {
 
 /// Whether a state has to go through [`OldState`].
 pub fn is_old(version: u32, is_mixture: bool, problem: &Problem) -> bool {
-    let is_vof = problem.is_improved() && matches!(problem.method, Method::FreeSurface(_));
-    version == 1 || is_mixture || (version == 2 && (is_vof || problem.has_sliding_walls()))
+    version == 1 || is_mixture || (version == 2 && problem.is_improved())
 }
 
 impl OldState {
@@ -91,6 +97,13 @@ impl OldState {
             // This account had the parts of a quantum.
             budget.iter_mut().skip(8 * REMOVED as usize).take(8).for_each(|byte| *byte = 0);
         }
+        if let Some((table, law)) = old.get_mut(buffers::BUBBLES.name).zip(problem.gas_law) {
+            keep_pressures(table, law);
+        }
+        if let Some(fresh) = fresh.get(buffers::WALLS.name) {
+            let records = with_old_values(fresh, old.get(buffers::WALLS.name).map_or(&[], Vec::as_slice), real);
+            old.insert(buffers::WALLS.name.into(), records);
+        }
         let was_balanced = saved["phase_field"]["balanced_pressure"] == true;
         let conversion = match &problem.method {
             Method::FreeSurface(method) if problem.is_improved() && version == 1 => {
@@ -111,7 +124,7 @@ impl OldState {
             }
             _ => Conversion::Nothing,
         };
-        for name in [buffers::WALLS, buffers::SMOOTH_PRESSURES, buffers::SMOOTHED].map(|buffer| buffer.name) {
+        for name in [buffers::SMOOTH_PRESSURES, buffers::SMOOTHED].map(|buffer| buffer.name) {
             old.entry(name.into()).or_insert_with(|| fresh.remove(name).unwrap_or_default());
         }
         Ok(Self { sections: old.into_iter().map(|(name, bytes)| (name, bytes.into())).collect(), conversion })
@@ -146,11 +159,30 @@ impl Conversion {
                 }
                 // Under a free surface, all gas had the atmosphere's gauge.
                 relabel_gas(script, parts, left_out.is_none());
-                weigh_gas(script, parts);
             }
         })?;
         Ok(step)
     }
+}
+
+/// The gas was as stiff as the lattice. Each bubble gets the mass that gives it the same pressure.
+fn keep_pressures(table: &mut Vec<u8>, law: GasLaw) {
+    let mut entries: Vec<i64> = values_of(&table[..table.len() / 8 * 8]);
+    for [mass, volume] in entries.as_chunks_mut().0.iter_mut().skip(1).filter(|[_, volume]| *volume > 0) {
+        *mass = (*volume as f64 * law.density_for(*mass as f64 / *volume as f64 - 1.0)).round() as i64;
+    }
+    *table = cast_slice(&entries).into();
+}
+
+/// Today's records of the openings, which may be more. Those that were there keep their state. A value has `real` bytes.
+fn with_old_values(fresh: &[u8], old: &[u8], real: usize) -> Vec<u8> {
+    let [len, state, place] = [RECORD_VALUES, KNOT, PLACE].map(|values| values as usize * real);
+    let states = BTreeMap::from_iter(old.rchunks_exact(len).map(|record| (&record[place..], &record[..state])));
+    let mut records = fresh.to_vec();
+    for record in records.chunks_exact_mut(len) {
+        states.get(&record[place..]).copied().into_iter().for_each(|known| record[..state].copy_from_slice(known));
+    }
+    records
 }
 
 /// Walls that were a staircase get the normals of their true surface.

@@ -91,7 +91,7 @@ impl Scene {
         Self::new(cells, |at| {
             let fill =
                 width.map_or((0.5 + depth(at)).clamp(0.0, 1.0), |width| 0.5 + 0.5 * (2.0 * depth(at) / width).tanh());
-            Sample { fill: fill as f32, simulated: fill > 0.0, ..Default::default() }
+            Sample { fill: fill as f32, density: f32::from(fill > 0.0), ..Default::default() }
         })
     }
 

@@ -201,6 +201,12 @@ fn a_drop_on_a_wetted_slope() {
 }
 
 #[test]
+fn real_gas_in_a_closed_vessel() {
+    let case = crate::tests::solver::gas::vessel(0.05).paint("gas", sphere(&[6.0, 7.0], 7.0));
+    in_both_models(&case).iter().for_each(|case| assert_ranks_agree(case, 300));
+}
+
+#[test]
 fn bodies_that_cross_the_cuts() {
     for (size, steps) in [(&[50, 44][..], 900), (&[34, 16, 30], 150)] {
         let case = bodies::tumbling(size).set("measure", json!([{"name": "b", "type": "body", "on": "body"}]));

@@ -37,17 +37,6 @@ fn doubtful_settings_are_named() {
 }
 
 #[test]
-fn the_phase_field_warns_of_a_sloping_shore_but_not_of_an_upright_wall() {
-    let has_warning = |solid: Value| {
-        let regions = json!([block("liquid", &[0.0, 0.0], &[64.0, 20.0]), solid]);
-        try_plan(&[64, 64], regions, &["model=phase-field"]).unwrap().warnings.concat().contains("sloping")
-    };
-    assert!(has_warning(json!({"fill": "solid", "shape": {"type": "formula", "where": "y < 0.5 * x"}})));
-    assert!(has_warning(ball("solid", &[32.0, 10.0], 30.0)) && !has_warning(ball("solid", &[32.0, 0.0], 30.0)));
-    assert!(!has_warning(block("solid", &[0.0, 0.0], &[10.0, 50.0])));
-}
-
-#[test]
 fn only_a_gap_that_liquid_flows_in_is_too_narrow() {
     let warnings = |regions: Value, model| try_plan(&[100, 100], regions, &[model]).unwrap().warnings.join("\n");
     let pool = block("liquid", &[0.0, 0.0], &[100.0, 20.0]);

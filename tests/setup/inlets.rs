@@ -76,10 +76,10 @@ fn an_outflow_without_a_shape_is_the_rest_of_a_face_in_any_place_of_its_list() {
     let with = |list: serde_json::Value| try_plan(&[20, 20], json!([]), &[&format!("domain.boundaries.y+={list}")]);
     for list in [json!([tap, {"type": "outflow"}]), json!([{"type": "outflow"}, tap])] {
         let plan = with(list).unwrap();
-        assert_eq!(
-            (plan.problem.faces[1][1], plan.start().unwrap().openings.len()),
-            (crate::problem::Face::Outflow, 8)
-        );
+        let walls = Vec::from_iter(plan.start().unwrap().openings.iter().map(|it| Some(it.wall)));
+        let counts = [Some(plan.openings[0].wall), plan.openings[0].rim]
+            .map(|wall| walls.iter().filter(|it| **it == wall).count());
+        assert_eq!((plan.problem.faces[1][1], counts), (crate::problem::Face::Outflow, [8, 2]));
     }
     super::assert_refused(with(json!([{"type": "outflow"}, {"type": "no-slip"}])), &["y+.1", "the rest of the face"]);
     super::assert_refused(with(json!(vec![tap; 65])), &["65 entries", "limit of 64"]);

@@ -48,8 +48,11 @@ fn a_body_that_moves_with_a_stream_feels_no_force() {
             // The stream carries 0.05 or more through the body's section. A low viscosity leaves more ripples.
             let most = if viscosity < 1e-3 { 2e-3 } else { 2e-5 };
             assert_below(mean.abs() + scatter, most);
-            let stirred =
-                run.all().into_iter().filter(|it| it.simulated).map(|it| (it.velocity[0] - velocity[0] as f32).abs());
+            let stirred = run
+                .all()
+                .into_iter()
+                .filter(|it| it.is_simulated())
+                .map(|it| (it.velocity[0] - velocity[0] as f32).abs());
             assert_below(stirred.fold(0.0, f32::max), most);
         }
     }
@@ -293,7 +296,7 @@ fn bodies_that_leave_a_wall_or_overlap_keep_the_mass() {
     let mut run = case.on(&native());
     let first = run.totals();
     assert_near(run.advance(2400).liquid_mass, first.liquid_mass, 1e-6);
-    assert!(run.within([10..85, 8..24, 0..1]).iter().all(|sample| !sample.simulated));
+    assert!(run.within([10..85, 8..24, 0..1]).iter().all(|sample| !sample.is_simulated()));
 }
 
 #[test]

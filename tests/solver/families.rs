@@ -86,10 +86,11 @@ proptest! {
         }
     }
 
-    /// The phase field meets every wall at its contact angle, so its surface is level only between upright walls.
+    /// On a slope, the profile's first settling leaves ripples of a hundredth of the speed of a fall through the depth.
     #[test]
-    fn still_phase_field_stays_still_at_any_level_between_upright_walls(
+    fn still_phase_field_stays_still_at_any_level_at_upright_walls_and_on_slopes(
         level in 9.0..15.0,
+        degrees in 5.0..70.0,
         post in (3.0..16.0, 3.0..6.0),
     ) {
         for dimensions in [2, 3] {
@@ -97,8 +98,17 @@ proptest! {
             let case = tank("phase-field", dimensions, level).paint("solid", block(&min, &max));
             let speed = fastest_liquid(&mut case.on(&native()).after(1500));
             prop_assert!(speed < 1e-4, "{dimensions}D: {speed}");
+            let shore = tank("phase-field", dimensions, level).paint("solid", slope(dimensions, degrees));
+            let speed = fastest_liquid(&mut shore.on(&native()).after(600));
+            prop_assert!(speed < 1e-3, "{dimensions}D, on the slope: {speed}");
         }
     }
+
+}
+
+// These take long with the phase field in 3D.
+proptest! {
+    #![proptest_config(seeded(2))]
 
     #[test]
     fn drop_keeps_its_momentum_in_any_direction(

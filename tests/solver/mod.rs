@@ -10,6 +10,7 @@ mod contacts;
 mod curvature;
 mod families;
 mod free_surface;
+pub mod gas;
 mod loads;
 mod openings;
 mod phase_field;

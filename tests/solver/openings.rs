@@ -126,3 +126,41 @@ fn travelling_wave_keeps_its_height_to_5_percent_over_ten_periods() {
     let ratio = run.advance((20.0 * PI / frequency) as u64).kinetic_energy / before;
     assert!((0.95..1.05).contains(&ratio.sqrt()), "{ratio}");
 }
+
+#[test]
+fn all_the_liquid_of_a_tap_in_an_open_top_arrives() {
+    let tap = json!({"type": "inflow", "flow_rate": 0.4, "shape": block(&[14.0, 59.0], &[26.0, 60.0])});
+    let around = [json!({"type": "outflow"}), json!({"type": "outflow", "shape": block(&[2.0, 59.0], &[38.0, 60.0])})];
+    for (model, around) in MODELS.into_iter().flat_map(|model| around.clone().map(|it| (model, it))) {
+        let case = Case::new(&[40, 60]).set("model", model).set("physics.gravity", 2e-5).pool(8.0);
+        let mut run = case.faces(&["y+"], json!([around, tap])).on(&native());
+        let before = run.totals().liquid_mass;
+        assert_near(run.advance(1500).liquid_mass - before, 600.0, 0.01);
+    }
+}
+
+#[test]
+fn full_pipe_comes_to_its_steady_pressure_without_ringing() {
+    let outlets = [json!("outflow"), json!({"type": "outflow", "pressure": 0})];
+    for (model, outlet) in MODELS.into_iter().flat_map(|model| outlets.clone().map(|it| (model, it))) {
+        let case = Case::new(&[96, 12]).set("model", model).set("background", "liquid").viscosity(0.003);
+        let case = case.faces(&["x-"], json!({"type": "inflow", "velocity": [0.02, 0]})).faces(&["x+"], outlet);
+        let mut run = case.on(&native()).after(8000);
+        for _ in 0..10 {
+            run.advance(60);
+            assert_near(run.at([47, 6, 0]).pressure, 12.0 * 0.003 * 0.02 / 144.0 * 48.5, 0.08);
+        }
+    }
+}
+
+#[test]
+fn outlets_make_no_gas_in_a_slit_of_liquid() {
+    let case = Case::new(&[40, 12])
+        .set("model", "phase-field")
+        .viscosity(0.004)
+        .set("physics.surface_tension", 2e-3)
+        .pool(12.0);
+    let case = case.faces(&["x-"], json!({"type": "outflow", "pressure": 1e-4}));
+    let mut run = case.faces(&["x+"], json!({"type": "outflow", "pressure": 0})).on(&native()).after(20_000);
+    assert!(run.all().iter().all(|at| at.fill > 0.98));
+}

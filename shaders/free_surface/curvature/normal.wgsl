@@ -1,7 +1,7 @@
 // Normals by the stencil of Parker and Youngs (1992).
 
 #import free_surface/surface
-#import free_surface/curvature/contact
+#import walls/contact
 
 // A field's values in a cell's block, in the order of DIRECTION.
 alias Block = array<real, $BLOCK>;

@@ -1,6 +1,7 @@
 // The new fill levels, and the flight of spray. Over all entries, after the outflow.
 
 #define SITES scattered
+#import bubbles/law
 #import walls/law
 #import walls/motion
 #import free_surface/vof/interface_list
@@ -11,6 +12,8 @@ override relaxation_time: real;
 const VOID_CLOSING: real = 0.004;
 // Gas that is compressed by this much gives up no more volume, so a flat bubble is not lost for having no shallow cell.
 const MOST_VOID_COMPRESSION: real = 0.1;
+// However soft it is, it goes on while the pressure may be just the weight of the liquid.
+const MOST_HYDROSTATIC_COMPRESSION: real = 0.03;
 
 // Spray that is thinner than this is taken away, once no more arrives.
 const THINNEST_SPRAY: real = 1e-4;
@@ -139,7 +142,7 @@ fn main(id: u32) {
     var change = gains.liquid + entry_reals_get(OWN_CHANGE, cell.entry) - interface_dt() * entry_reals_get(GAP_FLOW, cell.entry);
     change += gains.from_inlets + book(cell.entry, PENDING, -gains.from_inlets) + spare;
     let is_void = has(cell.flags, ENCLOSED) && !gains.is_at_gas_inlet && entry_reals_get(GAP_FLOW, cell.entry) == 0.0;
-    let yields = entry_reals_get(GAS_COMPRESSION, cell.entry) < MOST_VOID_COMPRESSION;
+    let yields = entry_reals_get(GAS_COMPRESSION, cell.entry) < max(MOST_VOID_COMPRESSION * min(true_stiffness(0.0), 1.0), MOST_HYDROSTATIC_COMPRESSION);
     let closed = zero_unless(is_void && yields, min((1.0 - before) - change, interface_dt() * VOID_CLOSING));
     let kept_gas = zero_unless(!yields && has(cell.flags, ENCLOSED), gains.vanished_gas);
     change += closed - kept_gas;

@@ -53,11 +53,16 @@ fn main(id: u32) {
         rise = depth * held_rise(c, inner, velocity);
         stress_counts = smoothness(inner, velocity);
     }
-    // Liquid that comes in through an outlet has no speed along the face. With the cell's own, an eddy would feed itself.
     if is_outlet {
-        let outward = vec3r(c * vec3i(neighbour(here.site, c) >= vec3i(cells_x, cells_y, cells_z)));
-        let entering = outward * min(outward * velocity, vec3r());
-        rise = zero_unless(dot(outward, velocity) < 0.0, convected(c, entering) - convected(c, velocity));
+        let outward = c * vec3i(neighbour(here.site, c) >= vec3i(cells_x, cells_y, cells_z));
+        // Liquid that leaves goes on as it is, so the link's far end moves as the cell beside.
+        if holds(entry_words_get(DEEP_CELLS, own), c - outward) {
+            let beside = velocities_vector(0u, neighbour_address(here, c - outward)) * vec3r(mirror_signs(here.site, c - outward));
+            rise = 0.5 * (convected(c, beside) - convected(c, velocity));
+        }
+        // Liquid that comes in has no speed along the face. With the cell's own, an eddy would feed itself.
+        let entering = vec3r(outward) * min(vec3r(outward) * velocity, vec3r());
+        rise = select(rise, convected(c, entering) - convected(c, velocity), dot(vec3r(outward), velocity) < 0.0);
     }
     let at_surface = select(f_weight($FACES), f_weight(1u), i < $FACES) * (compression + (1.0 + compression) * rise);
     let has_link_behind = is_deep_behind || has(entry_words_get(SOLID_CELLS, own), behind);

@@ -3,7 +3,7 @@
 // Each cell at such a line remembers where it was: its anchor. The cosine of the angle falls by the way that the line has gone
 // beyond that, in cells, which holds it back. At either angle, the line drags its anchor along.
 
-#import free_surface/curvature/contact
+#import walls/contact
 #import free_surface/surface
 
 // By address in the pool. It is NONE in a cell that has just come to the surface.

@@ -51,13 +51,16 @@ const RESOLVED_VOLUME: real = 7.0 * ($DIMENSIONS.0 - 1.0);
 
 struct Gas { compression: real, least_rate: real }
 
-// A bubble's compression drives its surface at c_s times as much, so it is gone after V / (c_s A) steps. Where the interface step is
+// A bubble's compression drives its surface at c_s times as much, so at the lattice's stiffness it is gone after V / (c_s A) steps. Where the interface step is
 // too long for that, the gas is softer in proportion. Near that limit it gets only half the lead, or it would ring.
 fn gas_ahead(label: u32) -> Gas {
     let volume = max(bubbles_value(volume_entry(label)) / QUANTA, LEAST_VOLUME);
-    let rate = SPEED_OF_SOUND * faces_of(label) / (MOST_RELIEF * volume);
+    let excess = excess_density(label);
+    let base = common_compression();
+    let stiffness = softness(base) * true_stiffness(true_compression(excess));
+    let rate = stiffness * SPEED_OF_SOUND * faces_of(label) / (MOST_RELIEF * volume);
     let relief = min(rate * interface_dt(), 1.0);
-    let compression = bubble_compression(label) - (lead() + 0.25) * (1.0 - 0.5 * relief * relief) * swelling_of(label) / volume;
+    let compression = compression_under(excess, base) - (lead() + 0.25) * (1.0 - 0.5 * relief * relief) * stiffness * swelling_of(label) / volume;
     let softened = compression / select(1.0, max(rate * interface_dt(), 1.0), interface_dt() > 1.0);
     return Gas(clamp(softened, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION), zero_unless(volume >= RESOLVED_VOLUME, rate));
 }
@@ -121,6 +124,8 @@ fn main(id: u32) {
     var gas = Gas();
     if has_bubbles && labels[cell.site.cell] != ATMOSPHERE {
         gas = gas_ahead(labels[cell.site.cell]);
+    } else if is_closed_vessel {
+        gas.compression = gas_compression(cell.site.cell);
     }
     var compression = gas.compression;
     if has(cell.flags, ORDINARY) && surface_tension != 0.0 {

@@ -39,7 +39,8 @@ fn main(id: u32) {
     }
     let gas = entry_reals_get(GAS_INFLOW, cell.entry);
     if has_bubbles && gas != 0.0 && labels[site.cell] != ATMOSPHERE {
-        bubbles_add(mass_entry(labels[site.cell]), quantized(gas * (1.0 + entry_reals_get(SURFACE_COMPRESSION, cell.entry))));
+        let excess = excess_over(entry_reals_get(SURFACE_COMPRESSION, cell.entry), common_compression());
+        bubbles_add(mass_entry(labels[site.cell]), quantized(gas * (1.0 + excess)));
     }
     let after = entry_reals_get(NEXT_FILL, cell.entry);
     if after == cell.fill {

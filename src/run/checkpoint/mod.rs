@@ -229,7 +229,9 @@ impl Checkpoint {
 /// A run goes on with the defaults that it began with, whatever this program would choose.
 fn with_defaults_of(loaded: &Loaded, saved: &Scenario) -> Loaded {
     let mut pinned = loaded.clone();
-    let Scenario { free_surface, phase_field, turbulence, walls, .. } = &mut pinned.scenario;
+    let Scenario { free_surface, phase_field, turbulence, walls, physics, .. } = &mut pinned.scenario;
+    physics.ambient_pressure = physics.ambient_pressure.or(saved.physics.ambient_pressure);
+    physics.polytropic_index = physics.polytropic_index.or(saved.physics.polytropic_index);
     free_surface.curvature =
         free_surface.curvature.or(saved.free_surface.curvature.filter(|it| it.numerics() == loaded.scenario.numerics));
     free_surface.bubbles = free_surface.bubbles.or(saved.free_surface.bubbles);

@@ -4,7 +4,7 @@
 //! times a vector, its leak. The links to its neighbours take that up if the sum of `a 6 w c` over them has the leak's part
 //! along the wall. The least such excess apertures `a` come from conjugate gradients.
 
-use crate::geometry::{Vector, block_offset};
+use crate::geometry::{Vector, block_offset, by_axis};
 use crate::parallel;
 use crate::problem::{Method, Problem, WallCell};
 
@@ -26,14 +26,21 @@ enum Flow {
 
 struct Network<'a> {
     cells: &'a [WallCell],
+    /// By cell: 0 along the axis of its inlet, as the flow that seems to leak there comes in through that. Else 1.
+    within: Vec<Vector>,
     /// By cell and by place in its block: the wall cell at the end of a link along a face or an edge.
     neighbours: Vec<[u32; 27]>,
     /// 6 w c by place.
     links: [Vector; 27],
 }
 
-/// `end` gives the cell that a link leads to, if it stays within the box.
-pub fn find(cells: &mut [WallCell], problem: &Problem, end: impl Fn([usize; 3], usize) -> Option<[usize; 3]> + Sync) {
+/// `end` gives the cell that a link leads to, if it stays within the box. `is_at_inlet` takes a cell and an axis.
+pub fn find(
+    cells: &mut [WallCell],
+    problem: &Problem,
+    end: impl Fn([usize; 3], usize) -> Option<[usize; 3]> + Sync,
+    is_at_inlet: impl Fn([usize; 3], usize) -> bool,
+) {
     let weights = match (problem.dimensions, &problem.method) {
         (2, _) => [0.0, 2.0 / 3.0, 1.0 / 6.0, 0.0],
         (_, Method::FreeSurface(_)) => [0.0, 1.0 / 3.0, 1.0 / 6.0, 0.0],
@@ -50,7 +57,9 @@ pub fn find(cells: &mut [WallCell], problem: &Problem, end: impl Fn([usize; 3], 
             .map(|index| index as u32)
     };
     let of_cell = |cell| std::array::from_fn(|place| neighbour(cell, place).unwrap_or(NONE));
-    let network = Network { cells, neighbours: parallel::map(cells.len(), |cell| of_cell(&cells[cell])), links };
+    let within = cells.iter().map(|cell| by_axis(|axis| f64::from(!is_at_inlet(cell.cell, axis)))).collect();
+    let network =
+        Network { cells, within, neighbours: parallel::map(cells.len(), |cell| of_cell(&cells[cell])), links };
     let slides = |cell: &WallCell| problem.friction_law || problem.walls[usize::from(cell.wall)].slips;
     let slides = Vec::from_iter(cells.iter().map(slides));
     let [without_slip, with_slip] = [(Flow::NoSlip, false), (Flow::Slip, true)].map(|(flow, is_sliding)| {
@@ -94,7 +103,7 @@ impl Network<'_> {
             let middle = (0.5 - f64::from(share) / f64::from(WallCell::WHOLE_LINK)) * step(place).dot(normal);
             self.links[place] * if flow == Flow::NoSlip { middle } else { 1.0 }
         });
-        through.sum::<Vector>().reject_from_normalized(normal)
+        (self.within[cell] * through.sum::<Vector>()).reject_from_normalized(normal)
     }
 
     /// The excess that goes with these leaks left.

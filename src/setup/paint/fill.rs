@@ -5,13 +5,16 @@ use super::bricks::Painter;
 use crate::geometry::{Brick, FAR, HALF_DIAGONAL, Primitive, Vector};
 use crate::problem::Face;
 use crate::scenario::Fill;
-use crate::scene::{Scene, Stack};
+use crate::scene::{Scene, Stack, Zone};
 use crate::sparse::Sparse;
 
 /// This many interface widths from a surface, the profile is within 1e-7 of its limit.
 const PROFILE_REACH: f64 = 4.0;
 /// Less than this of a cell is round-off.
 const TRACE: f64 = 1e-7;
+
+/// The cosine of the slightest slope.
+const LEVEL: f64 = 0.99999;
 
 /// Which way so slight a cover faces does not matter.
 const SLIGHT: f64 = 1e-5;
@@ -21,8 +24,8 @@ type Shares = [f64; 2];
 const FLUIDS: [Fill; 2] = [Fill::Liquid, Fill::Gas];
 
 /// The overlaps, or the profiles of an interface with this width. Under a solid that moves is what would be there without it.
-pub fn levels(scene: &Scene, faces: &[[Face; 2]; 3], width: Option<f64>) -> Sparse<f32> {
-    let paint = |scene: &Scene| width.map_or_else(|| overlaps(scene), |width| profiles(scene, width));
+pub fn levels(scene: &Scene, faces: &[[Face; 2]; 3], width: Option<f64>, up: Vector) -> Sparse<f32> {
+    let paint = |scene: &Scene| width.map_or_else(|| overlaps(scene), |width| profiles(scene, width, up));
     let mut levels = paint(scene);
     if !scene.moving.is_empty() {
         let frozen = scene.frozen();
@@ -57,12 +60,24 @@ pub fn profile(distance: f64, width: f64) -> f64 {
     1.0 / (1.0 + (4.0 * distance / width).exp())
 }
 
-/// The phi of each cell.
-fn profiles(scene: &Scene, width: f64) -> Sparse<f32> {
+/// The phi of each cell. A surface that faces `up` keeps its profile where it runs into a sloping floor.
+fn profiles(scene: &Scene, width: f64, up: Vector) -> Sparse<f32> {
     let each = |stack: &Stack, cell| {
         let center = scene.center(cell);
         let cover = |primitive: &Primitive| profile(primitive.local_distance(center), width);
-        liquid_share(compose(stack, center, scene.frame.dimensions, cover))
+        let rise = |zone: &Zone| zone.primitive.normal(center, scene.frame.dimensions).dot(up);
+        let is_slope = |zone: &Zone| {
+            zone.paint.fill == Fill::Solid
+                && !zone.primitive.contains(center)
+                && (1.0 - LEVEL..LEVEL).contains(&rise(zone))
+        };
+        let mut stack = stack.clone();
+        if stack.has(Fill::Solid)
+            && stack.zones.iter().any(|zone| zone.paint.fill == Fill::Liquid && rise(zone) >= LEVEL)
+        {
+            stack.zones.retain(|zone| !is_slope(zone));
+        }
+        liquid_share(compose(&stack, center, scene.frame.dimensions, cover))
     };
     Painter { scene, margin: PROFILE_REACH * width, uniform: only_fluid, each }.paint()
 }

@@ -1,10 +1,12 @@
-//! The fluid in front of an inlet that brings the other one.
+//! What inlets need at the start: the fluid in front of them, a rim, and the vessel that they feed.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::fill::profile;
+use crate::geometry::block_offset;
 use crate::problem::{Face, OpeningCell, Port, Problem};
 use crate::scenario::Phase;
+use crate::setup::connected::Pieces;
 use crate::sparse::Sparse;
 
 /// In widths of the interface. The profile has fallen to 6e-6 there.
@@ -64,6 +66,37 @@ fn lay_interface(
             }
         }
     }
+}
+
+/// Turns the outlet around an inlet into a wall of one cell, like that of a tap. The links at the inlet's edge would else carry no flow.
+pub fn add_rim(cells: &mut Vec<OpeningCell>, problem: &Problem, inlet: u8, rim: u8) {
+    let Some(&OpeningCell { axis, side, .. }) = cells.iter().find(|it| it.wall == inlet) else { return };
+    let steps = || (0..27).map(block_offset).filter(|step| step[axis] == 0);
+    let of_inlet = cells.iter().filter(|it| it.wall == inlet);
+    let mut around =
+        BTreeSet::from_iter(of_inlet.flat_map(|it| steps().filter_map(|step| shifted(problem, it.cell, step))));
+    for it in cells.iter_mut().filter(|it| (it.axis, it.side) == (axis, side)) {
+        if around.remove(&it.cell) && problem.walls[usize::from(it.wall)].port.is_some_and(Port::is_outlet) {
+            it.wall = rim;
+        }
+    }
+    if problem.faces[axis][side] == Face::Outflow {
+        cells.extend(around.into_iter().map(|cell| OpeningCell { cell, axis, side, wall: rim }));
+    }
+}
+
+/// Whether there are inlets, no outlets, and no way from an inlet to the atmosphere at the top of the box.
+pub fn feed_closed_vessel(problem: &Problem, solid: &Sparse<u8>, fill: &Sparse<f32>, openings: &[OpeningCell]) -> bool {
+    if problem.has_outlets() || !problem.ports().any(|port| matches!(port, Port::Inlet(_))) {
+        return false;
+    }
+    let pieces =
+        Pieces::find(problem.cells, problem.faces.map(|[face, _]| face == Face::Periodic), |at| solid[at] == 0);
+    let (fed, (axis, top)) =
+        (HashSet::<usize>::from_iter(openings.iter().filter_map(|it| pieces.at(it.cell))), problem.top());
+    let runs = pieces.runs().iter().filter(|run| fed.contains(&run.piece));
+    let mut cells = runs.flat_map(|run| run.x.clone().map(|x| [x, run.y, run.z]));
+    problem.is_sealed || !cells.any(|cell| cell[axis] == top && fill[problem.index_of(cell)] < 0.5)
 }
 
 /// None beyond a face that is not periodic.

@@ -15,8 +15,11 @@ pub use solids::Solids;
 use std::collections::HashSet;
 
 use super::Plan;
+use super::enclosed::{Contents, Pocket};
+use super::gas::Vessel;
+use crate::geometry::Vector;
 use crate::problem::{Drives, Method, OpeningCell, Slab, Start};
-use crate::scenario::Numerics;
+use crate::scenario::{Fill, Numerics};
 use crate::scene::NO_FLUID;
 use crate::scene::cavity::paint_with_cavities;
 use crate::sparse::Sparse;
@@ -31,6 +34,23 @@ pub struct Painting<'a> {
 }
 
 impl Painting<'_> {
+    /// The bodies of gas.
+    pub fn pockets(&self) -> Vec<Pocket> {
+        let Plan { problem, scene, openings, .. } = self.plan;
+        let fill = |(wall, level)| {
+            if wall != 0 {
+                Fill::Solid
+            } else if level >= 0.5 {
+                Fill::Liquid
+            } else {
+                Fill::Gas
+            }
+        };
+        let contents = Contents::of_cells(problem.cells, self.solid.iter().zip(self.fill.iter()).map(fill).collect());
+        let (faces, gravity, is_sealed) = (&problem.faces, problem.gravity.steady, problem.is_sealed);
+        Vessel { scene, faces, openings, gravity, is_sealed }.pockets(&contents)
+    }
+
     /// It takes about 14 bytes for each cell of the slab.
     pub fn start(self, slab: Slab) -> Result<Start> {
         let Self { plan, solid, mut fill, motion } = self;
@@ -48,6 +68,7 @@ impl Painting<'_> {
             let solid = &Solids::new(&scene.frozen(), &problem.faces).paint();
             pressure::Liquid { solid, fill: &in_fluid(fill.clone(), solid), ..liquid }.pressure(level)
         };
+        let is_closed = problem.gas_law.is_some() && inlets::feed_closed_vessel(problem, &solid, &fill, &openings);
         inlets::prime(&mut fill, &solid, problem, &openings, width);
         plan.require_numbers()?;
         let drives = Drives {
@@ -68,6 +89,7 @@ impl Painting<'_> {
             arrays: scene.arrays.clone(),
             openings,
             drives,
+            is_closed,
             wall_cells,
             moving: plan.moving(),
         })
@@ -98,17 +120,18 @@ impl Plan {
         if solid.iter().all(|wall| wall != 0) {
             return Err(Error::Input(format!("{}: regions: {NO_FLUID}", self.name)));
         }
+        let is_paper = self.scenario.numerics == Numerics::Paper;
+        let up = if is_paper { Vector::ZERO } else { -Vector::from(problem.gravity.steady).normalize_or_zero() };
         let fill = match (&scene.arrays.fill, width) {
-            (None, _) => paint_with_cavities(scene, |scene| fill::levels(scene, &problem.faces, width)),
+            (None, _) => paint_with_cavities(scene, |scene| fill::levels(scene, &problem.faces, width, up)),
             (Some(given), None) => given[..].into(),
             (Some(given), Some(width)) => softening::to_width(given, &solid, problem, width)[..].into(),
         };
-        let is_paper = self.scenario.numerics == Numerics::Paper;
         let motion = paint_with_cavities(scene, |scene| fill::motions(scene, width, is_paper));
         Ok(Painting { plan: self, fill: in_fluid(fill, &solid), motion: in_fluid(motion, &solid), solid })
     }
 
-    fn interface_width(&self) -> Option<f64> {
+    pub fn interface_width(&self) -> Option<f64> {
         match &self.problem.method {
             Method::FreeSurface(_) => None,
             Method::PhaseField(method) => Some(method.interface_width),
@@ -119,7 +142,12 @@ impl Plan {
     fn opening_cells(&self, solid: &Sparse<u8>) -> Vec<OpeningCell> {
         let mut taken = HashSet::new();
         let all = self.openings.iter().rev().flat_map(|opening| opening.footprint.cells(&self.scene, opening.wall));
-        all.filter(|it| solid[self.problem.index_of(it.cell)] == 0 && taken.insert((it.cell, it.axis, it.side)))
-            .collect()
+        let mut cells = Vec::from_iter(
+            all.filter(|it| solid[self.problem.index_of(it.cell)] == 0 && taken.insert((it.cell, it.axis, it.side))),
+        );
+        for (inlet, rim) in self.openings.iter().filter_map(|opening| Some((opening.wall, opening.rim?))) {
+            inlets::add_rim(&mut cells, &self.problem, inlet, rim);
+        }
+        cells
     }
 }

@@ -48,7 +48,11 @@ pub fn find(scene: &Scene, problem: &Problem, solid: &Sparse<u8>, openings: &[Op
         (link, Ok(end)) if link.to_array() == block_offset(place).map(|by| by as f64) => Some(end),
         _ => None,
     };
-    apertures::find(&mut cells, problem, end);
+    let is_at_inlet = |cell, axis| {
+        problem.is_improved()
+            && (0..2).any(|side| matches!(finder.openings.get(&(cell, axis, side)), Some(Port::Inlet(_))))
+    };
+    apertures::find(&mut cells, problem, end, is_at_inlet);
     cells.iter_mut().filter(|cell| cell.is_uneven()).for_each(|cell| cell.flat_neighbours = None);
     let slides = |cell: &WallCell| problem.friction_law || problem.walls[usize::from(cell.wall)].slips;
     let flat = cells.iter().filter(|cell| cell.is_flat() && slides(cell));
@@ -133,12 +137,30 @@ impl Finder<'_> {
         let (wall, normal) = match end {
             Ok(other) => (self.solid[self.problem.index_of(other)], None),
             Err([axis, side]) => {
+                if let Some(hit) = self.hit_beyond_outlet(cell, place, [axis, side]) {
+                    return Some(hit);
+                }
                 let Face::Wall(wall) = self.problem.faces[axis][side] else { return None };
                 let is_open = !self.openings.is_empty() && self.meets_opening(cell, link);
                 (if is_open { 0 } else { wall }, Some(shifted(Vector::ZERO, axis, -link[axis])))
             }
         };
         (wall != 0).then_some(Hit { place, wall, share: 0.5, link, normal })
+    }
+
+    /// A solid goes on straight through an outlet, or the flow would widen there. So the link meets it as its part along the face does.
+    fn hit_beyond_outlet(&self, cell: [usize; 3], place: usize, [axis, side]: [usize; 2]) -> Option<Hit> {
+        let port = self.openings.get(&(cell, axis, side));
+        let is_outlet = port.map_or(self.problem.faces[axis][side] == Face::Outflow, |port| port.is_outlet());
+        let (link, end) = self.neighbour(cell, place + 3_usize.pow(axis as u32) - 2 * side * 3_usize.pow(axis as u32));
+        let wall = self.solid[self.problem.index_of(end.ok()?)];
+        (wall != 0 && is_outlet && self.problem.is_improved()).then_some(Hit {
+            place,
+            wall,
+            share: 0.5,
+            link,
+            normal: None,
+        })
     }
 
     /// Whether a link that leaves the box ends at an opening, or takes the velocity of its own cell's inlet.

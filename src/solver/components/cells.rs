@@ -8,7 +8,7 @@ use lbm_gpu_shaders::constants::flags::*;
 use super::Component;
 use crate::Result;
 use crate::engine::BufferName;
-use crate::geometry::{Vector, block_offset};
+use crate::geometry::{Vector, block_offset, cell_at};
 use crate::problem::{Face, Method, OpeningCell, Port, Problem, Start, WallCell};
 use crate::solver::storage::halo::{Field, Selection};
 use crate::solver::storage::sections::{self, Sink, Source};
@@ -85,7 +85,26 @@ fn initial(problem: &Problem, grid: &Grid, start: &Start, fluid: impl Fn(usize) 
         let stored = slants(problem, start).into_iter().filter(|(cell, _)| grid.stores(*cell));
         stored.for_each(|(cell, normal)| flags[grid.index(cell)] |= slant_bits(normal));
     }
+    if problem.is_improved() {
+        continue_solids(problem, grid, &mut flags);
+    }
     flags
+}
+
+/// A solid goes on straight through an outflow face.
+fn continue_solids(problem: &Problem, grid: &Grid, flags: &mut [u32]) {
+    let faces = (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]);
+    for (axis, side) in faces.filter(|&(axis, side)| problem.faces[axis][side] == Face::Outflow) {
+        let mut layer = grid.cells;
+        layer[axis] = 1;
+        for cell in (0..layer.iter().product()).map(|index| cell_at(index, layer)) {
+            let [mut inner, mut ghost] = [cell; 2];
+            (inner[axis], ghost[axis]) = (side * (grid.cells[axis] - 1), grid.cells[axis] + 1 - side);
+            if grid.stores(inner) && grid.stores(ghost) && flags[grid.index(inner)] & SOLID != 0 {
+                flags[grid.index(ghost)] = flags[grid.index(inner)];
+            }
+        }
+    }
 }
 
 /// For the solid cells at walls that slant to the grid: the sum of the normals of the cells beside them, on either side.

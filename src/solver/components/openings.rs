@@ -15,6 +15,9 @@ use crate::solver::storage::{Over, Script, Storage};
 
 const _: () = assert!(LONGEST_BATCH as u32 + 2 * KNOT_STEPS <= RING_KNOTS * KNOT_STEPS);
 
+/// Of an outlet that lets sound out. It is half the lattice's, as the outlet answers some steps late, and sends a third of a wave back.
+const SOUND_IMPEDANCE: f64 = 0.29;
+
 pub struct Openings {
     cells: Vec<OpeningCell>,
     drives: Drives,
@@ -27,6 +30,7 @@ fn face_of(cell: &OpeningCell) -> usize {
 
 fn pushes(problem: &Problem) -> bool {
     problem.ports().any(|port| matches!(port, Port::Basin { .. } | Port::Pipe))
+        || problem.walls.iter().any(|wall| wall.recovery > 0.0)
 }
 
 impl Openings {
@@ -186,6 +190,9 @@ fn wall_table(problem: &Problem) -> Vec<f64> {
         }
         (row[WALL_HYSTERESIS as usize], row[WALL_CLINGING as usize]) = (wall.hysteresis, wall.clinging_speed);
         (row[WALL_ROUGHNESS as usize], row[WALL_SLIPS as usize]) = (wall.roughness, wall.slips.into());
+        if wall.recovery > 0.0 {
+            (row[WALL_IMPEDANCE as usize], row[WALL_FORGETTING as usize]) = (SOUND_IMPEDANCE, wall.recovery);
+        }
         row[WALL_PORT as usize] = f64::from(match wall.port {
             None => 0,
             Some(Port::Belt) => BELT,

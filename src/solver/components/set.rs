@@ -30,7 +30,7 @@ impl Components {
             bodies: Bodies::new(storage)?,
             cells: Cells::new(storage, start)?,
             mass_budget: MassBudget::new(storage)?,
-            bubbles: Bubbles::new(storage)?,
+            bubbles: Bubbles::new(storage, start)?,
             walls: Walls::new(storage, start)?,
             loads: Loads::new(storage, start)?,
             openings: Openings::new(storage, start)?,

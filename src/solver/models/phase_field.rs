@@ -2,12 +2,13 @@
 
 use lbm_gpu_shaders::buffers::{self, G_HEAD, G_REST, G_TAIL, GAUGES, H_HEAD, H_REST, H_TAIL, PARCEL_REALS};
 use lbm_gpu_shaders::kernels::bodies::phase;
-use lbm_gpu_shaders::kernels::halo::populations;
+use lbm_gpu_shaders::kernels::halo::{channels, populations};
 use lbm_gpu_shaders::kernels::phase_field::{self, follow_gas};
 use lbm_gpu_shaders::{kernels, scalars};
 
 use super::{Duties, MAINTENANCE_STEPS, Model, Populations};
 use crate::Result;
+use crate::geometry::magnitude;
 use crate::problem::{PhaseField, Problem, Start};
 use crate::scenario::Precision;
 use crate::solver::components::cells::{fills, flags};
@@ -15,15 +16,19 @@ use crate::solver::components::{Component, Components, walls};
 use crate::solver::storage::halo::Selection::{All, Stored};
 use crate::solver::storage::halo::{self, Field};
 use crate::solver::storage::sections::{self, Sink, Source};
-use crate::solver::storage::{Over, Script, Storage, Store, pool, staging};
+use crate::solver::storage::{LANES, Over, Script, Storage, Store, pool, staging};
 
 /// The steps between two changes of the bodies' cells.
 const INTERFACE_STEP: u64 = 4;
+/// The numbers of the vectors that neighbours read.
+const VELOCITY: usize = 0;
+const ROOT_GRADIENT: usize = 2;
 
 pub fn stores(problem: &Problem) -> Vec<Store> {
     [G_REST, G_TAIL, G_HEAD, H_REST, H_TAIL, H_HEAD]
         .map(Store::whole)
         .into_iter()
+        .chain(problem.is_improved().then_some(Store { name: buffers::MIXTURE, saved: 2 * problem.dimensions }))
         .chain(walls::stores(problem))
         .collect()
 }
@@ -40,10 +45,10 @@ impl Model for Mixture {
         if self.has_bodies && duties.maintains {
             script.over(Over::Pool, phase::REDISTRIBUTE);
         }
+        weigh_gas(script, parts);
         if duties.maintains {
             relabel_gas(script, parts, true);
         }
-        weigh_gas(script, parts);
         if script.storage.problem.has_outlets() {
             script.over(Over::Count(2), phase_field::SETTLE);
         }
@@ -51,10 +56,12 @@ impl Model for Mixture {
         if script.storage.problem.is_improved() {
             script.over(Over::Pool, phase_field::GATHER);
             extend_fill(script);
-            halo::sweep(script, phase_field::COLLIDE, &self.streamed());
+            script.over(Over::Pool, phase_field::JUNCTIONS);
+            halo::exchange(script, &[vectors(&script.storage.problem, ROOT_GRADIENT)]);
+            halo::sweep(script, phase_field::COLLIDE, &self.streamed(&script.storage.problem));
         } else {
             // In the published order, the collision writes the next step's phi.
-            halo::sweep(script, phase_field::COLLIDE, &self.streamed());
+            halo::sweep(script, phase_field::COLLIDE, &self.streamed(&script.storage.problem));
             script.swap([buffers::FILLS, buffers::NEXT_FILLS]);
             extend_fill(script);
         }
@@ -95,12 +102,15 @@ impl Mixture {
     pub fn start(storage: &mut Storage, parts: &mut Components, method: &PhaseField, start: &Start) -> Result<Self> {
         let Storage { problem, context, .. } = storage;
         let (is_improved, velocities) = (problem.is_improved(), 3usize.pow(problem.dimensions as u32));
+        let weight = (1.0 - method.gas_density) * magnitude(problem.gravity.steady);
+        let has_menisci = problem.walls_wet() || problem.surface_tension >= weight * method.interface_width.powi(2);
         context
             .set(scalars::LINKS, velocities)
             .set(scalars::OUTLETS_BLOCK, true)
             .set(scalars::COLLISION_BOUNCES, false)
             .set(scalars::OUTLETS_ARE_OPEN, true)
             .set(scalars::BURIES_WALLS, false)
+            .set(scalars::LEVELS_AT_WALLS, is_improved && !has_menisci)
             .set(scalars::WETTING_SLOPE, 2.0 / method.interface_width)
             .set(scalars::GAS_DENSITY, method.gas_density)
             .set(scalars::GAS_RELAXATION_TIME, 0.5 + 3.0 * method.gas_viscosity)
@@ -122,6 +132,8 @@ impl Mixture {
         };
         storage.alternating = vec![[G_TAIL, G_HEAD], [H_TAIL, H_HEAD]];
         storage.alternating.extend((!is_improved).then_some([buffers::FILLS, buffers::NEXT_FILLS]));
+        // The pool replaces it with `improved` numerics.
+        storage.allocate(buffers::MIXTURE, LANES)?;
         storage.allocate(GAUGES, parts.bubbles.capacity(storage))?;
         storage.allocate(buffers::NEXT_FILLS, if is_improved { 1 } else { storage.grid.len() })?;
         walls::links::open(storage)?;
@@ -137,6 +149,7 @@ impl Mixture {
         parts.openings.begin(storage, |openings, script| openings.advance(script))?;
         Script::run(storage, 1, |script| {
             script.context.set(scalars::OUTLETS_ARE_OPEN, false);
+            halo::exchange(script, &Vec::from_iter(is_improved.then(|| vectors(&script.storage.problem, VELOCITY))));
             reflect(script, parts, false);
         })?;
         parts.openings.begin(storage, |openings, script| openings.find_outside(script))?;
@@ -144,8 +157,9 @@ impl Mixture {
         Ok(Self { lattices: [flow, phase], has_bodies: parts.bodies.are_there() })
     }
 
-    fn streamed(&self) -> Vec<Field> {
-        self.lattices.map(|lattice| lattice.streamed(Stored)).concat()
+    fn streamed(&self, problem: &Problem) -> Vec<Field> {
+        let populations = self.lattices.iter().flat_map(|lattice| lattice.streamed(Stored));
+        populations.chain(problem.is_improved().then(|| vectors(problem, VELOCITY))).collect()
     }
 
     /// Follows a collision.
@@ -154,18 +168,35 @@ impl Mixture {
         bodies.cover(script);
         halo::exchange(script, &[fills(1, All)]);
         bodies.turn(script);
-        halo::exchange(script, &self.streamed());
+        halo::exchange(script, &[self.streamed(&script.storage.problem), bubbles.labels(All)].concat());
         bodies.over_near(script, phase::BAND);
         bodies.tally(script);
     }
 }
 
+/// One of the vectors of shaders/phase_field/fields.wgsl, in the halo's first layer.
+fn vectors(problem: &Problem, number: usize) -> Field {
+    let field = Field::new(channels::MIXTURE, PARCEL_REALS, problem.dimensions);
+    field.with(scalars::FIRST_CHANNEL.is(number * problem.dimensions)).to(1, Stored)
+}
+
 /// Sets each bubble's gauge from the populations that arrive in it.
-pub fn weigh_gas(script: &mut Script, parts: &Components) {
-    if parts.bubbles.are_tracked {
-        script.over(Over::Pool, follow_gas::WEIGH);
-        parts.bubbles.add_up(script, buffers::BUBBLES);
-        script.over(Over::Elements(GAUGES), follow_gas::SETTLE);
+fn weigh_gas(script: &mut Script, Components { bubbles, .. }: &Components) {
+    if !bubbles.are_tracked {
+        return;
+    }
+    script.over(Over::Pool, follow_gas::WEIGH);
+    bubbles.add_up(script, buffers::BUBBLES);
+    if script.storage.problem.gas_law.is_some() {
+        bubbles.add_up(script, buffers::NEXT_BUBBLES);
+        if bubbles.is_closed {
+            script.over(Over::Elements(GAUGES), follow_gas::LUMP);
+        }
+        script.over(Over::Pool, follow_gas::SOFTEN);
+    }
+    script.over(Over::Elements(GAUGES), follow_gas::SETTLE);
+    if bubbles.is_closed {
+        script.over(Over::Count(1), follow_gas::CLOSE);
     }
 }
 
@@ -184,7 +215,8 @@ pub fn relabel_gas(script: &mut Script, Components { bodies, bubbles, .. }: &Com
     bubbles.add_up(script, buffers::BUBBLES);
     bubbles.add_up(script, buffers::NEXT_BUBBLES);
     script.over(Over::Pool, follow_gas::RELABEL);
-    script.over(Over::Elements(GAUGES), follow_gas::SETTLE);
+    halo::exchange(script, &bubbles.labels(All));
+    script.over(Over::Elements(GAUGES), follow_gas::ADOPT);
 }
 
 /// Sets what comes back from walls, mirrors and bodies.

@@ -15,8 +15,15 @@ pub struct Sample {
     /// Above the atmosphere's.
     pub pressure: f32,
     pub velocity: [f32; 3],
-    /// Whether the cell holds simulated fluid: not in solids, nor in the gas of the free-surface model.
-    pub simulated: bool,
+    /// That of the free surface's liquid on the lattice, and 1 in the phase field. It is 0 where no fluid is simulated.
+    pub density: f32,
+}
+
+impl Sample {
+    /// Not in solids, nor in the gas of the free-surface model.
+    pub fn is_simulated(&self) -> bool {
+        self.density != 0.0
+    }
 }
 
 /// A solid that moves. Once it has left the box, all but its pose is NaN.

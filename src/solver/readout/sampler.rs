@@ -15,7 +15,7 @@ use crate::{Error, Result};
 const FILL: usize = STAGED_FILL as usize;
 const PRESSURE: usize = STAGED_PRESSURE as usize;
 const VELOCITY: usize = STAGED_VELOCITY as usize;
-const SIMULATED: usize = STAGED_SIMULATED as usize;
+const DENSITY: usize = STAGED_DENSITY as usize;
 
 /// The passes that stage samples, over a small part of the staging buffer and over all of it.
 pub struct Sampler([(usize, Program); 2]);
@@ -41,7 +41,7 @@ impl Sampler {
             fill: values[FILL],
             pressure: values[PRESSURE],
             velocity: [values[VELOCITY], values[VELOCITY + 1], values[VELOCITY + 2]],
-            simulated: values[SIMULATED] != 0.0,
+            density: values[DENSITY],
         };
         Ok(values.into_iter().map(sample).collect())
     }

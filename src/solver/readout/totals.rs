@@ -89,13 +89,16 @@ impl Sums<'_> {
         let rows = row_sums(&layers);
         let sum = |row: u32| rows[row as usize];
         let counted = |entry: u32| budget[entry as usize] as f64 / QUANTA;
-        let fluid = |first: u32, swelling: f64| {
+        let fluid = |first: u32, swelling: f64, in_tails: f64| {
             let mean = |total: f64| if sum(first) > 0.0 { total / sum(first) } else { 0.0 };
             let centroid = [1, 2, 3].map(|row| mean(sum(first + row)));
-            let velocity = [0, 1, 2].map(|axis| mean(sum(first + 4 + axis) - swelling * centroid[axis as usize]));
+            let share = mean(sum(first) + in_tails).max(f64::MIN_POSITIVE);
+            let velocity =
+                [0, 1, 2].map(|axis| mean(sum(first + 4 + axis) - swelling * centroid[axis as usize]) / share);
             let centroid = [0, 1, 2].map(|axis| centroid[axis] + since_advection * velocity[axis]);
             Phase { volume: sum(first), centroid, velocity }
         };
+        let in_tails = if storage.problem.has_junctions() { sum(sums::EXTRA_MASS) } else { 0.0 };
         let fastest = fastest(storage, &layers);
         let of_body = bodies.fault();
         let gravity = storage.problem.gravity.at(step as f64);
@@ -113,10 +116,13 @@ impl Sums<'_> {
             redistributed: counted(mass_budget::REMOVED).abs() + bodies.redistributed(),
             inflow: counted(mass_budget::INFLOW),
             outflow: counted(mass_budget::OUTFLOW),
-            liquid: Phase { volume: sum(sums::LIQUID_MOMENTS) + volume_beside, ..fluid(sums::LIQUID_MOMENTS, 0.0) },
+            liquid: Phase {
+                volume: sum(sums::LIQUID_MOMENTS) + volume_beside,
+                ..fluid(sums::LIQUID_MOMENTS, 0.0, in_tails)
+            },
             gas: Phase {
                 volume: sum(sums::GAS_MOMENTS) + sum(sums::VOIDS),
-                ..fluid(sums::GAS_MOMENTS, sum(sums::GAS_SWELLING))
+                ..fluid(sums::GAS_MOMENTS, sum(sums::GAS_SWELLING), 0.0)
             },
             max_speed: fastest.speed,
             kinetic_energy: sum(sums::KINETIC),

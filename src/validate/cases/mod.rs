@@ -5,6 +5,7 @@ mod by_default;
 mod common;
 mod drops;
 mod everyday;
+mod gas;
 mod hydraulics;
 mod impacts;
 mod moving;
@@ -16,7 +17,7 @@ mod waves;
 
 use super::{Case, Family};
 
-pub static FAMILIES: [&Family; 11] = [
+pub static FAMILIES: [&Family; 12] = [
     &waves::FAMILY,
     &bubbles::FAMILY,
     &taylor::FAMILY,
@@ -26,6 +27,7 @@ pub static FAMILIES: [&Family; 11] = [
     &everyday::FAMILY,
     &surface::FAMILY,
     &hydraulics::FAMILY,
+    &gas::FAMILY,
     &solids::FAMILY,
     &moving::FAMILY,
 ];

@@ -14,8 +14,7 @@ use table::{Table, WORDS};
 use super::Component;
 use crate::Result;
 use crate::engine::{BufferName, values_of};
-use crate::geometry::dominant_axis;
-use crate::problem::{Method, Start};
+use crate::problem::{GasLaw, Method, Start};
 use crate::solver::storage::halo::{Field, Selection};
 use crate::solver::storage::sections::{self, Sink, Source};
 use crate::solver::storage::{Grid, LANES, Over, Script, Storage};
@@ -25,6 +24,8 @@ const PRESSURE_UNIT: f64 = 1e-24;
 
 pub struct Bubbles {
     pub are_tracked: bool,
+    /// As [`Start::is_closed`].
+    pub is_closed: bool,
     /// In the paper's scheme, the pieces of a bubble go on sharing its gas.
     split: bool,
     /// The phase field sums the table anew in each step.
@@ -34,22 +35,21 @@ pub struct Bubbles {
 
 impl Bubbles {
     /// Where bubbles are not tracked, the kernels still need something to bind.
-    pub fn new(storage: &mut Storage) -> Result<Self> {
+    pub fn new(storage: &mut Storage, start: &Start) -> Result<Self> {
         let Storage { problem, context, grid, .. } = storage;
-        let (are_tracked, keeps_table) = match &problem.method {
-            Method::FreeSurface(method) => (method.bubbles, true),
-            Method::PhaseField(_) => (problem.is_improved(), false),
-        };
+        let (are_tracked, keeps_table) = (problem.tracks_bubbles(), matches!(problem.method, Method::FreeSurface(_)));
         let (cells, most) = if are_tracked { (grid.len(), 4096 + Grid::of(problem).len() / 128) } else { (LANES, 1) };
-        let (gravity, split) = (problem.gravity.steady, !problem.is_linkwise());
-        let axis = if gravity == [0.0; 3] { problem.dimensions - 1 } else { dominant_axis(gravity.into()) };
+        let ((axis, top), split) = (problem.top(), !problem.is_linkwise());
         context
             .set(scalars::HAS_BUBBLES, are_tracked)
             .set(scalars::MOST_BUBBLES, most)
             .set(scalars::BUBBLES_SPLIT, split)
             .set(scalars::GAS_BY_FILL, !keeps_table)
             .set(scalars::TOP_AXIS, axis)
-            .set(scalars::TOP_LAYER, if gravity[axis] > 0.0 { 0 } else { problem.cells[axis] - 1 });
+            .set(scalars::TOP_LAYER, top)
+            .set(scalars::IS_SEALED, problem.is_sealed)
+            .set(scalars::IS_CLOSED_VESSEL, start.is_closed);
+        describe_law(storage);
         storage.allocate(buffers::LABELS, cells)?;
         storage.allocate(buffers::PARENTS, 1 + FOREST_WORDS as usize * cells / LANES)?;
         storage.allocate(buffers::ANCHORS, most)?;
@@ -59,7 +59,7 @@ impl Bubbles {
         if storage.halo.is_some() {
             storage.allocate(buffers::RENUMBERING, most)?;
         }
-        Ok(Self { are_tracked, split, keeps_table, table: Arc::default() })
+        Ok(Self { are_tracked, is_closed: start.is_closed, split, keeps_table, table: Arc::default() })
     }
 
     /// How many the table holds.
@@ -98,6 +98,14 @@ impl Bubbles {
             self.add_up(script, buffers::NEXT_BUBBLES);
             script.over(Over::Elements(buffers::BUBBLES), kernels::bubbles::ADOPT);
             self.together(script, Table::note);
+        }
+    }
+
+    /// In a closed vessel, sums the free surface's bubbles up in the atmosphere's entry.
+    pub fn lump(&self, script: &mut Script) {
+        if self.is_closed {
+            script.over(Over::Count(WORDS), kernels::bubbles::lump::CLEAR);
+            script.over(Over::Elements(buffers::ANCHORS), kernels::bubbles::lump::ADD);
         }
     }
 
@@ -150,8 +158,9 @@ impl Bubbles {
         sums.truncate(if storage.halo.is_some() { self.table.labels() } else { usize::MAX });
         let sums = storage.ranks.reduce(sums, |[a, b], [c, d]| [a + c, b + d])?;
         for (words, [pressures, weights]) in table.chunks_mut(WORDS).zip(sums).skip(1).filter(|(_, sums)| sums[1] > 0) {
-            let mass =
-                (wide_integer(&words[2..]) as f64 * (1.0 + 3.0 * pressures as f64 / weights as f64)).round() as i64;
+            let compression = 3.0 * pressures as f64 / weights as f64;
+            let density = storage.problem.gas_law.map_or(1.0 + compression, |law| law.density_for(compression));
+            let mass = (wide_integer(&words[2..]) as f64 * density).round() as i64;
             (words[0], words[1]) = (mass as u32, (mass >> 32) as u32);
         }
         storage.write_words(buffers::BUBBLES, 0, &table)?;
@@ -162,9 +171,20 @@ impl Bubbles {
 impl Component for Bubbles {
     fn rescale(&mut self, storage: &mut Storage, _step: u64, ratio: f64) -> Result<()> {
         let mut table: Vec<i64> = values_of(&storage.read_together([buffers::BUBBLES])?[0]);
-        for [mass, volume] in table.as_chunks_mut().0.iter_mut().skip(1) {
-            *mass = *volume + ((*mass - *volume) as f64 * ratio * ratio).round() as i64;
+        let (lumped, bubbles) = table.as_chunks_mut().0.split_at_mut(1);
+        let density = |[mass, volume]: [i64; 2]| mass as f64 / volume.max(1) as f64;
+        // Each bubble keeps the pressure that the liquid feels.
+        let rescaled = |old: f64| {
+            let Some(law) = storage.problem.gas_law else { return 1.0 + (old - 1.0) * ratio * ratio };
+            let common = if self.is_closed && lumped[0][1] > 0 { law.pressure_ratio(density(lumped[0])) } else { 1.0 };
+            let before = GasLaw { ambient_pressure: law.ambient_pressure / (ratio * ratio), ..law };
+            let factor = ratio * ratio * before.stiffness(common) / law.stiffness(common);
+            law.density_at(common + (law.pressure_ratio(old) - common) * factor)
+        };
+        for bubble in bubbles.iter_mut().filter(|[_, volume]| *volume > 0) {
+            bubble[0] = (bubble[1] as f64 * rescaled(density(*bubble))).round() as i64;
         }
+        describe_law(storage);
         storage.write_words(buffers::BUBBLES, 0, bytemuck::cast_slice(&table))?;
         self.table.note(storage)
     }
@@ -183,6 +203,12 @@ impl Component for Bubbles {
         self.table.set_labels(self.capacity(storage));
         self.table.note(storage)
     }
+}
+
+fn describe_law(Storage { problem, context, .. }: &mut Storage) {
+    context
+        .set(scalars::AMBIENT_COMPRESSION, problem.gas_law.map_or(0.0, |law| 3.0 * law.ambient_pressure))
+        .set(scalars::POLYTROPIC_INDEX, problem.gas_law.map_or(1.0, |law| law.polytropic_index));
 }
 
 /// The 64-bit counter in the first two words, the low one first.

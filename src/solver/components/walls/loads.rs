@@ -56,7 +56,7 @@ impl Loads {
                 let word = |channel: u32, axis: usize| channels[channel as usize + axis][*place];
                 let high = |axis| i128::from(word(IMPULSE_HIGH, axis).cast_signed()) << 32;
                 sums[0].push([0, 1, 2].map(|axis| high(axis) + i128::from(word(IMPULSE_LOW, axis))), cell.cell);
-                sums[1].push([0, 1, 2].map(|axis| word(LAST_FORCE, axis).cast_signed().into()), cell.cell);
+                sums[1].push([0, 1, 2].map(|axis| f32::from_bits(word(LAST_FORCE, axis)) as i128), cell.cell);
             }
             for Impulse { sums, .. } in &mut sums {
                 let of_all = storage.ranks.reduce(sums.as_flattened().to_vec(), i128::wrapping_add)?;

@@ -47,6 +47,7 @@ pub fn open(
         .set(scalars::OUTLETS_BLOCK, false)
         .set(scalars::COLLISION_BOUNCES, true)
         .set(scalars::WETTING_SLOPE, 0.0)
+        .set(scalars::LEVELS_AT_WALLS, false)
         // Height functions find walls by their mark. The other models need the fill level continued into them.
         .set(scalars::BURIES_WALLS, is_vof)
         .set(scalars::HIGHER_MOMENTS_KEPT, higher_moments_kept(method, problem))

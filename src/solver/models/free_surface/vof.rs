@@ -278,6 +278,7 @@ pub fn first_schedule(method: &FreeSurface, step: u64) -> [u32; SCHEDULE_WORDS a
 fn reconstruct(script: &mut Script, parts: &Components) {
     parts.bubbles.sum_swellings(script, |script| script.over(entries(NEW_ENTRIES), vof::RECONSTRUCT));
     exchange_entries(script, &[CURVATURES]);
+    parts.bubbles.lump(script);
     script.over(entries(NEW_ENTRIES), vof::PRESSURE);
     exchange_entries(script, &[SHAPE]);
     script.over(Over::Front, vof::LIST_LINKS);

@@ -29,8 +29,12 @@ pub static FAMILY: Family = Family {
             name: "still_beach",
             file: Some(include_str!("still_beach.json")),
             length: 1.5,
-            runs: &[(FreeSurface, [&[300], &[], &[]])],
-            figures: |_, record| vec![fastest_after(8.0, record, 2e-3)],
+            runs: &[(FreeSurface, [&[300], &[], &[]]), (PhaseField, [&[], &[300], &[]])],
+            figures: |entry, record| {
+                // The phase field's includes the air, and its profile settles at first.
+                let (from, limit) = if entry.model == PhaseField { (0.0, 0.01) } else { (8.0, 2e-3) };
+                vec![fastest_after(from, record, limit)]
+            },
         },
         &ByDefault {
             name: "flying_drop",
