@@ -144,6 +144,9 @@ impl Conversion {
         if let Self::ToVof = self {
             Script::run(storage, step, |script| script.over(Over::Pool, kernels::upgrade::TO_VOF))?;
         }
+        if storage.problem.has_junctions() {
+            Script::run(storage, step, |script| script.over(Over::Pool, kernels::upgrade::KEEP_VELOCITIES))?;
+        }
         model.resume(storage, parts, step)?;
         Script::run(storage, step, |script| match self {
             Self::Nothing => {}

@@ -162,7 +162,8 @@ fn a_checkpoint_of_a_mixture_of_schemes_goes_on_with_a_whole_one() {
 #[test]
 fn checkpoints_of_version_2_continue() {
     assert_continues("--set free_surface.subcycling=true", include_bytes!("fixtures/free_surface_v2.bin"), 0.02);
-    assert_continues("--model phase-field", include_bytes!("fixtures/phase_field_v2.bin"), 0.02);
+    // The first 77 steps come from a phase field that conserved no momentum.
+    assert_continues("--model phase-field", include_bytes!("fixtures/phase_field_v2.bin"), 0.05);
 }
 
 #[test]

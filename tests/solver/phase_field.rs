@@ -159,7 +159,7 @@ proptest! {
     fn drop_gains_the_momentum_that_the_wind_loses(
         density_power in 0.0..3.0_f64,
         viscosity_power in -2.0..2.0_f64,
-        bearing in 0.0..6.28_f64,
+        bearing in 0.0..std::f64::consts::TAU,
         tension in 1e-4..2e-3,
     ) {
         let gas_density = 0.1_f64.powf(density_power);
