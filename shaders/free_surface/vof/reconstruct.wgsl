@@ -62,7 +62,7 @@ fn surroundings_of(site: Site, flags: u32) -> Near {
 }
 
 // Heights that bend as a ball of this radius mostly belong to a wrinkle. Their curvature is not that of its area, so it would feed the flow.
-const SMALLEST_RADIUS: real = 5.0;
+const SMALLEST_RADIUS: real = 4.0;
 
 fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
     var contact = contact_with(site, near.solid);
