@@ -220,7 +220,8 @@ fn work_of_a_step(plan: &Plan) -> f64 {
     let (problem, cells) = (&plan.problem, memory::stored_cells(&plan.problem));
     let is_flat = problem.dimensions == 2;
     if let Method::PhaseField(_) = problem.method {
-        return cells * plan.fluid_fraction * if is_flat { 1.7 } else { 3.5 };
+        let of_scheme = if problem.has_junctions() { 2.0 } else { 1.0 };
+        return cells * plan.fluid_fraction * of_scheme * if is_flat { 1.7 } else { 3.5 };
     }
     let liquid = cells * plan.liquid_fraction.midpoint(plan.final_liquid_fraction());
     if is_flat {
