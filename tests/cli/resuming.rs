@@ -107,7 +107,7 @@ fn twenty_kills_at_random_moments_always_leave_a_good_checkpoint() {
 }
 
 /// Continues a stored checkpoint of the tank after 77 steps, and compares the end with that of an unbroken run.
-fn assert_continues(flags: &str, stored: &[u8], tolerance: f64) {
+fn assert_continues(flags: &str, stored: &[u8], tolerance: impl Fn(&str) -> f64) {
     let desk = Desk::new();
     desk.run(&format!("{flags} --out whole"));
     desk.run(&format!("{flags} --out o --steps 77"));
@@ -119,14 +119,14 @@ fn assert_continues(flags: &str, stored: &[u8], tolerance: f64) {
     for (column, value) in resumed {
         let expected = whole[&column];
         // The gas's mean velocity is a small difference of large ones.
-        let allowed = tolerance * if column.contains("_u") { 0.1 } else { expected.abs() } + 1e-6;
+        let allowed = tolerance(&column) * if column.contains("_u") { 0.1 } else { expected.abs() } + 1e-6;
         assert!((value - expected).abs() <= allowed, "{flags}: {column} is {value}, not {expected}");
     }
 }
 
 #[test]
 fn a_checkpoint_of_version_3_continues() {
-    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v3.bin"), 0.02);
+    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v3.bin"), |_| 0.02);
 }
 
 #[test]
@@ -161,18 +161,19 @@ fn a_checkpoint_of_a_mixture_of_schemes_goes_on_with_a_whole_one() {
 
 #[test]
 fn checkpoints_of_version_2_continue() {
-    assert_continues("--set free_surface.subcycling=true", include_bytes!("fixtures/free_surface_v2.bin"), 0.02);
-    // The first 77 steps come from a phase field that conserved no momentum.
-    assert_continues("--model phase-field", include_bytes!("fixtures/phase_field_v2.bin"), 0.05);
+    assert_continues("--set free_surface.subcycling=true", include_bytes!("fixtures/free_surface_v2.bin"), |_| 0.02);
+    // In the first 77 steps, the air has not got the momentum that it gets today.
+    let tolerance = |column: &str| if column == "gas_ux" { 0.05 } else { 0.02 };
+    assert_continues("--model phase-field", include_bytes!("fixtures/phase_field_v2.bin"), tolerance);
 }
 
 #[test]
 fn checkpoints_of_version_1_continue() {
-    assert_continues("--numerics paper", include_bytes!("fixtures/paper_v1.bin"), 1e-5);
+    assert_continues("--numerics paper", include_bytes!("fixtures/paper_v1.bin"), |_| 1e-5);
     // With `improved` numerics, their first 77 steps come from other schemes.
-    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v1.bin"), 0.05);
+    assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v1.bin"), |_| 0.05);
     let wide = "--model phase-field --set phase_field.interface_width=4";
-    assert_continues(&format!("{wide} --set background=liquid"), include_bytes!("fixtures/flooded_v1.bin"), 0.05);
+    assert_continues(&format!("{wide} --set background=liquid"), include_bytes!("fixtures/flooded_v1.bin"), |_| 0.05);
 }
 
 #[test]
