@@ -11,10 +11,12 @@ impl Source {
     }
 
     /// Declares the array `pack`, and turns each access to a member into one to the pack. The members come with the
-    /// index of their first element there.
+    /// index of their first element there, and their elements are as large as the pack's.
     pub fn packed(&self, pack: &str, element: &str, members: &[(&str, usize)]) -> Self {
         let mut text = self.text.clone();
         for (name, first) in members {
+            let own = self.packable_element(name).filter(|_| element == "u32");
+            let cast = own.map(|own| format!("bitcast<{own}>")).unwrap_or_default();
             let opening = format!("{name}[");
             let is_whole_name =
                 |&start: &usize| !text[..start].ends_with(|next| is_word_character(next) || next == '.');
@@ -23,8 +25,8 @@ impl Source {
             for start in starts.into_iter().rev() {
                 let index = start + opening.len();
                 let Some(end) = closing_bracket(&text[index..]) else { continue };
-                text.insert(index + end, ')');
-                text.replace_range(start..index, &format!("{pack}[{first}u + u32("));
+                text.replace_range(index + end..=index + end, ")])");
+                text.replace_range(start..index, &format!("{cast}({pack}[{first}u + u32("));
             }
         }
         Self { text: text + &format!("\nvar<storage, read_write> {pack}: array<{element}>;\n"), ..self.clone() }

@@ -1,5 +1,5 @@
 //! For a kernel with more buffers than the adapter allows: copies of the arrays that it only reads, side by side in one
-//! buffer for each type. They are made anew before each pass.
+//! buffer for each size of element. They are made anew before each pass.
 
 use std::collections::BTreeMap;
 
@@ -47,6 +47,7 @@ impl Packer {
         let mut by_element: BTreeMap<&str, Vec<(&str, &Buffer)>> = BTreeMap::new();
         for (resource, buffer) in interface.resources.iter().zip(buffers) {
             if let Some(element) = source.packable_element(&resource.name).filter(|_| !resource.is_written) {
+                let element = if buffer.element().bytes() == 4 { "u32" } else { element };
                 by_element.entry(element).or_default().push((&resource.name, buffer));
             }
         }
