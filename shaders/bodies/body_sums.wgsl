@@ -1,6 +1,7 @@
 // What the cells tell the host about each body. The sums are integers, so they have no order.
 
 #import bodies/body_table
+#import common/rings
 #import common/wide NAME=body_sums
 #export IMPULSE BROUGHT SURFACE_LOAD BESIDE WET_AREA WET_ARMS WET_SQUARES WHOLE_AREA OPEN_AREA BUOYANCY SUMS STRIPES
 #export LOAD_UNITS RECIPIENTS PASSED FACING
@@ -33,21 +34,21 @@ const SUMS = 52u;
 // Each sum is kept in several parts, so that threads seldom wait for one another.
 const STRIPES = 8u;
 
-fn add_sum(id: u32, wall: u32, sum: u32, value: real) {
-    let term = quantized(value);
+fn add_sum(id: u32, site: Site, wall: u32, sum: u32, value: real) {
+    let term = quantized(ring_volume(site.at) * value);
     if term != 0 {
         body_sums_add(((wall - 1u) * STRIPES + (id >> 10u) % STRIPES) * SUMS + sum, term);
     }
 }
 
-fn add_vector(id: u32, wall: u32, sum: u32, value: vec3r) {
+fn add_vector(id: u32, site: Site, wall: u32, sum: u32, value: vec3r) {
     @unroll for (var axis = 0u; axis < 3u; axis++) {
-        add_sum(id, wall, sum + axis, value[axis]);
+        add_sum(id, site, wall, sum + axis, value[axis]);
     }
 }
 
 // The force acts at the centre of the cell.
 fn add_load(id: u32, wall: u32, sum: u32, site: Site, force: vec3r, couple: vec3r) {
-    add_vector(id, wall, sum, LOAD_UNITS * force);
-    add_vector(id, wall, sum + 3u, (cross(arm_to(wall, site.at), force) + couple) * (LOAD_UNITS / body_value(wall, BODY_RADIUS)));
+    add_vector(id, site, wall, sum, LOAD_UNITS * force);
+    add_vector(id, site, wall, sum + 3u, (cross(arm_to(wall, site.at), force) + couple) * (LOAD_UNITS / body_value(wall, BODY_RADIUS)));
 }

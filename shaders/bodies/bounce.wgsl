@@ -29,8 +29,9 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
             let pushed = 6.0 * ${FLOW}_weight(i) * (flux_correction - dot(vec3r(DIRECTION[i]), wall_momentum(cell)))
                 - 2.0 * cell.density * skewed(DIRECTION[i], cell.velocity);
             ${FLOW}_deliver(${FLOW}_link(tails, i), i, sent[i] + pushed);
-            brought += (sent[i] + pushed) - sent[i];
-            passed += 6.0 * ${FLOW}_weight(i) * flux_correction;
+            let width = widening(cell.site.at, DIRECTION[i]);
+            brought += width * ((sent[i] + pushed) - sent[i]);
+            passed += width * 6.0 * ${FLOW}_weight(i) * flux_correction;
             moment += 0.5 * pushed * vec3r(DIRECTION[i]);
         }
     }
@@ -53,19 +54,19 @@ fn bounce_from(id: u32, cell: WallCell, here: Pooled, tails: Tails, sent: array<
         velocity += slip;
     }
     brought += added;
-    add_sum(id, cell.wall, PASSED, passed + added);
+    add_sum(id, cell.site, cell.wall, PASSED, passed + added);
     var force = inertia_at(fills[cell.site.cell]) * (brought * velocity - wall_force);
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if has(cell.links, 1u << i) {
             let c = vec3r(DIRECTION[i]);
             let rise = held_weight_at(fills[cell.site.cell]) * dot(gravity(), c) * (link_share(cell, i) - 0.5);
-            force += (wall_impulse(cell.site, i) + 6.0 * ${FLOW}_weight(i) * rise) * c;
+            force += (wall_impulse(cell.site, i) + widening(cell.site.at, DIRECTION[i]) * 6.0 * ${FLOW}_weight(i) * rise) * c;
         }
     }
     add_load(id, cell.wall, IMPULSE, cell.site, force, inertia_at(fills[cell.site.cell]) * cross(moment, velocity));
     let leak = zero_unless(cell.is_nearest, m.zeroth - clamp(m.zeroth, -MOST_SQUEEZE, MOST_SQUEEZE));
 #if MODEL != phase_field
-    add_sum(id, cell.wall, BROUGHT, brought - leak);
+    add_sum(id, cell.site, cell.wall, BROUGHT, brought - leak);
 #endif
     return leak;
 }

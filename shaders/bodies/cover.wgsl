@@ -30,7 +30,7 @@ fn displaced(site: Site) -> real {
     for (var face = 1u; face < $FACES; face++) {
         let other = flags_at(site, direction(face));
         if is_body(other) {
-            volume -= interface_dt() * dot(vec3r(direction(face)), body_velocity(wall_of(other), site.at, LAST_TWIST));
+            volume -= interface_dt() * widening(site.at, direction(face)) * dot(vec3r(direction(face)), body_velocity(wall_of(other), site.at, LAST_TWIST));
         }
     }
     return volume;
@@ -59,7 +59,7 @@ fn main(id: u32) {
     if is_uncovered(cell) {
         fill = near_cells_get(NEW_FILL, id);
         fills[site.cell] = fill;
-        add_sum(id, wall_of(cell.flags), BROUGHT, fill);
+        add_sum(id, site, wall_of(cell.flags), BROUGHT, fill);
         if has_bubbles {
             let donor = cell_at(site, direction(u32(near_cells_get(DONOR, id))));
 #if MODEL == phase_field
@@ -72,11 +72,11 @@ fn main(id: u32) {
     if is_covered(cell) {
         fills[site.cell] = BURIED;
         near_cells_set(NEW_FILL, id, fill);
-        add_sum(id, cell.wall, BROUGHT, -fill);
+        add_sum(id, site, cell.wall, BROUGHT, -fill);
     }
 #if MODEL == vof
     found_cells_set(IS_ACTIVE, site.segment, 1u);
-    let gas = quantized(1.0) - quantized(fill);
+    let gas = gas_quanta(site.at, fill);
     if is_covered(cell) || is_uncovered(cell) {
         toggle_masks(cell, fill);
         // Ghost cells are not near any body, but keep some of the cell's links.
@@ -88,7 +88,7 @@ fn main(id: u32) {
         add_gas(id, site.cell, gas, 0.0);
     }
     if is_fluid(cell.flags) && !has(cell.flags, FULL) && has(cell.flags, NEAR_WALL) {
-        add_gas(id, site.cell, select(0, -gas, is_covered(cell)), (1.0 - fill) * displaced(site));
+        add_gas(id, site.cell, select(0, -gas, is_covered(cell)), ring_volume(site.at) * (1.0 - fill) * displaced(site));
     }
 #endif
 }

@@ -31,8 +31,8 @@ fn main(id: u32) {
     if is_own(site.at) && has(flags_of(site.cell), WET) && abs(fills[site.cell] - 0.5) < 0.3 {
         let share = quantized(body_table[BODY_VALUES * body_count]);
         h_set_mine(id, 0u, h_mine(id, 0u) + amount(share) * amount(WHOLE / QUANTA));
-        add_sum(id, 1u, BROUGHT, real(share) / QUANTA);
-        add_sum(id, 1u, RECIPIENTS, 1.0);
+        add_sum(id, site, 1u, BROUGHT, real(share) / QUANTA);
+        add_sum(id, site, 1u, RECIPIENTS, 1.0);
     }
 }
 #endif
@@ -65,7 +65,8 @@ fn main(id: u32) {
     for (var i = 1u; i < $BLOCK; i++) {
         if is_body(flags_at(site, direction(i))) {
             let link = g_link_at(here, vec3i(), i);
-            corrections += g_mine(link, i) - g_theirs(link, i) - g_weight(i) * pushed_against(site, direction(i));
+            let passed = g_mine(link, i) - g_theirs(link, i) - g_weight(i) * pushed_against(site, direction(i));
+            corrections += widening(site.at, direction(i)) * passed;
         }
     }
     var brought = amount(phi * corrections);
@@ -75,10 +76,10 @@ fn main(id: u32) {
             let link = h_link_at(here, vec3i(), i);
             let pushed = amount(phi * h_weight(i) * pushed_against(site, h_velocity(i)));
             h_set_mine(link, i, h_mine(link, i) + pushed);
-            brought += pushed;
+            brought += pushed + spread(site.at, vec3r(h_velocity(i)) * (real(pushed) / WHOLE));
         }
     }
-    add_sum(id, 1u, BROUGHT, real(brought) * (1.0 / WHOLE));
+    add_sum(id, site, 1u, BROUGHT, real(brought) * (1.0 / WHOLE));
 #endif
 }
 #endif

@@ -28,7 +28,7 @@ fn donors_of(cell: NearCell, wall: u32) -> Donors {
             let m = ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(donor))));
             let velocity = velocity_sent(donor, m);
             let fall = 2.0 * (m.first - lattice_density(m) * velocity);
-            sum.compression += weight * (m.zeroth - 3.0 * dot(fall, vec3r(c)));
+            sum.compression += weight * (mass_on_links(donor.at, m.zeroth, m.first) - 3.0 * dot(fall, vec3r(c)));
             sum.velocity += weight * (velocity - body_velocity(wall, donor.at, TWIST));
             sum.stress = plus(sum.stress, weight, plus(m.second, -1.0 / lattice_density(m), square(m.first)));
             sum.weight += weight;
@@ -59,7 +59,7 @@ fn take_away(id: u32, cell: NearCell) {
     let velocity = (m.first - 0.5 * held_weight_at(fill) / inertia_at(fill) * gravity()) / lattice_density(m);
     hand_over(id, cell, cell.wall, fill, lattice_density(m), velocity - body_velocity(cell.wall, cell.site.at, TWIST));
 #if MODEL == vof
-    add_sum(id, cell.wall, BROUGHT, -m.zeroth);
+    add_sum(id, cell.site, cell.wall, BROUGHT, -mass_on_links(cell.site.at, m.zeroth, m.first));
 #endif
 }
 
@@ -87,7 +87,7 @@ fn refill(id: u32, cell: NearCell) {
     let tails = tails_of(here);
     g_send(tails, g_populations(Moments(donors.compression, ahead, plus(donors.stress, 1.0, square(ahead)))));
     keep_flow(here.own, u, 2.0 * (ahead - u));
-    h_send(tails, phase_populations(amount(fill * WHOLE), fill * u, scaled(fill, square(u))));
+    h_send(tails, phase_populations(cell.site.at, amount(fill * WHOLE), fill * u, scaled(fill, square(u))));
     hand_over(id, cell, wall, fill, -1.0, relative);
 #endif
 #if MODEL == vof
@@ -98,7 +98,7 @@ fn refill(id: u32, cell: NearCell) {
         let momentum = (1.0 + compression) * u + 0.5 * gravity();
         let second = plus(donors.stress, 1.0 / (1.0 + compression), square(momentum));
         send_moments(here, fixed_walls(cell.site), Moments(compression, momentum, second));
-        add_sum(id, wall, BROUGHT, compression);
+        add_sum(id, cell.site, wall, BROUGHT, compression);
         hand_over(id, cell, wall, fill, -1.0 - compression, relative);
     }
 #endif
@@ -114,7 +114,7 @@ fn main(id: u32) {
     }
 #if MODEL == vof
     if is_covered(cell) && (is_interface(cell.flags) || (!has(cell.flags, WET) && near_cells_get(NEW_FILL, id) > 0.0)) {
-        add_sum(id, cell.wall, BROUGHT, -surpluses_get(0u, pooled(cell.site).own));
+        add_sum(id, cell.site, cell.wall, BROUGHT, -surpluses_get(0u, pooled(cell.site).own));
     }
     if is_uncovered(cell) {
         surpluses_set(0u, pooled(cell.site).own, 0.0);

@@ -11,9 +11,9 @@ fn main(id: u32) {
     }
     let label = label_of_bubble(id);
     if label != ATMOSPHERE {
-        let volume = quantized(1.0) - quantized(fills[id]);
+        let volume = gas_quanta(dense_site(id).at, fills[id]);
         next_bubbles_add(volume_entry(label), volume);
-        next_bubbles_add(mass_entry(label), volume + quantized(real(volume) / QUANTA * excess_density(labels[id])));
+        next_bubbles_add(mass_entry(label), volume + quantized(real(volume) / QUANTA * excess_density(id)));
     }
     labels[id] = label;
 }

@@ -1,6 +1,7 @@
 // Bubbles, each with its mass and volume (Pohl 2008). The density is mass over volume, and 1 in the atmosphere.
 
 #import common/wide NAME=bubbles
+#import common/rings
 #import bubbles/law
 #export BUBBLE_WORDS
 
@@ -28,17 +29,17 @@ const LEAST_VOLUME: real = 2.0;
 // The lattice cannot carry a density that is further from 1.
 const LARGEST_GAS_COMPRESSION: real = 0.5;
 
-// Density - 1 of the gas in an entry.
-fn excess_density_in(label: u32) -> real {
+// Density - 1 of the gas in an entry, for the cell at `at`.
+fn excess_density_in(label: u32, at: vec3i) -> real {
     let volume = bubbles_words(volume_entry(label));
     let surplus = wide_to_real(wide_difference(bubbles_words(mass_entry(label)), volume));
-    return surplus / max(wide_to_real(volume), LEAST_VOLUME * QUANTA);
+    return surplus / max(wide_to_real(volume), LEAST_VOLUME * QUANTA * ring_volume(at));
 }
 
-fn excess_density(label: u32) -> real {
+fn excess_density(cell: u32) -> real {
     var excess: real = 0.0;
-    if label != ATMOSPHERE {
-        excess = excess_density_in(label);
+    if labels[cell] != ATMOSPHERE {
+        excess = excess_density_in(labels[cell], dense_site(cell).at);
     }
     return excess;
 }
@@ -47,7 +48,7 @@ fn excess_density(label: u32) -> real {
 fn common_compression() -> real {
     var compression: real = 0.0;
     if is_closed_vessel {
-        compression = true_compression(excess_density_in(ATMOSPHERE));
+        compression = true_compression(excess_density_in(ATMOSPHERE, vec3i()));
     }
     return compression;
 }
@@ -56,7 +57,7 @@ fn common_compression() -> real {
 fn gas_compression(cell: u32) -> real {
     var compression: real = 0.0;
     if has_bubbles {
-        compression = compression_under(excess_density(labels[cell]), common_compression());
+        compression = compression_under(excess_density(cell), common_compression());
     }
     return clamp(compression, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
 }
@@ -70,12 +71,16 @@ fn whole_gas_compression(cell: u32) -> real {
     return compression;
 }
 
+fn gas_quanta(at: vec3i, fill: real) -> i32 {
+    return quantized(ring_volume(at)) - quantized(ring_volume(at) * fill);
+}
+
 // Every change of a fill level is counted here, so a bubble's volume is always the exact sum over its cells.
-fn update_bubble_volume(cell: u32, old_fill: real, new_fill: real) {
+fn update_bubble_volume(site: Site, old_fill: real, new_fill: real) {
     if has_bubbles {
-        let label = labels[cell];
+        let label = labels[site.cell];
         if label != ATMOSPHERE {
-            bubbles_add(volume_entry(label), quantized(old_fill) - quantized(new_fill));
+            bubbles_add(volume_entry(label), gas_quanta(site.at, new_fill) - gas_quanta(site.at, old_fill));
         }
     }
 }

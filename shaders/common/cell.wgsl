@@ -3,6 +3,7 @@
 #variant MODEL vof linkwise phase_field
 
 #import common/gravity
+#import common/rings
 
 struct State {
     // The share of the cell that lies on the liquid's side of the surface.
@@ -24,6 +25,12 @@ override has_wall_cells: bool;
 fn compression_sent(m: Moments, flags: u32) -> real {
     let excess = trace(m.second) - dot(m.first, m.first) / lattice_density(m);
     return m.zeroth + zero_unless(has_wall_cells && has(flags, NEAR_WALL), excess * (3.0 / $DIMENSIONS.0));
+}
+
+// That of the cell itself. On the way to their links' middles, the populations of a ring spread with the hoop strain.
+fn compression_in(site: Site, m: Moments, flags: u32, tau: real) -> real {
+    let spreading = 1.0 + zero_unless(has_wall_cells && has(flags, NEAR_WALL), 2.0 * (1.0 - tau));
+    return mass_on_links(site.at, compression_sent(m, flags), spreading * m.first);
 }
 
 fn centre_of(site: Site) -> vec3r {
@@ -78,13 +85,13 @@ fn held_by_walls(site: Site, flags: u32) -> real {
         for (var i = 1u; i < $LINKS; i++) {
             if has(flags, blocked_bit(i)) && has(flags_at(site, direction(i)), SOLID) {
                 let link = f_link_at(pooled(site), vec3i(), i);
-                held += f_mine(link, i) - f_theirs(link, i);
+                held += widening(site.at, direction(i)) * (f_mine(link, i) - f_theirs(link, i));
             }
         }
         if walls_move {
             for (var face = 1u; face < $FACES; face++) {
                 if has(flags_at(site, direction(face)), SOLID) {
-                    held += dot(vec3r(direction(face)), wall_velocity(site, direction(face)));
+                    held += widening(site.at, direction(face)) * dot(vec3r(direction(face)), wall_velocity(site, direction(face)));
                 }
             }
         }
@@ -98,8 +105,8 @@ fn state_of(site: Site, flags: u32) -> State {
     var mass: real = 0.0;
     if collides(flags) {
         var m = f_moments(f_sent(tails_of(pooled(site))));
-        mass = m.zeroth + held_by_walls(site, flags);
-        m.zeroth = compression_sent(m, flags);
+        mass = mass_on_links(site.at, m.zeroth, m.first) + held_by_walls(site, flags);
+        m.zeroth = compression_in(site, m, flags, relaxation_time);
         let velocity = velocity_sent(site, m);
         let in_bounds = abs(m.zeroth) < 0.9 && abs(fill) < 10.0;
         state = State(fill, fill * mass, m.zeroth / 3.0, m.zeroth, velocity, in_bounds);
@@ -121,7 +128,7 @@ fn whole_pressure(site: Site, state: State) -> real {
 // The momentum that the link along DIRECTION[i] gives to its wall, in units of that direction.
 fn wall_impulse(site: Site, i: u32) -> real {
     let link = f_link_at(pooled(site), vec3i(), i);
-    return f_theirs(link, i) + f_mine(link, i);
+    return widening(site.at, direction(i)) * (f_theirs(link, i) + f_mine(link, i));
 }
 #else
 #define FLOW g
@@ -143,7 +150,7 @@ fn state_of(site: Site, flags: u32) -> State {
         velocity = mixture_vector(FLOW_VELOCITY, pooled(site).own);
     }
     let liquid = sharp_share(phi);
-    let compression = compression_sent(sent, flags);
+    let compression = compression_in(site, sent, flags, relaxation_times_of(phi).x);
     return State(liquid, phi - liquid, density_of(phi) * compression / 3.0, compression, velocity, abs(phi - 0.5) < 1.0);
 }
 
@@ -198,6 +205,6 @@ fn wall_impulse(site: Site, i: u32) -> real {
     let link = g_link_at(pooled(site), vec3i(), i);
     let held = g_theirs(link, i) + g_mine(link, i);
     let of_gas = 2.0 * g_weight(i) * gauge_of(site.cell, held / (2.0 * g_weight(i)));
-    return mix(of_gas, held, density_of(fills[site.cell]));
+    return widening(site.at, direction(i)) * mix(of_gas, held, density_of(fills[site.cell]));
 }
 #endif

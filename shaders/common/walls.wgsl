@@ -5,6 +5,7 @@
 #setting WALLS fixed shared
 #import common/gravity
 #import common/flags
+#import common/rings
 #export WALL_VALUES WALL_COSINE WALL_WETS WALL_ROUGHNESS WALL_SLIPS WALL_PORT WALL_IMPEDANCE WALL_FORGETTING
 #export WALL_HYSTERESIS WALL_CLINGING BELT LIQUID_INLET GAS_INLET VENT BASIN PIPE FIRST_RECORD RECORD_VALUES SHARE CLOCK KNOT PLACE OWNER
 
@@ -134,6 +135,9 @@ fn wall_speed_along(site: Site, c: vec3i, liquid_only: bool) -> real {
                 let velocity = wall_velocity(site, across);
                 if liquid_only {
                     speed += dot(vec3r(across), velocity) * passing_share(site, across);
+                } else if has_axis() && axis == 1u {
+                    // What one of the face's diagonal links brings, the other has to take.
+                    speed += real(c.y) * velocity.y + zero_unless(site.at.x > 0, real(c.x) * velocity.x / max(widening(site.at, c), 0.5));
                 } else {
                     speed += dot(vec3r(c), velocity);
                 }

@@ -18,7 +18,8 @@ fn main(id: u32) {
             let inverse_density = 1.0 / (1.0 + f_moments(sent).zeroth);
             @unroll for (var i = 1u; i < $LINKS; i++) {
                 if crosses_surface(links_along(row, i), site.lane) && !has(flags_at(site, DIRECTION[i]), OUTLET) {
-                    let gain = (closed_link(row, site.lane, i, sent[i], held) - sent[i]) * inverse_density;
+                    let area = ring_volume(site.at) * widening(site.at, DIRECTION[i]);
+                    let gain = area * (closed_link(row, site.lane, i, sent[i], held) - sent[i]) * inverse_density;
                     swelling += gain;
                     moment += gain * (vec3r(site.at) + 0.5 + 0.5 * vec3r(DIRECTION[i]));
                 }

@@ -86,8 +86,9 @@ fn main(id: u32) {
                 state.extra_mass += surpluses_get(0u, pooled(site).own);
             }
 #endif
-            liquid = with_part(liquid, state.liquid, centre_of(site), state.velocity);
-            extra_mass += state.extra_mass;
+            let volume = ring_volume(site.at);
+            liquid = with_part(liquid, volume * state.liquid, centre_of(site), state.velocity);
+            extra_mass += volume * state.extra_mass;
             wet += zero_unless(collides(flags), 1.0);
             interface_cells += zero_unless(is_interface(flags), 1.0);
             let own_alarm = select(0u, alarm_of(state), collides(flags));
@@ -101,22 +102,22 @@ fn main(id: u32) {
             let elastic = state.liquid * state.compression * state.compression * (1.0 / 6.0);
 #if MODEL == phase_field
             let kinetic = 0.5 * density_of(fills[site.cell]) * dot(state.velocity, state.velocity);
-            potential -= (1.0 - gas_density) * fills[site.cell] * dot(gravity(), centre_of(site));
-            gas = with_part(gas, 1.0 - state.liquid, centre_of(site), state.velocity);
+            potential -= volume * (1.0 - gas_density) * fills[site.cell] * dot(gravity(), centre_of(site));
+            gas = with_part(gas, volume * (1.0 - state.liquid), centre_of(site), state.velocity);
             // The profile's tails carry a part of the momentum.
-            liquid.momentum += zero_unless(is_improved, state.extra_mass) * state.velocity;
+            liquid.momentum += volume * zero_unless(is_improved, state.extra_mass) * state.velocity;
 #else
             let kinetic = 0.5 * state.liquid * dot(state.velocity, state.velocity);
             // The liquid of a cut cell lies to one side of it.
             let place = centre_of(site) + 0.5 * (1.0 - state.liquid) * surface.into_liquid;
-            potential -= state.liquid * (1.0 + state.compression) * dot(gravity(), place);
-            unresolved += zero_unless(!surface.is_resolved, state.liquid);
+            potential -= volume * state.liquid * (1.0 + state.compression) * dot(gravity(), place);
+            unresolved += volume * zero_unless(!surface.is_resolved, state.liquid);
             // The link-wise scheme leaves voids behind that touch no gas cell. They have a volume, but do not move.
             let is_void = is_interface(flags) && (flags & INTERFACE_CLASS) == ENCLOSED;
-            gas = with_part(gas, zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), state.velocity);
-            voids += zero_unless(is_void, 1.0 - state.liquid);
+            gas = with_part(gas, volume * zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), state.velocity);
+            voids += volume * zero_unless(is_void, 1.0 - state.liquid);
             // The momentum of all cells that do not collide is the integral of x (u.n) over the links to them.
-            gas.momentum -= zero_unless(!collides(flags), 1.0) * state.velocity;
+            gas.momentum -= zero_unless(!collides(flags), volume) * state.velocity;
 #if MODEL == linkwise
             if is_interface(flags) {
                 for (var i = 1u; i < $LINKS; i++) {
@@ -127,7 +128,7 @@ fn main(id: u32) {
             }
 #endif
 #endif
-            energies += vec3r(kinetic, elastic, surface.area);
+            energies += volume * vec3r(kinetic, elastic, surface.area);
         }
     }
     put_fluid(id, LIQUID_MOMENTS, liquid);

@@ -43,10 +43,10 @@ fn main(invocation: u32) {
         row = link_row_of(here.site.segment);
     }
     if is_plain_step && row != NO_ROW {
-        add_surplus(id, close_links(row, here.site.lane, tails, &incoming));
+        add_surplus(id, close_links(row, here.site, tails, &incoming));
     }
 #endif
-    let after = collide(incoming, force, eddies_at(id), damping_at(here.site), is_interface(flags), leaves_wall);
+    let after = collide(here.site.at, incoming, force, eddies_at(id), damping_at(here.site), is_interface(flags), leaves_wall);
     f_send(tails, after.f);
     f_bounce(tails, flags, after.f);
 #if SCHEME == vof

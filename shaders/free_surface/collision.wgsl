@@ -8,6 +8,7 @@
 // rates of their own.
 
 #import common/eddies
+#import common/hoop
 #import free_surface/populations
 #import openings/absorber
 
@@ -54,33 +55,42 @@ fn viscosity_at_surface(stress: Tensor, u: vec3r) -> real {
 struct Collided { f: array<real, $LINKS>, compression: real, velocity: vec3r }
 
 // `layer` is the cell's word of common/eddies, and `damping` that of an absorber.
-fn collide(f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32, damping: real, at_surface: bool, drops_stress: bool) -> Collided {
+fn collide(at: vec3i, f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32, damping: real, at_surface: bool, drops_stress: bool) -> Collided {
     let m = f_moments(f);
-    let force = weight + absorbing_force(damping, m.first + 0.5 * weight);
-    let inverse_density = 1.0 / (1.0 + m.zeroth);
-    let momentum = m.first + 0.5 * force;
-    let u = momentum * inverse_density;
-    let work = outer(u, force);
-    let stress = plus(plus(m.second, -(1.0 + m.zeroth), square(u)), 1.0, work);
+    let compression = mass_on_links(at, m.zeroth, -m.first);
+    var force = weight + absorbing_force(damping, m.first + 0.5 * weight);
+    let inverse_density = 1.0 / (1.0 + compression);
+    let u = (m.first + 0.5 * force) * inverse_density;
+    var work = outer(u, force);
+    let stress = plus(plus(m.second, -(1.0 + compression), square(u)), 1.0, work);
     var rate = 1.0 / relaxation_time;
     if has_eddies() {
-        rate = 1.0 / with_eddy_viscosity(relaxation_time, scaled(inverse_density, deviator(stress)), u, boundary_layer, 1.0);
+        let strained = with_hoop_strain(at, scaled(inverse_density, deviator(stress)), u, relaxation_time);
+        rate = 1.0 / with_eddy_viscosity(relaxation_time, strained, u, boundary_layer, 1.0);
     }
     if is_improved && at_surface {
         rate = select(min(rate, 1.0 / (0.5 + 3.0 * viscosity_at_surface(deviator(stress), u))), 1.0, drops_stress);
     }
     // f* = keep f + the populations that bring the moments up to the second order to their new values.
     let keep = higher_moments_kept;
+    var zeroth = (1.0 - keep) * m.zeroth;
+    if has_axis() {
+        let viscosity = (1.0 / rate - 0.5) * (1.0 / 3.0);
+        let hoop = hoop_acceleration(at, scaled((0.5 * rate - 1.0) * inverse_density, deviator(stress)), viscosity, u);
+        force += (1.0 + compression) * hoop;
+        work = plus(outer(u + 0.5 * hoop, force), 0.5, hoop_pressure(at, m.first + 0.5 * force, viscosity, bulk_rate));
+        zeroth -= (m.first.x + 0.5 * force.x) * hoop_curvature(at);
+    }
     var second = plus(plus(scaled(1.0 - keep, m.second), -rate, stress), 2.0, work);
     if bulk_rate != 0.0 {
         second = plus(second, rate - bulk_rate, isotropic_part(stress));
     }
-    var after = f_populations(Moments((1.0 - keep) * m.zeroth, (1.0 - keep) * m.first + force, second));
+    var after = f_populations(Moments(zeroth, (1.0 - keep) * m.first + force, second));
     @unroll for (var i = 0u; i < $LINKS; i++) {
         after[i] += keep * f[i];
     }
     if recursive {
-        add_higher_moments(&after, second, (m.first + force) * inverse_density, 1.0 + m.zeroth, at_surface);
+        add_higher_moments(&after, second, (m.first + force) * inverse_density, 1.0 + compression, at_surface);
     }
-    return Collided(after, m.zeroth, (m.first + force) * inverse_density);
+    return Collided(after, compression, (m.first + force) * inverse_density);
 }

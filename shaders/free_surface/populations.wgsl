@@ -19,10 +19,10 @@ fn f_from_wall(site: Site, i: u32, outgoing: real) -> real {
     return outgoing - 6.0 * f_weight(i) * wall_speed_along(site, f_velocity(i), false);
 }
 
-// Gives a cell new populations with these moments.
+// Gives a cell new populations with this mass and these higher moments.
 fn send_moments(here: Pooled, flags: u32, m: Moments) {
     let tails = tails_of(here);
-    let f = f_populations(m);
+    let f = f_populations(Moments(mass_on_links(here.site.at, m.zeroth, -m.first), m.first, m.second));
     f_send(tails, f);
     f_bounce(tails, flags, f);
 }

@@ -8,7 +8,8 @@
 override is_start: bool;
 
 fn book(record: Record) {
-    let inflow = -dot(record.outward, vector_in_walls(record.first));
+    let area = ring_volume(record.site.at) * widening(record.site.at, vec3i(record.outward));
+    let inflow = -area * dot(record.outward, vector_in_walls(record.first));
     let liquid = quantized(inflow * walls[record.first + SHARE]);
     mass_budget_add(INFLOW, liquid);
 #if MODEL != phase_field

@@ -42,11 +42,12 @@ fn main(invocation: u32) {
         driving = chemical_force(profile) * (1.0 / density_of(phi));
     }
     var arriving = g_moments(g_incoming(tails));
+    arriving.zeroth = mass_on_links(here.site.at, arriving.zeroth, -arriving.first);
     if is_improved {
         arriving.zeroth = clamp(arriving.zeroth, -MOST_PRESSURE, MOST_PRESSURE);
     }
     arriving.first += take_wall_force(id, flags);
-    let flow = collide_flow(arriving, phi, gradient, driving, eddies_at(id), damping_at(here.site));
+    let flow = collide_flow(here.site.at, arriving, phi, gradient, driving, eddies_at(id), damping_at(here.site));
     g_send(tails, g_populations(flow.after));
     keep_flow(id, flow.velocity, flow.acceleration);
 
@@ -55,8 +56,8 @@ fn main(invocation: u32) {
         return;
     }
     let arrived = h_incoming(tails);
-    let total = total_of(arrived);
-    h_send(tails, collide_phase(total, flux_of(arrived), flow.velocity, sharpening(phi, gradient)));
+    let total = total_of(here.site.at, arrived);
+    h_send(tails, collide_phase(here.site.at, total, flux_of(arrived), flow.velocity, sharpening(phi, gradient)));
     if !is_improved {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }

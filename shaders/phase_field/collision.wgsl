@@ -6,6 +6,7 @@
 //     du / dt + u.grad u = (-grad p + div(rho nu [grad u + grad u^T]) + F_tension) / rho + g.
 
 #import common/eddies
+#import common/hoop
 #import openings/absorber
 #import phase_field/fluids
 #import phase_field/phase_lattice
@@ -26,12 +27,12 @@ fn shear_along(stress: Tensor, n: vec3r) -> Tensor {
 
 // `driving` is the acceleration from surface tension and the junctions. `boundary_layer` is the cell's word of common/eddies, and
 // `damping` that of an absorber.
-fn collide_flow(m: Moments, phi: real, gradient: vec3r, driving: vec3r, boundary_layer: u32, damping: real) -> Flow {
+fn collide_flow(at: vec3i, m: Moments, phi: real, gradient: vec3r, driving: vec3r, boundary_layer: u32, damping: real) -> Flow {
     let inverse_density = 1.0 / density_of(phi);
     let density_slope = gradient * ((1.0 - gas_density) * inverse_density);
     var tau = relaxation_times_of(phi);
     if has_eddies() {
-        let stress = deviator(plus(m.second, -1.0, square(m.first)));
+        let stress = with_hoop_strain(at, deviator(plus(m.second, -1.0, square(m.first))), m.first, tau.x);
         let with_eddies = with_eddy_viscosity(tau.x, stress, m.first, boundary_layer, density_of(phi));
         tau = vec2<real>(with_eddies, with_eddies + (tau.y - tau.x));
     }
@@ -49,18 +50,25 @@ fn collide_flow(m: Moments, phi: real, gradient: vec3r, driving: vec3r, boundary
             a = inviscid + (0.5 - tau.x) * times(plus(m.second, -1.0, square(m.first + 0.5 * a)), density_slope);
         }
     }
-    let u = m.first + 0.5 * a;
+    var u = m.first + 0.5 * a;
     let stress = deviator(plus(plus(m.second, -1.0, square(u)), 1.0, outer(u, a)));
-    var second = plus(plus(square(u), 1.0, outer(u, a)), 1.0 - 1.0 / tau.x, stress);
+    var kept = scaled(1.0 - 1.0 / tau.x, stress);
     if any(gradient != vec3r()) && is_improved {
-        second = plus(second, 1.0 / tau.x - 1.0 / tau.y, shear_along(stress, unit(gradient)));
+        kept = plus(kept, 1.0 / tau.x - 1.0 / tau.y, shear_along(stress, unit(gradient)));
     }
-    return Flow(Moments(m.zeroth, m.first + a, second), u, a);
+    if has_axis() {
+        let viscosity = (tau.x - 0.5) * (1.0 / 3.0);
+        a += hoop_acceleration(at, scaled(-0.5, plus(stress, 1.0, kept)), viscosity, u);
+        u = m.first + 0.5 * a;
+        kept = plus(kept, 1.0, hoop_pressure(at, u, viscosity, 1.0));
+    }
+    let second = plus(plus(square(u), 1.0, outer(u, a)), 1.0, kept);
+    return Flow(Moments(mass_on_links(at, m.zeroth, -(m.first + a)), m.first + a, second), u, a);
 }
 
-fn collide_phase(total: amount, flux: vec3r, u: vec3r, source: vec3r) -> array<amount, $PHASE_LINKS> {
+fn collide_phase(at: vec3i, total: amount, flux: vec3r, u: vec3r, source: vec3r) -> array<amount, $PHASE_LINKS> {
     let phi = real(total) * (1.0 / WHOLE);
     let kept = 1.0 - 1.0 / (0.5 + 3.0 * mobility);
     let after = phi * u + 0.5 * source + kept * (flux - phi * u + 0.5 * source);
-    return phase_populations(total, after, plus(scaled(phi, square(u)), 1.0, outer(u, source)));
+    return phase_populations(at, total, after, plus(scaled(phi, square(u)), 1.0, outer(u, source)));
 }

@@ -23,7 +23,8 @@ const LONGEST_DESCENT = 32u;
 const LEAST_FALL: real = 2e-4;
 
 fn arrived_pressure(here: Pooled) -> real {
-    return g_moments(g_incoming(tails_of(here))).zeroth;
+    let m = g_moments(g_incoming(tails_of(here)));
+    return mass_on_links(here.site.at, m.zeroth, -m.first);
 }
 
 // The new label of the gas that lies down the steepest slope of phi.
@@ -142,7 +143,7 @@ fn main(id: u32) {
     let label = label_downhill(cell);
 #endif
     if label != ATMOSPHERE && label != NO_GAS {
-        let weight = gas_weight(fills[cell]);
+        let weight = ring_volume(here.site.at) * gas_weight(fills[cell]);
         let pressure = arrived_pressure(here);
         bubbles_add(weight_entry(label), quantized(weight));
         bubbles_add(pressure_entry(label), quantized(weight * pressure));
@@ -150,7 +151,7 @@ fn main(id: u32) {
         next_bubbles_add(pressure_entry(label), quantized(weight * gauge_of(cell, pressure)));
 #else
         if ambient_compression != 0.0 {
-            next_bubbles_add(weight_entry(label), quantized(weight * weight));
+            next_bubbles_add(weight_entry(label), quantized(weight * gas_weight(fills[cell])));
         }
 #endif
     }

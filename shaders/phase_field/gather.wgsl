@@ -10,6 +10,6 @@ fn main(id: u32) {
     }
     let here = slot_site(id);
     if is_own(here.site.at) && has(flags_of(here.site.cell), WET) {
-        fills[here.site.cell] = real(total_of(h_incoming(tails_of(here)))) * (1.0 / WHOLE);
+        fills[here.site.cell] = real(total_of(here.site.at, h_incoming(tails_of(here)))) * (1.0 / WHOLE);
     }
 }

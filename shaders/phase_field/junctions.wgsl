@@ -69,10 +69,11 @@ fn join_links(here: Pooled, flags: u32) -> vec3r {
             }
             let gain = gas_weight(0.5 * (phi + other_phi)) * abs(reflection * dot(vec3r(c), u));
             let against = STAGGERED_DAMPING * link_density * gain * dot(vec3r(c), own - other);
-            gained += g_weight(i) * (2.0 * density * (convected(c, u) - convected(c, own)) + against) * vec3r(c) - mass * (u - sent);
+            gained += g_weight(i) * (2.0 * density * (convected(c, u) - convected(c, own)) + against) * vec3r(c) - widening(here.site.at, c) * mass * (u - sent);
         }
     }
-    return gained / density;
+    // The links have carried what the collision will add round the axis.
+    return gained / density + own * (own.x * hoop_curvature(here.site.at));
 }
 
 fn main(id: u32) {

@@ -17,7 +17,8 @@ fn let_out(here: Pooled, c: vec3i, quanta: i32) {
     let last = select(0u, entry_of(c), is_improved);
     let link = select(here.own, h_link_at(here, vec3i(), last), is_improved);
     h_set_mine(link, last, h_mine(link, last) - left);
-    mass_budget_add(LEAVING, quanta);
+    let area = ring_volume(here.site.at) * widening(here.site.at, c);
+    mass_budget_add(LEAVING, quantized(area * real(quanta) / QUANTA));
 }
 
 // Anti-bounce-back on the links to outlets.

@@ -26,9 +26,9 @@ fn main(id: u32) {
         }
         // A collision leaves each flux half its source ahead.
         let tails = tails_of(here);
-        g_send(tails, g_populations(Moments(pressure, u + 0.5 * weight * gravity(), square(u))));
+        g_send(tails, g_populations(Moments(mass_on_links(here.site.at, pressure, -u), u + 0.5 * weight * gravity(), square(u))));
         keep_flow(address, u, weight * gravity());
         let flux = profile.phi * u + 0.5 * sharpening(profile.phi, profile.gradient);
-        h_send(tails, phase_populations(amount(profile.phi * WHOLE), flux, scaled(profile.phi, square(u))));
+        h_send(tails, phase_populations(here.site.at, amount(profile.phi * WHOLE), flux, scaled(profile.phi, square(u))));
     }
 }

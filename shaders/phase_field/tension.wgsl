@@ -14,6 +14,25 @@ fn traction(root_gradient: vec3r, c: vec3i) -> vec3r {
     return dot(root_gradient, root_gradient) * vec3r(c) - dot(root_gradient, vec3r(c)) * root_gradient;
 }
 
+// Round an axis, only the momentum along it is conserved, and only that counts with the radius of a link.
+fn on_ring(at: vec3i, c: vec3i, pull: vec3r) -> vec3r {
+    return vec3r(pull.x, widening(at, c) * pull.y, pull.z);
+}
+
+// The stress on a ring's outer and inner sides, less the hoop stress |grad phi|, over the radius.
+fn hoop_pull(at: vec3i, root_gradient: vec3r) -> vec3r {
+    return root_gradient * (-root_gradient.x * hoop_curvature(at));
+}
+
+// The stencil blurs the planar divergence by a sixth of its Laplacian, and the hoop pull H must match it, or a sphere drives currents. Along the
+// axis, the links' radii do half of that, and add (5/12) dH_y/dr / r. On a sphere, (5/12) d(H_r / r)/dr turns that into a normal force.
+fn hoop_blur(at: vec3i, c: vec3i, own: vec3r, other: vec3r) -> vec3r {
+    let near = hoop_pull(at, own);
+    let far = hoop_pull(at + c, other);
+    let turning = 1.25 * real(c.x) * (far.x * hoop_curvature(at + c) - near.x * hoop_curvature(at));
+    return vec3r(far.x - near.x + turning, 0.5 * (far.y - near.y), 0.0);
+}
+
 // At a steeper angle than this sine gives, the gradient along a wall tells too little of the whole.
 const LEAST_SINE: real = 0.25;
 
@@ -33,13 +52,14 @@ fn slope_on_link(phi: real, n: vec3r, c: vec3i) -> real {
 
 // What the links to walls add to the divergence. The cell's gradient has half the contact angle already, from the phi in the wall.
 // So what it lacks counts twice.
-fn pull_of_walls(contact: Contact, phi: real, own: vec3r) -> vec3r {
+fn pull_of_walls(at: vec3i, contact: Contact, phi: real, own: vec3r) -> vec3r {
     let at_wall = root_at_wall(contact, own);
     var sum = vec3r();
     for (var left = contact.solids; left != 0u; left &= left - 1u) {
         let c = direction(countTrailingZeros(left));
         let imposed = slope_on_link(phi, unit(at_wall), c) * traction(at_wall, c);
-        sum += 6.0 * g_weight(countTrailingZeros(left)) * (2.0 * imposed - (slope_on_link(phi, -unit(own), c) + 1.0) * traction(own, c));
+        let pull = 2.0 * imposed - (slope_on_link(phi, -unit(own), c) + 1.0) * traction(own, c);
+        sum += 6.0 * g_weight(countTrailingZeros(left)) * on_ring(at, c, pull);
     }
     return sum;
 }
@@ -53,12 +73,19 @@ fn stress_divergence(here: Pooled, flags: u32, phi: real, own: vec3r) -> vec3r {
         @unroll for (var i = 1u; i < $BLOCK; i++) {
             let c = DIRECTION[i];
             let other = mixture_vector(ROOT_GRADIENT, neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c));
-            sum += select(3.0 * g_weight(i) * (traction(other, c) - traction(own, c)), vec3r(), has(beyond.solids | beyond.outlets, 1u << i));
+            var gain = 3.0 * (traction(other, c) - traction(own, c));
+            if has_axis() {
+                gain += hoop_blur(here.site.at, c, own, other);
+            }
+            sum += select(g_weight(i) * on_ring(here.site.at, c, gain), vec3r(), has(beyond.solids | beyond.outlets, 1u << i));
+        }
+        if has_axis() {
+            sum += hoop_pull(here.site.at, own);
         }
         if beyond.solids != 0u {
             // A meniscus that is not resolved has no pull.
             let is_level = levels_at_walls && beyond.is_slanted;
-            sum = zero_unless(!is_level, 1.0) * (sum + pull_of_walls(contact_with(here.site, beyond.solids), phi, own));
+            sum = zero_unless(!is_level, 1.0) * (sum + pull_of_walls(here.site.at, contact_with(here.site, beyond.solids), phi, own));
         }
     }
     return surface_tension * sum;

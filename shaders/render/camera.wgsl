@@ -43,14 +43,21 @@ fn far_corner() -> vec3f {
     return vec3f(f32(cells_x), f32(cells_y), f32(cells_z)) - 0.5;
 }
 
-// The distances at which a ray enters and leaves the box, and the normal of the face that it enters by.
+// The distances at which a ray enters and leaves the box, and the normal of the face that it enters by. A revolved box is a drum.
 struct Passage { near: f32, far: f32, face: vec3f }
 
 fn passage_of(ray: Ray) -> Passage {
-    let entries = min((-0.5 - ray.origin) * ray.reciprocal, (far_corner() - ray.origin) * ray.reciprocal);
+    var entries = min((-0.5 - ray.origin) * ray.reciprocal, (far_corner() - ray.origin) * ray.reciprocal);
+    var ends = exits(ray, vec3f(-0.5), far_corner());
+    var normals = -sign(ray.direction);
+    if is_revolved {
+        let wall = through_cylinder(ray, 0.5 * f32(cells_x));
+        entries = vec3f(wall.x, wall.x, entries.z);
+        ends = vec3f(wall.y, wall.y, ends.z);
+        normals = vec3f((point(ray, wall.x).xy - grid(0u, 0u).axis) / (0.5 * f32(cells_x)), normals.z);
+    }
     let near = max(-least(-entries), 1e-3);
-    let face = select(vec3f(0.0), -sign(ray.direction), entries >= vec3f(near));
-    return Passage(near, least(exits(ray, vec3f(-0.5), far_corner())), face);
+    return Passage(near, least(ends), select(vec3f(0.0), normals, entries >= vec3f(near)));
 }
 
 fn crowding(p: vec3f) -> f32 {

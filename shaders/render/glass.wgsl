@@ -88,7 +88,7 @@ fn follow(path: ptr<function, Path>, has_reflected: bool) -> Path {
     for (var surface = 0; surface < MOST_SURFACES && is_within && (*path).share.z > 0.01; surface++) {
         let ray = (*path).ray;
         let medium = (*path).medium;
-        let far = max(least(exits(ray, vec3f(-0.5), far_corner())), 0.0);
+        let far = max(passage_of(ray).far, 0.0);
         let crossing = next_crossing(ray, 0.0, far, medium);
         let meets_solid = medium == SOLID || crossing.medium == SOLID;
         let volume = grid(select(liquid_start, solid_start, meets_solid), 0u);

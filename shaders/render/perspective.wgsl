@@ -25,11 +25,8 @@ fn veil(color: vec3f, opacity: f32) -> NearFlow {
     return NearFlow(opacity * color, opacity);
 }
 
-// The box's edges near a point of the ray, as lines one pixel wide.
-fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> NearFlow {
-    let p = point(ray, distance_along);
-    let d = ray.direction;
-    let width = pixel * distance_along;
+// The distance from a ray to the box's edges, where they lie within 12 widths of its point p.
+fn gap_to_edges(p: vec3f, d: vec3f, width: f32) -> f32 {
     let offset = p - select(vec3f(-0.5), far_corner(), p > 0.5 * far_corner() - 0.25);
     // The distance from the ray to the nearest edge along each axis. An edge seen end-on is a point.
     let slant = max(1.0 - d * d, vec3f(1e-8));
@@ -37,7 +34,31 @@ fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> NearFlow {
     let along = p + d * (offset * d - dot(offset, d)) / slant;
     let is_near = max(abs(offset.yzx), abs(offset.zxy)) < vec3f(12.0 * width);
     let is_beside = max(-0.5 - along, along - far_corner()) < vec3f(0.5 * width);
-    let gap = least(select(vec3f(1e9), select(vec3f(1e9), gaps, is_near), is_beside));
+    return least(select(vec3f(1e9), select(vec3f(1e9), gaps, is_near), is_beside));
+}
+
+// The same for a drum's two rims and its outline.
+fn gap_to_rims(p: vec3f, d: vec3f, width: f32) -> f32 {
+    let radius = 0.5 * f32(cells_x);
+    let radial = p.xy - grid(0u, 0u).axis;
+    let outward = radial / max(length(radial), 1e-6);
+    let offset = vec3f(radial - radius * outward, p.z - select(-0.5, far_corner().z, p.z > 0.5 * far_corner().z - 0.25));
+    let across = cross(vec3f(-outward.y, outward.x, 0.0), d);
+    let to_rim = select(1e9, abs(dot(offset, across)) / max(length(across), 1e-4), length(offset) < 12.0 * width);
+    let to_outline = abs(abs(radial.x * d.y - radial.y * d.x) / max(length(d.xy), 1e-4) - radius);
+    return min(to_rim, select(1e9, to_outline, p.z > -0.49 && p.z < far_corner().z - 0.01));
+}
+
+// The edges near a point of the ray, as lines one pixel wide.
+fn box_edges(ray: Ray, distance_along: f32, strength: f32) -> NearFlow {
+    let p = point(ray, distance_along);
+    let width = pixel * distance_along;
+    var gap: f32;
+    if is_revolved {
+        gap = gap_to_rims(p, ray.direction, width);
+    } else {
+        gap = gap_to_edges(p, ray.direction, width);
+    }
     return veil(EDGE, strength * clamp(1.0 - gap / width, 0.0, 1.0));
 }
 

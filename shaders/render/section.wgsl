@@ -19,7 +19,7 @@ const SOLID = vec3f(0.42, 0.42, 0.43);
 const OUTLINE = vec3f(0.01, 0.012, 0.02);
 
 fn plane(start: u32) -> Volume {
-    return Volume(start, vec3i(cells_x, cells_y, 1));
+    return Volume(start, vec3i(cells_x, cells_y, 1), 0.0);
 }
 
 // How far the point lies inside a volume's surface, in pixels.

@@ -6,9 +6,23 @@ var<storage, read> volumes: array<u32>;
 // The level of the surface in the volumes of the liquid and of the solids.
 const SURFACE = 127.5;
 
+// Whether each volume is one layer across y, which stands for the body that it sweeps round an upright axis.
+override is_revolved: bool;
+
 struct Volume {
     first_byte: u32,
     size: vec3i,
+    // The x and the y of that axis.
+    axis: f32,
+}
+
+// The position among the nodes that has the value of this point.
+fn among_nodes(volume: Volume, p: vec3f) -> vec3f {
+    var position = p;
+    if is_revolved {
+        position = vec3f(volume.axis + length(p.xy - volume.axis), 0.0, p.z);
+    }
+    return position;
 }
 
 fn byte_index(volume: Volume, x: i32, y: i32, z: i32) -> u32 {
@@ -31,7 +45,8 @@ fn byte(word: u32, place: u32) -> f32 {
     return f32(i32((word >> (8u * place)) & 255u));
 }
 
-fn trilinear(volume: Volume, p: vec3f) -> f32 {
+fn trilinear(volume: Volume, point: vec3f) -> f32 {
+    let p = among_nodes(volume, point);
     let node = vec3i(floor(p));
     let t = p - floor(p);
     var sum = 0.0;
@@ -70,11 +85,15 @@ fn spline_in_layer(volume: Volume, p: vec2f, z: i32) -> vec3f {
 }
 
 // Unlike the trilinear gradient, this one has no kinks at the cells' faces.
-fn smooth_gradient(volume: Volume, p: vec3f) -> vec3f {
+fn smooth_gradient(volume: Volume, point: vec3f) -> vec3f {
+    let p = among_nodes(volume, point);
     var sum = vec3f(0.0);
     for (var z = -1; z < 3; z++) {
         let weight = spline(p.z - floor(p.z) - f32(z));
         sum += spline_in_layer(volume, p.xy, i32(floor(p.z)) + z) * vec3f(weight.x, weight.x, weight.y);
+    }
+    if is_revolved {
+        sum = vec3f(sum.x * (point.xy - volume.axis) / max(p.x - volume.axis, 1e-6), sum.z);
     }
     return sum;
 }

@@ -16,7 +16,7 @@ fn main(id: u32) {
         let before = fills[here.site.cell];
         let fill = clamp(before, 0.0, 1.0);
         mass_budget_add(REMOVED, quantized(before * (1.0 + m.zeroth) - (fill + zero_unless(is_deep(fill), m.zeroth))));
-        update_bubble_volume(here.site.cell, before, fill);
+        update_bubble_volume(here.site, before, fill);
         fills[here.site.cell] = fill;
     }
 }

@@ -41,8 +41,9 @@ fn correct_apertures(cell: WallCell, here: Pooled, m: Moments) -> Passed {
             let is_film = is_improved && (eddies_at(here.own) | eddies_at(adjacent_address(here, c))) != 0u && collides(flags_of(other));
             let share = zero_unless(is_clear || is_film, excess);
             let link = ${FLOW}_link_at(here, vec3i(), i);
-            let extra = share * (${FLOW}_mine(link, i) - ${FLOW}_theirs(link, i));
-            let area = excess * select(${FLOW}_weight($FACES), ${FLOW}_weight(1u), i < $FACES);
+            let width = widening(cell.site.at, c);
+            let extra = width * share * (${FLOW}_mine(link, i) - ${FLOW}_theirs(link, i));
+            let area = width * excess * select(${FLOW}_weight($FACES), ${FLOW}_weight(1u), i < $FACES);
             if passes_momentum(cell) && is_clear {
                 let place = wall_place_of(other);
                 let rise = wall_states_get(WALL_COMPRESSION, place) - pressure - 3.0 * dot(weight, vec3r(c));

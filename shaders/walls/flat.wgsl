@@ -25,11 +25,11 @@ fn reflect_specularly(cell: WallCell, here: Pooled, tails: Tails, sent: array<re
                     var returned = f_weight(i) * (even + density * convected(DIRECTION[i], u) + odd);
                     if is_shared {
                         returned = f_mine(f_link_at(here, along, mirrored), mirrored);
-                        added += sent[i] - returned;
+                        added += widening(cell.site.at, DIRECTION[i]) * (sent[i] - returned);
                     }
                     let bounced = f_theirs(f_link(tails, i), i);
                     returned = mix(returned, bounced, min(3.0 * friction, 1.0));
-                    added += returned - bounced;
+                    added += widening(cell.site.at, DIRECTION[i]) * (returned - bounced);
                     f_deliver(f_link(tails, i), i, returned);
                 }
             }

@@ -35,7 +35,7 @@ fn interpolate_bounce_back(cell: WallCell, here: Pooled, density: real, velocity
             let added = ((1.0 - q) * behind - own + q * q * bend) / (1.0 + q);
             let link = ${FLOW}_link_at(here, vec3i(), i);
             ${FLOW}_deliver(link, i, ${FLOW}_theirs(link, i) + added);
-            total += added;
+            total += widening(cell.site.at, c) * added;
         }
     }
     return total;

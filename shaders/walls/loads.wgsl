@@ -29,7 +29,7 @@ fn force_from(site: Site, flags: u32, wall: u32) -> vec3r {
     for (var i = 1u; i < $LINKS; i++) {
         let other = flags_at(site, direction(i));
         if has(other, SOLID) && wall_of(other) == wall {
-            facing += 6.0 * ${FLOW}_weight(i) * vec3r(direction(i));
+            facing += widening(site.at, direction(i)) * 6.0 * ${FLOW}_weight(i) * vec3r(direction(i));
             if collides(flags) {
                 force += wall_impulse(site, i) * vec3r(direction(i));
             }
@@ -55,7 +55,7 @@ fn main(id: u32) {
     var force = vec3r();
     if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || whole_gas_compression(site.cell) != 0.0) {
         let displaced = real(bitcast<f32>(load_cells_get(EXCESS_VOLUME, id))) * weight_at(fills[site.cell]);
-        force = force_from(site, flags, load_segments[2u * (id >> 4u) + 1u]) - displaced * gravity();
+        force = ring_volume(site.at) * (force_from(site, flags, load_segments[2u * (id >> 4u) + 1u]) - displaced * gravity());
     }
     @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
         let quanta = f32(floor(clamp(force[axis], -MOST_FORCE, MOST_FORCE) * FORCE_QUANTA + 0.5));

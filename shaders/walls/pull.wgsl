@@ -63,7 +63,7 @@ fn contact_line_pull(site: Site, wall: u32) -> vec3r {
                 let across = select(vec3i(), c, dot(c, t) == 0);
                 let next = cell_at(site, select(t + across, t, has(flags_at(site, t + across), SOLID)));
                 if dot(c, t) == 0 && !has(flags_at(site, t) | flags_of(next), SOLID | OUTLET) {
-                    let share = select(real(1.0), 0.5, is_at_surface(next));
+                    let share = widening(site.at, c + t) * select(real(1.0), 0.5, is_at_surface(next));
                     line += share * (fills[site.cell] - fills[next]) * cross(vec3r(c), vec3r(t));
                 }
             }

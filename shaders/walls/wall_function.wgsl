@@ -48,7 +48,7 @@ fn apply_wall_function(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, 
             let moved = returned[i] - 6.0 * ${FLOW}_weight(i) * dot(vec3r(DIRECTION[i]), density * flow.velocity + surplus);
             ${FLOW}_deliver(${FLOW}_link(tails, i), i, moved);
             // With the rounding, which in a steady flow is the same in each step.
-            total += moved - bounced[i];
+            total += widening(cell.site.at, DIRECTION[i]) * (moved - bounced[i]);
         }
     }
     return Slide(total, along_surface(push - times(reach, surplus), flow.normal));

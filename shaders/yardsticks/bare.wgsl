@@ -5,5 +5,5 @@
 
 fn main(id: u32) {
     let tails = tails_of(Pooled(dense_site(id), id));
-    f_send(tails, collide(f_incoming(tails), vec3r(1e-6, 0.0, 0.0), 0u, 0.0, false, false).f);
+    f_send(tails, collide(vec3i(), f_incoming(tails), vec3r(1e-6, 0.0, 0.0), 0u, 0.0, false, false).f);
 }

@@ -35,8 +35,9 @@ fn is_thin(plan: &Plan, solid: &MovingSolid) -> Option<String> {
 
 /// Judged as a ball under water, for each unit of its surface.
 fn is_light(plan: &Plan, solid: &MovingSolid) -> Option<String> {
-    let (units, dimensions, [least, most]) = (&plan.units, plan.problem.dimensions as f64, sides(plan, solid));
+    let (units, dimensions, [least, most]) = (&plan.units, plan.scenario.space() as f64, sides(plan, solid));
     let volume: f64 = solid.bounds.size().to_array()[..plan.problem.dimensions].iter().product();
+    let volume = volume * plan.scene.frame.depth_at(0.25 * solid.bounds.max.x);
     let by_mass = solid.motion.mass.map(|mass| units.mass.to_lattice(mass) / volume);
     let density = solid.motion.density.map(|density| units.density.to_lattice(density)).or(by_mass)?;
     let [own, added] = [density * least, most / (dimensions - 1.0)].map(|it| it / (2.0 * dimensions));

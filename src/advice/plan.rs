@@ -226,7 +226,7 @@ fn closed_box(plan: &Plan, survey: &Survey) -> Vec<String> {
     }
     // Liquid that is drawn off leaves its room to the atmosphere, if there is any.
     let room = if net > 0.0 || survey.gas_fraction == 0.0 { survey.gas_fraction } else { f64::INFINITY };
-    let steps = room * problem.cell_count() / net.abs();
+    let steps = room * problem.volume() / net.abs();
     let (time, remedy) = (quantity(units.time.to_file(steps), units.time), "make a face `outflow`");
     those_that_hold([
         (steps < plan.steps as f64, format!("the inlets fill the box at t = {time}, and nothing can leave; {remedy}")),

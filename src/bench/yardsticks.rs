@@ -93,6 +93,7 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
     let method =
         FreeSurface { curvature: Curvature::FiniteDifference, bubbles: false, regularized: false, subcycling: false };
     Problem {
+        has_axis: false,
         dimensions: 3,
         cells,
         faces: [[Face::Periodic; 2]; 3],

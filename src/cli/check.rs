@@ -65,6 +65,7 @@ pub fn execute(job: &Job, ranks: usize, as_json: bool) -> Result<()> {
     if !is_painted {
         plan.notes.push("the regions were not painted on so large a grid; `run` checks them at its start".into());
     }
+    plan.notes.extend(crate::advice::axisymmetry_note(&plan));
     let most = |bytes: fn(&Share) -> u64| slabs.iter().map(bytes).max().unwrap_or_default();
     let (bytes, host_bytes) = (most(|slab| slab.device_bytes), most(|slab| slab.host_bytes));
     let seconds = cost::seconds(&plan, device, job.device.threads());

@@ -108,22 +108,24 @@ fn cross_section(
     let counts = sizes.map(|size| (size / spacing).round().clamp(1.0, SAMPLES) as usize);
     let steps: [f64; 2] = from_fn(|across| sizes[across] / counts[across] as f64);
     let stack = scene.stack();
-    let fill_at = |sample: usize| {
+    let point_of = |sample: usize| {
         let mut point = [place; 3];
         point[axes[0]] = ((sample % counts[0]) as f64 + 0.5) * steps[0];
         point[axes[1]] = ((sample / counts[0]) as f64 + 0.5) * steps[1];
-        scene.paint_at(&stack, point.into()).fill
+        point
     };
+    let fill_at = |sample| scene.paint_at(&stack, point_of(sample).into()).fill;
     let fills: Vec<Fill> = (0..counts[0] * counts[1]).map(fill_at).collect();
     let (mut area, mut perimeter) = (0.0, 0.0);
     for sample in (0..fills.len()).filter(|&sample| counts_fill(fills[sample])) {
-        area += steps[0] * steps[1];
+        let depth = scene.frame.depth_at(point_of(sample)[0]);
+        area += depth * steps[0] * steps[1];
         for (across, stride) in [1, counts[0]].into_iter().enumerate() {
             let index = sample / stride % counts[across];
             let beside = [(index > 0).then(|| sample - stride), (index + 1 < counts[across]).then(|| sample + stride)];
             for (other, face) in beside.into_iter().zip(faces[axes[across]]) {
                 if other.map_or(matches!(face, Face::Wall(_)), |other| fills[other] == Fill::Solid) {
-                    perimeter += steps[1 - across];
+                    perimeter += depth * steps[1 - across];
                 }
             }
         }

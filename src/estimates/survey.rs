@@ -43,17 +43,18 @@ impl Survey {
         let [floor, ceiling] = domain.span(uphill);
 
         let stack = scene.stack();
-        let (mut liquid_samples, mut gas_samples, mut lowest_gas) = (0, 0, ceiling);
+        let (mut liquid_samples, mut gas_samples, mut lowest_gas) = (0.0, 0.0, ceiling);
         let mut given_speed = scene.arrays.top_speed();
         for sample in 0..SAMPLES {
             let point = by_axis(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
             let paint = scene.paint_at(&stack, point);
             let velocity = scene.velocities[usize::from(paint.motion)].at(point * scene.frame.cell_size, 0.0)?;
             given_speed = given_speed.max(velocity.length());
+            let weight = scene.frame.depth_at(point.x) / scene.frame.depth_at(0.5 * domain.max.x);
             match paint.fill {
-                Fill::Liquid => liquid_samples += 1,
+                Fill::Liquid => liquid_samples += weight,
                 Fill::Gas => {
-                    gas_samples += 1;
+                    gas_samples += weight;
                     lowest_gas = lowest_gas.min(uphill.dot(point));
                 }
                 Fill::Solid => {}
@@ -84,7 +85,7 @@ impl Survey {
         for solid in scene.moving.iter() {
             let [bottom, _] = solid.bounds.span(uphill);
             let is_in_gas = stack.paint_at(solid.bounds.center()).fill == Fill::Gas;
-            let factor = if is_in_gas && liquid_samples > 0 { tuning::SLAMMING_FACTOR } else { 1.0 };
+            let factor = if is_in_gas && liquid_samples > 0.0 { tuning::SLAMMING_FACTOR } else { 1.0 };
             given_speed = given_speed.max(solid.top_speed(end_time, 1.0)?);
             slamming_speed = slamming_speed.max(solid.top_speed(end_time, factor)?);
             // In the liquid, a free solid gains less than the head, which limits the step too.
@@ -119,8 +120,8 @@ impl Survey {
             if openings.iter().any(Opening::is_inlet) { ceiling.max(highest_liquid) } else { highest_liquid } - floor;
         let pressure = openings.iter().map(|opening| opening.extremes.pressure).fold(0.0, f64::max);
         Ok(Self {
-            liquid_fraction: f64::from(liquid_samples) / SAMPLES as f64,
-            gas_fraction: f64::from(gas_samples) / SAMPLES as f64,
+            liquid_fraction: liquid_samples / SAMPLES as f64,
+            gas_fraction: gas_samples / SAMPLES as f64,
             given_speed,
             speed: (driven * driven + 2.0 * (fall + shaking + pressure) + drift * drift).sqrt(),
             head: head + shaking,

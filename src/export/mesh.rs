@@ -4,6 +4,7 @@
 //! then filled. Two cubes see the same segments on the face that they share, so the mesh has no holes.
 
 use std::collections::HashMap;
+use std::f64::consts::PI;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -16,6 +17,9 @@ use crate::parallel;
 /// The least distance of a vertex from a node, in cells. It keeps vertices apart in single precision.
 const GAP: f64 = 0.01;
 
+/// In cells.
+const CHORD_ERROR: f64 = 0.02;
+
 /// The corners of each face of a cube, anticlockwise from outside. Bit `a` of a corner is its offset on axis `a`.
 const FACES: [[usize; 4]; 6] = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
 
@@ -27,15 +31,63 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// The boundary of the liquid, closed at walls and solids. In 2D it is a prism, one cell thick.
-    pub fn of_liquid(fields: &Fields) -> Self {
-        Self::of_levels(fields, |[x, y, z]| {
+    /// The boundary of the liquid, closed at walls and solids. In a planar flow it is a prism, one cell thick.
+    pub fn of_liquid(fields: &Fields, has_axis: bool) -> Self {
+        Self::of_flow(fields, has_axis, |[x, y, z]| {
             let cell = x + fields.cells[0] * (y + fields.cells[1] * z);
             (!fields.solid[cell]).then(|| without_trace(fields.fill[cell]))
         })
     }
 
     /// The same on the grid of `fields`, from the fill level of each cell, which is `None` in solids.
+    pub fn of_flow(fields: &Fields, has_axis: bool, level: impl Fn([usize; 3]) -> Option<f32> + Sync) -> Self {
+        if has_axis { Self::revolved(fields, level) } else { Self::of_levels(fields, level) }
+    }
+
+    /// Sweeps the outline of the section's right half round the y axis.
+    fn revolved(fields: &Fields, level: impl Fn([usize; 3]) -> Option<f32>) -> Self {
+        let (rings, cell_size) = (fields.cells[0] / 2, fields.cell_size);
+        let (cells, origin) = ([rings, fields.cells[1], 1], [0.0, fields.origin[1], 0.0]);
+        let half = Fields { cells, origin, cell_size, ..Default::default() };
+        let nodes = Nodes { fields: &half, level: |[x, y, z]: [usize; 3]| level([rings + x, y, z]) };
+        // The outermost chord lies within CHORD_ERROR of its arc.
+        let sectors = ((PI * (rings as f64 / (2.0 * CHORD_ERROR)).sqrt()) as u32).next_multiple_of(4);
+        let (mut mesh, mut circles) = (Self::default(), HashMap::new());
+        for [x, y] in (0..cells[1] + 3).flat_map(|y| (0..rings + 3).map(move |x| [x, y])) {
+            let corners = [[x, y, 2], [x + 1, y, 2], [x + 1, y + 1, 2], [x, y + 1, 2]];
+            for (from, to) in segments(corners.map(|node| nodes.fill(node).is_some_and(|fill| fill >= HALF))) {
+                // The first vertex of each end's circle, and the step to the next, which is 0 on the axis.
+                let edges = [[from, (from + 1) % 4], [(to + 1) % 4, to]].map(|edge| edge.map(|it| corners[it]));
+                let is_on_axis = |[_, outside]: [[usize; 3]; 2]| outside[0] == 0;
+                if edges.into_iter().all(is_on_axis) {
+                    continue;
+                }
+                let [(a, a_step), (b, b_step)] = edges.map(|edge| {
+                    let count = if is_on_axis(edge) { 1 } else { sectors };
+                    let first =
+                        circles.entry(edge).or_insert_with(|| mesh.add_circle(nodes.surface_between(edge), count));
+                    (*first, u32::from(count > 1))
+                });
+                for (here, next) in (0..sectors).map(|sector| (sector, (sector + 1) % sectors)) {
+                    let [a0, a1, b0, b1] = [a + a_step * here, a + a_step * next, b + b_step * here, b + b_step * next];
+                    let halves = [[a0, b0, b1], [a0, b1, a1]];
+                    mesh.triangles
+                        .extend(halves.into_iter().filter(|[_, second, third]| second != third && a0 != *third));
+                }
+            }
+        }
+        mesh
+    }
+
+    /// Returns the first vertex.
+    fn add_circle(&mut self, [radius, y, _]: [f32; 3], count: u32) -> u32 {
+        let first = self.vertices.len() as u32;
+        let turns = (0..count).map(|sector| (2.0 * PI * f64::from(sector) / f64::from(count)).sin_cos());
+        self.vertices.extend(turns.map(|(sin, cos)| [radius * cos as f32, y, radius * sin as f32]));
+        first
+    }
+
+    /// The boundary of the cells whose level is at least a half.
     pub fn of_levels(fields: &Fields, level: impl Fn([usize; 3]) -> Option<f32> + Sync) -> Self {
         let nodes = Nodes { fields, level };
         let [nx, ny, nz] = fields.cells.map(|n| n + 4);

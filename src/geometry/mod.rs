@@ -10,7 +10,7 @@ mod vector;
 
 pub use cells::*;
 pub use cover::{Brick, face_cover};
-pub use frame::Frame;
+pub use frame::{Frame, depth_at};
 pub use mesh::{Mesh, Model};
 pub use primitive::Primitive;
 pub use vector::*;

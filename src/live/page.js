@@ -136,14 +136,15 @@ function beginViews(flow) {
   const isFlat = flow.dimensions === 2;
   const [low, high] = flow.bounds;
   section.begin(flow.section);
-  section.root.classList.toggle('wide', isFlat && high[0] - low[0] > 1.6 * (high[1] - low[1]));
+  section.root.classList.toggle('wide', isFlat && !flow.has_axis && high[0] - low[0] > 1.6 * (high[1] - low[1]));
   element('color').value = flow.section.color;
-  element('axis').hidden = element('place').hidden = perspective.root.hidden = isFlat;
+  element('axis').hidden = element('place').hidden = isFlat;
+  perspective.root.hidden = isFlat && !flow.has_axis;
   perspective.view = null;
-  if (isFlat) return;
+  if (perspective.root.hidden) return;
   perspective.begin(flow.perspective);
   element('glass').checked = flow.perspective.look === 'glass';
-  placeSection(...Object.entries(flow.section.plane)[0]);
+  if (!isFlat) placeSection(...Object.entries(flow.section.plane)[0]);
 }
 
 function onInput(id, panel, change) {

@@ -114,10 +114,11 @@ impl Pictures {
         let [camera, cut] =
             [ViewKind::Perspective, ViewKind::Section].map(|kind| views.iter().find(|it| it.kind == kind));
         let (camera, cut) = (camera.cloned().unwrap_or_default(), cut.cloned().unwrap_or_default());
-        let [azimuth, elevation] = stage.angles(fields);
+        let [azimuth, elevation] = stage.angles(&stage.space(fields));
         json!({
             "source": self.source(),
             "dimensions": fields.dimensions,
+            "has_axis": stage.has_axis,
             "bounds": render::domain(fields),
             "perspective": {
                 "type": "perspective",

@@ -24,7 +24,7 @@ struct Sums {
     volume: f64,
     moment: Vector,
     is_atmosphere: bool,
-    /// By axis, whether the piece joins its mirror image.
+    /// By axis, whether the piece joins its mirror image. A ring does so round the axis.
     is_joined: [bool; 3],
 }
 
@@ -44,8 +44,12 @@ pub fn census(flow: &mut Flow, plan: &Plan, fluid: Phase) -> Result<Vec<Member>>
     let mut sums: BTreeMap<usize, Sums> = BTreeMap::new();
     let mut add = |piece: usize, cell: [usize; 3], is_core: bool| {
         let centre = Vector::from(cell.map(|index| index as f64 + 0.5));
-        let sums = sums.entry(piece).or_insert_with(|| Sums { first: centre, ..Default::default() });
-        let volume = share(domain.index(cell));
+        let sums = sums.entry(piece).or_insert_with(|| Sums {
+            first: centre,
+            is_joined: [domain.has_axis, false, false],
+            ..Default::default()
+        });
+        let volume = share(domain.index(cell)) * domain.cell_volume(cell[0] as isize);
         sums.volume += volume;
         sums.moment += volume * nearest_image(domain, centre - sums.first);
         for axis in (0..3).filter(|_| is_core) {

@@ -4,13 +4,15 @@
 
 use std::ops::Range;
 
-use crate::problem::Face;
+use crate::geometry::depth_at;
+use crate::problem::{Face, Problem};
 use crate::setup::Plan;
 
 /// The shape of the simulated box and what lies beyond its faces.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Domain {
     pub dimensions: usize,
+    pub has_axis: bool,
     pub cells: [usize; 3],
     pub faces: [[Face; 2]; 3],
     /// By axis, the side (0 lower, 1 upper) of the symmetry face beyond which results show the mirror image.
@@ -19,8 +21,13 @@ pub struct Domain {
 
 impl Domain {
     pub fn of(plan: &Plan) -> Self {
-        let problem = &plan.problem;
-        Self { dimensions: problem.dimensions, cells: problem.cells, faces: problem.faces, unfolded: plan.mirrors }
+        let Problem { dimensions, has_axis, cells, faces, .. } = plan.problem;
+        Self { dimensions, has_axis, cells, faces, unfolded: plan.mirrors }
+    }
+
+    /// Of a cell with this index along x.
+    pub fn cell_volume(&self, x: isize) -> f64 {
+        depth_at(self.has_axis, x as f64 + 0.5)
     }
 
     /// The axis that points up.

@@ -14,7 +14,7 @@ pub fn extent(flow: &mut Flow, of_liquid: bool) -> Result<Option<[[f64; 2]; 3]>>
     let periodic = domain.periodic();
     let inside = |cell: usize| solid[cell] == 0 && (fill[cell] >= 0.5) == of_liquid;
     let pieces = Pieces::find(domain.cells, periodic, inside);
-    let Some(piece) = pieces.largest(domain.unfolded) else { return Ok(None) };
+    let Some(piece) = pieces.largest(domain.unfolded, domain.has_axis) else { return Ok(None) };
     let runs = || pieces.runs().iter().filter(|run| run.piece == piece);
     let cells = || runs().flat_map(|run| run.x.clone().map(|x| [x, run.y, run.z]));
 
@@ -47,7 +47,7 @@ pub fn extent(flow: &mut Flow, of_liquid: bool) -> Result<Option<[[f64; 2]; 3]>>
         let min = first as f64 - reach(first, -1);
         let max = (first + count) as f64 + reach((first + count - 1) % n, 1);
         match domain.unfolded[axis] {
-            Some(0) if first == 0 => [-max, max],
+            Some(0) if first == 0 || (axis == 0 && domain.has_axis) => [-max, max],
             Some(1) if first + count == n => [min, 2.0 * n as f64 - min],
             _ => [min, max],
         }

@@ -11,9 +11,12 @@ pub fn flow_rate(flow: &mut Flow, axis: usize, position: f64, width: Option<f32>
     for (layer, share) in [(lower, 1.0 - weight), (lower + 1, weight)] {
         let mut window = flow.domain.whole();
         window[axis] = layer..layer + 1;
-        for sample in flow.samples(&window)? {
+        // A plane across x is a cylinder round an axis, and the section has only one of its halves there.
+        let halves = if flow.domain.has_axis && axis == 0 { 2.0 } else { 1.0 };
+        for (sample, x) in flow.samples(&window)?.into_iter().zip(window[0].clone().cycle()) {
             let fill = width.map_or(sample.fill, |it| (0.5 + (sample.fill - 0.5) * it).clamp(0.0, 1.0));
-            rate += share * f64::from(fill * sample.density * sample.velocity[axis]);
+            rate +=
+                share * halves * flow.domain.cell_volume(x) * f64::from(fill * sample.density * sample.velocity[axis]);
         }
     }
     Ok(rate)

@@ -11,6 +11,16 @@ const REACH: usize = 20;
 /// The height of the topmost surface of the largest piece of liquid above the point `at`, whose own height is ignored.
 /// Where that piece is absent it is the height of the ground.
 pub fn surface_height(flow: &mut Flow, at: [f64; 3]) -> Result<f64> {
+    let height = interpolated(flow, at)?;
+    if !flow.domain.has_axis || at[0].abs() >= 0.5 {
+        return Ok(height);
+    }
+    // Within the first ring the surface is the parabola through the first two. A jet that only one ring holds has no such shape.
+    let rise = interpolated(flow, [1.5, at[1], at[2]])? - height;
+    Ok(height + (0.5 * (at[0] * at[0] - 0.25) * rise).clamp(-0.5, 0.5))
+}
+
+fn interpolated(flow: &mut Flow, at: [f64; 3]) -> Result<f64> {
     let domain = flow.domain;
     let up = domain.up();
     let brackets = at.map(Domain::bracket);
@@ -53,7 +63,7 @@ pub fn surface_height(flow: &mut Flow, at: [f64; 3]) -> Result<f64> {
 fn liquid_bodies(flow: &mut Flow) -> Result<(Pieces, Option<usize>)> {
     let fill = flow.whole_box()?;
     let pieces = Pieces::find(flow.domain.cells, flow.domain.periodic(), |cell| fill[cell] >= 0.5);
-    let largest = pieces.largest(flow.domain.unfolded);
+    let largest = pieces.largest(flow.domain.unfolded, flow.domain.has_axis);
     Ok((pieces, largest))
 }
 

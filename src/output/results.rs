@@ -232,7 +232,7 @@ impl Outputs {
         })?;
         let collection = collection(&self.written, simulation.plan());
         let formats = simulation.plan().scenario.output.surface_formats.clone();
-        let renderer = self.renderer.clone();
+        let (renderer, has_axis) = (self.renderer.clone(), simulation.plan().problem.has_axis);
         self.writer.submit(bytes, move |out| {
             if let Some(number) = frame {
                 let path = |view: &str| out.join(layout::frame(view, number));
@@ -243,7 +243,7 @@ impl Outputs {
                 vtk::write_collection(&out.join(COLLECTION), &collection)?;
             }
             if let Some(number) = surface {
-                write_surface(&Mesh::of_liquid(&flow), out, number, &formats)?;
+                write_surface(&Mesh::of_liquid(&flow, has_axis), out, number, &formats)?;
             }
             Ok(())
         });
@@ -289,7 +289,7 @@ impl Outputs {
                 let cell = domain.index([sources[0][x], sources[1][y], sources[2][z]]);
                 (solid[cell] == 0).then(|| fill[cell].clamp(0.0, 1.0))
             };
-            Ok::<_, Error>(Mesh::of_levels(&measure::frame(flow, &plan.units, &whole, 1), level))
+            Ok::<_, Error>(Mesh::of_flow(&measure::frame(flow, &plan.units, &whole, 1), domain.has_axis, level))
         })?;
         self.writer.submit(size_of_val(&mesh.triangles[..]), move |out| write_surface(&mesh, out, number, &formats));
         Ok(())

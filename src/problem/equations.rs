@@ -3,13 +3,15 @@
 //! Vectors always have three components. In 2D the grid is `[nx, ny, 1]`, y points up and z is periodic.
 
 use super::GasLaw;
-use crate::geometry::dominant_axis;
+use crate::geometry::{depth_at, dominant_axis};
 use crate::scenario::{Curvature, Numerics, Phase, Precision};
 
 /// The equations to solve, without the state to start from.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
     pub dimensions: usize,
+    /// Whether a 2D flow is axisymmetric, about the face x = 0. Its volumes, masses and forces are then those of half the body.
+    pub has_axis: bool,
     pub cells: [usize; 3],
     /// By axis, then lower and upper.
     pub faces: [[Face; 2]; 3],
@@ -106,6 +108,16 @@ impl Problem {
         self.gas_law.iter_mut().for_each(|law| law.ambient_pressure *= ratio * ratio);
         self.absorbers.as_flattened_mut().iter_mut().for_each(|absorber| absorber.rate *= ratio);
         self.walls.iter_mut().for_each(|wall| wall.rescale(ratio));
+    }
+
+    /// The device sums volumes, masses and forces in a unit that is so many cells: no fewer than any ring has.
+    pub fn summing_unit(&self) -> i64 {
+        (depth_at(self.has_axis, self.cells[0] as f64).ceil() as u64).next_power_of_two() as i64
+    }
+
+    /// That of the box, in cells.
+    pub fn volume(&self) -> f64 {
+        self.cell_count() * depth_at(self.has_axis, 0.5 * self.cells[0] as f64)
     }
 
     /// A float, as a grid that is too big for any device must still be counted.

@@ -33,7 +33,7 @@ pub enum UnitSystem {
     Gravitational,
 }
 
-/// The scale of each quantity. In 2D, volume, mass and force are per unit of depth.
+/// The scale of each quantity. In a planar flow, volume, mass and force are per unit of depth.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Units {
     pub system: UnitSystem,

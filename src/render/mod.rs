@@ -40,13 +40,13 @@ impl Renderer {
         Self { tracer: Tracer::new(engine), stage: Stage::of(plan), views: plan.views.clone(), solids: None }
     }
 
-    /// Draws one view, which need not be among the plan's. A 2D flow has only sections.
+    /// Draws one view, which need not be among the plan's. A planar flow has only sections.
     pub fn draw(&mut self, view: &View, fields: &Fields) -> Result<RgbImage> {
         let count: usize = fields.cells.iter().product();
         if count == 0 || fields.fill.len() != count || fields.solid.len() != count {
             return Err(Error::Other(format!("cannot draw fields that do not fill their {:?} cells", fields.cells)));
         }
-        if view.kind == ViewKind::Perspective && fields.dimensions == 3 {
+        if view.kind == ViewKind::Perspective && (fields.dimensions == 3 || self.stage.has_axis) {
             perspective::draw(&mut self.tracer, &self.stage, view, fields, &mut self.solids)
         } else {
             section::draw(&mut self.tracer, &self.stage, view, fields)
@@ -97,8 +97,8 @@ pub fn device_bytes(plan: &Plan) -> u64 {
     let cells = [0, 1, 2].map(|axis| plan.problem.cells[axis] << usize::from(plan.mirrors[axis].is_some()));
     let has_solids = plan.scenario.regions.iter().any(|region| region.fill == scenario::Fill::Solid);
     let volumes = |view: &View| match view.kind {
-        ViewKind::Perspective if plan.problem.dimensions == 3 => {
-            perspective::volume_bytes(cells, has_solids, view.color.is_some())
+        ViewKind::Perspective if plan.scenario.space() == 3 => {
+            perspective::volume_bytes(stage::upright(plan.problem.has_axis, cells, 1), has_solids, view.color.is_some())
         }
         _ => section::volume_bytes(cells),
     };

@@ -7,7 +7,7 @@ use super::camera::Camera;
 use super::caption::Sheet;
 use super::color;
 use super::grid::{Grid, coarser, padded_bytes};
-use super::stage::Stage;
+use super::stage::{Stage, upright};
 use super::surfaces::{self, BRICK, Solids};
 use super::tracer::{Scene, Tracer};
 use crate::Result;
@@ -31,33 +31,35 @@ pub fn draw(
 ) -> Result<RgbImage> {
     let (solids, has_glass) =
         solids_of(stage, fields, cache).map_or((None, false), |(solids, glass)| (Some(solids), *glass));
-    let in_cells = |p: [f64; 3]| [0, 1, 2].map(|axis| (p[axis] - fields.origin[axis]) / fields.cell_size - 0.5);
-    let action = stage.action(fields).map(in_cells);
+    let space = stage.space(fields);
+    let in_cells = |p: [f64; 3]| [0, 1, 2].map(|axis| (p[axis] - space.origin[axis]) / space.cell_size - 0.5);
+    let action = stage.action(&space).map(in_cells);
     let [length, breadth, height] = [0, 1, 2].map(|axis| action[1][axis] - action[0][axis]);
-    let [azimuth, elevation] = stage.angles(fields);
+    let [azimuth, elevation] = stage.angles(&space);
     let (azimuth, elevation) = (view.azimuth.unwrap_or(azimuth), view.elevation.unwrap_or(elevation));
-    let look_at = view.look_at.as_deref().map(|point| in_cells(padded(point)));
+    let look_at = view.look_at.as_deref().map(|point| in_cells(upright(stage.has_axis, padded(point), 0.0)));
     let camera = Camera::framing(action, [azimuth, elevation], look_at, view);
 
-    let liquid = surfaces::liquid_surface(fields.cells, &fields.fill, solids);
+    let liquid = surfaces::liquid_surface(nodes(stage, fields), &fields.fill, solids);
     let solid = solids.map(|solids| &solids.surface);
     let shade_radius = ((length * breadth * height).cbrt() / 16.0).clamp(3.0, 16.0);
     let shade = surfaces::shade(&liquid, solid.filter(|_| !has_glass), shade_radius);
     let clearance = surfaces::clearance(&liquid, solid);
     let colored = view
         .color
-        .map(|color| halved(fields, color).map(|it| color::levels(it, color, view.range, stage)))
+        .map(|color| halved(fields, nodes(stage, fields), color).map(|it| color::levels(it, color, view.range, stage)))
         .transpose()?;
 
     let mut volumes =
         vec![(scalars::LIQUID_START, &liquid), (scalars::SHADE_START, &shade), (scalars::CLEARANCE_START, &clearance)];
     let mut constants = vec![
-        scalars::CELLS_X.is(fields.cells[0]),
-        scalars::CELLS_Y.is(fields.cells[1]),
-        scalars::CELLS_Z.is(fields.cells[2]),
+        scalars::CELLS_X.is(space.cells[0]),
+        scalars::CELLS_Y.is(space.cells[1]),
+        scalars::CELLS_Z.is(space.cells[2]),
+        scalars::IS_REVOLVED.is(stage.has_axis),
         scalars::SHADE_RADIUS.is(shade_radius),
         scalars::SCENE_SIZE.is(length.max(breadth).max(height)),
-        scalars::LIQUID_SIZE.is((stage.liquid_fraction * fields.fill.len() as f64).cbrt().max(4.0)),
+        scalars::LIQUID_SIZE.is((stage.liquid_fraction * space.cells.iter().product::<usize>() as f64).cbrt().max(4.0)),
         scalars::IS_SUBMERGED.is(stage.is_submerged),
         scalars::HAS_SOLIDS.is(solid.is_some()),
         scalars::HAS_GLASS.is(has_glass),
@@ -86,24 +88,32 @@ pub fn draw(
     Ok(sheet.picture)
 }
 
+/// The size of the volumes. That of an axisymmetric flow is its section, stood upright.
+fn nodes(stage: &Stage, fields: &Fields) -> [usize; 3] {
+    upright(stage.has_axis, fields.cells, 1)
+}
+
 fn solids_of<'a>(stage: &Stage, fields: &Fields, cache: &'a mut SolidsCache) -> Option<&'a (Solids, bool)> {
-    let moves = !fields.poses.is_empty();
-    cache.take_if(|(known, _)| moves || known.cells.size != fields.cells || known.cells.values != fields.solid);
+    let (moves, size) = (!fields.poses.is_empty(), nodes(stage, fields));
+    cache.take_if(|(known, _)| moves || known.cells.size != size || known.cells.values != fields.solid);
     if cache.is_none() && fields.solid.chunks(4096).any(|cells| cells.iter().fold(false, |any, solid| any | solid)) {
-        let centre = |cell: [usize; 3]| [0, 1, 2].map(|a| fields.origin[a] + (cell[a] as f64 + 0.5) * fields.cell_size);
-        let solids = Solids::new(Grid { size: fields.cells, values: fields.solid.clone() })
-            .placed_at(stage.walls(fields).as_ref(), centre);
-        let is_container = solids.enclose_fluid();
+        let centre = |[x, y, z]: [usize; 3]| {
+            let cell = if stage.has_axis { [x, z, 0] } else { [x, y, z] };
+            [0, 1, 2].map(|axis| fields.origin[axis] + (cell[axis] as f64 + 0.5) * fields.cell_size)
+        };
+        let solids = Solids::new(Grid { size, values: fields.solid.clone() });
+        let solids = solids.placed_at(stage.walls(fields).as_ref(), centre);
+        let is_container = solids.enclose_fluid(stage.has_axis);
         *cache = Some((solids, is_container));
     }
     cache.as_ref()
 }
 
 /// The mean of a quantity over each 2 x 2 x 2 cells, where it has a value.
-fn halved(fields: &Fields, color: Color) -> Result<Grid<f32>> {
-    let (value, [nx, ny, _]) = (color::quantity(fields, color)?, fields.cells);
-    Ok(Grid::from_fn(coarser(fields.cells, 2), |node| {
-        let cell = |corner: usize| [0, 1, 2].map(|a| (2 * node[a] + (corner >> a & 1)).min(fields.cells[a] - 1));
+fn halved(fields: &Fields, size: [usize; 3], color: Color) -> Result<Grid<f32>> {
+    let (value, [nx, ny, _]) = (color::quantity(fields, color)?, size);
+    Ok(Grid::from_fn(coarser(size, 2), |node| {
+        let cell = |corner: usize| [0, 1, 2].map(|a| (2 * node[a] + (corner >> a & 1)).min(size[a] - 1));
         let values = (0..8).map(cell).map(|[x, y, z]| value((z * ny + y) * nx + x)).filter(|value| !value.is_nan());
         let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
         sum / count

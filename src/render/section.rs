@@ -51,6 +51,7 @@ pub fn draw(tracer: &mut Tracer, stage: &Stage, view: &View, fields: &Fields) ->
     let constants = vec![
         scalars::CELLS_X.is(cut.cells[0]),
         scalars::CELLS_Y.is(cut.cells[1]),
+        scalars::IS_REVOLVED.is(false),
         scalars::LEFT.is(corner[0]),
         scalars::TOP.is(corner[1] + height * pixel),
         scalars::PIXEL.is(pixel),

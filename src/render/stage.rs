@@ -12,6 +12,7 @@ pub type Bounds = [[f64; 3]; 2];
 pub struct Stage {
     pub units: Units,
     pub end_time: f64,
+    pub has_axis: bool,
     walls: Option<WallDistance>,
     /// At the end.
     pub liquid_fraction: f64,
@@ -21,6 +22,11 @@ pub struct Stage {
     pub is_submerged: bool,
     /// The first drop or bubble.
     lead: Option<Body>,
+}
+
+/// Pictures have z up. So the y of an axisymmetric flow becomes z, and `depth` takes its place.
+pub fn upright<T: Copy>(has_axis: bool, [x, y, z]: [T; 3], depth: T) -> [T; 3] {
+    if has_axis { [x, depth, y] } else { [x, y, z] }
 }
 
 /// A drop or a bubble at the start.
@@ -33,7 +39,7 @@ struct Body {
 }
 
 impl Body {
-    fn of(region: &Region) -> Option<Self> {
+    fn of(region: &Region, has_axis: bool) -> Option<Self> {
         let (centre, diameter) = match &region.shape {
             _ if region.fill == Fill::Solid => return None,
             Shape::Sphere { center, diameter, invert: false } => (center, *diameter),
@@ -43,14 +49,17 @@ impl Body {
             _ => return None,
         };
         let components = region.velocity.iter().flatten().map(|part| part.constant().unwrap_or(0.0));
-        let velocity = padded(&Vec::from_iter(components));
-        Some(Self { is_drop: region.fill == Fill::Liquid, centre: padded(centre), diameter, velocity })
+        let [centre, velocity] = [centre, &Vec::from_iter(components)].map(|it| upright(has_axis, padded(it), 0.0));
+        // Off the axis, it is a ring.
+        let is_round = !has_axis || centre[0] == 0.0;
+        is_round.then_some(Self { is_drop: region.fill == Fill::Liquid, centre, diameter, velocity })
     }
 
     /// The space that it will pass through and stir up, given the heights of the pools.
     fn reach(&self, plan: &Plan, levels: &[f64]) -> Bounds {
         let (units, [x, y, z], [u, v, w]) = (&plan.units, self.centre, self.velocity);
-        let (gravity, time) = (-units.acceleration.to_file(plan.problem.gravity.steady[2]), plan.scenario.end_time);
+        let gravity = upright(plan.problem.has_axis, plan.problem.gravity.steady, 0.0);
+        let (gravity, time) = (-units.acceleration.to_file(gravity[2]), plan.scenario.end_time);
         let (mut radius, mut arrival) = (self.diameter, [x + u * time, y + v * time, z + w * time]);
         if self.is_drop {
             let ground = levels.iter().copied().filter(|level| *level <= z).fold(0.0, f64::max);
@@ -83,11 +92,11 @@ fn union([low, high]: Bounds, other: Bounds) -> Bounds {
 
 /// Drops and bubbles among level pools stay in a part of the box. Any other flow may go anywhere.
 fn action(plan: &Plan) -> Option<Bounds> {
-    let (scenario, gravity) = (&plan.scenario, &plan.problem.gravity);
-    let size = padded(&scenario.domain.size);
+    let (scenario, gravity, has_axis) = (&plan.scenario, &plan.problem.gravity, plan.problem.has_axis);
+    let [size, steady] = [padded(&scenario.domain.size), gravity.steady].map(|it| upright(has_axis, it, 0.0));
     let level = |region: &Region| match &region.shape {
         Shape::Box { min, max, rotate: None, invert: false } if region.fill != Fill::Solid => {
-            let (min, max) = (padded(min), padded(max));
+            let [min, max] = [min, max].map(|corner| upright(has_axis, padded(corner), 0.0));
             let is_level = (0..2).all(|axis| min[axis] <= 0.0 && max[axis] >= size[axis]);
             (is_level && region.velocity.iter().flatten().all(|u| u.constant() == Some(0.0))).then_some(max[2])
         }
@@ -96,13 +105,14 @@ fn action(plan: &Plan) -> Option<Bounds> {
     let walls = &plan.problem.walls;
     let is_driven =
         walls.iter().any(|wall| wall.velocity != [0.0; 3] || wall.port.is_some_and(|port| port != Port::Vent));
-    let is_upright = gravity.steady[..2] == [0.0; 2] && gravity.steady[2] <= 0.0 && gravity.oscillations.is_empty();
+    let is_upright = steady[..2] == [0.0; 2] && steady[2] <= 0.0 && gravity.oscillations.is_empty();
     if is_driven || !is_upright {
         return None;
     }
-    let pools = scenario.regions.iter().filter(|region| Body::of(region).is_none());
+    let pools = scenario.regions.iter().filter(|region| Body::of(region, has_axis).is_none());
     let levels: Vec<f64> = pools.map(level).collect::<Option<_>>()?;
-    scenario.regions.iter().filter_map(Body::of).map(|body| body.reach(plan, &levels)).reduce(union)
+    let bodies = scenario.regions.iter().filter_map(|region| Body::of(region, has_axis));
+    bodies.map(|body| body.reach(plan, &levels)).reduce(union)
 }
 
 /// The box that the fields fill.
@@ -112,12 +122,13 @@ pub fn domain(fields: &Fields) -> Bounds {
 
 impl Stage {
     pub fn of(plan: &Plan) -> Self {
-        let scenario = &plan.scenario;
-        let lead = scenario.regions.iter().find_map(Body::of);
+        let (scenario, has_axis) = (&plan.scenario, plan.problem.has_axis);
+        let lead = scenario.regions.iter().find_map(|region| Body::of(region, has_axis));
         let blows_bubbles = plan.problem.ports().any(|port| port == Port::Inlet(Phase::Gas));
         Self {
             units: plan.units,
             end_time: scenario.end_time,
+            has_axis,
             walls: WallDistance::of(plan),
             liquid_fraction: plan.final_liquid_fraction(),
             action: action(plan),
@@ -129,6 +140,13 @@ impl Stage {
     /// The true place of the solids at the instant of the fields, if it is known.
     pub fn walls(&self, fields: &Fields) -> Option<WallDistance> {
         self.walls.as_ref()?.with_poses(&fields.poses)
+    }
+
+    /// The grid, without values, that a perspective view shows. It holds the whole drum of an axisymmetric flow.
+    pub fn space(&self, fields: &Fields) -> Fields {
+        let cells = upright(self.has_axis, fields.cells, fields.cells[0]);
+        let origin = upright(self.has_axis, fields.origin, fields.origin[0]);
+        Fields { dimensions: 3, cells, origin, cell_size: fields.cell_size, ..Default::default() }
     }
 
     /// The part of the domain that the camera must show.

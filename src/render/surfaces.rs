@@ -91,10 +91,12 @@ impl Solids {
     }
 
     /// Whether the solids hide a notable part of the fluid: one cell in fifty lies between solids along two axes.
-    pub fn enclose_fluid(&self) -> bool {
+    /// In a section that `is_revolved`, x stands for y as well.
+    pub fn enclose_fluid(&self, is_revolved: bool) -> bool {
         let (size, solid) = (self.cells.size, &self.cells.values);
         let mut enclosing_axes = vec![0_u8; solid.len()];
-        for (n, stride) in size.into_iter().zip([1, size[0], size[0] * size[1]]) {
+        let [x, y, z] = [(size[0], 1), (size[1], size[0]), (size[2], size[0] * size[1])];
+        for (n, stride) in [x, if is_revolved { x } else { y }, z] {
             for first in (0..solid.len()).step_by(n * stride).flat_map(|slab| slab..slab + stride) {
                 let is_solid = |at: &usize| solid[first + at * stride];
                 let between = (0..n).find(is_solid).unwrap_or(0)..(0..n).rfind(is_solid).unwrap_or(0);

@@ -91,7 +91,7 @@ impl Body {
         let (units, motion, distances) = (&moving.units, &solid.motion, solid.distances());
         let nothing = "this solid has no surface in or near the domain\n  \
                        check its place and size, and list it after any region of fluid that would cover it";
-        let hull = Hull::new(distances, moving.dimensions()).ok_or_else(|| solid.place.error(nothing))?;
+        let hull = Hull::new(distances, &moving.scene.frame).ok_or_else(|| solid.place.error(nothing))?;
         if motion.is_free() && distances.is_hollow() {
             let cause = "an inverted shape has no mass; for a free vessel, carve a region of fluid out of a solid";
             return Err(solid.place.error(cause));

@@ -34,8 +34,8 @@ impl World {
     /// For a time step that is `ratio` times the old one.
     pub fn rescale(&mut self, ratio: f64) {
         let Units { system, length, time, density, .. } = self.moving.units;
-        let dimensions = self.moving.dimensions();
-        self.moving.units = Units::new(system, dimensions, length.factor, time.factor * ratio, density.factor);
+        let space = if self.moving.scene.frame.has_axis { 3 } else { self.moving.dimensions() };
+        self.moving.units = Units::new(system, space, length.factor, time.factor * ratio, density.factor);
         self.moving.walls.iter_mut().for_each(|wall| wall.rescale(ratio));
         self.bodies.iter_mut().for_each(|body| body.state.rescale(ratio));
     }

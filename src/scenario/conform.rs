@@ -30,7 +30,12 @@ pub fn conform(root: &Node, source: &mut Source) -> Result<Conformed> {
         Some(Item::List(lengths)) if matches!(lengths.len(), 2 | 3) => Some(lengths.len()),
         _ => None,
     };
-    let mut walk = Walk { source, dimensions, first_unit: None };
+    let has_axis = match root.member("domain").and_then(|domain| domain.member("axisymmetric")).map(|it| &it.item) {
+        Some(Item::Bool(flag)) => *flag,
+        Some(Item::Text(text)) => same_word(text, "true"),
+        _ => false,
+    };
+    let mut walk = Walk { source, dimensions, space: dimensions.filter(|_| !has_axis), first_unit: None };
     let value = walk.value(root, &SCHEMA, "")?;
     Ok(Conformed { value, first_unit: walk.first_unit })
 }
@@ -38,6 +43,8 @@ pub fn conform(root: &Node, source: &mut Source) -> Result<Conformed> {
 struct Walk<'a> {
     source: &'a mut Source,
     dimensions: Option<usize>,
+    /// The same, unless masses and flow rates are those of a body of revolution.
+    space: Option<usize>,
     first_unit: Option<String>,
 }
 
@@ -78,7 +85,7 @@ impl Walk<'_> {
             }
             Item::Object(members) if of_type("object").next().is_some() => {
                 if let Some(dimension) = numeric.and_then(|form| form[DIMENSION].as_str()) {
-                    self.source.dimensions.insert(key.into(), number::in_dimensions(dimension, self.dimensions));
+                    self.source.dimensions.insert(key.into(), number::in_dimensions(dimension, self.space));
                 }
                 let form = self.variant(node, &of_type("object").collect::<Vec<_>>(), key)?;
                 return self.object(members, form, key);
@@ -99,7 +106,7 @@ impl Walk<'_> {
     }
 
     fn number(&mut self, text: &str, form: &Value, key: &str) -> std::result::Result<Value, String> {
-        let dimension = form[DIMENSION].as_str().map(|name| number::in_dimensions(name, self.dimensions));
+        let dimension = form[DIMENSION].as_str().map(|name| number::in_dimensions(name, self.space));
         let number::Number { value, is_si } = number::read(text, dimension)?;
         if is_si {
             self.first_unit.get_or_insert_with(|| key.into());

@@ -19,6 +19,14 @@ pub struct Domain {
     pub boundaries: Boundaries,
     /// Whether the gas under the lid is enclosed too, and not the atmosphere.
     pub sealed: Option<bool>,
+    /// Whether a 2D flow is a body of revolution: x is the radius, and the face `x-` the axis.
+    pub axisymmetric: Option<bool>,
+}
+
+impl Domain {
+    pub fn has_axis(&self) -> bool {
+        self.axisymmetric == Some(true)
+    }
 }
 
 /// The cubic cells: give `cell_size` or `resolution`.

@@ -77,6 +77,11 @@ impl Scenario {
         self.domain.size.len()
     }
 
+    /// Of what the results describe: 3 for a body of revolution too.
+    pub fn space(&self) -> usize {
+        if self.domain.has_axis() { 3 } else { self.dimensions() }
+    }
+
     /// Of the regions and the openings.
     pub fn meshes_mut(&mut self) -> impl Iterator<Item = &mut MeshShape> {
         let openings = self.domain.boundaries.details_mut().filter_map(|details| details.shape.as_mut());

@@ -12,7 +12,7 @@ use super::source::{Origin, Source, near, printable};
 use super::table::{self, MAX_TABLE_BYTES, Request, Table};
 use super::text::{self, Text, read_limited};
 use super::tree::Node;
-use super::{Arrays, Model, Numerics, Precision, Scenario, TableFile, built_in, number};
+use super::{Arrays, Boundary, BoundaryKind, Model, Numerics, Precision, Scenario, TableFile, built_in, number};
 use crate::upgrade::scenario::upgrade;
 use crate::{Error, Result};
 
@@ -156,6 +156,9 @@ fn read(bytes: &[u8], label: String, name: &str, folder: &Path, overrides: &Over
             );
         }
         scenario.physics.si = Some(true);
+    }
+    if scenario.domain.has_axis() {
+        scenario.domain.boundaries.x_lower.get_or_insert(Boundary::Named(BoundaryKind::Symmetry));
     }
     scenario.model = overrides.model.unwrap_or(scenario.model);
     scenario.numerics = overrides.numerics.unwrap_or(scenario.numerics);

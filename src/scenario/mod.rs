@@ -23,6 +23,7 @@ pub mod table;
 pub mod text;
 pub mod tree;
 mod validate;
+mod validate_axis;
 mod validate_faces;
 mod validate_motion;
 mod varying;

@@ -23,7 +23,7 @@ pub struct Output {
     /// Extra instants at which to sample the series and draw frames.
     #[schemars(with = "Vec<NotNegative<Time>>")]
     pub times: Vec<f64>,
-    /// By default a perspective view and a centre section in 3D, and the section in 2D.
+    /// By default a perspective view and a centre section; in a planar flow, only the section.
     pub views: Option<Vec<View>>,
     /// The file formats of the surface meshes.
     pub surface_formats: Vec<SurfaceFormat>,

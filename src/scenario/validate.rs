@@ -34,6 +34,7 @@ impl Loaded {
         }
         self.validate_physics()?;
         self.validate_gas()?;
+        self.validate_axis()?;
         self.validate_faces()?;
         self.validate_regions()?;
         self.validate_measures()?;
@@ -256,8 +257,12 @@ impl Loaded {
             )?;
             self.validate_plane(view.plane, false, &key("plane"))?;
             if view.look == Some(Look::Glass) {
-                let is_solid_view = view.kind == ViewKind::Perspective && self.scenario.dimensions() == 3;
-                self.require(is_solid_view, &key("look"), "only a perspective view of a 3D flow can be glass")?;
+                let is_solid_view = view.kind == ViewKind::Perspective && self.scenario.space() == 3;
+                self.require(
+                    is_solid_view,
+                    &key("look"),
+                    "only a perspective view of a 3D or axisymmetric flow can be glass",
+                )?;
                 self.require(view.color.is_none(), &key("look"), "glass is clear, so the view can have no `color`")?;
             }
             self.require(view.range.is_none_or(|[low, high]| low < high), &key("range"), "must go from low to high")?;

@@ -64,12 +64,12 @@ impl Pieces {
         self.runs[self.row(y, z)].iter().find(|run| run.x.contains(&x)).map(|run| run.piece)
     }
 
-    /// The piece with the most cells, counting the images that it joins across the mirror faces `unfolded`.
-    pub fn largest(&self, unfolded: [Option<usize>; 3]) -> Option<usize> {
-        let mut sizes = vec![(0, 0u8); self.runs.len()];
+    /// The piece with the most volume, counting the images that it joins across the mirror faces `unfolded`.
+    pub fn largest(&self, unfolded: [Option<usize>; 3], has_axis: bool) -> Option<usize> {
+        let mut sizes = vec![(0, u8::from(has_axis)); self.runs.len()];
         for run in &self.runs {
             let (size, mirrors) = &mut sizes[run.piece];
-            *size += run.x.len();
+            *size += run.x.len() * if has_axis { run.x.start + run.x.end } else { 1 };
             for (axis, span) in [run.x.clone(), run.y..run.y + 1, run.z..run.z + 1].into_iter().enumerate() {
                 let touches = unfolded[axis].is_some_and(|side| [span.start == 0, span.end == self.cells[axis]][side]);
                 *mirrors |= u8::from(touches) << axis;

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::connected::Pieces;
-use crate::geometry::{Vector, by_axis, cell_at, cell_centre};
-use crate::problem::Face;
+use crate::geometry::{Vector, by_axis, cell_at, cell_centre, depth_at};
+use crate::problem::{Face, Problem};
 use crate::scenario::Fill;
 use crate::scene::Scene;
 
@@ -16,6 +16,7 @@ pub struct Contents {
     cells: [usize; 3],
     /// In cells of the lattice.
     spacing: Vector,
+    has_axis: bool,
     fills: Vec<Fill>,
 }
 
@@ -41,15 +42,21 @@ impl Contents {
         }
         let spacing = by_axis(|axis| size[axis] / cells[axis] as f64);
         let fill = |index| scene.paint_at(&stack, scene.center(cell_at(index, cells)) * spacing).fill;
-        Self { cells, spacing, fills: (0..cells.iter().product()).map(fill).collect() }
+        Self { cells, spacing, has_axis: scene.frame.has_axis, fills: (0..cells.iter().product()).map(fill).collect() }
     }
 
-    pub fn of_cells(cells: [usize; 3], fills: Vec<Fill>) -> Self {
-        Self { cells, spacing: Vector::ONE, fills }
+    pub fn of_cells(problem: &Problem, fills: Vec<Fill>) -> Self {
+        Self { cells: problem.cells, spacing: Vector::ONE, has_axis: problem.has_axis, fills }
     }
 
     pub fn volume_of(&self, fill: Fill) -> f64 {
-        self.fills.iter().filter(|&&it| it == fill).count() as f64 * self.spacing.element_product()
+        let cells = self.fills.iter().enumerate().filter(|&(_, &it)| it == fill);
+        cells.map(|(index, _)| self.volume_at((index % self.cells[0]) as f64 + 0.5)).sum()
+    }
+
+    /// That of a cell whose centre lies so many cells along x.
+    fn volume_at(&self, x: f64) -> f64 {
+        self.spacing.element_product() * depth_at(self.has_axis, x * self.spacing.x)
     }
 
     /// `is_open` tells whether gas at this point of a face is the atmosphere. `up` is a face too: its axis, and 1 for the upper side.
@@ -59,13 +66,14 @@ impl Contents {
         up: [usize; 2],
         is_open: impl Fn(Vector, [usize; 2]) -> bool,
     ) -> Vec<Pocket> {
-        let (cells @ [nx, ny, _], volume) = (self.cells, self.spacing.element_product());
+        let cells @ [nx, ny, _] = self.cells;
         let periodic = faces.map(|[face, _]| face == Face::Periodic);
         let mut pockets = BTreeMap::<usize, Pocket>::new();
         for run in Pieces::find(cells, periodic, |index| self.fills[index] == Fill::Gas).runs() {
             let pocket = pockets.entry(run.piece).or_default();
             for cell in run.x.clone().map(|x| [x, run.y, run.z]) {
                 let centre = Vector::from(cell_centre(cell[0] + nx * (cell[1] + ny * cell[2]), cells)) * self.spacing;
+                let volume = self.volume_at(cell[0] as f64 + 0.5);
                 pocket.volume += volume;
                 pocket.centre += (centre - pocket.centre) * (volume / pocket.volume);
                 for face @ [axis, side] in (0..6).map(|number| [number / 2, number % 2]) {
@@ -73,7 +81,8 @@ impl Contents {
                     other[axis] = (cell[axis] + [cells[axis] - 1, 1][side]) % cells[axis];
                     let is_outermost = cell[axis] == side * (cells[axis] - 1);
                     pocket.is_atmosphere = pocket.is_atmosphere || (is_outermost && is_open(centre, face));
-                    let (area, [x, y, z]) = (volume / self.spacing[axis], other);
+                    let middle = cell[0] as f64 + if axis == 0 { side as f64 } else { 0.5 };
+                    let (area, [x, y, z]) = (self.volume_at(middle) / self.spacing[axis], other);
                     match if is_outermost && !periodic[axis] { Fill::Solid } else { self.fills[x + nx * (y + ny * z)] }
                     {
                         Fill::Liquid => {

@@ -162,13 +162,14 @@ impl Site<'_> {
         let (up, cell_size) = (self.up(), scene.frame.cell_size);
         if let Some(flow_rate) = &details.flow_rate {
             let mirrors = (0..=up).filter_map(|axis| loaded.scenario.domain.boundaries.mirror(axis)).count();
-            let area = footprint.cell_count * cell_size.powi(up as i32) * f64::from(1 << mirrors);
+            let area =
+                footprint.area_of_cells * cell_size.powi(loaded.scenario.space() as i32 - 1) * f64::from(1 << mirrors);
             let mut field = Field::default();
             field.0[footprint.axis] = self.signal("flow_rate", flow_rate)?;
             return Ok(Drive::Velocity { field, factor: self.inward() / area });
         } else if let Some(velocity) = &details.velocity {
             let field = Field::new(loaded, &format!("{key}.velocity"), Some(velocity))?;
-            return Ok(Drive::Velocity { field, factor: footprint.area / footprint.cell_count });
+            return Ok(Drive::Velocity { field, factor: footprint.area / footprint.area_of_cells });
         } else if let Some(pressure) = &details.pressure {
             let (pressure, centre) = (self.signal("pressure", pressure)?, footprint.span.center() * cell_size);
             return Ok(Drive::Pressure {
@@ -197,6 +198,8 @@ impl Site<'_> {
         let Self { footprint, scene, loaded, .. } = *self;
         let varies_in_space = drive.signals().iter().any(Signal::varies_in_space);
         let points = &footprint.samples[..if varies_in_space { footprint.samples.len() } else { 1 }];
+        let depth = |point: Vector| scene.frame.depth_at(point.x);
+        let depths: f64 = points.iter().copied().map(depth).sum();
         let (count, end) = (if drive.varies_in_time() { TIME_SAMPLES } else { 1 }, loaded.scenario.end_time);
         // Times in the golden ratio keep out of step with any period.
         let times = (0..count).map(|sample| (sample as f64 * 0.618_033_988_749_895).fract() * end).chain([end]);
@@ -208,9 +211,10 @@ impl Site<'_> {
                 let higher = |level: f64| Some(found.level.map_or(level, |known| known.max(level)));
                 match drive {
                     Drive::Velocity { .. } => {
-                        let velocity: Vector = drive.at(point, time)? * (footprint.cell_count / footprint.area);
+                        let velocity: Vector = drive.at(point, time)? * (footprint.area_of_cells / footprint.area);
                         found.speed = found.speed.max(velocity.length());
-                        flow += self.inward() * velocity[footprint.axis] / points.len() as f64;
+                        flow +=
+                            self.inward() * velocity[footprint.axis] * depth(point / scene.frame.cell_size) / depths;
                     }
                     Drive::Level { level, .. } => found.level = higher(level.at(point, time)?),
                     Drive::Waves(waves) => found.level = higher(waves.level + waves.height),

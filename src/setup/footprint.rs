@@ -23,10 +23,10 @@ pub struct Footprint {
     pub primitive: Option<Primitive>,
     /// The share of the opening that solids cover.
     pub blocked: f64,
-    /// Of the rest, in faces of cells.
+    /// Of the rest, in faces of cells. Round an axis, it is that of half the opening.
     pub area: f64,
-    /// The number of whole cells that stand for it, and the bounds of their faces' centres.
-    pub cell_count: f64,
+    /// The area of the whole cells that stand for it, and the bounds of their faces' centres.
+    pub area_of_cells: f64,
     pub span: Bounds,
     /// Some of those centres.
     pub samples: Vec<Vector>,
@@ -69,14 +69,14 @@ impl Footprint {
         let face = side as f64 * scene.frame.size[axis];
         let plane =
             primitive.as_ref().filter(|_| !is_round).map_or(face, |primitive| cutting_plane(primitive, axis, face));
-        let (blocked, area, cell_count, threshold, samples) = Default::default();
+        let (blocked, area, area_of_cells, threshold, samples) = Default::default();
         let mut footprint = Self {
             axis,
             side,
             primitive,
             blocked,
             area,
-            cell_count,
+            area_of_cells,
             span: Bounds::EVERYWHERE,
             samples,
             plane,
@@ -109,8 +109,11 @@ impl Footprint {
         let stride = count.div_ceil(MAX_SURVEYED_CELLS).max(1);
         let (solids, stack) = (Solids::new(scene, faces), scene.stack());
         let (mut whole, mut open) = (0.0, Vec::new());
+        let (axis, side) = (self.axis, self.side);
+        let centre = |cell| OpeningCell { cell, axis, side, wall: 0 }.face(scene.frame.dimensions);
+        let depth = |cell| scene.frame.depth_at(centre(cell).x);
         for (cell, cover) in self.covers(scene, stride) {
-            whole += cover;
+            whole += cover * depth(cell);
             if solids.wall_at(&stack, cell) == 0 {
                 open.push((cell, cover));
             }
@@ -118,7 +121,7 @@ impl Footprint {
         if whole < 1e-6 {
             return Err("the opening's shape does not meet this face");
         }
-        let area: f64 = open.iter().map(|(_, cover)| cover).sum();
+        let area: f64 = open.iter().map(|&(cell, cover)| cover * depth(cell)).sum();
         if area == 0.0 || (self.primitive.is_some() && area < 0.01 * whole) {
             return Err("the opening is buried in a solid, so nothing can pass; move it, or paint gas in front of it");
         }
@@ -126,10 +129,8 @@ impl Footprint {
         // An opening narrower than a cell takes the cells that it covers most.
         self.threshold = open.iter().map(|&(_, cover)| cover).fold(0.0, f64::max).min(0.5) * (1.0 - 1e-6);
         open.retain(|&(_, cover)| cover >= self.threshold);
-        self.cell_count = (open.len() * stride) as f64;
-        let centres = open.iter().map(|&(cell, _)| {
-            OpeningCell { cell, axis: self.axis, side: self.side, wall: 0 }.face(scene.frame.dimensions)
-        });
+        self.area_of_cells = open.iter().map(|&(cell, _)| depth(cell)).sum::<f64>() * stride as f64;
+        let centres = open.iter().map(|&(cell, _)| centre(cell));
         self.span = Bounds::of(centres.clone());
         // An odd stride does not keep to one side of rows of an even length.
         self.samples = centres.step_by((open.len() / SAMPLES) | 1).collect();

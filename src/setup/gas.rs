@@ -79,7 +79,7 @@ impl Vessel<'_> {
     }
 }
 
-/// What `check` says of the gas at the start, in the file's units. Volumes are those of the simulated box.
+/// What `check` says of the gas at the start, in the file's units. Volumes are those of the simulated box, all round an axis.
 #[derive(Serialize)]
 pub struct Gas {
     atmosphere: f64,
@@ -96,12 +96,14 @@ struct Enclosed {
 impl Gas {
     pub fn of(Plan { units, problem, .. }: &Plan, pockets: &[Pocket]) -> Self {
         let (open, closed): (Vec<&Pocket>, Vec<_>) = pockets.iter().partition(|pocket| pocket.is_atmosphere);
+        let volume = |pocket: &Pocket| units.volume.to_file(pocket.volume) * if problem.has_axis { 2.0 } else { 1.0 };
+        let centre = |pocket: &Pocket| if problem.has_axis { pocket.centre.with_x(0.0) } else { pocket.centre };
         let mut enclosed = Vec::from_iter(closed.into_iter().map(|pocket| Enclosed {
-            volume: units.volume.to_file(pocket.volume),
-            center: (0..problem.dimensions).map(|axis| units.length.to_file(pocket.centre[axis])).collect(),
+            volume: volume(pocket),
+            center: (0..problem.dimensions).map(|axis| units.length.to_file(centre(pocket)[axis])).collect(),
         }));
         enclosed.sort_by(|a, b| b.volume.total_cmp(&a.volume));
-        Self { atmosphere: units.volume.to_file(open.iter().fold(0.0, |sum, pocket| sum + pocket.volume)), enclosed }
+        Self { atmosphere: open.iter().fold(0.0, |sum, pocket| sum + volume(pocket)), enclosed }
     }
 
     pub fn text(&self, Plan { units, scenario, .. }: &Plan) -> String {

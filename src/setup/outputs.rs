@@ -29,7 +29,7 @@ pub fn intervals(scenario: &mut Scenario) -> Intervals {
 
 /// Also writes the views and their names into the scenario.
 pub fn views(scenario: &mut Scenario) -> Vec<View> {
-    let kinds = &[ViewKind::Perspective, ViewKind::Section][3 - scenario.dimensions()..];
+    let kinds = &[ViewKind::Perspective, ViewKind::Section][3 - scenario.space()..];
     let defaults = || kinds.iter().map(|&kind| View { kind, ..Default::default() }).collect();
     let views = scenario.output.views.get_or_insert_with(defaults);
     for index in 0..views.len() {

@@ -84,7 +84,7 @@ impl Plan {
 
     /// An estimate of the share of the box that is liquid at the end, with what the openings bring.
     pub fn final_liquid_fraction(&self) -> f64 {
-        let (up, cells) = (self.problem.dimensions - 1, self.problem.cell_count());
+        let (up, cells) = (self.problem.dimensions - 1, self.problem.volume());
         let duration = self.units.time.to_file(self.steps as f64);
         let inlets = self.openings.iter().filter(|opening| opening.port == Port::Inlet(Phase::Liquid));
         let flow: f64 = inlets.map(|inlet| inlet.footprint.area * inlet.extremes.inward[1].max(0.0)).sum();

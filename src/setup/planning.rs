@@ -66,7 +66,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         Some(viscosity) => viscosity * cell_size * cell_size / physical.viscosity,
         None => *scenario.grid.time_step.get_or_insert(stable_time_step),
     };
-    let units = Units::new(physical.system, dimensions, cell_size, time_step, physical.density);
+    let units = Units::new(physical.system, scenario.space(), cell_size, time_step, physical.density);
     let is_chosen = !has_rate && loaded.scenario.grid.time_step.is_none();
     if scenario.model == Model::FreeSurface && scenario.numerics == Numerics::Improved {
         scenario.grid.adaptive_time_step.get_or_insert(is_chosen);
@@ -99,6 +99,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let is_rough = walls.entries.iter().any(|(_, wall)| wall.roughness > 0.0);
     let mut problem = Problem {
         dimensions,
+        has_axis: frame.has_axis,
         cells,
         faces,
         walls: walls.entries.iter().map(|(_, wall)| on_lattice(wall, &units)).collect(),
@@ -179,7 +180,7 @@ fn on_lattice(wall: &Wall, units: &Units) -> Wall {
 /// (Duez, Ybert, Clanet and Bocquet 2007). They measured balls, so any other shape needs a contact angle to count.
 fn clinging_speed(problem: &Problem, solid: &MovingSolid, wall: Wall) -> f64 {
     let has_edges = solid.zones.iter().any(|zone| zone.paint.fill == Fill::Solid && zone.primitive.is_box());
-    let is_ball = problem.dimensions == 3 && solid.is_round();
+    let is_ball = (problem.dimensions == 3 || problem.has_axis) && solid.is_round();
     let Some(angle) = wall.contact_angle.or(is_ball.then_some(FRAC_PI_2)).filter(|_| !has_edges) else { return 0.0 };
     let advancing = (angle.cos() - wall.hysteresis).max(-1.0).acos();
     let capillary_number = tuning::CAVITY_CAPILLARY_NUMBER * ((PI - advancing) / FRAC_PI_2).min(1.0).powi(3);
@@ -237,7 +238,8 @@ fn formulas(loaded: &Loaded, scene: &Scene, openings: &[Opening]) -> Vec<(Place,
 pub fn grid(loaded: &Loaded) -> Result<(Frame, [usize; 3])> {
     let Scenario { domain, grid, .. } = &loaded.scenario;
     let cell_size = grid.spacing().expect("validation asks for a cell size or a resolution");
-    let mut frame = Frame { dimensions: domain.size.len(), cell_size, size: Default::default(), keeps_ends: false };
+    let (dimensions, has_axis) = (domain.size.len(), domain.has_axis());
+    let mut frame = Frame { dimensions, has_axis, cell_size, size: Default::default(), keeps_ends: false };
     frame.size = frame.point(&domain.size);
     let key = if grid.cell_size.is_some() { "grid.cell_size" } else { "grid.resolution" };
     if let Some(axis) = (0..frame.dimensions).find(|&axis| frame.size[axis] < 0.5) {

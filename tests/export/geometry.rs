@@ -28,7 +28,7 @@ fn is_closed(mesh: &Mesh) -> bool {
 #[test]
 fn mesh_of_a_sphere_lies_on_it_and_has_its_volume() {
     let centre = [1.23, 1.17, 1.31];
-    let mesh = Mesh::of_liquid(&liquid([25; 3], 0.1, |p| 1.0 - distance(p, centre)));
+    let mesh = Mesh::of_liquid(&liquid([25; 3], 0.1, |p| 1.0 - distance(p, centre)), false);
     assert!(is_closed(&mesh));
     assert!((volume(&mesh) / (4.0 / 3.0 * PI) - 1.0).abs() < 0.01, "{}", volume(&mesh));
     assert!(mesh.vertices.iter().all(|vertex| (distance(vertex.map(f64::from), centre) - 1.0).abs() < 0.02));
@@ -37,7 +37,7 @@ fn mesh_of_a_sphere_lies_on_it_and_has_its_volume() {
 #[test]
 fn mesh_of_a_pool_is_closed_at_walls_and_solids() {
     let pool = with_solid(liquid([20, 10, 12], 0.1, |p| 0.73 - p[2]), |p| p[0] > 1.5);
-    let mesh = Mesh::of_liquid(&pool);
+    let mesh = Mesh::of_liquid(&pool, false);
     assert!(is_closed(&mesh));
     assert!((volume(&mesh) / (1.5 * 0.73) - 1.0).abs() < 0.005, "{}", volume(&mesh));
 }
@@ -70,7 +70,7 @@ proptest! {
     ) {
         let mut fields = liquid(cells, 1.0, |_| 0.0);
         (fields.fill, fields.solid) = values.iter().take(fields.fill.len()).map(|&(fill, kind)| (fill, kind == 0)).unzip();
-        let mesh = Mesh::of_liquid(&fields);
+        let mesh = Mesh::of_liquid(&fields, false);
         prop_assert!(is_closed(&mesh));
         prop_assert!(volume(&mesh) >= 0.0);
     }

@@ -23,7 +23,9 @@ fn vtk_and_trimesh_read_the_right_values_and_volume() {
         vtk::write_fields(&folder.path().join(&name), &fields).unwrap();
         entries.push((time, name));
         for format in ["ply", "stl", "obj"] {
-            Mesh::of_liquid(&fields).write(&folder.path().join(format!("{}d.{format}", fields.dimensions))).unwrap();
+            Mesh::of_liquid(&fields, false)
+                .write(&folder.path().join(format!("{}d.{format}", fields.dimensions)))
+                .unwrap();
         }
     }
     vtk::write_collection(&folder.path().join("fields.pvd"), &entries).unwrap();

@@ -80,7 +80,7 @@ impl Scene {
         let faces = [WALLS, WALLS, if dimensions == 2 { [Face::Periodic; 2] } else { WALLS }];
         let samples: Vec<_> = centres(&cells.map(|n| 0..n)).map(|cell| sample(cell.map(|i| i as f64 + 0.5))).collect();
         Self {
-            domain: Domain { dimensions, cells, faces, unfolded: [None; 3] },
+            domain: Domain { dimensions, has_axis: false, cells, faces, unfolded: [None; 3] },
             solid: vec![0; samples.len()][..].into(),
             solver: Frozen { cells, samples, cells_read: 0 },
         }

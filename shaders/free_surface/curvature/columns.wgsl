@@ -170,6 +170,16 @@ fn error_on_sphere(mean_curvature: real, slopes: vec2<real>) -> real {
 // Beyond this the first term of the series says little.
 const LARGEST_CORRECTION: real = 0.1;
 
+// n_r / r, the curvature round the axis. `lean` is the mean of the normal's components across the columns on their two sides, and
+// `bend` half the planar curvature. A height is the mean over its column, and the first-order errors of both are taken out.
+fn round_the_axis(site: Site, axis: u32, ahead: real, h: array<real, 9>, lean: real, bend: real) -> real {
+    let slope = 0.5 * (h[1] - h[2]);
+    let across = lean / (1.0 + min(bend * bend * (1.0 + slope * slope), LARGEST_CORRECTION));
+    let outward = 1.0 - 2.0 * ahead;
+    let radius = real(site.at.x) + 0.5 + outward * (h[0] - (h[1] + h[2] - 2.0 * h[0]) * (1.0 / 24.0));
+    return select(across * hoop_curvature(site.at), outward * sqrt(max(1.0 - across * across, 0.0)) / max(radius, 0.5), axis == 0u);
+}
+
 // Half the sum of the normal's outward components on the sides of the middle column. In this form, the forces between
 // neighbouring columns cancel exactly, and a wall just puts its contact angle's normal on its side.
 fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Contact, is_walled: bool) -> real {
@@ -186,16 +196,23 @@ fn column_curvature(site: Site, block: Block, axis: u32, n: vec3r, contact: Cont
         0.0, h[3] - h[4] + h[5] - h[8], h[3] - h[4] + h[7] - h[6], h[1] - h[2] + h[5] - h[7], h[1] - h[2] + h[8] - h[6],
     );
     var sum: real = 0.0;
+    var lean: real = 0.0;
     @unroll for (var side = 1u; side < $SIDES; side++) {
         complete = complete && exists(h[side]);
         let rise = h[side] - h[0];
         let outward = -rise / sqrt(1.0 + rise * rise + across[side] * across[side] * (1.0 / 16.0));
         let at_contact = dot(contact_normal(contact, n), vec3r(column_base(axis, side)));
-        sum += select(outward, at_contact, contact.wetting && has(heights.walled, 1u << side));
+        let part = select(outward, at_contact, contact.wetting && has(heights.walled, 1u << side));
+        sum += part;
+        lean += 0.5 * real(COLUMN[side].x) * part;
     }
     let error = error_on_sphere(0.5 * sum, 0.5 * vec2<real>(h[1] - h[2], h[3] - h[4]));
     let correction = zero_unless(heights.walled == 0u, clamp(error, -LARGEST_CORRECTION, LARGEST_CORRECTION));
-    return select(NONE, 0.5 * sum / (1.0 + correction), complete);
+    var curvature = 0.5 * sum / (1.0 + correction);
+    if has_axis() {
+        curvature += 0.5 * round_the_axis(site, axis, ahead, h, lean, zero_unless(heights.walled == 0u, 0.5 * sum));
+    }
+    return select(NONE, curvature, complete);
 }
 
 // The two axes nearest the normal n are tried in turn; NONE if both fail. A blend of several would ask more of the fill

@@ -1,5 +1,6 @@
 // A rough curvature that needs only a cell's block and exists for any shape (Brackbill et al. 1992).
 
+#import common/rings
 #import free_surface/curvature/normal
 
 #if DIMENSIONS == 2
@@ -17,7 +18,7 @@ fn corner_of(index: u32) -> vec3i {
 
 // Half the divergence of the normals at the cell's corners, each from the cells that meet there. A BURIED one counts
 // as the cell itself.
-fn corner_curvature(block: Block, n: vec3r, contact: Contact) -> real {
+fn corner_curvature(site: Site, block: Block, n: vec3r, contact: Contact) -> real {
     var sum: real = 0.0;
     @unroll for (var corner = 0u; corner < $CORNERS; corner++) {
         let outward = (2 * corner_of(corner) - 1) * AXES;
@@ -28,7 +29,8 @@ fn corner_curvature(block: Block, n: vec3r, contact: Contact) -> real {
             descent -= select(block[0], block[entry_of(c)], exists(block[entry_of(c)])) * vec3r(2 * c - outward);
             on_wall = on_wall || (order_of(c) == 1 && is_solid(contact, c));
         }
-        sum += dot(vec3r(outward), select(unit(descent), contact_normal(contact, n), on_wall));
+        let normal = select(unit(descent), contact_normal(contact, n), on_wall);
+        sum += dot(vec3r(outward), normal) + zero_unless(has_axis(), 0.5 * normal.x * hoop_curvature(site.at));
     }
     return sum / $CORNERS.0;
 }

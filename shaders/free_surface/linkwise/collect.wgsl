@@ -36,7 +36,7 @@ fn main(id: u32) {
     if is_interface(flags) {
         fill = collected_fill(here, flags);
     }
-    update_bubble_volume(site.cell, fills[site.cell], fill);
+    update_bubble_volume(site, fills[site.cell], fill);
     fills[site.cell] = fill;
     if has(flags, FRESH) {
         send_equilibrium(here, flags, surface_get(DENSITY, here.own), surface_vector(VELOCITY, here.own));

@@ -11,7 +11,7 @@ fn main(id: u32) {
     let here = pooled(site_in(link_rows[row + ROW_SEGMENT], lane));
     let tails = tails_of(here);
     var incoming = f_incoming(tails);
-    add_surplus(here.own, zero_unless(!is_rescaling, close_links(row, lane, tails, &incoming)));
+    add_surplus(here.own, zero_unless(!is_rescaling, close_links(row, here.site, tails, &incoming)));
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if crosses_surface(links_along(row, i), lane) {
             f_set_mine(f_link(tails, i), i, incoming[opposite(i)]);

@@ -38,9 +38,10 @@ fn main(id: u32) {
     let cell = listed_cell(entry_words_get(CONVERSIONS, id));
     if collides(cell.flags) {
         let here = pooled(cell.site);
-        var compression = f_moments(f_just_sent(tails_of(here))).zeroth;
+        let m = f_moments(f_just_sent(tails_of(here)));
+        var compression = mass_on_links(cell.site.at, m.zeroth, m.first);
         if entry_reals_get(NEXT_FILL, cell.entry) == 0.0 {
-            compression = book(cell.entry, REMOVED, compression);
+            compression = book(cell, REMOVED, compression);
         }
         add_surplus(here.own, compression);
     } else {

@@ -30,7 +30,7 @@ fn passing_fluxes(here: Pooled, deep: u32) -> Passing {
 
 struct Surroundings { deep: u32, solid: u32, lost: array<real, $LINKS>, passing: Passing, momentum: vec3r }
 
-// The mass that leaves through the face along c in a step. A diagonal link takes the two ways round by faces in equal
+// The mass that leaves through a unit area of the face along c in a step. A diagonal link takes the two ways round by faces in equal
 // parts, or all goes the way that no wall blocks. So the faces to shallow cells carry what the lattice loses there.
 fn face_flux(site: Site, near: Surroundings, face: u32) -> real {
     let c = DIRECTION[face];
@@ -46,12 +46,13 @@ fn face_flux(site: Site, near: Surroundings, face: u32) -> real {
             let passing = select(own, across_surface, at_surface && !crosses_mirror(site, t));
             let is_beside_solid = holds(near.solid, t);
             let is_across_solid = holds(near.solid, c + t);
-            flux += zero_unless(!is_across_solid, select(0.5, real(1.0), is_beside_solid) * own);
+            let width = widening(site.at, t);
+            flux += width * zero_unless(!is_across_solid, select(0.5, real(1.0), is_beside_solid) * own);
             let passes = !is_beside_solid && (at_surface || !is_across_solid);
-            flux += zero_unless(passes, select(0.5, real(1.0), is_across_solid) * passing);
+            flux += width * zero_unless(passes, select(0.5, real(1.0), is_across_solid) * passing);
             // What passes along a wall: one that moves, or one on which the liquid slides.
             let carried = own - near.lost[side] * (f_weight($FACES) / f_weight(1u));
-            flux += zero_unless(is_beside_solid && is_across_solid, carried);
+            flux += width * zero_unless(is_beside_solid && is_across_solid, carried);
         }
     }
     return flux;
@@ -63,15 +64,16 @@ fn lost_at_surface(site: Site, near: Surroundings) -> vec2<real> {
     var own: real = 0.0;
     var diverted: real = 0.0;
     @unroll for (var i = 1u; i < $LINKS; i++) {
-        own += zero_unless(has(open, 1u << i), near.lost[i]);
+        own += zero_unless(has(open, 1u << i), widening(site.at, DIRECTION[i]) * near.lost[i]);
     }
     @unroll for (var face = 1u; face < $FACES; face++) {
         @unroll for (var side = 1u; side < $FACES; side++) {
             let c = DIRECTION[face];
             let t = DIRECTION[side];
             if dot(c, t) == 0 {
-                let sent = select(0.5, real(1.0), holds(near.solid, c)) * near.lost[f_index_of(c + t)];
-                let taken = select(0.5, real(1.0), holds(near.solid, c + t)) * near.passing[face][side];
+                let width = widening(site.at, c + t);
+                let sent = width * select(0.5, real(1.0), holds(near.solid, c)) * near.lost[f_index_of(c + t)];
+                let taken = width * select(0.5, real(1.0), holds(near.solid, c + t)) * near.passing[face][side];
                 let way = zero_unless(holds(open, c), taken) - zero_unless(holds(open, c + t), sent);
                 diverted += zero_unless(holds(near.deep, t) && !crosses_mirror(site, t), way);
                 // A link between two deep cells may go round by a shallow one.
@@ -121,7 +123,8 @@ fn main(id: u32) {
         near.lost[i] = f_theirs(f_link(tails, i), i) - incoming[opposite(i)];
     }
     near.passing = passing_fluxes(here, near.deep);
-    let m = f_moments(incoming);
+    var m = f_moments(incoming);
+    m.zeroth = mass_on_links(cell.site.at, m.zeroth, -m.first);
     let inverse_density = 1.0 / (1.0 + m.zeroth);
     let velocity = (m.first + 0.5 * gravity()) * inverse_density;
     let before = entry_reals_vector(VELOCITY, cell.entry);
@@ -140,6 +143,7 @@ fn main(id: u32) {
     }
     var flux: ByFace;
     var open = 0u;
+    var open_area: real = 0.0;
     var sampled: real = 0.0;
     var rest = surpluses_get(0u, here.own) - held_surplus(cell) + interface_dt() * (lost.y + entry_reals_get(GAP_FLOW, cell.entry));
     surpluses_set(0u, here.own, held_surplus(cell));
@@ -149,18 +153,20 @@ fn main(id: u32) {
         flux[face] = zero_unless(!is_closed(cell.flags, face), interface_dt() * density_at_surface(cell) * (mass * inverse_density + dot(c, earlier)));
         let is_open = !has(near.deep, 1u << face) && !is_closed(cell.flags, face);
         open |= select(0u, 1u << face, is_open);
-        sampled += zero_unless(is_open, mass);
-        rest -= zero_unless(is_open, flux[face]);
+        let area = zero_unless(is_open, widening(cell.site.at, DIRECTION[face]));
+        open_area += area;
+        sampled += area * mass;
+        rest -= area * flux[face];
     }
     // What a body carries along is in its own account.
     if body != 0u {
         let carried = interface_dt() * (sampled - lost.x - lost.y);
-        add_sum(id, body, BROUGHT, carried);
+        add_sum(id, cell.site, body, BROUGHT, carried);
         rest += carried;
     }
     // One step gives the flow's pattern, and the surplus of all steps its amount.
     @unroll for (var face = 1u; face < $FACES; face++) {
-        flux[face] += zero_unless(has(open, 1u << face), rest / real(max(countOneBits(open), 1u)));
+        flux[face] += zero_unless(has(open, 1u << face), rest / max(open_area, TINY));
     }
     entry_reals_set(OWN_CHANGE, cell.entry, zero_unless(open == 0u && cell.fill < 1.0, rest));
     entry_reals_set(SUCTION, cell.entry, zero_unless(open == 0u && cell.fill == 1.0, -rest));

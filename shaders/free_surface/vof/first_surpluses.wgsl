@@ -7,6 +7,6 @@
 fn main(id: u32) {
     let cell = listed_cell(FIRST_ENTRY + id);
     if is_own(cell.site.at) {
-        add_surplus(pooled(cell.site).own, held_surplus(cell) + book(cell.entry, PENDING, -held_surplus(cell)));
+        add_surplus(pooled(cell.site).own, held_surplus(cell) + book(cell, PENDING, -held_surplus(cell)));
     }
 }

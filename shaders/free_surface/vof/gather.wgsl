@@ -102,13 +102,14 @@ fn gains_of(cell: Listed) -> Gains {
     @unroll for (var face = 1u; face < $FACES; face++) {
         let c = DIRECTION[face];
         let other = select(entry_at(cell.site, c), UNLISTED, is_closed(cell.flags, face));
-        let transfer = entry_reals_get(TRANSFERS + opposite(face) - 1u, other);
+        let area = widening(cell.site.at, c);
+        let transfer = area * entry_reals_get(TRANSFERS + opposite(face) - 1u, other);
         gains.liquid += select(transfer, max(transfer, 0.0), is_shallow);
         if is_shallow && transfer > 0.0 {
             gains.momentum += transfer * entry_reals_vector(VELOCITY, other);
         }
         let is_unlisted_liquid = other == UNLISTED && has(entry_words_get(DEEP_CELLS, cell.entry), 1u << face);
-        gains.vanished_gas -= zero_unless(is_unlisted_liquid, entry_reals_get(TRANSFERS + face - 1u, cell.entry));
+        gains.vanished_gas -= zero_unless(is_unlisted_liquid, area * entry_reals_get(TRANSFERS + face - 1u, cell.entry));
     }
     if walls_move && has(cell.flags, NEAR_INLET) {
         for (var face = 1u; face < $FACES; face++) {
@@ -116,7 +117,7 @@ fn gains_of(cell: Listed) -> Gains {
             let flags = flags_at(cell.site, c);
             if has(flags, SOLID) {
                 let velocity = wall_velocity(cell.site, c);
-                let inflow = -interface_dt() * dot(vec3r(c), velocity);
+                let inflow = -interface_dt() * widening(cell.site.at, c) * dot(vec3r(c), velocity);
                 let liquid = inflow * passing_share(cell.site, c);
                 gains.from_inlets += liquid - zero_unless(!is_shallow, inflow);
                 gains.gas += inflow - liquid;
@@ -140,7 +141,7 @@ fn main(id: u32) {
     // For a deep cell, its outflow has taken what it does not hold.
     let spare = zero_unless(!collides(cell.flags), surplus - held_surplus(cell));
     var change = gains.liquid + entry_reals_get(OWN_CHANGE, cell.entry) - interface_dt() * entry_reals_get(GAP_FLOW, cell.entry);
-    change += gains.from_inlets + book(cell.entry, PENDING, -gains.from_inlets) + spare;
+    change += gains.from_inlets + book(cell, PENDING, -gains.from_inlets) + spare;
     let is_void = has(cell.flags, ENCLOSED) && !gains.is_at_gas_inlet && entry_reals_get(GAP_FLOW, cell.entry) == 0.0;
     let yields = entry_reals_get(GAS_COMPRESSION, cell.entry) < max(MOST_VOID_COMPRESSION * min(true_stiffness(0.0), 1.0), MOST_HYDROSTATIC_COMPRESSION);
     let closed = zero_unless(is_void && yields, min((1.0 - before) - change, interface_dt() * VOID_CLOSING));
@@ -158,7 +159,7 @@ fn main(id: u32) {
     let absorbed = zero_unless(after == 1.0 && collides(cell.flags), surplus);
     entry_reals_set(SUCTION, cell.entry, entry_reals_get(SUCTION, cell.entry) + closed + (gains.vanished_gas - kept_gas) - absorbed);
     if after == 0.0 {
-        surplus = book(cell.entry, REMOVED, surplus);
+        surplus = book(cell, REMOVED, surplus);
     }
     surpluses_set(0u, address, surplus - absorbed);
     last_curvatures_set(0u, address, entry_reals_get(ACTING_CURVATURE, cell.entry));

@@ -6,6 +6,7 @@
 #setting WALL_LIST fixed shared
 #import common/channel_vectors NAME=entry_reals
 #import common/mass_budget
+#import common/rings
 #import free_surface/vof/cells
 #import free_surface/vof/kinds
 #import free_surface/vof/schedule
@@ -51,7 +52,7 @@ const OFFSET = NORMAL + $DIMENSIONS;
 const SURFACE_COMPRESSION = OFFSET + 1u;
 // The interface steps per step that the cell needs for its inlets and for the stiffness of its bubble.
 const LEAST_RATE = SURFACE_COMPRESSION + 1u;
-// One channel to a face, in the order of DIRECTION: what the outflow there adds to the neighbour's fill level. Where a
+// One channel to a face, in the order of DIRECTION: the liquid that a unit of its area passes to the neighbour. Where a
 // shallow neighbour flows into a deep cell, the deep one holds the flux instead, as a negative number.
 const TRANSFERS = LEAST_RATE + 1u;
 // The curvature from the height functions, or else from the normals at the cell's corners, and its weight.
@@ -109,12 +110,13 @@ fn entry_at(site: Site, c: vec3i) -> u32 {
 }
 
 // Returns what the rounding to quanta leaves over.
-fn book(entry: u32, account: u32, mass: real) -> real {
-    let quanta = quantized(mass);
+fn book(cell: Listed, account: u32, mass: real) -> real {
+    let volume = ring_volume(cell.site.at);
+    let quanta = quantized(mass * volume);
     if quanta != 0 {
-        entry_words_set(ACCOUNTS + account, entry, entry_words_get(ACCOUNTS + account, entry) + bitcast<u32>(quanta));
+        entry_words_set(ACCOUNTS + account, cell.entry, entry_words_get(ACCOUNTS + account, cell.entry) + bitcast<u32>(quanta));
     }
-    return mass - real(quanta) / QUANTA;
+    return mass - real(quanta) / (QUANTA * volume);
 }
 
 // For DEEP_CELLS, SOLID_CELLS and the like: the bits of the neighbours across faces, and of all that a link leads to.

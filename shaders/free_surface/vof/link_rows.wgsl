@@ -60,14 +60,14 @@ fn closed_link(row: u32, lane: u32, i: u32, sent: real, held: array<real, $LINKS
 }
 
 // Completes the incoming populations, and returns the mass that the cell loses over the surface.
-fn close_links(row: u32, lane: u32, tails: Tails, incoming: ptr<function, array<real, $LINKS>>) -> real {
+fn close_links(row: u32, site: Site, tails: Tails, incoming: ptr<function, array<real, $LINKS>>) -> real {
     let held = *incoming;
     var lost: real = 0.0;
     @unroll for (var i = 1u; i < $LINKS; i++) {
-        if crosses_surface(links_along(row, i), lane) {
+        if crosses_surface(links_along(row, i), site.lane) {
             let sent = f_theirs(f_link(tails, i), i);
-            (*incoming)[opposite(i)] = closed_link(row, lane, i, sent, held);
-            lost += sent - (*incoming)[opposite(i)];
+            (*incoming)[opposite(i)] = closed_link(row, site.lane, i, sent, held);
+            lost += widening(site.at, DIRECTION[i]) * (sent - (*incoming)[opposite(i)]);
         }
     }
     return lost;

@@ -7,13 +7,15 @@
 fn main(id: u32) {
     let row = nth_link_row(id >> 4u);
     let lane = id & 15u;
-    let tails = tails_of(pooled(site_in(link_rows[row + ROW_SEGMENT], lane)));
+    let site = site_in(link_rows[row + ROW_SEGMENT], lane);
+    let tails = tails_of(pooled(site));
     let sent = f_sent(tails);
     let m = f_moments(sent);
-    let u = (m.first - 0.5 * gravity()) / (1.0 + m.zeroth);
+    let density = 1.0 + mass_on_links(site.at, m.zeroth, m.first);
+    let u = (m.first - 0.5 * gravity()) / density;
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if crosses_surface(links_along(row, i), lane) {
-            f_set_mine(f_link(tails, i), i, known_terms(row, lane, i, sent, 1.0 + m.zeroth, u));
+            f_set_mine(f_link(tails, i), i, known_terms(row, lane, i, sent, density, u));
         }
     }
 }

@@ -49,15 +49,15 @@ fn swept_by_bodies(cell: Listed, has_plane: bool, n: vec3r, path: vec3r) -> real
             let c = vec3r(direction(face));
             let leaving = interface_dt() * dot(c, body_velocity(wall_of(other), cell.site.at, LAST_TWIST));
             let share = select(cell.fill, liquid_share(n, entry_reals_get(OFFSET, cell.entry), path, c, leaving), has_plane);
-            let swept = leaving * (zero_unless(collides(cell.flags), 1.0) - share);
-            add_sum(cell.entry, wall_of(other), BROUGHT, swept);
+            let swept = widening(cell.site.at, direction(face)) * leaving * (zero_unless(collides(cell.flags), 1.0) - share);
+            add_sum(cell.entry, cell.site, wall_of(other), BROUGHT, swept);
             change += swept;
         }
     }
     return change;
 }
 
-// `flux` is the mass that would leave through each face in the interface step if all were liquid, and `deep` has a bit for each deep neighbour.
+// `flux` is the mass that would leave through a unit area of each face in the interface step if all were liquid, and `deep` has a bit for each deep neighbour.
 fn give_away(cell: Listed, deep: u32, flux: ByFace) {
     let fill = cell.fill;
     let n = entry_reals_vector(NORMAL, cell.entry);
@@ -74,8 +74,8 @@ fn give_away(cell: Listed, deep: u32, flux: ByFace) {
             share = liquid_share(n, entry_reals_get(OFFSET, cell.entry), path, vec3r(DIRECTION[face]), leaving);
         }
         liquid[face] = share * leaving;
-        all_liquid += liquid[face];
-        all_gas += leaving - liquid[face];
+        all_liquid += widening(cell.site.at, DIRECTION[face]) * liquid[face];
+        all_gas += widening(cell.site.at, DIRECTION[face]) * (leaving - liquid[face]);
     }
     // The slabs of two faces can overlap, but no cell gives more of a fluid than it has.
     let density = density_at_surface(cell);
@@ -91,14 +91,15 @@ fn give_away(cell: Listed, deep: u32, flux: ByFace) {
         let given = liquid[face] * (1.0 - liquid_overdraft) + (leaving - liquid[face]) * gas_overdraft;
         let drawn = zero_unless(collides(cell.flags) && !to_deep, min(flux[face], 0.0));
         entry_reals_set(TRANSFERS + face - 1u, cell.entry, given - zero_unless(to_deep, leaving) + drawn);
-        change += zero_unless(collides(cell.flags), leaving) - given + zero_unless(has(outlets, 1u << face), drawn);
-        drained += zero_unless(has(outlets, 1u << face), given);
+        let area = widening(cell.site.at, DIRECTION[face]);
+        change += area * (zero_unless(collides(cell.flags), leaving) - given + zero_unless(has(outlets, 1u << face), drawn));
+        drained += area * zero_unless(has(outlets, 1u << face), given);
     }
     // So far, only gas has come in through the outlets.
     if outlets_push && outlets != 0u {
         @unroll for (var face = 1u; face < $FACES; face++) {
             if has(outlets, 1u << face) {
-                let entering = entering_liquid(cell, DIRECTION[face], max(-flux[face], 0.0));
+                let entering = widening(cell.site.at, DIRECTION[face]) * entering_liquid(cell, DIRECTION[face], max(-flux[face], 0.0));
                 change += entering;
                 drained -= entering;
             }
@@ -109,6 +110,6 @@ fn give_away(cell: Listed, deep: u32, flux: ByFace) {
     }
     entry_reals_set(OWN_CHANGE, cell.entry, entry_reals_get(OWN_CHANGE, cell.entry) + change);
     if drained != 0.0 {
-        add_surplus(pooled(cell.site).own, book(cell.entry, OUTFLOW, drained));
+        add_surplus(pooled(cell.site).own, book(cell, OUTFLOW, drained));
     }
 }

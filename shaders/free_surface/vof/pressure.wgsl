@@ -53,16 +53,17 @@ struct Gas { compression: real, least_rate: real }
 
 // A bubble's compression drives its surface at c_s times as much, so at the lattice's stiffness it is gone after V / (c_s A) steps. Where the interface step is
 // too long for that, the gas is softer in proportion. Near that limit it gets only half the lead, or it would ring.
-fn gas_ahead(label: u32) -> Gas {
-    let volume = max(bubbles_value(volume_entry(label)) / QUANTA, LEAST_VOLUME);
-    let excess = excess_density(label);
+fn gas_ahead(site: Site) -> Gas {
+    let label = labels[site.cell];
+    let volume = max(bubbles_value(volume_entry(label)) / QUANTA, LEAST_VOLUME * ring_volume(site.at));
+    let excess = excess_density(site.cell);
     let base = common_compression();
     let stiffness = softness(base) * true_stiffness(true_compression(excess));
     let rate = stiffness * SPEED_OF_SOUND * faces_of(label) / (MOST_RELIEF * volume);
     let relief = min(rate * interface_dt(), 1.0);
     let compression = compression_under(excess, base) - (lead() + 0.25) * (1.0 - 0.5 * relief * relief) * stiffness * swelling_of(label) / volume;
     let softened = compression / select(1.0, max(rate * interface_dt(), 1.0), interface_dt() > 1.0);
-    return Gas(clamp(softened, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION), zero_unless(volume >= RESOLVED_VOLUME, rate));
+    return Gas(clamp(softened, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION), zero_unless(volume >= RESOLVED_VOLUME * ring_volume(site.at), rate));
 }
 
 fn inlet_speed(cell: Listed) -> real {
@@ -123,7 +124,7 @@ fn main(id: u32) {
     }
     var gas = Gas();
     if has_bubbles && labels[cell.site.cell] != ATMOSPHERE {
-        gas = gas_ahead(labels[cell.site.cell]);
+        gas = gas_ahead(cell.site);
     } else if is_closed_vessel {
         gas.compression = gas_compression(cell.site.cell);
     }

@@ -87,9 +87,9 @@ fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
         entry_words_set(FAR_CUT_CELLS, entry, cut);
     }
     // At half that radius, or with no columns, the corners alone count.
-    let roughness = clamp(abs(found) * (2.0 * SMALLEST_RADIUS / ($DIMENSIONS.0 - 1.0)) - 1.0, 0.0, 1.0);
+    let roughness = clamp(abs(found) * SMALLEST_RADIUS * select(real(2.0), 1.0, $DIMENSIONS == 3 || has_axis()) - 1.0, 0.0, 1.0);
     if roughness > 0.0 {
-        found = (1.0 - roughness) * found + roughness * corner_curvature(near.block, n, contact);
+        found = (1.0 - roughness) * found + roughness * corner_curvature(site, near.block, n, contact);
     }
     entry_reals_set(CURVATURE, entry, found);
 }
@@ -127,8 +127,7 @@ fn main(id: u32) {
         return;
     }
     if has_bubbles && collides(flags) && labels[site.cell] != ATMOSPHERE {
-        let open = vec3u(~(near.deep | near.walls) & FACE_BITS);
-        add_swelling(labels[site.cell], dot(velocity, vec3r(vec3i(countOneBits(open & BACKWARD)) - vec3i(countOneBits(open & FORWARD)))), countOneBits(open.x));
+        add_swelling(labels[site.cell], site.at, velocity, ~(near.deep | near.walls) & FACE_BITS);
     }
     let rough = open_normal(near.block, near.walls != 0u);
     let n = select(column_normal(near.block, rough), rough, near.walls != 0u);

@@ -39,10 +39,11 @@ fn open_along_wall(cell: Listed, here: Pooled, face: u32, side: u32, u: vec3r) {
     let link = f_link_at(here, vec3i(), i);
     let sent = f_theirs(link, i);
     let incoming = 2.0 * f_weight($FACES) * (compression + (1.0 + compression) * convected(direction(i), u)) - sent;
+    let width = widening(cell.site.at, direction(i));
     // The resting population has paid for the mass that the link has returned.
-    f_set_mine(here.own, 0u, f_mine(here.own, 0u) + f_mine(link, i) - sent);
+    f_set_mine(here.own, 0u, f_mine(here.own, 0u) + width * (f_mine(link, i) - sent));
     f_set_mine(link, i, incoming);
-    add_surplus(here.own, sent - incoming);
+    add_surplus(here.own, width * (sent - incoming));
 }
 
 fn open_along_walls(cell: Listed, solids: u32, u: vec3r) {
@@ -107,8 +108,8 @@ fn main(id: u32) {
             if shares[i] > 0.0 {
                 let added = shares[i] * speed;
                 f_set_mine(f_link(tails, i), i, f_mine(f_link(tails, i), i) + added);
-                brought += added;
-                push += added * vec3r(DIRECTION[i]);
+                brought += widening(cell.site.at, DIRECTION[i]) * added;
+                push += widening(cell.site.at, DIRECTION[i]) * added * vec3r(DIRECTION[i]);
             }
         }
         add_surplus(pooled(cell.site).own, -brought);

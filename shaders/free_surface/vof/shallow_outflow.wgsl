@@ -50,7 +50,14 @@ fn main(id: u32) {
         deep |= select(0u, 1u << face, is_other_deep);
     }
     if !is_ordinary {
+        // A portion is a share of the cell, whatever the area of its face.
+        @unroll for (var face = 1u; face < $FACES; face++) {
+            flux[face] *= widening(cell.site.at, DIRECTION[face]);
+        }
         flux = in_portions(flux, cell.fill);
+        @unroll for (var face = 1u; face < $FACES; face++) {
+            flux[face] /= max(widening(cell.site.at, DIRECTION[face]), TINY);
+        }
     }
     give_away(cell, deep, flux);
 }

@@ -40,13 +40,13 @@ fn main(id: u32) {
     let gas = entry_reals_get(GAS_INFLOW, cell.entry);
     if has_bubbles && gas != 0.0 && labels[site.cell] != ATMOSPHERE {
         let excess = excess_over(entry_reals_get(SURFACE_COMPRESSION, cell.entry), common_compression());
-        bubbles_add(mass_entry(labels[site.cell]), quantized(gas * (1.0 + excess)));
+        bubbles_add(mass_entry(labels[site.cell]), quantized(ring_volume(site.at) * gas * (1.0 + excess)));
     }
     let after = entry_reals_get(NEXT_FILL, cell.entry);
     if after == cell.fill {
         return;
     }
-    update_bubble_volume(site.cell, cell.fill, after);
+    update_bubble_volume(site, cell.fill, after);
     fills[site.cell] = after;
     if counts_as_cut(cell.flags, after) != counts_as_cut(cell.flags, cell.fill) {
         atomicXor(&masks[cut_word(site.segment)], 1u << site.lane);

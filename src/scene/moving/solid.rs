@@ -52,7 +52,8 @@ impl MovingSolid {
         Ok(Self {
             region,
             place: loaded.place(&key),
-            free: Freedom::ALL.map(|freedom| motion.frees(freedom, frame.dimensions)),
+            free: Freedom::ALL
+                .map(|freedom| motion.frees(freedom, frame.dimensions) && (!frame.has_axis || freedom == Freedom::Y)),
             bounds,
             velocity: field("velocity", &motion.velocity)?,
             spin,

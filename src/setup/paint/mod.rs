@@ -46,7 +46,7 @@ impl Painting<'_> {
                 Fill::Gas
             }
         };
-        let contents = Contents::of_cells(problem.cells, self.solid.iter().zip(self.fill.iter()).map(fill).collect());
+        let contents = Contents::of_cells(problem, self.solid.iter().zip(self.fill.iter()).map(fill).collect());
         let (faces, gravity, is_sealed) = (&problem.faces, problem.gravity.steady, problem.is_sealed);
         Vessel { scene, faces, openings, gravity, is_sealed }.pockets(&contents)
     }

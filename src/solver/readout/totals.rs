@@ -87,8 +87,9 @@ impl Sums<'_> {
         let (layers, budget) = (layers(storage, self.parts)?, summed(storage, self.budget)?);
         let since_advection = steps_since_advection as f64;
         let rows = row_sums(&layers);
-        let sum = |row: u32| rows[row as usize];
-        let counted = |entry: u32| budget[entry as usize] as f64 / QUANTA;
+        let unit = storage.problem.summing_unit() as f64;
+        let sum = |row: u32| unit * rows[row as usize];
+        let counted = |entry: u32| unit * budget[entry as usize] as f64 / QUANTA;
         let fluid = |first: u32, swelling: f64, in_tails: f64| {
             let mean = |total: f64| if sum(first) > 0.0 { total / sum(first) } else { 0.0 };
             let centroid = [1, 2, 3].map(|row| mean(sum(first + row)));
@@ -131,8 +132,8 @@ impl Sums<'_> {
             compression: (6.0 * sum(sums::ELASTIC) / sum(sums::LIQUID_MOMENTS).max(1.0)).sqrt(),
             surface_area: sum(sums::AREA),
             unresolved_volume: sum(sums::UNRESOLVED),
-            wet_cells: sum(sums::COLLIDING) as u64,
-            interface_cells: sum(sums::INTERFACE_CELLS) as u64,
+            wet_cells: rows[sums::COLLIDING as usize] as u64,
+            interface_cells: rows[sums::INTERFACE_CELLS as usize] as u64,
             fault: of_body.or((fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest)),
         })
     }

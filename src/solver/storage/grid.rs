@@ -4,6 +4,7 @@ use lbm_gpu_shaders::constants::grid::{GHOSTS, MIRROR, PERIODIC};
 use lbm_gpu_shaders::scalars::*;
 
 use crate::engine::Context;
+use crate::geometry::depth_at;
 use crate::problem::{Face, Problem, Slab};
 use crate::solver::Partition;
 
@@ -114,6 +115,8 @@ impl Grid {
             let [below, above] = problem.faces[axis].map(|face| beyond(face) as usize);
             context.set(cells, self.cells[axis]).set(size, self.size[axis]).set(lower, below).set(upper, above);
         }
+        context.set(IS_AXISYMMETRIC, problem.has_axis);
+        context.set(RING_SCALE, depth_at(problem.has_axis, 1.0) / problem.summing_unit() as f64);
         context.set(FIRST_Y, self.first[1]).set(STORED_Y, self.stored[1]);
         context.set(FIRST_Z, self.first[2]).set(STORED_Z, self.stored[2]);
         context.set(ROW_SEGMENTS, self.row_segments).set(SEGMENT_COUNT, self.segments());

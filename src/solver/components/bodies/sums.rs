@@ -32,14 +32,16 @@ impl Sums {
         let rows = stripes.chunks(STRIPES as usize * ROW);
         let own =
             rows.flat_map(|body| (0..ROW).map(|sum| body[sum..].iter().step_by(ROW).fold(0, |a, b| b.wrapping_add(a))));
-        storage.ranks.reduce(own.collect(), i64::wrapping_add).map(Self)
+        let in_cells = own.map(|sum: i64| sum.wrapping_mul(storage.problem.summing_unit()));
+        storage.ranks.reduce(in_cells.collect(), i64::wrapping_add).map(Self)
     }
 
     /// The leader's buffer gets these, and the others' none.
     pub fn write(&self, storage: &Storage) -> Result<()> {
         let mut stripes = vec![0; storage.buffer(BODY_SUMS).len() / 2];
         for (stripes, row) in stripes.chunks_mut(STRIPES as usize * ROW).zip(self.0.chunks(ROW)) {
-            stripes[..ROW].copy_from_slice(if storage.ranks.is_leader() { row } else { &[0; ROW] });
+            let sums = stripes.iter_mut().zip(row).filter(|_| storage.ranks.is_leader());
+            sums.for_each(|(stripe, sum)| *stripe = sum / storage.problem.summing_unit());
         }
         storage.write_words(BODY_SUMS, 0, bytemuck::cast_slice(&stripes))
     }
@@ -75,7 +77,8 @@ impl Sums {
         let (radius, area) = (body.radius, value(WHOLE_AREA));
 
         // The links find the volume only to about a percent, which would be much of a submerged body's net weight.
-        let missing = -gravity * body.share * body.hull.volume - gravity.length() * radius * vector(BUOYANCY);
+        let mut missing = -gravity * body.share * body.hull.volume - gravity.length() * radius * vector(BUOYANCY);
+        missing.x *= f64::from(!body.hull.is_revolved);
         let is_closed = value(OPEN_AREA).abs() < 0.01 && missing.length() < 0.1 * gravity.length() * area;
         let submerged = if is_closed { (2.0 * value(WET_AREA) / area - 1.0).max(0.0) } else { 0.0 };
 

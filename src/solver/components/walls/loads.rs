@@ -60,7 +60,8 @@ impl Loads {
             }
             for Impulse { sums, .. } in &mut sums {
                 let of_all = storage.ranks.reduce(sums.as_flattened().to_vec(), i128::wrapping_add)?;
-                sums.as_flattened_mut().copy_from_slice(&of_all);
+                let in_cells = of_all.into_iter().map(|sum| sum.wrapping_mul(storage.problem.summing_unit().into()));
+                sums.as_flattened_mut().iter_mut().zip(in_cells).for_each(|(sum, all)| *sum = all);
             }
             fresh.insert(wall, [sums[0].plus(-1, &taken[0]), sums[1]]);
             *taken = sums;
