@@ -66,7 +66,11 @@ fn main(id: u32) {
     }
     let at_surface = select(f_weight($FACES), f_weight(1u), i < $FACES) * (compression + (1.0 + compression) * rise);
     let has_link_behind = is_deep_behind || has(entry_words_get(SOLID_CELLS, own), behind);
-    let extrapolation = zero_unless(has_link_behind, (0.5 - depth) / (0.5 + depth));
+    var extrapolation = zero_unless(has_link_behind, (0.5 - depth) / (0.5 + depth));
+    if has_axis() && c.x > 0 {
+        // The link behind is the narrower one. With more weight than its area has, it would feed energy into the lattice.
+        extrapolation = min(extrapolation, widening(here.site.at, -c) / widening(here.site.at, c));
+    }
     link_terms_set(AT_SURFACE, id, 2.0 * (1.0 + extrapolation) * at_surface);
     link_terms_set(STRESS_SHARE, id, 3.0 * stress_counts * (1.0 - extrapolation));
     link_terms_set(EXTRAPOLATION, id, extrapolation);
