@@ -33,7 +33,8 @@ pub fn axisymmetry_note(plan: &Plan) -> Option<String> {
     let middle = by_axis(|axis| plan.mirrors[axis].map_or(0.5, |side| side as f64) * domain.max[axis]);
     let zones = scene.zones.iter().map(|zone| &zone.primitive);
     let shapes = Vec::from_iter(zones.chain(plan.openings.iter().flat_map(|it| &it.footprint.primitive)));
-    let centres = shapes.iter().map(|shape| shape.outline().center());
+    let centres = shapes.iter().map(|shape| shape.outline().center().with_z(middle.z));
+    let centres = centres.filter(|&centre| domain.distance(centre) <= 0.0);
     let is_mirrored_in_itself = |at: &Vector| (0..2).all(|it| plan.mirrors[it].is_none() || at[it] == middle[it]);
     let mut axes = centres.chain([middle]).filter(is_mirrored_in_itself).map(|through| Axis { through, domain });
     let axis = axes.find(|axis| axis.suits(plan) && shapes.iter().any(|shape| axis.varies_outwards(shape)))?;

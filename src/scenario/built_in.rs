@@ -37,6 +37,10 @@ pub const ALL: &[BuiltIn] = embed![
     "rising_bubble_3",
     "rising_bubble_4",
     "taylor_bubble",
+    "axial_drop_impact",
+    "axial_taylor_bubble",
+    "bursting_bubble",
+    "dripping_tap",
 ];
 
 /// The mesh file that a scenario in any folder can name by this path.

@@ -35,6 +35,17 @@ fn mesh_of_a_sphere_lies_on_it_and_has_its_volume() {
 }
 
 #[test]
+fn revolved_meshes_are_closed_and_have_the_volume_of_the_whole_body() {
+    // The axis is the middle of the section, at x = 3.
+    for (radius, exact) in [(0.0, 4.0 / 3.0 * PI), (1.6, 2.0 * PI * 1.6 * PI)] {
+        let depth = |p: [f64; 3]| 1.0 - ((p[0] - 3.0).abs() - radius).hypot(p[1] - 1.23);
+        let mesh = Mesh::of_liquid(&liquid([60, 25, 1], 0.1, depth), true);
+        assert!(is_closed(&mesh));
+        assert!((volume(&mesh) / exact - 1.0).abs() < 0.01, "{}", volume(&mesh));
+    }
+}
+
+#[test]
 fn mesh_of_a_pool_is_closed_at_walls_and_solids() {
     let pool = with_solid(liquid([20, 10, 12], 0.1, |p| 0.73 - p[2]), |p| p[0] > 1.5);
     let mesh = Mesh::of_liquid(&pool, false);
@@ -73,5 +84,6 @@ proptest! {
         let mesh = Mesh::of_liquid(&fields, false);
         prop_assert!(is_closed(&mesh));
         prop_assert!(volume(&mesh) >= 0.0);
+        prop_assert!(cells[0] % 2 == 1 || is_closed(&Mesh::of_liquid(&fields, true)));
     }
 }

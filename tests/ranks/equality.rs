@@ -144,6 +144,14 @@ fn a_splash_in_2d_with_each_curvature() {
 }
 
 #[test]
+fn an_axisymmetric_splash() {
+    let drop = serde_json::json!({"fill": "liquid", "shape": sphere(&[0.0, 30.0], 18.0), "velocity": [0, -0.06]});
+    let case = Case::new(&[40, 56]).set("domain.axisymmetric", true).set("physics.surface_tension", 5e-4).pool(18.0);
+    let case = case.region(drop).paint("gas", sphere(&[14.0, 8.0], 8.0));
+    in_both_models(&case).iter().for_each(|case| assert_ranks_agree(case, 150));
+}
+
+#[test]
 fn a_splash_in_other_precisions() {
     for precision in ["f16", "f64"] {
         in_both_models(&Case::splash(&[40, 44]).set("precision", precision))

@@ -44,6 +44,21 @@ fn sphere_is_round_with_a_soft_edge_and_a_size_that_follows_its_radius() {
 }
 
 #[test]
+fn revolved_section_looks_like_the_body_in_3d() {
+    let depth =
+        |radius: f64, height: f64| (0.12 - radius.hypot(height - 0.5)).max(0.06 - (radius - 0.2).hypot(height - 0.45));
+    let view = View { elevation: Some(30.0), ..close_up() };
+    let [empty, whole] = pictures(&view, [in_cube(|_| -1.0), in_cube(|p| depth((p[0] - 0.5).hypot(p[1] - 0.5), p[2]))]);
+    let block = json!({"fill": "liquid", "shape": {"type": "box", "min": [0, 0], "max": [0.2, 0.5]}});
+    let mut renderer = renderer(&cube(json!({"domain": {"size": [0.5, 1], "axisymmetric": true}, "regions": [block]})));
+    let mut section = liquid([40, 40, 1], 0.025, |p| depth((p[0] - 0.5).abs(), p[1]));
+    section.origin[0] = -0.5;
+    let revolved = renderer.draw(&View { look_at: Some(vec![0.0, 0.5]), ..view }, &section).unwrap();
+    let body = changed(&whole, &empty, 60).len();
+    assert!(body > 5000 && changed(&whole, &revolved, 60).len() < body / 20);
+}
+
+#[test]
 fn gentle_slope_shows_no_terraces() {
     let from_above = View { elevation: Some(60.0), zoom: Some(4.0), ..close_up() };
     let [picture] = pictures(&from_above, [in_cube(|p| 0.5 + 0.15 * (p[1] - 0.5) - p[2])]);

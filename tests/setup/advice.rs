@@ -13,6 +13,21 @@ fn built_ins_raise_no_warning() {
 }
 
 #[test]
+fn only_bodies_of_revolution_are_called_axisymmetric() {
+    let round = ["tap_fills_glass", "air_nozzle", "sphere_entry", "drop_impact_vertical", "taylor_bubble"];
+    for file in ALL {
+        let is_round =
+            round.contains(&file.name) || file.name.starts_with("rising_bubble") || file.name.starts_with("oil_drop");
+        assert_eq!(crate::advice::axisymmetry_note(&built_in(file.name, &[])).is_some(), is_round, "{}", file.name);
+    }
+    for change in
+        ["regions.1.velocity=[0.1,0,-1]", "regions.0.shape.max=[6,10,0.5]", r#"domain.boundaries.y="outflow""#]
+    {
+        assert_eq!(crate::advice::axisymmetry_note(&built_in("drop_impact_vertical", &[change])), None, "{change}");
+    }
+}
+
+#[test]
 fn missing_tension_is_only_a_note_where_the_grid_would_not_show_it() {
     let plan = built_in("marin_dam_break", &["physics.surface_tension=null"]);
     assert!(plan.warnings.is_empty() && plan.notes.concat().contains("surface tension is zero"));

@@ -1,5 +1,6 @@
 //! The solvers against exact solutions, conservation laws and symmetries.
 
+mod axis;
 pub mod bodies;
 mod boundaries;
 mod bubbles;

@@ -1,5 +1,6 @@
 //! Each case: its scenario, its runs and its figures. Wherever a flow has mirror planes, only one side is simulated.
 
+mod axial;
 mod bubbles;
 mod by_default;
 mod common;
@@ -17,11 +18,13 @@ mod waves;
 
 use super::{Case, Family};
 
-pub static FAMILIES: [&Family; 12] = [
+pub static FAMILIES: [&Family; 14] = [
     &waves::FAMILY,
     &bubbles::FAMILY,
     &taylor::FAMILY,
     &impacts::FAMILY,
+    &axial::PAPER,
+    &axial::FAMILY,
     &drops::FAMILY,
     &tanks::FAMILY,
     &everyday::FAMILY,
