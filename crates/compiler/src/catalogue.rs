@@ -11,7 +11,8 @@ use std::process::ExitCode;
 
 use lbm_gpu_shader::{self as shader, Interface, Source};
 
-use crate::{kernel, names};
+use crate::listing::Listing;
+use crate::{emit, kernel, names};
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -19,13 +20,16 @@ type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 /// they occur. Words that are joined by `+` have to hold together.
 const SKIP: &str = "LBM_GPU_SKIP";
 
+/// The instruction set whose code is made at run time, from a listing.
+const LISTED: &str = "avx2";
+
 /// The instruction sets that a build has code for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum InstructionSets {
     /// The best of the machine that builds. A build for another kind of machine has all.
     Own,
-    /// That, and the portable code, which traps indices that are out of range.
-    OwnAndPortable,
+    /// That, and the portable code where the other cannot trap indices that are out of range.
+    OwnAndTrapping,
     All,
 }
 
@@ -43,7 +47,7 @@ fn write(folder: &str, sets: InstructionSets) -> Outcome<()> {
     let skip = std::env::var(SKIP).unwrap_or_default();
     let skipped: Vec<_> = skip.split(',').map(str::trim).filter(|word| !word.is_empty()).collect();
     let mut levels = match std::env::var("CARGO_CFG_TARGET_ARCH")?.as_str() {
-        "x86_64" => vec!["avx512", "avx2", "portable"],
+        "x86_64" => vec![LISTED, "portable"],
         // Every such machine has NEON, so only the tests need portable code.
         "aarch64" if std::env::var("PROFILE")? == "release" => vec!["neon"],
         "aarch64" => vec!["neon", "portable"],
@@ -51,7 +55,8 @@ fn write(folder: &str, sets: InstructionSets) -> Outcome<()> {
     };
     if sets != InstructionSets::All && std::env::var("HOST")? == std::env::var("TARGET")? {
         let own = levels.iter().copied().find(|level| runs_here(level));
-        levels.retain(|&level| Some(level) == own || (level == "portable" && sets == InstructionSets::OwnAndPortable));
+        let adds_portable = sets == InstructionSets::OwnAndTrapping && own != Some(LISTED);
+        levels.retain(|&level| Some(level) == own || (level == "portable" && adds_portable));
     }
     levels.retain(|level| !skipped.contains(level));
 
@@ -70,7 +75,7 @@ fn write(folder: &str, sets: InstructionSets) -> Outcome<()> {
     let read = in_parallel(&sources, |source| {
         let parsed = source.parse(&source.abstract_form())?;
         let is_needed = levels.iter().any(|level| is_built(source, level));
-        let compiled = is_needed.then(|| compile_once(source, &parsed, &out.join("kernels"))).transpose()?;
+        let compiled = is_needed.then(|| compile_once(source, &parsed, &levels, &out.join("kernels"))).transpose()?;
         Ok((names::Declared::of(source, &parsed)?, compiled))
     })?;
     let (declared, compiled): (Vec<_>, Vec<_>) = read.into_iter().unzip();
@@ -78,10 +83,13 @@ fn write(folder: &str, sets: InstructionSets) -> Outcome<()> {
 
     let (mut table, mut copies) = (String::new(), BTreeMap::<&str, BTreeSet<String>>::new());
     for (source, compiled) in sources.iter().zip(&compiled) {
-        let Some((module, fields)) = compiled else { continue };
+        let Some([module, cost, fields]) = compiled else { continue };
         let built = Vec::from_iter(levels.iter().map(|&level| is_built(source, level).then_some(level)));
-        let pointer =
-            |level: &Option<&str>| level.map_or("None".into(), |level| format!("Some({module}::{level}::run)"));
+        let pointer = |level: &Option<&str>| match *level {
+            None => "None".into(),
+            Some(LISTED) => format!("Some(Code::Listing({module}::LISTING))"),
+            Some(level) => format!("Some(Code::Function({module}::{level}::run, {cost}))"),
+        };
         table += &format!(
             "Compiled {{ {fields}, entries: &[{}] }},\n",
             Vec::from_iter(built.iter().map(pointer)).join(", ")
@@ -99,7 +107,7 @@ pub use generated::LIBRARY;
 #[allow(warnings, clippy::all, reason = \"generated code\")]
 mod generated {{
 use lbm_gpu_shader::{{Element, Interface, Resource, Scalar, ScalarType}};
-use lbm_gpu_simd::{{Compiled, Library}};
+use lbm_gpu_simd::{{Code, Compiled, Library}};
 pub static LIBRARY: Library = Library {{ files: &{files:?}, levels: &{levels:?}, kernels: &[\n{table}] }};
 {modules}}}
 ",
@@ -108,23 +116,13 @@ pub static LIBRARY: Library = Library {{ files: &{files:?}, levels: &{levels:?},
     Ok(std::fs::write(out.join("library.rs"), text)?)
 }
 
-/// With the features that the macros of lbm-gpu-simd enable.
+/// As in lbm-gpu-simd.
 #[cfg(target_arch = "x86_64")]
 fn runs_here(level: &str) -> bool {
     macro_rules! has {
         ($($feature:tt)*) => {$(is_x86_feature_detected!($feature))&&*};
     }
-    match level {
-        "avx512" => {
-            has!(
-                "adx" "aes" "avx512bitalg" "avx512bw" "avx512cd" "avx512dq" "avx512f" "avx512ifma" "avx512vbmi" "avx512vbmi2"
-                "avx512vl" "avx512vnni" "avx512vpopcntdq" "gfni" "pclmulqdq" "rdrand" "rdseed" "sha" "vaes" "vpclmulqdq"
-                "xsavec" "xsaveopt" "xsaves"
-            ) && runs_here("avx2")
-        }
-        "avx2" => has!("avx2" "bmi1" "bmi2" "cmpxchg16b" "f16c" "fma" "fxsr" "lzcnt" "movbe" "popcnt" "xsave"),
-        _ => true,
-    }
+    level != LISTED || has!("avx2" "bmi1" "bmi2" "f16c" "fma" "lzcnt" "popcnt")
 }
 
 #[cfg(not(target_arch = "x86_64"))]
@@ -162,8 +160,11 @@ fn in_parallel<'a, T: Send>(sources: &'a [Source], task: impl Fn(&'a Source) -> 
     })
 }
 
-/// A module with a kernel's function for one instruction set.
+/// A kernel's listing, or a module with its function for one instruction set.
 fn entry(level: &str, module: &str) -> String {
+    if level == LISTED {
+        return format!("pub static LISTING: &[u8] = include_bytes!(\"kernels/{module}.listing\");\n");
+    }
     format!(
         "pub mod {level} {{
     use lbm_gpu_shader::scalar;
@@ -184,28 +185,31 @@ fn hash(value: impl Hash) -> u64 {
     hasher.finish()
 }
 
-/// The name of a variant's module and its fields in the table. An earlier run of this same program may have left them.
-fn compile_once(source: &Source, parsed: &kernel::Parsed, folder: &Path) -> Outcome<(String, String)> {
+/// The name of a variant's module, its cost and its fields in the table. An earlier run of this same program may have left them.
+fn compile_once(source: &Source, parsed: &kernel::Parsed, levels: &[&str], folder: &Path) -> Outcome<[String; 3]> {
     let compiler_built = std::env::current_exe()?.metadata()?.modified()?;
     let memo = folder.join(format!(
         "{:016x}.memo",
-        hash((compiler_built, source.title(), source.is_scattered, source.abstract_form()))
+        hash((compiler_built, levels, source.title(), source.is_scattered, source.abstract_form()))
     ));
-    if let Some((module, row)) = std::fs::read_to_string(&memo).unwrap_or_default().split_once('\n') {
-        return Ok((module.into(), row.into()));
+    let earlier = Vec::from_iter(std::fs::read_to_string(&memo).unwrap_or_default().lines().map(String::from));
+    if let Ok(lines) = earlier.try_into() {
+        return Ok(lines);
     }
-    let (interface, code) = kernel::compile_parsed(source, parsed)?;
-    let module =
-        format!("{}_{:016x}", source.path.replace(|next: char| !next.is_alphanumeric(), "_"), hash(&code.text));
+    let (interface, graph) = kernel::translate_parsed(source, parsed)?;
+    let listing = levels.contains(&LISTED).then(|| Listing::of(&graph).to_bytes()).transpose()?.unwrap_or_default();
+    let code = (levels != [LISTED]).then(|| emit::emit(&graph, &interface)).unwrap_or_default();
+    let path = source.path.replace(|next: char| !next.is_alphanumeric(), "_");
+    let module = format!("{path}_{:016x}", hash((&code.text, &listing)));
     let (path, choice, interface) = (&source.path, Vec::from_iter(&source.choice), describe(&interface));
-    let row = format!("path: {path:?}, choice: &{choice:?}, cost: {}, interface: {interface}", code.cost);
+    let lines = [module, code.cost.to_string(), format!("path: {path:?}, choice: &{choice:?}, interface: {interface}")];
     // Another thread may be writing the same module, and the build may be stopped at any moment.
-    let unfinished = memo.with_extension("part");
-    for (file, text) in [(folder.join(format!("{module}.rs")), code.text), (memo, format!("{module}\n{row}"))] {
-        std::fs::write(&unfinished, text)?;
+    let (unfinished, file) = (memo.with_extension("part"), |extension| folder.join(&lines[0]).with_extension(extension));
+    for (file, bytes) in [(file("rs"), code.text.into_bytes()), (file("listing"), listing), (memo, lines.join("\n").into())] {
+        std::fs::write(&unfinished, bytes)?;
         std::fs::rename(&unfinished, file)?;
     }
-    Ok((module, row))
+    Ok(lines)
 }
 
 /// The interface as the text of a constant.

@@ -5,19 +5,26 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use lbm_gpu_shader::scalar::Constant;
 use lbm_gpu_shader::{Element, Interface};
 
-use crate::graph::{Access, BlockId, Graph, Id, Op, ROOT, Type};
+use crate::graph::{Access, BlockId, Graph, Id, Op, Pattern, ROOT, Type};
 use crate::schedule::Schedule;
 use crate::streams::streams;
 
+/// The functions of `lbm_gpu_simd`'s `access`, by [`Pattern`].
+const LOADS: [&str; 7] =
+    ["load_one", "load_run", "load_two_runs", "load_runs", "load_scattered", "load_anywhere", "load_window"];
+const STORES: [&str; 6] =
+    ["store_one", "store_run", "store_two_runs", "store_runs", "store_scattered", "store_anywhere"];
+
+#[derive(Default)]
 pub struct Code {
     /// A block that uses the parameters of `lbm_gpu_simd::Entry`.
     pub text: String,
     /// Roughly the operations that every group of lanes runs.
-    pub cost: usize,
+    pub cost: u32,
 }
 
 pub fn emit(graph: &Graph, interface: &Interface) -> Code {
-    let schedule = Schedule::of(graph);
+    let schedule = Schedule::of(graph).fused(graph).ordered(graph);
     let (text, prologue, vectors, names) = Default::default();
     let streams = streams(graph, &schedule, interface);
     let mut writer = Writer { graph, interface, schedule: &schedule, streams, text, prologue, vectors, names };
@@ -25,7 +32,7 @@ pub fn emit(graph: &Graph, interface: &Interface) -> Code {
     let vectors = writer.vectors.iter().map(|(value, number)| format!("let w{number} = {value};\n"));
     let prologue: String = writer.prologue.into_iter().chain(vectors).collect();
     let body = writer.text;
-    let cost = schedule.statements.iter().map(Vec::len).sum::<usize>().midpoint(schedule.statements[ROOT].len());
+    let cost = schedule.cost();
     Code { text: format!("{{\n{prologue}for group in groups {{\nlet first_id = group << 4;\n{body}}}\n}}\n"), cost }
 }
 
@@ -261,15 +268,16 @@ impl Writer<'_> {
         format!("{path}::mul_add({})", terms.join(", "))
     }
 
-    fn access(&mut self, id: Id, Access { resource, function }: Access) -> String {
+    fn access(&mut self, id: Id, Access { resource, pattern }: Access) -> String {
         let node = &self.graph[id];
         let mut arguments = vec![self.binding(resource)];
         for (position, &operand) in node.operands.iter().enumerate() {
             let is_value = matches!(node.op, Op::Store(_)) && position + 1 == node.operands.len();
-            let wide = is_value && node.varies || function.ends_with("anywhere") && position < 2;
+            let wide = is_value && node.varies || pattern == Pattern::Anywhere && position < 2;
             let borrow = if self.graph[operand].op == Op::Runs { "&" } else { "" };
             arguments.push(format!("{borrow}{}", self.operand(operand, wide)));
         }
+        let function = if matches!(node.op, Op::Store(_)) { &STORES[..] } else { &LOADS }[pattern as usize];
         format!("{}::{function}({})", self.storage(resource), arguments.join(", "))
     }
 }

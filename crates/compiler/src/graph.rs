@@ -1,8 +1,8 @@
 //! A kernel as a graph of operations on single values, in nested blocks.
 
-use std::collections::HashMap;
-
-use lbm_gpu_shader::scalar::Constant;
+use lbm_gpu_shader::scalar::{self, Constant, OnBits};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 /// A node's position in the graph. Operands come before their users, except for what a loop carries.
 pub type Id = usize;
@@ -11,7 +11,7 @@ pub type BlockId = usize;
 /// The block that runs once for each group of lanes.
 pub const ROOT: BlockId = 0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Type {
     Flag,
     Int,
@@ -38,20 +38,52 @@ impl Type {
         }
     }
 
+    pub fn with_bits(self, bits: u64) -> Constant {
+        match self {
+            Self::Flag => Constant::Flag(bits != 0),
+            Self::Int => Constant::Int(bits as u32),
+            Self::Single => Constant::Single(bits as u32),
+            Self::Double => Constant::Double(bits),
+        }
+    }
+
+    /// The function of `scalar` for operands of this type.
+    pub fn function(self, name: &str) -> OnBits {
+        let modules = [scalar::flag::function, scalar::int::function, scalar::single::function, scalar::double::function];
+        modules[self as usize](name).unwrap_or_else(|| panic!("there is no operation {name} on {self:?}"))
+    }
+
     pub fn is_float(self) -> bool {
         matches!(self, Self::Single | Self::Double)
     }
 }
 
-/// A buffer access: the resource, and the function of `lbm_gpu_simd`'s `access` that does it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// How the lanes' addresses lie. Each has its functions in `lbm_gpu_simd`'s `access`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Pattern {
+    /// One element for all lanes.
+    One,
+    /// Consecutive elements.
+    Run,
+    /// Consecutive elements from either of two starts.
+    TwoRuns,
+    /// Elements of one channel; a test at run time tells whether they form two runs.
+    Runs,
+    /// Elements of one channel, in a kernel whose lanes seldom form runs.
+    Scattered,
+    Anywhere,
+    /// Any of 16 consecutive words. Only for loads.
+    Window,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Access {
     pub resource: usize,
-    pub function: &'static str,
+    pub pattern: Pattern,
 }
 
 /// A mask is a shared integer with one bit for each lane that is running.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
     Constant(Constant),
     /// A value that no running lane looks at.
@@ -111,7 +143,8 @@ impl Op {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Node {
     pub op: Op,
     pub ty: Type,
@@ -129,13 +162,20 @@ pub struct Block {
     pub first_node: Id,
 }
 
+#[derive(Clone, Copy)]
+pub struct Mark {
+    nodes: usize,
+    blocks: usize,
+    current: BlockId,
+}
+
 pub struct Graph {
     pub nodes: Vec<Node>,
     /// A block comes after its parent.
     pub blocks: Vec<Block>,
     /// Where new nodes go.
     pub current: BlockId,
-    twins: HashMap<(Op, Type, Vec<Id>), Vec<Id>>,
+    twins: FxHashMap<(Op, Type, Vec<Id>), Vec<Id>>,
 }
 
 impl std::ops::Index<Id> for Graph {
@@ -148,7 +188,7 @@ impl std::ops::Index<Id> for Graph {
 
 impl Graph {
     pub(crate) fn new() -> Self {
-        Self { nodes: Vec::new(), blocks: vec![Block::default()], current: ROOT, twins: HashMap::new() }
+        Self { nodes: Vec::new(), blocks: vec![Block::default()], current: ROOT, twins: FxHashMap::default() }
     }
 
     /// Adds a node, unless an equal and pure one is in sight.
@@ -246,13 +286,16 @@ impl Graph {
         remains
     }
 
-    /// Forgets a block and all that was added since it was opened.
-    pub fn discard(&mut self, block: BlockId) {
-        let Block { parent, first_node, .. } = self.blocks[block];
-        for node in self.nodes.drain(first_node..) {
+    pub fn mark(&self) -> Mark {
+        Mark { nodes: self.nodes.len(), blocks: self.blocks.len(), current: self.current }
+    }
+
+    /// Forgets all that was added since the mark.
+    pub fn rewind(&mut self, mark: Mark) {
+        for node in self.nodes.drain(mark.nodes..) {
             self.twins.get_mut(&(node.op, node.ty, node.operands)).map(Vec::pop);
         }
-        self.blocks.truncate(block);
-        self.current = parent;
+        self.blocks.truncate(mark.blocks);
+        self.current = mark.current;
     }
 }

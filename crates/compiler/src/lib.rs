@@ -1,7 +1,8 @@
-//! Compiles a WGSL kernel to Rust that runs 16 invocations at a time, one in each SIMD lane.
+//! Compiles a WGSL kernel to code that runs 16 invocations at a time, one in each SIMD lane.
 //!
-//! `interpreter` turns naga's IR into a `graph`, `schedule` keeps and places what the writes depend on, and `emit`
-//! writes it out, with prefetches for its `streams`. `catalogue` does so for a whole folder, and adds its `names`.
+//! `interpreter` turns naga's IR into a `graph`, and `schedule` keeps and places what the writes depend on. `emit` writes that
+//! out as Rust, with prefetches for its `streams`. For x86 it is kept as a `listing`, to `specialize` for each run.
+//! `catalogue` does so for a whole folder, and adds its `names`.
 
 mod built_in;
 mod catalogue;
@@ -11,14 +12,19 @@ mod flow;
 pub mod graph;
 mod interpreter;
 mod kernel;
+mod listing;
 mod memory;
 mod names;
 mod order;
 pub mod schedule;
 mod simplify;
+mod specialize;
 mod state;
 mod streams;
 
 pub use catalogue::{InstructionSets, build};
 pub use emit::Code;
 pub use kernel::{compile, translate};
+pub use listing::Listing;
+pub use specialize::specialize;
+pub use streams::streams;

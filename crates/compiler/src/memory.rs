@@ -3,32 +3,8 @@
 use lbm_gpu_shader::{Element, Outcome};
 use naga::{AtomicFunction, Expression, Handle};
 
-use crate::graph::{Access, Id, Op, Type};
+use crate::graph::{Access, Id, Op, Pattern, Type};
 use crate::state::{Index, Interpreter, Place, Scope, Value};
-
-/// How the lanes' addresses lie. Each has its functions in `lbm_gpu_simd`'s `access`.
-#[derive(Clone, Copy, PartialEq)]
-enum Pattern {
-    /// One element for all lanes.
-    One,
-    /// Consecutive elements.
-    Run,
-    /// Consecutive elements from either of two starts.
-    TwoRuns,
-    /// Elements of one channel; a test at run time tells whether they form two runs.
-    Runs,
-    /// Elements of one channel, in a kernel whose lanes seldom form runs.
-    Scattered,
-    Anywhere,
-    /// Any of 16 consecutive words. Only for loads.
-    Window,
-}
-
-/// By [`Pattern`].
-const LOADS: [&str; 7] =
-    ["load_one", "load_run", "load_two_runs", "load_runs", "load_scattered", "load_anywhere", "load_window"];
-const STORES: [&str; 6] =
-    ["store_one", "store_run", "store_two_runs", "store_runs", "store_scattered", "store_anywhere"];
 
 impl Interpreter<'_> {
     pub fn global_place(&self, global: Handle<naga::GlobalVariable>) -> Place {
@@ -111,8 +87,7 @@ impl Interpreter<'_> {
     fn read_element(&mut self, resource: usize, channel: Id, index: Id) -> Id {
         let window = self.window(resource, channel, index);
         let (pattern, operands) = window.unwrap_or_else(|| self.address(resource, channel, index, true));
-        let function = LOADS[pattern as usize];
-        let (access, resource) = (Access { resource, function }, &self.interface.resources[resource]);
+        let (access, resource) = (Access { resource, pattern }, &self.interface.resources[resource]);
         let ty = match resource.element {
             Element::U32 | Element::I32 | Element::F32 => Type::Int,
             Element::F16 => Type::Single,
@@ -130,9 +105,8 @@ impl Interpreter<'_> {
         let (pattern, mut operands) = self.address(resource, channel, index, !self.graph[value].varies);
         operands.extend(matches!(pattern, Pattern::Run | Pattern::TwoRuns | Pattern::Runs).then_some(self.mask));
         operands.push(value);
-        let function = STORES[pattern as usize];
         self.graph.add(
-            Op::Store(Access { resource, function }),
+            Op::Store(Access { resource, pattern }),
             self.graph[value].ty,
             &operands,
             pattern != Pattern::One,

@@ -1,8 +1,11 @@
 //! Decides which nodes are computed, and in which block.
 
+use serde::{Deserialize, Serialize};
+
 use crate::graph::{BlockId, Graph, Id, Op, ROOT};
 use crate::order::frugal;
 
+#[derive(Serialize, Deserialize)]
 pub struct Schedule {
     /// By block: its statements in order.
     pub statements: Vec<Vec<Id>>,
@@ -10,36 +13,55 @@ pub struct Schedule {
     pub variables: Vec<Vec<Id>>,
     /// By node: whether it is a product that only its one user, a sum, computes.
     pub is_fused: Vec<bool>,
+    /// By node: how often it is used, if a write depends on it.
+    pub(crate) uses: Vec<Option<usize>>,
 }
 
 impl Schedule {
+    /// With the statements in the order of the shader, and no product fused.
     pub fn of(graph: &Graph) -> Self {
         let (is_live, uses) = liveness(graph);
-        let live = || (0..graph.nodes.len()).filter(|&id| is_live[id]);
-        let homes = homes(graph, &live().collect::<Vec<_>>());
-        let mut is_fused = vec![false; graph.nodes.len()];
-        for sum in live().filter(|&id| graph[id].ty.is_float() && matches!(graph[id].op, Op::Apply("add" | "sub"))) {
-            let fuses = |&&id: &&Id| {
-                graph[id].op == Op::Apply("mul")
-                    && uses[id] == 1
-                    && graph[id].varies == graph[sum].varies
-                    && homes[id] == homes[sum]
-            };
-            if let Some(&product) = graph[sum].operands.iter().filter(fuses).max() {
-                is_fused[product] = true;
-            }
-        }
+        let live: Vec<_> = (0..graph.nodes.len()).filter(|&id| is_live[id]).collect();
+        let homes = homes(graph, &live);
         let (mut statements, mut variables) =
             (vec![Vec::new(); graph.blocks.len()], vec![Vec::new(); graph.blocks.len()]);
-        for id in live().filter(|&id| !graph[id].op.is_leaf() && !is_fused[id]) {
+        for id in live.into_iter().filter(|&id| !graph[id].op.is_leaf()) {
             match graph[id].op {
                 Op::GuardResult(block) | Op::LoopResult(block) => variables[block].push(id),
                 Op::Carried => variables[homes[id]].push(id),
                 _ => statements[homes[id]].push(id),
             }
         }
-        let statements = statements.iter().map(|block| frugal(graph, &is_fused, block)).collect();
-        Self { statements, variables, is_fused }
+        let uses = is_live.into_iter().zip(uses).map(|(is_live, uses)| is_live.then_some(uses)).collect();
+        Self { statements, variables, is_fused: vec![false; graph.nodes.len()], uses }
+    }
+
+    pub fn fused(mut self, graph: &Graph) -> Self {
+        for block in &mut self.statements {
+            for &sum in block.iter().filter(|&&id| graph[id].ty.is_float() && matches!(graph[id].op, Op::Apply("add" | "sub"))) {
+                let fuses = |&&id: &&Id| {
+                    graph[id].op == Op::Apply("mul")
+                        && self.uses[id] == Some(1)
+                        && graph[id].varies == graph[sum].varies
+                        && block.binary_search(&id).is_ok()
+                };
+                if let Some(&product) = graph[sum].operands.iter().filter(fuses).max() {
+                    self.is_fused[product] = true;
+                }
+            }
+            block.retain(|&id| !self.is_fused[id]);
+        }
+        self
+    }
+
+    pub fn ordered(mut self, graph: &Graph) -> Self {
+        self.statements.iter_mut().for_each(|block| *block = frugal(graph, &self.is_fused, block));
+        self
+    }
+
+    /// Roughly the operations that every group of lanes runs.
+    pub fn cost(&self) -> u32 {
+        self.statements.iter().map(Vec::len).sum::<usize>().midpoint(self.statements[ROOT].len()) as u32
     }
 }
 

@@ -40,6 +40,7 @@ impl Graph {
             (Type::Flag, &[a, b]) => self.simpler_logic(name, a, b),
             (Type::Int, &[a, b]) => self.simpler_int(name, a, b),
             (_, &[a, b]) => self.simpler_float(name, a, b),
+            (_, &[a, b, c]) => self.simpler_mul_add(a, b, c),
             _ => None,
         };
         simpler.unwrap_or_else(|| self.plain(name, &operands))
@@ -178,11 +179,22 @@ impl Graph {
         }
     }
 
+    fn is_float(&self, id: Id, value: f64) -> bool {
+        self.value(id).is_some_and(|own| evaluate("eq", &[own, self[id].ty.constant(value)]) == Constant::Flag(true))
+    }
+
+    /// Where the product or the sum is exact.
+    fn simpler_mul_add(&mut self, a: Id, b: Id, c: Id) -> Option<Id> {
+        let is_trivial = |factor: Id| [0.0, 1.0, -1.0].into_iter().any(|value| self.is_float(factor, value));
+        (is_trivial(a) || is_trivial(b) || self.is_float(c, 0.0)).then(|| {
+            let product = self.apply("mul", &[a, b]);
+            self.apply("add", &[product, c])
+        })
+    }
+
     fn simpler_float(&mut self, name: &'static str, a: Id, b: Id) -> Option<Id> {
         let ty = self[a].ty;
-        let is = |id: Id, value: f64| {
-            self.value(id).is_some_and(|own| evaluate("eq", &[own, ty.constant(value)]) == Constant::Flag(true))
-        };
+        let is = |id: Id, value: f64| self.is_float(id, value);
         let (minus_a, minus_b) = (self.operands_of::<1>(a, "neg"), self.operands_of::<1>(b, "neg"));
         let negated = match (name, minus_a, minus_b) {
             ("add" | "sub", ..) if is(b, 0.0) => return Some(a),
@@ -247,6 +259,27 @@ impl Graph {
         };
         let shared = self.apply(name, &[shared, b]);
         Some(if keeps_lane { self.apply("add", &[shared, lane]) } else { shared })
+    }
+
+    /// How many high bits of an integer are known to be zero.
+    pub fn high_zeros(&self, id: Id) -> u32 {
+        self.high_zeros_within(id, 5)
+    }
+
+    fn high_zeros_within(&self, id: Id, depth: u32) -> u32 {
+        let of = |position: usize| self.high_zeros_within(self[id].operands[position], depth - 1);
+        match self[id].op {
+            Op::Constant(Constant::Int(value)) => value.leading_zeros(),
+            Op::Lane => 28,
+            _ if depth == 0 => 0,
+            Op::Apply("count_ones" | "trailing_zeros" | "leading_zeros") => 26,
+            Op::Apply("shr") => (of(0) + self.int_value(self[id].operands[1]).map_or(0, |shift| shift % 32)).min(32),
+            Op::Apply("and" | "min" | "mul_high") => of(0).max(of(1)),
+            Op::Apply("or" | "xor" | "max") => of(0).min(of(1)),
+            Op::Apply("add") => of(0).min(of(1)).saturating_sub(1),
+            Op::Select => of(1).min(of(2)),
+            _ => 0,
+        }
     }
 
     /// How many low bits of an integer are known to be zero.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use lbm_gpu_shader::Interface;
 
-use crate::graph::{BlockId, Graph, Id, Op, ROOT};
+use crate::graph::{BlockId, Graph, Id, Op, Pattern, ROOT};
 use crate::schedule::Schedule;
 
 const DEEPEST_BRANCH: usize = 3;
@@ -15,10 +15,10 @@ pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Has
     likely_statements(graph, schedule, ROOT, 0, &mut statements);
     let stream = |id: Id| {
         let (Op::Read(access) | Op::Load(access)) = graph[id].op else { return None };
-        match access.function {
-            "load_run" => Some((id, graph[id].operands[1])),
+        match access.pattern {
+            Pattern::Run => Some((id, graph[id].operands[1])),
             // In a plain array two runs are a stencil's, which also loads that row in one.
-            "load_two_runs" if interface.resources[access.resource].channels.is_some() => {
+            Pattern::TwoRuns if interface.resources[access.resource].channels.is_some() => {
                 Some((id, graph[id].operands[2]))
             }
             _ => None,

@@ -39,7 +39,7 @@ pub struct EngineOptions {
     pub dropped_submission: Option<u64>,
     /// For tests: pretends that the adapter has no 16-bit floats.
     pub hide_f16: bool,
-    /// For tests: the native engine runs its portable code, and fails after a pass that used an index out of range.
+    /// For tests: the native engine fails after a pass that used an index out of range.
     pub trap_indices: bool,
 }
 

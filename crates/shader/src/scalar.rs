@@ -2,7 +2,7 @@
 //! with them. `int` stands for both u32 and i32; where the sign matters, the operation's name says so.
 
 /// A value of any type, with floats as their bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Constant {
     Flag(bool),
     Int(u32),
@@ -10,14 +10,33 @@ pub enum Constant {
     Double(u64),
 }
 
+impl Constant {
+    /// A flag that is true has all 32 set.
+    pub fn bits(self) -> u64 {
+        match self {
+            Self::Flag(flag) => u32::from(flag).wrapping_neg().into(),
+            Self::Int(bits) | Self::Single(bits) => bits.into(),
+            Self::Double(bits) => bits,
+        }
+    }
+}
+
+/// An operation on the bits of up to three values.
+pub type OnBits = fn([u64; 3]) -> u64;
+
 trait Typed: Sized {
+    fn with_bits(bits: u64) -> Self;
     fn wrap(self) -> Constant;
     fn unwrap(constant: Constant) -> Option<Self>;
 }
 
 macro_rules! typed {
-    ($ty:ty, $variant:ident, $to_bits:expr, $from_bits:expr) => {
+    ($ty:ty, $variant:ident, $to_bits:expr, $from_bits:expr, $narrow:expr) => {
         impl Typed for $ty {
+            fn with_bits(bits: u64) -> Self {
+                $from_bits($narrow(bits))
+            }
+
             fn wrap(self) -> Constant {
                 Constant::$variant($to_bits(self))
             }
@@ -29,16 +48,16 @@ macro_rules! typed {
     };
 }
 
-typed!(bool, Flag, bool::from, bool::from);
-typed!(u32, Int, u32::from, u32::from);
-typed!(f32, Single, f32::to_bits, f32::from_bits);
-typed!(f64, Double, f64::to_bits, f64::from_bits);
+typed!(bool, Flag, bool::from, bool::from, |bits| bits != 0);
+typed!(u32, Int, u32::from, u32::from, |bits| bits as u32);
+typed!(f32, Single, f32::to_bits, f32::from_bits, |bits| bits as u32);
+typed!(f64, Double, f64::to_bits, f64::from_bits, u64::from);
 
-/// Defines a module of functions on one type, and `evaluate`, which calls one by its name.
+/// Defines a module of functions on one type, with `evaluate` and `function`, which find one by its name.
 macro_rules! operations {
     ($module:ident($ty:ty): $($name:ident($($operand:ident),+) -> $result:ty = $value:expr;)+) => {
         pub mod $module {
-            use super::{Constant, Typed};
+            use super::{Constant, OnBits, Typed};
 
             $(
                 #[inline(always)]
@@ -50,6 +69,13 @@ macro_rules! operations {
             pub fn evaluate(name: &str, operands: &[Constant]) -> Option<Constant> {
                 match (name, operands) {
                     $((stringify!($name), &[$($operand),+]) => Some($name($(<$ty>::unwrap($operand)?),+).wrap()),)+
+                    _ => None,
+                }
+            }
+
+            pub fn function(name: &str) -> Option<OnBits> {
+                match name {
+                    $(stringify!($name) => Some(|[$($operand),+, ..]| $name($(<$ty>::with_bits($operand)),+).wrap().bits()),)+
                     _ => None,
                 }
             }
@@ -68,6 +94,7 @@ operations! { int(u32):
     add(a, b) -> u32 = a.wrapping_add(b);
     sub(a, b) -> u32 = a.wrapping_sub(b);
     mul(a, b) -> u32 = a.wrapping_mul(b);
+    mul_high(a, b) -> u32 = ((u64::from(a) * u64::from(b)) >> 32) as u32;
     div(a, b) -> u32 = a.checked_div(b).unwrap_or(a);
     rem(a, b) -> u32 = a.checked_rem(b).unwrap_or(0);
     div_signed(a, b) -> u32 = (a as i32).checked_div(b as i32).map_or(a, i32::cast_unsigned);

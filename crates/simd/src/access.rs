@@ -8,11 +8,8 @@ use std::sync::atomic::AtomicU32;
 
 use super::arithmetic::{Double, Flag, Int, Single, double, flag, int, single};
 use super::{TRAPS, memory};
-use crate::binding::{Binding, CACHE_LINE, LANES};
+use crate::binding::{Binding, CACHE_LINE, GROUPS_AHEAD, LANES};
 use crate::by_lane::{self, Atomic};
-
-/// Enough to cover the wait for memory, and few enough that 50 streams stay in the first cache until their turn.
-const GROUPS_AHEAD: usize = 8;
 
 macro_rules! trap {
     ($binding:expr, $indices:expr, $mask:expr) => {

@@ -5,6 +5,8 @@ use std::sync::atomic::AtomicU32;
 pub const LANES: usize = 16;
 pub const ALL_LANES: u32 = (1 << LANES) - 1;
 pub const CACHE_LINE: usize = 64;
+/// How far ahead runs are prefetched: enough to cover the wait for memory, and few enough that 50 streams stay in the first cache until their turn.
+pub const GROUPS_AHEAD: usize = 8;
 /// Room for a vector of the widest elements, which a mapping has on either side of its channels.
 pub const MARGIN: usize = LANES * size_of::<f64>();
 /// The bytes that a mapping has before its first element.
@@ -21,8 +23,6 @@ pub struct Binding {
     pub len: u32,
     /// The bits of an index that count; at most 31.
     pub index_bits: u32,
-    /// Whether 31 bits count the elements of all channels, so that one gather can reach any of them.
-    pub is_compact: bool,
 }
 
 // SAFETY: a binding is an address and sizes. Using the address takes `unsafe`.

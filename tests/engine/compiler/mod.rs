@@ -15,7 +15,7 @@ fn source(text: &str) -> Source {
 fn rust(body: &str) -> Outcome<String> {
     let head =
         "var<storage, read> a: array<f32>; var<storage, read> n: array<u32>;\n#channels b f32 2\nfn main(id: u32) {\n";
-    Ok(lbm_gpu_compiler::compile(&source(&format!("{head}{body}\n}}\n")))?.1.text)
+    Ok(lbm_gpu_compiler::compile(&source(&format!("{head}{body}\n}}\n")))?.text)
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! Buffers in main memory, and passes on a pool of threads.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard};
 
 use lbm_gpu_shader::{self as shader, Element, KernelName};
-use lbm_gpu_simd::{Compiled, Entry, Library, is_supported};
+use lbm_gpu_simd::{Code, Compiled, Library, is_supported};
 
 use super::memory::Storage;
 use super::pool::Pool;
@@ -25,6 +25,8 @@ pub struct Native {
     /// The position of the instruction set in the library's levels.
     level: usize,
     traps_indices: bool,
+    #[cfg(target_arch = "x86_64")]
+    listed: super::listed::Cache,
     account: Arc<Account>,
     /// Whoever holds it has all buffers to themselves.
     runner: Mutex<Runner>,
@@ -43,8 +45,10 @@ pub fn instruction_sets(library: &Library) -> Vec<&'static str> {
 }
 
 fn instruction_set(library: &Library, options: &EngineOptions) -> Result<usize> {
-    let wanted = if options.trap_indices { Some("portable") } else { options.instruction_set };
-    let fits = |&level: &&str| is_supported(level) && wanted.is_none_or(|name| name == level);
+    let fits = |&level: &&str| {
+        let may_trap = matches!(level, "avx2" | "portable") || !options.trap_indices;
+        is_supported(level) && may_trap && options.instruction_set.is_none_or(|name| name == level)
+    };
     let missing = || {
         Error::Device("this program was built for another kind of CPU\n  try: building it on this machine, or with --features all-cpus".into())
     };
@@ -68,7 +72,6 @@ pub(crate) fn describe(library: &Library, options: &EngineOptions) -> Result<Dev
     Ok(DeviceInfo {
         name: processor.unwrap_or_else(|| "CPU".into()),
         backend: match library.levels[instruction_set(library, options)?] {
-            "avx512" => "AVX-512".into(),
             "portable" => "portable".into(),
             other => other.to_uppercase(),
         },
@@ -95,6 +98,8 @@ impl Native {
             library,
             level,
             traps_indices: options.trap_indices,
+            #[cfg(target_arch = "x86_64")]
+            listed: Default::default(),
             account: Arc::default(),
             runner,
             queue: Mutex::new(()),
@@ -114,7 +119,7 @@ impl Native {
         Ok(buffer.storage::<Storage>(&self.account)?.with_channel(channel, task))
     }
 
-    fn compiled(&self, name: KernelName, context: &Context) -> Result<(&'static Compiled, Entry)> {
+    fn compiled(&self, name: KernelName, context: &Context) -> Result<(&'static Compiled, Code)> {
         let choice = context.choice_for(name);
         let is_chosen = |&(axis, value): &(&str, &str)| choice.get(axis).is_some_and(|chosen| chosen == value);
         let found = self.library.kernels.iter().find(|it| it.path == name.path && it.choice.iter().all(is_chosen));
@@ -184,16 +189,18 @@ impl Engine for Native {
     }
 
     fn kernel(&self, name: KernelName, context: &Context) -> Result<Kernel> {
-        let (compiled, entry) = self.compiled(name, context)?;
+        let (compiled, code) = self.compiled(name, context)?;
         let interface = &compiled.interface;
         let arguments = context.arguments(name, interface)?;
         let binding = |buffer: &Buffer| Ok(buffer.storage::<Storage>(&self.account)?.binding);
-        let program = Program {
-            entry,
-            cost: compiled.cost,
-            bindings: arguments.buffers.iter().map(binding).collect::<Result<_>>()?,
-            scalars: program::pack(&interface.scalars, &arguments.scalars),
+        let bindings = arguments.buffers.iter().map(binding).collect::<Result<Vec<_>>>()?;
+        let scalars = program::pack(&interface.scalars, &arguments.scalars);
+        let prepare = match code {
+            Code::Function(entry, cost) => program::prepare(entry, cost, scalars, bindings.clone()),
+            #[cfg(target_arch = "x86_64")]
+            Code::Listing(bytes) => self.listed.prepare(bytes, compiled, scalars, bindings.clone(), self.traps_indices),
         };
+        let program = Program { ready: LazyLock::new(prepare), bindings };
         Ok(Kernel::new(&self.account, name, arguments.buffers, program))
     }
 
@@ -203,7 +210,7 @@ impl Engine for Native {
             let (program, invocations) = (kernel.program::<Program>(&self.account)?, self.invocations(extent)?);
             // SAFETY: the kernel is this engine's, so the CPU has its instructions. Its buffers are alive, and nothing
             // else touches them while the runner is held.
-            unsafe { program.run(invocations, pool, order) };
+            unsafe { program.run(invocations, pool, order) }.map_err(Error::Device)?;
             if self.traps_indices {
                 require_indices_in_range(kernel, program)?;
             }

@@ -37,8 +37,7 @@ impl Storage {
         #[cfg(target_os = "linux")]
         let _ = mapping.advise(memmap2::Advice::HugePage);
         let start = mapping.as_mut_ptr().wrapping_add(offset);
-        let is_compact = mapping.len() / shape.element.bytes() < 1 << 31;
-        let binding = Binding { start, stride, len: shape.len as u32, index_bits: indices as u32 - 1, is_compact };
+        let binding = Binding { start, stride, len: shape.len as u32, index_bits: indices as u32 - 1 };
         Some(Self { binding, channels: shape.channels, channel_bytes, offset, mapping: Mutex::new(Some(mapping)) })
     }
 

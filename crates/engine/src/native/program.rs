@@ -1,8 +1,9 @@
 //! A kernel with its arguments, and the orders in which its invocations can run.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
-use lbm_gpu_shader::{Scalar, ScalarType};
+use lbm_gpu_shader::{Outcome, Scalar, ScalarType};
 use lbm_gpu_simd::{ALL_LANES, Binding, Entry, LANES};
 
 use super::pool::Pool;
@@ -11,11 +12,23 @@ use crate::device::Order;
 /// The operations, about two microseconds' worth, below which handing work to another thread does not pay.
 const SMALLEST_SHARE: u32 = 6000;
 
-pub struct Program {
-    pub entry: Entry,
+/// A kernel's code with its arguments. The call is a `lbm_gpu_simd::Entry`, and only [`Program::run`] may make it.
+pub struct Ready {
+    pub call: Box<dyn Fn(Range<u32>, u32) + Send + Sync>,
     pub cost: u32,
+}
+
+pub type Prepare = Box<dyn FnOnce() -> Outcome<Ready> + Send>;
+
+pub struct Program {
+    pub ready: LazyLock<Outcome<Ready>, Prepare>,
     pub bindings: Vec<Binding>,
-    pub scalars: Vec<u64>,
+}
+
+pub fn prepare(entry: Entry, cost: u32, scalars: Vec<u64>, bindings: Vec<Binding>) -> Prepare {
+    // SAFETY: the promise of `Program::run`.
+    let call = move |groups, running| unsafe { entry(&bindings, &scalars, groups, running) };
+    Box::new(move || Ok(Ready { call: Box::new(call), cost }))
 }
 
 /// Two entries for each scalar: its bits, and whether it was given.
@@ -31,17 +44,21 @@ pub fn pack(scalars: &[Scalar], values: &[Option<f64>]) -> Vec<u64> {
 impl Program {
     /// # Safety
     /// The CPU has the entry's instructions, and the bindings are alive and not in use elsewhere.
-    pub unsafe fn run(&self, invocations: u32, pool: &mut Pool, order: &mut Order) {
+    pub unsafe fn run(&self, invocations: u32, pool: &mut Pool, order: &mut Order) -> Outcome<()> {
+        if invocations == 0 {
+            return Ok(());
+        }
+        let ready = self.ready.as_ref()?;
         let (full_groups, groups) = (invocations / LANES as u32, invocations.div_ceil(LANES as u32));
         let lanes_of = |group| if group < full_groups { ALL_LANES } else { (1 << (invocations % LANES as u32)) - 1 };
         let call = |groups: Range<u32>, running: u32| {
             if running != 0 && !groups.is_empty() {
-                // SAFETY: the caller's promise. Kernels wrap every index, so a race in one can spoil only its values.
-                with_flushed_denormals(|| unsafe { (self.entry)(&self.bindings, &self.scalars, groups, running) });
+                // Kernels wrap every index, so a race in one can spoil only its values.
+                with_flushed_denormals(|| (ready.call)(groups, running));
             }
         };
         match order {
-            Order::Forward => pool.share(groups, SMALLEST_SHARE.div_ceil(self.cost + 10), &|range| {
+            Order::Forward => pool.share(groups, SMALLEST_SHARE.div_ceil(ready.cost + 10), &|range| {
                 call(range.start..range.end.min(full_groups), ALL_LANES);
                 call(full_groups..range.end, lanes_of(full_groups));
             }),
@@ -60,6 +77,7 @@ impl Program {
                 parts.into_iter().for_each(|(_, group, running)| call(group..group + 1, running));
             }
         }
+        Ok(())
     }
 }
 

@@ -1,0 +1,238 @@
+//! Turns a graph's blocks into steps.
+//!
+//! A shared integer or flag is a word, and a flag has all its bits alike. All else is a vector, or two for doubles.
+
+use std::collections::HashMap;
+
+use iced_x86::Code::*;
+use lbm_gpu_compiler::graph::{BlockId, Graph, Id, Op, ROOT, Type};
+use lbm_gpu_compiler::schedule::Schedule;
+use lbm_gpu_shader::Interface;
+
+use crate::steps::{ALL_LANES, Class, Condition, PARAMETERS, Relation, Routine, Step, Value, Variable, WIDTH};
+use crate::table::{Item, Layout};
+
+/// The forms in which a node has been computed.
+#[derive(Clone, Default)]
+pub struct Held {
+    pub word: Option<Value>,
+    pub vectors: Vec<Value>,
+}
+
+impl From<Vec<Value>> for Held {
+    fn from(vectors: Vec<Value>) -> Self {
+        Self { word: None, vectors }
+    }
+}
+
+impl Held {
+    pub fn word(word: Value) -> Self {
+        Self { word: Some(word), vectors: Vec::new() }
+    }
+}
+
+pub struct Lowering<'a> {
+    pub graph: &'a Graph,
+    schedule: &'a Schedule,
+    pub interface: &'a Interface,
+    pub streams: HashMap<Id, Id>,
+    pub traps: bool,
+    pub code: Routine,
+    held: Vec<Held>,
+    /// The id of the first lane of the half, and the half's mask.
+    first_id: Value,
+    running: Value,
+}
+
+pub fn lower(graph: &Graph, schedule: &Schedule, interface: &Interface, traps: bool) -> (Routine, Layout) {
+    let [start, end, lanes] = PARAMETERS;
+    let mut code = Routine::new();
+    let (outside_loop, first_id) = (code.open(), code.fresh(Class::Word));
+    let half = code.word_with(And_rm32_imm32, first_id, WIDTH);
+    let shifted = code.word(VEX_Shrx_r32_rm32_r32, &[lanes, half]);
+    let running = code.word_with(And_rm32_imm32, shifted, ALL_LANES);
+    let (condition, outside_guard) = (code.differs(running, 0), code.open());
+
+    let (streams, held) = (lbm_gpu_compiler::streams(graph, schedule, interface), vec![Held::default(); graph.nodes.len()]);
+    let mut lowering = Lowering { graph, schedule, interface, streams, traps, code, held, first_id, running };
+    lowering.block(ROOT);
+
+    let mut code = lowering.code;
+    let body = code.close(outside_guard);
+    code.steps.push(Step::Guard { condition, body, variables: Vec::new(), instead: None });
+    let next = code.word_with(Add_rm32_imm32, first_id, WIDTH);
+    let (body, variables) = (code.close(outside_loop), vec![Variable { result: first_id, outside: Some(start), inside: next }]);
+    let goes_on = Condition { relation: Relation::Equal, operands: [next, end], holds: false };
+    code.steps.push(Step::Loop { body, variables, goes_on });
+    let layout = std::mem::take(&mut code.layout);
+    (code, layout)
+}
+
+pub fn vectors_in(ty: Type) -> usize {
+    if ty == Type::Double { 2 } else { 1 }
+}
+
+impl Lowering<'_> {
+    pub fn is_word(&self, id: Id) -> bool {
+        !self.graph[id].varies && !self.graph[id].ty.is_float()
+    }
+
+    /// The number of the half's first lane in its group: 0 or 8.
+    pub fn half(&mut self) -> Value {
+        self.code.word_with(And_rm32_imm32, self.first_id, WIDTH)
+    }
+
+    /// Their numbers in the group.
+    pub fn lanes(&mut self) -> Value {
+        let (half, lanes) = (self.half(), self.code.constants(std::array::from_fn(|lane| lane as u32)));
+        let half = self.code.splat(half);
+        self.code.vector(VEX_Vpor_ymm_ymm_ymmm256, &[half, lanes])
+    }
+
+    /// Of a shared node.
+    pub fn word(&mut self, id: Id) -> Value {
+        match self.graph[id].op {
+            Op::Constant(constant) => self.code.immediate(constant.bits() as u32),
+            Op::Undefined => self.code.immediate(0),
+            Op::Length(resource) => self.code.item(Class::Word, Item::Length(resource)),
+            Op::FirstId => self.code.word_with(And_rm32_imm32, self.first_id, !(2 * WIDTH - 1)),
+            Op::Running => self.running,
+            _ => self.held[id].word.unwrap_or_else(|| self.code.word(VEX_Vmovd_rm32_xmm, &self.held[id].vectors)),
+        }
+    }
+
+    pub fn vectors(&mut self, id: Id) -> Vec<Value> {
+        let node = &self.graph[id];
+        match node.op {
+            Op::Constant(constant) if node.ty == Type::Double => {
+                vec![self.code.constants(std::array::from_fn(|word| (constant.bits() >> (word % 2 * 32)) as u32)); 2]
+            }
+            Op::Undefined => vec![self.code.in_all_lanes(0); vectors_in(node.ty)],
+            Op::Lane => vec![self.lanes()],
+            _ if self.held[id].vectors.is_empty() => {
+                let word = self.word(id);
+                vec![self.code.splat(word)]
+            }
+            _ => self.held[id].vectors.clone(),
+        }
+    }
+
+    /// Of a node that is no double.
+    pub fn vector(&mut self, id: Id) -> Value {
+        self.vectors(id)[0]
+    }
+
+    /// Of a shared flag.
+    pub fn condition(&mut self, id: Id) -> Condition {
+        let node = &self.graph[id];
+        let relation = match node.op {
+            Op::Apply("not") => return !self.condition(node.operands[0]),
+            Op::Apply(_) if self.graph[node.operands[0]].ty != Type::Int => None,
+            Op::Apply("eq") => Some(Relation::Equal),
+            Op::Apply("lt") => Some(Relation::Below),
+            Op::Apply("lt_signed") => Some(Relation::Less),
+            _ => None,
+        };
+        match relation {
+            Some(relation) => Condition { relation, operands: [0, 1].map(|at| self.word(node.operands[at])), holds: true },
+            None => {
+                let word = self.word(id);
+                self.code.differs(word, 0)
+            }
+        }
+    }
+
+    fn block(&mut self, block: BlockId) {
+        for &id in &self.schedule.statements[block] {
+            let operands = &self.graph[id].operands[..];
+            self.held[id] = match self.graph[id].op {
+                Op::Guard(inner) => self.guard(operands[0], inner),
+                Op::Loop(inner) => self.repeat(operands[0], inner),
+                Op::Apply(name) => self.apply(id, name, operands),
+                Op::ForEachLane(name) => {
+                    let (&mask, values) = operands.split_last().expect("the mask is an operand");
+                    let mask = self.word(mask);
+                    self.for_each_lane(id, name, values, mask).into()
+                }
+                Op::Select => self.select(id),
+                Op::Pick => self.pick(id),
+                Op::Bits => {
+                    let flags = self.vector(operands[0]);
+                    Held::word(self.code.word(VEX_Vmovmskps_r32_ymm, &[flags]))
+                }
+                Op::Runs => Held::default(),
+                Op::Read(access) | Op::Load(access) => self.load(id, access),
+                Op::Store(access) => self.store(id, access),
+                Op::Atomic(resource, name) => self.atomic(resource, name, operands),
+                _ => unreachable!("{:?} is no statement", self.graph[id].op),
+            };
+        }
+    }
+
+    /// The values of a node in the form that a variable has.
+    fn like(&mut self, variable: Id, id: Id) -> Vec<Value> {
+        if self.is_word(variable) { vec![self.word(id)] } else { self.vectors(id) }
+    }
+
+    fn hold(&mut self, variable: Id, values: Vec<Value>) {
+        self.held[variable] = if self.is_word(variable) { Held::word(values[0]) } else { values.into() };
+    }
+
+    /// New values for a node, which start as these.
+    fn declare(&mut self, id: Id, outside: Id) -> Vec<Variable> {
+        let is_given = self.graph[outside].op != Op::Undefined;
+        let values = self.like(id, outside);
+        let variable = |value: Value| {
+            let result = self.code.fresh(self.code.class(value));
+            Variable { result, outside: is_given.then_some(value), inside: result }
+        };
+        let variables: Vec<_> = values.into_iter().map(variable).collect();
+        self.hold(id, variables.iter().map(|variable| variable.result).collect());
+        variables
+    }
+
+    fn guard(&mut self, condition: Id, block: BlockId) -> Held {
+        let (graph, results) = (self.graph, &self.schedule.variables[block]);
+        let mut variables: Vec<_> = results.iter().flat_map(|&id| self.declare(id, graph[id].operands[1])).collect();
+        let (condition, outer) = (self.condition(condition), self.code.open());
+        self.block(block);
+        let inside: Vec<_> = results.iter().flat_map(|&id| self.like(id, graph[id].operands[0])).collect();
+        variables.iter_mut().zip(inside).for_each(|(variable, value)| variable.inside = value);
+        let body = self.code.close(outer);
+        self.code.steps.push(Step::Guard { condition, body, variables, instead: None });
+        Held::default()
+    }
+
+    fn repeat(&mut self, goes_on: Id, block: BlockId) -> Held {
+        let graph = self.graph;
+        let (carried, results): (Vec<Id>, Vec<Id>) =
+            self.schedule.variables[block].iter().partition(|&&id| graph[id].op == Op::Carried);
+        // Where lanes leave at different times, a result is carried too. It starts as 0.
+        let (gathered, last): (Vec<Id>, Vec<Id>) = results.iter().partition(|&&id| graph[graph[id].operands[1]].varies);
+        let mut variables: Vec<_> = carried.iter().flat_map(|&id| self.declare(id, graph[id].operands[0])).collect();
+        for &id in &gathered {
+            let (zero, results) = (self.code.in_all_lanes(0), 0..vectors_in(graph[id].ty));
+            let results: Vec<_> = results.map(|_| self.code.fresh(Class::Vector)).collect();
+            variables.extend(results.iter().map(|&result| Variable { result, outside: Some(zero), inside: result }));
+            self.hold(id, results);
+        }
+        let outer = self.code.open();
+        self.block(block);
+        let mut inside: Vec<_> = carried.iter().flat_map(|&id| self.like(id, graph[id].operands[1])).collect();
+        for &id in &gathered {
+            let (value, before) = (self.vectors(graph[id].operands[0]), self.vectors(id));
+            let flags = self.vector(graph[id].operands[1]);
+            let after = self.blend(flags, &value, &before);
+            inside.extend(&after);
+            self.hold(id, after);
+        }
+        for &id in &last {
+            let value = self.like(id, graph[id].operands[0]);
+            self.hold(id, value);
+        }
+        variables.iter_mut().zip(inside).for_each(|(variable, value)| variable.inside = value);
+        let (goes_on, body) = (self.condition(goes_on), self.code.close(outer));
+        self.code.steps.push(Step::Loop { body, variables, goes_on });
+        Held::default()
+    }
+}
