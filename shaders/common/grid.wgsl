@@ -53,12 +53,12 @@ struct Site {
 
 // The coordinate of the layer that is stored at this place.
 fn layer_at_place(place: u32, first: u32, size: i32) -> i32 {
-    return i32(min(first + place, first + place - u32(size)));
+    return i32(select(min(first + place, first + place - u32(size)), place, first == 0u));
 }
 
 // A layer that is not stored gets the place of the last one.
 fn place_of_layer(layer: i32, first: u32, size: i32, stored: u32) -> u32 {
-    return min(min(u32(layer) - first, u32(layer) - first + u32(size)), stored - 1u);
+    return min(select(min(u32(layer) - first, u32(layer) - first + u32(size)), u32(layer), first == 0u), stored - 1u);
 }
 
 fn site_in(segment: u32, lane: u32) -> Site {

@@ -59,9 +59,21 @@ fn swelling_along(site: Site, i: u32, state: State) -> real {
 }
 #endif
 
+// The free surface's cells that hold only gas. Most of them have no storage, and nothing else to add.
+fn plain_gas(id: u32) -> Fluid {
+    var gas = Fluid();
+#if MODEL != phase_field
+    for (var number = first_number(id); number < end_number(id); number++) {
+        let site = site_in(summed_segment(id, number), id & 15u);
+        gas = with_part(gas, zero_unless(is_gas(flags_of(site.cell)), ring_volume(site.at)), centre_of(site), vec3r());
+    }
+#endif
+    return gas;
+}
+
 fn main(id: u32) {
     var liquid = Fluid();
-    var gas = Fluid();
+    var gas = plain_gas(id);
     var extra_mass: real = 0.0;
     var wet: real = 0.0;
     var gas_swelling: real = 0.0;
@@ -76,7 +88,7 @@ fn main(id: u32) {
         let segment = summed_segment(id, number);
         let site = site_in(segment, id & 15u);
         let flags = flags_of(site.cell);
-        if !has(flags, SOLID | OUTLET) {
+        if slot_of(segment) != 0u && !has(flags, SOLID | OUTLET) {
             var state = state_of(site, flags);
 #if MODEL == vof
             if has(flags, SHALLOW) {
@@ -94,11 +106,7 @@ fn main(id: u32) {
             let own_alarm = select(0u, alarm_of(state), collides(flags));
             alarm_segment = select(alarm_segment, number - first_number(id), own_alarm > alarm);
             alarm = max(alarm, own_alarm);
-            // A segment with no storage is far from any surface.
-            var surface = Surface(0.0, vec3r(), true);
-            if slot_of(segment) != 0u {
-                surface = surface_in(site);
-            }
+            let surface = surface_in(site);
             let elastic = state.liquid * state.compression * state.compression * (1.0 / 6.0);
 #if MODEL == phase_field
             let kinetic = 0.5 * density_of(fills[site.cell]) * dot(state.velocity, state.velocity);
@@ -114,7 +122,7 @@ fn main(id: u32) {
             unresolved += volume * zero_unless(!surface.is_resolved, state.liquid);
             // The link-wise scheme leaves voids behind that touch no gas cell. They have a volume, but do not move.
             let is_void = is_interface(flags) && (flags & INTERFACE_CLASS) == ENCLOSED;
-            gas = with_part(gas, volume * zero_unless(!is_void, 1.0 - state.liquid), centre_of(site), state.velocity);
+            gas = with_part(gas, volume * zero_unless(!is_void && !is_gas(flags), 1.0 - state.liquid), centre_of(site), state.velocity);
             voids += volume * zero_unless(is_void, 1.0 - state.liquid);
             // The momentum of all cells that do not collide is the integral of x (u.n) over the links to them.
             gas.momentum -= zero_unless(!collides(flags), volume) * state.velocity;

@@ -28,7 +28,13 @@ fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
     for engine in [gpu(), native()] {
         let Adding { values, counters, context } = Adding::new(&engine, 99);
         let kernel = engine.kernel(CHANNELS, &context).unwrap();
-        let counted = |limit| Extent::Counted { counter: counters.clone(), index: 1, per_entry: 2, limit };
+        let counted = |limit| Extent::Counted {
+            counter: counters.clone(),
+            index: 1,
+            per_entry: 2,
+            limit,
+            sharing: Sharing::ByList(0..2),
+        };
         let mut passes = Passes::default();
         for extent in [counted(99), Extent::Fixed(30), counted(99), counted(2)] {
             passes.over(&extent, &kernel);
@@ -47,7 +53,10 @@ fn a_pass_too_long_for_one_axis_of_a_dispatch_reaches_each_id_once() {
     let kernel = engine.kernel(CHANNELS, &context).unwrap();
     let counter = filled(&engine, Element::U32, &[len as u32]);
     let mut passes = Passes::default();
-    for extent in [Extent::Fixed(len as u32), Extent::Counted { counter, index: 0, per_entry: 1, limit: u32::MAX }] {
+    for extent in [
+        Extent::Fixed(len as u32),
+        Extent::Counted { counter, index: 0, per_entry: 1, limit: u32::MAX, sharing: Sharing::Alone },
+    ] {
         passes.over(&extent, &kernel);
     }
     engine.run(&passes).unwrap();
@@ -100,8 +109,10 @@ fn misuse_gives_an_error_and_leaves_the_engine_working() {
         assert!(matches!(engine.buffer("long", Element::F64, 1, usize::MAX), Err(Error::Device(_))));
 
         let mut passes = Passes::default();
-        passes
-            .over(&Extent::Counted { counter: counters, index: 2, per_entry: 1, limit: 1 }, &kernel(&context).unwrap());
+        passes.over(
+            &Extent::Counted { counter: counters, index: 2, per_entry: 1, limit: 1, sharing: Sharing::Evenly },
+            &kernel(&context).unwrap(),
+        );
         refused(engine.run(&passes), "no 32-bit counter");
         refused(other.run(&passes), "another engine");
         run(&engine, CHANNELS, &context, 40);

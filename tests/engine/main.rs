@@ -11,7 +11,7 @@ mod testing {
 
 use lbm_gpu_engine::{
     self as engine, Buffer, Context, DeviceChoice, Element, EngineOptions, Extent, KernelName, Order, Passes,
-    SharedEngine,
+    SharedEngine, Sharing,
 };
 use testing::kernels::testing::{ATOMICS, CHANNELS, CONTROL, FLOATS, INTEGERS, MEMORY};
 use testing::{LIBRARY, buffers as names, scalars, variants};

@@ -204,8 +204,11 @@ fn compile_once(source: &Source, parsed: &kernel::Parsed, levels: &[&str], folde
     let (path, choice, interface) = (&source.path, Vec::from_iter(&source.choice), describe(&interface));
     let lines = [module, code.cost.to_string(), format!("path: {path:?}, choice: &{choice:?}, interface: {interface}")];
     // Another thread may be writing the same module, and the build may be stopped at any moment.
-    let (unfinished, file) = (memo.with_extension("part"), |extension| folder.join(&lines[0]).with_extension(extension));
-    for (file, bytes) in [(file("rs"), code.text.into_bytes()), (file("listing"), listing), (memo, lines.join("\n").into())] {
+    let (unfinished, file) =
+        (memo.with_extension("part"), |extension| folder.join(&lines[0]).with_extension(extension));
+    for (file, bytes) in
+        [(file("rs"), code.text.into_bytes()), (file("listing"), listing), (memo, lines.join("\n").into())]
+    {
         std::fs::write(&unfinished, bytes)?;
         std::fs::rename(&unfinished, file)?;
     }

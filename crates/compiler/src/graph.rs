@@ -49,7 +49,8 @@ impl Type {
 
     /// The function of `scalar` for operands of this type.
     pub fn function(self, name: &str) -> OnBits {
-        let modules = [scalar::flag::function, scalar::int::function, scalar::single::function, scalar::double::function];
+        let modules =
+            [scalar::flag::function, scalar::int::function, scalar::single::function, scalar::double::function];
         modules[self as usize](name).unwrap_or_else(|| panic!("there is no operation {name} on {self:?}"))
     }
 

@@ -38,7 +38,9 @@ impl Schedule {
 
     pub fn fused(mut self, graph: &Graph) -> Self {
         for block in &mut self.statements {
-            for &sum in block.iter().filter(|&&id| graph[id].ty.is_float() && matches!(graph[id].op, Op::Apply("add" | "sub"))) {
+            for &sum in
+                block.iter().filter(|&&id| graph[id].ty.is_float() && matches!(graph[id].op, Op::Apply("add" | "sub")))
+            {
                 let fuses = |&&id: &&Id| {
                     graph[id].op == Op::Apply("mul")
                         && self.uses[id] == Some(1)

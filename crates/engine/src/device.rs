@@ -68,6 +68,8 @@ pub struct DeviceInfo {
     /// The driver and its version, or the native engine's number of threads.
     pub driver: String,
     pub kind: DeviceKind,
+    /// Those of the native engine; 1 for an adapter.
+    pub threads: usize,
     /// How much can be allocated: the driver's budget for this process, or the free main memory.
     pub memory_bytes: u64,
     /// Whether that is main memory, which the host's own data then takes from too.

@@ -19,5 +19,5 @@ pub use engine::{Engine, Region, SharedEngine, Traffic, values_of};
 pub use error::{Error, Result};
 pub use lbm_gpu_shader::{Assignment, BufferName, Element, KernelName, ScalarName, Variant};
 pub use lbm_gpu_simd::Library;
-pub use passes::{Extent, Kernel, Passes};
+pub use passes::{Extent, Kernel, Passes, Sharing};
 pub use process::PerProcess;

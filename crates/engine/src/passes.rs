@@ -62,7 +62,18 @@ pub enum Extent {
         index: u32,
         per_entry: u32,
         limit: u32,
+        sharing: Sharing,
     },
+}
+
+/// How the native engine's threads share a pass. Each keeps the same part of the grid in its cache, if all lists have one order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    Evenly,
+    /// One thread does all, so what the pass appends to a list is in order.
+    Alone,
+    /// The pass goes over several lists, and each is shared evenly. These counters have their starts.
+    ByList(std::ops::Range<u32>),
 }
 
 impl Extent {

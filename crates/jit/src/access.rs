@@ -2,7 +2,7 @@
 
 use iced_x86::Code::{self, *};
 use lbm_gpu_compiler::graph::{Access, Id, Op, Pattern};
-use lbm_gpu_simd::{GROUPS_AHEAD, LANES};
+use lbm_gpu_simd::{CACHE_LINE, GROUPS_AHEAD, LANES};
 
 use crate::calls::{self, lane_at};
 use crate::lower::{Held, Lowering};
@@ -50,8 +50,20 @@ impl Routine {
         }
     }
 
+    /// The elements from `first`, which may lie up to a group below zero.
+    fn run_from(&mut self, channel: Channel, first: Value) -> Address {
+        let index = self.word_with(Add_rm32_imm32, first, LANES as u32);
+        Address { offset: -(LANES as i32 * channel.bytes as i32), ..channel.at(self.wrapped(channel.resource, index)) }
+    }
+
+    /// By at most eight elements.
+    fn further(&mut self, run: Address, elements: Value) -> Address {
+        Address { index: run.index.map(|(index, scale)| (self.word(Add_r32_rm32, &[index, elements]), scale)), ..run }
+    }
+
     fn channel_start(&mut self, resource: usize, channel: Value) -> Value {
-        let [first, stride] = [Item::Channel(resource, 0), Item::Stride(resource)].map(|item| self.item(Class::Word, item));
+        let [first, stride] =
+            [Item::Channel(resource, 0), Item::Stride(resource)].map(|item| self.item(Class::Word, item));
         let offset = self.word(Imul_r64_rm64, &[channel, stride]);
         self.word(Add_r64_rm64, &[offset, first])
     }
@@ -94,7 +106,14 @@ impl Routine {
     }
 
     /// Stores the whole run if the mask has all lanes, and else runs `partly`.
-    fn store_run(&mut self, channel: Channel, run: Address, mask: Value, stored: &[Value], partly: impl FnOnce(&mut Self)) {
+    fn store_run(
+        &mut self,
+        channel: Channel,
+        run: Address,
+        mask: Value,
+        stored: &[Value],
+        partly: impl FnOnce(&mut Self),
+    ) {
         let code = if channel.bytes == 2 { VEX_Vmovups_xmmm128_xmm } else { VEX_Vmovups_ymmm256_ymm };
         let is_partial = self.differs(mask, ALL_LANES);
         self.when(is_partial, Some(Effect { code, address: run, operands: vec![stored[0]] }), partly);
@@ -104,12 +123,20 @@ impl Routine {
     }
 
     /// Calls `reach` with each lane of the mask and its element's address. Without `channels`, all lanes have the same.
-    fn for_elements(&mut self, channel: Channel, channels: Option<Value>, indices: Value, mask: Value, reach: impl FnOnce(&mut Self, Value, Address)) {
+    fn for_elements(
+        &mut self,
+        channel: Channel,
+        channels: Option<Value>,
+        indices: Value,
+        mask: Value,
+        reach: impl FnOnce(&mut Self, Value, Address),
+    ) {
         let indices = self.wrapped(channel.resource, indices);
         self.spread(calls::operand(0), &[indices]);
         self.spread(calls::operand(1), channels.as_slice());
         self.for_lanes(mask, |this, lane| {
-            let [index, number] = [0, 1].map(|at| this.load(Class::Word, Mov_r32_rm32, lane_at(calls::operand(at), lane, 4)));
+            let [index, number] =
+                [0, 1].map(|at| this.load(Class::Word, Mov_r32_rm32, lane_at(calls::operand(at), lane, 4)));
             let start = if channels.is_some() { this.channel_start(channel.resource, number) } else { channel.start };
             reach(this, lane, Channel { start, ..channel }.at(index));
         });
@@ -125,7 +152,14 @@ impl Routine {
         self.load_run(channel, calls::place(calls::RESULT))
     }
 
-    fn store_by_lane(&mut self, channel: Channel, channels: Option<Value>, indices: Value, mask: Value, stored: &[Value]) {
+    fn store_by_lane(
+        &mut self,
+        channel: Channel,
+        channels: Option<Value>,
+        indices: Value,
+        mask: Value,
+        stored: &[Value],
+    ) {
         let [load, store] = channel.moves();
         self.spread(calls::RESULT, stored);
         self.for_elements(channel, channels, indices, mask, |this, lane, address| {
@@ -134,12 +168,31 @@ impl Routine {
         });
     }
 
+    /// A gather takes a dozen cycles, and the cells of a list often lie side by side. So this first tries one load from the first lane's index.
+    fn gather_words(&mut self, channel: Channel, indices: Value, mask: Value) -> Value {
+        let (first, in_all) =
+            (self.word(VEX_Vmovd_rm32_xmm, &[indices]), self.vector(VEX_Vpbroadcastd_ymm_xmmm32, &[indices]));
+        let offsets = self.vector(VEX_Vpsubd_ymm_ymm_ymmm256, &[indices, in_all]);
+        let excess = self.vector_by(VEX_Vpand_ymm_ymm_ymmm256, offsets, !(WIDTH - 1));
+        let is_near = self.vector_by(VEX_Vpcmpeqd_ymm_ymm_ymmm256, excess, 0);
+        let near = self.word(VEX_Vmovmskps_r32_ymm, &[is_near]);
+        let (far, run) = (self.word(VEX_Andn_r32_r32_rm32, &[near, mask]), self.run_from(channel, first));
+        let window = self.load_run(channel, run)[0];
+        let (found, is_spread) = (self.vector(VEX_Vpermd_ymm_ymm_ymmm256, &[offsets, window]), self.differs(far, 0));
+        self.replaced(found, is_spread, |this| {
+            let wrapped = this.wrapped(channel.resource, indices);
+            this.load(Class::Vector, VEX_Vgatherdps_ymm_vm32y_ymm, channel.at(wrapped))
+        })
+    }
+
     fn gather(&mut self, channel: Channel, indices: Value, mask: Value) -> Vec<Value> {
         let wrapped = self.wrapped(channel.resource, indices);
         match channel.bytes {
             2 => self.load_by_lane(channel, None, indices, mask),
-            4 => vec![self.load(Class::Vector, VEX_Vgatherdps_ymm_vm32y_ymm, channel.at(wrapped))],
-            _ => [wrapped, self.upper_half(wrapped)].map(|half| self.load(Class::Vector, VEX_Vgatherdpd_ymm_vm32x_ymm, channel.at(half))).into(),
+            4 => vec![self.gather_words(channel, indices, mask)],
+            _ => [wrapped, self.upper_half(wrapped)]
+                .map(|half| self.load(Class::Vector, VEX_Vgatherdpd_ymm_vm32x_ymm, channel.at(half)))
+                .into(),
         }
     }
 }
@@ -163,16 +216,15 @@ impl Lowering<'_> {
         channel.at(self.code.wrapped(channel.resource, word))
     }
 
-    /// The elements from `first + lane`, which may lie up to a group below zero.
-    fn run_from(&mut self, channel: Channel, first: Id, lane: Value) -> Address {
-        let (first, ahead) = (self.word(first), self.code.word_with(Add_rm32_imm32, lane, LANES as u32));
-        let index = self.code.word(Add_r32_rm32, &[first, ahead]);
-        Address { offset: -(LANES as i32 * channel.bytes as i32), ..channel.at(self.code.wrapped(channel.resource, index)) }
+    fn group_run(&mut self, channel: Channel, first: Id) -> Address {
+        let first = self.word(first);
+        self.code.run_from(channel, first)
     }
 
+    /// The part of that for this half.
     fn run(&mut self, channel: Channel, first: Id) -> Address {
-        let half = self.half();
-        self.run_from(channel, first, half)
+        let (run, half) = (self.group_run(channel, first), self.half());
+        self.code.further(run, half)
     }
 
     /// For the patterns without runs: the lanes' channels if those vary, their indices, and the mask.
@@ -181,7 +233,10 @@ impl Lowering<'_> {
         let (indices, mask) = match (pattern, &self.graph[operands[1]].operands[..]) {
             (Pattern::Runs, &[index, mask]) => {
                 let terms = [index, operands[2]].map(|term| self.vector(term));
-                (self.code.vector(VEX_Vpaddd_ymm_ymm_ymmm256, &terms), self.word(operands.get(3).copied().unwrap_or(mask)))
+                (
+                    self.code.vector(VEX_Vpaddd_ymm_ymm_ymmm256, &terms),
+                    self.word(operands.get(3).copied().unwrap_or(mask)),
+                )
             }
             _ => (self.vector(operands[1]), self.word(operands[2])),
         };
@@ -190,19 +245,43 @@ impl Lowering<'_> {
     }
 
     /// As a word and in all lanes.
-    pub fn load_shared(&mut self, address: Address, bytes: u32) -> Held {
+    pub fn load_shared(&mut self, address: Address, bytes: u32, is_unwritten: bool) -> Held {
         let (code, parts) = if bytes == 8 { (VEX_Vbroadcastsd_ymm_m64, 2) } else { (VEX_Vbroadcastss_ymm_m32, 1) };
         let vectors = vec![self.code.load(Class::Vector, code, address); parts];
-        Held { word: Some(self.code.load(Class::Word, Mov_r32_rm32, address)), vectors }
+        let word = self.code.load(Class::Word, Mov_r32_rm32, address);
+        self.code.unwritten.extend(is_unwritten.then_some(word));
+        Held { word: Some(word), vectors }
     }
 
     fn load_run(&mut self, id: Id, channel: Channel, first: Id) -> Vec<Value> {
         self.trap_run(channel, first);
         let run = self.run(channel, first);
         if self.streams.get(&id) == Some(&first) {
-            self.code.effect(Prefetcht0_m8, after(run, GROUPS_AHEAD * LANES * channel.bytes as usize), &[]);
+            let (group, bytes) = (self.group_run(channel, first), LANES * channel.bytes as usize);
+            for line in (0..bytes).step_by(CACHE_LINE) {
+                self.code.effect(Prefetcht0_m8, after(group, GROUPS_AHEAD * bytes + line), &[]);
+            }
         }
         self.code.load_run(channel, run)
+    }
+
+    /// `offsets` is some value `& 15`.
+    fn load_window(&mut self, channel: Channel, first: Id, offsets: Id) -> Value {
+        self.trap_run(channel, first);
+        let (window, graph) = (self.group_run(channel, first), self.graph);
+        let counted = graph.operands_of(offsets, "and").and_then(|[count, _]| graph.operands_of(count, "count_ones"));
+        let permuted = |code: &mut Routine, run: Address, offsets: Value| {
+            let words = code.load_run(channel, run)[0];
+            code.vector(VEX_Vpermd_ymm_ymm_ymmm256, &[offsets, words])
+        };
+        // Where the lanes of a mask take consecutive words, a half needs only eight.
+        if let Some([earlier, ranks]) = counted.and_then(|[bits]| self.ones_before_lane(bits)) {
+            let run = self.code.further(window, earlier);
+            return permuted(&mut self.code, run, ranks);
+        }
+        let offsets = self.vector(offsets);
+        let halves = [0, 32].map(|bytes| permuted(&mut self.code, after(window, bytes), offsets));
+        self.by_high_bits(offsets, halves.into())
     }
 
     pub fn load(&mut self, id: Id, Access { resource, pattern }: Access) -> Held {
@@ -211,7 +290,7 @@ impl Lowering<'_> {
         match pattern {
             Pattern::One => {
                 let address = self.element(channel, operands[1]);
-                return self.load_shared(address, channel.bytes);
+                return self.load_shared(address, channel.bytes, self.graph[id].op.is_pure());
             }
             Pattern::TwoRuns if operands[1] != operands[2] => {
                 let [first, other] = [1, 2].map(|at| self.load_run(id, channel, operands[at]));
@@ -225,16 +304,7 @@ impl Lowering<'_> {
                 self.blend(signs, &first, &other)
             }
             Pattern::Run | Pattern::TwoRuns => self.load_run(id, channel, operands[1]),
-            Pattern::Window => {
-                self.trap_run(channel, operands[1]);
-                let (zero, offsets) = (self.code.immediate(0), self.vector(operands[2]));
-                let window = self.run_from(channel, operands[1], zero);
-                let halves = [0, 32].map(|bytes| {
-                    let half = self.code.load_run(channel, after(window, bytes))[0];
-                    self.code.vector(VEX_Vpermd_ymm_ymm_ymmm256, &[offsets, half])
-                });
-                vec![self.by_high_bits(offsets, halves.into())]
-            }
+            Pattern::Window => vec![self.load_window(channel, operands[1], operands[2])],
             Pattern::Runs | Pattern::Scattered | Pattern::Anywhere => match self.elements(channel, pattern, operands) {
                 (None, indices, mask) => self.code.gather(channel, indices, mask),
                 (channels, indices, mask) => self.code.load_by_lane(channel, channels, indices, mask),
@@ -250,7 +320,8 @@ impl Lowering<'_> {
         match pattern {
             Pattern::One => {
                 let address = self.element(channel, operands[1]);
-                let (code, value) = if channel.bytes == 8 { (VEX_Vmovsd_m64_xmm, stored[0]) } else { (Mov_rm32_r32, self.word(value)) };
+                let (code, value) =
+                    if channel.bytes == 8 { (VEX_Vmovsd_m64_xmm, stored[0]) } else { (Mov_rm32_r32, self.word(value)) };
                 self.code.effect(code, address, &[value]);
             }
             Pattern::TwoRuns if operands[1] != operands[2] => self.store_two_runs(channel, operands, &stored),
@@ -269,7 +340,8 @@ impl Lowering<'_> {
 
     fn store_two_runs(&mut self, channel: Channel, operands: &[Id], stored: &[Value]) {
         let [first, other, in_first, mask] = [1, 2, 3, 4].map(|at| self.word(operands[at]));
-        let (are_one, none) = (Condition { relation: Relation::Equal, operands: [first, other], holds: true }, self.code.immediate(0));
+        let (are_one, none) =
+            (Condition { relation: Relation::Equal, operands: [first, other], holds: true }, self.code.immediate(0));
         let apart = self.code.choose(are_one, none, in_first);
         let masks = [And_r32_rm32, VEX_Andn_r32_r32_rm32].map(|code| self.code.word(code, &[apart, mask]));
         (0..2).for_each(|run| self.trap_lanes(channel, operands[1 + run], masks[run]));
@@ -296,7 +368,8 @@ impl Lowering<'_> {
             return;
         }
         let (indices, code) = (indices(self), &mut self.code);
-        let [length, trap] = [Item::Length(channel.resource), Item::Trap(channel.resource)].map(|item| code.item(Class::Word, item));
+        let [length, trap] =
+            [Item::Length(channel.resource), Item::Trap(channel.resource)].map(|item| code.item(Class::Word, item));
         let length = code.splat(length);
         let is_inside = code.below(indices, length);
         let inside = code.word(VEX_Vmovmskps_r32_ymm, &[is_inside]);

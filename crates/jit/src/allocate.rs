@@ -5,12 +5,13 @@ use iced_x86::Code::{self, *};
 use crate::assemble::{self, Assembly, Label, Operand, PARAMETER_REGISTERS, RAX, RBP, RBX, RDI};
 use crate::liveness;
 use crate::registers::{CLASSES, Registers, SCRATCH, Source, State, is_register, places};
-use crate::steps::{Address, Base, Class, Condition, Effect, Formula, Origin, PARAMETERS, Routine, Step, Value, Variable};
+use crate::steps::{
+    Address, Base, Class, Condition, Effect, Formula, Origin, PARAMETERS, Routine, Step, Value, Variable,
+};
 
 pub fn allocate(mut routine: Routine) -> Assembly {
-    liveness::drop_unused(&mut routine.steps, &mut vec![false; routine.values.len()]);
     let uses = liveness::uses(&mut routine.steps, routine.values.len());
-    let mut registers = Registers::new(routine.values, uses);
+    let mut registers = Registers::new(routine.values, uses, routine.kept_words);
     for (value, register) in PARAMETERS.into_iter().zip(PARAMETER_REGISTERS) {
         registers.state.set(Class::Word, register, Some(value));
     }
@@ -21,9 +22,18 @@ pub fn allocate(mut routine: Routine) -> Assembly {
 fn is_commutative(code: Code) -> bool {
     matches!(
         code,
-        VEX_Vaddps_ymm_ymm_ymmm256 | VEX_Vmulps_ymm_ymm_ymmm256 | VEX_Vaddpd_ymm_ymm_ymmm256 | VEX_Vmulpd_ymm_ymm_ymmm256
-            | VEX_Vpaddd_ymm_ymm_ymmm256 | VEX_Vpand_ymm_ymm_ymmm256 | VEX_Vpor_ymm_ymm_ymmm256 | VEX_Vandps_ymm_ymm_ymmm256
-            | Add_r32_rm32 | And_r32_rm32 | Or_r32_rm32 | Xor_r32_rm32
+        VEX_Vaddps_ymm_ymm_ymmm256
+            | VEX_Vmulps_ymm_ymm_ymmm256
+            | VEX_Vaddpd_ymm_ymm_ymmm256
+            | VEX_Vmulpd_ymm_ymm_ymmm256
+            | VEX_Vpaddd_ymm_ymm_ymmm256
+            | VEX_Vpand_ymm_ymm_ymmm256
+            | VEX_Vpor_ymm_ymm_ymmm256
+            | VEX_Vandps_ymm_ymm_ymmm256
+            | Add_r32_rm32
+            | And_r32_rm32
+            | Or_r32_rm32
+            | Xor_r32_rm32
     )
 }
 
@@ -47,7 +57,9 @@ impl Registers {
             match step {
                 Step::Compute { result, formula, operands } => {
                     let register = match *formula {
-                        Formula::Instruction(code, immediate) => self.instruction(self.class(*result), code, operands, immediate),
+                        Formula::Instruction(code, immediate) => {
+                            self.instruction(self.class(*result), code, operands, immediate)
+                        }
                         Formula::Fused(codes) => self.fused(codes, operands),
                         Formula::Choice(condition) => self.choice(condition, operands[0], operands[1]),
                     };
@@ -59,7 +71,9 @@ impl Registers {
                     self.assembly.emit(effect.code, &operands);
                 }
                 &Step::Call(function) => self.call(function as usize),
-                Step::Guard { condition, body, variables, instead } => self.guard(*condition, body, variables, instead.as_ref(), end),
+                Step::Guard { condition, body, variables, instead } => {
+                    self.guard(*condition, body, variables, instead.as_ref(), end)
+                }
                 Step::Loop { body, variables, goes_on } => self.repeat(body, variables, *goes_on, end),
             }
         }
@@ -72,18 +86,24 @@ impl Registers {
     fn instruction(&mut self, class: Class, code: Code, values: &[Value], immediate: Option<i32>) -> usize {
         let overwrites = assemble::operand_count(code, immediate.is_some()) == values.len();
         let mut values = values.to_vec();
-        let merit = |value: Value| (overwrites && self.dying(value).is_some(), self.register_of(value).is_some() != overwrites);
+        let merit =
+            |value: Value| (overwrites && self.dying(value).is_some(), self.register_of(value).is_some() != overwrites);
         if is_commutative(code) && merit(values[1]) > merit(values[0]) {
             values.swap(0, 1);
         }
         let (in_memory, mut operands) = (assemble::memory_operand(code), vec![Operand::Register(0)]);
         for &value in &values[usize::from(overwrites)..] {
-            operands.push(if in_memory == Some(operands.len()) { self.reach(value) } else { Operand::Register(self.fetch(value)) });
+            operands.push(if in_memory == Some(operands.len()) {
+                self.reach(value)
+            } else {
+                Operand::Register(self.fetch(value))
+            });
         }
         let result = match overwrites {
             true => self.overwritable(values[0]),
             false => {
-                let dying = values.iter().filter(|&&value| self.class(value) == class).find_map(|&value| self.dying(value));
+                let dying =
+                    values.iter().filter(|&&value| self.class(value) == class).find_map(|&value| self.dying(value));
                 dying.unwrap_or_else(|| self.vacate(class))
             }
         };
@@ -96,7 +116,8 @@ impl Registers {
     fn fused(&mut self, [order_132, order_213, order_231]: [Code; 3], values: &[Value]) -> usize {
         let merit = |&at: &usize| (self.dying(values[at]).is_some(), self.register_of(values[at]).is_none());
         let overwritten = (0..3).max_by_key(merit).expect("there are three");
-        let [factor, other] = if overwritten == 2 { [values[0], values[1]] } else { [values[1 - overwritten], values[2]] };
+        let [factor, other] =
+            if overwritten == 2 { [values[0], values[1]] } else { [values[1 - overwritten], values[2]] };
         let (code, in_register, anywhere) = match (overwritten == 2, self.register_of(factor).is_some()) {
             (true, true) => (order_231, factor, other),
             (true, false) => (order_231, other, factor),
@@ -182,7 +203,8 @@ impl Registers {
         let is_vacant = |&place: &usize| target.get(class, place).is_none();
         let own = outside.and_then(|value| self.state.place_of(class, value)).filter(is_vacant);
         let place = own.unwrap_or_else(|| {
-            let place = places(class).filter(is_vacant).find(|&place| self.is_free(class, place)).expect("slots have no end");
+            let place =
+                places(class).filter(is_vacant).find(|&place| self.is_free(class, place)).expect("slots have no end");
             outside.iter().for_each(|&value| self.copy(class, place, self.source_of(value)));
             self.state.set(class, place, None);
             place
@@ -192,18 +214,31 @@ impl Registers {
 
     /// Brings all values to their places in `target`, and the variables' values at the end of their block to theirs.
     fn conform(&mut self, target: &State, variables: &[Variable]) {
-        let now = |value: Value| variables.iter().find(|variable| variable.result == value).map_or(value, |variable| variable.inside);
+        let now = |value: Value| {
+            variables.iter().find(|variable| variable.result == value).map_or(value, |variable| variable.inside)
+        };
         for class in CLASSES {
-            let held = target.0[class as usize].iter().enumerate().filter_map(|(place, held)| Some((place, now((*held)?))));
-            let source = |place, value| if self.state.get(class, place) == Some(value) { Source::Place(place) } else { self.source_of(value) };
+            let held =
+                target.0[class as usize].iter().enumerate().filter_map(|(place, held)| Some((place, now((*held)?))));
+            let source = |place, value| {
+                if self.state.get(class, place) == Some(value) { Source::Place(place) } else { self.source_of(value) }
+            };
             let copies = held.map(|(place, value)| (place, source(place, value))).collect();
             self.copy_all(class, copies);
         }
     }
 
-    fn guard(&mut self, condition: Condition, body: &[Step], variables: &[Variable], instead: Option<&Effect>, end: usize) {
+    fn guard(
+        &mut self,
+        condition: Condition,
+        body: &[Step],
+        variables: &[Variable],
+        instead: Option<&Effect>,
+        end: usize,
+    ) {
         self.pinned = condition.operands.into_iter().chain(instead.iter().flat_map(|effect| effect.values())).collect();
-        let ((compare, operands), effect) = (self.comparison(condition), instead.map(|effect| (effect.code, self.operands_of(effect))));
+        let ((compare, operands), effect) =
+            (self.comparison(condition), instead.map(|effect| (effect.code, self.operands_of(effect))));
         let mut joined = self.alive_after(end);
         variables.iter().for_each(|variable| self.start(variable, &mut joined));
         self.assembly.emit(compare, &operands);
@@ -223,7 +258,11 @@ impl Registers {
         for class in CLASSES.into_iter().filter(|_| effect.is_none()) {
             for register in Self::usable(class) {
                 let is_saved = |&value: &Value| self.is_given(value) || joined.has_slot(class, value);
-                if joined.get(class, register).filter(is_saved).is_some_and(|value| self.state.get(class, register) != Some(value)) {
+                if joined
+                    .get(class, register)
+                    .filter(is_saved)
+                    .is_some_and(|value| self.state.get(class, register) != Some(value))
+                {
                     joined.set(class, register, None);
                 }
             }
@@ -247,7 +286,9 @@ impl Registers {
             };
             let wanted = body.iter().map(demand).fold(0, usize::saturating_add).saturating_mul(3) / 2;
             while Self::usable(class).filter(|&register| self.is_free(class, register)).count() < wanted {
-                let Some((register, _)) = self.victim(class).filter(|&(_, value)| self.next_use(value) > end) else { break };
+                let Some((register, _)) = self.victim(class).filter(|&(_, value)| self.next_use(value) > end) else {
+                    break;
+                };
                 self.evict(class, register);
             }
         }
@@ -259,7 +300,9 @@ impl Registers {
         for class in CLASSES {
             let is_idle = |value: Value| self.is_given(value) && self.next_use(value) > end;
             let places = header.0[class as usize].iter_mut().enumerate();
-            places.filter(|(place, held)| is_register(*place) && held.is_some_and(is_idle)).for_each(|(_, held)| *held = None);
+            places
+                .filter(|(place, held)| is_register(*place) && held.is_some_and(is_idle))
+                .for_each(|(_, held)| *held = None);
         }
         variables.iter().for_each(|variable| self.start(variable, &mut header));
         let (top, after) = (self.assembly.label(), self.assembly.label());

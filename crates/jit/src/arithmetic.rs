@@ -54,6 +54,17 @@ const FUSED: [[[Code; 3]; 4]; 2] = [
     ],
 ];
 
+/// By mask and lane: how many lanes of the mask come before it.
+static RANKS: [[u8; WIDTH as usize]; 1 << WIDTH] = {
+    let (mut ranks, mut place) = ([[0; _]; _], 0);
+    while place < WIDTH << WIDTH {
+        let (mask, lane) = (place / WIDTH, place % WIDTH);
+        ranks[mask as usize][lane as usize] = (mask % (1 << lane)).count_ones() as u8;
+        place += 1;
+    }
+    ranks
+};
+
 impl Routine {
     /// The flags of eight lanes as those of two vectors of doubles.
     pub fn widened(&mut self, flags: Value) -> [Value; 2] {
@@ -80,8 +91,10 @@ impl Routine {
     }
 
     fn count_ones(&mut self, a: Value) -> Value {
-        let in_nibble = |word: usize| u32::from_le_bytes(std::array::from_fn(|byte| (word % 4 * 4 + byte).count_ones() as u8));
-        let (table, high) = (self.constants(std::array::from_fn(in_nibble)), self.vector_with(VEX_Vpsrld_ymm_ymm_imm8, &[a], 4));
+        let in_nibble =
+            |word: usize| u32::from_le_bytes(std::array::from_fn(|byte| (word % 4 * 4 + byte).count_ones() as u8));
+        let (table, high) =
+            (self.constants(std::array::from_fn(in_nibble)), self.vector_with(VEX_Vpsrld_ymm_ymm_imm8, &[a], 4));
         let counts = [a, high].map(|bits| {
             let nibbles = self.vector_by(VEX_Vpand_ymm_ymm_ymmm256, bits, 0x0f0f_0f0f);
             self.vector(VEX_Vpshufb_ymm_ymm_ymmm256, &[table, nibbles])
@@ -98,7 +111,8 @@ impl Routine {
 
     /// Like Rust's `as`: it saturates, and makes 0 of NaN. The instruction gives the least integer for all those.
     fn to_signed(&mut self, a: Value) -> Value {
-        let (whole, is_large) = (self.vector(VEX_Vcvttps2dq_ymm_ymmm256, &[a]), self.compare_with(a, NOT_LESS, SIGN as f32));
+        let (whole, is_large) =
+            (self.vector(VEX_Vcvttps2dq_ymm_ymmm256, &[a]), self.compare_with(a, NOT_LESS, SIGN as f32));
         let saturated = self.vector(VEX_Vpxor_ymm_ymm_ymmm256, &[whole, is_large]);
         let is_number = self.vector_with(VEX_Vcmpps_ymm_ymm_ymmm256_imm8, &[a, a], EQUAL);
         self.vector(VEX_Vpand_ymm_ymm_ymmm256, &[saturated, is_number])
@@ -110,7 +124,8 @@ impl Routine {
         let [low, high] = [positive, excess].map(|part| self.vector(VEX_Vcvttps2dq_ymm_ymmm256, &[part]));
         let overflows = self.vector_with(VEX_Vpsrad_ymm_ymm_imm8, &[low], 31);
         let high = self.vector(VEX_Vpand_ymm_ymm_ymmm256, &[high, overflows]);
-        let (whole, is_large) = (self.vector(VEX_Vpor_ymm_ymm_ymmm256, &[low, high]), self.compare_with(a, NOT_LESS, 2.0 * SIGN as f32));
+        let (whole, is_large) =
+            (self.vector(VEX_Vpor_ymm_ymm_ymmm256, &[low, high]), self.compare_with(a, NOT_LESS, 2.0 * SIGN as f32));
         self.vector(VEX_Vpor_ymm_ymm_ymmm256, &[whole, is_large])
     }
 
@@ -120,7 +135,14 @@ impl Routine {
     }
 
     /// Passes vectors to a function of `calls`, and returns so many of its results.
-    pub fn call(&mut self, function: calls::Function, subject: Value, operands: &[Vec<Value>], mask: Value, results: usize) -> Vec<Value> {
+    pub fn call(
+        &mut self,
+        function: calls::Function,
+        subject: Value,
+        operands: &[Vec<Value>],
+        mask: Value,
+        results: usize,
+    ) -> Vec<Value> {
         for (position, operand) in operands.iter().enumerate() {
             self.spread(calls::operand(position), operand);
         }
@@ -145,7 +167,10 @@ impl Routine {
 impl Lowering<'_> {
     pub fn apply(&mut self, id: Id, name: &str, operands: &[Id]) -> Held {
         let ty = self.graph[operands[0]].ty;
-        if self.is_word(id) && !ty.is_float() && let Some(word) = self.on_words(id, name, operands) {
+        if self.is_word(id)
+            && !ty.is_float()
+            && let Some(word) = self.on_words(id, name, operands)
+        {
             return Held::word(word);
         }
         let vectors = if ty.is_float() { self.on_floats(name, operands) } else { self.on_integers(name, operands) };
@@ -158,8 +183,7 @@ impl Lowering<'_> {
 
     pub fn for_each_lane(&mut self, id: Id, name: &str, operands: &[Id], mask: Value) -> Vec<Value> {
         let (node, ty) = (&self.graph[id], self.graph[operands[0]].ty);
-        let address = ty.function(name) as usize;
-        let subject = self.code.item(Class::Word, Item::Constants(vec![address as u32, (address >> 32) as u32]));
+        let subject = self.code.pointer(ty.function(name) as usize);
         let operands: Vec<_> = operands.iter().map(|&operand| self.vectors(operand)).collect();
         let (function, results) = (calls::for_each_lane(vectors_in(ty), vectors_in(node.ty)), vectors_in(node.ty));
         if node.varies {
@@ -186,8 +210,10 @@ impl Lowering<'_> {
             "and" => binary(And_r32_rm32, And_rm32_imm32, constant),
             "or" => binary(Or_r32_rm32, Or_rm32_imm32, constant),
             "xor" => binary(Xor_r32_rm32, Xor_rm32_imm32, constant),
-            "not" => binary(Xor_r32_rm32, Xor_rm32_imm32, Some(u32::MAX)),
-            "mul" if constant.is_some_and(u32::is_power_of_two) => binary(Imul_r32_rm32, Shl_rm32_imm8, constant.map(u32::ilog2)),
+            "not" => self.code.inverted(a),
+            "mul" if constant.is_some_and(u32::is_power_of_two) => {
+                binary(Imul_r32_rm32, Shl_rm32_imm8, constant.map(u32::ilog2))
+            }
             "mul" => binary(Imul_r32_rm32, Imul_r32_rm32_imm32, constant),
             "shl" => binary(VEX_Shlx_r32_rm32_r32, Shl_rm32_imm8, shift),
             "shr" => binary(VEX_Shrx_r32_rm32_r32, Shr_rm32_imm8, shift),
@@ -211,8 +237,29 @@ impl Lowering<'_> {
         })
     }
 
+    /// If the node is `word & ((1 << lane) - 1)` for a shared word, this counts its ones: those before the half, and the rest.
+    pub fn ones_before_lane(&mut self, id: Id) -> Option<[Value; 2]> {
+        let graph = self.graph;
+        let [below, word] = graph.operands_of(id, "and").filter(|&[_, word]| !graph[word].varies)?;
+        let [bit, _] = graph.operands_of(below, "add").filter(|&[_, less]| graph.int_value(less) == Some(u32::MAX))?;
+        self.is_own_bit(bit).then(|| {
+            let operands = [self.word(word), self.half()];
+            let [earlier, own] =
+                [VEX_Bzhi_r32_rm32_r32, VEX_Shrx_r32_rm32_r32].map(|code| self.code.word(code, &operands));
+            let index = Some((self.code.word_with(And_rm32_imm32, own, ALL_LANES), WIDTH));
+            let ranks = Address { base: Base::Pointer(self.code.pointer(RANKS.as_ptr() as usize)), index, offset: 0 };
+            [self.code.word(Popcnt_r32_rm32, &[earlier]), self.code.load_constant(VEX_Vpmovzxbd_ymm_xmmm64, ranks)]
+        })
+    }
+
     fn on_integers(&mut self, name: &str, operands: &[Id]) -> Option<Vec<Value>> {
         let graph = self.graph;
+        if name == "count_ones"
+            && let Some([earlier, ranks]) = self.ones_before_lane(operands[0])
+        {
+            let earlier = self.code.splat(earlier);
+            return Some(vec![self.code.vector(VEX_Vpaddd_ymm_ymm_ymmm256, &[earlier, ranks])]);
+        }
         let negated = operands.iter().position(|&operand| graph[operand].op == Op::Apply("not"));
         if let ("and", Some(position)) = (name, negated) {
             let pair = [graph[operands[position]].operands[0], operands[1 - position]].map(|id| self.vector(id));
@@ -264,18 +311,27 @@ impl Lowering<'_> {
             }
             "as_single" => a,
             "to_single" if !is_short() => {
-                let parts = [code.vector_with(VEX_Vpsrld_ymm_ymm_imm8, &[a], 16), code.vector_by(VEX_Vpand_ymm_ymm_ymmm256, a, 0xffff)];
+                let parts = [
+                    code.vector_with(VEX_Vpsrld_ymm_ymm_imm8, &[a], 16),
+                    code.vector_by(VEX_Vpand_ymm_ymm_ymmm256, a, 0xffff),
+                ];
                 let [high, low] = parts.map(|part| code.vector(VEX_Vcvtdq2ps_ymm_ymmm256, &[part]));
                 let unit = code.in_all_lanes(65536f32.to_bits());
                 code.compute(Class::Vector, Formula::Fused(FUSED[0][0]), &[high, unit, low])
             }
             "to_single" | "to_single_signed" => code.vector(VEX_Vcvtdq2ps_ymm_ymmm256, &vectors),
             "to_double_signed" => {
-                return Some([a, code.upper_half(a)].map(|half| code.vector(VEX_Vcvtdq2pd_ymm_xmmm128, &[half])).into());
+                return Some(
+                    [a, code.upper_half(a)].map(|half| code.vector(VEX_Vcvtdq2pd_ymm_xmmm128, &[half])).into(),
+                );
             }
             "to_double" => {
-                let (signed, offset) = (code.vector_by(VEX_Vpxor_ymm_ymm_ymmm256, a, SIGN), code.in_all_doubles(f64::from(SIGN).to_bits()));
-                let halves = [signed, code.upper_half(signed)].map(|half| code.vector(VEX_Vcvtdq2pd_ymm_xmmm128, &[half]));
+                let (signed, offset) = (
+                    code.vector_by(VEX_Vpxor_ymm_ymm_ymmm256, a, SIGN),
+                    code.in_all_doubles(f64::from(SIGN).to_bits()),
+                );
+                let halves =
+                    [signed, code.upper_half(signed)].map(|half| code.vector(VEX_Vcvtdq2pd_ymm_xmmm128, &[half]));
                 return Some(halves.map(|half| code.vector(VEX_Vaddpd_ymm_ymm_ymmm256, &[half, offset])).into());
             }
             _ => return None,
@@ -298,20 +354,30 @@ impl Lowering<'_> {
         };
         if let Some((codes, immediate)) = float_instruction(name) {
             let results = each(code, Formula::Instruction(codes[parts - 1], immediate.map(u32::cast_signed)), None);
-            return Some(if parts == 2 && matches!(name, "eq" | "lt" | "le") { vec![code.narrowed(&results)] } else { results });
+            return Some(if parts == 2 && matches!(name, "eq" | "lt" | "le") {
+                vec![code.narrowed(&results)]
+            } else {
+                results
+            });
         }
         let sign = if parts == 2 { 1 << 63 } else { 1 << 63 | u64::from(SIGN) };
         Some(match (name, parts) {
             ("mul_add", _) => each(code, Formula::Fused(FUSED[parts - 1][signs]), None),
             ("neg" | "abs", _) => {
-                let (instruction, bits) = if name == "neg" { (VEX_Vxorps_ymm_ymm_ymmm256, sign) } else { (VEX_Vandps_ymm_ymm_ymmm256, !sign) };
+                let (instruction, bits) = if name == "neg" {
+                    (VEX_Vxorps_ymm_ymm_ymmm256, sign)
+                } else {
+                    (VEX_Vandps_ymm_ymm_ymmm256, !sign)
+                };
                 let bits = code.in_all_doubles(bits);
                 each(code, Formula::Instruction(instruction, None), Some(bits))
             }
             ("as_int", _) => a.clone(),
             ("to_int", 1) => vec![code.to_unsigned(a[0])],
             ("to_int_signed", 1) => vec![code.to_signed(a[0])],
-            ("to_double", _) => [a[0], code.upper_half(a[0])].map(|half| code.vector(VEX_Vcvtps2pd_ymm_xmmm128, &[half])).into(),
+            ("to_double", _) => {
+                [a[0], code.upper_half(a[0])].map(|half| code.vector(VEX_Vcvtps2pd_ymm_xmmm128, &[half])).into()
+            }
             ("to_single", _) => vec![code.joined(VEX_Vcvtpd2ps_xmm_ymmm256, a)],
             _ => return None,
         })
@@ -347,14 +413,15 @@ impl Lowering<'_> {
         let Some(table) = table.filter(|_| node.ty != Type::Double) else {
             let (index, mut picked) = (self.vector(index), self.vectors(values[0]));
             for (position, &value) in (0..).zip(values).skip(1) {
-                let (is_hit, value) = (self.code.vector_by(VEX_Vpcmpeqd_ymm_ymm_ymmm256, index, position), self.vectors(value));
+                let (is_hit, value) =
+                    (self.code.vector_by(VEX_Vpcmpeqd_ymm_ymm_ymmm256, index, position), self.vectors(value));
                 picked = self.blend(is_hit, &value, &picked);
             }
             return picked.into();
         };
         if !node.varies {
             let (index, offset) = (Some((self.word(index), 4)), self.code.layout.offset_of(Item::Constants(table)));
-            return self.load_shared(Address { base: Base::Table, index, offset }, 4);
+            return self.load_shared(Address { base: Base::Table, index, offset }, 4, true);
         }
         let index = self.vector(index);
         let permuted = |entries: &[u32]| {
@@ -370,7 +437,8 @@ impl Lowering<'_> {
         let mut bit = WIDTH.ilog2();
         while candidates.len() > 1 {
             let flags = self.code.vector_with(VEX_Vpslld_ymm_ymm_imm8, &[index], 31 - bit);
-            let choose = |pair: &[Value]| if let [no, yes] = *pair { self.blend(flags, &[yes], &[no])[0] } else { pair[0] };
+            let choose =
+                |pair: &[Value]| if let [no, yes] = *pair { self.blend(flags, &[yes], &[no])[0] } else { pair[0] };
             (candidates, bit) = (candidates.chunks(2).map(choose).collect(), bit + 1);
         }
         candidates[0]

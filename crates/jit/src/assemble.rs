@@ -21,7 +21,11 @@ const PAGE: usize = 4096;
 pub enum Operand {
     Register(usize),
     /// The index has its scale.
-    Memory { base: usize, index: Option<(usize, u32)>, offset: i32 },
+    Memory {
+        base: usize,
+        index: Option<(usize, u32)>,
+        offset: i32,
+    },
     Immediate(u64),
     Label(Label),
 }
@@ -128,8 +132,10 @@ pub struct Assembly {
 
 impl Assembly {
     pub fn emit(&mut self, code: Code, operands: &[Operand]) {
-        let is_short = matches!(operands.last(), Some(&Operand::Immediate(value)) if i8::try_from(value as i32).is_ok());
-        self.lines.push(Line::Instruction(instruction(if is_short { with_short_immediate(code) } else { code }, operands)));
+        let is_short =
+            matches!(operands.last(), Some(&Operand::Immediate(value)) if i8::try_from(value as i32).is_ok());
+        self.lines
+            .push(Line::Instruction(instruction(if is_short { with_short_immediate(code) } else { code }, operands)));
     }
 
     pub fn label(&mut self) -> Label {

@@ -1,12 +1,13 @@
 //! What the machine code leaves to Rust: atomic updates, and functions that have no instruction.
 
+use std::hint::select_unpredictable;
 use std::mem::offset_of;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use lbm_gpu_simd::LANES;
 use lbm_gpu_simd::by_lane::{Atomic, lanes};
 
-use crate::steps::{Address, Base, Value};
+use crate::steps::{Address, Base, Value, WIDTH};
 
 /// A place on the stack through which the code passes arguments, and reaches single lanes of a vector.
 #[repr(C, align(64))]
@@ -44,27 +45,38 @@ pub fn for_each_lane(operand_words: usize, result_words: usize) -> Function {
         let function = unsafe { std::mem::transmute::<usize, lbm_gpu_shader::scalar::OnBits>(exchange.subject) };
         exchange.result = [0; LANES];
         for lane in lanes(exchange.mask) {
-            let bits = |words: &[u32; LANES]| {
-                (0..OPERAND).map(|word| u64::from(words[lane * OPERAND + word]) << (32 * word)).sum()
+            let bits = |position: usize| {
+                let words = &exchange.operands[position][lane * OPERAND..];
+                u64::from(words[0]) | if OPERAND == 2 { u64::from(words[1]) << 32 } else { 0 }
             };
-            let result = function(exchange.operands.each_ref().map(bits));
+            let result = function([bits(0), bits(1), bits(2)]);
             (0..RESULT).for_each(|word| exchange.result[lane * RESULT + word] = (result >> (32 * word)) as u32);
         }
     }
     [[each::<1, 1> as Function, each::<1, 2>], [each::<2, 1>, each::<2, 2>]][operand_words - 1][result_words - 1]
 }
 
-/// The operands are the values, those to compare with, and the indices, which are in range.
+/// The operands are the values, those to compare with, and the indices, which are in range. Lanes with the same index make one
+/// update together, or none if it would change nothing.
+#[inline(always)]
 fn update(kind: Atomic, exchange: &mut Exchange) {
-    let [values, expected, indices] = exchange.operands;
-    let mut rest = exchange.mask;
-    exchange.result = [0; LANES];
+    let Exchange { operands: [values, expected, indices], result, subject, mask } = exchange;
+    let mut rest = *mask;
+    *result = [0; LANES];
     while let Some(first) = lanes(rest).next() {
-        let is_alike = |lane: usize| u32::from(indices[lane] == indices[first]) << lane;
-        let alike = (0..LANES / 2).map(is_alike).sum::<u32>() & rest;
+        let alike =
+            (0..WIDTH as usize).fold(0, |bits, lane| bits | u32::from(indices[lane] == indices[first]) << lane) & rest;
         // SAFETY: the code has wrapped the indices into the buffer's mapping.
-        let word = unsafe { AtomicU32::from_ptr((exchange.subject as *mut u32).add(indices[first] as usize)) };
-        kind.apply(word, &[values, expected], alike, &mut exchange.result);
+        let word = unsafe { AtomicU32::from_ptr((*subject as *mut u32).add(indices[first] as usize)) };
+        let _ = word.fetch_update(Relaxed, Relaxed, |before| {
+            let mut after = before;
+            for lane in 0..WIDTH as usize {
+                let takes_part = alike >> lane & 1 != 0;
+                result[lane] = select_unpredictable(takes_part, after, result[lane]);
+                after = select_unpredictable(takes_part, kind.combine(after, values[lane], expected[lane]), after);
+            }
+            (after != before).then_some(after)
+        });
         rest &= !alike;
     }
 }

@@ -1,7 +1,7 @@
 //! Makes machine code for x86 with AVX2 from a kernel's listing, just in time: when its scalars are known.
 //!
 //! The code takes each group of 16 lanes in two halves, so that a value fills one register. `lower`, `arithmetic` and `access` turn the
-//! specialised graph into `steps`. `allocate` gives their values `registers`, and `assemble` encodes the instructions.
+//! specialised graph into `steps`, of which the halves `share` some. `allocate` gives their values `registers`, and `assemble` encodes the instructions.
 
 #![cfg(target_arch = "x86_64")]
 
@@ -14,6 +14,7 @@ mod code;
 mod liveness;
 mod lower;
 mod registers;
+mod share;
 mod steps;
 mod table;
 

@@ -9,10 +9,16 @@ impl Effect {
 }
 
 impl Step {
+    pub fn result(&self) -> Option<Value> {
+        if let Self::Compute { result, .. } | Self::Load { result, .. } = *self { Some(result) } else { None }
+    }
+
     /// The values that it reads at its start.
     pub fn inputs(&self) -> Vec<Value> {
         match self {
-            Self::Compute { formula: Formula::Choice(condition), operands, .. } => [operands, &condition.operands[..]].concat(),
+            Self::Compute { formula: Formula::Choice(condition), operands, .. } => {
+                [operands, &condition.operands[..]].concat()
+            }
             Self::Compute { operands, .. } => operands.clone(),
             Self::Load { address, .. } => address.values().collect(),
             Self::Effect(effect) => effect.values().collect(),
@@ -26,9 +32,11 @@ impl Step {
     }
 
     /// A block's steps, and the values that it reads at its end.
-    fn block(&mut self) -> Option<(&mut Vec<Step>, Vec<Value>)> {
+    pub fn block(&mut self) -> Option<(&mut Vec<Step>, Vec<Value>)> {
         match self {
-            Self::Guard { body, variables, .. } => Some((body, variables.iter().map(|variable| variable.inside).collect())),
+            Self::Guard { body, variables, .. } => {
+                Some((body, variables.iter().map(|variable| variable.inside).collect()))
+            }
             Self::Loop { body, variables, goes_on } => {
                 Some((body, variables.iter().map(|variable| variable.inside).chain(goes_on.operands).collect()))
             }

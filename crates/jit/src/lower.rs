@@ -11,6 +11,7 @@ use lbm_gpu_shader::Interface;
 
 use crate::steps::{ALL_LANES, Class, Condition, PARAMETERS, Relation, Routine, Step, Value, Variable, WIDTH};
 use crate::table::{Item, Layout};
+use crate::{liveness, share};
 
 /// The forms in which a node has been computed.
 #[derive(Clone, Default)]
@@ -51,17 +52,22 @@ pub fn lower(graph: &Graph, schedule: &Schedule, interface: &Interface, traps: b
     let half = code.word_with(And_rm32_imm32, first_id, WIDTH);
     let shifted = code.word(VEX_Shrx_r32_rm32_r32, &[lanes, half]);
     let running = code.word_with(And_rm32_imm32, shifted, ALL_LANES);
+    let group = code.word_with(And_rm32_imm32, first_id, !(2 * WIDTH - 1));
     let (condition, outside_guard) = (code.differs(running, 0), code.open());
 
-    let (streams, held) = (lbm_gpu_compiler::streams(graph, schedule, interface), vec![Held::default(); graph.nodes.len()]);
+    let (streams, held) =
+        (lbm_gpu_compiler::streams(graph, schedule, interface), vec![Held::default(); graph.nodes.len()]);
     let mut lowering = Lowering { graph, schedule, interface, streams, traps, code, held, first_id, running };
     lowering.block(ROOT);
 
     let mut code = lowering.code;
-    let body = code.close(outside_guard);
-    code.steps.push(Step::Guard { condition, body, variables: Vec::new(), instead: None });
+    let mut work = code.close(outside_guard);
+    liveness::drop_unused(&mut work, &mut vec![false; code.values.len()]);
     let next = code.word_with(Add_rm32_imm32, first_id, WIDTH);
-    let (body, variables) = (code.close(outside_loop), vec![Variable { result: first_id, outside: Some(start), inside: next }]);
+    let (mut body, variables) =
+        (code.close(outside_loop), vec![Variable { result: first_id, outside: Some(start), inside: next }]);
+    share::share(&mut code, &mut work, group);
+    body.insert(body.len() - 1, Step::Guard { condition, body: work, variables: Vec::new(), instead: None });
     let goes_on = Condition { relation: Relation::Equal, operands: [next, end], holds: false };
     code.steps.push(Step::Loop { body, variables, goes_on });
     let layout = std::mem::take(&mut code.layout);
@@ -134,7 +140,9 @@ impl Lowering<'_> {
             _ => None,
         };
         match relation {
-            Some(relation) => Condition { relation, operands: [0, 1].map(|at| self.word(node.operands[at])), holds: true },
+            Some(relation) => {
+                Condition { relation, operands: [0, 1].map(|at| self.word(node.operands[at])), holds: true }
+            }
             None => {
                 let word = self.word(id);
                 self.code.differs(word, 0)
@@ -156,10 +164,7 @@ impl Lowering<'_> {
                 }
                 Op::Select => self.select(id),
                 Op::Pick => self.pick(id),
-                Op::Bits => {
-                    let flags = self.vector(operands[0]);
-                    Held::word(self.code.word(VEX_Vmovmskps_r32_ymm, &[flags]))
-                }
+                Op::Bits => Held::word(self.bits(operands[0])),
                 Op::Runs => Held::default(),
                 Op::Read(access) | Op::Load(access) => self.load(id, access),
                 Op::Store(access) => self.store(id, access),
@@ -167,6 +172,32 @@ impl Lowering<'_> {
                 _ => unreachable!("{:?} is no statement", self.graph[id].op),
             };
         }
+    }
+
+    /// Whether the node is `1 << lane`.
+    pub fn is_own_bit(&self, id: Id) -> bool {
+        let graph = self.graph;
+        graph
+            .operands_of(id, "shl")
+            .is_some_and(|[one, lane]| graph.int_value(one) == Some(1) && graph[lane].op == Op::Lane)
+    }
+
+    /// The bits above the lanes may be anything.
+    fn bits(&mut self, flag: Id) -> Value {
+        let graph = self.graph;
+        // The word of which each lane tests its own bit.
+        let tested = || {
+            let [bit, _] = graph.operands_of(flag, "eq").filter(|&[_, zero]| graph.int_value(zero) == Some(0))?;
+            let [own, word] = graph.operands_of(bit, "and").filter(|&[_, word]| !graph[word].varies)?;
+            self.is_own_bit(own).then_some(word)
+        };
+        let Some(word) = tested() else {
+            let flags = self.vector(flag);
+            return self.code.word(VEX_Vmovmskps_r32_ymm, &[flags]);
+        };
+        let operands = [self.word(word), self.half()];
+        let set = self.code.word(VEX_Shrx_r32_rm32_r32, &operands);
+        self.code.inverted(set)
     }
 
     /// The values of a node in the form that a variable has.

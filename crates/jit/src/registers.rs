@@ -8,7 +8,8 @@ use crate::calls::Exchange;
 use crate::steps::{Class, Origin, Value};
 
 /// By class: the registers that hold values, and one more for any use within a step.
-const USABLE: [&[usize]; 2] = [&[1, 2, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]];
+const USABLE: [&[usize]; 2] =
+    [&[1, 2, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]];
 pub const SCRATCH: [usize; 2] = [RAX, 15];
 /// The places of a class are its registers, then a slot for exchanging two values, then the other slots.
 const REGISTERS: usize = 16;
@@ -60,6 +61,7 @@ pub struct Registers {
     pub state: State,
     pub values: Vec<(Class, Origin)>,
     uses: Vec<Vec<usize>>,
+    kept_words: usize,
     /// That of the step.
     pub position: usize,
     /// The values that the step needs where they are.
@@ -67,9 +69,11 @@ pub struct Registers {
 }
 
 impl Registers {
-    pub fn new(values: Vec<(Class, Origin)>, uses: Vec<Vec<usize>>) -> Self {
+    pub fn new(values: Vec<(Class, Origin)>, uses: Vec<Vec<usize>>, kept_words: usize) -> Self {
         let state = State([vec![None; FIRST_SLOT], vec![None; FIRST_SLOT]]);
-        Self { assembly: Assembly::default(), state, values, uses, position: 0, pinned: Vec::new() }
+        let mut assembly = Assembly::default();
+        assembly.slots[Class::Word as usize] = kept_words;
+        Self { assembly, kept_words, state, values, uses, position: 0, pinned: Vec::new() }
     }
 
     pub fn class(&self, value: Value) -> Class {
@@ -115,11 +119,20 @@ impl Registers {
         match source {
             Source::Place(place) if is_register(place) => Operand::Register(place),
             Source::Place(place) => {
-                let (slot, slots) = (place - REGISTERS, &mut self.assembly.slots[class as usize]);
+                let slot = place - REGISTERS + if class == Class::Word { self.kept_words } else { 0 };
+                let slots = &mut self.assembly.slots[class as usize];
                 *slots = (slot + 1).max(*slots);
-                at(RBP, if class == Class::Word { -8 * (slot as i32 + 1) } else { (size_of::<Exchange>() + 32 * slot) as i32 })
+                at(
+                    RBP,
+                    if class == Class::Word {
+                        -8 * (slot as i32 + 1)
+                    } else {
+                        (size_of::<Exchange>() + 32 * slot) as i32
+                    },
+                )
             }
             Source::Given(Origin::Table(offset)) => at(RBX, offset),
+            Source::Given(Origin::Stack(offset)) => at(RBP, offset),
             Source::Given(Origin::Immediate(word)) => Operand::Immediate(word.into()),
             Source::Given(Origin::Computed) => unreachable!("such a value has a place"),
         }
@@ -128,7 +141,8 @@ impl Registers {
     /// It changes neither the state nor the processor's flags.
     pub fn copy(&mut self, class: Class, place: usize, source: Source) {
         let (to, from) = (self.operand(class, Source::Place(place)), self.operand(class, source));
-        let [load, store] = [[Mov_r64_rm64, Mov_rm64_r64], [VEX_Vmovaps_ymm_ymmm256, VEX_Vmovaps_ymmm256_ymm]][class as usize];
+        let [load, store] =
+            [[Mov_r64_rm64, Mov_rm64_r64], [VEX_Vmovaps_ymm_ymmm256, VEX_Vmovaps_ymmm256_ymm]][class as usize];
         match (to, from) {
             (Operand::Register(_), Operand::Immediate(_)) => self.assembly.emit(Mov_r32_imm32, &[to, from]),
             (Operand::Register(_), _) => self.assembly.emit(load, &[to, from]),
@@ -181,13 +195,15 @@ impl Registers {
             let is_saved = self.is_given(value) || self.state.has_slot(class, value);
             (self.next_use(value) - self.position) * if is_saved { 3 } else { 1 }
         };
-        held.filter(|&(register, value)| !self.pinned.contains(&value) && !self.is_free(class, register)).max_by_key(distance)
+        held.filter(|&(register, value)| !self.pinned.contains(&value) && !self.is_free(class, register))
+            .max_by_key(distance)
     }
 
     /// A register that holds nothing.
     pub fn vacate(&mut self, class: Class) -> usize {
         let free = Self::usable(class).find(|&register| self.is_free(class, register));
-        let register = free.or_else(|| Some(self.victim(class)?.0)).expect("a step has fewer operands than there are registers");
+        let register =
+            free.or_else(|| Some(self.victim(class)?.0)).expect("a step has fewer operands than there are registers");
         self.evict(class, register);
         register
     }

@@ -1,7 +1,9 @@
 //! A kernel as instructions on values that have no registers yet. Each value is computed in one place.
 
+use std::collections::hash_map::Entry;
+
 use iced_x86::Code;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::table::{Item, Layout};
 
@@ -29,6 +31,8 @@ pub enum Origin {
     Immediate(u32),
     /// At this offset.
     Table(i32),
+    /// At this offset from the exchange.
+    Stack(i32),
 }
 
 #[derive(Clone, Copy)]
@@ -105,13 +109,30 @@ pub struct Variable {
 }
 
 pub enum Step {
-    Compute { result: Value, formula: Formula, operands: Vec<Value> },
-    Load { result: Value, code: Code, address: Address },
+    Compute {
+        result: Value,
+        formula: Formula,
+        operands: Vec<Value>,
+    },
+    Load {
+        result: Value,
+        code: Code,
+        address: Address,
+    },
     Effect(Effect),
     Call(crate::calls::Function),
     /// With `instead`, which is done where the condition fails, the body lies out of the way.
-    Guard { condition: Condition, body: Vec<Step>, variables: Vec<Variable>, instead: Option<Effect> },
-    Loop { body: Vec<Step>, variables: Vec<Variable>, goes_on: Condition },
+    Guard {
+        condition: Condition,
+        body: Vec<Step>,
+        variables: Vec<Variable>,
+        instead: Option<Effect>,
+    },
+    Loop {
+        body: Vec<Step>,
+        variables: Vec<Variable>,
+        goes_on: Condition,
+    },
 }
 
 /// The steps so far.
@@ -119,6 +140,10 @@ pub struct Routine {
     pub steps: Vec<Step>,
     pub values: Vec<(Class, Origin)>,
     pub layout: Layout,
+    /// The results of the loads from what the kernel does not write.
+    pub unwritten: FxHashSet<Value>,
+    /// Those on the stack that are no slots.
+    pub kept_words: usize,
     given: FxHashMap<(Class, Origin), Value>,
     /// What the open blocks have computed, also in its order.
     known: FxHashMap<(Formula, Vec<Value>), Value>,
@@ -130,8 +155,17 @@ pub struct Outer(Vec<Step>, usize);
 
 impl Routine {
     pub fn new() -> Self {
-        let (steps, layout, given, known, computed) = Default::default();
-        Self { steps, values: vec![(Class::Word, Origin::Computed); PARAMETERS.len()], layout, given, known, computed }
+        let (steps, layout, unwritten, kept_words, given, known, computed) = Default::default();
+        Self {
+            steps,
+            values: vec![(Class::Word, Origin::Computed); PARAMETERS.len()],
+            layout,
+            unwritten,
+            kept_words,
+            given,
+            known,
+            computed,
+        }
     }
 
     pub fn fresh(&mut self, class: Class) -> Value {
@@ -143,7 +177,7 @@ impl Routine {
         self.values[value.0].0
     }
 
-    fn given(&mut self, class: Class, origin: Origin) -> Value {
+    pub fn given(&mut self, class: Class, origin: Origin) -> Value {
         *self.given.entry((class, origin)).or_insert_with(|| {
             self.values.push((class, origin));
             Value(self.values.len() - 1)
@@ -157,6 +191,10 @@ impl Routine {
     pub fn item(&mut self, class: Class, item: Item) -> Value {
         let offset = self.layout.offset_of(item);
         self.given(class, Origin::Table(offset))
+    }
+
+    pub fn pointer(&mut self, address: usize) -> Value {
+        self.item(Class::Word, Item::Constants(vec![address as u32, (address >> 32) as u32]))
     }
 
     pub fn constants(&mut self, lanes: Lanes) -> Value {
@@ -174,9 +212,16 @@ impl Routine {
         }
         let result = self.fresh(class);
         self.steps.push(Step::Compute { result, formula, operands: operands.to_vec() });
-        self.computed.push(key.clone());
-        self.known.insert(key, result);
+        self.remember(key, result);
         result
+    }
+
+    /// Until the end of the block, unless it is known already.
+    fn remember(&mut self, key: (Formula, Vec<Value>), value: Value) {
+        if let Entry::Vacant(entry) = self.known.entry(key) {
+            self.computed.push(entry.key().clone());
+            entry.insert(value);
+        }
     }
 
     pub fn word(&mut self, code: Code, operands: &[Value]) -> Value {
@@ -185,6 +230,12 @@ impl Routine {
 
     pub fn word_with(&mut self, code: Code, operand: Value, immediate: u32) -> Value {
         self.compute(Class::Word, Formula::Instruction(code, Some(immediate as i32)), &[operand])
+    }
+
+    pub fn inverted(&mut self, word: Value) -> Value {
+        let inverse = self.word_with(Code::Xor_rm32_imm32, word, u32::MAX);
+        self.remember((Formula::Instruction(Code::Xor_rm32_imm32, Some(-1)), vec![inverse]), word);
+        inverse
     }
 
     pub fn vector(&mut self, code: Code, operands: &[Value]) -> Value {
@@ -223,6 +274,16 @@ impl Routine {
         result
     }
 
+    /// A vector from memory that never changes.
+    pub fn load_constant(&mut self, code: Code, address: Address) -> Value {
+        let key = (Formula::Instruction(code, Some(address.offset)), address.values().collect());
+        self.known.get(&key).copied().unwrap_or_else(|| {
+            let result = self.load(Class::Vector, code, address);
+            self.remember(key, result);
+            result
+        })
+    }
+
     pub fn effect(&mut self, code: Code, address: Address, operands: &[Value]) {
         self.steps.push(Step::Effect(Effect { code, address, operands: operands.to_vec() }));
     }
@@ -242,6 +303,15 @@ impl Routine {
         body(self);
         let body = self.close(outer);
         self.steps.push(Step::Guard { condition, body, variables: Vec::new(), instead });
+    }
+
+    /// The value of the body where the condition holds, and else `usual`.
+    pub fn replaced(&mut self, usual: Value, condition: Condition, body: impl FnOnce(&mut Self) -> Value) -> Value {
+        let (outer, result) = (self.open(), self.fresh(self.class(usual)));
+        let variables = vec![Variable { result, outside: Some(usual), inside: body(self) }];
+        let body = self.close(outer);
+        self.steps.push(Step::Guard { condition, body, variables, instead: None });
+        result
     }
 
     /// Runs the body with the number of each lane of the mask.

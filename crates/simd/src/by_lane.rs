@@ -143,7 +143,8 @@ pub enum Atomic {
 }
 
 impl Atomic {
-    fn combine(self, old: u32, value: u32, expected: u32) -> u32 {
+    #[inline]
+    pub fn combine(self, old: u32, value: u32, expected: u32) -> u32 {
         match self {
             Self::Add => scalar::int::add(old, value),
             Self::And => old & value,

@@ -14,7 +14,14 @@ override recursive: bool;
 
 var<storage, read_write> front: array<u32>;
 
-fn main(segment: u32) {
+// With y slowest, the lists have the same order as the bands of the pool.
+fn nth_segment(number: u32) -> u32 {
+    let row = number / row_segments;
+    return number + (row / stored_z + row % stored_z * stored_y - row) * row_segments;
+}
+
+fn main(id: u32) {
+    let segment = nth_segment(id);
     let site = site_in(segment, 0u);
     let in_halo = halo_depth(site.at);
     if select(in_halo > POOLED_DEPTH, found_cells_get(IS_ACTIVE, segment) == 0u, in_halo == 0u) {

@@ -2,7 +2,7 @@
 // over a part of it.
 
 #import common/counts
-#export FIRST_ENTRY
+#export FIRST_ENTRY UNCUT_DEEP CUT_SHALLOW KINDS
 
 // Full cells at the surface, and voids.
 const UNCUT_DEEP = 0u;

@@ -55,6 +55,13 @@ impl Grid {
         self.index(row) / LANES + number % self.row_segments
     }
 
+    /// The band along y that holds a segment. Lists are sorted by band, so each of so many threads keeps to its own, which
+    /// has much the same share of bulk, surface and walls as the others.
+    pub fn band_of(&self, segment: usize, threads: usize) -> usize {
+        const LEAST_ROWS: usize = 4;
+        segment / self.row_segments % self.stored[1] * threads.min(self.stored[1] / LEAST_ROWS) / self.stored[1]
+    }
+
     /// The length of a dense array.
     pub fn len(&self) -> usize {
         self.segments().saturating_mul(LANES)

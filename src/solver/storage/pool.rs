@@ -42,14 +42,16 @@ pub fn open(storage: &mut Storage, stores: Vec<Store>, changes: bool) -> Result<
 ///
 /// The layers around each end of a slab come first, one after the other. The rim's collision and the exchanges go over
 /// those by layer, and would else jump through memory at every row.
-fn order(storage: &Storage) -> impl Fn(u32) -> (usize, u32) + use<> {
+fn order(storage: &Storage) -> impl Fn(u32) -> (usize, usize, u32) + use<> {
     let (grid, axis, depth) = (storage.grid, storage.partition.axis, POOLED_DEPTH as isize);
     let own = storage.partition.own(storage.ranks.rank());
     let ends = [own.start, own.end].into_iter().filter(|_| storage.halo.is_some());
     let first = Vec::from_iter(ends.flat_map(|end| end - depth..end + depth).map(|it| storage.partition.wrapped(it)));
+    let threads = storage.engine.info().threads;
     move |segment| {
         let holds = |&layer: &usize| segment != VACANT && grid.position(segment as usize * LANES)[axis] == layer;
-        (first.iter().position(holds).unwrap_or(usize::MAX), segment)
+        let band = if segment == VACANT { usize::MAX } else { grid.band_of(segment as usize, threads) };
+        (first.iter().position(holds).unwrap_or(usize::MAX), band, segment)
     }
 }
 
@@ -134,7 +136,7 @@ const MOST_DISORDER: f64 = 0.04;
 /// buffers in order again. No result changes. The device must be idle, and all segments must have their slot.
 pub fn sort_if_scattered(storage: &Storage) -> Result<()> {
     let slots = storage.read_words(SLOTS)?;
-    // The order itself has a descent for each layer that comes first, which are too few to matter.
+    // The order itself has a descent for each band and each layer that comes first, which are too few to matter.
     let descents = slots.windows(2).filter(|pair| pair[1] < pair[0]).count();
     if (descents as f64) < MOST_DISORDER * slots.len() as f64 {
         return Ok(());

@@ -5,7 +5,7 @@ use lbm_gpu_shaders::constants::counts::{BAND_COUNT, FRONT_COUNT, RUNNING};
 
 use super::{LANES, Storage};
 use crate::Result;
-use crate::engine::{BufferName, Context, Extent, KernelName, Passes};
+use crate::engine::{BufferName, Context, Extent, KernelName, Passes, Sharing};
 
 /// The invocations of a pass.
 #[derive(Clone, Copy)]
@@ -111,6 +111,10 @@ impl<'a> Script<'a> {
     }
 
     pub fn over(&mut self, over: Over, kernel: KernelName) {
+        self.shared(over, Sharing::Evenly, kernel);
+    }
+
+    pub fn shared(&mut self, over: Over, sharing: Sharing, kernel: KernelName) {
         let condition = self.condition;
         let (storage, segments) = (self.storage, self.storage.grid.segments());
         let list = match over {
@@ -135,7 +139,7 @@ impl<'a> Script<'a> {
             Over::Listed(buffer, counter) => (counter, 1, storage.buffer(buffer).len()),
         };
         let counter = storage.buffer(buffers::COUNTS).clone();
-        let extent = Extent::Counted { counter, index, per_entry: per_entry as u32, limit: limit as u32 };
+        let extent = Extent::Counted { counter, index, per_entry: per_entry as u32, limit: limit as u32, sharing };
         let kernel = self.attempt(|script| Ok(storage.engine.kernel(kernel, &script.context)?));
         if let (Ok(program), Some(kernel)) = (&mut self.program, kernel) {
             program.last.over(&extent, &kernel);

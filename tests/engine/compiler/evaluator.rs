@@ -1,6 +1,6 @@
 //! Runs a scheduled graph of integers as its Rust would run, so that random programs need no Rust compiler.
 
-use lbm_gpu_compiler::graph::{BlockId, Graph, Id, Op, ROOT, Type};
+use lbm_gpu_compiler::graph::{BlockId, Graph, Id, Op, Pattern, ROOT, Type};
 use lbm_gpu_compiler::schedule::Schedule;
 use lbm_gpu_shader::scalar::{self, Constant};
 use lbm_gpu_shader::{Interface, Source};
@@ -12,7 +12,7 @@ type Lanes = [u32; 16];
 /// The channels of `output` after a pass.
 pub fn evaluate(source: &Source, input: &[u32], invocations: usize) -> Vec<Vec<u32>> {
     let (interface, graph) = lbm_gpu_compiler::translate(source).unwrap();
-    let (schedule, mut output) = (Schedule::of(&graph), vec![vec![0; invocations]; CHANNELS]);
+    let (schedule, mut output) = (Schedule::of(&graph).ordered(&graph), vec![vec![0; invocations]; CHANNELS]);
     for first_id in (0..invocations as u32).step_by(16) {
         let running = (1 << (invocations as u32 - first_id).min(16)) - 1;
         let (graph, schedule, interface, values) = (&graph, &schedule, &interface, vec![None; graph.nodes.len()]);
@@ -126,7 +126,7 @@ impl Machine<'_> {
             Op::Bits => [(0..16).map(|lane| x[0][lane] << lane).sum(); 16],
             Op::Runs => x[0],
             Op::Read(access) | Op::Load(access) | Op::Store(access) => {
-                let (indices, mask) = self.addresses(id, access.function, &x);
+                let (indices, mask) = self.addresses(id, access.pattern, &x);
                 let mut found = [0xbad; 16];
                 for lane in (0..16).filter(|lane| mask >> lane & 1 != 0) {
                     let (channel, index) = (x[0][lane] as usize, indices[lane] as usize);
@@ -143,17 +143,20 @@ impl Machine<'_> {
     }
 
     /// Each lane's index, and the mask of the lanes that the access serves.
-    fn addresses(&self, id: Id, function: &str, x: &[Lanes]) -> (Lanes, u32) {
-        let (indices, mask) = match function.split_once('_').unwrap().1 {
-            "one" => (x[1], 0xffff),
-            "run" => (each(|lane| x[1][0].wrapping_add(lane as u32)), 0xffff),
-            "window" => (each(|lane| x[1][0].wrapping_add(x[2][lane])), 0xffff),
-            "two_runs" => {
+    fn addresses(&self, id: Id, pattern: Pattern, x: &[Lanes]) -> (Lanes, u32) {
+        let (indices, mask) = match pattern {
+            Pattern::One => (x[1], 0xffff),
+            Pattern::Run => (each(|lane| x[1][0].wrapping_add(lane as u32)), 0xffff),
+            Pattern::Window => (each(|lane| x[1][0].wrapping_add(x[2][lane])), 0xffff),
+            Pattern::TwoRuns => {
                 (each(|lane| x[if x[3][0] >> lane & 1 != 0 { 1 } else { 2 }][0].wrapping_add(lane as u32)), 0xffff)
             }
-            "runs" => (each(|lane| x[1][lane].wrapping_add(x[2][0])), self.operand(self.graph[id].operands[1], 1)[0]),
+            Pattern::Runs => {
+                (each(|lane| x[1][lane].wrapping_add(x[2][0])), self.operand(self.graph[id].operands[1], 1)[0])
+            }
             _ => (x[1], x[2][0]),
         };
-        (indices, if function.starts_with("store") && function.contains("run") { x[x.len() - 2][0] } else { mask })
+        let has_runs = matches!(pattern, Pattern::Run | Pattern::TwoRuns | Pattern::Runs);
+        (indices, if matches!(self.graph[id].op, Op::Store(_)) && has_runs { x[x.len() - 2][0] } else { mask })
     }
 }

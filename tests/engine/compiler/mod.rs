@@ -1,6 +1,8 @@
 //! The native compiler, which otherwise runs only in the build script.
 
 mod evaluator;
+#[cfg(target_arch = "x86_64")]
+mod machine_code;
 mod programs;
 
 use lbm_gpu_shader::{self as shader, Choice, Outcome, Source};

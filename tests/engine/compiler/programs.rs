@@ -58,6 +58,7 @@ impl Writer {
             "(E >> 4u)",
             "(E & 15u)",
             "(E / E)",
+            "(E / 7u + E % 10u)",
             "min(E, E)",
             "select(E, E, C)",
             "input[E & 255u]",

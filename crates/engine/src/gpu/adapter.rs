@@ -38,6 +38,7 @@ fn describe(adapter: &wgpu::Adapter, caveat: Option<&'static str>) -> DeviceInfo
     let (info, limits, features) = (adapter.get_info(), adapter.limits(), adapter.features());
     let shares_memory = matches!(info.device_type, DeviceType::Cpu | DeviceType::IntegratedGpu);
     DeviceInfo {
+        threads: 1,
         name: info.name,
         backend: format!("{:?}", info.backend),
         driver: format!("{} {}", info.driver, info.driver_info).trim().into(),

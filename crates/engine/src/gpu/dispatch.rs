@@ -146,7 +146,7 @@ impl Dispatcher {
                 let (x, y) = workgroups(invocations);
                 ([x, y, 1, invocations, 0, 0, 0], None)
             }
-            Extent::Counted { ref counter, index, per_entry, limit } => {
+            Extent::Counted { ref counter, index, per_entry, limit, .. } => {
                 let limit = limit.min(u32::MAX / per_entry.max(1));
                 ([0, 0, 1, 0, index, per_entry, limit], Some((counter.id(), gpu.locate(counter, 0, 0..0)?.0)))
             }

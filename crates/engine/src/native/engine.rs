@@ -8,13 +8,13 @@ use lbm_gpu_simd::{Code, Compiled, Library, is_supported};
 
 use super::memory::Storage;
 use super::pool::Pool;
-use super::program::{self, Program};
+use super::program::{self, Program, Work};
 use crate::buffer::{Account, Buffer, Shape};
 use crate::context::Context;
 use crate::device::{DeviceInfo, DeviceKind, EngineOptions, Order, host_memory};
 use crate::engine::{Engine, Region, lock};
 use crate::error::{Error, Result};
-use crate::passes::{Extent, Kernel, Passes};
+use crate::passes::{Extent, Kernel, Passes, Sharing};
 
 /// More threads than this are surely a slip of the keyboard.
 const MOST_THREADS: usize = 1024;
@@ -77,6 +77,7 @@ pub(crate) fn describe(library: &Library, options: &EngineOptions) -> Result<Dev
         },
         driver: format!("{threads} thread{}", if threads == 1 { "" } else { "s" }),
         kind: DeviceKind::Native,
+        threads,
         memory_bytes: options.memory_bytes.unwrap_or_else(host_memory),
         shares_memory: true,
         // Gathers take signed 32-bit indices, and an element has at least two bytes.
@@ -134,11 +135,22 @@ impl Native {
         })
     }
 
-    fn invocations(&self, extent: &Extent) -> Result<u32> {
+    fn work(&self, extent: &Extent) -> Result<Work> {
         let most = extent.most()?;
-        let Extent::Counted { ref counter, index, per_entry, .. } = *extent else { return Ok(most) };
-        let count: u32 = self.with_channel(counter, 0, |bytes| bytemuck::cast_slice(bytes)[index as usize])?;
-        Ok(count.saturating_mul(per_entry).min(most))
+        let Extent::Counted { ref counter, index, per_entry, ref sharing, .. } = *extent else {
+            return Ok(Work { invocations: most, cuts: Vec::new(), is_shared: true });
+        };
+        self.with_channel(counter, 0, |bytes| {
+            let counts: &[u32] = bytemuck::cast_slice(bytes);
+            let invocations = counts[index as usize].saturating_mul(per_entry).min(most);
+            let starts = match sharing {
+                Sharing::ByList(starts) if invocations > 0 => counts.get(starts.start as usize..starts.end as usize),
+                _ => None,
+            };
+            let cuts =
+                starts.iter().flat_map(|starts| starts.iter().map(|start| start.saturating_sub(starts[0]))).collect();
+            Work { invocations, cuts, is_shared: *sharing != Sharing::Alone }
+        })
     }
 }
 
@@ -207,10 +219,10 @@ impl Engine for Native {
     fn run(&self, passes: &Passes) -> Result<()> {
         let Runner { pool, order } = &mut *self.exclusive();
         for (extent, kernel) in &passes.list {
-            let (program, invocations) = (kernel.program::<Program>(&self.account)?, self.invocations(extent)?);
+            let (program, work) = (kernel.program::<Program>(&self.account)?, self.work(extent)?);
             // SAFETY: the kernel is this engine's, so the CPU has its instructions. Its buffers are alive, and nothing
             // else touches them while the runner is held.
-            unsafe { program.run(invocations, pool, order) }.map_err(Error::Device)?;
+            unsafe { program.run(work, pool, order) }.map_err(Error::Device)?;
             if self.traps_indices {
                 require_indices_in_range(kernel, program)?;
             }

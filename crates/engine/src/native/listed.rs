@@ -24,7 +24,14 @@ type Compiling = Arc<OnceLock<Outcome<MachineCode>>>;
 pub struct Cache(Mutex<HashMap<(usize, Vec<u64>), Compiling>>);
 
 impl Cache {
-    pub fn prepare(&self, bytes: &'static [u8], compiled: &'static Compiled, scalars: Vec<u64>, bindings: Vec<Binding>, traps: bool) -> Prepare {
+    pub fn prepare(
+        &self,
+        bytes: &'static [u8],
+        compiled: &'static Compiled,
+        scalars: Vec<u64>,
+        bindings: Vec<Binding>,
+        traps: bool,
+    ) -> Prepare {
         let mut known = lock(&self.0);
         if known.len() >= MOST_KERNELS {
             known.clear();
@@ -34,7 +41,8 @@ impl Cache {
             let compile = || {
                 let start = Instant::now();
                 let code = MachineCode::new(listing(bytes)?, &compiled.interface, &scalars, traps);
-                let code = code.map_err(|error| format!("cannot make the machine code of {}: {error}", compiled.path))?;
+                let code =
+                    code.map_err(|error| format!("cannot make the machine code of {}: {error}", compiled.path))?;
                 let (address, size) = (code.bytes().as_ptr().addr(), code.bytes().len());
                 log::debug!(target: CODE_LOG, "{address:x} {size:x} {} made in {:.1?}", compiled.path, start.elapsed());
                 log::trace!(target: CODE_LOG, "{:02x?}", code.bytes());

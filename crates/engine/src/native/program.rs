@@ -20,6 +20,13 @@ pub struct Ready {
 
 pub type Prepare = Box<dyn FnOnce() -> Outcome<Ready> + Send>;
 
+pub struct Work {
+    pub invocations: u32,
+    /// The ids at which a list ends, in rising order.
+    pub cuts: Vec<u32>,
+    pub is_shared: bool,
+}
+
 pub struct Program {
     pub ready: LazyLock<Outcome<Ready>, Prepare>,
     pub bindings: Vec<Binding>,
@@ -44,7 +51,12 @@ pub fn pack(scalars: &[Scalar], values: &[Option<f64>]) -> Vec<u64> {
 impl Program {
     /// # Safety
     /// The CPU has the entry's instructions, and the bindings are alive and not in use elsewhere.
-    pub unsafe fn run(&self, invocations: u32, pool: &mut Pool, order: &mut Order) -> Outcome<()> {
+    pub unsafe fn run(
+        &self,
+        Work { invocations, cuts, is_shared }: Work,
+        pool: &mut Pool,
+        order: &mut Order,
+    ) -> Outcome<()> {
         if invocations == 0 {
             return Ok(());
         }
@@ -58,10 +70,17 @@ impl Program {
             }
         };
         match order {
-            Order::Forward => pool.share(groups, SMALLEST_SHARE.div_ceil(ready.cost + 10), &|range| {
-                call(range.start..range.end.min(full_groups), ALL_LANES);
-                call(full_groups..range.end, lanes_of(full_groups));
-            }),
+            Order::Forward => {
+                let (smallest, mut start) =
+                    (if is_shared { SMALLEST_SHARE.div_ceil(ready.cost + 10) } else { groups }, 0);
+                for end in cuts.iter().map(|cut| groups.min(cut / LANES as u32)).chain([groups]) {
+                    pool.share(end.saturating_sub(start), smallest, &|range| {
+                        call(start + range.start..full_groups.min(start + range.end), ALL_LANES);
+                        call(full_groups.max(start + range.start)..start + range.end, lanes_of(full_groups));
+                    });
+                    start = start.max(end);
+                }
+            }
             Order::Reversed => {
                 for (group, lane) in (0..invocations).rev().map(|id| (id / LANES as u32, id % LANES as u32)) {
                     call(group..group + 1, 1 << lane);

@@ -90,7 +90,9 @@ impl Walls {
         let has_states = lanes.values().flatten().any(|shape| shape[MARK_WORD as usize] & KEEPS_STATE != 0);
         let (mut list, mut shapes, mut known) = (Vec::new(), Vec::new(), HashMap::new());
         let mut places = vec![0; if has_states { storage.grid.segments() } else { 1 }];
-        for (&segment, lanes) in &lanes {
+        let mut by_band = Vec::from_iter(&lanes);
+        by_band.sort_by_key(|(segment, _)| storage.grid.band_of(**segment, storage.engine.info().threads));
+        for (&segment, lanes) in by_band {
             let first = *known.entry(lanes).or_insert_with(|| {
                 shapes.extend(*lanes);
                 shapes.len() - LANES

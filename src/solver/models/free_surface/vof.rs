@@ -3,6 +3,7 @@
 
 use lbm_gpu_shaders::constants::channels::{CURVATURES, MOTION, OUTFLOWS, SHAPE};
 use lbm_gpu_shaders::constants::counts::*;
+use lbm_gpu_shaders::constants::kinds::{CUT_SHALLOW, KINDS, UNCUT_DEEP};
 use lbm_gpu_shaders::constants::link_rows::ROW_WORDS;
 use lbm_gpu_shaders::constants::schedule::{INTERFACE_STEP, LAST_INTERFACE_STEP, SCHEDULE_WORDS, TO_MAINTENANCE};
 use lbm_gpu_shaders::kernels::free_surface::{self, vof};
@@ -11,7 +12,7 @@ use lbm_gpu_shaders::{buffers, kernels, scalars};
 
 use super::lattice;
 use crate::Result;
-use crate::engine::KernelName;
+use crate::engine::{KernelName, Sharing};
 use crate::geometry::magnitude;
 use crate::problem::{FreeSurface, Problem, Start};
 use crate::setup::tuning;
@@ -49,6 +50,11 @@ fn entries(counter: u32) -> Over {
     Over::Listed(buffers::ENTRY_WORDS, counter)
 }
 
+/// A pass over the entries of this counter, which begin with this kind.
+fn by_kind(script: &mut Script, counter: u32, first: u32, kernel: KernelName) {
+    script.shared(entries(counter), Sharing::ByList(KIND_STARTS + first..KIND_STARTS + KINDS), kernel);
+}
+
 fn most_link_rows(storage: &Storage) -> usize {
     (storage.buffer(buffers::LINK_ROWS).len() - storage.grid.segments()) / ROW_WORDS as usize
 }
@@ -70,7 +76,7 @@ impl Model for Vof {
         script.only_if(WILL_ADVECT, |script| {
             parts.bodies.locate(script, &parts.bubbles.labels(All));
             self.advect(script);
-            script.over(entries(ADVECTING_ENTRIES), vof::STORE);
+            by_kind(script, ADVECTING_ENTRIES, UNCUT_DEEP, vof::STORE);
             parts.bodies.cover(script);
             parts.bubbles.add_up_changes(script);
             self.find_interface(script);
@@ -118,7 +124,7 @@ impl Model for Vof {
 
     fn prepare_reading(&self, script: &mut Script) {
         sum_accounts(script);
-        script.over(entries(SHALLOW_AT_SURFACE), vof::SHALLOW_VELOCITY);
+        by_kind(script, SHALLOW_AT_SURFACE, CUT_SHALLOW, vof::SHALLOW_VELOCITY);
     }
 
     fn totals_kernels(&self) -> &'static [KernelName] {
@@ -190,7 +196,7 @@ impl Vof {
         parts.openings.begin(storage, |openings, script| openings.find_outside(script))?;
         Script::run(storage, 0, |script| {
             reconstruct(script, parts);
-            script.over(entries(NEW_ENTRIES), vof::FIRST_SURPLUSES);
+            by_kind(script, NEW_ENTRIES, UNCUT_DEEP, vof::FIRST_SURPLUSES);
             open_links(script);
         })?;
         let (changed, refilled) = if parts.bodies.are_there() { (All, Stored) } else { (Surface, Surface) };
@@ -201,20 +207,20 @@ impl Vof {
     fn advect(&self, script: &mut Script) {
         script.over(Over::Rows(most_link_rows(script.storage), ADVECTING_ROWS), vof::CLOSE_LINKS);
         halo::exchange(script, &[self.flow[0].links(Surface)]);
-        script.over(entries(ADVECTING_DEEP), vof::DEEP_OUTFLOW);
+        by_kind(script, ADVECTING_DEEP, UNCUT_DEEP, vof::DEEP_OUTFLOW);
         exchange_entries(script, &[MOTION, OUTFLOWS]);
-        script.over(entries(ADVECTING_AT_SURFACE), vof::SHALLOW_VELOCITY);
+        by_kind(script, ADVECTING_AT_SURFACE, CUT_SHALLOW, vof::SHALLOW_VELOCITY);
         exchange_entries(script, &[MOTION]);
-        script.over(entries(ADVECTING_SHALLOW), vof::SHALLOW_OUTFLOW);
+        by_kind(script, ADVECTING_SHALLOW, CUT_SHALLOW, vof::SHALLOW_OUTFLOW);
         exchange_entries(script, &[OUTFLOWS]);
-        script.over(entries(ADVECTING_ENTRIES), vof::GATHER);
+        by_kind(script, ADVECTING_ENTRIES, UNCUT_DEEP, vof::GATHER);
     }
 
     fn find_interface(&self, script: &mut Script) {
         let masks = Field::by_segment(buffers::MASKS, 2).to(3, self.changed);
         halo::exchange(script, &[fills(STENCIL_DEPTH, self.changed), masks]);
         script.together(agree_on_rate);
-        script.over(Over::Segments, vof::FIND_INTERFACE);
+        script.shared(Over::Segments, Sharing::Alone, vof::FIND_INTERFACE);
     }
 
     fn stream_and_collide(&self, script: &mut Script, is_interface_step: bool) {
@@ -276,10 +282,10 @@ pub fn first_schedule(method: &FreeSurface, step: u64) -> [u32; SCHEDULE_WORDS a
 
 /// The planes and curvatures of the new list, and the pressure condition on the links across the surface.
 fn reconstruct(script: &mut Script, parts: &Components) {
-    parts.bubbles.sum_swellings(script, |script| script.over(entries(NEW_ENTRIES), vof::RECONSTRUCT));
+    parts.bubbles.sum_swellings(script, |script| by_kind(script, NEW_ENTRIES, UNCUT_DEEP, vof::RECONSTRUCT));
     exchange_entries(script, &[CURVATURES]);
     parts.bubbles.lump(script);
-    script.over(entries(NEW_ENTRIES), vof::PRESSURE);
+    by_kind(script, NEW_ENTRIES, UNCUT_DEEP, vof::PRESSURE);
     exchange_entries(script, &[SHAPE]);
     script.over(Over::Front, vof::LIST_LINKS);
     script.over(Over::Listed(buffers::LINK_OWNERS, NEW_LINKS), vof::LINK_TERMS);
@@ -306,7 +312,7 @@ fn search_everywhere(storage: &mut Storage) -> Result<()> {
     storage.allocate(buffers::FOUND_CELLS, storage.grid.segments())?;
     Script::run(storage, 0, |script| {
         script.over(Over::Segments, vof::FIRST_MASKS);
-        script.over(Over::Segments, vof::FIND_INTERFACE);
+        script.shared(Over::Segments, Sharing::Alone, vof::FIND_INTERFACE);
     })
 }
 
