@@ -35,17 +35,19 @@ fn ${NAME}_weight(i: u32) -> real {
 }
 
 fn ${NAME}_moments(f: array<real, $Q>) -> Moments {
-    var m = Moments(f[0], vec3r(), Tensor());
+    var m = Moments(0.0, vec3r(), Tensor());
+    var sums = ByAxes(f[0], 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
     @unroll for (var i = 1u; i < $Q; i++) {
         if (i & 1u) == 1u {
             let c = vec3r(${NAME}_velocity(i));
             let even = f[i] + f[(i + 1u) % $Q];
-            m.zeroth += even;
+            sums[axes_of(${NAME}_velocity(i))] += even;
             m.first += c * (f[i] - f[(i + 1u) % $Q]);
-            m.second = plus(m.second, even, square(c));
+            m.second.off += even * square(c).off;
         }
     }
-    m.second.diagonal -= vec3r(AXES) * (m.zeroth * (1.0 / 3.0));
+    m.zeroth = sum_of(sums);
+    m.second.diagonal = sums_along(sums) - vec3r(AXES) * (m.zeroth * (1.0 / 3.0));
     return m;
 }
 
@@ -55,7 +57,7 @@ fn ${NAME}_moments(f: array<real, $Q>) -> Moments {
 fn ${NAME}_populations(m: Moments) -> array<real, $Q> {
     var f: array<real, $Q>;
     let isotropic = m.zeroth - 1.5 * trace(m.second);
-    var moving: real = 0.0;
+    var moving = ByAxes();
     @unroll for (var i = 1u; i < $Q; i++) {
         if (i & 1u) == 1u {
             let c = vec3r(${NAME}_velocity(i));
@@ -66,9 +68,9 @@ fn ${NAME}_populations(m: Moments) -> array<real, $Q> {
             let odd = dot(c, m.first);
             f[i] = even + 3.0 * w * odd;
             f[(i + 1u) % $Q] = even - 3.0 * w * odd;
-            moving += even;
+            moving[axes_of(${NAME}_velocity(i))] += even;
         }
     }
-    f[0] = m.zeroth - 2.0 * moving;
+    f[0] = m.zeroth - 2.0 * sum_of(moving);
     return f;
 }

@@ -17,3 +17,18 @@ fn isotropic_part(a: Tensor) -> Tensor {
 fn deviator(a: Tensor) -> Tensor {
     return plus(a, -1.0, isotropic_part(a));
 }
+
+// Sums of populations by the axes along which they move. They add up in pairs, as a long chain of sums keeps a processor waiting.
+alias ByAxes = array<real, 8>;
+
+fn axes_of(c: vec3i) -> i32 {
+    return dot(c * c, vec3i(1, 2, 4));
+}
+
+fn sum_of(s: ByAxes) -> real {
+    return ((s[0] + s[4]) + (s[2] + s[6])) + sums_along(s).x;
+}
+
+fn sums_along(s: ByAxes) -> vec3r {
+    return vec3r((s[1] + s[3]) + (s[5] + s[7]), (s[2] + s[6]) + (s[3] + s[7]), (s[4] + s[6]) + (s[5] + s[7]));
+}

@@ -7,10 +7,6 @@ use lbm_gpu_shader::scalar::Constant;
 use crate::graph::{BlockId, Graph, Id, Node, Op, ROOT, Type};
 use crate::listing::Listing;
 
-/// A loop is unrolled if the number of its rounds is known, and they take at most so many nodes.
-const MOST_UNROLLED: usize = 1500;
-const MOST_ROUNDS: usize = 32;
-
 /// `scalars` are those of `lbm_gpu_simd::Entry`.
 pub fn specialize(listing: &Listing, scalars: &[u64]) -> Graph {
     let channel_of = |node: &Node| match listing.nodes[node.operands[0]].op {
@@ -159,11 +155,6 @@ impl Copier<'_> {
         let listing = self.listing;
         let (carried, results): (Vec<Id>, Vec<Id>) =
             listing.schedule.variables[block].iter().partition(|&&id| listing.nodes[id].op == Op::Carried);
-        let before = self.graph.mark();
-        if self.unroll(id, block, &carried, &results) {
-            return;
-        }
-        self.graph.rewind(before);
         let copy = self.graph.open_block(true);
         for &variable in &carried {
             let (first, node) = (self.operand(variable, 0), &listing.nodes[variable]);
@@ -181,26 +172,5 @@ impl Copier<'_> {
         }
         let goes_on = self.operand(id, 0);
         self.graph.add(Op::Loop(copy), Type::Flag, &[goes_on], false);
-    }
-
-    /// Copies one round after another, and returns whether the loop has ended.
-    fn unroll(&mut self, id: Id, block: BlockId, carried: &[Id], results: &[Id]) -> bool {
-        let start = self.graph.nodes.len();
-        results.iter().for_each(|&result| self.copies[result] = self.graph.undefined(self.listing.nodes[result].ty));
-        for round in 0..MOST_ROUNDS {
-            let values: Vec<_> = carried.iter().map(|&variable| self.operand(variable, round.min(1))).collect();
-            carried.iter().zip(values).for_each(|(&variable, value)| self.copies[variable] = value);
-            self.block(block);
-            for &result in results {
-                let (value, inside) = (self.operand(result, 0), self.operand(result, 1));
-                self.copies[result] = self.graph.select(inside, value, self.copies[result]);
-            }
-            let goes_on = self.operand(id, 0);
-            match self.graph.flag_value(goes_on) {
-                Some(true) if self.graph.nodes.len() - start < MOST_UNROLLED => {}
-                other => return other == Some(false),
-            }
-        }
-        false
     }
 }

@@ -7,7 +7,7 @@ use lbm_gpu_shader::Interface;
 use crate::graph::{BlockId, Graph, Id, Op, Pattern, ROOT};
 use crate::schedule::Schedule;
 
-const DEEPEST_BRANCH: usize = 3;
+const DEEPEST_BRANCH: usize = 6;
 
 /// By load: the start of its run.
 pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> HashMap<Id, Id> {

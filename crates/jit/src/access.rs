@@ -178,6 +178,7 @@ impl Routine {
         let near = self.word(VEX_Vmovmskps_r32_ymm, &[is_near]);
         let (far, run) = (self.word(VEX_Andn_r32_r32_rm32, &[near, mask]), self.run_from(channel, first));
         let window = self.load_run(channel, run)[0];
+        self.effect(Prefetcht0_m8, after(run, GROUPS_AHEAD * WIDTH as usize * 4), &[]);
         let (found, is_spread) = (self.vector(VEX_Vpermd_ymm_ymm_ymmm256, &[offsets, window]), self.differs(far, 0));
         self.replaced(found, is_spread, |this| {
             let wrapped = this.wrapped(channel.resource, indices);

@@ -1,13 +1,14 @@
 //! Threads that share a range of work with their caller, at about a microsecond for each hand-over.
 //!
 //! Each thread starts on a part of its own, which keeps a small grid in the same caches from pass to pass, and then
-//! helps with the others. The caller never waits for a thread that has not begun.
+//! helps with the others from their far ends. Every second thread goes backwards, so two neighbours only move their border.
+//! The caller never waits for a thread that has not begun.
 
 use std::cell::UnsafeCell;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -44,7 +45,6 @@ unsafe impl Send for Shared {}
 #[derive(Clone, Copy)]
 struct Job {
     task: *const Task<'static>,
-    count: u32,
     smallest_chunk: u32,
 }
 
@@ -52,15 +52,15 @@ struct Job {
 #[derive(Default)]
 #[repr(align(128))]
 struct Seat {
-    /// The first item of its part that no thread has taken.
-    next: AtomicU32,
+    /// The items of its part that no thread has taken: the first in the low half, and their end in the high one.
+    left: AtomicU64,
     is_asleep: AtomicBool,
 }
 
 impl Pool {
     /// The caller counts as one of the threads.
     pub fn new(threads: usize) -> std::io::Result<Self> {
-        let job = UnsafeCell::new(Job { task: &|_| (), count: 0, smallest_chunk: 1 });
+        let job = UnsafeCell::new(Job { task: &|_| (), smallest_chunk: 1 });
         let seats = (0..threads).map(|_| Seat::default()).collect();
         let shared = Arc::new(Shared { state: 0.into(), job, stopping: false.into(), seats });
         let mut pool = Self { shared, workers: Vec::new(), process: std::process::id() };
@@ -81,9 +81,10 @@ impl Pool {
         // SAFETY: only the lifetime changes, and this call outlasts every use.
         let task = unsafe { std::mem::transmute::<*const Task, *const Task<'static>>(task) };
         // SAFETY: the last job is closed and its workers have left.
-        unsafe { *shared.job.get() = Job { task, count, smallest_chunk } };
+        unsafe { *shared.job.get() = Job { task, smallest_chunk } };
         for (position, seat) in shared.seats.iter().enumerate() {
-            seat.next.store(shared.part_start(position, count), Relaxed);
+            let start = |seat: usize| u64::from(count) * seat as u64 / shared.seats.len() as u64;
+            seat.left.store(start(position) | start(position + 1) << 32, Relaxed);
         }
         shared.state.fetch_add(NEXT_JOB + OPEN, SeqCst);
         for (seat, worker) in shared.seats[1..].iter().zip(&self.workers).take((count / smallest_chunk) as usize) {
@@ -131,10 +132,6 @@ fn await_briefly(condition: impl Fn() -> bool) -> bool {
 }
 
 impl Shared {
-    fn part_start(&self, seat: usize, count: u32) -> u32 {
-        (u64::from(count) * seat as u64 / self.seats.len() as u64) as u32
-    }
-
     fn serve(&self, seat: usize) {
         let mut last_job = 0;
         while !self.stopping.load(SeqCst) {
@@ -158,12 +155,20 @@ impl Shared {
     fn work(&self, own: usize) {
         // SAFETY: this thread is in the job, so the job stays as it is and its task is alive.
         let (job, task) = unsafe { (*self.job.get(), &*(*self.job.get()).task) };
-        for seat in (own..self.seats.len()).chain(0..own) {
-            let end = self.part_start(seat + 1, job.count);
-            let after = |start: u32| end.min(start + job.smallest_chunk.max((end - start) / 4));
-            let take = |start| (start < end).then(|| after(start));
-            while let Ok(start) = self.seats[seat].next.fetch_update(Relaxed, Relaxed, take) {
-                task(start..after(start));
+        let seats = self.seats.len();
+        for seat in (0..seats.next_power_of_two()).map(|turn| own ^ turn).filter(|&seat| seat < seats) {
+            let takes_first = seat.is_multiple_of(2) == (seat == own);
+            let split = |left: u64| {
+                let (start, end) = (left as u32, (left >> 32) as u32);
+                let size = (end - start).min(job.smallest_chunk.max((end - start) / 4));
+                match takes_first {
+                    true => (start..start + size, left + u64::from(size)),
+                    false => (end - size..end, left - (u64::from(size) << 32)),
+                }
+            };
+            let take = |left| Some(split(left)).filter(|(chunk, _)| !chunk.is_empty()).map(|(_, rest)| rest);
+            while let Ok(left) = self.seats[seat].left.fetch_update(Relaxed, Relaxed, take) {
+                task(split(left).0);
             }
         }
     }
