@@ -204,7 +204,7 @@ pub fn seconds(plan: &Plan, device: &DeviceInfo, threads: Option<usize>) -> f64 
     // Memory, not arithmetic, limits a processor with many cores.
     let cores = threads.unwrap_or(cores).min(cores).min(16) as f64;
     let (bulk_rate, seconds_per_step) = match (device.kind, device.backend.as_str()) {
-        (DeviceKind::Native, "AVX-512") => (110e6 * cores, 5e-6),
+        (DeviceKind::Native, "AVX2") => (100e6 * cores, 1e-5),
         (DeviceKind::Native, "portable") => (25e6 * cores, 1e-5),
         (DeviceKind::Native, _) => (70e6 * cores, 1e-5),
         (DeviceKind::Software, _) => (6e6 * cores, 3e-4),

@@ -1,4 +1,4 @@
-//! What compiled kernels call: operations on 16 lanes, once for each instruction set.
+//! What the kernels that are compiled as Rust call: operations on 16 lanes, for NEON and for any CPU.
 //!
 //! Each instruction set has a macro of its name, which compiles functions with the CPU features that `fearless_simd`
 //! detects for it. `arithmetic` and `access` are compiled once with each.

@@ -12,7 +12,7 @@ use lbm_gpu_simd::{Binding, Compiled};
 use super::program::{Prepare, Ready};
 use crate::engine::lock;
 
-/// At the level `debug`, this target of the log gets a line of `perf`'s map for each kernel, and at `trace` its bytes.
+/// At the level `trace`, this target of the log gets each kernel's address, size and name, as a map for `perf` has them.
 const CODE_LOG: &str = "lbm_gpu::code";
 /// Scalars are compiled in, so each new problem makes code. The cache starts over at this size.
 const MOST_KERNELS: usize = 512;
@@ -44,8 +44,7 @@ impl Cache {
                 let code =
                     code.map_err(|error| format!("cannot make the machine code of {}: {error}", compiled.path))?;
                 let (address, size) = (code.bytes().as_ptr().addr(), code.bytes().len());
-                log::debug!(target: CODE_LOG, "{address:x} {size:x} {} made in {:.1?}", compiled.path, start.elapsed());
-                log::trace!(target: CODE_LOG, "{:02x?}", code.bytes());
+                log::trace!(target: CODE_LOG, "{address:x} {size:x} {} made in {:.1?}", compiled.path, start.elapsed());
                 Ok(code)
             };
             let code = compiling.get_or_init(compile).as_ref()?;
