@@ -40,7 +40,7 @@ fn eddy_decays_as_stokes_flow_does() {
         let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
         let term = |m: i32| {
             let coefficient =
-                (-1.0_f64).powi(m) * (0.5 * a as f64).powi(2 * m + order) / (factorial(m) * factorial(m + order));
+                (-1.0_f64).powi(m) * f64::powi(0.5 * a, 2 * m + order) / (factorial(m) * factorial(m + order));
             format!("({coefficient:e}) * x^{}", 2 * m + order)
         };
         format!("({})", Vec::from_iter((0..10).map(term)).join(" + "))

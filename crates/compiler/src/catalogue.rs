@@ -198,7 +198,7 @@ fn compile_once(source: &Source, parsed: &kernel::Parsed, levels: &[&str], folde
     }
     let (interface, graph) = kernel::translate_parsed(source, parsed)?;
     let listing = levels.contains(&LISTED).then(|| Listing::of(&graph).to_bytes()).transpose()?.unwrap_or_default();
-    let code = (levels != [LISTED]).then(|| emit::emit(&graph, &interface)).unwrap_or_default();
+    let code = if levels == [LISTED] { emit::Code::default() } else { emit::emit(&graph, &interface) };
     let path = source.path.replace(|next: char| !next.is_alphanumeric(), "_");
     let module = format!("{path}_{:016x}", hash((&code.text, &listing)));
     let (path, choice, interface) = (&source.path, Vec::from_iter(&source.choice), describe(&interface));

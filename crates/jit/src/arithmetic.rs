@@ -1,19 +1,12 @@
 //! The instructions for the functions of `scalar`. They give the same bits.
 
 use iced_x86::Code::{self, *};
-use lbm_gpu_compiler::graph::{Id, Op, Type};
+use lbm_gpu_compiler::graph::{Id, Op};
 
 use crate::calls::{self, place};
+use crate::idioms::{EQUAL, LESS, LESS_OR_EQUAL, SIGN};
 use crate::lower::{Held, Lowering, vectors_in};
-use crate::steps::{ALL_LANES, Address, Base, Class, Condition, Formula, Relation, Routine, Step, Value, WIDTH};
-use crate::table::Item;
-
-const SIGN: u32 = 1 << 31;
-/// The predicates of `vcmpps`.
-const EQUAL: u32 = 0;
-const LESS: u32 = 1;
-const LESS_OR_EQUAL: u32 = 2;
-const NOT_LESS: u32 = 13;
+use crate::steps::{ALL_LANES, Address, Base, Class, Condition, Formula, Relation, Routine, Value, WIDTH};
 
 /// For singles and for doubles, with the immediate.
 fn float_instruction(name: &str) -> Option<([Code; 2], Option<u32>)> {
@@ -64,105 +57,6 @@ static RANKS: [[u8; WIDTH as usize]; 1 << WIDTH] = {
     }
     ranks
 };
-
-impl Routine {
-    /// The flags of eight lanes as those of two vectors of doubles.
-    pub fn widened(&mut self, flags: Value) -> [Value; 2] {
-        [flags, self.upper_half(flags)].map(|half| self.vector(VEX_Vpmovsxdq_ymm_xmmm128, &[half]))
-    }
-
-    pub fn upper_half(&mut self, vector: Value) -> Value {
-        self.vector_with(VEX_Vextracti128_xmmm128_ymm_imm8, &[vector], 1)
-    }
-
-    fn narrowed(&mut self, flags: &[Value]) -> Value {
-        let mixed = self.vector_with(VEX_Vshufps_ymm_ymm_ymmm256_imm8, flags, 0b10_00_10_00);
-        self.vector_with(VEX_Vpermpd_ymm_ymmm256_imm8, &[mixed], 0b11_01_10_00)
-    }
-
-    /// Four lanes from each of two vectors of doubles.
-    fn joined(&mut self, conversion: Code, doubles: &[Value]) -> Value {
-        let halves = [0, 1].map(|half| self.vector(conversion, &[doubles[half]]));
-        self.vector_with(VEX_Vinserti128_ymm_ymm_xmmm128_imm8, &halves, 1)
-    }
-
-    fn in_all_doubles(&mut self, bits: u64) -> Value {
-        self.constants(std::array::from_fn(|word| (bits >> (word % 2 * 32)) as u32))
-    }
-
-    fn count_ones(&mut self, a: Value) -> Value {
-        let in_nibble =
-            |word: usize| u32::from_le_bytes(std::array::from_fn(|byte| (word % 4 * 4 + byte).count_ones() as u8));
-        let (table, high) =
-            (self.constants(std::array::from_fn(in_nibble)), self.vector_with(VEX_Vpsrld_ymm_ymm_imm8, &[a], 4));
-        let counts = [a, high].map(|bits| {
-            let nibbles = self.vector_by(VEX_Vpand_ymm_ymm_ymmm256, bits, 0x0f0f_0f0f);
-            self.vector(VEX_Vpshufb_ymm_ymm_ymmm256, &[table, nibbles])
-        });
-        let bytes = self.vector(VEX_Vpaddb_ymm_ymm_ymmm256, &counts);
-        let pairs = self.vector_by(VEX_Vpmaddubsw_ymm_ymm_ymmm256, bytes, 0x0101_0101);
-        self.vector_by(VEX_Vpmaddwd_ymm_ymm_ymmm256, pairs, 0x0001_0001)
-    }
-
-    fn compare_with(&mut self, single: Value, predicate: u32, limit: f32) -> Value {
-        let limit = self.in_all_lanes(limit.to_bits());
-        self.vector_with(VEX_Vcmpps_ymm_ymm_ymmm256_imm8, &[single, limit], predicate)
-    }
-
-    /// Like Rust's `as`: it saturates, and makes 0 of NaN. The instruction gives the least integer for all those.
-    fn to_signed(&mut self, a: Value) -> Value {
-        let (whole, is_large) =
-            (self.vector(VEX_Vcvttps2dq_ymm_ymmm256, &[a]), self.compare_with(a, NOT_LESS, SIGN as f32));
-        let saturated = self.vector(VEX_Vpxor_ymm_ymm_ymmm256, &[whole, is_large]);
-        let is_number = self.vector_with(VEX_Vcmpps_ymm_ymm_ymmm256_imm8, &[a, a], EQUAL);
-        self.vector(VEX_Vpand_ymm_ymm_ymmm256, &[saturated, is_number])
-    }
-
-    fn to_unsigned(&mut self, a: Value) -> Value {
-        let positive = self.vector_by(VEX_Vmaxps_ymm_ymm_ymmm256, a, 0);
-        let excess = self.vector_by(VEX_Vsubps_ymm_ymm_ymmm256, positive, (SIGN as f32).to_bits());
-        let [low, high] = [positive, excess].map(|part| self.vector(VEX_Vcvttps2dq_ymm_ymmm256, &[part]));
-        let overflows = self.vector_with(VEX_Vpsrad_ymm_ymm_imm8, &[low], 31);
-        let high = self.vector(VEX_Vpand_ymm_ymm_ymmm256, &[high, overflows]);
-        let (whole, is_large) =
-            (self.vector(VEX_Vpor_ymm_ymm_ymmm256, &[low, high]), self.compare_with(a, NOT_LESS, 2.0 * SIGN as f32));
-        self.vector(VEX_Vpor_ymm_ymm_ymmm256, &[whole, is_large])
-    }
-
-    pub fn below(&mut self, a: Value, b: Value) -> Value {
-        let signed = [b, a].map(|operand| self.vector_by(VEX_Vpxor_ymm_ymm_ymmm256, operand, SIGN));
-        self.vector(VEX_Vpcmpgtd_ymm_ymm_ymmm256, &signed)
-    }
-
-    /// Passes vectors to a function of `calls`, and returns so many of its results.
-    pub fn call(
-        &mut self,
-        function: calls::Function,
-        subject: Value,
-        operands: &[Vec<Value>],
-        mask: Value,
-        results: usize,
-    ) -> Vec<Value> {
-        for (position, operand) in operands.iter().enumerate() {
-            self.spread(calls::operand(position), operand);
-        }
-        self.effect(Mov_rm64_r64, place(calls::SUBJECT), &[subject]);
-        self.effect(Mov_rm32_r32, place(calls::MASK), &[mask]);
-        self.steps.push(Step::Call(function));
-        self.collect(calls::RESULT, results)
-    }
-
-    /// Stores vectors in the exchange.
-    pub fn spread(&mut self, offset: usize, vectors: &[Value]) {
-        for (part, &vector) in vectors.iter().enumerate() {
-            self.effect(VEX_Vmovups_ymmm256_ymm, place(offset + 32 * part), &[vector]);
-        }
-    }
-
-    pub fn collect(&mut self, offset: usize, count: usize) -> Vec<Value> {
-        (0..count).map(|part| self.load(Class::Vector, VEX_Vmovups_ymm_ymmm256, place(offset + 32 * part))).collect()
-    }
-}
 
 impl Lowering<'_> {
     pub fn apply(&mut self, id: Id, name: &str, operands: &[Id]) -> Held {
@@ -373,74 +267,13 @@ impl Lowering<'_> {
                 each(code, Formula::Instruction(instruction, None), Some(bits))
             }
             ("as_int", _) => a.clone(),
-            ("to_int", 1) => vec![code.to_unsigned(a[0])],
-            ("to_int_signed", 1) => vec![code.to_signed(a[0])],
+            ("to_int", 1) => vec![code.unsigned_of(a[0])],
+            ("to_int_signed", 1) => vec![code.signed_of(a[0])],
             ("to_double", _) => {
                 [a[0], code.upper_half(a[0])].map(|half| code.vector(VEX_Vcvtps2pd_ymm_xmmm128, &[half])).into()
             }
             ("to_single", _) => vec![code.joined(VEX_Vcvtpd2ps_xmm_ymmm256, a)],
             _ => return None,
         })
-    }
-
-    /// Only the sign of each flag counts.
-    pub fn blend(&mut self, flags: Value, yes: &[Value], no: &[Value]) -> Vec<Value> {
-        let flags = if yes.len() == 2 { self.code.widened(flags) } else { [flags; 2] };
-        let instruction = [VEX_Vblendvps_ymm_ymm_ymmm256_ymm, VEX_Vblendvpd_ymm_ymm_ymmm256_ymm][yes.len() - 1];
-        (0..yes.len()).map(|part| self.code.vector(instruction, &[no[part], yes[part], flags[part]])).collect()
-    }
-
-    pub fn select(&mut self, id: Id) -> Held {
-        let [condition, yes, no] = self.graph[id].operands[..] else { unreachable!("a select has three operands") };
-        if self.is_word(id) {
-            let (condition, yes, no) = (self.condition(condition), self.word(yes), self.word(no));
-            return Held::word(self.code.choose(condition, yes, no));
-        }
-        let is_zero = [yes, no].map(|side| self.graph.value(side).is_some_and(|constant| constant.bits() == 0));
-        let (flags, yes, no) = (self.vector(condition), self.vectors(yes), self.vectors(no));
-        match (is_zero, &yes[..], &no[..]) {
-            ([_, true], &[yes], _) => vec![self.code.vector(VEX_Vandps_ymm_ymm_ymmm256, &[flags, yes])],
-            ([true, _], _, &[no]) => vec![self.code.vector(VEX_Vandnps_ymm_ymm_ymmm256, &[flags, no])],
-            _ => self.blend(flags, &yes, &no),
-        }
-        .into()
-    }
-
-    pub fn pick(&mut self, id: Id) -> Held {
-        let (graph, node) = (self.graph, &self.graph[id]);
-        let (&index, values) = node.operands.split_first().expect("the index is an operand");
-        let table = values.iter().map(|&value| Some(graph.value(value)?.bits() as u32)).collect::<Option<Vec<_>>>();
-        let Some(table) = table.filter(|_| node.ty != Type::Double) else {
-            let (index, mut picked) = (self.vector(index), self.vectors(values[0]));
-            for (position, &value) in (0..).zip(values).skip(1) {
-                let (is_hit, value) =
-                    (self.code.vector_by(VEX_Vpcmpeqd_ymm_ymm_ymmm256, index, position), self.vectors(value));
-                picked = self.blend(is_hit, &value, &picked);
-            }
-            return picked.into();
-        };
-        if !node.varies {
-            let (index, offset) = (Some((self.word(index), 4)), self.code.layout.offset_of(Item::Constants(table)));
-            return self.load_shared(Address { base: Base::Table, index, offset }, 4, true);
-        }
-        let index = self.vector(index);
-        let permuted = |entries: &[u32]| {
-            let entries = self.code.constants(std::array::from_fn(|lane| entries[lane % entries.len()]));
-            self.code.vector(VEX_Vpermd_ymm_ymm_ymmm256, &[index, entries])
-        };
-        let candidates = table.chunks(WIDTH as usize).map(permuted).collect();
-        vec![self.by_high_bits(index, candidates)].into()
-    }
-
-    /// The vector whose number is the index over 8.
-    pub fn by_high_bits(&mut self, index: Value, mut candidates: Vec<Value>) -> Value {
-        let mut bit = WIDTH.ilog2();
-        while candidates.len() > 1 {
-            let flags = self.code.vector_with(VEX_Vpslld_ymm_ymm_imm8, &[index], 31 - bit);
-            let choose =
-                |pair: &[Value]| if let [no, yes] = *pair { self.blend(flags, &[yes], &[no])[0] } else { pair[0] };
-            (candidates, bit) = (candidates.chunks(2).map(choose).collect(), bit + 1);
-        }
-        candidates[0]
     }
 }

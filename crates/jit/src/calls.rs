@@ -4,10 +4,11 @@ use std::hint::select_unpredictable;
 use std::mem::offset_of;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use iced_x86::Code::*;
 use lbm_gpu_simd::LANES;
 use lbm_gpu_simd::by_lane::{Atomic, lanes};
 
-use crate::steps::{Address, Base, Value, WIDTH};
+use crate::steps::{Address, Base, Class, Routine, Step, Value, WIDTH};
 
 /// A place on the stack through which the code passes arguments, and reaches single lanes of a vector.
 #[repr(C, align(64))]
@@ -96,4 +97,35 @@ pub fn atomic(name: &str) -> Function {
         };
     }
     by_name!(Add And Or Xor Min Max MinSigned MaxSigned Exchange CompareExchange)
+}
+
+impl Routine {
+    /// Passes vectors to a function, and returns so many of its results.
+    pub fn call(
+        &mut self,
+        function: Function,
+        subject: Value,
+        operands: &[Vec<Value>],
+        mask: Value,
+        results: usize,
+    ) -> Vec<Value> {
+        for (position, vectors) in operands.iter().enumerate() {
+            self.spread(operand(position), vectors);
+        }
+        self.effect(Mov_rm64_r64, place(SUBJECT), &[subject]);
+        self.effect(Mov_rm32_r32, place(MASK), &[mask]);
+        self.steps.push(Step::Call(function));
+        self.collect(RESULT, results)
+    }
+
+    /// Stores vectors in the exchange.
+    pub fn spread(&mut self, offset: usize, vectors: &[Value]) {
+        for (part, &vector) in vectors.iter().enumerate() {
+            self.effect(VEX_Vmovups_ymmm256_ymm, place(offset + 32 * part), &[vector]);
+        }
+    }
+
+    pub fn collect(&mut self, offset: usize, count: usize) -> Vec<Value> {
+        (0..count).map(|part| self.load(Class::Vector, VEX_Vmovups_ymm_ymmm256, place(offset + 32 * part))).collect()
+    }
 }

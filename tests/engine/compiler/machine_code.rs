@@ -74,7 +74,8 @@ fn conversions_and_doubles_have_the_bits_of_the_hosts() {
     let input = Vec::from_iter(
         limits.map(f32::to_bits).into_iter().chain(scaled).chain(Random(3).words(300)).filter(is_normal),
     );
-    let cases: [(&str, fn(u32, f32, f64) -> u32); 13] = [
+    type OnHost = fn(u32, f32, f64) -> u32;
+    let cases: [(&str, OnHost); 13] = [
         ("u32(s)", |_, s, _| single::to_int(s)),
         ("u32(i32(s))", |_, s, _| single::to_int_signed(s)),
         ("bitcast<u32>(f32(x))", |x, _, _| (x as f32).to_bits()),
