@@ -14,7 +14,7 @@ pub static FAMILY: Family = Family {
     about: "The depth of the cavity and the inner diameter of the crown at the still level, in drop diameters; the \
             resolution is the cells to the diameter. The paper shifts the clock of the vertical impact by 0.16, and \
             does not say whether its tables do. Both impacts are judged without that shift, which the tables fit \
-            better; the remark has the other reading. The `improved` free surface is judged by the paper's finest \
+            better; the remark has the other reading. `improved` numerics are judged by the paper's finest \
             grid. `own_settings` leaves the mobility and the interface width to the program, and has only to finish.",
     source: Some(IMPACTS),
     cases: &[
@@ -91,8 +91,8 @@ impl Case for Impact {
     fn figures(&self, entry: &Entry, record: &Record, _: Option<&Record>) -> Vec<Figure> {
         let (judging_resolution, oblique_depth, percent) = match (entry.model, entry.numerics) {
             (FreeSurface, Paper) => (entry.resolution, 0.10, 5.0),
-            (FreeSurface, Improved) => (80, 0.12, 6.0),
-            (PhaseField, _) => (entry.resolution, 0.12, 6.0),
+            (_, Improved) => (80, 0.12, 6.0),
+            (PhaseField, Paper) => (entry.resolution, 0.12, 6.0),
         };
         let depth = if self.is_vertical { 0.05 } else { oblique_depth };
         let [paper, targets] = [entry.resolution, judging_resolution].map(|at| self.published(entry.model, at));
@@ -106,7 +106,7 @@ impl Case for Impact {
                     _ => Tolerance::Percent { by: percent, of: target[column] },
                 });
                 let is_outlier =
-                    self.is_vertical && (entry.model, entry.resolution, column, row) == (PhaseField, 80, 1, 0);
+                    self.is_vertical && (entry.model, judging_resolution, column, row) == (PhaseField, 80, 1, 0);
                 let figure = Figure {
                     paper: paper.get(row).map(|paper| paper[column]),
                     tolerance,
