@@ -70,7 +70,7 @@ impl Registers {
                     let operands = self.operands_of(effect);
                     self.assembly.emit(effect.code, &operands);
                 }
-                &Step::Call(function) => self.call(function as usize),
+                &Step::Call(address) => self.call(address),
                 Step::Guard { condition, body, variables, instead } => {
                     self.guard(*condition, body, variables, instead.as_ref(), end)
                 }

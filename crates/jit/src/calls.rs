@@ -114,7 +114,7 @@ impl Routine {
         }
         self.effect(Mov_rm64_r64, place(SUBJECT), &[subject]);
         self.effect(Mov_rm32_r32, place(MASK), &[mask]);
-        self.steps.push(Step::Call(function));
+        self.steps.push(Step::Call(function as usize));
         self.collect(RESULT, results)
     }
 

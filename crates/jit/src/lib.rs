@@ -11,6 +11,7 @@ mod arithmetic;
 mod assemble;
 mod calls;
 mod choices;
+mod classes;
 mod code;
 mod idioms;
 mod liveness;

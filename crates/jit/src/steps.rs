@@ -5,25 +5,14 @@ use std::collections::hash_map::Entry;
 use iced_x86::Code;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use crate::classes::{ALL_LANES, Class, Lanes, WIDTH};
 use crate::table::{Item, Layout};
-
-/// The lanes that the code runs at once.
-pub const WIDTH: u32 = 8;
-pub const ALL_LANES: u32 = (1 << WIDTH) - 1;
-pub type Lanes = [u32; WIDTH as usize];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Value(pub usize);
 
 /// The first id, the id after the last, and the mask of 16 lanes.
 pub const PARAMETERS: [Value; 3] = [Value(0), Value(1), Value(2)];
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Class {
-    /// An address, or 32 bits with zeros above them.
-    Word,
-    Vector,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Origin {
@@ -37,7 +26,7 @@ pub enum Origin {
 
 #[derive(Clone, Copy)]
 pub enum Base {
-    /// The [`Exchange`](crate::calls::Exchange) on the stack.
+    /// The exchange of `calls`, on the stack.
     Exchange,
     Table,
     Pointer(Value),
@@ -120,7 +109,8 @@ pub enum Step {
         address: Address,
     },
     Effect(Effect),
-    Call(crate::calls::Function),
+    /// The address of a function of `calls`.
+    Call(usize),
     /// With `instead`, which is done where the condition fails, the body lies out of the way.
     Guard {
         condition: Condition,

@@ -3,7 +3,7 @@
 use lbm_gpu_simd::{Binding, LEAD_IN};
 use rustc_hash::FxHashMap;
 
-use crate::steps::{Class, Lanes};
+use crate::classes::{Class, Lanes};
 
 /// The numbers are those of resources and channels.
 #[derive(Clone, PartialEq, Eq, Hash)]
