@@ -76,19 +76,24 @@ pub trait Engine: Send + Sync {
         Traffic::default()
     }
 
-    /// Runs the passes one at a time and returns the seconds for each.
+    /// Runs the passes, and returns the seconds for each.
     fn run_timed(&self, passes: &Passes) -> Result<Vec<(KernelName, f64)>> {
-        self.wait()?;
-        let time = |(extent, kernel): &(Extent, Kernel)| {
-            let mut single = Passes::default();
-            single.over(extent, kernel);
-            let start = std::time::Instant::now();
-            self.run(&single)?;
-            self.wait()?;
-            Ok((kernel.name(), start.elapsed().as_secs_f64()))
-        };
-        passes.list.iter().map(time).collect()
+        time_on_host(self, passes)
     }
+}
+
+/// Runs the passes one at a time.
+pub(crate) fn time_on_host(engine: &(impl Engine + ?Sized), passes: &Passes) -> Result<Vec<(KernelName, f64)>> {
+    engine.wait()?;
+    let time = |(extent, kernel): &(Extent, Kernel)| {
+        let mut single = Passes::default();
+        single.over(extent, kernel);
+        let start = std::time::Instant::now();
+        engine.run(&single)?;
+        engine.wait()?;
+        Ok((kernel.name(), start.elapsed().as_secs_f64()))
+    };
+    passes.list.iter().map(time).collect()
 }
 
 impl dyn Engine + '_ {

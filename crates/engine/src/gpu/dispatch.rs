@@ -8,6 +8,7 @@ use wgpu::{BufferBindingType, BufferUsages};
 use super::objects;
 use super::pipeline::Program;
 use super::queue::Queue;
+use super::stopwatch::Stopwatch;
 use crate::engine::lock;
 use crate::error::Result;
 use crate::passes::{Extent, Kernel, Passes};
@@ -78,7 +79,8 @@ impl Dispatcher {
         Self { extent_layout: extent_layout.clone(), counting_layout, counting, tables, in_flight }
     }
 
-    pub fn run(&mut self, gpu: &Queue, passes: &Passes) -> Result<()> {
+    /// With `seconds`, it waits for each submission, and adds the time of each pass.
+    pub fn run(&mut self, gpu: &Queue, passes: &Passes, mut seconds: Option<&mut Vec<f64>>) -> Result<()> {
         // Extents go out of use as buffers grow, and a second table for one counter would double its counting.
         let counters = || self.tables.iter().filter_map(|table| table.counter.as_ref().map(|(id, _)| *id));
         if self.tables.len() > MOST_TABLES || counters().collect::<HashSet<_>>().len() < counters().count() {
@@ -89,26 +91,30 @@ impl Dispatcher {
             invocations += u64::from(extent.most()?);
             let end = index + 1;
             if invocations >= SUBMISSION_INVOCATIONS || end - start == SUBMISSION_PASSES || end == passes.len() {
-                self.submit(gpu, &passes.list[start..end])?;
+                let stopwatch = seconds.is_some().then(|| Stopwatch::new(&gpu.device, end - start));
+                self.submit(gpu, &passes.list[start..end], stopwatch.as_ref())?;
+                if let Some((seconds, stopwatch)) = seconds.as_mut().zip(stopwatch) {
+                    seconds.extend(stopwatch.seconds(gpu)?);
+                }
                 (start, invocations) = (end, 0);
             }
         }
         Ok(())
     }
 
-    fn submit(&mut self, gpu: &Queue, passes: &[(Extent, Kernel)]) -> Result<()> {
+    fn submit(&mut self, gpu: &Queue, passes: &[(Extent, Kernel)], stopwatch: Option<&Stopwatch>) -> Result<()> {
         let places = passes.iter().map(|(extent, _)| self.place_of(gpu, extent)).collect::<Result<Vec<_>>>()?;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         // By table: the id of its counters, while nothing has written them since it was filled.
         let mut current: HashMap<usize, u64> = HashMap::new();
         let mut dispatches = passes.len() as u64 + 1;
-        for ((_, kernel), (position, slot)) in passes.iter().zip(places) {
+        for (lap, ((_, kernel), (position, slot))) in passes.iter().zip(places).enumerate() {
             let (program, table): (&Program, _) = (kernel.program(&gpu.account)?, &self.tables[position]);
-            if !program.packs.is_empty() {
+            if !program.packs.is_empty() || stopwatch.is_some() {
                 drop(pass);
                 program.packs.iter().for_each(|pack| pack.fill(&mut encoder));
-                pass = encoder.begin_compute_pass(&Default::default());
+                pass = encoder.begin_compute_pass(&stopwatch.map(|it| it.lap(lap)).unwrap_or_default());
             }
             if let Some((id, bindings)) = &table.counter
                 && current.insert(position, *id).is_none()
@@ -131,6 +137,7 @@ impl Dispatcher {
         let mut turn = gpu.turn();
         turn.receipts.for_passes(&mut pass);
         drop(pass);
+        stopwatch.inspect(|it| it.stop(&mut encoder));
         lock(&gpu.traffic).dispatches += dispatches;
         self.in_flight.extend(turn.submit(Some(encoder)));
         if self.in_flight.len() > SUBMISSIONS_IN_FLIGHT {

@@ -11,7 +11,7 @@ use super::queue::Queue;
 use crate::buffer::Buffer;
 use crate::context::Context;
 use crate::device::{DeviceInfo, EngineOptions};
-use crate::engine::{Engine, Region, Traffic, lock};
+use crate::engine::{Engine, Region, Traffic, lock, time_on_host};
 use crate::error::Result;
 use crate::passes::{Kernel, Passes};
 
@@ -86,7 +86,16 @@ impl Engine for Gpu {
     }
 
     fn run(&self, passes: &Passes) -> Result<()> {
-        self.queue.guarded(|| lock(&self.dispatcher).run(&self.queue, passes))
+        self.queue.guarded(|| lock(&self.dispatcher).run(&self.queue, passes, None))
+    }
+
+    fn run_timed(&self, passes: &Passes) -> Result<Vec<(KernelName, f64)>> {
+        if !self.queue.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
+            return time_on_host(self, passes);
+        }
+        let mut seconds = Vec::new();
+        self.queue.guarded(|| lock(&self.dispatcher).run(&self.queue, passes, Some(&mut seconds)))?;
+        Ok(passes.list.iter().map(|(_, kernel)| kernel.name()).zip(seconds).collect())
     }
 
     fn wait(&self) -> Result<()> {

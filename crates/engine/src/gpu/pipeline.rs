@@ -186,7 +186,9 @@ impl Pipelines {
                 let cause = source.parse(&wgsl).err().unwrap_or_else(|| error.to_string());
                 gpu.failed(format!("cannot compile {}: {cause}", source.title()))
             };
+            let start = std::time::Instant::now();
             let compiled = gpu.guarded(|| gpu.attempt(create).map_err(refused));
+            log::debug!("{} compiled in {:.3} s", source.title(), start.elapsed().as_secs_f64());
             result.get_or_init(|| compiled.map_err(|error| error.to_string()));
         };
         self.compilers.retain(|thread| !thread.is_finished());

@@ -31,7 +31,8 @@ impl Queue {
         info.memory_bytes = options.memory_bytes.unwrap_or(info.memory_bytes);
         info.has_f16 &= !options.hide_f16;
         info.max_channel_bytes = info.max_channel_bytes.min(options.max_binding_bytes.unwrap_or(u64::MAX) & !255);
-        let mut required_features = adapter.features() & (wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE);
+        let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE | wgpu::Features::TIMESTAMP_QUERY;
+        let mut required_features = adapter.features() & wanted;
         required_features.set(wgpu::Features::SHADER_F16, info.has_f16);
         let mut required_limits = adapter.limits();
         let buffers = &mut required_limits.max_storage_buffers_per_shader_stage;
