@@ -68,6 +68,8 @@ fn kernels(word: Option<&str>, is_for_page: bool) -> Outcome<Vec<(String, Source
     let mut kernels = Vec::new();
     for (path, _) in files.iter().filter(|(_, text)| shader::is_kernel(text)) {
         for source in shader::expand_all(files, path)?.into_iter().filter(|source| is_wanted(&source.title())) {
+            let parsed = source.parse(&source.abstract_form())?;
+            let (source, _) = lbm_gpu_compiler::flatten(&source, &parsed, &Interface::of(&source, &parsed)?, None)?;
             let source = if is_for_page { packed(source)? } else { source };
             let mut linkage = Linkage { has_f16: false, ..Linkage::for_any_context(&interface(&source)?) };
             for (name, literal) in linkage.literals.iter_mut().filter(|_| is_for_page) {
@@ -77,8 +79,8 @@ fn kernels(word: Option<&str>, is_for_page: bool) -> Outcome<Vec<(String, Source
             kernels.push((source.title(), source.clone(), source.link(&linkage)?));
         }
     }
-    // A compiler that crashes takes all later kernels with it, so the hardest come last.
-    kernels.sort_by_key(|(_, _, text)| text.contains("fn height_curvature"));
+    // A compiler that crashes takes all later kernels with it, so the longest come last.
+    kernels.sort_by_key(|(_, _, text)| text.len());
     Ok(kernels)
 }
 

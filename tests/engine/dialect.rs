@@ -5,7 +5,8 @@ use naga::back::{hlsl, msl, spv};
 use rayon::prelude::*;
 
 fn translate(source: &Source) -> Result<(), Box<dyn std::error::Error>> {
-    let interface = Interface::of(source, &source.parse(&source.abstract_form())?)?;
+    let parsed = source.parse(&source.abstract_form())?;
+    let (source, interface) = lbm_gpu_compiler::flatten(source, &parsed, &Interface::of(source, &parsed)?, None)?;
     let mut linkage = Linkage::for_any_context(&interface);
     let (module, info) = source.parse(&source.link(&linkage)?)?;
     spv::write_vec(&module, &info, &spv::Options::default(), None)?;

@@ -1,4 +1,4 @@
-//! The kernels of `shaders/testing` on seeded inputs: the native engine against a Vulkan driver and against the host.
+//! The kernels of `shaders/testing` on seeded inputs: our compiler against a Vulkan driver's, and against the host.
 
 use super::*;
 
@@ -29,13 +29,13 @@ fn assert_same<T: PartialEq + std::fmt::Debug>(engine: &SharedEngine, found: &[V
 
 #[test]
 fn control_flow_and_integers_match_the_driver() {
-    let (gpu, natives) = (gpu(), natives());
+    let (driver, ours) = (driver(), [natives(), vec![gpu()]].concat());
     for (path, seed) in [CONTROL, INTEGERS].into_iter().flat_map(|path| (0..4).map(move |seed| (path, seed))) {
         let mut random = Random(seed);
         let (count, rounds) = (1000 + random.below(3000), 3 * seed as u32);
         let input = random.words(2 * count);
-        let expected = output(&gpu, path, &input, count, rounds);
-        natives.iter().for_each(|native| assert_same(native, &output(native, path, &input, count, rounds), &expected));
+        let expected = output(&driver, path, &input, count, rounds);
+        ours.iter().for_each(|engine| assert_same(engine, &output(engine, path, &input, count, rounds), &expected));
     }
 }
 
@@ -45,8 +45,9 @@ fn float_functions_match_the_driver_and_have_the_same_bits_on_every_instruction_
     const TOLERANCE: f32 = 1e-3;
     let mut random = Random(5);
     let input: Vec<_> = (0..1001).map(|_| (random.word() as f32 / 2f32.powi(31) - 1.0).to_bits()).collect();
-    let [expected, found] = [gpu(), native()].map(|engine| output(&engine, FLOATS, &input, 1000, 0));
-    for (channel, (found, expected)) in found.iter().zip(&expected).enumerate() {
+    let [expected, flat, found] = [driver(), gpu(), native()].map(|engine| output(&engine, FLOATS, &input, 1000, 0));
+    for (channel, (found, expected)) in [&flat, &found].into_iter().flat_map(|it| it.iter().zip(&expected).enumerate())
+    {
         for (&found, &expected) in found.iter().zip(expected) {
             let (found, expected) = (f32::from_bits(found), f32::from_bits(expected));
             assert!((found - expected).abs() < TOLERANCE, "function {channel}: {found} is not {expected}");
@@ -113,12 +114,12 @@ impl Copying {
 
 #[test]
 fn every_pattern_of_indices_matches_the_driver() {
-    let (gpu, natives) = (gpu(), natives());
-    let elements = [Element::F32, Element::F16].into_iter().chain(gpu.info().has_f64.then_some(Element::F64));
+    let (driver, ours) = (driver(), [natives(), vec![gpu()]].concat());
+    let elements = [Element::F32, Element::F16].into_iter().chain(driver.info().has_f64.then_some(Element::F64));
     for (element, seed) in elements.flat_map(|element| (0..16).map(move |seed| (element, seed))) {
         let copying = Copying::in_range(seed);
-        let expected = copying.run(&gpu, element, LEN);
-        natives.iter().for_each(|native| assert_same(native, &copying.run(native, element, LEN), &expected));
+        let expected = copying.run(&driver, element, LEN);
+        ours.iter().for_each(|engine| assert_same(engine, &copying.run(engine, element, LEN), &expected));
     }
 }
 

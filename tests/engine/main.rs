@@ -20,6 +20,11 @@ fn gpu() -> SharedEngine {
     engine::open(&LIBRARY, &DeviceChoice::Gpu, &EngineOptions::default()).unwrap()
 }
 
+/// The adapter with no part of our compiler.
+fn driver() -> SharedEngine {
+    engine::open(&LIBRARY, &DeviceChoice::Gpu, &EngineOptions { as_written: true, ..Default::default() }).unwrap()
+}
+
 fn native() -> SharedEngine {
     engine::open(&LIBRARY, &DeviceChoice::Cpu, &EngineOptions::default()).unwrap()
 }

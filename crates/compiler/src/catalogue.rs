@@ -145,13 +145,12 @@ fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, String)>) -> st
 }
 
 fn in_parallel<'a, T: Send>(sources: &'a [Source], task: impl Fn(&'a Source) -> Outcome<T> + Sync) -> Outcome<Vec<T>> {
-    // The interpreter recurses once for each statement that some lanes leave.
-    const STACK_BYTES: usize = 256 << 20;
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let share = |first: usize| sources.iter().skip(first).step_by(threads).map(&task).collect::<Outcome<Vec<T>>>();
     std::thread::scope(|scope| {
-        let start =
-            |first| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || share(first));
+        let start = |first| {
+            std::thread::Builder::new().stack_size(kernel::STACK_BYTES).spawn_scoped(scope, move || share(first))
+        };
         let mut shares = Vec::new();
         for thread in (0..threads).map(start).collect::<Result<Vec<_>, _>>()? {
             shares.push(thread.join().map_err(|_| "the compiler panicked")??.into_iter());

@@ -7,7 +7,7 @@ use lbm_gpu_shader::{Outcome, ScalarType};
 use naga::{ArraySize, BinaryOperator, Expression, Handle, Literal, RelationalFunction, ScalarKind, TypeInner};
 
 use crate::graph::{Id, Op, Type};
-use crate::state::{Interpreter, Place, Scope, Value};
+use crate::state::{Interpreter, Place, Scope, Target, Value};
 
 impl<'a> Interpreter<'a> {
     pub fn value(&mut self, handle: Handle<Expression>) -> Outcome<Value> {
@@ -213,7 +213,14 @@ impl<'a> Interpreter<'a> {
         let position = self.interface.scalars.iter().position(|known| scalar.name.as_deref() == Some(&known.name));
         let Some(position) = position else { return self.unsupported("an override as a variable's first value") };
         let value = self.graph.derive(Op::Scalar(2 * position), ty, &[]);
-        let Some(default) = scalar.init else { return Ok(value) };
+        let default = match (self.target, scalar.init) {
+            (Target::Invocation(Some(values)), _) if let Some(given) = values[position] => {
+                return Ok(self.graph.number(ty, given));
+            }
+            (Target::Invocation(Some(_)), Some(default)) => return Ok(self.global(default)?[0]),
+            (Target::Lanes, Some(default)) => default,
+            _ => return Ok(value),
+        };
         let (is_given, default) =
             (self.graph.derive(Op::Scalar(2 * position + 1), Type::Flag, &[]), self.global(default)?);
         Ok(self.graph.select(is_given, value, default[0]))

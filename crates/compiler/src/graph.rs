@@ -93,7 +93,7 @@ pub enum Op {
     Scalar(usize),
     /// The number of elements of a resource.
     Length(usize),
-    /// The id of the first lane, a multiple of 16.
+    /// The id of the first lane, a multiple of 16, or that of a single invocation.
     FirstId,
     /// 0 to 15.
     Lane,
@@ -176,6 +176,8 @@ pub struct Graph {
     pub blocks: Vec<Block>,
     /// Where new nodes go.
     pub current: BlockId,
+    /// Else it is the graph of a single invocation, in which nothing varies and no mask is used.
+    pub has_lanes: bool,
     twins: FxHashMap<(Op, Type, Vec<Id>), Vec<Id>>,
 }
 
@@ -188,8 +190,14 @@ impl std::ops::Index<Id> for Graph {
 }
 
 impl Graph {
-    pub(crate) fn new() -> Self {
-        Self { nodes: Vec::new(), blocks: vec![Block::default()], current: ROOT, twins: FxHashMap::default() }
+    pub(crate) fn new(has_lanes: bool) -> Self {
+        Self {
+            nodes: Vec::new(),
+            blocks: vec![Block::default()],
+            current: ROOT,
+            has_lanes,
+            twins: FxHashMap::default(),
+        }
     }
 
     /// Adds a node, unless an equal and pure one is in sight.
@@ -203,7 +211,7 @@ impl Graph {
             self.twins.entry(key).or_default().push(id);
         }
         let block = if op.is_leaf() { ROOT } else { self.current };
-        self.nodes.push(Node { op, ty, operands: operands.to_vec(), varies, block });
+        self.nodes.push(Node { op, ty, operands: operands.to_vec(), varies: varies && self.has_lanes, block });
         id
     }
 

@@ -6,25 +6,24 @@ use naga::{Expression, Function, Handle, Module, Statement, SwitchCase, SwitchVa
 
 use crate::flow::{Flow, Way};
 use crate::graph::{Graph, Id, Op, Type};
-use crate::state::{Frame, Interpreter, Value};
+use crate::state::{Frame, Interpreter, Target, Value};
 
 impl<'a> Interpreter<'a> {
-    /// The graph of the module, which was parsed from `text`, the source's abstract form.
+    /// The graph of the module, which was parsed from the source's abstract form.
     pub fn run(
         source: &'a Source,
-        text: &'a str,
-        module: &'a Module,
-        info: &'a ModuleInfo,
+        (module, info): &'a (Module, ModuleInfo),
         interface: &'a Interface,
+        target: Target<'a>,
     ) -> Outcome<Graph> {
-        let mut graph = Graph::new();
-        let mask = graph.derive(Op::Running, Type::Int, &[]);
-        let terms = [graph.derive(Op::FirstId, Type::Int, &[]), graph.add(Op::Lane, Type::Int, &[], true)];
-        let id = Value::Data([graph.apply("add", &terms)].into());
+        let mut graph = Graph::new(matches!(target, Target::Lanes));
+        let (mask, first) = (graph.derive(Op::Running, Type::Int, &[]), graph.derive(Op::FirstId, Type::Int, &[]));
+        let lane = if graph.has_lanes { graph.add(Op::Lane, Type::Int, &[], true) } else { graph.int(0) };
+        let id = Value::Data([graph.apply("add", &[first, lane])].into());
         let (function, entry_info) = (&module.entry_points[0].function, info.get_entry_point(0));
         let frame = Frame::new(function, entry_info, vec![id], 0);
         let (privates, span) = Default::default();
-        let mut this = Self { module, info, interface, source, text, graph, mask, frame, privates, span };
+        let mut this = Self { module, info, interface, source, target, graph, mask, frame, privates, span };
 
         let mut variables = Vec::new();
         for (handle, variable) in module.global_variables.iter() {

@@ -3,11 +3,14 @@
 //! `interpreter` turns naga's IR into a `graph`, and `schedule` keeps and places what the writes depend on. `emit` writes that
 //! out as Rust, with prefetches for its `streams`. For x86 it is kept as a `listing`, to `specialize` for each run.
 //! `catalogue` does so for a whole folder, and adds its `names`.
+//!
+//! For a GPU, the graph is that of a single invocation, which `flatten` writes out as WGSL.
 
 mod built_in;
 mod catalogue;
 mod emit;
 mod expression;
+mod flatten;
 mod flow;
 pub mod graph;
 mod interpreter;
@@ -24,7 +27,8 @@ mod streams;
 
 pub use catalogue::{InstructionSets, build};
 pub use emit::Code;
-pub use kernel::{compile, translate};
+pub use flatten::flatten;
+pub use kernel::{Parsed, compile, translate};
 pub use listing::Listing;
 pub use specialize::specialize;
 pub use streams::streams;

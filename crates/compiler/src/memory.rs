@@ -89,17 +89,22 @@ impl Interpreter<'_> {
         let (pattern, operands) = window.unwrap_or_else(|| self.address(resource, channel, index, true));
         let (access, resource) = (Access { resource, pattern }, &self.interface.resources[resource]);
         let ty = match resource.element {
-            Element::U32 | Element::I32 | Element::F32 => Type::Int,
-            Element::F16 => Type::Single,
+            Element::U32 | Element::I32 => Type::Int,
+            Element::F32 if self.graph.has_lanes => Type::Int,
+            Element::F32 | Element::F16 => Type::Single,
             Element::F64 => Type::Double,
         };
         let op = if resource.is_written { Op::Load(access) } else { Op::Read(access) };
         let stored = self.graph.add(op, ty, &operands, pattern != Pattern::One);
-        if resource.element == Element::F32 { self.graph.apply("as_single", &[stored]) } else { stored }
+        if resource.element == Element::F32 && ty == Type::Int {
+            self.graph.apply("as_single", &[stored])
+        } else {
+            stored
+        }
     }
 
     fn write_element(&mut self, resource: usize, channel: Id, index: Id, mut value: Id) {
-        if self.interface.resources[resource].element == Element::F32 {
+        if self.interface.resources[resource].element == Element::F32 && self.graph.has_lanes {
             value = self.graph.apply("as_int", &[value]);
         }
         let (pattern, mut operands) = self.address(resource, channel, index, !self.graph[value].varies);

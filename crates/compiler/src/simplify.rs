@@ -122,7 +122,8 @@ impl Graph {
             return values[last.min(index as usize)];
         }
         let is_table = values.iter().all(|&id| self.value(id).is_some());
-        if values.len() > 4 && values.iter().any(|&id| id != values[0]) && (is_table || !self[index].varies) {
+        let is_long = values.len() > 4 && values.iter().any(|&id| id != values[0]);
+        if self.has_lanes && is_long && (is_table || !self[index].varies) {
             let limit = self.int(last as u32);
             let index = self.apply("min", &[index, limit]);
             return self.derive(Op::Pick, self[values[0]].ty, &[&[index], values].concat());
@@ -288,7 +289,7 @@ impl Graph {
         let of_constant = || self.int_value(self[id].operands[1]).map_or(0, u32::trailing_zeros);
         match self[id].op {
             Op::Constant(Constant::Int(value)) => value.trailing_zeros(),
-            Op::FirstId => 4,
+            Op::FirstId if self.has_lanes => 4,
             Op::Apply("mul" | "and") => of_constant(),
             Op::Apply("shl") => self.int_value(self[id].operands[1]).map_or(0, |shift| shift % 32),
             Op::Apply("add" | "sub") => Some(of(1)).filter(|&zeros| zeros > 0).map_or(0, |zeros| zeros.min(of(0))),

@@ -20,7 +20,7 @@ pub fn specialize(listing: &Listing, scalars: &[u64]) -> Graph {
     };
     let written = listing.nodes.iter().filter_map(writes).collect();
     let copies = vec![0; listing.nodes.len()];
-    let mut copier = Copier { listing, scalars, graph: Graph::new(), copies, written, holding: Vec::new() };
+    let mut copier = Copier { listing, scalars, graph: Graph::new(true), copies, written, holding: Vec::new() };
     let running = copier.graph.derive(Op::Running, Type::Int, &[]);
     let is_idle = copier.graph.equals(running, 0);
     let is_running = copier.graph.not(is_idle);

@@ -70,12 +70,21 @@ pub struct Frame<'a> {
     pub outer_slots: usize,
 }
 
+/// What a graph is made for.
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    /// A group of 16 invocations, with the scalars still open.
+    Lanes,
+    /// A single invocation, perhaps with the values of the interface's scalars.
+    Invocation(Option<&'a [Option<f64>]>),
+}
+
 pub struct Interpreter<'a> {
     pub module: &'a Module,
     pub info: &'a ModuleInfo,
     pub interface: &'a Interface,
     pub source: &'a Source,
-    pub text: &'a str,
+    pub target: Target<'a>,
     pub graph: Graph,
     /// The lanes that are running. There is at least one wherever memory is touched.
     pub mask: Id,
@@ -88,9 +97,9 @@ pub struct Interpreter<'a> {
 
 impl<'a> Interpreter<'a> {
     pub fn unsupported<T>(&self, what: impl std::fmt::Display) -> Outcome<T> {
-        let offset = self.span.to_range().map_or(self.text.len(), |range| range.start);
-        let place = self.source.locate(self.text, offset);
-        Err(format!("{place}: the native engine does not support {what}\n  in {}", self.source.title()))
+        let text = self.source.abstract_form();
+        let place = self.source.locate(&text, self.span.to_range().map_or(text.len(), |range| range.start));
+        Err(format!("{place}: the kernels' compiler does not support {what}\n  in {}", self.source.title()))
     }
 
     /// Names a construct by the first word of its debug form.

@@ -39,6 +39,8 @@ pub struct EngineOptions {
     pub dropped_submission: Option<u64>,
     /// For tests: pretends that the adapter has no 16-bit floats.
     pub hide_f16: bool,
+    /// For tests: the adapter's driver gets the kernels as they are written, so that it can check our compiler.
+    pub as_written: bool,
     /// For tests: the native engine fails after a pass that used an index out of range.
     pub trap_indices: bool,
 }

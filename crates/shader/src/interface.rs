@@ -20,6 +20,10 @@ pub enum ScalarType {
 }
 
 impl ScalarType {
+    pub fn name(self) -> &'static str {
+        ["bool", "u32", "i32", "f32", "f64"][self as usize]
+    }
+
     pub fn of(scalar: naga::Scalar) -> Option<Self> {
         match (scalar.kind, scalar.width) {
             (ScalarKind::Bool, _) => Some(Self::Bool),

@@ -6,7 +6,6 @@ mod interface;
 mod link;
 mod names;
 mod pack;
-mod prune;
 pub mod scalar;
 mod source;
 mod unroll;

@@ -61,6 +61,16 @@ impl Linkage {
 }
 
 impl Source {
+    /// The same variant with another text, which uses just these buffers.
+    pub fn with_text(&self, text: String, interface: &Interface) -> Self {
+        let used = |channels: &Channels| {
+            let resource = interface.resources.iter().find(|resource| resource.name == channels.name)?;
+            Some(Channels { writable: resource.writable, ..channels.clone() })
+        };
+        let channels = self.channels.iter().filter_map(used).collect();
+        Self { path: self.path.clone(), choice: self.choice.clone(), text, channels, ..Self::default() }
+    }
+
     /// A module that does not depend on any context: scalars stay overrides, and the accessors of channels are
     /// stand-ins that touch one array, `NAME_channels0`. The native compiler reads this form.
     pub fn abstract_form(&self) -> String {

@@ -61,7 +61,7 @@ impl Unroller<'_> {
 }
 
 /// The inside of the first pair of braces in the range.
-pub(crate) fn braces(text: &str, range: Range<usize>) -> Option<Range<usize>> {
+fn braces(text: &str, range: Range<usize>) -> Option<Range<usize>> {
     let start = range.start + text[range.clone()].find('{')? + 1;
     let mut depth = 1;
     let length = text[start..range.end].bytes().position(|byte| {

@@ -1,4 +1,4 @@
-//! The native compiler, which otherwise runs only in the build script.
+//! The kernels' compiler.
 
 mod evaluator;
 #[cfg(target_arch = "x86_64")]
@@ -81,19 +81,32 @@ fn random_programs_compute_what_the_driver_computes() {
     let program = |seed: u64| (&*seed.to_string().leak(), &*programs::generate(seed).leak());
     let files = (0..count).map(program).collect::<Vec<_>>().leak();
     let files = &*files;
-    let library = Box::leak(Box::new(engine::Library { files, levels: &[], kernels: &[] }));
-    let gpu = engine::open(library, &DeviceChoice::Gpu, &EngineOptions::default()).unwrap();
-    for (seed, &(path, text)) in files.iter().enumerate() {
-        let input = Random(seed as u64).words(programs::INPUTS);
-        let output = gpu.buffer("output", Element::U32, programs::CHANNELS, INVOCATIONS).unwrap();
-        let mut context = Context::default();
-        run(
-            &gpu,
-            KernelName { path, stage: None },
-            context.bind(names::INPUT, &filled(&gpu, Element::U32, &input)).bind(names::OUTPUT, &output),
-            INVOCATIONS,
-        );
-        let found = evaluator::evaluate(&source(text), &input, INVOCATIONS);
-        assert!(found == channels::<u32>(&gpu, &output), "seed {seed}:\n{text}");
+    let library = &*Box::leak(Box::new(engine::Library { files, levels: &[], kernels: &[] }));
+    let mut wrong = Vec::new();
+    for as_written in [true, false] {
+        let options = EngineOptions { as_written, ..Default::default() };
+        let gpu = engine::open(library, &DeviceChoice::Gpu, &options).unwrap();
+        for (seed, &(path, text)) in files.iter().enumerate() {
+            let input = Random(seed as u64).words(programs::INPUTS);
+            let output = gpu.buffer("output", Element::U32, programs::CHANNELS, INVOCATIONS).unwrap();
+            let mut context = Context::default();
+            context.bind(names::INPUT, &filled(&gpu, Element::U32, &input)).bind(names::OUTPUT, &output);
+            run(&gpu, KernelName { path, stage: None }, &context, INVOCATIONS);
+            if evaluator::evaluate(&source(text), &input, INVOCATIONS) != channels::<u32>(&gpu, &output) {
+                wrong.push((seed, if as_written { "as written" } else { "flat" }));
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:?}; the first is\n{}", files[wrong[0].0].1);
+}
+
+#[test]
+fn random_programs_compute_the_same_when_flat() {
+    for seed in 0..200 {
+        let (written, input) = (source(&programs::generate(seed)), Random(seed).words(programs::INPUTS));
+        let parsed = written.parse(&written.abstract_form()).unwrap();
+        let interface = shader::Interface::of(&written, &parsed).unwrap();
+        let (flat, _) = lbm_gpu_compiler::flatten(&written, &parsed, &interface, None).unwrap();
+        assert!(evaluator::evaluate(&flat, &input, 40) == evaluator::evaluate(&written, &input, 40), "seed {seed}");
     }
 }

@@ -8,6 +8,7 @@ use super::cache::Cache;
 use super::dispatch::Dispatcher;
 use super::pipeline::Pipelines;
 use super::queue::Queue;
+use super::sources::Sources;
 use crate::buffer::Buffer;
 use crate::context::Context;
 use crate::device::{DeviceInfo, EngineOptions};
@@ -31,7 +32,8 @@ impl Gpu {
     ) -> Result<Self> {
         let queue = Arc::new(Queue::open(adapter, info, options)?);
         let cache = options.cache_folder.as_deref().and_then(|folder| Cache::open(adapter, &queue.device, folder));
-        let pipelines = Pipelines::new(&queue, shaders, cache.as_ref().map(|cache| cache.pipelines.clone()));
+        let sources = Sources::new(shaders, options.as_written);
+        let pipelines = Pipelines::new(&queue, sources, cache.as_ref().map(|cache| cache.pipelines.clone()));
         let dispatcher = Mutex::new(Dispatcher::new(&queue.device, &pipelines.extent_layout));
         Ok(Self { queue, cache, pipelines: Mutex::new(pipelines), dispatcher })
     }

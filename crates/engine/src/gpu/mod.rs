@@ -13,6 +13,7 @@ mod packs;
 mod pipeline;
 mod queue;
 mod receipts;
+mod sources;
 mod stopwatch;
 mod storage;
 pub mod visible;

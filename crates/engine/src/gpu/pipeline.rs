@@ -3,13 +3,12 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use lbm_gpu_shader::{
-    self as shader, Choice, Files, Interface, KernelName, Linkage, Placement, Scalar, ScalarType, Source,
-};
+use lbm_gpu_shader::{KernelName, Linkage, Placement, ScalarType};
 
 use super::objects::{bind, layout, pipeline};
 use super::packs::{Pack, Packer};
 use super::queue::Queue;
+use super::sources::{Sources, Text};
 use super::storage::Storage;
 use crate::buffer::Buffer;
 use crate::context::{Arguments, Context};
@@ -48,28 +47,25 @@ impl Program {
 
 pub(super) struct Pipelines {
     gpu: Arc<Queue>,
-    shaders: Files<'static>,
+    sources: Sources,
     cache: Option<wgpu::PipelineCache>,
     /// The layout of bind group 1, which holds the extent of a pass.
     pub extent_layout: wgpu::BindGroupLayout,
-    variants: Vec<Arc<(Source, Interface)>>,
-    pruned: HashMap<String, Arc<(Source, Interface)>>,
     by_text: HashMap<String, (wgpu::BindGroupLayout, Compiling)>,
     compilers: Vec<std::thread::JoinHandle<()>>,
     packer: Packer,
 }
 
 impl Pipelines {
-    pub fn new(gpu: &Arc<Queue>, shaders: Files<'static>, cache: Option<wgpu::PipelineCache>) -> Self {
+    pub fn new(gpu: &Arc<Queue>, sources: Sources, cache: Option<wgpu::PipelineCache>) -> Self {
         let extent_layout = layout(&gpu.device, [wgpu::BufferBindingType::Uniform]);
-        let (variants, pruned, by_text, compilers, packer) = Default::default();
-        Self { gpu: gpu.clone(), shaders, cache, extent_layout, variants, pruned, by_text, compilers, packer }
+        let (by_text, compilers, packer) = Default::default();
+        Self { gpu: gpu.clone(), sources, cache, extent_layout, by_text, compilers, packer }
     }
 
     pub fn kernel(&mut self, name: KernelName, context: &Context) -> Result<Kernel> {
         let gpu = &self.gpu.clone();
-        let whole = self.variant(name.path, &context.choice_for(name)).map_err(Error::Other)?;
-        let variant = self.pruned(&whole, &context.scalars(name, &whole.1)?).map_err(Error::Other)?;
+        let variant = self.sources.text(name, context)?;
         let (source, interface) = variant.as_ref();
         if interface.needs_f64 && !gpu.info.has_f64 {
             let name = &gpu.info.name;
@@ -134,41 +130,10 @@ impl Pipelines {
         self.compilers.drain(..).for_each(|thread| drop(thread.join()));
     }
 
-    fn variant(&mut self, path: &str, choice: &Choice) -> shader::Outcome<Arc<(Source, Interface)>> {
-        let fits = |source: &Source| source.choice.iter().all(|(axis, value)| choice.get(axis) == Some(value));
-        if let Some(known) = self.variants.iter().find(|variant| variant.0.path == path && fits(&variant.0)) {
-            return Ok(known.clone());
-        }
-        let source = shader::expand(self.shaders, path, choice)?;
-        let interface = Interface::of(&source, &source.parse(&source.abstract_form())?)?;
-        let variant = Arc::new((source, interface));
-        self.variants.push(variant.clone());
-        Ok(variant)
-    }
-
-    /// Some adapters allow a kernel only ten buffers, so it binds none that its scalars keep it from using.
-    fn pruned(
-        &mut self,
-        (source, interface): &(Source, Interface),
-        values: &[Option<f64>],
-    ) -> shader::Outcome<Arc<(Source, Interface)>> {
-        let scalars = interface.scalars.iter().zip(values);
-        let is_false =
-            |(scalar, value): &(&Scalar, &Option<f64>)| matches!(scalar.ty, ScalarType::Bool) && **value == Some(0.0);
-        let names: Vec<&str> = scalars.filter(is_false).map(|(scalar, _)| scalar.name.as_ref()).collect();
-        let key = format!("{} {names:?}", source.title());
-        if let Some(known) = self.pruned.get(&key) {
-            return Ok(known.clone());
-        }
-        let source = source.pruned(&names);
-        let interface = Interface::of(&source, &source.parse(&source.abstract_form())?)?;
-        Ok(self.pruned.entry(key).or_insert(Arc::new((source, interface))).clone())
-    }
-
     /// Starts a thread on the pipeline, so that the kernels of a list of passes compile side by side.
     fn compile(
         &mut self,
-        variant: &Arc<(Source, Interface)>,
+        variant: &Text,
         text: String,
         types: Vec<wgpu::BufferBindingType>,
     ) -> Result<(wgpu::BindGroupLayout, Compiling)> {
