@@ -15,11 +15,13 @@ pub fn list() -> Vec<DeviceInfo> {
 
 /// A step on a GPU costs some tens of microseconds however small it is, and its kernels take seconds to compile. In that
 /// time a few cores update a grid of this size.
-const FEWEST_CELLS_FOR_A_GPU: f64 = 32_768.0;
+pub fn suits_a_gpu(cells: f64) -> bool {
+    cells >= 32_768.0
+}
 
 /// What `auto` stands for on a grid of so many cells.
 pub fn choice_for(choice: &DeviceChoice, cells: f64) -> DeviceChoice {
-    if *choice == DeviceChoice::Auto && cells < FEWEST_CELLS_FOR_A_GPU { DeviceChoice::Cpu } else { choice.clone() }
+    if *choice == DeviceChoice::Auto && !suits_a_gpu(cells) { DeviceChoice::Cpu } else { choice.clone() }
 }
 
 /// An adapter keeps its compiled kernels in the user's cache folder.

@@ -69,7 +69,8 @@ fn kernels(word: Option<&str>, is_for_page: bool) -> Outcome<Vec<(String, Source
     for (path, _) in files.iter().filter(|(_, text)| shader::is_kernel(text)) {
         for source in shader::expand_all(files, path)?.into_iter().filter(|source| is_wanted(&source.title())) {
             let parsed = source.parse(&source.abstract_form())?;
-            let (source, _) = lbm_gpu_compiler::flatten(&source, &parsed, &Interface::of(&source, &parsed)?, None)?;
+            let (source, _) =
+                lbm_gpu_compiler::flatten(&source, &parsed, &Interface::of(&source, &parsed)?, Default::default())?;
             let source = if is_for_page { packed(source)? } else { source };
             let mut linkage = Linkage { has_f16: false, ..Linkage::for_any_context(&interface(&source)?) };
             for (name, literal) in linkage.literals.iter_mut().filter(|_| is_for_page) {

@@ -2,7 +2,7 @@
 
 use super::arguments::Validate;
 use super::stdout::print;
-use crate::engine::DeviceInfo;
+use crate::engine;
 use crate::estimates::cost;
 use crate::ranks::Place;
 use crate::run::interrupt;
@@ -24,13 +24,15 @@ pub fn execute(arguments: &Validate) -> Result<()> {
     }
     let changes = arguments.changes.clone();
     let variant = Variant { precision: changes.precision.unwrap_or_default(), set: changes.set };
-    let device = arguments.device.open()?.info().clone();
-    let plan = |entry| Task::new(entry, &variant, &device, arguments.device.threads());
+    let [for_small, for_large] = [0.0, f64::INFINITY].map(|cells| arguments.device.open_for(cells, Place::ALONE));
+    let [for_small, for_large] = [for_small?, for_large?].map(|engine| engine.info().clone());
+    let device = |cells: f64| if engine::suits_a_gpu(cells) { &for_large } else { &for_small };
+    let plan = |entry| Task::new(entry, &variant, device, arguments.device.threads());
     let tasks: Vec<Task> = chosen.into_iter().map(plan).collect::<Result<_>>()?;
     if arguments.list {
-        return list(&store, &tasks, &device);
+        return list(&store, &tasks);
     }
-    let (runs, mut not_run) = run_all(arguments, &store, &tasks, &device)?;
+    let (runs, mut not_run) = run_all(arguments, &store, &tasks)?;
     if runs.is_empty() {
         return Err(Error::Device(format!("nothing was run:\n  {}", not_run.join("\n  "))));
     }
@@ -42,7 +44,7 @@ pub fn execute(arguments: &Validate) -> Result<()> {
 /// The runs that have a result, and a line for each of the others.
 type Outcome = (Vec<(Entry, Record)>, Vec<String>);
 
-fn run_all(arguments: &Validate, store: &Store, tasks: &[Task], device: &DeviceInfo) -> Result<Outcome> {
+fn run_all(arguments: &Validate, store: &Store, tasks: &[Task]) -> Result<Outcome> {
     let stored = |task: &Task| task.stored(store).filter(|_| !arguments.force);
     let mut not_run = Vec::new();
     let mut leave_out = |task: &Task, cause: &str| {
@@ -50,14 +52,14 @@ fn run_all(arguments: &Validate, store: &Store, tasks: &[Task], device: &DeviceI
     };
     let (mut runs, mut to_run) = (Vec::new(), Vec::new());
     for task in tasks {
-        match (stored(task), cost::require_fit(&task.plan, device, Place::ALONE)) {
+        match (stored(task), cost::require_fit(&task.plan, &task.device, Place::ALONE)) {
             (Some(record), _) => runs.push((task.entry, record)),
             (None, Ok(())) => to_run.push(task),
             (None, Err(refusal)) => leave_out(task, &refusal.to_string()),
         }
     }
     let seconds = to_run.iter().map(|task| task.seconds).sum();
-    log::info!("{} to run on {}: roughly {}", to_run.len(), device.name, duration(seconds));
+    log::info!("{} to run: roughly {}", to_run.len(), duration(seconds));
     if !runs.is_empty() {
         log::info!("{} stored in {}; --force runs them again", runs.len(), store.folder().display());
     }
@@ -66,8 +68,10 @@ fn run_all(arguments: &Validate, store: &Store, tasks: &[Task], device: &DeviceI
     to_run.sort_by(|first, second| first.seconds.total_cmp(&second.seconds));
     interrupt::catch();
     for (done, task) in to_run.iter().enumerate() {
-        log::info!("[{}/{}] {} (roughly {})", done + 1, to_run.len(), task.entry, duration(task.seconds));
-        let run = || task.run(store, &arguments.device.open()?, arguments.force);
+        let (device, time) = (&task.device.name, duration(task.seconds));
+        log::info!("[{}/{}] {} on {device} (roughly {time})", done + 1, to_run.len(), task.entry);
+        let open = || arguments.device.open_for(task.plan.problem.cell_count(), Place::ALONE);
+        let run = || task.run(store, &open()?, arguments.force);
         // Another program that shares the store may have made the run by now.
         match stored(task).map_or_else(run, |record| Ok(Some(record))) {
             Ok(Some(record)) => runs.push((task.entry, record)),
@@ -94,7 +98,7 @@ fn conclude(store: &Store, runs: &[(Entry, Record)], not_run: &str) -> Result<()
     if failed.is_empty() { Ok(()) } else { Err(Error::Other(format!("validation failed for:{}", failed.concat()))) }
 }
 
-fn list(store: &Store, tasks: &[Task], device: &DeviceInfo) -> Result<()> {
+fn list(store: &Store, tasks: &[Task]) -> Result<()> {
     let row = |task: &Task| {
         let (plan, entry) = (&task.plan, &task.entry);
         vec![
@@ -103,7 +107,7 @@ fn list(store: &Store, tasks: &[Task], device: &DeviceInfo) -> Result<()> {
             text::significant(plan.problem.cell_count(), 3),
             plan.steps.to_string(),
             text::bytes(cost::peak_bytes(plan, cost::Portion::WHOLE)),
-            if cost::require_fit(plan, device, Place::ALONE).is_ok() {
+            if cost::require_fit(plan, &task.device, Place::ALONE).is_ok() {
                 duration(task.seconds)
             } else {
                 "does not fit".into()

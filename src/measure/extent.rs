@@ -16,7 +16,10 @@ pub fn extent(flow: &mut Flow, of_liquid: bool) -> Result<Option<[[f64; 2]; 3]>>
     let pieces = Pieces::find(domain.cells, periodic, inside);
     let Some(piece) = pieces.largest(domain.unfolded, domain.has_axis) else { return Ok(None) };
     let runs = || pieces.runs().iter().filter(|run| run.piece == piece);
-    let cells = || runs().flat_map(|run| run.x.clone().map(|x| [x, run.y, run.z]));
+    let cells_in = |axis: usize, layer: usize| {
+        let rows = runs().filter(move |run| [run.x.contains(&layer), run.y == layer, run.z == layer][axis]);
+        rows.flat_map(move |run| if axis == 0 { layer..layer + 1 } else { run.x.clone() }.map(|x| [x, run.y, run.z]))
+    };
 
     let mut occupied = domain.cells.map(|n| vec![false; n]);
     for run in runs() {
@@ -38,8 +41,7 @@ pub fn extent(flow: &mut Flow, of_liquid: bool) -> Result<Option<[[f64; 2]; 3]>>
         let first = (0..n).rfind(|&layer| layers[layer] && !layers[(layer + n - 1) % n]).unwrap_or(0);
         let count = layers.iter().filter(|&&occupied| occupied).count();
         let reach = |layer: usize, outward: isize| {
-            let ends = cells().filter(|cell| cell[axis] == layer);
-            ends.map(|cell| overhang(|k| fraction(cell, axis, k * outward))).fold(-0.5, f64::max)
+            cells_in(axis, layer).map(|cell| overhang(|k| fraction(cell, axis, k * outward))).fold(-0.5, f64::max)
         };
         if count == n && (periodic[axis] || axis >= domain.dimensions) {
             return [0.0, n as f64];

@@ -10,6 +10,7 @@ use crate::sparse::Sparse;
 
 /// The cells that are read at a time, which keeps the copy in lattice units small.
 pub(super) const SLAB_CELLS: usize = 1 << 20;
+const SHORT_ROW: usize = 32;
 
 /// A box of cells that may reach beyond the faces of the simulated box.
 pub type Window = [Range<isize>; 3];
@@ -47,11 +48,13 @@ impl Flow<'_> {
     /// Which cells of a window are solid, x fastest.
     pub fn solids(&self, window: &Window) -> Vec<bool> {
         let [xs, ys, zs] = resolve(self.domain, window);
-        let mut solids = Vec::with_capacity(xs.len() * ys.len() * zs.len());
-        for &(z, _) in &zs {
-            for &(y, _) in &ys {
-                let row = self.domain.index([0, y, z]);
-                solids.extend(xs.iter().map(|&(x, _)| self.solid[row + x] != 0));
+        let mut solids = vec![false; xs.len() * ys.len() * zs.len()];
+        let rows = zs.iter().flat_map(|&(z, _)| ys.iter().map(move |&(y, _)| self.domain.index([0, y, z])));
+        for (row, solids) in rows.zip(solids.chunks_mut(xs.len().max(1))) {
+            // Most rows have none, which their pages tell sooner than their cells.
+            let has_any = |piece: &[u8]| piece.iter().fold(0, |any, wall| any | wall) != 0;
+            if xs.len() < SHORT_ROW || self.solid.pieces(row..row + self.domain.cells[0]).any(has_any) {
+                solids.iter_mut().zip(&xs).for_each(|(solid, &(x, _))| *solid = self.solid[row + x] != 0);
             }
         }
         solids

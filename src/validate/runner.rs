@@ -22,6 +22,7 @@ const CODE_FILE: &str = "code.txt";
 pub struct Task {
     pub entry: Entry,
     pub plan: Plan,
+    pub device: DeviceInfo,
     /// A guess at its time.
     pub seconds: f64,
     variant: Variant,
@@ -29,14 +30,21 @@ pub struct Task {
 }
 
 impl Task {
-    pub fn new(entry: Entry, variant: &Variant, device: &DeviceInfo, threads: Option<usize>) -> Result<Self> {
+    /// `device_for` is given the number of cells.
+    pub fn new<'a>(
+        entry: Entry,
+        variant: &Variant,
+        device_for: impl Fn(f64) -> &'a DeviceInfo,
+        threads: Option<usize>,
+    ) -> Result<Self> {
         let mut loaded = entry.load(variant)?;
         let plan = setup::plan(&loaded)?;
-        let seconds = cost::seconds(&plan, device, threads);
+        let device = device_for(plan.problem.cell_count()).clone();
+        let seconds = cost::seconds(&plan, &device, threads);
         if seconds > SECONDS_WORTH_SAVING {
             loaded.scenario.output.checkpoint_every = Interval::End;
         }
-        Ok(Self { entry, plan, seconds, variant: variant.clone(), loaded })
+        Ok(Self { entry, plan, device, seconds, variant: variant.clone(), loaded })
     }
 
     /// The stored record, if it comes from this code and this scenario.

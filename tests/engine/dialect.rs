@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 fn translate(source: &Source) -> Result<(), Box<dyn std::error::Error>> {
     let parsed = source.parse(&source.abstract_form())?;
-    let (source, interface) = lbm_gpu_compiler::flatten(source, &parsed, &Interface::of(source, &parsed)?, None)?;
+    let (source, interface) =
+        lbm_gpu_compiler::flatten(source, &parsed, &Interface::of(source, &parsed)?, Default::default())?;
     let mut linkage = Linkage::for_any_context(&interface);
     let (module, info) = source.parse(&source.link(&linkage)?)?;
     spv::write_vec(&module, &info, &spv::Options::default(), None)?;
@@ -41,8 +42,8 @@ fn directives_import_once_substitute_choose_and_unroll() {
                 small // remark\n#endif\n@unroll for (var i = 0u; i < $SIZE; i++) { body }\n";
     let sources = shader::expand_all(&[("main", main), ("part", "${N}_part\n")], "main").unwrap();
     let texts: Vec<_> = sources.iter().map(|it| it.text.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-    let large = "a_part b_part large { const i = 0u; body } { const i = 1u; body }";
-    assert_eq!(texts, ["a_part b_part small { const i = 0u; body }", large]);
+    let large = "a_part b_part large { let i = 0u; body } { let i = 1u; body }";
+    assert_eq!(texts, ["a_part b_part small { let i = 0u; body }", large]);
     assert_eq!(sources[1].title(), "main [SIZE=2]");
 }
 

@@ -178,7 +178,9 @@ fn atomics_give_the_hosts_totals_and_hand_out_each_ticket_once() {
     let mut expected = vec![fold(&u32::wrapping_sub), fold(&|all, x| all | 1 << (x % 29)), fold(&|all, x| all ^ x)];
     expected.extend([fold(&u32::max), fold(&u32::wrapping_add), 0]);
     expected.extend((0..8).map(|class| fold(&|sum, x| sum.wrapping_add(if x % 8 == class { x } else { 0 }))));
-    for engine in natives().into_iter().chain([gpu()]) {
+    let in_subgroups =
+        engine::open(&LIBRARY, &DeviceChoice::Gpu, &EngineOptions { subgroups: true, ..Default::default() });
+    for engine in natives().into_iter().chain([gpu(), in_subgroups.unwrap()]) {
         let [totals, extremes, found] = [(1, 16), (1, 2), (2, input.len())]
             .map(|(channels, len)| engine.buffer("words", Element::U32, channels, len).unwrap());
         let mut context = Context::default();

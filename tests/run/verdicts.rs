@@ -156,7 +156,7 @@ fn results_of_other_code_do_not_count_as_stored() {
     let store = Store::new(folder.path());
     let engine = crate::engine::open(&crate::engine::DeviceChoice::Cpu, &Default::default()).unwrap();
     let entry = Entry::parse("gravity_wave/free-surface/improved/50").unwrap();
-    let task = Task::new(entry, &Variant::default(), engine.info(), None).unwrap();
+    let task = Task::new(entry, &Variant::default(), |_| engine.info(), None).unwrap();
     let record = task.run(&store, &engine, false).unwrap().unwrap();
     assert!(task.stored(&store).is_some());
     store.put(&Record { code: "another".into(), ..record }).unwrap();

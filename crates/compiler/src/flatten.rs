@@ -4,27 +4,39 @@
 
 use std::collections::BTreeMap;
 
-use lbm_gpu_shader::scalar::Constant;
 use lbm_gpu_shader::{Element, Interface, Outcome, Resource, ScalarType, Source};
 
-use crate::graph::{BlockId, Graph, Id, Op, ROOT, Type};
+use crate::graph::{BlockId, Graph, Id, Op, ROOT};
 use crate::kernel::{Parsed, with_deep_stack};
 use crate::schedule::Schedule;
 use crate::state::{Interpreter, Target};
+use crate::wgsl::{ZERO, applied, literal, shared_add, type_name};
 
-/// The kernel with these values of its scalars as constants, and the buffers that it then uses. A scalar without a value takes
-/// its default. If no values are given, the scalars stay overrides.
+/// What is known of a kernel's run.
+#[derive(Clone, Copy, Default)]
+pub struct Flattening<'a> {
+    /// The values of the scalars, which become constants. One without a value takes its default. Else they stay overrides.
+    pub values: Option<&'a [Option<f64>]>,
+    /// Whether atomic sums are first taken within each subgroup.
+    pub sums_in_subgroups: bool,
+}
+
+/// The flat kernel, with the buffers that it still uses.
 pub fn flatten(
     source: &Source,
     parsed: &Parsed,
     interface: &Interface,
-    values: Option<&[Option<f64>]>,
+    Flattening { values, sums_in_subgroups }: Flattening,
 ) -> Outcome<(Source, Interface)> {
     let graph = with_deep_stack(|| Interpreter::run(source, parsed, interface, Target::Invocation(values)))?;
     let schedule = Schedule::of(&graph);
     let arrays = arrays(&graph, &schedule, parsed, interface);
-    let mut writer = Writer { graph: &graph, schedule: &schedule, interface, arrays: &arrays, text: String::new() };
+    let (graph, schedule, arrays) = (&graph, &schedule, &arrays);
+    let mut writer = Writer { graph, schedule, interface, arrays, sums_in_subgroups, text: String::new() };
     arrays.values().for_each(|array| writer.text.extend(array.declaration()));
+    for Array { resource, .. } in arrays.values().filter(|array| array.is_atomic && sums_in_subgroups) {
+        writer.line(shared_add(&resource.name, resource.element.name()));
+    }
     let scalars = if values.is_some() { Default::default() } else { interface.scalars.clone() };
     scalars.iter().for_each(|scalar| writer.line(format!("override {}: {};", scalar.name, scalar.ty.name())));
     writer.line(format!("fn main({ID}: u32) {{\nvar {ZERO} = 0u;"));
@@ -36,8 +48,6 @@ pub fn flatten(
 }
 
 const ID: &str = "engine_invocation";
-/// A variable, as WGSL rejects a division by the constant 0 and has no literal for infinity.
-const ZERO: &str = "engine_zero";
 
 /// A buffer that the kernel uses. It is writable only if the kernel writes it.
 struct Array {
@@ -79,78 +89,12 @@ fn arrays(graph: &Graph, schedule: &Schedule, (module, _): &Parsed, interface: &
     is_written.into_iter().map(array).collect()
 }
 
-/// Every integer is a `u32`.
-fn type_name(ty: Type) -> &'static str {
-    ["bool", "u32", "f32", "f64"][ty as usize]
-}
-
-fn literal(constant: Constant) -> String {
-    let special = |value: f32| format!("bitcast<f32>({ZERO} | {}u)", value.to_bits());
-    match constant {
-        Constant::Flag(flag) => flag.to_string(),
-        Constant::Int(value) => format!("{value}u"),
-        Constant::Single(bits) => match f32::from_bits(bits) {
-            value if value.is_finite() => format!("({value:e}f)"),
-            value => special(value),
-        },
-        Constant::Double(bits) => match f64::from_bits(bits) {
-            value if value.is_finite() => format!("f64({value:e}lf)"),
-            value => format!("f64({})", special(value as f32)),
-        },
-    }
-}
-
-/// A function of `scalar` on operands of this type.
-fn applied(name: &str, ty: Type, operands: &[String]) -> String {
-    let operator = match name.trim_end_matches("_signed") {
-        "xor" if ty == Type::Flag => " != ",
-        "add" => " + ",
-        "sub" => " - ",
-        "mul" => " * ",
-        "div" => " / ",
-        "rem" => " % ",
-        "and" => " & ",
-        "or" => " | ",
-        "xor" => " ^ ",
-        "shl" => " << ",
-        "shr" => " >> ",
-        "eq" => " == ",
-        "lt" => " < ",
-        "le" => " <= ",
-        _ => "",
-    };
-    let signed = || Vec::from_iter(operands.iter().map(|operand| format!("i32({operand})")));
-    let function = match name {
-        "lt_signed" => return signed().join(operator),
-        "shr_signed" => return format!("u32(i32({}) >> {})", operands[0], operands[1]),
-        "div_signed" | "rem_signed" => return format!("u32({})", signed().join(operator)),
-        "min_signed" | "max_signed" => return format!("u32({}({}))", &name[..3], signed().join(", ")),
-        "to_single_signed" => return format!("f32({})", signed()[0]),
-        "to_double_signed" => return format!("f64({})", signed()[0]),
-        "to_int_signed" => return format!("u32(i32({}))", operands[0]),
-        _ if !operator.is_empty() => return operands.join(operator),
-        "not" => "!",
-        "neg" => "-",
-        "mul_add" => "fma",
-        "count_ones" => "countOneBits",
-        "leading_zeros" => "countLeadingZeros",
-        "trailing_zeros" => "countTrailingZeros",
-        "reverse_bits" => "reverseBits",
-        "to_int" => "u32",
-        "to_single" => "f32",
-        "to_double" => "f64",
-        "as_single" => "bitcast<f32>",
-        "as_int" => "bitcast<u32>",
-        same => same,
-    };
-    format!("{function}({})", operands.join(", "))
-}
-
 struct Writer<'a> {
     graph: &'a Graph,
     schedule: &'a Schedule,
     interface: &'a Interface,
     arrays: &'a BTreeMap<usize, Array>,
+    sums_in_subgroups: bool,
     text: String,
 }
 
@@ -250,13 +194,15 @@ impl Writer<'_> {
     /// In the graph a comparing exchange never fails by chance, as WGSL's may.
     fn atomic(&self, id: Id, resource: usize, function: &str) -> String {
         let Resource { name, element, .. } = &self.arrays[&resource].resource;
-        let place = format!("&{name}[{}]", self.index(self.graph[id].operands[0]));
+        let index = self.index(self.graph[id].operands[0]);
+        let place = format!("&{name}[{index}]");
         let [value, expected] = [1, 2].map(|position| format!("{}({})", element.name(), self.operand(id, position)));
         match function.trim_end_matches("Signed") {
             "CompareExchange" => format!(
                 "var v{id}: u32; loop {{ let tried = atomicCompareExchangeWeak({place}, {expected}, {value}); \
                  v{id} = u32(tried.old_value); if tried.exchanged | (tried.old_value != {expected}) {{ break; }} }}"
             ),
+            "Add" if self.sums_in_subgroups => format!("let v{id} = u32({name}_shared_add({index}, {value}));"),
             function => format!("let v{id} = u32(atomic{function}({place}, {value}));"),
         }
     }

@@ -24,10 +24,11 @@ mod simplify;
 mod specialize;
 mod state;
 mod streams;
+mod wgsl;
 
 pub use catalogue::{InstructionSets, build};
 pub use emit::Code;
-pub use flatten::flatten;
+pub use flatten::{Flattening, flatten};
 pub use kernel::{Parsed, compile, translate};
 pub use listing::Listing;
 pub use specialize::specialize;

@@ -41,6 +41,8 @@ pub struct EngineOptions {
     pub hide_f16: bool,
     /// For tests: the adapter's driver gets the kernels as they are written, so that it can check our compiler.
     pub as_written: bool,
+    /// For tests: any adapter that has subgroups sums within them, as NVIDIA's do.
+    pub subgroups: bool,
     /// For tests: the native engine fails after a pass that used an index out of range.
     pub trap_indices: bool,
 }

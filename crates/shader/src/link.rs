@@ -107,7 +107,8 @@ fn entry(@builtin(workgroup_id) engine_group: vec3u, @builtin(local_invocation_i
     }
 
     fn enable_f64(&self) -> &'static str {
-        let in_text = self.text.split(|next| !is_word_character(next)).any(|word| word == "f64");
+        let has_word = || self.text.split(|next| !is_word_character(next)).any(|word| word == "f64");
+        let in_text = self.text.contains("f64") && has_word();
         if in_text || self.channels.iter().any(|channels| channels.element == Element::F64) {
             "enable wgpu_f64; "
         } else {

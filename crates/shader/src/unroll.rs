@@ -1,4 +1,6 @@
-//! `@unroll for (var i = 1u; i < 3u; i++) { body }` becomes `{ const i = 1u; body } { const i = 2u; body }`.
+//! `@unroll for (var i = 1u; i < 3u; i++) { body }` becomes `{ let i = 1u; body } { let i = 2u; body }`.
+//!
+//! Our compiler folds those. With `const`, naga would copy each table that they index, and take ten times as long.
 
 use std::ops::Range;
 
@@ -87,6 +89,6 @@ fn declarations(header: &str) -> Option<Vec<String>> {
     };
     let suffix = if first.ends_with('u') { "u" } else { "" };
     let first = literal(first)?;
-    let declare = |value| format!("const {declared} = {value}{suffix};");
+    let declare = |value| format!("let {declared} = {value}{suffix};");
     (end.checked_sub(first)? <= MOST_COPIES).then(|| (first..end).step_by(step).map(declare).collect())
 }

@@ -65,7 +65,7 @@ fn solved(old: Fit, points: real) -> array<real, $TERMS> {
     }
     var solution: array<real, $TERMS>;
     @unroll for (var back = 1u; back <= $TERMS; back++) {
-        const k = $TERMS - back;
+        let k = $TERMS - back;
         var rest = fit.right[k];
         @unroll for (var j = 0u; j < $TERMS; j++) {
             if j > k {

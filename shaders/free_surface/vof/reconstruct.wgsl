@@ -81,7 +81,7 @@ fn find_curvature(entry: u32, site: Site, near: Near, rough: vec3r, n: vec3r) {
     entry_reals_set(CURVATURE_WEIGHT, entry, near.block[0] * (1.0 - near.block[0]) + zero_unless(exists(found), TRACE));
     if !exists(found) {
         var cut = 0u;
-        @unroll for (var far = $FACES; far < $BLOCK; far++) {
+        @unroll for (var far = ${FACES}u; far < $BLOCK; far++) {
             cut |= select(0u, 1u << far, near.block[far] * (1.0 - near.block[far]) > 0.0);
         }
         entry_words_set(FAR_CUT_CELLS, entry, cut);

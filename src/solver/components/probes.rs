@@ -33,7 +33,7 @@ impl Probes {
         if self.0.is_empty() {
             return Ok(BTreeMap::new());
         }
-        let pressures = self.0.iter().copied().zip(storage.singles(&self.merged(storage)?));
+        let pressures = self.0.iter().copied().zip(storage.singles(&self.merged(storage)?).into_owned());
         Ok(pressures.filter(|(_, pressure)| f64::from(*pressure) != NO_PRESSURE).collect())
     }
 }

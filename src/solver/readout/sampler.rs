@@ -1,5 +1,6 @@
 //! The flow in a box of cells.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
@@ -31,12 +32,13 @@ impl Sampler {
     }
 
     pub fn fill(&self, storage: &Storage, cells: &CellBox) -> Result<Vec<f32>> {
-        self.read(storage, cells, 1, |channels, at| channels[FILL][at])
+        self.read(storage, cells, 1, |channels, row, values| values.extend_from_slice(&channels[FILL][row]))
     }
 
     pub fn sample(&self, storage: &Storage, cells: &CellBox) -> Result<Vec<Sample>> {
-        let values = self
-            .read(storage, cells, 6, |channels, at| std::array::from_fn::<_, 6, _>(|channel| channels[channel][at]))?;
+        let values = self.read(storage, cells, 6, |channels, row, values| {
+            values.extend(row.map(|at| std::array::from_fn::<_, 6, _>(|channel| channels[channel][at])));
+        })?;
         let sample = |values: [f32; 6]| Sample {
             fill: values[FILL],
             pressure: values[PRESSURE],
@@ -46,13 +48,13 @@ impl Sampler {
         Ok(values.into_iter().map(sample).collect())
     }
 
-    /// `value` makes a cell's result from the first `channels` channels and the cell's place in them.
+    /// `append` adds the results for some places in the first `channels` channels.
     fn read<T: Pod>(
         &self,
         storage: &Storage,
         cells: &CellBox,
         channels: usize,
-        value: impl Fn(&[Vec<f32>], usize) -> T,
+        append: impl Fn(&[Cow<[f32]>], Range<usize>, &mut Vec<T>),
     ) -> Result<Vec<T>> {
         let (partition, axis) = (&storage.partition, storage.partition.axis);
         if cells.iter().zip(storage.grid.cells).any(|(range, count)| range.end > count) {
@@ -68,7 +70,7 @@ impl Sampler {
         for (_, layers) in runs.iter().filter(|(rank, _)| *rank == storage.ranks.rank()) {
             let mut own = cells.clone();
             own[axis] = layers.clone();
-            self.read_own(storage, &own, channels, &value, &mut values)?;
+            self.read_own(storage, &own, channels, &append, &mut values)?;
         }
         if storage.halo.is_none() {
             return Ok(values);
@@ -98,7 +100,7 @@ impl Sampler {
         storage: &Storage,
         cells: &CellBox,
         channels: usize,
-        value: impl Fn(&[Vec<f32>], usize) -> T,
+        append: impl Fn(&[Cow<[f32]>], Range<usize>, &mut Vec<T>),
         values: &mut Vec<T>,
     ) -> Result<()> {
         let [xs, ys, zs] = cells;
@@ -118,8 +120,8 @@ impl Sampler {
             let staged: Vec<_> = staged.iter().map(|bytes| storage.singles(bytes)).collect();
             for segment in 0..count {
                 let x = (columns.start + (first + segment) % columns.len()) * LANES;
-                let lanes = xs.start.saturating_sub(x)..LANES.min(xs.end - x);
-                values.extend(lanes.map(|lane| value(&staged, segment * LANES + lane)));
+                let [start, end] = [xs.start.saturating_sub(x), LANES.min(xs.end - x)].map(|it| segment * LANES + it);
+                append(&staged, start..end, values);
             }
         }
         Ok(())

@@ -48,7 +48,8 @@ fn layers(storage: &Storage, bytes: &[u8]) -> Result<Vec<Layer>> {
     let (whole, partition, own) =
         (Grid::of(&storage.problem), &storage.partition, storage.partition.own(storage.ranks.rank()));
     let mut layers = vec![[0.0; ROWS]; own.len()];
-    for (chunk, rows) in storage.doubles(bytes).chunks(ROWS * LANES).enumerate() {
+    for (chunk, bytes) in bytes.chunks(bytes.len() / chunks(storage)).enumerate() {
+        let rows = storage.doubles(bytes);
         let layer = &mut layers[chunk % own.len()];
         let mut alarm = [layer[ALARM], layer[ALARM_CELL]];
         layer.iter_mut().zip(rows.chunks(LANES)).for_each(|(sum, lanes)| *sum += lanes.iter().sum::<f64>());

@@ -1,5 +1,7 @@
 //! The buffers and scalars that kernels take.
 
+use std::borrow::Cow;
+
 use lbm_gpu_shaders::constants::{counts, schedule};
 use lbm_gpu_shaders::{buffers, scalars, variants};
 
@@ -227,10 +229,10 @@ impl Storage {
         }
     }
 
-    pub fn singles(&self, bytes: &[u8]) -> Vec<f32> {
+    pub fn singles<'a>(&self, bytes: &'a [u8]) -> Cow<'a, [f32]> {
         match self.problem.precision {
             Precision::F64 => values_of::<f64>(bytes).into_iter().map(|value| value as f32).collect(),
-            _ => values_of(bytes),
+            _ => bytemuck::try_cast_slice(bytes).map_or_else(|_| values_of(bytes).into(), Cow::Borrowed),
         }
     }
 

@@ -78,7 +78,9 @@ impl BySegment<'_> {
                 |&(_, place): &(u32, u32)| &channel[place as usize * self.segment_bytes..][..self.segment_bytes];
             let own = Vec::from_iter(within(self.held, &stretch).iter().map(bytes_of)).concat();
             let parts = storage.ranks.gather(own)?;
-            if storage.ranks.is_leader() {
+            if let [only] = &parts[..] {
+                sink(self.name, only)?;
+            } else if storage.ranks.is_leader() {
                 let mut rests = Vec::from_iter(parts.iter().map(Vec::as_slice));
                 let mut merged = Vec::new();
                 for (row, segments) in rows(storage, self.listed, stretch) {

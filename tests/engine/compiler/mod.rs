@@ -106,7 +106,7 @@ fn random_programs_compute_the_same_when_flat() {
         let (written, input) = (source(&programs::generate(seed)), Random(seed).words(programs::INPUTS));
         let parsed = written.parse(&written.abstract_form()).unwrap();
         let interface = shader::Interface::of(&written, &parsed).unwrap();
-        let (flat, _) = lbm_gpu_compiler::flatten(&written, &parsed, &interface, None).unwrap();
+        let (flat, _) = lbm_gpu_compiler::flatten(&written, &parsed, &interface, Default::default()).unwrap();
         assert!(evaluator::evaluate(&flat, &input, 40) == evaluator::evaluate(&written, &input, 40), "seed {seed}");
     }
 }

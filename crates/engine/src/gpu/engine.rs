@@ -32,7 +32,8 @@ impl Gpu {
     ) -> Result<Self> {
         let queue = Arc::new(Queue::open(adapter, info, options)?);
         let cache = options.cache_folder.as_deref().and_then(|folder| Cache::open(adapter, &queue.device, folder));
-        let sources = Sources::new(shaders, options.as_written);
+        let has_subgroups = queue.device.features().contains(wgpu::Features::SUBGROUP);
+        let sources = Sources::new(shaders, options.as_written, has_subgroups);
         let pipelines = Pipelines::new(&queue, sources, cache.as_ref().map(|cache| cache.pipelines.clone()));
         let dispatcher = Mutex::new(Dispatcher::new(&queue.device, &pipelines.extent_layout));
         Ok(Self { queue, cache, pipelines: Mutex::new(pipelines), dispatcher })

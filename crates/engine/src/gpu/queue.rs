@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::memory;
-use super::receipts::Receipts;
+use super::receipts::{ReadBack, Receipts};
+use super::visible::NVIDIA;
 use crate::buffer::Account;
 use crate::device::{DeviceInfo, EngineOptions};
 use crate::engine::{Traffic, lock};
@@ -16,6 +17,8 @@ pub(super) struct Queue {
     pub queue: wgpu::Queue,
     pub account: Arc<Account>,
     pub traffic: Mutex<Traffic>,
+    /// Those that are not in use.
+    pub read_backs: Mutex<Vec<ReadBack>>,
     adapter: wgpu::Adapter,
     receipts: Mutex<Receipts>,
     has_uploads: AtomicBool,
@@ -32,7 +35,10 @@ impl Queue {
         info.has_f16 &= !options.hide_f16;
         info.max_channel_bytes = info.max_channel_bytes.min(options.max_binding_bytes.unwrap_or(u64::MAX) & !255);
         let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE | wgpu::Features::TIMESTAMP_QUERY;
-        let mut required_features = adapter.features() & wanted;
+        // Mesa's drivers sum within a subgroup by themselves. Others may not rejoin a subgroup after a branch, as that needs.
+        let uses_subgroups = options.subgroups || adapter.get_info().vendor == NVIDIA;
+        let subgroups = if uses_subgroups { wgpu::Features::SUBGROUP } else { wgpu::Features::empty() };
+        let mut required_features = adapter.features() & (wanted | subgroups);
         required_features.set(wgpu::Features::SHADER_F16, info.has_f16);
         let mut required_limits = adapter.limits();
         let buffers = &mut required_limits.max_storage_buffers_per_shader_stage;
@@ -53,7 +59,7 @@ impl Queue {
             drop(on_loss.set(format!("the device was lost ({reason:?}) {message}")));
         });
         let (receipts, dropped) = (Mutex::new(Receipts::new(&device)), options.dropped_submission);
-        let (account, traffic, has_uploads) = Default::default();
+        let (account, traffic, read_backs, has_uploads) = Default::default();
         let (adapter, pretended_budget) = (adapter.clone(), options.budget.clone());
         Ok(Self {
             info,
@@ -61,6 +67,7 @@ impl Queue {
             queue,
             account,
             traffic,
+            read_backs,
             adapter,
             receipts,
             has_uploads,

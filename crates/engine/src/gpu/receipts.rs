@@ -15,8 +15,30 @@ const COUNTING_SHADER: &str = "@group(0) @binding(0) var<storage, read_write> co
 const TRANSFERS: usize = 255;
 
 /// The count of the lists, then the numbers of the transfers.
-pub(super) type Tally = [u32; 1 + TRANSFERS];
-pub(super) const TALLY_BYTES: u64 = size_of::<Tally>() as u64;
+type Tally = [u32; 1 + TRANSFERS];
+const TALLY_BYTES: u64 = size_of::<Tally>() as u64;
+
+/// A buffer that the host can read. It is kept, as a new one takes longer than a step. Its head has two places for a
+/// tally, which take turns, so that a dropped read-back does not find a good one from before.
+pub(super) struct ReadBack {
+    pub buffer: wgpu::Buffer,
+    uses_second: bool,
+}
+
+impl ReadBack {
+    pub const HEAD_BYTES: u64 = 2 * TALLY_BYTES;
+
+    /// For so many bytes after the head, or somewhat more.
+    pub fn new(device: &wgpu::Device, bytes: u64) -> Self {
+        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("read-back"),
+            size: Self::HEAD_BYTES + bytes.next_power_of_two(),
+            usage: BufferUsages::MAP_READ | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        Self { buffer, uses_second: false }
+    }
+}
 
 /// Whoever writes a receipt into some commands holds this until they are submitted.
 pub(super) struct Receipts {
@@ -70,10 +92,13 @@ impl Receipts {
         4 * place as u64
     }
 
-    /// Copies the device's tally to this place, and returns what it has to be.
-    pub fn collect(&self, encoder: &mut wgpu::CommandEncoder, staging: &wgpu::Buffer, offset: u64) -> Tally {
-        encoder.copy_buffer_to_buffer(&self.count, 0, staging, offset, 4);
-        encoder.copy_buffer_to_buffer(&self.numbers, 0, staging, offset + 4, TALLY_BYTES - 4);
-        self.expected
+    /// Copies the device's tally to the head of a read-back, and returns what that has to be.
+    pub fn collect(&self, encoder: &mut wgpu::CommandEncoder, staging: &mut ReadBack) -> [Tally; 2] {
+        staging.uses_second ^= true;
+        let [own, other] = [staging.uses_second, !staging.uses_second].map(|place| u64::from(place) * TALLY_BYTES);
+        encoder.clear_buffer(&staging.buffer, other, Some(TALLY_BYTES));
+        encoder.copy_buffer_to_buffer(&self.count, 0, &staging.buffer, own, 4);
+        encoder.copy_buffer_to_buffer(&self.numbers, 0, &staging.buffer, own + 4, TALLY_BYTES - 4);
+        [false, true].map(|place| if place == staging.uses_second { self.expected } else { [0; 1 + TRANSFERS] })
     }
 }

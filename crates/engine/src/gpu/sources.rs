@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lbm_gpu_compiler::{Parsed, flatten};
+use lbm_gpu_compiler::{Flattening, Parsed, flatten};
 use lbm_gpu_shader::{self as shader, Choice, Files, Interface, KernelName, Outcome, Source};
 
 use crate::context::Context;
@@ -17,14 +17,15 @@ pub(super) type Text = Arc<(Source, Interface)>;
 pub(super) struct Sources {
     shaders: Files<'static>,
     as_written: bool,
+    sums_in_subgroups: bool,
     variants: Vec<(Text, Parsed)>,
     /// By the variant's position and the bits of its scalars.
     flat: HashMap<(usize, Vec<Option<u64>>), Text>,
 }
 
 impl Sources {
-    pub fn new(shaders: Files<'static>, as_written: bool) -> Self {
-        Self { shaders, as_written, variants: Vec::new(), flat: HashMap::new() }
+    pub fn new(shaders: Files<'static>, as_written: bool, sums_in_subgroups: bool) -> Self {
+        Self { shaders, as_written, sums_in_subgroups, variants: Vec::new(), flat: HashMap::new() }
     }
 
     /// It has only the buffers that the context's scalars let it use.
@@ -39,7 +40,8 @@ impl Sources {
         if let Some(known) = self.flat.get(&key) {
             return Ok(known.clone());
         }
-        let flat = flatten(&written.0, parsed, &written.1, Some(&values)).map_err(Error::Other)?;
+        let known = Flattening { values: Some(&values), sums_in_subgroups: self.sums_in_subgroups };
+        let flat = flatten(&written.0, parsed, &written.1, known).map_err(Error::Other)?;
         if self.flat.len() == MOST_FLAT {
             self.flat.clear();
         }

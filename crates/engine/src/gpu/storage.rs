@@ -6,8 +6,9 @@ use std::ops::Range;
 use wgpu::BufferUsages;
 
 use super::queue::Queue;
-use super::receipts::TALLY_BYTES;
+use super::receipts::ReadBack;
 use crate::buffer::{Buffer, Shape};
+use crate::engine::lock;
 use crate::error::Result;
 
 /// Channels start on a multiple of this, so that a warp's accesses coalesce.
@@ -164,22 +165,20 @@ impl Queue {
     }
 
     fn download_pieces(&self, spans: &[Span], pieces: &[(usize, Range<usize>)], results: &mut [Vec<u8>]) -> Result<()> {
-        let staging = self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("read-back"),
-            size: pieces.iter().map(|(_, words)| words.len() as u64).sum::<u64>() + TALLY_BYTES,
-            usage: BufferUsages::MAP_READ | BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
-        let (mut encoder, mut offset) = (self.device.create_command_encoder(&Default::default()), 0);
+        let bytes = pieces.iter().map(|(_, words)| words.len() as u64).sum::<u64>();
+        let kept = lock(&self.read_backs).pop().filter(|kept| kept.buffer.size() >= ReadBack::HEAD_BYTES + bytes);
+        let mut read_back = kept.unwrap_or_else(|| ReadBack::new(&self.device, bytes));
+        let staging = read_back.buffer.clone();
+        let (mut encoder, mut offset) = (self.device.create_command_encoder(&Default::default()), ReadBack::HEAD_BYTES);
         for (position, words) in pieces {
             encoder.copy_buffer_to_buffer(spans[*position].0, words.start as u64, &staging, offset, words.len() as u64);
             offset += words.len() as u64;
         }
         let turn = self.turn();
-        let expected = turn.receipts.collect(&mut encoder, &staging, offset);
+        let expected = turn.receipts.collect(&mut encoder, &mut read_back);
         let submission = turn.submit(Some(encoder));
         let (sender, receiver) = std::sync::mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
+        staging.map_async(wgpu::MapMode::Read, ..offset, move |mapped| drop(sender.send(mapped)));
         self.drain(submission)?;
         let mapped = loop {
             // Another thread's poll may be the one that runs the callback.
@@ -189,17 +188,20 @@ impl Queue {
             }
         };
         mapped.map_err(|error| self.failed(error))?;
-        let view = staging.get_mapped_range(..).map_err(|error| self.failed(error))?;
-        if view[offset as usize..] != *bytemuck::cast_slice::<_, u8>(&expected) {
+        let view = staging.get_mapped_range(..offset).map_err(|error| self.failed(error))?;
+        let (head, mut rest) = view.split_at(ReadBack::HEAD_BYTES as usize);
+        if head != bytemuck::cast_slice::<_, u8>(expected.as_flattened()) {
             return Err(self.give_up(DROPPED));
         }
-        let mut rest = &view[..];
         for (position, words) in pieces {
             let wanted = &spans[*position].1;
             let within = wanted.start.saturating_sub(words.start)..words.len().min(wanted.end - words.start);
             results[*position].extend_from_slice(&rest[within]);
             rest = &rest[words.len()..];
         }
+        drop(view);
+        staging.unmap();
+        lock(&self.read_backs).push(read_back);
         Ok(())
     }
 }

@@ -1,9 +1,11 @@
 //! The GPUs that a user or a batch system has given this process. Only the makers' own APIs read the variables that say
 //! so, and Vulkan and DirectX do not.
 
+pub(super) const NVIDIA: u32 = 0x10de;
+
 /// A maker's PCI number, and its variables. Each chooses among what those before it have left.
 const VARIABLES: [(u32, &[&str]); 3] = [
-    (0x10de, &["CUDA_VISIBLE_DEVICES"]),
+    (NVIDIA, &["CUDA_VISIBLE_DEVICES"]),
     (0x1002, &["ROCR_VISIBLE_DEVICES", "HIP_VISIBLE_DEVICES"]),
     (0x8086, &["ZE_AFFINITY_MASK"]),
 ];
