@@ -2,6 +2,7 @@
 
 mod adapter;
 mod cache;
+mod devices;
 #[cfg(windows)]
 mod direct3d;
 mod dispatch;

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use super::devices::Request;
 use super::memory;
 use super::receipts::{ReadBack, Receipts};
 use super::visible::NVIDIA;
@@ -19,7 +20,7 @@ pub(super) struct Queue {
     pub traffic: Mutex<Traffic>,
     /// Those that are not in use.
     pub read_backs: Mutex<Vec<ReadBack>>,
-    adapter: wgpu::Adapter,
+    request: Request,
     receipts: Mutex<Receipts>,
     has_uploads: AtomicBool,
     /// For tests: the number of a submission to drop.
@@ -38,19 +39,14 @@ impl Queue {
         // Mesa's drivers sum within a subgroup by themselves. Others may not rejoin a subgroup after a branch, as that needs.
         let uses_subgroups = options.subgroups || adapter.get_info().vendor == NVIDIA;
         let subgroups = if uses_subgroups { wgpu::Features::SUBGROUP } else { wgpu::Features::empty() };
-        let mut required_features = adapter.features() & (wanted | subgroups);
-        required_features.set(wgpu::Features::SHADER_F16, info.has_f16);
-        let mut required_limits = adapter.limits();
-        let buffers = &mut required_limits.max_storage_buffers_per_shader_stage;
+        let mut features = adapter.features() & (wanted | subgroups);
+        features.set(wgpu::Features::SHADER_F16, info.has_f16);
+        let mut limits = adapter.limits();
+        let buffers = &mut limits.max_storage_buffers_per_shader_stage;
         *buffers = options.max_buffers.unwrap_or(u32::MAX).min(*buffers);
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features,
-            required_limits,
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::Device(format!("cannot open {}: {error}", info.name)))?;
+        let request = Request { adapter: adapter.clone(), features, limits };
+        let (device, queue) =
+            request.take().map_err(|error| Error::Device(format!("cannot open {}: {error}", info.name)))?;
 
         let failure = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (failure.clone(), failure.clone());
@@ -60,7 +56,7 @@ impl Queue {
         });
         let (receipts, dropped) = (Mutex::new(Receipts::new(&device)), options.dropped_submission);
         let (account, traffic, read_backs, has_uploads) = Default::default();
-        let (adapter, pretended_budget) = (adapter.clone(), options.budget.clone());
+        let pretended_budget = options.budget.clone();
         Ok(Self {
             info,
             device,
@@ -68,7 +64,7 @@ impl Queue {
             account,
             traffic,
             read_backs,
-            adapter,
+            request,
             receipts,
             has_uploads,
             dropped,
@@ -109,7 +105,7 @@ impl Queue {
     /// would move buffers to main memory, and the run would crawl.
     pub fn create_buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> Option<wgpu::Buffer> {
         let pretended = || self.pretended_budget.as_ref().map(|left| left.load(Relaxed));
-        let fits = || pretended().or_else(|| memory::budget(&self.adapter)).is_none_or(|left| size <= left);
+        let fits = || pretended().or_else(|| memory::budget(&self.request.adapter)).is_none_or(|left| size <= left);
         // Buffers that have been destroyed count until the device is done with them.
         let has_room = fits() || (self.drain(self.turn().submit(None)).is_ok() && fits());
         let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
@@ -141,6 +137,16 @@ impl Queue {
     pub fn await_submission(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
         let wait = wgpu::PollType::Wait { submission_index, timeout: None };
         self.device.poll(wait).map(drop).map_err(|error| self.failed(error))
+    }
+}
+
+impl Drop for Queue {
+    fn drop(&mut self) {
+        lock(&self.read_backs).clear();
+        // The wait also frees the buffers that have been destroyed.
+        if self.guarded(|| self.drain(self.turn().submit(None))).is_ok() {
+            self.request.give_back((self.device.clone(), self.queue.clone()));
+        }
     }
 }
 
