@@ -184,7 +184,7 @@ fn is_driven(plan: &Plan) -> bool {
     let falls_on = (0..3).any(|axis| problem.faces[axis][0] == Face::Periodic && problem.gravity.steady[axis] != 0.0);
     let wets = |angle: f64| angle.cos().abs() > 1e-9 && problem.surface_tension != 0.0;
     falls_on
-        || plan.has_cushion
+        || plan.has_gas_spring
         || problem.body_count() > 0
         || !problem.gravity.oscillations.is_empty()
         || problem.ports().any(|port| port != Port::Vent)

@@ -39,8 +39,8 @@ pub struct Plan {
     pub expected_speed: f64,
     /// The time step that the program would choose.
     pub stable_time_step: f64,
-    /// Whether liquid swings on enclosed gas, which then stores energy.
-    pub has_cushion: bool,
+    /// Whether the liquid touches enclosed real gas, which stores energy and gives it back.
+    pub has_gas_spring: bool,
     /// Whether the liquid seems to lie under real gas that cannot escape.
     pub has_closed_vessel: bool,
     /// An estimate of the share of the box that is liquid at the start.

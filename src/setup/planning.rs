@@ -51,6 +51,8 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let vessel = Vessel { scene: &scene, faces: &faces, openings: &openings, gravity: physical.gravity, is_sealed };
     let stiffness =
         gas_law.map_or(0.0, |law| vessel.stiffness_for_cushions(&contents, law, !physical.shaking.is_empty()));
+    let has_gas_spring =
+        gas_law.is_some() && vessel.pockets(&contents).iter().any(|it| !it.is_atmosphere && it.surface > 0.0);
     let has_closed_vessel = gas_law.is_some() && vessel.is_closed(&contents);
     let (stable_time_step, limit) = time_step::stable(&physical, &survey, stiffness, scenario.model, cell_size);
     let rate = match scenario.model {
@@ -146,7 +148,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         reference,
         expected_speed,
         stable_time_step,
-        has_cushion: stiffness > 0.0,
+        has_gas_spring,
         has_closed_vessel,
         liquid_fraction: survey.liquid_fraction,
         fluid_fraction: survey.liquid_fraction + survey.gas_fraction,

@@ -82,3 +82,11 @@ fn energy_from_nowhere_is_reported() {
     assert!(found.iter().any(|warning| warning.contains("energy")), "{found:?}");
     assert_eq!(doubts(&desk, "still.json --set output.views=[]"), [""; 0]);
 }
+
+#[test]
+fn the_work_of_a_bubble_is_no_energy_from_nowhere() {
+    let desk = Desk::new();
+    let column = concat!(env!("CARGO_MANIFEST_DIR"), "/src/validate/cases/gas/deep_bubble.json");
+    fs::copy(column, desk.path("deep.json")).unwrap();
+    assert_eq!(doubts(&desk, "deep.json --set output.views=[] --set end_time=0.2"), [""; 0]);
+}

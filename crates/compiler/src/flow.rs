@@ -177,7 +177,6 @@ impl Interpreter<'_> {
     ) -> Outcome<Flow> {
         let (outer_mask, always) = (self.mask, self.graph.flag(true));
         let (mut changes, mut lanes_part) = (vec![Change::None; before.len()], false);
-        let before_loop = self.graph.mark();
         loop {
             let block = self.graph.open_block(true);
             let mut carry = |first: Id, change| match change {
@@ -200,7 +199,7 @@ impl Interpreter<'_> {
             let goes_on = self.narrow(again.when).1;
             self.mask = outer_mask;
             if assumed != (changes.clone(), lanes_part) {
-                self.graph.rewind(before_loop);
+                self.graph.discard(block);
                 continue;
             }
 

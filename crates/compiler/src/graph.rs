@@ -163,13 +163,6 @@ pub struct Block {
     pub first_node: Id,
 }
 
-#[derive(Clone, Copy)]
-pub struct Mark {
-    nodes: usize,
-    blocks: usize,
-    current: BlockId,
-}
-
 pub struct Graph {
     pub nodes: Vec<Node>,
     /// A block comes after its parent.
@@ -295,16 +288,13 @@ impl Graph {
         remains
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark { nodes: self.nodes.len(), blocks: self.blocks.len(), current: self.current }
-    }
-
-    /// Forgets all that was added since the mark.
-    pub fn rewind(&mut self, mark: Mark) {
-        for node in self.nodes.drain(mark.nodes..) {
+    /// Forgets a block and all that was added since it was opened.
+    pub fn discard(&mut self, block: BlockId) {
+        let Block { parent, first_node, .. } = self.blocks[block];
+        for node in self.nodes.drain(first_node..) {
             self.twins.get_mut(&(node.op, node.ty, node.operands)).map(Vec::pop);
         }
-        self.blocks.truncate(mark.blocks);
-        self.current = mark.current;
+        self.blocks.truncate(block);
+        self.current = parent;
     }
 }

@@ -111,7 +111,7 @@ impl Lowering<'_> {
         let node = &self.graph[id];
         match node.op {
             Op::Constant(constant) if node.ty == Type::Double => {
-                vec![self.code.constants(std::array::from_fn(|word| (constant.bits() >> (word % 2 * 32)) as u32)); 2]
+                vec![self.code.in_all_doubles(constant.bits()); 2]
             }
             Op::Undefined => vec![self.code.in_all_lanes(0); vectors_in(node.ty)],
             Op::Lane => vec![self.lanes()],
