@@ -188,10 +188,6 @@ fn is_clear_of_surface(cell: u32) -> bool {
     return fills[cell] > 0.999 || abs(fills[cell]) < 1e-3 * gas_density;
 }
 
-fn skewed(c: vec3i, u: vec3r) -> real {
-    return 0.0;
-}
-
 fn is_simulated(flags: u32, state: State) -> bool {
     return true;
 }

@@ -48,7 +48,13 @@ fn main(invocation: u32) {
     }
     arriving.first += take_wall_force(id, flags);
     let flow = collide_flow(here.site.at, arriving, phi, gradient, driving, eddies_at(id), damping_at(here.site));
-    g_send(tails, g_populations(flow.after));
+    var after = g_populations(flow.after);
+    @unroll for (var i = 1u; i < $BLOCK; i += 2u) {
+        let odd = g_weight(i) * carried_stress(DIRECTION[i], flow.after.second, flow.after.first);
+        after[i] += odd;
+        after[i + 1u] -= odd;
+    }
+    g_send(tails, after);
     keep_flow(id, flow.velocity, flow.acceleration);
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
@@ -62,6 +68,6 @@ fn main(invocation: u32) {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }
     if has(flags, NEAR_OUTLET) {
-        open_outlets(here, phi, flow.velocity);
+        open_outlets(here, phi, flow.velocity, deviator(plus(flow.after.second, -1.0, square(flow.velocity))));
     }
 }

@@ -22,9 +22,12 @@ fn let_out(here: Pooled, c: vec3i, quanta: i32) {
 }
 
 // Anti-bounce-back on the links to outlets.
-fn open_outlets(here: Pooled, phi: real, u: vec3r) {
+//
+// It turns back the stress that a cell has sent. On a coarse grid that would grow into ripples where the flow leaves fast, so the share u / c_s^2 leaves with it.
+fn open_outlets(here: Pooled, phi: real, u: vec3r, stress: Tensor) {
     // What comes in has no speed along the face, and gas brings no momentum. Else an eddy at the outlet would feed itself.
     var carried = u;
+    var flushed: real = 0.0;
     for (var face = 1u; face < $FACES; face++) {
         let c = vec3r(direction(face));
         if has(flags_at(here.site, direction(face)), OUTLET) {
@@ -32,6 +35,7 @@ fn open_outlets(here: Pooled, phi: real, u: vec3r) {
             if outlets_push {
                 leaving += min(dot(c, u), 0.0) * passing_share(here.site, direction(face));
             }
+            flushed = max(flushed, zero_unless(recursive, 3.0 * dot(c, u)));
             let_out(here, direction(face), quantized(leaving));
             carried = select(carried, liquid_share(phi) * dot(c, u) * c, is_improved && dot(c, u) < 0.0);
         }
@@ -40,7 +44,7 @@ fn open_outlets(here: Pooled, phi: real, u: vec3r) {
         let c = direction(i);
         if has(flags_at(here.site, c), OUTLET) {
             let link = g_link_at(here, vec3i(), i);
-            let even = 2.0 * (outside_compression(here.site, c) + convected(c, carried));
+            let even = 2.0 * (outside_compression(here.site, c) + convected(c, carried)) + flushed * 4.5 * dot(times(stress, vec3r(c)), vec3r(c));
             g_deliver(link, i, g_weight(i) * even - g_mine(link, i));
         }
     }

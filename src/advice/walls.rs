@@ -1,6 +1,6 @@
 //! The warnings about walls at which the flow is known to be inexact.
 
-use crate::problem::{Face, Method, Port};
+use crate::problem::{Face, Port};
 use crate::scenario::{Fill, Phase, Shape};
 use crate::setup::faces::Opening;
 use crate::setup::{Plan, tuning};
@@ -10,10 +10,7 @@ pub fn slanted_friction(plan: &Plan, cell_reynolds: f64) -> Vec<String> {
     let Plan { problem, scenario, .. } = plan;
     let is_slanted = |shape: &Shape| match shape {
         Shape::Box { rotate, .. } => rotate.is_some(),
-        // Along an axis, only the phase field's lattice has diagonal links within a section.
-        Shape::Cylinder { from, to, .. } => {
-            from.iter().zip(to).filter(|(a, b)| a != b).count() > 1 || matches!(problem.method, Method::PhaseField(_))
-        }
+        Shape::Cylinder { from, to, .. } => from.iter().zip(to).filter(|(a, b)| a != b).count() > 1,
         _ => true,
     };
     let mut shaping = scenario.regions.iter().enumerate().skip_while(|(_, region)| region.fill != Fill::Solid);

@@ -251,4 +251,6 @@ pub struct PhaseField {
     pub gas_viscosity: f64,
     pub mobility: f64,
     pub interface_width: f64,
+    /// Whether the collision has the third moments that a coarse grid needs.
+    pub recursive: bool,
 }

@@ -71,5 +71,6 @@ fn phase_field(scenario: &mut Scenario, conditions: &Conditions, notes: &mut Vec
         gas_viscosity: units.viscosity.to_lattice(physical.gas_viscosity),
         mobility,
         interface_width,
+        recursive: is_improved && conditions.is_coarse,
     }
 }

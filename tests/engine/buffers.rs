@@ -47,6 +47,18 @@ fn a_counted_pass_sees_the_count_of_the_pass_before_it() {
 }
 
 #[test]
+fn timed_passes_each_get_a_time_and_do_their_work() {
+    for engine in [gpu(), native()] {
+        let Adding { values, context, .. } = Adding::new(&engine, 99);
+        let (kernel, mut passes) = (engine.kernel(CHANNELS, &context).unwrap(), Passes::default());
+        (0..300).for_each(|_| passes.over(&Extent::Fixed(1), &kernel));
+        let times = engine.run_timed(&passes).unwrap();
+        assert!(times.len() == 300 && times.iter().all(|&(name, seconds)| name == CHANNELS && seconds >= 0.0));
+        assert_eq!(channels::<f32>(&engine, &values)[3][0], 600.0);
+    }
+}
+
+#[test]
 fn a_pass_too_long_for_one_axis_of_a_dispatch_reaches_each_id_once() {
     let (engine, len) = (gpu(), 65_536 * 128 + 131);
     let Adding { values, context, .. } = Adding::new(&engine, len + 1);

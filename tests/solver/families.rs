@@ -13,7 +13,7 @@ fn models_and_dimensions() -> impl Iterator<Item = (&'static str, usize)> {
 }
 
 /// The first and the last of three values in 2D, where the last is the height.
-fn in_space<T: Copy>(dimensions: usize, [x, y, z]: [T; 3]) -> Vec<T> {
+fn in_space<T>(dimensions: usize, [x, y, z]: [T; 3]) -> Vec<T> {
     if dimensions == 2 { vec![x, z] } else { vec![x, y, z] }
 }
 
@@ -142,6 +142,21 @@ proptest! {
     }
 
     /// The bound is 2% of the first kinetic and surface energy, which is as well as the area is known.
+    #[test]
+    fn short_waves_in_a_fast_stream_do_not_grow(degrees in 0.0..10.0_f64, waves in 7..10) {
+        for (model, dimensions) in models_and_dimensions() {
+            let (across, along) = degrees.to_radians().sin_cos();
+            let ripple = format!("{} + 1e-4 * sin({waves} * x * pi / 12)", 0.1 * across);
+            let velocity = in_space(dimensions, [json!(0.1 * along), json!(0), json!(ripple)]);
+            let shape = block(&vec![0.0; dimensions], &vec![24.0; dimensions]);
+            let case = Case::new(&in_space(dimensions, [24, 2, 2])).set("model", model).viscosity(1e-5).periodic();
+            let case = case.region(json!({"fill": "liquid", "shape": shape, "velocity": velocity}));
+            for sample in case.on(&native()).after(3000).all() {
+                assert_below((f64::from(sample.velocity[dimensions - 1]) - 0.1 * across).abs(), 1e-4);
+            }
+        }
+    }
+
     #[test]
     fn energy_never_rises_without_forcing(
         viscosity in prop::sample::select(vec![1e-4, 1e-3, 1e-2]),

@@ -164,3 +164,17 @@ fn outlets_make_no_gas_in_a_slit_of_liquid() {
     let mut run = case.faces(&["x+"], json!({"type": "outflow", "pressure": 0})).on(&native()).after(20_000);
     assert!(run.all().iter().all(|at| at.fill > 0.98));
 }
+
+#[test]
+fn a_fast_jet_leaves_without_ripples() {
+    for (model, speed) in MODELS.into_iter().flat_map(|model| [(model, 0.05), (model, 0.1)]) {
+        let inlet = json!({"type": "inflow", "velocity": [speed, 0], "shape": block(&[0.0, 14.0], &[2.0, 30.0])});
+        let jet = json!({"fill": "liquid", "shape": block(&[0.0, 14.0], &[64.0, 30.0]), "velocity": [speed, 0]});
+        let case = Case::new(&[64, 44]).set("model", model).viscosity(2e-5).region(jet);
+        let mut run = case.faces(&["x-"], inlet).faces(&["x+", "y"], "outflow").on(&native()).after(3000);
+        for sample in run.within([16..64, 18..26, 0..1]) {
+            assert_near(sample.velocity[0], speed, 0.02);
+            assert_below(sample.velocity[1].abs(), 0.01 * speed);
+        }
+    }
+}

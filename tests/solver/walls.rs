@@ -197,6 +197,17 @@ proptest! {
     }
 
     #[test]
+    fn round_pipe_has_poiseuilles_flow_at_a_low_viscosity(radius in 3.5..6.0_f64, y in 7.0..8.0, z in 7.0..8.0) {
+        for model in MODELS {
+            let pipe = json!({"type": "cylinder", "from": [-9, y, z], "to": [9, y, z], "diameter": 2.0 * radius, "invert": true});
+            let case = full_of_liquid(&[1, 15, 15], model).viscosity(1e-3).faces(&["x"], "periodic").paint("solid", pipe);
+            let case = case.set("physics.gravity", json!([1e-6, 0, 0])).set("walls.friction_law", false);
+            let exact = PI * radius.powi(4) * 1e-6 / (8.0 * 1e-3);
+            assert_near(total_flow(&case, (1000.0 * radius * radius) as u64, 0), exact, 0.04);
+        }
+    }
+
+    #[test]
     fn tilted_plate_lets_nothing_through_and_walls_lose_no_mass(degrees in 0.0..40.0, slip: bool) {
         for model in MODELS {
             let plate = json!({"type": "box", "min": [-20, 13.9], "max": [60, 14.1], "rotate": [degrees]});

@@ -114,6 +114,7 @@ impl Mixture {
             .set(scalars::WETTING_SLOPE, 2.0 / method.interface_width)
             .set(scalars::GAS_DENSITY, method.gas_density)
             .set(scalars::GAS_RELAXATION_TIME, 0.5 + 3.0 * method.gas_viscosity)
+            .set(scalars::RECURSIVE, method.recursive)
             .set(scalars::MOBILITY, method.mobility)
             .set(scalars::INTERFACE_WIDTH, method.interface_width)
             // The atmosphere beyond an outlet is as heavy as the gas inside.

@@ -28,7 +28,7 @@ pub static FAMILY: Family = Family {
             name: "laminar_pipe",
             file: Some(include_str!("laminar_pipe.json")),
             length: 0.01,
-            runs: &[(FreeSurface, [&[10], &[], &[]])],
+            runs: &[(FreeSurface, [&[10], &[], &[]]), (PhaseField, [&[10], &[], &[]])],
             figures: |_, record| vec![mean_speed(record, 5.0)],
         },
         &ByDefault {
@@ -63,7 +63,7 @@ pub static FAMILY: Family = Family {
             name: "free_jet",
             file: Some(include_str!("free_jet.json")),
             length: 0.02,
-            runs: &[(FreeSurface, [&[20], &[], &[]])],
+            runs: &[(FreeSurface, [&[20], &[], &[]]), (PhaseField, [&[20], &[], &[]])],
             figures: |_, record| vec![Figure::near_exact("volume (m²)", last(record, "liquid_volume"), 0.004, 2.0)],
         },
         &ByDefault {
