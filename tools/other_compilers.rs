@@ -6,7 +6,6 @@
 //! It takes the variants with WORD in their title, or else all in single precision. Their scalars are known only at run
 //! time, so that no code is dead.
 
-use std::collections::BTreeMap;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -92,17 +91,11 @@ fn interface(source: &Source) -> Outcome<Interface> {
 /// As the engine packs a kernel with too many buffers.
 fn packed(source: Source) -> Outcome<Source> {
     let resources = interface(&source)?.resources;
-    let mut by_element: BTreeMap<&str, Vec<(&str, usize)>> = BTreeMap::new();
-    for (resource, place) in
-        resources.iter().zip(0..).filter(|(it, _)| resources.len() > MOST_BUFFERS && !it.is_written)
-    {
-        if let Some(element) = source.packable_element(&resource.name) {
-            by_element.entry(element).or_default().push((&resource.name, 1024 * place));
-        }
-    }
-    let pack =
-        |text: Source, (element, members): (&&str, &Vec<_>)| text.packed(&format!("pack_{element}"), element, members);
-    Ok(by_element.iter().fold(source.clone(), pack))
+    let read =
+        resources.iter().filter(|it| resources.len() > MOST_BUFFERS && !it.is_written && it.element.bytes() == 4);
+    let names = read.map(|resource| resource.name.as_ref()).filter(|name| source.packable_element(name).is_some());
+    let members = Vec::from_iter(names.zip((0..).step_by(1024)));
+    Ok(if members.is_empty() { source } else { source.packed("pack", "u32", &members) })
 }
 
 fn to_hlsl(source: &Source, text: &str, is_dxc: bool) -> Outcome<String> {

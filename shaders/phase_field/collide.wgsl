@@ -55,7 +55,9 @@ fn main(invocation: u32) {
         after[i + 1u] -= odd;
     }
     g_send(tails, after);
-    keep_flow(id, flow.velocity, flow.acceleration);
+    if $PHASE_LINKS != 27 {
+        keep_flow(id, flow.velocity, flow.acceleration);
+    }
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
     if is_improved && phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
@@ -64,7 +66,7 @@ fn main(invocation: u32) {
     let arrived = h_incoming(tails);
     let total = total_of(here.site.at, arrived);
     h_send(tails, collide_phase(here.site.at, total, flux_of(arrived), flow.velocity, sharpening(phi, gradient)));
-    if !is_improved {
+    if $PHASE_LINKS != 15 && !is_improved {
         next_fills[here.site.cell] = real(total) * (1.0 / WHOLE);
     }
     if has(flags, NEAR_OUTLET) {
