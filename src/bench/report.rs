@@ -143,7 +143,7 @@ impl fmt::Display for Report {
         let title = format!("lbm-gpu {version} on {device} ({driver}), {precision}, D = {resolution}{changes}");
         write!(formatter, "{}\n\n{}\n{}", text::plain(&title), self.rates(), self.ratios())?;
         if !self.workloads.is_empty() {
-            write!(formatter, "\nMilliseconds of each pass, run by itself:\n\n{}", self.passes())?;
+            write!(formatter, "\nMilliseconds of each pass in a step:\n\n{}", self.passes())?;
         }
         self.not_run.iter().try_for_each(|line| write!(formatter, "\nNot run: {line}\n"))
     }

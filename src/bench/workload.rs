@@ -42,7 +42,7 @@ pub struct Timing {
     pub updates_per_second: f64,
     /// At the peak.
     pub bytes_per_cell: f64,
-    /// The seconds of each pass in one of the last steps, each run by itself.
+    /// The seconds of each pass in one of the last steps.
     pub passes: Vec<(String, f64)>,
     /// As measured beside this workload.
     #[serde(flatten)]

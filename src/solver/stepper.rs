@@ -33,7 +33,7 @@ fn made<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&T>
     Ok(slot.insert(value))
 }
 
-/// With a profile, the passes run one at a time and add their seconds to it.
+/// With a profile, the passes add their seconds to it.
 fn run(storage: &Storage, passes: &Passes, profile: &mut Option<BTreeMap<KernelName, f64>>) -> Result<()> {
     let Some(seconds) = profile else { return Ok(storage.engine.run(passes)?) };
     storage
