@@ -15,14 +15,27 @@ const LEAST_REACH: real = 0.03;
 
 struct Slide { added_mass: real, force_left: vec3r }
 
+// 1 for each axis along which the fluid may slide. In a corner of walls along the grid, a slip round the corner would go in through
+// one wall and out through the other, and pump.
+fn sliding_axes(cell: WallCell) -> vec3r {
+    var axes = vec3r(1.0);
+    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+        let is_walled = link_share(cell, 2u * axis + 1u) + link_share(cell, 2u * axis + 2u) > 0.0;
+        axes[axis] = zero_unless(!(is_improved && is_flat(cell) && is_walled), 1.0);
+    }
+    return axes;
+}
+
 // `between_apertures`, those pass all the momentum that the flow carries along the wall, and the links none. The stress that the cell has sent
 // then does not come back, as it would grow into ripples.
 fn apply_wall_function(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, m: Moments, flow: NearFlow, between_apertures: bool) -> Slide {
     let density = lattice_density(m);
     let u = velocity_sent(cell.site, m);
+    let axes = sliding_axes(cell);
+    let slip = axes * flow.velocity;
     // What the populations carry along a link and is no mismatch: the flow, and the pressure's rise to the link's middle.
-    let carried = density * (flow.velocity - u) + m.first;
-    let along = u - (flow.relative - flow.velocity);
+    let carried = density * (slip - u) + m.first;
+    let along = u - (flow.relative - slip);
     let pressure = compression_sent(m, cell.flags);
     var reach = Tensor();
     var push = vec3r();
@@ -41,15 +54,15 @@ fn apply_wall_function(cell: WallCell, tails: Tails, sent: array<real, $LINKS>, 
             reach = plus(reach, 6.0 * w, square(c));
         }
     }
-    let surplus = solve_on_wall(reach, push, flow.normal, LEAST_REACH);
+    let surplus = axes * solve_on_wall(reach, push, flow.normal, LEAST_REACH);
     var total: real = 0.0;
     @unroll for (var i = 1u; i < $LINKS; i++) {
         if link_share(cell, i) > 0.0 {
-            let moved = returned[i] - 6.0 * ${FLOW}_weight(i) * dot(vec3r(DIRECTION[i]), density * flow.velocity + surplus);
+            let moved = returned[i] - 6.0 * ${FLOW}_weight(i) * dot(vec3r(DIRECTION[i]), density * slip + surplus);
             ${FLOW}_deliver(${FLOW}_link(tails, i), i, moved);
             // With the rounding, which in a steady flow is the same in each step.
             total += widening(cell.site.at, DIRECTION[i]) * (moved - bounced[i]);
         }
     }
-    return Slide(total, along_surface(push - times(reach, surplus), flow.normal));
+    return Slide(total, axes * along_surface(push - times(reach, surplus), flow.normal));
 }
