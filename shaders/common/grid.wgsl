@@ -51,14 +51,14 @@ struct Site {
     lane: u32,
 }
 
-// The coordinate of the layer that is stored at this place.
+// The coordinate of the layer that is stored at this place. FXC miscompiles the least of two values of which one wraps round.
 fn layer_at_place(place: u32, first: u32, size: i32) -> i32 {
-    return i32(select(min(first + place, first + place - u32(size)), place, first == 0u));
+    return i32(first + place) - select(0, size, first != 0u && first + place >= u32(size));
 }
 
 // A layer that is not stored gets the place of the last one.
 fn place_of_layer(layer: i32, first: u32, size: i32, stored: u32) -> u32 {
-    return min(select(min(u32(layer) - first, u32(layer) - first + u32(size)), u32(layer), first == 0u), stored - 1u);
+    return min(u32(layer + select(0, size, first != 0u && layer < i32(first))) - first, stored - 1u);
 }
 
 fn site_in(segment: u32, lane: u32) -> Site {

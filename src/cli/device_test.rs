@@ -50,15 +50,16 @@ fn splash(model: Model, dimensions: usize) -> String {
     scenario.to_string()
 }
 
-fn flow(scenario: &str, engine: &SharedEngine) -> Result<Fields> {
+/// With the mass of the liquid, as the device has summed it.
+fn flow(scenario: &str, engine: &SharedEngine) -> Result<(Fields, f64)> {
     let loaded = scenario::parse(scenario.as_bytes(), "test", Path::new("."), &Overrides::default())?;
     let mut simulation = Simulation::new(setup::plan(&loaded)?, engine)?;
     simulation.advance(STEPS)?;
-    simulation.fields()
+    Ok((simulation.fields()?, simulation.totals()?.liquid_mass))
 }
 
-/// Of the fill level and of the liquid's momentum.
-fn differences(expected: &Fields, found: &Fields) -> [f64; 2] {
+/// Of the fill level, of the liquid's momentum and of its mass.
+fn differences((expected, expected_mass): &(Fields, f64), (found, mass): &(Fields, f64)) -> [f64; 3] {
     let relative = |pairs: Vec<[f32; 2]>| {
         let sum = |term: fn(&[f32; 2]) -> f32| pairs.iter().map(|pair| f64::from(term(pair).abs())).sum::<f64>();
         sum(|[a, b]| a - b) / sum(|[a, _]| *a)
@@ -66,18 +67,23 @@ fn differences(expected: &Fields, found: &Fields) -> [f64; 2] {
     let cells = || 0..expected.fill.len();
     let momenta =
         |cell: usize| [0, 1, 2].map(|axis| [expected, found].map(|it| it.fill[cell] * it.velocity[cell][axis]));
-    [cells().map(|cell| [expected.fill[cell], found.fill[cell]]).collect(), cells().flat_map(momenta).collect()]
-        .map(relative)
+    let fills = cells().map(|cell| [expected.fill[cell], found.fill[cell]]).collect();
+    [relative(fills), relative(cells().flat_map(momenta).collect()), (mass / expected_mass - 1.0).abs()]
 }
 
 /// A line for the report, and whether the adapter is right.
 fn trial(scenario: &str, native: &SharedEngine, adapter: &SharedEngine) -> Result<(String, bool)> {
     let (expected, start) = (flow(scenario, native)?, Instant::now());
     Ok(match flow(scenario, adapter).map(|found| differences(&expected, &found)) {
-        Ok(differences @ [fill, momentum]) => {
+        Ok(differences @ [fill, momentum, mass]) => {
             let is_right = differences.iter().all(|&difference| difference <= TOLERANCE);
             let (word, time) = (if is_right { "ok" } else { "WRONG" }, text::duration(start.elapsed().as_secs_f64()));
-            (format!("{word}: fill differs by {fill:.1e} and momentum by {momentum:.1e}, in {time}"), is_right)
+            (
+                format!(
+                    "{word}: fill differs by {fill:.1e}, momentum by {momentum:.1e} and mass by {mass:.1e}, in {time}"
+                ),
+                is_right,
+            )
         }
         Err(error) => (format!("FAILED: {}", error.to_string().replace('\n', "\n  ")), false),
     })

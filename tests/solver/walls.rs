@@ -221,3 +221,16 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_corner_of_walls_with_friction_drives_no_flow() {
+    for model in MODELS {
+        let stream = ["0.04 * sin(pi * x / 32) * cos(pi * y / 32)", "-0.04 * cos(pi * x / 32) * sin(pi * y / 32)"];
+        let eddy = json!({"fill": "liquid", "shape": block(&[0.0, 0.0], &[32.0, 32.0]), "velocity": stream});
+        let case = full_of_liquid(&[32, 32], model).viscosity(1e-4).set("walls.friction_law", true).region(eddy);
+        let mut run = case.set("turbulence.smagorinsky", 0.15).on(&native());
+        for _ in 0..10 {
+            assert_below(run.advance(300).max_speed, 0.045);
+        }
+    }
+}
