@@ -225,12 +225,15 @@ proptest! {
 #[test]
 fn a_corner_of_walls_with_friction_drives_no_flow() {
     for model in MODELS {
-        let stream = ["0.04 * sin(pi * x / 32) * cos(pi * y / 32)", "-0.04 * cos(pi * x / 32) * sin(pi * y / 32)"];
-        let eddy = json!({"fill": "liquid", "shape": block(&[0.0, 0.0], &[32.0, 32.0]), "velocity": stream});
-        let case = full_of_liquid(&[32, 32], model).viscosity(1e-4).set("walls.friction_law", true).region(eddy);
-        let mut run = case.set("turbulence.smagorinsky", 0.15).on(&native());
-        for _ in 0..10 {
-            assert_below(run.advance(300).max_speed, 0.045);
+        // A tank drains at 0.063 through a plate, which has such a corner in the gas below it.
+        let case = Case::new(&[40, 80]).set("model", model).viscosity(3e-5).faces(&["y"], "outflow");
+        let case = case.set("physics.gas.kinematic_viscosity", 5e-4).set("physics.surface_tension", 7e-5);
+        let case =
+            case.set("physics.gravity", 5e-5).set("walls.friction_law", true).set("turbulence.smagorinsky", 0.15);
+        let case = case.paint("liquid", block(&[0.0, 30.0], &[40.0, 70.0]));
+        let mut run = case.paint("solid", block(&[10.0, 29.0], &[40.0, 30.0])).on(&native());
+        for _ in 0..5 {
+            assert_below(run.advance(200).max_speed, 0.1);
         }
     }
 }
