@@ -10,6 +10,7 @@ use crate::sparse::Sparse;
 
 /// The cells that are read at a time, which keeps the copy in lattice units small.
 pub(super) const SLAB_CELLS: usize = 1 << 20;
+/// So few cells of a row are quicker to look up than the whole row's pages.
 const SHORT_ROW: usize = 32;
 
 /// A box of cells that may reach beyond the faces of the simulated box.

@@ -1,6 +1,7 @@
 //! `@unroll for (var i = 1u; i < 3u; i++) { body }` becomes `{ let i = 1u; body } { let i = 2u; body }`.
 //!
-//! Our compiler folds those. With `const`, naga would copy each table that they index, and take ten times as long.
+//! Our compiler folds those. With `const`, naga would copy each table that they index, and its time grows with the
+//! square of a function's length.
 
 use std::ops::Range;
 
