@@ -68,9 +68,9 @@ fn kernels(word: Option<&str>, is_for_page: bool) -> Outcome<Vec<(String, Source
     for (path, _) in files.iter().filter(|(_, text)| shader::is_kernel(text)) {
         for source in shader::expand_all(files, path)?.into_iter().filter(|source| is_wanted(&source.title())) {
             let parsed = source.parse(&source.abstract_form())?;
-            let (source, _) =
+            let (source, used) =
                 lbm_gpu_compiler::flatten(&source, &parsed, &Interface::of(&source, &parsed)?, Default::default())?;
-            let source = if is_for_page { packed(source)? } else { source };
+            let source = if is_for_page { packed(source, &used) } else { source };
             let mut linkage = Linkage { has_f16: false, ..Linkage::for_any_context(&interface(&source)?) };
             for (name, literal) in linkage.literals.iter_mut().filter(|_| is_for_page) {
                 let known = GRID.iter().find(|(start, _)| name.starts_with(start));
@@ -89,13 +89,12 @@ fn interface(source: &Source) -> Outcome<Interface> {
 }
 
 /// As the engine packs a kernel with too many buffers.
-fn packed(source: Source) -> Outcome<Source> {
-    let resources = interface(&source)?.resources;
+fn packed(source: Source, Interface { resources, .. }: &Interface) -> Source {
     let read =
         resources.iter().filter(|it| resources.len() > MOST_BUFFERS && !it.is_written && it.element.bytes() == 4);
     let names = read.map(|resource| resource.name.as_ref()).filter(|name| source.packable_element(name).is_some());
     let members = Vec::from_iter(names.zip((0..).step_by(1024)));
-    Ok(if members.is_empty() { source } else { source.packed("pack", "u32", &members) })
+    if members.is_empty() { source } else { source.packed("pack", "u32", &members) }
 }
 
 fn to_hlsl(source: &Source, text: &str, is_dxc: bool) -> Outcome<String> {

@@ -141,7 +141,6 @@ proptest! {
         }
     }
 
-    /// The bound is 2% of the first kinetic and surface energy, which is as well as the area is known.
     #[test]
     fn short_waves_in_a_fast_stream_do_not_grow(degrees in 0.0..10.0_f64, waves in 7..10) {
         for (model, dimensions) in models_and_dimensions() {
@@ -157,6 +156,7 @@ proptest! {
         }
     }
 
+    /// The bound is 2% of the first kinetic and surface energy, which is as well as the area is known.
     #[test]
     fn energy_never_rises_without_forcing(
         viscosity in prop::sample::select(vec![1e-4, 1e-3, 1e-2]),

@@ -169,9 +169,9 @@ impl Writer<'_> {
         let mut operands = Vec::from_iter(node.operands.iter().map(|&operand| self.name(operand)));
         match node.op {
             Op::Apply(name) => {
-                match (&name[..2], node.operands.get(1).and_then(|&second| self.graph.int_value(second))) {
-                    ("sh", Some(shift)) => operands[1] = format!("{}u", shift % 32),
-                    ("di" | "re", Some(0)) => operands[1] = ZERO.into(),
+                match (name, node.operands.get(1).and_then(|&second| self.graph.int_value(second))) {
+                    ("shl" | "shr" | "shr_signed", Some(shift)) => operands[1] = format!("{}u", shift % 32),
+                    ("div" | "div_signed" | "rem" | "rem_signed", Some(0)) => operands[1] = ZERO.into(),
                     _ => {}
                 }
                 applied(name, self.graph[node.operands[0]].ty, &operands)
