@@ -20,7 +20,7 @@ from typing import Any
 
 Json = dict[str, Any]
 GRAVITY = 9.81
-# Of the mass net of inflow and outflow.
+# Of either fluid, net of inflow and outflow.
 MOST_DRIFT = 1e-5
 
 
@@ -158,15 +158,18 @@ class Setup:
         }
 
 
-def fault(out: Path, is_closed: bool) -> str | None:
+def fault(out: Path, domain: Json) -> str | None:
     """What is wrong with the results of a run that ended with status 0."""
     with (out / "series.csv").open() as file:
         rows = [{name: float(value or "nan") for name, value in row.items()} for row in csv.DictReader(file)]
     if not all(math.isfinite(value) for row in rows for value in row.values()):
         return "a value is not a number"
     drift = json.loads((out / "summary.json").read_text())["liquid_mass_drift"]
-    if is_closed:
+    if "flow" not in json.dumps(domain):
         drift = max(abs(row["liquid_mass"] / rows[0]["liquid_mass"] - 1) for row in rows)
+    # The gas has the rest of the box, so it gains what the liquid loses. The lesser of the two counts.
+    liquid = max(row["liquid_volume"] for row in rows)
+    drift *= max(1, liquid / (math.prod(domain["size"]) - liquid))
     return f"the mass drifted by {drift:.1e}" if abs(drift) > MOST_DRIFT else None
 
 
@@ -185,7 +188,7 @@ def run(seed: int, arguments: argparse.Namespace, flags: list[str], folder: Path
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         outcome, detail = "stopped", f"status {result.returncode}, {result.stderr.partition(chr(10))[0]}"
-    elif cause := fault(out, is_closed="flow" not in json.dumps(scenario["domain"])):
+    elif cause := fault(out, scenario["domain"]):
         outcome, detail = "WRONG", cause
     else:
         outcome, detail = "finished", result.stdout.partition(":")[0].removeprefix("finished ")

@@ -7,7 +7,6 @@ const KNOWN: &[(&str, &str, f64)] = &[
     ("drop_impact_vertical/free-surface/paper/20", "cavity depth at 9", -0.4715),
     ("tilted_pipe/free-surface/improved/10", "mean speed (m/s)", 0.04058),
     ("axial_rising_bubble_2/phase-field/improved/64", "Re", 44.0),
-    ("axial_orifice/phase-field/improved/20", "discharge coefficient", 0.661),
     ("axial_ringing_drop/free-surface/improved/32", "decay rate", 0.02213),
 ];
 

@@ -41,6 +41,22 @@ fn a_sharp_slot_of_any_width_passes_kirchhoffs_flow() {
     }
 }
 
+/// On the edge's own cell, the liquid would pass a fifth more than Kirchhoff's flow.
+#[test]
+fn the_phase_field_leaves_a_sharp_edge_and_keeps_its_mass() {
+    let case = water(&[90, 130]).set("model", "phase-field").set("physics.gas.kinematic_viscosity", 3e-4);
+    let case = case.set("physics.gravity", 1.5e-5).faces(&["x-"], "symmetry").faces(&["y"], "outflow");
+    let case = case.paint("liquid", block(&[0.0, 20.0], &[90.0, 120.0]));
+    let mut run = case.paint("solid", block(&[8.0, 19.0], &[90.0, 20.0])).on(&native());
+    let before = run.totals();
+    let [early, late] = [2500, 3000].map(|steps| {
+        run.advance(steps);
+        (110.0 * fill_in(&mut run, 0..90, 20..130)).sqrt()
+    });
+    assert_near((early - late) / (3000.0 * 8.0 / 90.0 * f64::sqrt(0.5 * 1.5e-5)), 0.61, 0.12);
+    assert_near(run.totals().liquid_mass + run.totals().outflow, before.liquid_mass, 1e-6);
+}
+
 #[test]
 fn a_full_siphon_and_a_pendant_drop_stay_on_their_walls() {
     let case = water(&[60, 80]).set("physics.gravity", 2e-5).faces(&["y-"], "outflow");

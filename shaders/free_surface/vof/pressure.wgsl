@@ -3,7 +3,7 @@
 
 #define SITES scattered
 #define WALL_LIST shared
-#import walls/motion
+#import walls/edges
 #import free_surface/vof/interface_list
 #import bubbles/swellings
 #import bubbles/table
@@ -97,22 +97,18 @@ fn is_reached_by_gas(cell: Listed) -> bool {
     return is_reached;
 }
 
-// Liquid leaves a sharp edge in line with the face that it has come along, at the speed of the cell across the edge. That face has to
-// lie along the grid for two cells. Where the flow does not come from it, the speed fades.
-fn edge_speed(cell: Listed) -> real {
+fn wets_face(cell: u32) -> bool {
+    return has(flags_of(cell), WET);
+}
+
+fn velocity_across_edge(cell: u32) -> vec3r {
+    return velocities_vector(0u, address_of_cell(cell));
+}
+
+fn fastest_at_edges(cell: Listed) -> real {
     var speed: real = 0.0;
     for (var faces = entry_words_get(SOLID_CELLS, cell.entry) & FACE_BITS; faces != 0u; faces &= faces - 1u) {
-        let c = direction(countTrailingZeros(faces));
-        let behind = flags_at(cell.site, 2 * c);
-        for (var side = 1u; side < $FACES && has(behind, SOLID) && !is_slanted(behind); side++) {
-            let t = direction(side);
-            let is_wetted = has(flags_at(cell.site, c + t) & flags_at(cell.site, 2 * c + t), WET);
-            if dot(c, t) == 0 && is_wetted && collides(flags_at(cell.site, t)) {
-                let velocity = velocities_vector(0u, address_of_cell(cell_at(cell.site, t))) - solid_velocity(cell.site, c);
-                let parts = vec2<real>(-dot(vec3r(c), velocity), abs(dot(vec3r(t), velocity)));
-                speed = max(speed, length(parts) * parts.x / max(max(parts.x, parts.y), TINY));
-            }
-        }
+        speed = max(speed, edge_speed(cell.site, direction(countTrailingZeros(faces))));
     }
     return speed;
 }
@@ -138,7 +134,7 @@ fn main(id: u32) {
     if collides(cell.flags) && !has(cell.flags, NEAR_INLET) && has(entry_words_get(SOLID_CELLS, cell.entry), LINK_BITS) {
         if has_wall_behind(cell) && is_reached_by_gas(cell) {
             entry_words_set(AT_WALL, atomicAdd(&at_wall_count[0], 1u), cell.entry);
-            entry_reals_set(EDGE_SPEED, cell.entry, edge_speed(cell));
+            entry_reals_set(EDGE_SPEED, cell.entry, fastest_at_edges(cell));
         }
     }
 }

@@ -12,19 +12,11 @@
 #import free_surface/vof/depth
 #import walls/law
 #import walls/motion
-
-// Viscosity alone makes a suction of about this times nu u, half a cell from the tip of a receding wedge of 30 degrees (Moffatt 1964).
-const VISCOUS_SUCTION: real = 22.0;
+#import walls/suction
 
 // rho - 1 of the gas that would get in.
 fn gap_compression(cell: Listed) -> real {
     return min(entry_reals_get(GAS_COMPRESSION, cell.entry), entry_reals_get(SURFACE_COMPRESSION, cell.entry));
-}
-
-// 3 p of that least pressure. A gap costs the work of adhesion, and the wall may lie two cells above the surface.
-fn least_compression(cell: Listed, wall: u32, slip: vec3r) -> real {
-    let adhesion = surface_tension * (1.0 + wall_value(wall, WALL_COSINE) + wall_value(wall, WALL_HYSTERESIS));
-    return gap_compression(cell) - 3.0 * (adhesion + 2.0 * length(gravity())) - VISCOUS_SUCTION * (relaxation_time - 0.5) * length(slip);
 }
 
 // At a wall along the grid, a population that walls/flat would pass to a cell beyond the surface gets the pressure of the gas,
@@ -79,7 +71,8 @@ fn main(id: u32) {
     let m = f_moments(sent);
     let u = (m.first - 0.5 * gravity()) / (1.0 + m.zeroth);
     open_along_walls(cell, solids, u);
-    let least = least_compression(cell, wall, u - motion);
+    let suction = borne_suction(wall, u - motion);
+    let least = gap_compression(cell) - suction;
     var facing = vec3r();
     @unroll for (var i = 1u; i < $LINKS; i++) {
         facing += zero_unless(has(solids, 1u << i), 6.0 * f_weight(i)) * vec3r(DIRECTION[i]);
@@ -96,10 +89,7 @@ fn main(id: u32) {
             stiffness += across * shares[i];
         }
     }
-    // Kutta's condition at a sharp edge, less the energy that the suction can take.
-    let arriving = entry_reals_get(EDGE_SPEED, cell.entry);
-    let thrown = sqrt(max(arriving * arriving - (gap_compression(cell) - least) * (2.0 / 3.0), 0.0));
-    let speed = max(pull / max(stiffness, TINY), thrown);
+    let speed = max(pull / max(stiffness, TINY), thrown_speed(entry_reals_get(EDGE_SPEED, cell.entry), suction));
     set_flags(cell.site.cell, (flags_of(cell.site.cell) & ~LEAVES_WALL) | select(0u, LEAVES_WALL, speed > 0.0));
     var brought: real = 0.0;
     if speed > 0.0 {

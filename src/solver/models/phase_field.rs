@@ -222,8 +222,11 @@ pub fn relabel_gas(script: &mut Script, Components { bodies, bubbles, .. }: &Com
 
 /// Sets what comes back from walls, mirrors and bodies.
 fn reflect(script: &mut Script, parts: &Components, is_maintenance: bool) {
-    walls::links::reflect(script, phase_field::REFLECT);
+    walls::links::over(script, phase_field::REFLECT);
     parts.walls.bounce(script, is_maintenance);
+    if script.storage.problem.is_improved() {
+        walls::links::over(script, phase_field::SEPARATE);
+    }
     parts.bodies.bounce(script);
     parts.bodies.over_near(script, phase::BOUNCE);
 }

@@ -27,7 +27,7 @@ pub fn open(storage: &mut Storage) -> Result<()> {
 }
 
 /// Adds a model's pass over the links, if there are any.
-pub fn reflect(script: &mut Script, kernel: KernelName) {
+pub fn over(script: &mut Script, kernel: KernelName) {
     if !script.storage.buffer(WALL_LINKS).is_empty() {
         script.over(Over::Elements(WALL_LINKS), kernel);
     }

@@ -74,7 +74,7 @@ pub fn send_start(storage: &Storage, parts: &Components, segments: &[u32], start
 
 /// Sets what comes back from walls, mirrors and bodies.
 pub fn reflect(script: &mut Script, parts: &Components, is_maintenance: bool) {
-    walls::links::reflect(script, kernels::free_surface::REFLECT);
+    walls::links::over(script, kernels::free_surface::REFLECT);
     parts.walls.bounce(script, is_maintenance);
     parts.bodies.bounce(script);
 }
