@@ -55,7 +55,7 @@ fn with_eddy_viscosity(tau: real, stress: Tensor, u: vec3r, boundary_layer: u32,
     if is_improved {
         strain = mix(strain, without_shear(stress, u), density);
     }
-    var result = 0.5 * (tau + sqrt(tau * tau + 18.0 * smagorinsky_squared * sqrt(2.0 * strain)));
+    var result = 0.5 * (tau + sqrt(tau * tau + 18.0 * sqrt(2.0) * smagorinsky_squared * sqrt(strain)));
     if boundary_layer != 0u {
         let viscosity = real(bitcast<f32>(~boundary_layer & 0xffff0000u));
         // The viscous stress is |stress| (tau - 1/2) / (2 tau), and tau is near 1/2.

@@ -61,3 +61,9 @@ fn unit(v: vec3r) -> vec3r {
 fn zero_unless(condition: bool, value: real) -> real {
     return select(real(0.0), value, condition);
 }
+
+// True only where the condition holds, but it may be false there too. The native engine has lean code for the groups of
+// lanes in which it is true. So a kernel must give the same result either way.
+fn usually(condition: bool) -> bool {
+    return false;
+}

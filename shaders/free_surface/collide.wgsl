@@ -15,6 +15,8 @@ override is_interface_step: bool;
 override is_plain_step: bool;
 #else
 #import common/segments
+
+const NO_ROW = 0u;
 #endif
 
 fn main(invocation: u32) {
@@ -26,7 +28,15 @@ fn main(invocation: u32) {
     if !is_swept(here.site) {
         return;
     }
-    let flags = flags_of(here.site.cell);
+    var row = NO_ROW;
+#if SCHEME == vof
+    if is_plain_step {
+        row = link_row_of(here.site.segment);
+    }
+#endif
+    let is_bulk = usually(flags_of(here.site.cell) == (WET | FULL) && row == NO_ROW);
+    row = select(row, NO_ROW, is_bulk);
+    let flags = select(flags_of(here.site.cell), WET | FULL, is_bulk);
     if !collides(flags) {
         return;
     }
@@ -38,10 +48,6 @@ fn main(invocation: u32) {
 #if SCHEME == vof
     force += take_wall_force(id, flags);
     leaves_wall = has(flags, LEAVES_WALL);
-    var row = NO_ROW;
-    if is_plain_step {
-        row = link_row_of(here.site.segment);
-    }
     if is_plain_step && row != NO_ROW {
         add_surplus(id, close_links(row, here.site, tails, &incoming));
     }
@@ -60,7 +66,7 @@ fn main(invocation: u32) {
         }
     }
     if is_interface_step {
-        if found_cells_get(IS_ACTIVE, here.site.segment) != 0u {
+        if active_segments[here.site.segment] != 0u {
             keep_state(id, after.compression, after.velocity);
         }
     }

@@ -17,30 +17,51 @@ override higher_moments_kept: real;
 // The rate for the trace of the stress; 0 stands for the shear rate.
 override bulk_rate: real;
 
-// The third moments that the stress has when the flow carries it (Malaspinas 2015):
+// The populations with these moments, and with the third ones that the stress has when the flow carries it (Malaspinas 2015):
 //     a_xxy = 2 u_x a_xy + u_y a_xx - 2 rho u_x^2 u_y.
 // Without them, short waves in a fast stream of low viscosity grow. The fourth are those of `convected`, and the
 // stress has a part in them too, which keeps an oblique stream stable. At the surface that part would act as a drag.
-fn add_higher_moments(f: ptr<function, array<real, $LINKS>>, second: Tensor, u: vec3r, density: real, at_surface: bool) {
-    let lagging = second.diagonal - 2.0 * density * u * u;
-    let across = select(second.diagonal, density * u * u, at_surface);
+//
+// The diagonal links of each plane have the higher moments. Those along the axes, and the rest, make up the lower ones.
+fn recursive_populations(m: Moments, u: vec3r, density: real, at_surface: bool) -> array<real, $LINKS> {
+    let moving = density * u * u;
+    let lagging = 0.25 * m.second.diagonal - 0.5 * moving;
+    let across = select(m.second.diagonal, moving, at_surface);
+    let isotropic = m.zeroth * (1.0 / 36.0) + trace(m.second) * (1.0 / 12.0);
+    let evens = isotropic + zero_unless($DIMENSIONS == 3, 1.0) * (across * (1.0 / 24.0) - 0.125 * m.second.diagonal);
+    var f: array<real, $LINKS>;
+    var even_along = 0.5 * m.second.diagonal + m.zeroth * (1.0 / 6.0);
+    var odd_along = 0.5 * m.first;
+    var on_diagonals: real = 0.0;
     @unroll for (var normal = 0u; normal < 3u; normal++) {
         let a = (normal + 1u) % 3u;
         let b = (normal + 2u) % 3u;
         if $DIMENSIONS == 3 || normal == 2u {
-            let aab = 0.25 * (2.0 * u[a] * second.off[normal] + u[b] * lagging[a]);
-            let abb = 0.25 * (2.0 * u[b] * second.off[normal] + u[a] * lagging[b]);
-            let aabb = zero_unless($DIMENSIONS == 3, across[normal] * (1.0 / 24.0));
-            @unroll for (var i = 0u; i < $LINKS; i++) {
+            let shear = m.second.off[normal];
+            let odd_a = m.first[a] * (1.0 / 12.0) + u[a] * lagging[b] + (0.5 * u[b]) * shear;
+            let odd_b = m.first[b] * (1.0 / 12.0) + u[b] * lagging[a] + (0.5 * u[a]) * shear;
+            @unroll for (var i = ${FACES}u; i < $LINKS; i += 2u) {
                 let c = DIRECTION[i];
                 if c[normal] == 0 {
-                    // The polynomials that have one of these moments, and no other.
-                    let bend = vec2i(3 * c[a] * c[a] - 2, 3 * c[b] * c[b] - 2);
-                    (*f)[i] += real(bend.x * c[b]) * aab + real(bend.y * c[a]) * abb + real(bend.x * bend.y) * aabb;
+                    let even = evens[normal] + real(c[a] * c[b]) * 0.25 * shear;
+                    let odd = real(c[a]) * odd_a + real(c[b]) * odd_b;
+                    f[i] = even + odd;
+                    f[i + 1u] = even - odd;
                 }
             }
+            even_along[a] -= 2.0 * evens[normal];
+            even_along[b] -= 2.0 * evens[normal];
+            odd_along[a] -= 2.0 * odd_a;
+            odd_along[b] -= 2.0 * odd_b;
+            on_diagonals += evens[normal];
         }
     }
+    @unroll for (var axis = 0u; axis < $DIMENSIONS; axis++) {
+        f[1u + 2u * axis] = even_along[axis] + odd_along[axis];
+        f[2u + 2u * axis] = even_along[axis] - odd_along[axis];
+    }
+    f[0] = m.zeroth - 4.0 * on_diagonals - 2.0 * dot(even_along, vec3r(AXES));
+    return f;
 }
 
 // In a linear model of the VOF scheme, eddies of about three cells grow under a level surface unless its cells have half this viscosity.
@@ -85,12 +106,13 @@ fn collide(at: vec3i, f: array<real, $LINKS>, weight: vec3r, boundary_layer: u32
     if bulk_rate != 0.0 {
         second = plus(second, rate - bulk_rate, isotropic_part(stress));
     }
-    var after = f_populations(Moments(zeroth, (1.0 - keep) * m.first + force, second));
+    let moments = Moments(zeroth, (1.0 - keep) * m.first + force, second);
+    var after = f_populations(moments);
     @unroll for (var i = 0u; i < $LINKS; i++) {
         after[i] += keep * f[i];
     }
     if recursive {
-        add_higher_moments(&after, second, (m.first + force) * inverse_density, 1.0 + compression, at_surface);
+        after = recursive_populations(moments, (m.first + force) * inverse_density, 1.0 + compression, at_surface);
     }
     return Collided(after, compression, (m.first + force) * inverse_density);
 }

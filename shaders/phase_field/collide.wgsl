@@ -22,7 +22,7 @@ fn main(invocation: u32) {
     if !is_swept(here.site) {
         return;
     }
-    let flags = flags_of(here.site.cell);
+    let flags = mostly_bulk(flags_of(here.site.cell));
     if !has(flags, WET) {
         return;
     }

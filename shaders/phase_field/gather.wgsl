@@ -1,5 +1,6 @@
 // phi as the sum of the populations that have streamed in. Over every slot of the pool.
 
+#import phase_field/fields
 #import phase_field/phase_lattice
 
 var<storage, read_write> fills: array<real>;
@@ -9,7 +10,13 @@ fn main(id: u32) {
         return;
     }
     let here = slot_site(id);
-    if is_own(here.site.at) && has(flags_of(here.site.cell), WET) {
-        fills[here.site.cell] = real(total_of(here.site.at, h_incoming(tails_of(here)))) * (1.0 / WHOLE);
+    if is_own(here.site.at) && has(mostly_bulk(flags_of(here.site.cell)), WET) {
+        let phi = real(total_of(here.site.at, h_incoming(tails_of(here)))) * (1.0 / WHOLE);
+        if phi != fills[here.site.cell] {
+            if phi == 0.0 {
+                mixture_set_vector(ROOT_GRADIENT, id, vec3r());
+            }
+            fills[here.site.cell] = phi;
+        }
     }
 }

@@ -15,13 +15,27 @@ var<storage, read_write> gauges: array<real>;
 // The label of liquid that is far from all gas. Its own p* serves as the gauge.
 const NO_GAS = 0xffffffffu;
 
-fn gauge_of(cell: u32, own_pressure: real) -> real {
-    var gauge: real = 0.0;
+// The gauge that goes with a label, unless that is NO_GAS.
+struct Gauge { label: u32, value: real }
+
+fn gauge_with(label: u32) -> Gauge {
+    return Gauge(label, gauges[select(label, ATMOSPHERE, label == NO_GAS)]);
+}
+
+fn gauge_in(cell: u32) -> Gauge {
+    var gauge = Gauge();
     if has_bubbles {
-        let label = labels[cell];
-        gauge = select(gauges[select(label, ATMOSPHERE, label == NO_GAS)], own_pressure, label == NO_GAS);
+        gauge = gauge_with(labels[cell]);
     }
     return gauge;
+}
+
+fn gauge_at(gauge: Gauge, own_pressure: real) -> real {
+    return select(gauge.value, own_pressure, gauge.label == NO_GAS);
+}
+
+fn gauge_of(cell: u32, own_pressure: real) -> real {
+    return gauge_at(gauge_in(cell), own_pressure);
 }
 
 fn common_gauge() -> real {

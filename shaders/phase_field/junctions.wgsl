@@ -21,7 +21,7 @@ const STAGGERED_DAMPING: real = 4.0;
 const MOST_MASS_FLUX: real = 3.0;
 
 // The gauge is that of the lighter end. Liquid that is far from all gas has none, and no junctions.
-fn join(here: Pooled, tails: Tails, flags: u32, i: u32, reflection: real, convection: real) {
+fn join(here: Pooled, tails: Tails, flags: u32, i: u32, reflection: real, convection: real, own_gauge: Gauge) {
     let c = DIRECTION[i];
     let is_shared = !has(flags, blocked_bit(i));
     // The other end does both slots.
@@ -32,8 +32,11 @@ fn join(here: Pooled, tails: Tails, flags: u32, i: u32, reflection: real, convec
     let sent = g_theirs(link, i);
     let arrived = g_mine(link, i);
     let pressure = (sent + arrived) * (0.5 / g_weight(i)) - convection;
-    let gauge = gauge_of(select(here.site.cell, cell_at(here.site, c), reflection < 0.0), pressure);
-    let returned = 2.0 * g_weight(i) * reflection * (pressure - gauge);
+    var gauge = own_gauge;
+    if has_bubbles && reflection < 0.0 && labels[cell_at(here.site, c)] != gauge.label {
+        gauge = gauge_in(cell_at(here.site, c));
+    }
+    let returned = 2.0 * g_weight(i) * reflection * (pressure - gauge_at(gauge, pressure));
     g_set_mine(link, i, arrived + returned);
     if is_shared {
         g_deliver(link, i, sent - returned);
@@ -48,30 +51,43 @@ fn join_links(here: Pooled, flags: u32) -> vec3r {
     let own = mixture_vector(FLOW_VELOCITY, here.own);
     let sent = own + 0.5 * mixture_vector(ACCELERATION, here.own);
     let beyond = blocked_links(here.site, flags);
-    var gained = vec3r();
+    let gauge = gauge_in(here.site.cell);
+    // The momentum that the links push in, and the mass that leaves by them, also times the velocity at their other ends.
+    var pushed = vec3r();
+    var lost: real = 0.0;
+    var carried = vec3r();
     @unroll for (var i = 1u; i < $BLOCK; i++) {
         let c = DIRECTION[i];
-        if !has(beyond.solids | beyond.outlets, 1u << i) {
+        if has(beyond.solids | beyond.outlets, 1u << i) {
+            pushed += 2.0 * g_weight(i) * density * convected(c, own) * vec3r(c);
+        } else {
             let other_phi = fills[cell_at(here.site, c)];
             let other_density = density_of(other_phi);
             let reflection = (other_density - density) / (other_density + density);
-            let link_density = density * (1.0 + reflection);
+            let link_density = density + density * reflection;
             let other = mixture_vector(FLOW_VELOCITY, neighbour_address(here, c)) * vec3r(mirror_signs(here.site, c));
-            let u = 0.5 * (own + other);
+            // Twice the velocity on the link, and twice its part along c.
+            let sum = own + other;
+            let along = dot(vec3r(c), sum);
+            let convection = 1.125 * along * along - 0.375 * dot(sum, sum);
             if abs(reflection) > LEAST_REFLECTION && other_phi != 0.0 {
-                join(here, tails, flags, i, reflection, convected(c, u));
+                join(here, tails, flags, i, reflection, convection, gauge);
             }
-            var mass = gas_density * 6.0 * g_weight(i) * dot(vec3r(c), u);
+            var mass = (3.0 * g_weight(i) * gas_density) * along;
             if order_of(c) != 2 || $DIMENSIONS == 2 {
                 let k = h_index_of(c);
-                let most = MOST_MASS_FLUX * h_weight(k) * link_density;
+                let most = (MOST_MASS_FLUX * h_weight(k)) * link_density;
                 mass += clamp((1.0 - gas_density) / WHOLE * real(h_theirs(h_link(tails, k), k) - h_mine(h_link(tails, k), k)), -most, most);
             }
-            let gain = gas_weight(0.5 * (phi + other_phi)) * abs(reflection * dot(vec3r(c), u));
-            let against = STAGGERED_DAMPING * link_density * gain * dot(vec3r(c), own - other);
-            gained += g_weight(i) * (2.0 * density * (convected(c, u) - convected(c, own)) + against) * vec3r(c) - widening(here.site.at, c) * mass * (u - sent);
+            let gain = gas_weight(0.5 * phi + 0.5 * other_phi) * abs(reflection * along);
+            let against = link_density * gain * dot(vec3r(c), own - other);
+            pushed += (2.0 * g_weight(i) * density * convection + (0.5 * STAGGERED_DAMPING * g_weight(i)) * against) * vec3r(c);
+            lost += widening(here.site.at, c) * mass;
+            carried += widening(here.site.at, c) * mass * other;
         }
     }
+    // The cell's own convection sums to nothing over all links, so only the blocked ones have it.
+    let gained = pushed - 0.5 * carried + lost * (sent - 0.5 * own);
     // The links have carried what the collision will add round the axis.
     return gained / density + own * (own.x * hoop_curvature(here.site.at));
 }
@@ -81,13 +97,13 @@ fn main(id: u32) {
         return;
     }
     let here = slot_site(id);
-    let flags = flags_of(here.site.cell);
-    if !is_own(here.site.at) || !has(flags, WET) {
+    let flags = mostly_bulk(flags_of(here.site.cell));
+    // Far out in the gas, phi is exactly 0, and phase_field/gather has cleared the gradient.
+    if !is_own(here.site.at) || !has(flags, WET) || (fills[here.site.cell] == 0.0 && !has(flags, NEAR_WALL)) {
         return;
     }
     var root_gradient = vec3r();
     var acceleration = vec3r();
-    // Far out in the gas, phi is exactly 0.
     if fills[here.site.cell] != 0.0 {
         let profile = profile_at(here.site, flags);
         root_gradient = profile.gradient / sqrt(length(profile.gradient) + TINY);

@@ -17,11 +17,13 @@ struct Blocked { solids: u32, outlets: u32, is_slanted: bool }
 
 fn blocked_links(site: Site, flags: u32) -> Blocked {
     var blocked = Blocked();
-    for (var i = 1u; i < $BLOCK && has(flags, NEAR_WALL); i++) {
-        let other = flags_at(site, direction(i));
-        blocked.solids |= select(0u, 1u << i, has(other, SOLID));
-        blocked.outlets |= select(0u, 1u << i, has(other, OUTLET));
-        blocked.is_slanted = blocked.is_slanted || (has(other, SOLID) && is_slanted(other));
+    if has(flags, NEAR_WALL) {
+        for (var i = 1u; i < $BLOCK; i++) {
+            let other = flags_at(site, direction(i));
+            blocked.solids |= select(0u, 1u << i, has(other, SOLID));
+            blocked.outlets |= select(0u, 1u << i, has(other, OUTLET));
+            blocked.is_slanted = blocked.is_slanted || (has(other, SOLID) && is_slanted(other));
+        }
     }
     return blocked;
 }

@@ -52,7 +52,9 @@ pub const AMBIENT_PRESSURE: f64 = 101_325.0;
 pub const POLYTROPIC_INDEX: f64 = 1.4;
 
 /// The fewest and the most steps in an interface step, with `subcycling`.
-pub const INTERFACE_STEPS: [u64; 2] = [3, 6];
+pub const INTERFACE_STEPS: [u64; 2] = [3, 12];
+/// The most with openings or bodies. With more, the flow through a full outlet rings.
+pub const LONGEST_DRIVEN_INTERFACE_STEP: u64 = 6;
 /// An interface step above the shortest keeps its length squared, times the surface tension or gravity, below this. That
 /// is as stiff as the shortest one is at the highest tension of a chosen time step.
 pub const INTERFACE_STIFFNESS: f64 = INTERFACE_STEPS[0].pow(2) as f64 * FREE_SURFACE_TENSION;

@@ -237,6 +237,7 @@ impl Writer<'_> {
                 format!("match {} {{ {arms}_ => {last} }}", self.name(operands[0]))
             }
             Op::Bits => format!("flag::bits({})", self.name(operands[0])),
+            Op::Usually => "false".into(),
             Op::Runs => {
                 format!(
                     "runs({}, {})",

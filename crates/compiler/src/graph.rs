@@ -118,6 +118,10 @@ pub enum Op {
     Store(Access),
     /// Operands: index, value, value to compare with, mask.
     Atomic(usize, &'static str),
+    /// False, but true in the lean code for the groups in whose lanes the operand always holds.
+    Usually,
+    /// In that code: leaves the group to the general code unless its operand holds.
+    Require,
     /// Runs the block if its operand holds.
     Guard(BlockId),
     /// Runs the block until its operand, which the block computes, fails.
@@ -134,7 +138,9 @@ impl Op {
     /// Whether the node depends on nothing but its operands, so that it can be shared and moved.
     pub fn is_pure(&self) -> bool {
         use Op::*;
-        !matches!(self, Load(_) | Store(_) | Atomic(..) | Guard(_) | Loop(_) | Carried | GuardResult(_) | LoopResult(_))
+        let is_control =
+            matches!(self, Usually | Require | Guard(_) | Loop(_) | Carried | GuardResult(_) | LoopResult(_));
+        !is_control && !matches!(self, Load(_) | Store(_) | Atomic(..))
     }
 
     /// Whether the node is known throughout the kernel and takes no statement.

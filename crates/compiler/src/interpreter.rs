@@ -148,10 +148,26 @@ impl<'a> Interpreter<'a> {
         self.branch(matches, |it| it.block(body(group), 0, copy), |it| it.switch(selector, cases, first + 1, variables))
     }
 
+    /// The general code starts a group anew where the lean code has left it, so nothing may have been written.
+    fn usually(&mut self, condition: Id) -> Outcome<Vec<Id>> {
+        let has_written = self.graph.nodes.iter().any(|node| matches!(node.op, Op::Store(_) | Op::Atomic(..)));
+        let is_in_loop = (0..self.graph.blocks.len())
+            .any(|block| self.graph.blocks[block].is_loop && self.graph.encloses(block, self.graph.current));
+        if has_written || is_in_loop {
+            return self.unsupported("`usually` after a write or in a loop");
+        }
+        Ok(vec![self.graph.add(Op::Usually, Type::Flag, &[condition], false)])
+    }
+
     fn call(&mut self, handle: Handle<Function>, arguments: Vec<Value>, variables: &mut Vec<Id>) -> Outcome<Vec<Id>> {
         let function = &self.module.functions[handle];
         if let Some(result) = self.call_accessor(function.name.as_deref().unwrap_or_default(), &arguments) {
             return Ok(result);
+        }
+        if let (Some("usually"), [Value::Data(condition)], true) =
+            (function.name.as_deref(), &arguments[..], self.graph.has_lanes)
+        {
+            return self.usually(condition[0]);
         }
         let (outer_slots, span) = (variables.len(), self.span);
         let caller =

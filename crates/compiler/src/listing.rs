@@ -3,7 +3,7 @@
 use lbm_gpu_shader::Outcome;
 use serde::{Deserialize, Serialize};
 
-use crate::graph::{Graph, Id, Node};
+use crate::graph::{Graph, Id, Node, Op};
 use crate::schedule::Schedule;
 
 /// The live nodes, and the schedule in their new numbers.
@@ -27,6 +27,10 @@ impl Listing {
             uses: Vec::new(),
         };
         Self { nodes: live.iter().map(node).collect(), schedule }
+    }
+
+    pub fn has_lean_form(&self) -> bool {
+        self.nodes.iter().any(|node| node.op == Op::Usually)
     }
 
     pub fn to_bytes(&self) -> Outcome<Vec<u8>> {

@@ -74,7 +74,7 @@ fn liveness(graph: &Graph) -> (Vec<bool>, Vec<usize>) {
     for (id, node) in graph.nodes.iter().enumerate() {
         match node.op {
             Op::Guard(block) | Op::Loop(block) => owners[block] = Some(id),
-            Op::Store(_) | Op::Atomic(..) => open.push(id),
+            Op::Store(_) | Op::Atomic(..) | Op::Require => open.push(id),
             _ => {}
         }
     }

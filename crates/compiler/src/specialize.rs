@@ -7,8 +7,10 @@ use lbm_gpu_shader::scalar::Constant;
 use crate::graph::{BlockId, Graph, Id, Node, Op, ROOT, Type};
 use crate::listing::Listing;
 
-/// `scalars` are those of `lbm_gpu_simd::Entry`.
-pub fn specialize(listing: &Listing, scalars: &[u64]) -> Graph {
+const ALL_LANES: u32 = 0xffff;
+
+/// `scalars` are those of `lbm_gpu_simd::Entry`. A graph that `is_lean` is for whole groups in which all is as it `usually` is.
+pub fn specialize(listing: &Listing, scalars: &[u64], is_lean: bool) -> Graph {
     let channel_of = |node: &Node| match listing.nodes[node.operands[0]].op {
         Op::Constant(Constant::Int(channel)) => Some(channel),
         _ => None,
@@ -20,7 +22,8 @@ pub fn specialize(listing: &Listing, scalars: &[u64]) -> Graph {
     };
     let written = listing.nodes.iter().filter_map(writes).collect();
     let copies = vec![0; listing.nodes.len()];
-    let mut copier = Copier { listing, scalars, graph: Graph::new(true), copies, written, holding: Vec::new() };
+    let mut copier =
+        Copier { listing, scalars, is_lean, graph: Graph::new(true), copies, written, holding: Vec::new() };
     let running = copier.graph.derive(Op::Running, Type::Int, &[]);
     let is_idle = copier.graph.equals(running, 0);
     let is_running = copier.graph.not(is_idle);
@@ -32,6 +35,7 @@ pub fn specialize(listing: &Listing, scalars: &[u64]) -> Graph {
 struct Copier<'a> {
     listing: &'a Listing,
     scalars: &'a [u64],
+    is_lean: bool,
     graph: Graph,
     /// By node of the listing: what stands for it now.
     copies: Vec<Id>,
@@ -46,6 +50,7 @@ impl Copier<'_> {
         let node = &self.listing.nodes[id];
         match node.op {
             Op::Scalar(entry) => self.graph.constant(node.ty.with_bits(self.scalars[entry])),
+            Op::Running if self.is_lean => self.graph.int(ALL_LANES),
             _ if node.op.is_leaf() => self.graph.add(node.op.clone(), node.ty, &[], node.varies),
             _ => self.copies[id],
         }
@@ -85,11 +90,29 @@ impl Copier<'_> {
             (&Op::ForEachLane(name), [values @ .., mask]) => self.graph.apply_in(*mask, name, values),
             (Op::Select, &[condition, yes, no]) => self.graph.select(condition, yes, no),
             (Op::Pick, [index, values @ ..]) => self.graph.pick(*index, values),
-            (Op::Bits, &[flag]) => self.graph.bits(flag),
+            (Op::Bits, &[flag]) => self.bits(flag),
+            (Op::Usually, &[flag]) => {
+                if self.is_lean {
+                    let (bits, all) = (self.graph.bits(flag), self.graph.int(ALL_LANES));
+                    let lanes = self.graph.apply("and", &[bits, all]);
+                    let holds = self.graph.equals(lanes, ALL_LANES);
+                    self.graph.add(Op::Require, Type::Flag, &[holds], false);
+                }
+                self.graph.flag(self.is_lean)
+            }
             (&Op::Load(access), [channel, ..]) if !self.may_write(access.resource, *channel) => {
                 self.graph.add(Op::Read(access), node.ty, &operands, node.varies)
             }
             _ => self.graph.add(node.op.clone(), node.ty, &operands, node.varies),
+        }
+    }
+
+    /// Only the lean code takes a mask's 16 bits at once, and so can have a constant for it.
+    fn bits(&mut self, flag: Id) -> Id {
+        let place = self.graph.operands_of(flag, "eq").filter(|&[lane, _]| self.graph[lane].op == Op::Lane);
+        match place.and_then(|[_, place]| self.graph.int_value(place)) {
+            Some(place @ 0..16) if self.is_lean => self.graph.int(1 << place),
+            _ => self.graph.bits(flag),
         }
     }
 

@@ -27,11 +27,11 @@ pub fn streams(graph: &Graph, schedule: &Schedule, interface: &Interface) -> Has
     statements.into_iter().filter_map(stream).collect()
 }
 
-/// Leaves out loops, and branches so deep that the next groups will hardly take them too.
+/// Leaves out blocks so deep that the next groups will hardly take them too.
 fn likely_statements(graph: &Graph, schedule: &Schedule, block: BlockId, depth: usize, statements: &mut Vec<Id>) {
     for &id in &schedule.statements[block] {
         match graph[id].op {
-            Op::Guard(inner) if depth < DEEPEST_BRANCH => {
+            Op::Guard(inner) | Op::Loop(inner) if depth < DEEPEST_BRANCH => {
                 likely_statements(graph, schedule, inner, depth + 1, statements)
             }
             _ => statements.push(id),

@@ -37,7 +37,10 @@ impl Lowering<'_> {
     /// The part of that for this half.
     fn run(&mut self, channel: Channel, first: Id) -> Address {
         let (run, half) = (self.group_run(channel, first), self.half());
-        self.code.further(run, half)
+        match self.fixed_half() {
+            Some(lanes) => after(run, (lanes * channel.bytes) as usize),
+            None => self.code.further(run, half),
+        }
     }
 
     /// For the patterns without runs: the lanes' channels if those vary, their indices, and the mask.
@@ -48,10 +51,10 @@ impl Lowering<'_> {
                 let terms = [index, operands[2]].map(|term| self.vector(term));
                 (
                     self.code.vector(VEX_Vpaddd_ymm_ymm_ymmm256, &terms),
-                    self.word(operands.get(3).copied().unwrap_or(mask)),
+                    self.mask(operands.get(3).copied().unwrap_or(mask)),
                 )
             }
-            _ => (self.vector(operands[1]), self.word(operands[2])),
+            _ => (self.vector(operands[1]), self.mask(operands[2])),
         };
         self.trap(channel, |_| indices, mask);
         (channels, indices, mask)
@@ -69,7 +72,7 @@ impl Lowering<'_> {
     fn load_run(&mut self, id: Id, channel: Channel, first: Id) -> Vec<Value> {
         self.trap_run(channel, first);
         let run = self.run(channel, first);
-        if self.streams.get(&id) == Some(&first) {
+        if self.streams.get(&id) == Some(&first) && self.fixed_half() != Some(WIDTH) {
             let (group, bytes) = (self.group_run(channel, first), LANES * channel.bytes as usize);
             for line in (0..bytes).step_by(CACHE_LINE) {
                 self.code.effect(Prefetcht0_m8, after(group, GROUPS_AHEAD * bytes + line), &[]);
@@ -97,26 +100,33 @@ impl Lowering<'_> {
         self.by_high_bits(offsets, halves.into())
     }
 
+    /// Whether that is known of all the half's lanes, for the operands of an access to two runs.
+    fn is_in_second_run(&mut self, operands: &[Id]) -> bool {
+        let in_first = self.mask(operands[3]);
+        operands[1] == operands[2] || self.code.is_immediate(in_first, 0)
+    }
+
     pub fn load(&mut self, id: Id, Access { resource, pattern }: Access) -> Held {
         let operands = &self.graph[id].operands[..];
         let channel = self.channel(resource, operands[0]);
         match pattern {
+            Pattern::TwoRuns if self.is_in_second_run(operands) => self.load_run(id, channel, operands[2]),
             Pattern::One => {
                 let address = self.element(channel, operands[1]);
                 return self.load_shared(address, channel.bytes, self.graph[id].op.is_pure());
             }
-            Pattern::TwoRuns if operands[1] != operands[2] => {
+            Pattern::TwoRuns => {
                 let [first, other] = [1, 2].map(|at| self.load_run(id, channel, operands[at]));
                 let signs = match self.graph[operands[3]].op {
                     Op::Bits => self.vector(self.graph[operands[3]].operands[0]),
                     _ => {
-                        let mask = self.word(operands[3]);
+                        let mask = self.mask(operands[3]);
                         self.code.signs_of(mask)
                     }
                 };
                 self.blend(signs, &first, &other)
             }
-            Pattern::Run | Pattern::TwoRuns => self.load_run(id, channel, operands[1]),
+            Pattern::Run => self.load_run(id, channel, operands[1]),
             Pattern::Window => vec![self.load_window(channel, operands[1], operands[2])],
             Pattern::Runs | Pattern::Scattered | Pattern::Anywhere => match self.elements(channel, pattern, operands) {
                 (None, indices, mask) => self.code.gather(channel, indices, mask),
@@ -137,10 +147,11 @@ impl Lowering<'_> {
                     if channel.bytes == 8 { (VEX_Vmovsd_m64_xmm, stored[0]) } else { (Mov_rm32_r32, self.word(value)) };
                 self.code.effect(code, address, &[value]);
             }
-            Pattern::TwoRuns if operands[1] != operands[2] => self.store_two_runs(channel, operands, &stored),
+            Pattern::TwoRuns if !self.is_in_second_run(operands) => self.store_two_runs(channel, operands, &stored),
             Pattern::Run | Pattern::TwoRuns => {
-                let (run, mask) = (self.run(channel, operands[1]), self.word(operands[operands.len() - 1]));
-                self.trap_lanes(channel, operands[1], mask);
+                let first = operands[1 + usize::from(pattern == Pattern::TwoRuns)];
+                let (run, mask) = (self.run(channel, first), self.mask(operands[operands.len() - 1]));
+                self.trap_lanes(channel, first, mask);
                 self.code.store_run(channel, run, mask, &stored, |code| code.store_lanes(channel, run, mask, &stored));
             }
             _ => {
@@ -152,7 +163,8 @@ impl Lowering<'_> {
     }
 
     fn store_two_runs(&mut self, channel: Channel, operands: &[Id], stored: &[Value]) {
-        let [first, other, in_first, mask] = [1, 2, 3, 4].map(|at| self.word(operands[at]));
+        let ([first, other], [in_first, mask]) =
+            ([1, 2].map(|at| self.word(operands[at])), [3, 4].map(|at| self.mask(operands[at])));
         let (are_one, none) =
             (Condition { relation: Relation::Equal, operands: [first, other], holds: true }, self.code.immediate(0));
         let apart = self.code.choose(are_one, none, in_first);
@@ -169,7 +181,7 @@ impl Lowering<'_> {
 
     pub fn atomic(&mut self, resource: usize, name: &str, operands: &[Id]) -> Held {
         let [indices, values, expected] = [0, 1, 2].map(|at| self.vector(operands[at]));
-        let (start, mask) = (self.code.item(Class::Word, Item::Channel(resource, 0)), self.word(operands[3]));
+        let (start, mask) = (self.code.item(Class::Word, Item::Channel(resource, 0)), self.mask(operands[3]));
         self.trap(Channel { resource, start, bytes: 4 }, |_| indices, mask);
         let operands = [values, expected, self.code.wrapped(resource, indices)].map(|operand| vec![operand]);
         self.code.call(calls::atomic(name), start, &operands, mask, 1).into()

@@ -2,7 +2,7 @@
 
 use iced_x86::Code::{self, *};
 
-use crate::assemble::{self, Assembly, Label, Operand, PARAMETER_REGISTERS, RAX, RBP, RBX, RDI};
+use crate::assemble::{self, Assembly, EXIT, Label, Operand, PARAMETER_REGISTERS, RAX, RBP, RBX, RDI};
 use crate::liveness;
 use crate::registers::{CLASSES, Registers, SCRATCH, Source, State, is_register, places};
 use crate::steps::{
@@ -71,6 +71,12 @@ impl Registers {
                     self.assembly.emit(effect.code, &operands);
                 }
                 &Step::Call(address) => self.call(address),
+                &Step::Return(condition, word) => {
+                    let (compare, operands) = self.comparison(condition);
+                    self.copy(Class::Word, RAX, self.source_of(word));
+                    self.assembly.emit(compare, &operands);
+                    self.jump(condition.codes()[0], EXIT);
+                }
                 Step::Guard { condition, body, variables, instead } => {
                     self.guard(*condition, body, variables, instead.as_ref(), end)
                 }

@@ -138,8 +138,7 @@ impl Lowering<'_> {
         let [bit, _] = graph.operands_of(below, "add").filter(|&[_, less]| graph.int_value(less) == Some(u32::MAX))?;
         self.is_own_bit(bit).then(|| {
             let operands = [self.word(word), self.half()];
-            let [earlier, own] =
-                [VEX_Bzhi_r32_rm32_r32, VEX_Shrx_r32_rm32_r32].map(|code| self.code.word(code, &operands));
+            let (earlier, own) = (self.code.word(VEX_Bzhi_r32_rm32_r32, &operands), self.bits_of_half(operands[0]));
             let index = Some((self.code.word_with(And_rm32_imm32, own, ALL_LANES), WIDTH));
             let ranks = Address { base: Base::Pointer(self.code.pointer(RANKS.as_ptr() as usize)), index, offset: 0 };
             [self.code.word(Popcnt_r32_rm32, &[earlier]), self.code.load_constant(VEX_Vpmovzxbd_ymm_xmmm64, ranks)]

@@ -120,6 +120,9 @@ fn with_short_immediate(code: Code) -> Code {
     }
 }
 
+/// Where the function returns.
+pub const EXIT: Label = Label(0);
+
 #[derive(Default)]
 pub struct Assembly {
     lines: Vec<Line>,
@@ -140,7 +143,7 @@ impl Assembly {
 
     pub fn label(&mut self) -> Label {
         self.labels += 1;
-        Label(self.labels - 1)
+        Label(self.labels)
     }
 
     pub fn place(&mut self, label: Label) {
@@ -173,13 +176,14 @@ impl Assembly {
         self.emit(And_rm64_imm32, &[Register(RBP), Immediate((align_of::<Exchange>() as u64).wrapping_neg())]);
         self.emit(Mov_r64_rm64, &[Register(RBX), Register(RDI)]);
         self.lines.extend(body);
+        self.place(EXIT);
         self.emit(Add_rm64_imm32, &[Register(RSP), Immediate(frame as u64)]);
         PRESERVED.into_iter().rev().for_each(|register| self.emit(Pop_r64, &[Register(register)]));
         self.emit(VEX_Vzeroupper, &[]);
         self.emit(Retnq, &[]);
 
         let (mut encoder, mut end) = (Encoder::new(64), 0);
-        let (mut targets, mut jumps) = (vec![0; self.labels], Vec::new());
+        let (mut targets, mut jumps) = (vec![0; self.labels + 1], Vec::new());
         for line in self.lines.iter().chain(&self.aside) {
             match line {
                 Line::Label(label) => targets[label.0] = end,

@@ -5,17 +5,21 @@ use std::ops::Range;
 use lbm_gpu_compiler::Listing;
 use lbm_gpu_compiler::schedule::Schedule;
 use lbm_gpu_shader::Interface;
-use lbm_gpu_simd::{Binding, LANES};
+use lbm_gpu_simd::{ALL_LANES, Binding, LANES};
 use memmap2::{Mmap, MmapMut};
 
+use crate::lower::Pace;
 use crate::table::{Layout, Table};
 use crate::{allocate, lower};
 
-type Function = unsafe extern "sysv64" fn(table: *const u8, first_id: u64, end_id: u64, running: u64);
+/// Returns the id at which it has stopped.
+type Function = unsafe extern "sysv64" fn(table: *const u8, first_id: u64, end_id: u64, running: u64) -> u64;
 
 pub struct MachineCode {
-    /// Starts with a [`Function`].
+    /// Starts with the general [`Function`].
     memory: Mmap,
+    /// Where the lean one starts, if there is one.
+    lean: Option<usize>,
     layout: Layout,
     /// Roughly the operations for one group of lanes.
     pub cost: u32,
@@ -24,13 +28,21 @@ pub struct MachineCode {
 impl MachineCode {
     /// `scalars` are those of `lbm_gpu_simd::Entry`. With `traps`, the code notes an index that is out of range.
     pub fn new(listing: &Listing, interface: &Interface, scalars: &[u64], traps: bool) -> std::io::Result<Self> {
-        let graph = lbm_gpu_compiler::specialize(listing, scalars);
-        let schedule = Schedule::of(&graph).ordered(&graph);
-        let (routine, layout) = lower::lower(&graph, &schedule, interface, traps);
-        let bytes = allocate::allocate(routine).encode().map_err(std::io::Error::other)?;
+        let mut layout = Layout::default();
+        let mut function = |pace: Pace| {
+            let graph = lbm_gpu_compiler::specialize(listing, scalars, pace != Pace::InTurn);
+            let schedule = Schedule::of(&graph).ordered(&graph);
+            let routine = lower::lower(&graph, &schedule, interface, pace, traps, &mut layout);
+            allocate::allocate(routine).encode().map(|bytes| (bytes, schedule.cost())).map_err(std::io::Error::other)
+        };
+        let (mut bytes, cost) = function(Pace::InTurn)?;
+        let lean = listing.has_lean_form().then_some(bytes.len());
+        if lean.is_some() {
+            bytes.extend(function(Pace::Abreast)?.0);
+        }
         let mut memory = MmapMut::map_anon(bytes.len())?;
         memory.copy_from_slice(&bytes);
-        Ok(Self { memory: memory.make_exec()?, layout, cost: schedule.cost() })
+        Ok(Self { memory: memory.make_exec()?, lean, layout, cost })
     }
 
     pub fn table(&self, bindings: &[Binding]) -> Table {
@@ -46,11 +58,23 @@ impl MachineCode {
     /// # Safety
     /// The CPU has AVX2. The table is this code's, and its bindings are alive and fit the interface.
     pub unsafe fn run(&self, table: &Table, groups: Range<u32>, running: u32) {
-        let [first_id, end_id] = [groups.start, groups.end].map(|group| u64::from(group.wrapping_mul(LANES as u32)));
-        // SAFETY: the caller's promise, and the code has this signature.
-        unsafe {
-            let function = std::mem::transmute::<*const u8, Function>(self.memory.as_ptr());
-            function(table.as_ptr(), first_id, end_id, running.into());
+        let id = |group: u32| u64::from(group.wrapping_mul(LANES as u32));
+        // SAFETY: the caller's promise, and a function of this signature starts there.
+        let call = |start: usize, groups: Range<u32>| unsafe {
+            let function = std::mem::transmute::<*const u8, Function>(self.memory.as_ptr().add(start));
+            function(table.as_ptr(), id(groups.start), id(groups.end), running.into())
+        };
+        let Some(lean) = self.lean.filter(|_| running == ALL_LANES) else {
+            call(0, groups);
+            return;
+        };
+        let mut next = groups.start;
+        while next < groups.end {
+            next += (call(lean, next..groups.end).wrapping_sub(id(next)) as u32) / LANES as u32;
+            if next < groups.end {
+                call(0, next..next + 1);
+                next += 1;
+            }
         }
     }
 }

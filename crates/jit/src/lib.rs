@@ -1,6 +1,6 @@
 //! Makes machine code for x86 with AVX2 from a kernel's listing, just in time: when its scalars are known.
 //!
-//! The code takes each group of 16 lanes in two halves, so that a value fills one register. `lower`, `arithmetic`, `choices` and `access` turn the
+//! The code takes each group of 16 lanes in two halves, so that a value fills one register. They go in turn, or in lean code abreast. `lower`, `arithmetic`, `choices` and `access` turn the
 //! specialised graph into `steps`, of which the halves `share` some. `allocate` gives their values `registers`, and `assemble` encodes the instructions.
 
 #![cfg(target_arch = "x86_64")]

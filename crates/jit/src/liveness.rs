@@ -23,6 +23,7 @@ impl Step {
             Self::Load { address, .. } => address.values().collect(),
             Self::Effect(effect) => effect.values().collect(),
             Self::Call(_) => Vec::new(),
+            Self::Return(condition, word) => [&condition.operands[..], &[*word]].concat(),
             Self::Guard { condition, variables, instead, .. } => {
                 let skipped = variables.iter().filter_map(|variable| variable.outside);
                 skipped.chain(condition.operands).chain(instead.iter().flat_map(Effect::values)).collect()

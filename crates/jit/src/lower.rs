@@ -32,6 +32,18 @@ impl Held {
     }
 }
 
+/// How the code takes the two halves of a group.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    /// One after the other, so a half costs nothing in a branch that it does not take.
+    InTurn,
+    /// Both together, so a processor works on one while the other waits for a result.
+    Abreast,
+}
+
+/// Abreast, the halves take turns of so many statements. Shorter turns spill more, and longer ones overlap less.
+const TURN: usize = 16;
+
 pub struct Lowering<'a> {
     pub graph: &'a Graph,
     schedule: &'a Schedule,
@@ -39,39 +51,71 @@ pub struct Lowering<'a> {
     pub streams: HashMap<Id, Id>,
     pub traps: bool,
     pub code: Routine,
-    held: Vec<Held>,
-    /// The id of the first lane of the half, and the half's mask.
+    pace: Pace,
+    /// By node and half. What the halves share is with the first.
+    held: Vec<[Held; 2]>,
+    /// The half that is being lowered, where they go abreast.
+    part: usize,
+    /// The id of the group's first lane.
     first_id: Value,
+    /// The same for the lanes that the code takes at once, and their mask.
+    half: Value,
     running: Value,
 }
 
-pub fn lower(graph: &Graph, schedule: &Schedule, interface: &Interface, traps: bool) -> (Routine, Layout) {
+pub fn lower(
+    graph: &Graph,
+    schedule: &Schedule,
+    interface: &Interface,
+    pace: Pace,
+    traps: bool,
+    layout: &mut Layout,
+) -> Routine {
     let [start, end, lanes] = PARAMETERS;
-    let mut code = Routine::new();
+    let mut code = Routine::new(std::mem::take(layout));
     let (outside_loop, first_id) = (code.open(), code.fresh(Class::Word));
-    let half = code.word_with(And_rm32_imm32, first_id, WIDTH);
-    let shifted = code.word(VEX_Shrx_r32_rm32_r32, &[lanes, half]);
-    let running = code.word_with(And_rm32_imm32, shifted, ALL_LANES);
-    let group = code.word_with(And_rm32_imm32, first_id, !(2 * WIDTH - 1));
+    let (mut running, mut group, mut stride) = (lanes, first_id, 2 * WIDTH);
+    if pace == Pace::InTurn {
+        let half = code.word_with(And_rm32_imm32, first_id, WIDTH);
+        let shifted = code.word(VEX_Shrx_r32_rm32_r32, &[lanes, half]);
+        running = code.word_with(And_rm32_imm32, shifted, ALL_LANES);
+        (group, stride) = (code.word_with(And_rm32_imm32, first_id, !(2 * WIDTH - 1)), WIDTH);
+    }
     let (condition, outside_guard) = (code.differs(running, 0), code.open());
 
-    let (streams, held) =
-        (lbm_gpu_compiler::streams(graph, schedule, interface), vec![Held::default(); graph.nodes.len()]);
-    let mut lowering = Lowering { graph, schedule, interface, streams, traps, code, held, first_id, running };
+    let streams = lbm_gpu_compiler::streams(graph, schedule, interface);
+    let held = vec![Default::default(); graph.nodes.len()];
+    let mut lowering = Lowering {
+        graph,
+        schedule,
+        interface,
+        streams,
+        traps,
+        code,
+        pace,
+        held,
+        part: 0,
+        first_id: group,
+        half: first_id,
+        running,
+    };
     lowering.block(ROOT);
 
     let mut code = lowering.code;
     let mut work = code.close(outside_guard);
     liveness::drop_unused(&mut work, &mut vec![false; code.values.len()]);
-    let next = code.word_with(Add_rm32_imm32, first_id, WIDTH);
+    let next = code.word_with(Add_rm32_imm32, first_id, stride);
     let (mut body, variables) =
         (code.close(outside_loop), vec![Variable { result: first_id, outside: Some(start), inside: next }]);
-    share::share(&mut code, &mut work, group);
+    if pace == Pace::InTurn {
+        share::share(&mut code, &mut work, group);
+    }
     body.insert(body.len() - 1, Step::Guard { condition, body: work, variables: Vec::new(), instead: None });
     let goes_on = Condition { relation: Relation::Equal, operands: [next, end], holds: false };
     code.steps.push(Step::Loop { body, variables, goes_on });
-    let layout = std::mem::take(&mut code.layout);
-    (code, layout)
+    code.steps.push(Step::Return(Condition { relation: Relation::Equal, operands: [end, end], holds: true }, end));
+    *layout = std::mem::take(&mut code.layout);
+    code
 }
 
 pub fn vectors_in(ty: Type) -> usize {
@@ -83,16 +127,70 @@ impl Lowering<'_> {
         !self.graph[id].varies && !self.graph[id].ty.is_float()
     }
 
-    /// The number of the half's first lane in its group: 0 or 8.
+    /// The number of the half's first lane in its group, 0 or 8, unless that is known only at run time.
+    pub fn fixed_half(&self) -> Option<u32> {
+        (self.pace != Pace::InTurn).then_some(self.part as u32 * WIDTH)
+    }
+
     pub fn half(&mut self) -> Value {
-        self.code.word_with(And_rm32_imm32, self.first_id, WIDTH)
+        match self.fixed_half() {
+            Some(first) => self.code.immediate(first),
+            None => self.code.word_with(And_rm32_imm32, self.half, WIDTH),
+        }
     }
 
     /// Their numbers in the group.
     pub fn lanes(&mut self) -> Value {
-        let (half, lanes) = (self.half(), self.code.constants(std::array::from_fn(|lane| lane as u32)));
+        let first = self.fixed_half();
+        let lanes = self.code.constants(std::array::from_fn(|lane| first.unwrap_or(0) + lane as u32));
+        if first.is_some() {
+            return lanes;
+        }
+        let half = self.half();
         let half = self.code.splat(half);
         self.code.vector(VEX_Vpor_ymm_ymm_ymmm256, &[half, lanes])
+    }
+
+    /// The half's bits of a word that has one for each lane of the group, with anything above them.
+    pub fn bits_of_half(&mut self, word: Value) -> Value {
+        match (self.fixed_half(), self.half()) {
+            (Some(0), _) => word,
+            (Some(first), _) => self.code.word_with(Shr_rm32_imm8, word, first),
+            (None, half) => self.code.word(VEX_Shrx_r32_rm32_r32, &[word, half]),
+        }
+    }
+
+    /// The half's part of a mask.
+    pub fn mask(&mut self, id: Id) -> Value {
+        let word = self.word(id);
+        if self.pace == Pace::InTurn {
+            return word;
+        }
+        if let Some(lanes) = self.graph.int_value(id) {
+            return self.code.immediate(lanes >> (self.part as u32 * WIDTH) & ALL_LANES);
+        }
+        let bits = self.bits_of_half(word);
+        self.code.word_with(And_rm32_imm32, bits, ALL_LANES)
+    }
+
+    /// How often a node is computed in the code.
+    fn parts_of(&self, id: Id) -> usize {
+        if self.pace != Pace::InTurn && self.graph[id].varies { 2 } else { 1 }
+    }
+
+    fn held(&self, id: Id) -> &Held {
+        &self.held[id][self.part % self.parts_of(id)]
+    }
+
+    /// What `make` gives for each time that the node is computed.
+    fn in_parts(&mut self, id: Id, mut make: impl FnMut(&mut Self) -> Vec<Value>) -> Vec<Value> {
+        let mut values = Vec::new();
+        for part in 0..self.parts_of(id) {
+            self.part = part;
+            values.extend(make(self));
+        }
+        self.part = 0;
+        values
     }
 
     /// Of a shared node.
@@ -101,9 +199,9 @@ impl Lowering<'_> {
             Op::Constant(constant) => self.code.immediate(constant.bits() as u32),
             Op::Undefined => self.code.immediate(0),
             Op::Length(resource) => self.code.item(Class::Word, Item::Length(resource)),
-            Op::FirstId => self.code.word_with(And_rm32_imm32, self.first_id, !(2 * WIDTH - 1)),
+            Op::FirstId => self.first_id,
             Op::Running => self.running,
-            _ => self.held[id].word.unwrap_or_else(|| self.code.word(VEX_Vmovd_rm32_xmm, &self.held[id].vectors)),
+            _ => self.held[id][0].word.unwrap_or_else(|| self.code.word(VEX_Vmovd_rm32_xmm, &self.held[id][0].vectors)),
         }
     }
 
@@ -115,11 +213,11 @@ impl Lowering<'_> {
             }
             Op::Undefined => vec![self.code.in_all_lanes(0); vectors_in(node.ty)],
             Op::Lane => vec![self.lanes()],
-            _ if self.held[id].vectors.is_empty() => {
+            _ if self.held(id).vectors.is_empty() => {
                 let word = self.word(id);
                 vec![self.code.splat(word)]
             }
-            _ => self.held[id].vectors.clone(),
+            _ => self.held(id).vectors.clone(),
         }
     }
 
@@ -151,27 +249,51 @@ impl Lowering<'_> {
     }
 
     fn block(&mut self, block: BlockId) {
-        for &id in &self.schedule.statements[block] {
-            let operands = &self.graph[id].operands[..];
-            self.held[id] = match self.graph[id].op {
-                Op::Guard(inner) => self.guard(operands[0], inner),
-                Op::Loop(inner) => self.repeat(operands[0], inner),
-                Op::Apply(name) => self.apply(id, name, operands),
-                Op::ForEachLane(name) => {
-                    let (&mask, values) = operands.split_last().expect("the mask is an operand");
-                    let mask = self.word(mask);
-                    self.for_each_lane(id, name, values, mask).into()
-                }
-                Op::Select => self.select(id),
-                Op::Pick => self.pick(id),
-                Op::Bits => Held::word(self.bits(operands[0])),
-                Op::Runs => Held::default(),
-                Op::Read(access) | Op::Load(access) => self.load(id, access),
-                Op::Store(access) => self.store(id, access),
-                Op::Atomic(resource, name) => self.atomic(resource, name, operands),
-                _ => unreachable!("{:?} is no statement", self.graph[id].op),
-            };
+        let (graph, statements) = (self.graph, &self.schedule.statements[block][..]);
+        if self.pace == Pace::InTurn {
+            return statements.iter().for_each(|&id| self.statement(id));
         }
+        // Both halves have to be level at what concerns them both.
+        let is_meeting = |id: Id| {
+            graph[id].op == Op::Bits
+                || !(graph[id].varies || graph[id].op.is_pure())
+                || matches!(graph[id].op, Op::Guard(_) | Op::Loop(_))
+        };
+        for stretch in statements.chunk_by(|&before, &next| !is_meeting(before) && !is_meeting(next)) {
+            for turn in stretch.chunks(TURN) {
+                turn.iter().for_each(|&id| self.statement(id));
+                self.part = 1;
+                turn.iter().filter(|&&id| graph[id].varies && !is_meeting(id)).for_each(|&id| self.statement(id));
+                self.part = 0;
+            }
+        }
+    }
+
+    fn statement(&mut self, id: Id) {
+        let operands = &self.graph[id].operands[..];
+        self.held[id][self.part] = match self.graph[id].op {
+            Op::Guard(inner) => self.guard(operands[0], inner),
+            Op::Loop(inner) => self.repeat(operands[0], inner),
+            Op::Apply(name) => self.apply(id, name, operands),
+            Op::ForEachLane(name) => {
+                let (&mask, values) = operands.split_last().expect("the mask is an operand");
+                let mask = self.mask(mask);
+                self.for_each_lane(id, name, values, mask).into()
+            }
+            Op::Select => self.select(id),
+            Op::Pick => self.pick(id),
+            Op::Bits => Held::word(self.bits(operands[0])),
+            Op::Runs => Held::default(),
+            Op::Require => {
+                let fails = !self.condition(operands[0]);
+                self.code.steps.push(Step::Return(fails, self.first_id));
+                Held::default()
+            }
+            Op::Read(access) | Op::Load(access) => self.load(id, access),
+            Op::Store(access) => self.store(id, access),
+            Op::Atomic(resource, name) => self.atomic(resource, name, operands),
+            _ => unreachable!("{:?} is no statement", self.graph[id].op),
+        };
     }
 
     /// Whether the node is `1 << lane`.
@@ -191,22 +313,34 @@ impl Lowering<'_> {
             let [own, word] = graph.operands_of(bit, "and").filter(|&[_, word]| !graph[word].varies)?;
             self.is_own_bit(own).then_some(word)
         };
-        let Some(word) = tested() else {
-            let flags = self.vector(flag);
-            return self.code.word(VEX_Vmovmskps_r32_ymm, &[flags]);
+        if let Some(word) = tested() {
+            let word = self.word(word);
+            let set = self.bits_of_half(word);
+            return self.code.inverted(set);
+        }
+        let signs = |this: &mut Self| {
+            let flags = this.vector(flag);
+            vec![this.code.word(VEX_Vmovmskps_r32_ymm, &[flags])]
         };
-        let operands = [self.word(word), self.half()];
-        let set = self.code.word(VEX_Shrx_r32_rm32_r32, &operands);
-        self.code.inverted(set)
+        match self.in_parts(flag, signs)[..] {
+            [low, high] => {
+                let high = self.code.word_with(Shl_rm32_imm8, high, WIDTH);
+                self.code.word(Or_r32_rm32, &[high, low])
+            }
+            ref one => one[0],
+        }
     }
 
     /// The values of a node in the form that a variable has.
     fn like(&mut self, variable: Id, id: Id) -> Vec<Value> {
-        if self.is_word(variable) { vec![self.word(id)] } else { self.vectors(id) }
+        if self.is_word(variable) { vec![self.word(id)] } else { self.in_parts(variable, |this| this.vectors(id)) }
     }
 
     fn hold(&mut self, variable: Id, values: Vec<Value>) {
-        self.held[variable] = if self.is_word(variable) { Held::word(values[0]) } else { values.into() };
+        for (part, values) in values.chunks(values.len() / self.parts_of(variable)).enumerate() {
+            self.held[variable][part] =
+                if self.is_word(variable) { Held::word(values[0]) } else { values.to_vec().into() };
+        }
     }
 
     /// New values for a node, which start as these.
@@ -242,7 +376,7 @@ impl Lowering<'_> {
         let (gathered, last): (Vec<Id>, Vec<Id>) = results.iter().partition(|&&id| graph[graph[id].operands[1]].varies);
         let mut variables: Vec<_> = carried.iter().flat_map(|&id| self.declare(id, graph[id].operands[0])).collect();
         for &id in &gathered {
-            let (zero, results) = (self.code.in_all_lanes(0), 0..vectors_in(graph[id].ty));
+            let (zero, results) = (self.code.in_all_lanes(0), 0..vectors_in(graph[id].ty) * self.parts_of(id));
             let results: Vec<_> = results.map(|_| self.code.fresh(Class::Vector)).collect();
             variables.extend(results.iter().map(|&result| Variable { result, outside: Some(zero), inside: result }));
             self.hold(id, results);
@@ -251,9 +385,11 @@ impl Lowering<'_> {
         self.block(block);
         let mut inside: Vec<_> = carried.iter().flat_map(|&id| self.like(id, graph[id].operands[1])).collect();
         for &id in &gathered {
-            let (value, before) = (self.vectors(graph[id].operands[0]), self.vectors(id));
-            let flags = self.vector(graph[id].operands[1]);
-            let after = self.blend(flags, &value, &before);
+            let after = self.in_parts(id, |this| {
+                let (value, before) = (this.vectors(graph[id].operands[0]), this.vectors(id));
+                let flags = this.vector(graph[id].operands[1]);
+                this.blend(flags, &value, &before)
+            });
             inside.extend(&after);
             self.hold(id, after);
         }

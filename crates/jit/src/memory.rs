@@ -4,7 +4,7 @@ use iced_x86::Code::{self, *};
 use lbm_gpu_simd::{GROUPS_AHEAD, LANES};
 
 use crate::calls::{self, lane_at};
-use crate::steps::{ALL_LANES, Address, Base, Class, Effect, Routine, Value, WIDTH};
+use crate::steps::{ALL_LANES, Address, Base, Class, Effect, Origin, Routine, Value, WIDTH};
 use crate::table::Item;
 
 /// A channel of a buffer, and the size of its elements.
@@ -68,6 +68,9 @@ impl Routine {
 
     /// Each lane's bit of the mask as its sign.
     pub fn signs_of(&mut self, mask: Value) -> Value {
+        if let Origin::Immediate(bits) = self.values[mask.0].1 {
+            return self.constants(std::array::from_fn(|lane| bits << (31 - lane)));
+        }
         let (bits, shifts) = (self.splat(mask), self.constants(std::array::from_fn(|lane| 31 - lane as u32)));
         self.vector(VEX_Vpsllvd_ymm_ymm_ymmm256, &[bits, shifts])
     }
@@ -113,6 +116,9 @@ impl Routine {
         partly: impl FnOnce(&mut Self),
     ) {
         let code = if channel.bytes == 2 { VEX_Vmovups_xmmm128_xmm } else { VEX_Vmovups_ymmm256_ymm };
+        if self.is_immediate(mask, ALL_LANES) {
+            return (0..).zip(stored).for_each(|(part, &vector)| self.effect(code, after(run, 32 * part), &[vector]));
+        }
         let is_partial = self.differs(mask, ALL_LANES);
         self.when(is_partial, Some(Effect { code, address: run, operands: vec![stored[0]] }), partly);
         if let [_, upper] = *stored {

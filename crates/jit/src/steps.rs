@@ -111,6 +111,8 @@ pub enum Step {
     Effect(Effect),
     /// The address of a function of `calls`.
     Call(usize),
+    /// Returns the word from the function where the condition holds.
+    Return(Condition, Value),
     /// With `instead`, which is done where the condition fails, the body lies out of the way.
     Guard {
         condition: Condition,
@@ -144,8 +146,8 @@ pub struct Routine {
 pub struct Outer(Vec<Step>, usize);
 
 impl Routine {
-    pub fn new() -> Self {
-        let (steps, layout, unwritten, kept_words, given, known, computed) = Default::default();
+    pub fn new(layout: Layout) -> Self {
+        let (steps, unwritten, kept_words, given, known, computed) = Default::default();
         Self {
             steps,
             values: vec![(Class::Word, Origin::Computed); PARAMETERS.len()],
@@ -176,6 +178,10 @@ impl Routine {
 
     pub fn immediate(&mut self, word: u32) -> Value {
         self.given(Class::Word, Origin::Immediate(word))
+    }
+
+    pub fn is_immediate(&self, value: Value, word: u32) -> bool {
+        self.values[value.0].1 == Origin::Immediate(word)
     }
 
     pub fn item(&mut self, class: Class, item: Item) -> Value {

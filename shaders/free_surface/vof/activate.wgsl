@@ -8,11 +8,11 @@ var<storage, read> front: array<u32>;
 
 fn main(id: u32) {
     let site = site_in(front[id], 0u);
-    let cells = found_cells_get(LISTED_CELLS, site.segment) & LOW_HALF;
+    let cells = found_cells_get(LISTED_CELLS, id) & LOW_HALF;
     @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
         let c = DIRECTION[entry];
         if has(cells, select(1u << (u32(leading_x(site, c.x, size_x)) & 15u), LOW_HALF, c.x == 0)) {
-            found_cells_set(IS_ACTIVE, segment_at(site, c), 1u);
+            active_segments[segment_at(site, c)] = 1u;
         }
     }
 }

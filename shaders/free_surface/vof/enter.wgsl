@@ -30,7 +30,7 @@ fn main(id: u32) {
         atomicStore(&at_wall_count[0], 0u);
     }
     let site = listed_site(id);
-    let found = found_cells_get(LISTED_CELLS, site.segment);
+    let found = found_cells_get(LISTED_CELLS, id >> 4u);
     let flags = flags_of(site.cell);
     if has(flags, SOLID | OUTLET) {
         if body_count != 0u {
@@ -44,7 +44,7 @@ fn main(id: u32) {
     var entry = UNLISTED;
     @unroll for (var kind = 0u; kind < 6; kind++) {
         let cells = cells_of_kind(kind, deep, cut, found);
-        let first = first_of(kind) + found_cells_get(PLACES + kind, site.segment);
+        let first = first_of(kind) + found_cells_get(PLACES + kind, id >> 4u);
         entry = select(entry, first + cells_before(cells, site.lane), has(cells, bit));
     }
     if entry != UNLISTED {

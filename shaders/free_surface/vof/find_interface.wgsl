@@ -24,10 +24,10 @@ fn main(id: u32) {
     let segment = nth_segment(id);
     let site = site_in(segment, 0u);
     let in_halo = halo_depth(site.at);
-    if select(in_halo > POOLED_DEPTH, found_cells_get(IS_ACTIVE, segment) == 0u, in_halo == 0u) {
+    if select(in_halo > POOLED_DEPTH, active_segments[segment] == 0u, in_halo == 0u) {
         return;
     }
-    found_cells_set(IS_ACTIVE, segment, 0u);
+    active_segments[segment] = 0u;
     let depth = bits_at(site, vec3i(), 0u);
     let cut = bits_at(site, vec3i(), 1u);
     let deep = depth & LOW_HALF;
@@ -59,14 +59,15 @@ fn main(id: u32) {
         allocate(segment);
     }
     if (listed != 0u || was_listed) && in_halo <= 1u {
-        front[atomicAdd(&counts[FOUND_FRONT], 1u)] = segment;
-        found_cells_set(LINK_PLACE, segment, atomicAdd(&counts[FOUND_LINKS], links));
-        found_cells_set(ROW_PLACE, segment, select(NO_PLACE, atomicAdd(&counts[FOUND_ROWS], u32(links != 0u)), links != 0u));
+        let place = atomicAdd(&counts[FOUND_FRONT], 1u);
+        front[place] = segment;
+        found_cells_set(LINK_PLACE, place, atomicAdd(&counts[FOUND_LINKS], links));
+        found_cells_set(ROW_PLACE, place, select(NO_PLACE, atomicAdd(&counts[FOUND_ROWS], u32(links != 0u)), links != 0u));
         let found = listed | (ordinary << 16u);
-        found_cells_set(LISTED_CELLS, segment, found);
+        found_cells_set(LISTED_CELLS, place, found);
         @unroll for (var kind = 0u; kind < 6; kind++) {
             let cells = countOneBits(cells_of_kind(kind, deep, cut, found));
-            found_cells_set(PLACES + kind, segment, atomicAdd(&counts[FOUND_ENTRIES + kind], cells));
+            found_cells_set(PLACES + kind, place, atomicAdd(&counts[FOUND_ENTRIES + kind], cells));
         }
     }
 }

@@ -25,5 +25,5 @@ fn main(segment: u32) {
     atomicStore(&masks[depth_word(segment)], depth);
     atomicStore(&masks[cut_word(segment)], cut);
     atomicStore(&segment_marks[segment], FRONT);
-    found_cells_set(IS_ACTIVE, segment, 1u);
+    active_segments[segment] = 1u;
 }

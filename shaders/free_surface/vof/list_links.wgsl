@@ -7,9 +7,9 @@
 
 fn main(id: u32) {
     let site = listed_site(id);
-    let number = found_cells_get(ROW_PLACE, site.segment);
+    let number = found_cells_get(ROW_PLACE, id >> 4u);
     let row = select(nth_link_row(number), NO_ROW, number == NO_PLACE);
-    let first = found_cells_get(LINK_PLACE, site.segment);
+    let first = found_cells_get(LINK_PLACE, id >> 4u);
     if site.lane == 0u {
         link_rows[site.segment] = row;
     }

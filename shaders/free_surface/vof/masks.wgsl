@@ -23,8 +23,11 @@ fn cut_word(segment: u32) -> u32 {
     return 2u * segment + 1u;
 }
 
-// By segment, what the search for the interface found.
-#channels found_cells u32 10
+// By segment: not 0 if its block holds a listed cell, so that the next interface step can change what it needs.
+var<storage, read_write> active_segments: array<u32>;
+
+// By place in the front: what the search for the interface found in that segment.
+#channels found_cells u32 9
 // The listed cells in the low half, and the ORDINARY ones in the high half.
 const LISTED_CELLS = 0u;
 // One channel to a kind: the place of the segment's first cell among all of that kind.
@@ -33,8 +36,6 @@ const PLACES = 1u;
 const LINK_PLACE = 7u;
 const ROW_PLACE = 8u;
 const NO_PLACE = 0xffffffffu;
-// Not 0 if the segment's block holds a listed cell, so that the next interface step can change what it needs.
-const IS_ACTIVE = 9u;
 
 fn cells_of_kind(kind: u32, deep: u32, cut: u32, found: u32) -> u32 {
     let ordinary = found >> 16u;

@@ -125,6 +125,7 @@ impl Machine<'_> {
             Op::Pick => each(|lane| x[1 + x[0][lane] as usize][lane]),
             Op::Bits => [(0..16).map(|lane| x[0][lane] << lane).sum(); 16],
             Op::Runs => x[0],
+            Op::Usually => [0; 16],
             Op::Read(access) | Op::Load(access) | Op::Store(access) => {
                 let (indices, mask) = self.addresses(id, access.pattern, &x);
                 let mut found = [0xbad; 16];

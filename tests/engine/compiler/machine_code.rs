@@ -107,10 +107,25 @@ fn conversions_and_doubles_have_the_bits_of_the_hosts() {
 fn a_scalar_leaves_only_the_code_that_it_asks_for() {
     let nodes = |body: &str, rounds: u64| {
         let graph = lbm_gpu_compiler::translate(&source(&kernel(body))).unwrap().1;
-        lbm_gpu_compiler::schedule::Schedule::of(&lbm_gpu_compiler::specialize(&Listing::of(&graph), &[rounds, 1]))
-            .cost()
+        lbm_gpu_compiler::schedule::Schedule::of(&lbm_gpu_compiler::specialize(
+            &Listing::of(&graph),
+            &[rounds, 1],
+            false,
+        ))
+        .cost()
     };
     let general = "var x = input[id]; if rounds > 1u { x = input[x * (rounds - 1u)]; }
         if rounds > 5u { output_set(1u, id, x); } output_set(0u, id, x);";
     assert_eq!(nodes(general, 2), nodes("output_set(0u, id, input[input[id]]);", 0));
+}
+
+#[test]
+fn only_whole_groups_in_which_all_is_as_usual_take_the_lean_code() {
+    let text = kernel("output_set(0u, id, u32(usually(input[id] != 0u)));")
+        + "fn usually(condition: bool) -> bool { return false; }";
+    let input = Vec::from_iter((0..75).map(|id| u32::from(id != 29)));
+    let is_lean = Vec::from_iter((0..75).map(|id| u32::from(matches!(id / 16, 0 | 2 | 3))));
+    assert_eq!(output(&text, &input, 75, 0, Order::Forward)[0], is_lean);
+    let late = text.replace("{ output_set", "{ output_set(1u, id, 1u); output_set");
+    assert!(lbm_gpu_compiler::translate(&source(&late)).err().unwrap().contains("after a write"));
 }

@@ -18,7 +18,13 @@ pub fn generate(seed: u64) -> String {
         );
         writer.functions += 1;
     }
-    text + "fn main(id: u32) { var x = 1u; let y = f2(id, input[0], &x); output_set(0u, id, x + 7u * y + 11u * g); }\n"
+    // In half of the programs, about a third of the groups take the lean code.
+    let first = if seed % 4 < 2 { "select(u32(c), 1u, usually(c))" } else { "u32(c)" };
+    text + &format!(
+        "fn usually(condition: bool) -> bool {{ return false; }}\n\
+         fn main(id: u32) {{ let c = input[id] % 16u != 0u; var x = {first};\n\
+         let y = f2(id, input[0], &x); output_set(0u, id, x + 7u * y + 11u * g); }}\n"
+    )
 }
 
 struct Writer {

@@ -258,7 +258,9 @@ fn longest_interface_step(method: &FreeSurface, problem: &Problem) -> u64 {
     let pulls = problem.gravity.oscillations.iter().map(|wave| wave.amplitude).chain([problem.gravity.steady]);
     let gravity: f64 = pulls.map(magnitude).sum();
     let steps = (tuning::INTERFACE_STIFFNESS / gravity.max(problem.surface_tension)).sqrt() as u64;
-    if method.subcycling { steps.clamp(tuning::INTERFACE_STEPS[0], tuning::INTERFACE_STEPS[1]) } else { 1 }
+    let is_driven = problem.has_outlets() || problem.walls.iter().any(|wall| wall.port.is_some() || wall.moves);
+    let longest = if is_driven { tuning::LONGEST_DRIVEN_INTERFACE_STEP } else { tuning::INTERFACE_STEPS[1] };
+    if method.subcycling { steps.clamp(tuning::INTERFACE_STEPS[0], longest) } else { 1 }
 }
 
 fn open_schedule(storage: &mut Storage, method: &FreeSurface, step: u64) -> Result<()> {
@@ -309,6 +311,7 @@ fn search_everywhere(storage: &mut Storage) -> Result<()> {
     }
     storage.allocate(buffers::AT_WALL_COUNT, 1)?;
     storage.allocate(buffers::MASKS, 2 * storage.grid.segments())?;
+    storage.allocate(buffers::ACTIVE_SEGMENTS, storage.grid.segments())?;
     storage.allocate(buffers::FOUND_CELLS, storage.grid.segments())?;
     Script::run(storage, 0, |script| {
         script.over(Over::Segments, vof::FIRST_MASKS);
