@@ -1,4 +1,4 @@
-// Fixes the extents of the passes that follow, and halts the run if the lists or the pool are too small. One invocation.
+// Fixes the extents of the passes that follow, and halts the run if the lists or the pool are too small, or the host's forecast is wrong. One invocation.
 
 // `first` follows the search of a new or restored state, and `step` comes in each step that may be an interface step.
 #variant STAGE first step
@@ -11,6 +11,8 @@
 override shortest_interface_step: u32;
 override longest_interface_step: u32;
 override maintenance_steps: u32;
+// The host has queued no interface step for the next chance, as it has forecast none.
+override skips_next_chance: bool = false;
 
 fn count_new_lists() {
     var end = FIRST_ENTRY;
@@ -79,7 +81,7 @@ fn main(id: u32) {
         schedule[TO_MAINTENANCE] = plan.to_maintenance;
     }
 #endif
-    var fits = count_of(TAKEN_COUNT) <= count_of(VACANT_COUNT);
+    var fits = count_of(TAKEN_COUNT) <= count_of(VACANT_COUNT) && !(skips_next_chance && count_of(WILL_ADVECT) != 0u);
     for (var list = ENTRIES_NEEDED; list <= ROWS_NEEDED; list++) {
         fits = fits && count_of(list) <= count_of(list + CAPACITY);
     }

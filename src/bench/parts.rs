@@ -209,7 +209,7 @@ impl Measuring<'_> {
 
     fn traffic(&mut self, timing: &Timing) {
         let Traffic { dispatches, submissions, blocking_waits } = timing.traffic;
-        self.figure("dispatches", dispatches, "a step", Some(Target::AtMost(10.0)));
+        self.figure("dispatches", dispatches, "a step", Some(Target::AtMost(7.0)));
         self.figure("submissions", submissions, "a step", None);
         // Short rounds each end with a wait of their own.
         let target = timing.whole_run.then_some(Target::AtMost(1.0));

@@ -58,7 +58,7 @@ impl Level {
     /// Of the step with this number. They count from 1.
     pub fn duties(&self, step: u64) -> Duties {
         let [may_advect, maintains] = self.model.periods().map(|period| step.is_multiple_of(period));
-        Duties { may_advect, maintains }
+        Duties { may_advect, maintains, waits: [false; 2] }
     }
 
     /// Writes what varies in time, for `step` and for the `steps` steps after it.
@@ -67,8 +67,8 @@ impl Level {
     }
 
     /// The step that follows `step`: up to the check of capacity, and after it.
-    pub fn step_programs(&mut self, step: u64) -> Result<[Program; 2]> {
-        let (duties, mut script) = (self.duties(step + 1), Script::new(&self.storage, step));
+    pub fn step_programs(&mut self, step: u64, duties: Duties) -> Result<[Program; 2]> {
+        let mut script = Script::new(&self.storage, step);
         self.parts.all(self.model.as_mut()).for_each(|part| part.before_step(&mut script));
         self.model.begin_step(&mut script, &self.parts, duties);
         let beginning = script.take()?;

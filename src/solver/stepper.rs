@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lbm_gpu_shaders::buffers;
 use lbm_gpu_shaders::constants::counts::CHECKED_STEP;
-use lbm_gpu_shaders::constants::schedule::SINCE_ADVECTION;
+use lbm_gpu_shaders::constants::schedule::{INTERFACE_STEP, LAST_INTERFACE_STEP, SINCE_ADVECTION};
 
 use super::components::{LONGEST_BATCH, Probes};
 use super::models::Duties;
@@ -56,6 +56,8 @@ pub struct Stepper {
     finished_step: u64,
     /// The step at which the model has last prepared for reading.
     prepared_step: Option<u64>,
+    /// The surface is expected to advect only at the multiples of this step. If it wants to at another, the device halts.
+    forecast: Option<u64>,
     /// Then the state can still be read, as nothing tries to grow before the next step.
     is_out_of_memory: bool,
     /// The seconds of each kernel, while passes are being timed.
@@ -64,15 +66,15 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(level: Level) -> Self {
-        let (kernels, step, finished_step, prepared_step, is_out_of_memory, profile) = Default::default();
-        Self { level, kernels, substeps: 1, step, finished_step, prepared_step, is_out_of_memory, profile }
+        let (kernels, step, finished_step, prepared_step, forecast, is_out_of_memory, profile) = Default::default();
+        Self { level, kernels, substeps: 1, step, finished_step, prepared_step, forecast, is_out_of_memory, profile }
     }
 
     /// Lets `replace` give the level another state, and goes on from the step that it returns.
     pub fn replace_state(&mut self, replace: impl FnOnce(&mut Level) -> Result<u64>) -> Result<()> {
         self.kernels = Kernels::default();
         let step = replace(&mut self.level)?;
-        (self.step, self.finished_step, self.prepared_step) = (step, step, None);
+        (self.step, self.finished_step, self.prepared_step, self.forecast) = (step, step, None, None);
         self.level.storage.set_count(CHECKED_STEP, (step - self.steps_since_check()) as usize)
     }
 
@@ -100,10 +102,13 @@ impl Stepper {
 
     /// Writes the programs of the next step, unless they are there, and returns their key.
     fn write_next_step(&mut self) -> Result<(usize, Duties)> {
-        let duties = self.level.duties(self.step + 1);
+        let mut duties = self.level.duties(self.step + 1);
+        if let Some(period) = self.forecast.filter(|_| duties.may_advect) {
+            duties.waits = [0, self.level.model.periods()[0]].map(|later| !(self.step + 1 + later).is_multiple_of(period));
+        }
         let kind = (self.parity(), duties);
         if !self.kernels.steps.contains_key(&kind) {
-            self.kernels.steps.insert(kind, self.level.step_programs(self.step)?);
+            self.kernels.steps.insert(kind, self.level.step_programs(self.step, duties)?);
         }
         Ok(kind)
     }
@@ -172,8 +177,11 @@ impl Stepper {
 
     /// Returns why no further step can follow, if none can.
     fn grow_storage(&mut self, counts: &Counts) -> Result<Option<Error>> {
-        if counts.is_halted() || (capacity::is_short(&self.level.storage, counts) && !self.is_out_of_memory) {
-            self.kernels = Kernels::default();
+        let is_short = capacity::is_short(&self.level.storage, counts);
+        if counts.is_halted() || (is_short && !self.is_out_of_memory) {
+            if is_short {
+                self.kernels = Kernels::default();
+            }
             return capacity::grow(&mut self.level.storage, counts);
         }
         Ok(None)
@@ -196,7 +204,7 @@ impl Stepper {
             self.level.schedule(halted, 0)?;
             let level @ Level { storage, parts, model } = &self.level;
             Script::run(storage, halted - 1, |script| model.end_step(script, parts, level.duties(halted)))?;
-            self.step = halted;
+            (self.step, self.forecast) = (halted, None);
         }
         self.fail_for(lack)?;
         if counts.is_halted() {
@@ -264,8 +272,12 @@ impl Solver for Stepper {
             if self.has_finished(&Counts::from_bytes(&counts))? {
                 let sums = totals::Sums { parts: &sums, budget: &budget };
                 self.prepared_step = Some(self.step);
-                let since_advection =
-                    u64::from(values_of::<u32>(&schedule)[SINCE_ADVECTION as usize]) + self.steps_since_check();
+                let schedule = values_of::<u32>(&schedule);
+                let [since, length, last_length] = [SINCE_ADVECTION, INTERFACE_STEP, LAST_INTERFACE_STEP].map(|word| u64::from(schedule[word as usize]));
+                let since_advection = since + self.steps_since_check();
+                let is_in_step = |step: u64| length > 0 && step.is_multiple_of(length);
+                let is_regular = length == last_length && is_in_step(self.level.model.periods()[1]) && is_in_step(self.step.saturating_sub(since_advection));
+                self.forecast = Some(length).filter(|_| is_regular && !self.needs_host());
                 let totals = sums.totals(&self.level.storage, &self.level.parts.bodies, self.step, since_advection)?;
                 return Ok(totals.for_steps_of(self.substeps));
             }

@@ -115,10 +115,11 @@ fn no_kernel_of_a_splash_reaches_beyond_its_buffers() {
 fn an_adapter_gets_few_dispatches_and_is_waited_for_only_to_look() {
     let engine = adapter();
     let mut run = Case::small_splash().set("free_surface.bubbles", false).on(&engine);
+    run.advance(108);
     let before = engine.traffic();
     run.advance(216);
     let after = engine.traffic();
-    assert!(after.dispatches - before.dispatches <= 10 * 216, "{before:?} {after:?}");
+    assert!(after.dispatches - before.dispatches <= 7 * 216, "{before:?} {after:?}");
     assert_eq!(after.blocking_waits - before.blocking_waits, 1);
 }
 

@@ -1,7 +1,7 @@
 // The surface has a time step of its own, the interface step, which follows its speed.
 //
 // The host queues the passes of an interface step every few steps, and free_surface/check_capacity decides whether they
-// run. If not, they have the extent 0.
+// run. If not, they have the extent 0. While the interface step keeps its length, the host leaves out those that will not run.
 
 #import common/numbers
 #export INTERFACE_STEP SINCE_ADVECTION TO_MAINTENANCE LAST_INTERFACE_STEP SCHEDULE_WORDS

@@ -18,6 +18,8 @@ pub struct Duties {
     pub may_advect: bool,
     /// Storage is freed, and bubbles are labelled anew.
     pub maintains: bool,
+    /// Whether the surface is forecast to wait in this step although it may advect, and whether at its next chance.
+    pub waits: [bool; 2],
 }
 
 pub trait Model: Component {

@@ -73,6 +73,10 @@ impl Model for Vof {
         if !duties.may_advect {
             return;
         }
+        script.context.set(scalars::SKIPS_NEXT_CHANCE, duties.waits[1]);
+        if duties.waits[0] {
+            return script.over(Over::Count(1), free_surface::check_capacity::STEP);
+        }
         script.only_if(WILL_ADVECT, |script| {
             parts.bodies.locate(script, &parts.bubbles.labels(All));
             self.advect(script);
@@ -88,7 +92,7 @@ impl Model for Vof {
     }
 
     fn end_step(&self, script: &mut Script, parts: &Components, duties: Duties) {
-        if !duties.may_advect {
+        if !duties.may_advect || duties.waits[0] {
             self.stream_and_collide(script, false);
             parts.openings.advance(script);
             return lattice::reflect(script, parts, false);
