@@ -53,8 +53,10 @@ pub const POLYTROPIC_INDEX: f64 = 1.4;
 
 /// The fewest and the most steps in an interface step, with `subcycling`.
 pub const INTERFACE_STEPS: [u64; 2] = [3, 12];
-/// The most with openings or bodies. With more, the flow through a full outlet rings.
-pub const LONGEST_DRIVEN_INTERFACE_STEP: u64 = 6;
+/// With more than this, the flow through a full outlet rings, and a gravity wave loses more of its height. So a longer one
+/// needs a box without openings or bodies, and its length squared times gravity below a tenth of the usual limit.
+pub const USUAL_INTERFACE_STEP: u64 = 6;
+pub const CALM_INTERFACE_STIFFNESS: f64 = 0.1 * INTERFACE_STIFFNESS;
 /// An interface step above the shortest keeps its length squared, times the surface tension or gravity, below this. That
 /// is as stiff as the shortest one is at the highest tension of a chosen time step.
 pub const INTERFACE_STIFFNESS: f64 = INTERFACE_STEPS[0].pow(2) as f64 * FREE_SURFACE_TENSION;

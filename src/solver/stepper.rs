@@ -104,7 +104,8 @@ impl Stepper {
     fn write_next_step(&mut self) -> Result<(usize, Duties)> {
         let mut duties = self.level.duties(self.step + 1);
         if let Some(period) = self.forecast.filter(|_| duties.may_advect) {
-            duties.waits = [0, self.level.model.periods()[0]].map(|later| !(self.step + 1 + later).is_multiple_of(period));
+            duties.waits =
+                [0, self.level.model.periods()[0]].map(|later| !(self.step + 1 + later).is_multiple_of(period));
         }
         let kind = (self.parity(), duties);
         if !self.kernels.steps.contains_key(&kind) {
@@ -273,10 +274,13 @@ impl Solver for Stepper {
                 let sums = totals::Sums { parts: &sums, budget: &budget };
                 self.prepared_step = Some(self.step);
                 let schedule = values_of::<u32>(&schedule);
-                let [since, length, last_length] = [SINCE_ADVECTION, INTERFACE_STEP, LAST_INTERFACE_STEP].map(|word| u64::from(schedule[word as usize]));
+                let [since, length, last_length] = [SINCE_ADVECTION, INTERFACE_STEP, LAST_INTERFACE_STEP]
+                    .map(|word| u64::from(schedule[word as usize]));
                 let since_advection = since + self.steps_since_check();
                 let is_in_step = |step: u64| length > 0 && step.is_multiple_of(length);
-                let is_regular = length == last_length && is_in_step(self.level.model.periods()[1]) && is_in_step(self.step.saturating_sub(since_advection));
+                let is_regular = length == last_length
+                    && is_in_step(self.level.model.periods()[1])
+                    && is_in_step(self.step.saturating_sub(since_advection));
                 self.forecast = Some(length).filter(|_| is_regular && !self.needs_host());
                 let totals = sums.totals(&self.level.storage, &self.level.parts.bodies, self.step, since_advection)?;
                 return Ok(totals.for_steps_of(self.substeps));

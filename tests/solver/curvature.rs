@@ -63,3 +63,16 @@ fn resting_drop_has_ten_times_weaker_currents_than_with_paper_numerics() {
         assert_below(improved / paper, 0.1);
     }
 }
+
+#[test]
+fn a_flat_sheet_of_either_fluid_has_no_laplace_pressure() {
+    for (fill, background) in [("liquid", "gas"), ("gas", "liquid")] {
+        for (lower, upper) in [(7.3, 8.8), (7.4, 8.55), (7.1, 8.2), (6.8, 8.3)] {
+            let case = Case::new(&[16, 16]).periodic().set("background", background);
+            let case = case.set("physics.surface_tension", 5e-3).paint(fill, block(&[0.0, lower], &[16.0, upper]));
+            for sample in case.on(&native()).after(12).all() {
+                assert_below(f64::from(sample.pressure).abs(), 1e-6);
+            }
+        }
+    }
+}

@@ -29,7 +29,9 @@ fn corner_curvature(site: Site, block: Block, n: vec3r, contact: Contact) -> rea
             descent -= select(block[0], block[entry_of(c)], exists(block[entry_of(c)])) * vec3r(2 * c - outward);
             on_wall = on_wall || (order_of(c) == 1 && is_solid(contact, c));
         }
-        let normal = select(unit(descent), contact_normal(contact, n), on_wall);
+        // A normal that opposes the cell's is that of a sheet's other side. As it is, it would squeeze a flat sheet until that tears.
+        let own_side = unit(descent) - 2.0 * min(dot(unit(descent), n), 0.0) * n;
+        let normal = select(own_side, contact_normal(contact, n), on_wall);
         sum += dot(vec3r(outward), normal) + zero_unless(has_axis(), 0.5 * normal.x * hoop_curvature(site.at));
     }
     return sum / $CORNERS.0;

@@ -261,9 +261,11 @@ fn periods(method: &FreeSurface) -> [u64; 2] {
 fn longest_interface_step(method: &FreeSurface, problem: &Problem) -> u64 {
     let pulls = problem.gravity.oscillations.iter().map(|wave| wave.amplitude).chain([problem.gravity.steady]);
     let gravity: f64 = pulls.map(magnitude).sum();
-    let steps = (tuning::INTERFACE_STIFFNESS / gravity.max(problem.surface_tension)).sqrt() as u64;
+    let within = |stiffness: f64, force: f64| (stiffness / force).sqrt() as u64;
+    let steps = within(tuning::INTERFACE_STIFFNESS, gravity.max(problem.surface_tension));
     let is_driven = problem.has_outlets() || problem.walls.iter().any(|wall| wall.port.is_some() || wall.moves);
-    let longest = if is_driven { tuning::LONGEST_DRIVEN_INTERFACE_STEP } else { tuning::INTERFACE_STEPS[1] };
+    let calm = if is_driven { 0 } else { within(tuning::CALM_INTERFACE_STIFFNESS, gravity) };
+    let longest = calm.clamp(tuning::USUAL_INTERFACE_STEP, tuning::INTERFACE_STEPS[1]);
     if method.subcycling { steps.clamp(tuning::INTERFACE_STEPS[0], longest) } else { 1 }
 }
 
