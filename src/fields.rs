@@ -30,16 +30,36 @@ pub struct Fields {
     pub pressure: Vec<f32>,
     /// Of the solids that move, for pictures.
     pub(crate) poses: Vec<Pose>,
+    /// For sections, where only the fill level was read of the whole.
+    pub(crate) moving_layers: Vec<MovingLayers>,
+}
+
+/// The motion in some layers of cells across an axis.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct MovingLayers {
+    pub axis: usize,
+    pub layers: Range<usize>,
+    /// The velocity and the pressure of each cell, x fastest.
+    pub values: Vec<[f32; 4]>,
 }
 
 impl Fields {
-    /// The indices of the cells in these layers across an axis, x fastest.
-    pub(crate) fn cells_in_layers(&self, axis: usize, layers: Range<usize>) -> impl Iterator<Item = usize> + use<> {
-        let ([nx, ny, _], mut window) = (self.cells, self.cells.map(|count| 0..count));
-        window[axis] = layers;
-        let [xs, ys, zs] = window;
-        let rows = zs.flat_map(move |z| ys.clone().map(move |y| nx * (y + ny * z)));
-        rows.flat_map(move |row| row + xs.start..row + xs.end)
+    pub(crate) fn has_motion(&self) -> bool {
+        [self.velocity.len(), self.pressure.len()] == [self.fill.len(); 2] || !self.moving_layers.is_empty()
+    }
+
+    /// The velocity and the pressure of a cell, or zeros where they were not read.
+    pub(crate) fn motion(&self, cell: usize) -> [f32; 4] {
+        if let Some((&[u, v, w], &pressure)) = self.velocity.get(cell).zip(self.pressure.get(cell)) {
+            return [u, v, w, pressure];
+        }
+        let within = |MovingLayers { axis, layers, values }: &MovingLayers| {
+            let (stride, count) = (self.cells[..*axis].iter().product::<usize>(), self.cells[*axis]);
+            let (layer, beyond) = (cell / stride % count, cell / stride / count);
+            let place = || cell % stride + stride * (layer - layers.start + layers.len() * beyond);
+            values.get(layers.contains(&layer).then(place)?).copied()
+        };
+        self.moving_layers.iter().find_map(within).unwrap_or_default()
     }
 }
 

@@ -215,6 +215,7 @@ fn parse_fields(bytes: &[u8]) -> Option<Fields> {
         solid: decompress::<u8>(start_of("solid")?, count)?.into_iter().map(|flag| flag != 0).collect(),
         velocity: start_of("velocity").map_or(Some(Vec::new()), |data| decompress(data, count))?,
         pressure: start_of("pressure").map_or(Some(Vec::new()), |data| decompress(data, count))?,
+        moving_layers: Vec::new(),
     })
 }
 

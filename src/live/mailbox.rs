@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::export::atomic::patiently;
-use crate::fields::Fields;
+use crate::fields::{Fields, MovingLayers};
 use crate::run::checkpoint::container;
 use crate::scenario::Plane;
 use crate::scene::moving::Pose;
@@ -46,20 +46,7 @@ pub struct Answer {
     pub flow_seconds: f64,
 }
 
-/// The flow as far as the page needs it: the fill level to 8 bits, and the motion only in some layers across an axis.
-pub struct Glimpse {
-    pub fields: Fields,
-    pub axis: usize,
-    pub layers: Range<usize>,
-}
-
-type Header = (usize, [usize; 3], [f64; 3], f64, f64, usize, Range<usize>, Vec<Pose>);
-
-impl Glimpse {
-    fn moving_cells(&self) -> impl Iterator<Item = usize> + use<> {
-        self.fields.cells_in_layers(self.axis, self.layers.clone())
-    }
-}
+type Header = (usize, [usize; 3], [f64; 3], f64, f64, Vec<(usize, Range<usize>)>, Vec<Pose>);
 
 pub struct Mailbox(PathBuf);
 
@@ -93,43 +80,50 @@ impl Mailbox {
         self.replace(ANSWER, |file| Ok(serde_json::to_writer(file, answer)?))
     }
 
-    pub fn leave_flow(&self, glimpse: &Glimpse) -> io::Result<()> {
-        let Fields { dimensions, cells, origin, cell_size, time, fill, solid, velocity, pressure, poses } =
-            &glimpse.fields;
-        let header: Header =
-            (*dimensions, *cells, *origin, *cell_size, *time, glimpse.axis, glimpse.layers.clone(), poses.clone());
-        let motion = glimpse.moving_cells().flat_map(|cell| velocity[cell].into_iter().chain([pressure[cell]]));
+    /// As far as the page needs it: the fill level to 8 bits, and the motion only in some layers.
+    pub fn leave_flow(&self, fields: &Fields) -> io::Result<()> {
+        let Fields { dimensions, cells, origin, cell_size, time, fill, solid, poses, moving_layers, .. } = fields;
+        let layers = moving_layers.iter().map(|moving| (moving.axis, moving.layers.clone())).collect();
+        let header: Header = (*dimensions, *cells, *origin, *cell_size, *time, layers, poses.clone());
         self.replace(FLOW, |file| {
             let mut writer = container::Writer::new(file)?;
             writer.section("header", &serde_json::to_vec(&header)?)?;
             writer.section("fill", &Vec::from_iter(fill.iter().map(|fill| (255.0 * fill + 0.5) as u8)))?;
             writer.section("solid", bytemuck::cast_slice(solid))?;
-            writer.section("motion", &Vec::from_iter(motion.flat_map(f32::to_le_bytes)))?;
+            for (number, moving) in moving_layers.iter().enumerate() {
+                writer.section(&format!("motion {number}"), bytemuck::cast_slice(&moving.values))?;
+            }
             writer.finish().map(drop)
         })
     }
 
     /// `None` unless it is whole, and has at most so many cells.
-    pub fn flow(&self, most_cells: usize) -> Option<Glimpse> {
+    pub fn flow(&self, most_cells: usize) -> Option<Fields> {
         let mut reader = container::Reader::new(BufReader::new(File::open(self.0.join(FLOW)).ok()?)).ok()?;
-        let mut section = |name, limit| reader.section(name, limit).ok();
-        let (dimensions, cells, origin, cell_size, time, axis, layers, poses): Header =
+        let mut section = |name: &str, limit| reader.section(name, limit).ok();
+        let (dimensions, cells, origin, cell_size, time, layers, poses): Header =
             serde_json::from_slice(&section("header", 1 << 16)?).ok()?;
         let fill = Vec::from_iter(section("fill", most_cells)?.into_iter().map(|level| f32::from(level) / 255.0));
         let solid = Vec::from_iter(section("solid", most_cells)?.into_iter().map(|solid| solid != 0));
-        let motion = section("motion", 16 * most_cells)?;
+        let moving = |(number, (axis, layers)): (usize, (usize, Range<usize>))| {
+            let values = bytemuck::pod_collect_to_vec(&section(&format!("motion {number}"), 16 * most_cells)?);
+            (layers.end <= *cells.get(axis)?).then_some(MovingLayers { axis, layers, values })
+        };
+        let moving_layers = layers.into_iter().enumerate().map(moving).collect::<Option<_>>()?;
         let count = cells.iter().try_fold(1_usize, |count, &along| count.checked_mul(along))?;
-        if [fill.len(), solid.len()] != [count; 2] || count == 0 || layers.end > *cells.get(axis)? {
-            return None;
-        }
-        let (velocity, pressure) = (vec![[0.0; 3]; count], vec![0.0; count]);
-        let fields = Fields { dimensions, cells, origin, cell_size, time, fill, solid, velocity, pressure, poses };
-        let mut glimpse = Glimpse { fields, axis, layers };
-        for (cell, bytes) in glimpse.moving_cells().zip(motion.as_chunks::<16>().0) {
-            let [x, y, z, pressure] = std::array::from_fn(|part| f32::from_le_bytes(bytes.as_chunks().0[part]));
-            (glimpse.fields.velocity[cell], glimpse.fields.pressure[cell]) = ([x, y, z], pressure);
-        }
-        Some(glimpse)
+        let is_whole = [fill.len(), solid.len()] == [count; 2] && count > 0;
+        is_whole.then(|| Fields {
+            dimensions,
+            cells,
+            origin,
+            cell_size,
+            time,
+            fill,
+            solid,
+            poses,
+            moving_layers,
+            ..Default::default()
+        })
     }
 
     fn read<T: DeserializeOwned>(&self, name: &str) -> Option<T> {

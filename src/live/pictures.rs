@@ -89,9 +89,7 @@ impl Pictures {
         let Source::Stored(step) = source else {
             let most_cells = 8 * self.plan.problem.cell_count() as usize;
             let glimpse = Mailbox::of_run(&self.folder).flow(most_cells);
-            return glimpse
-                .map(|glimpse| glimpse.fields)
-                .ok_or_else(|| Error::Other("the run has sent no flow".into()));
+            return glimpse.ok_or_else(|| Error::Other("the run has sent no flow".into()));
         };
         let has_checkpoint = self.folder.join(layout::CHECKPOINT).exists();
         // The collection is a file like any other, so only its number of entries is trusted.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::mailbox::{Answer, Glimpse, Mailbox, Wishes};
+use super::mailbox::{Answer, Mailbox, Wishes};
 use crate::run::Simulation;
 use crate::{Result, measure, render};
 
@@ -54,8 +54,7 @@ impl Visits {
             let glimpse = simulation.with_flow(|flow, plan| {
                 let mut fields = measure::overview(flow, &plan.units, false, ranks)?;
                 let (axis, layers) = render::layers_at(plan, &fields, wishes.plane);
-                measure::add_motion(&mut fields, flow, &plan.units, axis, layers.clone())?;
-                Ok::<_, crate::Error>(Glimpse { fields, axis, layers })
+                measure::add_motion(&mut fields, flow, &plan.units, axis, layers).map(|()| fields)
             })?;
             self.mailbox.leave_flow(&glimpse).unwrap_or_else(|cause| log::debug!("no flow for the page: {cause}"));
             (flow_step, flow_seconds) = (simulation.step(), start.elapsed().as_secs_f64());

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Flow;
 use super::flow::{SLAB_CELLS, Window, slabs};
 use crate::Result;
-use crate::fields::Fields;
+use crate::fields::{Fields, MovingLayers};
 use crate::geometry::cell_at;
 use crate::problem::Units;
 
@@ -97,7 +97,6 @@ pub fn coarsened(flow: &mut Flow, units: &Units, window: &Window, with_motion: b
 }
 
 /// Adds the velocity and the pressure of these layers of cells across an axis to an overview that has the fill level.
-/// Both are 0 in all other cells, whose memory is never touched.
 pub fn add_motion(
     fields: &mut Fields,
     flow: &mut Flow,
@@ -105,15 +104,11 @@ pub fn add_motion(
     axis: usize,
     layers: Range<usize>,
 ) -> Result<()> {
-    if fields.velocity.is_empty() {
-        (fields.velocity, fields.pressure) = (vec![[0.0; 3]; fields.fill.len()], vec![0.0; fields.fill.len()]);
-    }
     let (mut window, by) = (flow.domain.whole(), (fields.cell_size / units.cell_size()).round() as usize);
     let [start, end] = [layers.start, layers.end].map(|layer| window[axis].start + (by * layer) as isize);
     window[axis] = start..end.min(window[axis].end);
     let cut = coarsened(flow, units, &window, true, by)?;
-    for (place, cell) in fields.cells_in_layers(axis, layers).enumerate() {
-        (fields.velocity[cell], fields.pressure[cell]) = (cut.velocity[place], cut.pressure[place]);
-    }
+    let values = cut.velocity.iter().zip(cut.pressure).map(|(&[u, v, w], pressure)| [u, v, w, pressure]).collect();
+    fields.moving_layers.push(MovingLayers { axis, layers, values });
     Ok(())
 }

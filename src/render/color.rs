@@ -41,20 +41,16 @@ pub struct Legend {
 
 /// The value of a quantity in the cell with a given index; NaN where it has none to show.
 pub fn quantity(fields: &Fields, color: Color) -> Result<impl Fn(usize) -> f32 + Sync> {
-    let (name, length) = match color {
-        Color::Speed => ("velocity", fields.velocity.len()),
-        Color::Pressure => ("pressure", fields.pressure.len()),
-        Color::Fill => ("fill level", fields.fill.len()),
-    };
-    if length != fields.fill.len() {
+    if color != Color::Fill && !fields.has_motion() {
+        let name = if color == Color::Speed { "velocity" } else { "pressure" };
         return Err(Error::Input(format!("cannot colour a picture by the {name}: the fields do not hold it")));
     }
     Ok(move |cell: usize| match color {
         _ if fields.solid[cell] => f32::NAN,
         Color::Fill => fields.fill[cell],
         _ if fields.fill[cell] < 0.25 => f32::NAN,
-        Color::Speed => fields.velocity[cell].iter().map(|u| u * u).sum::<f32>().sqrt(),
-        Color::Pressure => fields.pressure[cell],
+        Color::Speed => fields.motion(cell)[..3].iter().map(|u| u * u).sum::<f32>().sqrt(),
+        Color::Pressure => fields.motion(cell)[3],
     })
 }
 
