@@ -114,13 +114,26 @@ fn no_kernel_of_a_splash_reaches_beyond_its_buffers() {
 #[test]
 fn an_adapter_gets_few_dispatches_and_is_waited_for_only_to_look() {
     let engine = adapter();
-    let mut run = Case::small_splash().set("free_surface.bubbles", false).on(&engine);
-    run.advance(108);
-    let before = engine.traffic();
-    run.advance(216);
-    let after = engine.traffic();
-    assert!(after.dispatches - before.dispatches <= 7 * 216, "{before:?} {after:?}");
-    assert_eq!(after.blocking_waits - before.blocking_waits, 1);
+    let calm = Case::new(&[19, 13, 21]).set("physics.gravity", 5e-5).pool(9.3).set("free_surface.subcycling", true);
+    for (case, most) in [(Case::small_splash(), 10), (calm, 7)] {
+        let mut run = case.set("free_surface.bubbles", false).on(&engine);
+        run.advance(108);
+        let before = engine.traffic();
+        run.advance(216);
+        let after = engine.traffic();
+        assert!(after.dispatches - before.dispatches <= most * 216, "{before:?} {after:?}");
+        assert_eq!(after.blocking_waits - before.blocking_waits, 1);
+    }
+}
+
+/// The drop gains speed, so each forecast of the interface step turns out too long.
+#[test]
+fn a_wrong_forecast_changes_no_result() {
+    let case = Case::new(&[32, 200]).set("physics.gravity", 1.8e-5).set("free_surface.subcycling", true);
+    let case = case.set("physics.surface_tension", 1e-4).paint("liquid", sphere(&[16.2, 185.0], 14.0));
+    let mut in_parts = case.on(&native());
+    (0..40).for_each(|_| drop(in_parts.advance(101)));
+    assert_eq!(in_parts.all(), case.on(&native()).after(4040).all());
 }
 
 #[test]
