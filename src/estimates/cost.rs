@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::memory::{self, Spread};
+use super::survey::faces_per_fluid_cell;
 use crate::engine::{self, DeviceInfo, DeviceKind};
 use crate::problem::{Method, Problem};
 use crate::ranks::{LEADER, Place};
@@ -227,8 +228,10 @@ fn work_of_a_step(plan: &Plan) -> f64 {
     if is_flat {
         return 0.55 * liquid + 22.0 * section(problem);
     }
-    // The walls of the solids are taken to be as large as those of the box.
+    // A run with solids pays a little for all its walls, and much for each wet face of a solid.
     let has_solids = plan.scenario.regions.iter().any(|region| region.fill == Fill::Solid);
     let walls: f64 = problem.cells.iter().map(|&along| 2.0 * problem.cell_count() / along as f64).sum();
-    liquid + 78.0 * section(problem) + if has_solids { 9.0 * walls } else { 0.0 }
+    liquid
+        + 78.0 * section(problem)
+        + if has_solids { 9.0 * walls + 65.0 * liquid * faces_per_fluid_cell(&plan.scene) } else { 0.0 }
 }

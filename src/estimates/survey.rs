@@ -2,7 +2,7 @@
 
 use super::passage::{self, Passage};
 use crate::Result;
-use crate::geometry::{Bounds, FAR, SPREAD, Vector, by_axis, dominant_axis, magnitude};
+use crate::geometry::{Bounds, FAR, SPREAD, Vector, by_axis, dominant_axis, magnitude, shifted};
 use crate::problem::{Face, Port};
 use crate::scenario::{Fill, Phase, padded};
 use crate::scene::{Scene, Walls};
@@ -45,8 +45,7 @@ impl Survey {
         let stack = scene.stack();
         let (mut liquid_samples, mut gas_samples, mut lowest_gas) = (0.0, 0.0, ceiling);
         let mut given_speed = scene.arrays.top_speed();
-        for sample in 0..SAMPLES {
-            let point = by_axis(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]);
+        for point in sample_points(&domain) {
             let paint = scene.paint_at(&stack, point);
             let velocity = scene.velocities[usize::from(paint.motion)].at(point * scene.frame.cell_size, 0.0)?;
             given_speed = given_speed.max(velocity.length());
@@ -128,6 +127,28 @@ impl Survey {
             inlet_head: passage.head + pressure,
         })
     }
+}
+
+fn sample_points(domain: &Bounds) -> impl Iterator<Item = Vector> {
+    (0..SAMPLES).map(|sample| by_axis(|axis| (0.5 + SPREAD[axis] * sample as f64).fract() * domain.max[axis]))
+}
+
+/// The mean number of faces that a cell of fluid shares with the solids in the box, moving or not.
+pub fn faces_per_fluid_cell(scene: &Scene) -> f64 {
+    let (domain, stack, sides) = (scene.frame.domain(), scene.stack(), 2 * scene.frame.dimensions);
+    let is_solid = |point: Vector| {
+        scene.paint_at(&stack, point).fill == Fill::Solid || scene.moving.iter().any(|solid| solid.contains(point))
+    };
+    let (mut cells, mut faces) = (0.0_f64, 0.0);
+    // Each sample looks to one side, and the sides take turns.
+    for (point, side) in sample_points(&domain).zip((0..sides).cycle()).filter(|(point, _)| !is_solid(*point)) {
+        let neighbour = shifted(point, side / 2, [-1.0, 1.0][side % 2]);
+        cells += 1.0;
+        if neighbour == neighbour.clamp(domain.min, domain.max) && is_solid(neighbour) {
+            faces += sides as f64;
+        }
+    }
+    faces / cells.max(1.0)
 }
 
 /// A bubble rises no faster than liquid falls through its height or its width, whichever is less.

@@ -6,6 +6,8 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::{assert_near, assert_refused, ball, block, built_in, connects, paint, seeded, solid_cells, try_plan};
+use crate::estimates::survey::faces_per_fluid_cell;
+use crate::tests::solver::case::{Case, sphere};
 
 proptest! {
     #![proptest_config(seeded(60))]
@@ -101,5 +103,20 @@ fn pictures_see_no_wall_where_shapes_meet_flush() {
     for ([x, y], distance) in [([14.3, 10.5], 0.5), ([14.4, 8.5], -1.5), ([24.0, 9.9], 2.0), ([4.1, 10.5], 0.5)] {
         let found = walls.with_least_thickness([x, y, 0.0], 1.4);
         assert!((found - distance).abs() < 0.05, "{found} at {x}, {y}");
+    }
+}
+
+#[test]
+fn the_survey_counts_a_balls_faces_whether_it_moves_or_not() {
+    // Seen from each of its six sides, a ball shows a disc of faces.
+    let (side, radius) = (24.0_f64, 8.0_f64);
+    let disc = PI * radius * radius;
+    let expected = 6.0 * disc / (side.powi(3) - 4.0 / 3.0 * disc * radius);
+    let resting = json!({"fill": "solid", "shape": sphere(&[12.0; 3], 2.0 * radius)});
+    let mut moving = resting.clone();
+    moving["motion"] = json!({"velocity": [0.001, 0, 0]});
+    for region in [resting, moving] {
+        let plan = crate::setup::plan(&Case::new(&[24; 3]).pool(24.0).region(region).loaded()).unwrap();
+        assert_near(faces_per_fluid_cell(&plan.scene), expected, 0.15);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::Distances;
+use super::distances::{Carving, Distances};
 use crate::Result;
 use crate::geometry::{Bounds, FAR, Frame, Vector};
 use crate::problem::signal::{Field, Signal};
@@ -72,6 +72,12 @@ impl MovingSolid {
 
     pub fn is_round(&self) -> bool {
         self.zones.iter().all(|zone| zone.paint.fill != Fill::Solid || zone.primitive.is_round())
+    }
+
+    /// Whether the solid covers this place at the start.
+    pub fn contains(&self, point: Vector) -> bool {
+        let carving = Carving { zones: &self.zones, dimensions: self.frame.dimensions };
+        point == point.clamp(self.bounds.min, self.bounds.max) && carving.distance(point) < 0.0
     }
 
     pub fn node_count(&self) -> f64 {
