@@ -4,6 +4,7 @@
 #import common/flags
 #import common/pool
 #import common/segments
+#import halo/parcel_list
 #export IS_STORED AT_SURFACE AT_OUTLET
 
 const IS_STORED = 1u;
@@ -12,16 +13,15 @@ const AT_OUTLET = 4u;
 
 override outlets_push: bool;
 
-var<storage, read> parcel_list: array<u32>;
 var<storage, read_write> parcel_words: array<u32>;
 
 fn main(id: u32) {
-    let segment = parcel_list[id] >> 1u;
+    let segment = parcel_entry(id) >> 1u;
     var found = select(0u, IS_STORED, slot_of(segment) != 0u) | select(0u, AT_SURFACE, has(segment_marks[segment], FRONT));
     if outlets_push {
         for (var lane = 0u; lane < 16u; lane++) {
             found |= select(0u, AT_OUTLET, has(flags_of(16u * segment + lane), NEAR_OUTLET));
         }
     }
-    parcel_words[id] = found;
+    parcel_words[parcel_start() + id] = found;
 }

@@ -1,12 +1,14 @@
 //! What an exchange carries, and the kernel that packs it. Each component names the fields of its own buffers.
 
+use std::collections::BTreeMap;
+
 use lbm_gpu_shaders::buffers::{self, PARCEL_REALS, PARCEL_WORDS};
 use lbm_gpu_shaders::kernels::halo::array;
 use lbm_gpu_shaders::scalars::{IS_POOLED, PARCEL_VALUES, SEGMENT_ELEMENTS, UNPACKS};
 
 use super::Selection;
 use crate::Result;
-use crate::engine::{Assignment, Buffer, BufferName, Element, Extent, Kernel, KernelName, Passes};
+use crate::engine::{Assignment, Buffer, BufferName, Element, Extent, Kernel, KernelName, Passes, Region};
 use crate::solver::storage::{LANES, Script, Storage};
 
 #[derive(Clone, Debug)]
@@ -95,31 +97,49 @@ impl Packer {
 
     /// The most segments at a time.
     fn capacity(&self, storage: &Storage) -> usize {
-        (self.parcel.len() / self.elements).min(storage.buffer(buffers::PARCEL_LIST).len())
+        (self.parcel.len() / self.elements).min(storage.buffer(buffers::PARCEL_LIST).len() - 1)
     }
 
-    fn run(&self, storage: &Storage, list: &[u32]) -> Result<()> {
-        storage.write_words(buffers::PARCEL_LIST, 0, list)?;
+    /// From this element of the parcel on.
+    fn run(&self, storage: &Storage, list: &[u32], start: usize) -> Result<()> {
+        storage.write_words(buffers::PARCEL_LIST, 0, &[&[start as u32], list].concat())?;
         let mut passes = Passes::default();
         passes.over(&Extent::Fixed((list.len() * self.invocations) as u32), &self.kernel);
         Ok(storage.engine.run(&passes)?)
-    }
-
-    pub fn pack(&self, storage: &Storage, list: &[u32]) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        for part in list.chunks(self.capacity(storage)) {
-            self.run(storage, part)?;
-            let packed = storage.engine.read(&self.parcel, 0, 0..part.len() * self.elements)?;
-            if bytes.is_empty() { bytes = packed } else { bytes.extend(packed) }
-        }
-        Ok(bytes)
     }
 
     pub fn unpack(&self, storage: &Storage, list: &[u32], bytes: &[u8]) -> Result<()> {
         let capacity = self.capacity(storage);
         list.chunks(capacity).zip(bytes.chunks(capacity * self.segment_bytes())).try_for_each(|(part, bytes)| {
             storage.engine.write(&self.parcel, 0, 0, bytes)?;
-            self.run(storage, part)
+            self.run(storage, part, 0)
         })
     }
+}
+
+/// For each peer, what its lists give, one after the other. The host waits for the device only when the parcels are full.
+pub(super) fn pack<'a>(
+    storage: &Storage,
+    lists: impl IntoIterator<Item = (usize, &'a Packer, &'a [u32])>,
+) -> Result<BTreeMap<usize, Vec<u8>>> {
+    let (mut messages, mut packed, mut used) = (BTreeMap::<usize, Vec<u8>>::new(), Vec::new(), 0);
+    let mut read = |packed: Vec<(usize, Region)>| -> Result<()> {
+        let (peers, regions): (Vec<usize>, Vec<Region>) = packed.into_iter().unzip();
+        let parts = if regions.is_empty() { Vec::new() } else { storage.engine.read_all(&regions)? };
+        peers.into_iter().zip(parts).for_each(|(peer, bytes)| messages.entry(peer).or_default().extend(bytes));
+        Ok(())
+    };
+    for (peer, packer, list) in lists {
+        for part in list.chunks(packer.capacity(storage)) {
+            let len = part.len() * packer.elements;
+            if used + len > packer.parcel.len() {
+                read(std::mem::take(&mut packed))?;
+                used = 0;
+            }
+            packer.run(storage, part, used)?;
+            packed.push((peer, Region { buffer: &packer.parcel, channel: 0, elements: used..used + len }));
+            used += len;
+        }
+    }
+    read(packed).map(|()| messages)
 }
