@@ -51,10 +51,8 @@ fn has(flags: u32, bits: u32) -> bool {
     return (flags & bits) != 0u;
 }
 
-// The same flags. Where they usually say just that the cell is in the bulk, lean code has them as a constant.
-fn mostly_bulk(flags: u32) -> u32 {
-    return select(flags, WET | FULL, usually(flags == (WET | FULL)));
-}
+// The flags of a cell in the bulk.
+const BULK = WET | FULL;
 
 fn is_interface(flags: u32) -> bool {
     return (flags & (WET | FULL)) == WET;

@@ -49,6 +49,8 @@ struct Site {
     // The place of its segment in the row, and its own place in the segment.
     column: u32,
     lane: u32,
+    // Whether all 16 cells of the segment are known to lie in the box.
+    is_whole: bool,
 }
 
 // The coordinate of the layer that is stored at this place. FXC miscompiles the least of two values of which one wraps round.
@@ -71,7 +73,7 @@ fn site_in(segment: u32, lane: u32) -> Site {
 #endif
     let y = layer_at_place(row - z * stored_y, first_y, size_y);
     let at = vec3i(i32(column * 16u + lane), y, layer_at_place(z, first_z, size_z) * AXES.z);
-    return Site(at, segment * 16u + lane, segment, column, lane);
+    return Site(at, segment * 16u + lane, segment, column, lane, false);
 }
 
 // For passes over every cell.
@@ -81,7 +83,7 @@ fn dense_site(id: u32) -> Site {
 
 // Enough of a site to find the coordinates of its neighbours.
 fn site_at(at: vec3i) -> Site {
-    return Site(at, 0u, 0u, 0u, 0u);
+    return Site(at, 0u, 0u, 0u, 0u, false);
 }
 
 fn first_segment_of_row(at: vec3i) -> u32 {
@@ -117,17 +119,19 @@ fn cell_of(at: vec3i) -> u32 {
 }
 
 // A step of dx along the row moves a segment's cells together, but for the one at the end that it leads to.
-// This is that cell's x, in a row of this length.
-fn leading_x(site: Site, dx: i32, length: i32) -> i32 {
-    let first = site.column * 16u;
-    return i32(first + select(min(u32(length - 1) - first, 15u), 0u, dx < 0));
+// This is that cell's lane, in a row of this length.
+fn leading_lane(site: Site, dx: i32, length: i32) -> u32 {
+    return select(select(min(u32(length - 1) - site.column * 16u, 15u), 15u, site.is_whole), 0u, dx < 0);
 }
 
-// `start + lane + dx`, but `leading_index` for the cell at `leading_x`. In this form SIMD lanes need just two vectors.
-fn stepped(site: Site, dx: i32, start: u32, leading_x: i32, leading_index: u32) -> u32 {
-    let leading_lane = u32(leading_x) & 15u;
-    let leading_start = select(leading_index - leading_lane, start, dx == 0);
-    return select(start + u32(dx), leading_start, site.lane == leading_lane) + site.lane;
+fn x_of_lane(site: Site, lane: u32) -> i32 {
+    return i32(site.column * 16u + lane);
+}
+
+// `start + lane + dx`, but `leading_index` for the lane that is `leading`. In this form SIMD lanes need just two vectors.
+fn stepped(site: Site, dx: i32, start: u32, leading: u32, leading_index: u32) -> u32 {
+    let leading_start = select(leading_index - leading, start, dx == 0);
+    return select(start + u32(dx), leading_start, site.lane == leading) + site.lane;
 }
 
 // The index of `neighbour(site, d)`, for a site inside the box.
@@ -136,8 +140,8 @@ fn cell_at(site: Site, d: vec3i) -> u32 {
 #if SITES == scattered
     return cell_of(at);
 #else
-    let x = leading_x(site, d.x, cells_x);
-    let near = stepped(site, d.x, site.column * 16u, x, u32(image(x, d.x, cells_x, lower_x, upper_x)));
+    let lane = leading_lane(site, d.x, cells_x);
+    let near = stepped(site, d.x, site.column * 16u, lane, u32(image(x_of_lane(site, lane), d.x, cells_x, lower_x, upper_x)));
     return first_segment_of_row(at) * 16u + select(near, u32(at.x), abs(d.x) > 1);
 #endif
 }

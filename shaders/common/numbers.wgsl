@@ -62,7 +62,7 @@ fn zero_unless(condition: bool, value: real) -> real {
     return select(real(0.0), value, condition);
 }
 
-// True only where the condition holds, but it may be false there too. The native engine has lean code for the groups of
+// True only where the condition holds, but it may be false there too. For each call, the native engine has lean code for the groups of
 // lanes in which it is true. So a kernel must give the same result either way.
 fn usually(condition: bool) -> bool {
     return false;

@@ -44,9 +44,9 @@ fn address_of_cell(cell: u32) -> u32 {
     return slot_of(cell >> 4u) * 16u + (cell & 15u);
 }
 
-// The address at offset c, in the row of `at`. The step along x takes the cell at `leading_x` to `next_x`.
+// The address at offset c, in the row of `at`. The step along x takes the lane that is `leading` to `next_x`.
 // Page entries are the same for a whole segment, so SIMD lanes share them.
-fn address_of(here: Pooled, at: vec3i, c: vec3i, leading_x: i32, next_x: i32) -> u32 {
+fn address_of(here: Pooled, at: vec3i, c: vec3i, leading: u32, next_x: i32) -> u32 {
 #if SITES == scattered
     return address_of_cell(cell_of(at));
 #else
@@ -55,19 +55,19 @@ fn address_of(here: Pooled, at: vec3i, c: vec3i, leading_x: i32, next_x: i32) ->
     if c.y != 0 || c.z != 0 {
         start = slot_of(row + here.site.column) * 16u;
     }
-    return stepped(here.site, c.x, start, leading_x, slot_of(row + (u32(next_x) >> 4u)) * 16u + (u32(next_x) & 15u));
+    return stepped(here.site, c.x, start, leading, slot_of(row + (u32(next_x) >> 4u)) * 16u + (u32(next_x) & 15u));
 #endif
 }
 
 // For a site inside the box.
 fn neighbour_address(here: Pooled, c: vec3i) -> u32 {
-    let x = leading_x(here.site, c.x, cells_x);
-    return address_of(here, neighbour(here.site, c), c, x, image(x, c.x, cells_x, lower_x, upper_x));
+    let lane = leading_lane(here.site, c.x, cells_x);
+    return address_of(here, neighbour(here.site, c), c, lane, image(x_of_lane(here.site, lane), c.x, cells_x, lower_x, upper_x));
 }
 
 fn adjacent_address(here: Pooled, c: vec3i) -> u32 {
-    let x = leading_x(here.site, c.x, size_x);
-    return address_of(here, adjacent(here.site, c), c, x, wrapped(x, c.x, size_x));
+    let lane = leading_lane(here.site, c.x, size_x);
+    return address_of(here, adjacent(here.site, c), c, lane, wrapped(x_of_lane(here.site, lane), c.x, size_x));
 }
 
 // The addresses of the cell and of its earlier neighbours: the even entries of DIRECTION. A kernel finds them before

@@ -18,7 +18,7 @@ fn shifted(site: Site, dx: i32, word: u32, beyond: u32) -> u32 {
         let last_lane = u32(wrapped(i32(16u * site.column), -1, size_x)) & 15u;
         bits = ((word << 1u) & ~FIRST_CELL) | ((beyond >> last_lane) & FIRST_CELL);
     } else if dx > 0 {
-        bits = ((word & ~FIRST_CELL) >> 1u) | ((beyond & FIRST_CELL) << (u32(leading_x(site, 1, size_x)) & 15u));
+        bits = ((word & ~FIRST_CELL) >> 1u) | ((beyond & FIRST_CELL) << leading_lane(site, 1, size_x));
     }
     return bits;
 }

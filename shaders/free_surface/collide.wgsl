@@ -24,7 +24,7 @@ fn main(invocation: u32) {
     if is_vacant(id) {
         return;
     }
-    let here = slot_site(id);
+    var here = slot_site(id);
     if !is_swept(here.site) {
         return;
     }
@@ -34,10 +34,12 @@ fn main(invocation: u32) {
         row = link_row_of(here.site.segment);
     }
 #endif
-    let is_bulk = usually(flags_of(here.site.cell) == (WET | FULL) && row == NO_ROW);
+    var flags = flags_of(here.site.cell);
+    let is_bulk = usually(flags == BULK && row == NO_ROW);
+    here.site.is_whole = is_bulk | usually(collides(flags) && (flags != BULK || row != NO_ROW));
     row = select(row, NO_ROW, is_bulk);
-    let flags = select(flags_of(here.site.cell), WET | FULL, is_bulk);
-    if !collides(flags) {
+    flags = select(flags, BULK, is_bulk);
+    if !here.site.is_whole && !collides(flags) {
         return;
     }
     let tails = tails_of(here);

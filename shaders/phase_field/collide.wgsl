@@ -1,6 +1,7 @@
 // Streams and collides both lattices, in place. Over every slot of the pool.
 
 #import common/sweep
+#import phase_field/by_axes
 #import phase_field/collision
 #import phase_field/outlet
 #import phase_field/tension
@@ -18,20 +19,26 @@ fn main(invocation: u32) {
     if is_vacant(id) {
         return;
     }
-    let here = slot_site(id);
+    var here = slot_site(id);
     if !is_swept(here.site) {
         return;
     }
-    let flags = mostly_bulk(flags_of(here.site.cell));
+    var flags = flags_of(here.site.cell);
+    var phi = fills[here.site.cell];
+    let is_far_gas = usually(flags == BULK && phi == 0.0);
+    let is_mixture = usually(flags == BULK && phi != 0.0);
+    here.site.is_whole = is_far_gas || is_mixture;
+    flags = select(flags, BULK, here.site.is_whole);
+    phi = zero_unless(!is_far_gas, phi);
     if !has(flags, WET) {
         return;
     }
+    let has_liquid = is_mixture || phi != 0.0;
     let tails = tails_of(here);
-    let phi = fills[here.site.cell];
     var gradient = vec3r();
     var driving = vec3r();
     // In 3D each scheme has its own lattice h, and so a kernel without the other's code.
-    if $PHASE_LINKS != 27 && is_improved && phi != 0.0 {
+    if $PHASE_LINKS != 27 && is_improved && has_liquid {
         let root = mixture_vector(ROOT_GRADIENT, id);
         gradient = root * length(root);
         driving = mixture_vector(ACCELERATION, id) + stress_divergence(here, flags, phi, root) / density_of(phi);
@@ -41,26 +48,20 @@ fn main(invocation: u32) {
         gradient = profile.gradient;
         driving = chemical_force(profile) * (1.0 / density_of(phi));
     }
-    var arriving = g_moments(g_incoming(tails));
+    var arriving = moments_by_axes(g_incoming(tails));
     arriving.zeroth = mass_on_links(here.site.at, arriving.zeroth, -arriving.first);
     if is_improved {
         arriving.zeroth = clamp(arriving.zeroth, -MOST_PRESSURE, MOST_PRESSURE);
     }
     arriving.first += take_wall_force(id, flags);
     let flow = collide_flow(here.site.at, arriving, phi, gradient, driving, eddies_at(id), damping_at(here.site));
-    var after = g_populations(flow.after);
-    @unroll for (var i = 1u; i < $BLOCK; i += 2u) {
-        let odd = g_weight(i) * carried_stress(DIRECTION[i], flow.after.second, flow.after.first);
-        after[i] += odd;
-        after[i + 1u] -= odd;
-    }
-    g_send(tails, after);
+    send_by_axes(tails, flow.after);
     if $PHASE_LINKS != 27 {
         keep_flow(id, flow.velocity, flow.acceleration);
     }
 
     // Far out in the gas, h holds nothing. Populations that are left alone turn back, so their sum would be kept anyway.
-    if is_improved && phi == 0.0 && !has(flags, NEAR_WALL | NEAR_OUTLET) {
+    if is_improved && !has_liquid && !has(flags, NEAR_WALL | NEAR_OUTLET) {
         return;
     }
     let arrived = h_incoming(tails);

@@ -9,8 +9,9 @@ fn main(id: u32) {
     if is_vacant(id) {
         return;
     }
-    let here = slot_site(id);
-    if is_own(here.site.at) && has(mostly_bulk(flags_of(here.site.cell)), WET) {
+    var here = slot_site(id);
+    here.site.is_whole = usually(has(flags_of(here.site.cell), WET));
+    if is_own(here.site.at) && (here.site.is_whole || has(flags_of(here.site.cell), WET)) {
         let phi = real(total_of(here.site.at, h_incoming(tails_of(here)))) * (1.0 / WHOLE);
         if phi != fills[here.site.cell] {
             if phi == 0.0 {

@@ -96,15 +96,20 @@ fn main(id: u32) {
     if is_vacant(id) {
         return;
     }
-    let here = slot_site(id);
-    let flags = mostly_bulk(flags_of(here.site.cell));
+    var here = slot_site(id);
+    let phi = fills[here.site.cell];
+    var flags = flags_of(here.site.cell);
     // Far out in the gas, phi is exactly 0, and phase_field/gather has cleared the gradient.
-    if !is_own(here.site.at) || !has(flags, WET) || (fills[here.site.cell] == 0.0 && !has(flags, NEAR_WALL)) {
+    let is_far_gas = usually(phi == 0.0 && !has(flags, NEAR_WALL));
+    here.site.is_whole = usually(flags == BULK && phi != 0.0);
+    flags = select(flags, BULK, here.site.is_whole);
+    let has_liquid = here.site.is_whole || phi != 0.0;
+    if is_far_gas || !is_own(here.site.at) || !has(flags, WET) || !(has_liquid || has(flags, NEAR_WALL)) {
         return;
     }
     var root_gradient = vec3r();
     var acceleration = vec3r();
-    if fills[here.site.cell] != 0.0 {
+    if has_liquid {
         let profile = profile_at(here.site, flags);
         root_gradient = profile.gradient / sqrt(length(profile.gradient) + TINY);
         let density = density_of(profile.phi);

@@ -29,8 +29,9 @@ impl Listing {
         Self { nodes: live.iter().map(node).collect(), schedule }
     }
 
-    pub fn has_lean_form(&self) -> bool {
-        self.nodes.iter().any(|node| node.op == Op::Usually)
+    /// One for each call of `usually`.
+    pub fn lean_forms(&self) -> impl Iterator<Item = Id> {
+        (0..self.nodes.len()).filter(|&id| self.nodes[id].op == Op::Usually)
     }
 
     pub fn to_bytes(&self) -> Outcome<Vec<u8>> {

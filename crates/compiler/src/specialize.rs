@@ -9,8 +9,8 @@ use crate::listing::Listing;
 
 const ALL_LANES: u32 = 0xffff;
 
-/// `scalars` are those of `lbm_gpu_simd::Entry`. A graph that `is_lean` is for whole groups in which all is as it `usually` is.
-pub fn specialize(listing: &Listing, scalars: &[u64], is_lean: bool) -> Graph {
+/// `scalars` are those of `lbm_gpu_simd::Entry`. A graph with a `lean_form` is for whole groups in which that call of `usually` holds.
+pub fn specialize(listing: &Listing, scalars: &[u64], lean_form: Option<Id>) -> Graph {
     let channel_of = |node: &Node| match listing.nodes[node.operands[0]].op {
         Op::Constant(Constant::Int(channel)) => Some(channel),
         _ => None,
@@ -23,7 +23,7 @@ pub fn specialize(listing: &Listing, scalars: &[u64], is_lean: bool) -> Graph {
     let written = listing.nodes.iter().filter_map(writes).collect();
     let copies = vec![0; listing.nodes.len()];
     let mut copier =
-        Copier { listing, scalars, is_lean, graph: Graph::new(true), copies, written, holding: Vec::new() };
+        Copier { listing, scalars, lean_form, graph: Graph::new(true), copies, written, holding: Vec::new() };
     let running = copier.graph.derive(Op::Running, Type::Int, &[]);
     let is_idle = copier.graph.equals(running, 0);
     let is_running = copier.graph.not(is_idle);
@@ -35,7 +35,7 @@ pub fn specialize(listing: &Listing, scalars: &[u64], is_lean: bool) -> Graph {
 struct Copier<'a> {
     listing: &'a Listing,
     scalars: &'a [u64],
-    is_lean: bool,
+    lean_form: Option<Id>,
     graph: Graph,
     /// By node of the listing: what stands for it now.
     copies: Vec<Id>,
@@ -50,7 +50,7 @@ impl Copier<'_> {
         let node = &self.listing.nodes[id];
         match node.op {
             Op::Scalar(entry) => self.graph.constant(node.ty.with_bits(self.scalars[entry])),
-            Op::Running if self.is_lean => self.graph.int(ALL_LANES),
+            Op::Running if self.lean_form.is_some() => self.graph.int(ALL_LANES),
             _ if node.op.is_leaf() => self.graph.add(node.op.clone(), node.ty, &[], node.varies),
             _ => self.copies[id],
         }
@@ -92,13 +92,14 @@ impl Copier<'_> {
             (Op::Pick, [index, values @ ..]) => self.graph.pick(*index, values),
             (Op::Bits, &[flag]) => self.bits(flag),
             (Op::Usually, &[flag]) => {
-                if self.is_lean {
+                let is_form = self.lean_form == Some(id);
+                if is_form {
                     let (bits, all) = (self.graph.bits(flag), self.graph.int(ALL_LANES));
                     let lanes = self.graph.apply("and", &[bits, all]);
                     let holds = self.graph.equals(lanes, ALL_LANES);
                     self.graph.add(Op::Require, Type::Flag, &[holds], false);
                 }
-                self.graph.flag(self.is_lean)
+                self.graph.flag(is_form)
             }
             (&Op::Load(access), [channel, ..]) if !self.may_write(access.resource, *channel) => {
                 self.graph.add(Op::Read(access), node.ty, &operands, node.varies)
@@ -111,7 +112,7 @@ impl Copier<'_> {
     fn bits(&mut self, flag: Id) -> Id {
         let place = self.graph.operands_of(flag, "eq").filter(|&[lane, _]| self.graph[lane].op == Op::Lane);
         match place.and_then(|[_, place]| self.graph.int_value(place)) {
-            Some(place @ 0..16) if self.is_lean => self.graph.int(1 << place),
+            Some(place @ 0..16) if self.lean_form.is_some() => self.graph.int(1 << place),
             _ => self.graph.bits(flag),
         }
     }

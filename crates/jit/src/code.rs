@@ -18,8 +18,8 @@ type Function = unsafe extern "sysv64" fn(table: *const u8, first_id: u64, end_i
 pub struct MachineCode {
     /// Starts with the general [`Function`].
     memory: Mmap,
-    /// Where the lean one starts, if there is one.
-    lean: Option<usize>,
+    /// Where the lean ones start.
+    lean: Vec<usize>,
     layout: Layout,
     /// Roughly the operations for one group of lanes.
     pub cost: u32,
@@ -29,16 +29,17 @@ impl MachineCode {
     /// `scalars` are those of `lbm_gpu_simd::Entry`. With `traps`, the code notes an index that is out of range.
     pub fn new(listing: &Listing, interface: &Interface, scalars: &[u64], traps: bool) -> std::io::Result<Self> {
         let mut layout = Layout::default();
-        let mut function = |pace: Pace| {
-            let graph = lbm_gpu_compiler::specialize(listing, scalars, pace != Pace::InTurn);
+        let mut function = |lean_form: Option<usize>| {
+            let graph = lbm_gpu_compiler::specialize(listing, scalars, lean_form);
+            let pace = if lean_form.is_some() { Pace::Abreast } else { Pace::InTurn };
             let schedule = Schedule::of(&graph).ordered(&graph);
             let routine = lower::lower(&graph, &schedule, interface, pace, traps, &mut layout);
             allocate::allocate(routine).encode().map(|bytes| (bytes, schedule.cost())).map_err(std::io::Error::other)
         };
-        let (mut bytes, cost) = function(Pace::InTurn)?;
-        let lean = listing.has_lean_form().then_some(bytes.len());
-        if lean.is_some() {
-            bytes.extend(function(Pace::Abreast)?.0);
+        let ((mut bytes, cost), mut lean) = (function(None)?, Vec::new());
+        for form in listing.lean_forms() {
+            lean.push(bytes.len());
+            bytes.extend(function(Some(form))?.0);
         }
         let mut memory = MmapMut::map_anon(bytes.len())?;
         memory.copy_from_slice(&bytes);
@@ -64,17 +65,17 @@ impl MachineCode {
             let function = std::mem::transmute::<*const u8, Function>(self.memory.as_ptr().add(start));
             function(table.as_ptr(), id(groups.start), id(groups.end), running.into())
         };
-        let Some(lean) = self.lean.filter(|_| running == ALL_LANES) else {
+        if self.lean.is_empty() || running != ALL_LANES {
             call(0, groups);
             return;
-        };
+        }
         let mut next = groups.start;
         while next < groups.end {
-            next += (call(lean, next..groups.end).wrapping_sub(id(next)) as u32) / LANES as u32;
-            if next < groups.end {
+            let taken = |&lean: &usize| (call(lean, next..groups.end).wrapping_sub(id(next)) as u32) / LANES as u32;
+            next += self.lean.iter().map(taken).find(|&groups| groups > 0).unwrap_or_else(|| {
                 call(0, next..next + 1);
-                next += 1;
-            }
+                1
+            });
         }
     }
 }

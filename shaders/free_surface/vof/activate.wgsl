@@ -11,7 +11,7 @@ fn main(id: u32) {
     let cells = found_cells_get(LISTED_CELLS, id) & LOW_HALF;
     @unroll for (var entry = 0u; entry < $BLOCK; entry++) {
         let c = DIRECTION[entry];
-        if has(cells, select(1u << (u32(leading_x(site, c.x, size_x)) & 15u), LOW_HALF, c.x == 0)) {
+        if has(cells, select(1u << leading_lane(site, c.x, size_x), LOW_HALF, c.x == 0)) {
             active_segments[segment_at(site, c)] = 1u;
         }
     }

@@ -110,7 +110,7 @@ fn a_scalar_leaves_only_the_code_that_it_asks_for() {
         lbm_gpu_compiler::schedule::Schedule::of(&lbm_gpu_compiler::specialize(
             &Listing::of(&graph),
             &[rounds, 1],
-            false,
+            None,
         ))
         .cost()
     };
@@ -121,11 +121,11 @@ fn a_scalar_leaves_only_the_code_that_it_asks_for() {
 
 #[test]
 fn only_whole_groups_in_which_all_is_as_usual_take_the_lean_code() {
-    let text = kernel("output_set(0u, id, u32(usually(input[id] != 0u)));")
+    let text = kernel("output_set(0u, id, u32(usually(input[id] == 1u)) + 2u * u32(usually(input[id] > 1u)));")
         + "fn usually(condition: bool) -> bool { return false; }";
-    let input = Vec::from_iter((0..75).map(|id| u32::from(id != 29)));
-    let is_lean = Vec::from_iter((0..75).map(|id| u32::from(matches!(id / 16, 0 | 2 | 3))));
-    assert_eq!(output(&text, &input, 75, 0, Order::Forward)[0], is_lean);
+    let input = Vec::from_iter((0..107).map(|id| if id / 32 == 1 { id } else { u32::from(id != 29) }));
+    let forms = Vec::from_iter((0..107).map(|id| [1, 0, 2, 2, 1, 1, 0][id / 16]));
+    assert_eq!(output(&text, &input, 107, 0, Order::Forward)[0], forms);
     let late = text.replace("{ output_set", "{ output_set(1u, id, 1u); output_set");
     assert!(lbm_gpu_compiler::translate(&source(&late)).err().unwrap().contains("after a write"));
 }
