@@ -32,6 +32,8 @@ pub struct Fields {
     pub(crate) poses: Vec<Pose>,
     /// For sections, where only the fill level was read of the whole.
     pub(crate) moving_layers: Vec<MovingLayers>,
+    /// So many layers at the top are known to hold no liquid. Their memory has not been touched.
+    pub(crate) dry_layers: usize,
 }
 
 /// The motion in some layers of cells across an axis.
@@ -44,6 +46,13 @@ pub(crate) struct MovingLayers {
 }
 
 impl Fields {
+    /// The layers along the last axis, up to the highest with any liquid.
+    pub(crate) fn wet_layers(&self) -> usize {
+        let layers = self.cells[self.dimensions - 1];
+        let mut unknown = self.fill.chunks(self.fill.len() / layers).take(layers - self.dry_layers);
+        unknown.rposition(|layer| layer.iter().any(|&fill| fill != 0.0)).map_or(0, |highest| highest + 1)
+    }
+
     pub(crate) fn has_motion(&self) -> bool {
         [self.velocity.len(), self.pressure.len()] == [self.fill.len(); 2] || !self.moving_layers.is_empty()
     }

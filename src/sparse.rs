@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use crate::parallel;
+
 /// The values in a page. All pages that are full of one value share their storage.
 const PAGE: usize = 32;
 /// So many values with a shared page are remembered.
@@ -63,6 +65,20 @@ impl<T: Copy + PartialEq> Sparse<T> {
 
     pub fn iter(&self) -> impl Iterator<Item = T> {
         self.pieces(0..self.len).flatten().copied()
+    }
+}
+
+impl<T: Copy + Default + PartialEq + Send> Sparse<T> {
+    /// `fill` is given the number and the values of each of so many rows of this length.
+    pub fn from_rows(len: usize, rows: usize, fill: impl Fn(usize, &mut [T]) + Sync) -> Self {
+        const VALUES_AT_ONCE: usize = 1 << 18;
+        let (mut sparse, mut values, step) = (Self::default(), Vec::new(), VALUES_AT_ONCE.div_ceil(len));
+        for first in (0..rows).step_by(step) {
+            values.resize(step.min(rows - first) * len, T::default());
+            parallel::for_chunks(&mut values, len, |row, values| fill(first + row, values));
+            sparse.extend(&values);
+        }
+        sparse
     }
 }
 

@@ -75,13 +75,13 @@ fn main(id: u32) {
         add_sum(id, site, cell.wall, BROUGHT, -fill);
     }
 #if MODEL == vof
-    active_segments[site.segment] = 1u;
+    search_next(site, vec3i());
     let gas = gas_quanta(site.at, fill);
     if is_covered(cell) || is_uncovered(cell) {
         toggle_masks(cell, fill);
         // Ghost cells are not near any body, but keep some of the cell's links.
         for (var entry = 1u; entry < $BLOCK; entry++) {
-            active_segments[cell_of(adjacent(site, direction(entry))) >> 4u] = 1u;
+            search_next(site, direction(entry));
         }
     }
     if is_uncovered(cell) {

@@ -68,7 +68,7 @@ fn main(id: u32) {
 #if MODEL == vof
     var excess: real = 0.0;
     if has_bubbles && has_gas {
-        excess = excess_density(with_gas);
+        excess = excess_density(dense_site(with_gas));
     }
     near_cells_set(GAS_DENSITY, id, excess);
 #endif

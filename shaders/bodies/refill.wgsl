@@ -23,7 +23,7 @@ fn donors_of(cell: NearCell, wall: u32) -> Donors {
     for (var entry = 1u; entry < $LINKS; entry++) {
         let c = direction(entry);
         let weight = donor_weight(cell, c);
-        let donor = dense_site(cell_at(cell.site, c));
+        let donor = site_of(neighbour(cell.site, c));
         if weight > 0.0 && !crosses_mirror(cell.site, c) && collides(flags_of(donor.cell)) && fills[donor.cell] != BURIED {
             let m = ${FLOW}_moments(${FLOW}_just_sent(tails_of(pooled(donor))));
             let velocity = velocity_sent(donor, m);

@@ -51,7 +51,7 @@ fn tally(id: u32, cell: WallCell) {
         let n = select(-unit(facing), cell.normal, cell.is_nearest);
         add_facing(id, cell, abs(dot(facing, n)), n, short_arm);
     } else {
-        load += gas_compression(cell.site.cell) * (1.0 / 3.0) * facing;
+        load += gas_compression(cell.site) * (1.0 / 3.0) * facing;
     }
     add_load(id, cell.wall, SURFACE_LOAD, cell.site, load, vec3r());
 }

@@ -1,17 +1,16 @@
 // Connected gas and interface cells as trees, joined without locks. A parent is always the smaller node, so a bubble's
 // root does not depend on the order of the joins.
 //
-// A node is a run of such cells within a segment, and node 0 is the atmosphere. After that one comes a word for each
-// segment, which has the cells with gas in its low half, and those that are open to the atmosphere in its high half.
-// Then come the nodes of all the first runs, of all the second ones, and so on.
+// A node is a run of such cells within a segment, and node 0 is the atmosphere. After that one comes the first run of each segment. Then each
+// page has a word and its other runs. The word has the cells with gas in its low half, and those at an outlet in its high half.
 
 #import common/numbers
 #import common/flags
 #import common/row_bits
 #export FOREST_WORDS
 
-// For each segment: its word, and the most runs that it can have.
-const FOREST_WORDS = 9u;
+// For each page. It has at most as many runs.
+const FOREST_WORDS = 8u;
 
 var<storage, read_write> parents: array<atomic<u32>>;
 
@@ -40,8 +39,12 @@ fn holds_gas(cell: u32) -> bool {
     return holds_gas_with(cell, flags_of(cell));
 }
 
+fn place_of_word(segment: u32) -> u32 {
+    return 1u + segment_count + FOREST_WORDS * page_of(segment);
+}
+
 fn gas_word(segment: u32) -> u32 {
-    return atomicLoad(&parents[1u + segment]);
+    return atomicLoad(&parents[place_of_word(segment)]);
 }
 
 fn run_starts(cells: u32) -> u32 {
@@ -54,11 +57,12 @@ fn runs_in(segment: u32) -> u32 {
 
 // The runs of a segment count from 1.
 fn node_of_run(segment: u32, run: u32) -> u32 {
-    return 1u + run * segment_count + segment;
+    return select(place_of_word(segment) + run - 1u, 1u + segment, run == 1u);
 }
 
-fn node_of(cell: u32) -> u32 {
-    return node_of_run(cell >> 4u, cells_before(run_starts(gas_word(cell >> 4u)), (cell & 15u) + 1u));
+// For the cell with this index in the grid.
+fn node_of(index: u32) -> u32 {
+    return node_of_run(index >> 4u, cells_before(run_starts(gas_word(index >> 4u)), (index & 15u) + 1u));
 }
 
 fn root_of(start: u32) -> u32 {
@@ -76,8 +80,8 @@ fn root_of(start: u32) -> u32 {
 }
 
 // Once all nodes are numbered.
-fn label_of_bubble(cell: u32) -> u32 {
-    return atomicLoad(&parents[node_of(cell)]) & ~NUMBERED;
+fn label_of_bubble(index: u32) -> u32 {
+    return atomicLoad(&parents[node_of(index)]) & ~NUMBERED;
 }
 
 fn join(first: u32, second: u32) {

@@ -9,6 +9,15 @@ override has_bubbles: bool;
 
 // By cell: the bubble that a gas or interface cell belongs to. A liquid cell's label means nothing.
 var<storage, read_write> labels: array<u32>;
+// By segment, for those in a shared page. Their gas is in one piece.
+var<storage, read_write> far_labels: array<u32>;
+
+fn label_of(site: Site) -> u32 {
+    if is_shared(site.cell) {
+        return far_labels[site.segment];
+    }
+    return labels[site.cell];
+}
 
 // In a closed vessel, its entry has the sums over all bubbles.
 const ATMOSPHERE = 0u;
@@ -36,10 +45,10 @@ fn excess_density_in(label: u32, at: vec3i) -> real {
     return surplus / max(wide_to_real(volume), LEAST_VOLUME * QUANTA * ring_volume(at));
 }
 
-fn excess_density(cell: u32) -> real {
+fn excess_density(site: Site) -> real {
     var excess: real = 0.0;
-    if labels[cell] != ATMOSPHERE {
-        excess = excess_density_in(labels[cell], dense_site(cell).at);
+    if label_of(site) != ATMOSPHERE {
+        excess = excess_density_in(label_of(site), site.at);
     }
     return excess;
 }
@@ -54,19 +63,19 @@ fn common_compression() -> real {
 }
 
 // The lattice's density - 1 under the gas in a cell.
-fn gas_compression(cell: u32) -> real {
+fn gas_compression(site: Site) -> real {
     var compression: real = 0.0;
     if has_bubbles {
-        compression = compression_under(excess_density(cell), common_compression());
+        compression = compression_under(excess_density(site), common_compression());
     }
     return clamp(compression, -LARGEST_GAS_COMPRESSION, LARGEST_GAS_COMPRESSION);
 }
 
 // 3 p of that gas above the atmosphere's, as results have it.
-fn whole_gas_compression(cell: u32) -> real {
-    var compression = gas_compression(cell);
+fn whole_gas_compression(site: Site) -> real {
+    var compression = gas_compression(site);
     if is_closed_vessel {
-        compression = zero_unless(labels[cell] != ATMOSPHERE, compression + common_compression());
+        compression = zero_unless(label_of(site) != ATMOSPHERE, compression + common_compression());
     }
     return compression;
 }

@@ -9,6 +9,7 @@
 #export RUNNING FRONT_COUNT BAND_COUNT WILL_ADVECT ADVECTING_ROWS ADVECTING_DEEP ADVECTING_AT_SURFACE ADVECTING_SHALLOW ADVECTING_ENTRIES
 #export HAS_ADVECTED HAS_WAITED CONVERSION_COUNT NEW_ENTRIES NEW_LINKS NEW_ROWS SHALLOW_AT_SURFACE EXTENTS HALTED_EXTENTS VACANT_COUNT
 #export TAKEN_COUNT CHECKED_STEP ENTRIES_NEEDED LINKS_NEEDED ROWS_NEEDED CAPACITY ADVECTION_RATE DEEP_ENTRIES KIND_STARTS COUNTERS
+#export ACTIVATIONS FRONT_NEEDED FOUND_FRONT
 
 // The extents. A pass of a fixed size is run RUNNING times, which is once or not at all.
 const RUNNING = 0u;
@@ -32,31 +33,40 @@ const HAS_WAITED = 14u;
 const SHALLOW_AT_SURFACE = 15u;
 // For the pass before each step.
 const DEEP_ENTRIES = 16u;
-const EXTENTS = 17u;
+// For the pass that follows the check first.
+const ACTIVATIONS = 17u;
+const EXTENTS = 18u;
 // From here on, what the extents were before the halt.
-const HALTED_EXTENTS = 17u;
+const HALTED_EXTENTS = 18u;
 
 // The pool's vacant slots, and how many have been asked for.
-const VACANT_COUNT = 34u;
-const TAKEN_COUNT = 35u;
+const VACANT_COUNT = 36u;
+const TAKEN_COUNT = 37u;
 // The low word of the number of the step with the last check of capacity.
-const CHECKED_STEP = 36u;
+const CHECKED_STEP = 38u;
 // The lengths of the VOF scheme's lists. CAPACITY further on is the length that each may have.
-const ENTRIES_NEEDED = 37u;
-const LINKS_NEEDED = 38u;
-const ROWS_NEEDED = 39u;
-const CAPACITY = 3u;
+const ENTRIES_NEEDED = 39u;
+const LINKS_NEEDED = 40u;
+const ROWS_NEEDED = 41u;
+// The most that the next search can find.
+const FRONT_NEEDED = 42u;
+const CAPACITY = 4u;
 // What its passes have counted since the last check; the entries by their kind.
-const FOUND_FRONT = 43u;
-const FOUND_CONVERSIONS = 44u;
-const FOUND_LINKS = 45u;
-const FOUND_ROWS = 46u;
-const FOUND_ENTRIES = 47u;
+const FOUND_FRONT = 47u;
+const FOUND_CONVERSIONS = 48u;
+const FOUND_LINKS = 49u;
+const FOUND_ROWS = 50u;
+const FOUND_SLOTS = 51u;
+const FOUND_ENTRIES = 52u;
 // The first entry of each kind.
-const KIND_STARTS = 53u;
+const KIND_STARTS = 58u;
 // The bits of the highest rate that any cell needs, in interface steps per step.
-const ADVECTION_RATE = 59u;
-const COUNTERS = 60u;
+const ADVECTION_RATE = 64u;
+// The searches for the interface so far.
+const SEARCHES = 65u;
+// The slots that the last one has taken.
+const NEW_SLOTS = 66u;
+const COUNTERS = 67u;
 
 #if COUNTS == fixed
 var<storage, read> counts: array<u32>;

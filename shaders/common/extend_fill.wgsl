@@ -96,5 +96,7 @@ fn main(id: u32) {
             fill = wetted(fill, clamp(wetting * distance, -STEEPEST_WETTING, STEEPEST_WETTING));
         }
     }
-    fills[site.cell] = fill;
+    if fills[site.cell] != fill {
+        fills[site.cell] = fill;
+    }
 }

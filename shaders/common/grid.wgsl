@@ -1,4 +1,4 @@
-// Where cells lie in the dense arrays, and what lies beyond the faces of the box.
+// Where cells lie, and what lies beyond the faces of the box.
 //
 // An axis that is not periodic has two ghost layers after its cells: the upper face's, then the lower face's.
 // Rows along x are cut into segments of 16 cells, the unit of storage and of work. A rank may store only some of the layers
@@ -11,6 +11,7 @@
 #scattered
 #endif
 #import common/directions
+#import common/pages
 
 #export PERIODIC MIRROR GHOSTS
 
@@ -43,7 +44,7 @@ override upper_z: u32;
 // The cell that an invocation works on.
 struct Site {
     at: vec3i,
-    // Its index in the dense arrays.
+    // Its place in the arrays by cell. Its index in the grid is 16 segment + lane.
     cell: u32,
     segment: u32,
     // The place of its segment in the row, and its own place in the segment.
@@ -73,12 +74,16 @@ fn site_in(segment: u32, lane: u32) -> Site {
 #endif
     let y = layer_at_place(row - z * stored_y, first_y, size_y);
     let at = vec3i(i32(column * 16u + lane), y, layer_at_place(z, first_z, size_z) * AXES.z);
-    return Site(at, segment * 16u + lane, segment, column, lane, false);
+    return Site(at, page_of(segment) * 16u + lane, segment, column, lane, false);
 }
 
-// For passes over every cell.
-fn dense_site(id: u32) -> Site {
-    return site_in(id >> 4u, id & 15u);
+// The site with this index in the grid.
+fn dense_site(index: u32) -> Site {
+    return site_in(index >> 4u, index & 15u);
+}
+
+fn index_of_site(site: Site) -> u32 {
+    return site.segment * 16u + site.lane;
 }
 
 // Enough of a site to find the coordinates of its neighbours.
@@ -114,8 +119,20 @@ fn neighbour(site: Site, d: vec3i) -> vec3i {
     );
 }
 
-fn cell_of(at: vec3i) -> u32 {
+fn index_of(at: vec3i) -> u32 {
     return first_segment_of_row(at) * 16u + u32(at.x);
+}
+
+fn cell_with_index(index: u32) -> u32 {
+    return select(page_of(index >> 4u) * 16u + (index & 15u), index, !is_paged());
+}
+
+fn cell_of(at: vec3i) -> u32 {
+    return cell_with_index(index_of(at));
+}
+
+fn site_of(at: vec3i) -> Site {
+    return Site(at, cell_of(at), index_of(at) >> 4u, u32(at.x) >> 4u, u32(at.x) & 15u, false);
 }
 
 // A step of dx along the row moves a segment's cells together, but for the one at the end that it leads to.
@@ -134,15 +151,26 @@ fn stepped(site: Site, dx: i32, start: u32, leading: u32, leading_index: u32) ->
     return select(start + u32(dx), leading_start, site.lane == leading) + site.lane;
 }
 
-// The index of `neighbour(site, d)`, for a site inside the box.
+// The entry of `pages` for the cell `at`, which lies about d from the site. Few cells leave their segment along x, so those of a row share one.
+fn entry_beside(site: Site, at: vec3i, d: vec3i) -> u32 {
+    var entry = page_entry(first_segment_of_row(at) + site.column);
+    if d.x != 0 && (u32(at.x) >> 4u) != site.column {
+        entry = page_entry(index_of(at) >> 4u);
+    }
+    return entry;
+}
+
+// The cell of `neighbour(site, d)`, for a site inside the box.
 fn cell_at(site: Site, d: vec3i) -> u32 {
     let at = neighbour(site, d);
 #if SITES == scattered
-    return cell_of(at);
+    return select(index_of(at), 16u * entry_beside(site, at, d) + (u32(at.x) & 15u), is_paged());
 #else
     let lane = leading_lane(site, d.x, cells_x);
-    let near = stepped(site, d.x, site.column * 16u, lane, u32(image(x_of_lane(site, lane), d.x, cells_x, lower_x, upper_x)));
-    return first_segment_of_row(at) * 16u + select(near, u32(at.x), abs(d.x) > 1);
+    let next_x = u32(image(x_of_lane(site, lane), d.x, cells_x, lower_x, upper_x));
+    let row = first_segment_of_row(at);
+    let start = select(page_of(row + site.column) * 16u, site.cell - site.lane, d.y == 0 && d.z == 0);
+    return select(stepped(site, d.x, start, lane, page_of(row + (next_x >> 4u)) * 16u + (next_x & 15u)), cell_of(at), abs(d.x) > 1);
 #endif
 }
 
@@ -150,7 +178,7 @@ fn component(v: vec3i, axis: u32) -> i32 {
     return select(select(v.z, v.y, axis == 1u), v.x, axis == 0u);
 }
 
-// What `cell_at` adds to the site's index for d cells along an axis that is known only at run time.
+// What the index gains by d cells along an axis that is known only at run time.
 fn index_step(site: Site, axis: u32, d: i32) -> u32 {
     let p = component(site.at, axis);
     let lower = u32(component(vec3i(vec3u(lower_x, lower_y, lower_z)), axis));

@@ -127,7 +127,7 @@ fn ${NAME}_reflect(link: WallLink) {
     let i = ${NAME}_index_of(link.sent);
     var value = ${NAME}_mine(link.sent_address, i);
     if walls_move && (link.meets == BOUNCES || link.meets == AT_OUTLET) {
-        value = ${NAME}_from_wall(dense_site(link.cell), i, value);
+        value = ${NAME}_from_wall(dense_site(link.index), i, value);
     }
     ${NAME}_deliver(link.return_address, ${NAME}_index_of(link.back), value);
 }

@@ -14,13 +14,13 @@ var<storage, read_write> wall_cursors: array<atomic<u32>>;
 
 // A link is kept by its earlier cell.
 fn tail_of(site: Site, offset: vec3i, c: vec3i) -> u32 {
-    return cell_of(adjacent(site, offset + select(vec3i(), c, (entry_of(c) & 1u) == 0u)));
+    return index_of(adjacent(site, offset + select(vec3i(), c, (entry_of(c) & 1u) == 0u)));
 }
 
 fn list(site: Site, c: vec3i, meets: u32, place: u32) {
 #if STAGE == place
     let signs = turned_signs(meets);
-    wall_links_set(WALL_CELL, place, site.cell + 1u);
+    wall_links_set(WALL_CELL, place, index_of_site(site) + 1u);
     wall_links_set(SENT_TAIL, place, tail_of(site, vec3i(), c));
     wall_links_set(RETURN_TAIL, place, tail_of(site, c * max(signs, vec3i()), -c * signs));
 #endif
@@ -40,11 +40,11 @@ fn meets_motion(site: Site, c: vec3i) -> bool {
 }
 
 fn main(id: u32) {
-    let flags = flags_of(id);
+    let site = dense_site(id);
+    let flags = flags_of(site.cell);
     if has(flags, SOLID | OUTLET) || !has(flags, NEAR_WALL) {
         return;
     }
-    let site = dense_site(id);
     // A mirror sends the populations of the halo on to own cells.
     if halo_depth(site.at) > POOLED_DEPTH {
         return;

@@ -1,11 +1,12 @@
-// Finds the blocked links of each fluid cell at the start. Over every cell.
+// Finds the blocked links of each fluid cell at the start. Over every cell. Segments that share a page find the same.
 
 #define FLAGS shared
 #import common/blocked
 
 fn main(id: u32) {
-    let flags = flags_of(id);
-    if !has(flags, SOLID | OUTLET) {
-        set_flags(id, flags | wall_marks(dense_site(id)));
+    let site = dense_site(id);
+    let flags = flags_of(site.cell);
+    if !has(flags, SOLID | OUTLET | NEAR_WALL) && wall_marks(site) != 0u {
+        set_flags(site.cell, flags | wall_marks(site));
     }
 }

@@ -1,6 +1,4 @@
 // The address of a cell in the pool, which holds only the segments that need storage.
-//
-// A kernel that allocates defines PAGES as `shared` before any import. With `none`, storage is dense.
 
 #setting PAGES fixed shared none
 #import common/grid
@@ -9,28 +7,11 @@
 // In `slots`: the slot holds no segment.
 const VACANT = 0xffffffffu;
 
-#if PAGES == shared
-var<storage, read_write> pages: array<atomic<u32>>;
-var<storage, read_write> slots: array<u32>;
-
-fn slot_of(segment: u32) -> u32 {
-    return atomicLoad(&pages[segment]);
-}
-#endif
-#if PAGES == none
-fn slot_of(segment: u32) -> u32 {
-    return segment;
-}
-#endif
-#if PAGES == fixed
-// By segment: its slot in the pool. Slot 0 is never used, and stands for none.
-var<storage, read> pages: array<u32>;
 // By slot: its segment.
+#if PAGES == shared
+var<storage, read_write> slots: array<u32>;
+#else
 var<storage, read> slots: array<u32>;
-
-fn slot_of(segment: u32) -> u32 {
-    return pages[segment];
-}
 #endif
 
 // A site with its address in the pool.
@@ -40,15 +21,19 @@ fn pooled(site: Site) -> Pooled {
     return Pooled(site, slot_of(site.segment) * 16u + site.lane);
 }
 
+fn address_with_index(index: u32) -> u32 {
+    return slot_of(index >> 4u) * 16u + (index & 15u);
+}
+
 fn address_of_cell(cell: u32) -> u32 {
-    return slot_of(cell >> 4u) * 16u + (cell & 15u);
+    return select(address_with_index(cell), slot_of_page(cell >> 4u) * 16u + (cell & 15u), is_paged());
 }
 
 // The address at offset c, in the row of `at`. The step along x takes the lane that is `leading` to `next_x`.
 // Page entries are the same for a whole segment, so SIMD lanes share them.
 fn address_of(here: Pooled, at: vec3i, c: vec3i, leading: u32, next_x: i32) -> u32 {
 #if SITES == scattered
-    return address_of_cell(cell_of(at));
+    return 16u * slot_of_page(entry_beside(here.site, at, c)) + (u32(at.x) & 15u);
 #else
     let row = first_segment_of_row(at);
     var start = here.own - here.site.lane;
@@ -82,13 +67,13 @@ fn tails_of(here: Pooled) -> Tails {
     return tails;
 }
 
-#if PAGES != none
 // For passes over every slot. Vacant ones must be skipped first.
 fn slot_site(id: u32) -> Pooled {
-    return Pooled(site_in(slots[id >> 4u], id & 15u), id);
+    var site = site_in(slots[id >> 4u], id & 15u);
+    site.cell = 16u * select(site.segment, light_pages + (id >> 4u), is_paged()) + site.lane;
+    return Pooled(site, id);
 }
 
 fn is_vacant(id: u32) -> bool {
     return slots[id >> 4u] == VACANT;
 }
-#endif

@@ -10,6 +10,7 @@
 #import common/segments
 
 var<storage, read_write> vacancies: array<u32>;
+var<storage, read> homes: array<u32>;
 
 fn main(slot: u32) {
 #if STAGE == clear
@@ -24,7 +25,7 @@ fn main(slot: u32) {
         if (segment_marks[segment] & NEEDED) != 0u {
             return;
         }
-        atomicStore(&pages[segment], 0u);
+        atomicStore(&pages[segment], homes[slot]);
         slots[slot] = VACANT;
     }
     vacancies[atomicAdd(&counts[VACANT_COUNT], 1u)] = slot;

@@ -27,7 +27,8 @@ fn turned_signs(turned: u32) -> vec3i {
 }
 
 struct WallLink {
-    cell: u32,
+    // Of the fluid cell.
+    index: u32,
     // The direction in which the population left, and that of the link on which it comes back, seen from its end.
     sent: vec3i,
     back: vec3i,
@@ -44,10 +45,10 @@ fn wall_link(id: u32) -> WallLink {
     let link_class = wall_classes[id >> 4u];
     let c = direction(link_class / CLASSES_BY_DIRECTION);
     let meets = link_class % CLASSES_BY_DIRECTION;
-    let sent_address = address_of_cell(wall_links_get(SENT_TAIL, id));
+    let sent_address = address_with_index(wall_links_get(SENT_TAIL, id));
     var return_address = sent_address;
     if meets != BOUNCES {
-        return_address = address_of_cell(wall_links_get(RETURN_TAIL, id));
+        return_address = address_with_index(wall_links_get(RETURN_TAIL, id));
     }
     return WallLink(wall_links_get(WALL_CELL, id) - 1u, c, -c * turned_signs(meets), meets, sent_address, return_address);
 }

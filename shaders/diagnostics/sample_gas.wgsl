@@ -7,9 +7,9 @@
 
 fn main(id: u32) {
     if is_staged(id) && wants_flow() && staging_get(STAGED_DENSITY, id) == 0.0 {
-        let cell = staged_site(id).cell;
-        if !has(flags_of(cell), SOLID | OUTLET) {
-            staging_set(STAGED_PRESSURE, id, whole_gas_compression(cell) / 3.0);
+        let site = staged_site(id);
+        if !has(flags_of(site.cell), SOLID | OUTLET) {
+            staging_set(STAGED_PRESSURE, id, whole_gas_compression(site) / 3.0);
         }
     }
 }

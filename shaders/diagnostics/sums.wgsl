@@ -23,9 +23,13 @@ const AREA = 23u;
 const UNRESOLVED = 24u;
 const POTENTIAL = 25u;
 const INTERFACE_CELLS = 26u;
-const ROWS = 27u;
+// The layers of cells up to the highest that is wet. It is the most, and no sum.
+const WET_LAYERS = 27u;
+// 1 if no segment was in the pool, and the arrays are paged. While that stays so, the sums do.
+const WAS_AT_HOME = 28u;
+const ROWS = 29u;
 #export LIQUID_MOMENTS GAS_MOMENTS EXTRA_MASS GAS_SWELLING VOIDS COLLIDING ALARM_HIGH ALARM_LOW ALARM_SEGMENT
-#export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL INTERFACE_CELLS ROWS
+#export KINETIC ELASTIC AREA UNRESOLVED POTENTIAL INTERFACE_CELLS WET_LAYERS ROWS
 
 var<storage, read_write> sums: array<real>;
 
@@ -40,6 +44,24 @@ fn end_number(id: u32) -> u32 {
 
 fn summed_segment(id: u32, number: u32) -> u32 {
     return own_segment((id >> 4u) % own_layers, number);
+}
+
+fn is_at_home(id: u32) -> bool {
+    var last_page = 0u;
+    for (var number = first_number(id); number < end_number(id) && is_paged() && last_page < light_pages; ) {
+        // A row's segments follow one another.
+        let first = summed_segment(id, number);
+        let count = min(row_segments - number % row_segments, end_number(id) - number);
+        for (var segment = first; segment < first + count; segment++) {
+            last_page = max(last_page, page_entry(segment));
+        }
+        number += count;
+    }
+    return last_page < light_pages;
+}
+
+fn was_at_home(id: u32) -> bool {
+    return sums[((id >> 4u) * ROWS + WAS_AT_HOME) * 16u + (id & 15u)] != 0.0;
 }
 
 fn put(id: u32, row: u32, value: real) {

@@ -5,11 +5,14 @@
 #import free_surface/vof/link_rows
 
 fn main(id: u32) {
+    if was_at_home(id) {
+        return;
+    }
     var swelling: real = 0.0;
     var moment = vec3r();
     for (var number = first_number(id); number < end_number(id); number++) {
         let segment = summed_segment(id, number);
-        let row = link_row_of(segment);
+        let row = slot_rows[slot_of(segment)];
         if row != NO_ROW {
             let site = site_in(segment, id & 15u);
             let tails = tails_of(pooled(site));

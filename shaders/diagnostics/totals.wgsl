@@ -72,6 +72,12 @@ fn plain_gas(id: u32) -> Fluid {
 }
 
 fn main(id: u32) {
+    let is_dry = is_at_home(id);
+    if is_dry && was_at_home(id) {
+        return;
+    }
+    put(id, WAS_AT_HOME, zero_unless(is_dry, 1.0));
+    var wet_layers = 0;
     var liquid = Fluid();
     var gas = plain_gas(id);
     var extra_mass: real = 0.0;
@@ -98,6 +104,7 @@ fn main(id: u32) {
                 state.extra_mass += surpluses_get(0u, pooled(site).own);
             }
 #endif
+            wet_layers = max(wet_layers, select(0, site.at[$DIMENSIONS - 1u] + 1, has(flags, WET)));
             let volume = ring_volume(site.at);
             liquid = with_part(liquid, volume * state.liquid, centre_of(site), state.velocity);
             extra_mass += volume * state.extra_mass;
@@ -143,6 +150,7 @@ fn main(id: u32) {
     put_fluid(id, GAS_MOMENTS, gas);
     put(id, EXTRA_MASS, extra_mass);
     put(id, GAS_SWELLING, gas_swelling);
+    put(id, WET_LAYERS, real(wet_layers));
     put(id, VOIDS, voids);
     put(id, COLLIDING, wet);
     put(id, ALARM_HIGH, real(alarm >> 16u));

@@ -4,6 +4,7 @@
 #variant STAGE first step
 
 #import common/counts
+#import common/directions
 #import free_surface/vof/kinds
 #import free_surface/vof/schedule
 
@@ -13,6 +14,9 @@ override longest_interface_step: u32;
 override maintenance_steps: u32;
 // The host has queued no interface step for the next chance, as it has forecast none.
 override skips_next_chance: bool = false;
+// The front's segments that need not lie beside its last ones, and all that there are.
+override stray_segments: u32 = 0u;
+override segment_count: u32;
 
 fn count_new_lists() {
     var end = FIRST_ENTRY;
@@ -23,6 +27,8 @@ fn count_new_lists() {
     set_count(ENTRIES_NEEDED, end);
     set_count(LINKS_NEEDED, take_count(FOUND_LINKS));
     set_count(ROWS_NEEDED, take_count(FOUND_ROWS));
+    set_count(FRONT_NEEDED, min($BLOCK * count_of(FOUND_FRONT) + stray_segments, segment_count));
+    set_count(SEARCHES, count_of(SEARCHES) + 1u);
 }
 
 // The words of `schedule`. They are changed here and stored once: FXC drops the rest of a kernel that stores to one word
@@ -46,6 +52,8 @@ fn set_extents(plan: Plan, has_advected: u32) {
     set_count(HAS_ADVECTED, has_advected);
     set_count(HAS_WAITED, 1u - has_advected);
     set_count(FRONT_COUNT, take_count(FOUND_FRONT));
+    set_count(NEW_SLOTS, take_count(FOUND_SLOTS));
+    set_count(ACTIVATIONS, max(count_of(FRONT_COUNT), count_of(NEW_SLOTS)));
     set_count(CONVERSION_COUNT, take_count(FOUND_CONVERSIONS));
     set_count(NEW_ENTRIES, has_advected * entries);
     set_count(NEW_LINKS, has_advected * count_of(LINKS_NEEDED));
@@ -82,7 +90,7 @@ fn main(id: u32) {
     }
 #endif
     var fits = count_of(TAKEN_COUNT) <= count_of(VACANT_COUNT) && !(skips_next_chance && count_of(WILL_ADVECT) != 0u);
-    for (var list = ENTRIES_NEEDED; list <= ROWS_NEEDED; list++) {
+    for (var list = ENTRIES_NEEDED; list <= FRONT_NEEDED; list++) {
         fits = fits && count_of(list) <= count_of(list + CAPACITY);
     }
     if !fits {

@@ -1,5 +1,6 @@
 // Streams and collides every cell that holds populations, in place. Over every slot of the pool.
 
+#define COUNTS fixed
 #define LISTS fixed
 #import common/gravity
 #import common/sweep
@@ -31,7 +32,7 @@ fn main(invocation: u32) {
     var row = NO_ROW;
 #if SCHEME == vof
     if is_plain_step {
-        row = link_row_of(here.site.segment);
+        row = slot_rows[id >> 4u];
     }
 #endif
     var flags = flags_of(here.site.cell);
@@ -68,7 +69,7 @@ fn main(invocation: u32) {
         }
     }
     if is_interface_step {
-        if active_segments[here.site.segment] != 0u {
+        if active_slots[id >> 4u] == count_of(SEARCHES) {
             keep_state(id, after.compression, after.velocity);
         }
     }

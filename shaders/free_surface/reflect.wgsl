@@ -5,7 +5,7 @@
 
 fn main(id: u32) {
     if !is_padding(id) {
-        if collides(flags_of(wall_links_get(WALL_CELL, id) - 1u)) {
+        if collides(flags_of(cell_with_index(wall_links_get(WALL_CELL, id) - 1u))) {
             f_reflect(wall_link(id));
         }
     }

@@ -13,12 +13,12 @@ var<storage, read_write> carried_reals: array<real>;
 #endif
 
 override is_pooled: bool;
-// 16, or fewer for a buffer that has some words for each segment.
+// 16 for a buffer by cell or by address, and fewer for a buffer that has some words for each segment.
 override segment_elements: u32;
 
 fn main(id: u32) {
     let site = parcel_site(id);
-    var place = site.segment;
+    var place = select(site.segment, page_of(site.segment), segment_elements == 16u);
     if is_pooled {
         place = slot_of(site.segment);
     }

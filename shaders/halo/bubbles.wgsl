@@ -6,7 +6,7 @@ fn main(id: u32) {
     let site = parcel_site(id);
     var label = 0u;
     if has(gas_word(site.segment), 1u << site.lane) {
-        label = label_of_bubble(site.cell);
+        label = label_of_bubble(index_of_site(site));
     }
     pack(id, 0u, label);
 }

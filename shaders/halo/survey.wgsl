@@ -20,7 +20,7 @@ fn main(id: u32) {
     var found = select(0u, IS_STORED, slot_of(segment) != 0u) | select(0u, AT_SURFACE, has(segment_marks[segment], FRONT));
     if outlets_push {
         for (var lane = 0u; lane < 16u; lane++) {
-            found |= select(0u, AT_OUTLET, has(flags_of(16u * segment + lane), NEAR_OUTLET));
+            found |= select(0u, AT_OUTLET, has(flags_of(16u * page_of(segment) + lane), NEAR_OUTLET));
         }
     }
     parcel_words[parcel_start() + id] = found;

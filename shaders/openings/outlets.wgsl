@@ -55,7 +55,7 @@ fn flow_under(start: Site, descends: bool) -> vec4<real> {
     var site = start;
     let down = -axis_vector($DIMENSIONS - 1u);
     while descends && is_own(site.at) && !collides(flags_of(site.cell)) && !has(flags_of(site.cell), SOLID) && component(site.at, $DIMENSIONS - 1u) > 0 {
-        site = dense_site(cell_of(site.at + down));
+        site = site_of(site.at + down);
     }
     if !is_own(site.at) {
         return note_from(0u, site.at);

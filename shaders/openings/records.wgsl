@@ -28,7 +28,7 @@ fn is_unused(id: u32) -> bool {
 
 fn nth_record(id: u32) -> Record {
     let first = FIRST_RECORD + RECORD_VALUES * id;
-    let site = dense_site(cell_of(vec3i(vector_in_walls(first + PLACE))));
+    let site = site_of(vec3i(vector_in_walls(first + PLACE)));
     return Record(first, u32(walls[first + OWNER]), site, vec3r(direction(u32(walls[first + PLACE + 3u]))));
 }
 

@@ -27,7 +27,7 @@ fn arrived_pressure(here: Pooled) -> real {
     return mass_on_links(here.site.at, m.zeroth, -m.first);
 }
 
-// The new label of the gas that lies down the steepest slope of phi.
+// The new label of the gas that lies down the steepest slope of phi. This model's arrays are dense, so a cell is its index.
 fn label_downhill(start: u32) -> u32 {
     var cell = start;
     for (var taken = 0u; taken < LONGEST_DESCENT && !holds_gas(cell); taken++) {

@@ -51,10 +51,10 @@ fn main(id: u32) {
         return;
     }
     let link = wall_link(id);
-    if link.meets != BOUNCES || order_of(link.sent) != 1 || fills[link.cell] <= 0.0 || !has(flags_of(link.cell), WET) {
+    let site = dense_site(link.index);
+    if link.meets != BOUNCES || order_of(link.sent) != 1 || fills[site.cell] <= 0.0 || !has(flags_of(site.cell), WET) {
         return;
     }
-    let site = dense_site(link.cell);
     var faces = 0u;
     for (var face = 1u; face < $FACES; face++) {
         faces |= select(0u, 1u << face, has(flags_at(site, direction(face)), SOLID) && !is_body(flags_at(site, direction(face))));

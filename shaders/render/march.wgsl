@@ -5,6 +5,8 @@
 override cells_x: i32;
 override cells_y: i32;
 override cells_z: i32;
+// The volumes end there, in the gas.
+override drawn_layers: i32;
 override liquid_start: u32;
 override solid_start: u32;
 override has_solids: bool;
@@ -33,7 +35,7 @@ struct Crossing {
 
 // A volume with one node to 2^halvings cells along each axis.
 fn grid(start: u32, halvings: u32) -> Volume {
-    let cells = vec3i(cells_x, select(cells_y, 1, is_revolved), cells_z);
+    let cells = vec3i(cells_x, select(cells_y, 1, is_revolved), drawn_layers);
     return Volume(start, ((cells - 1) >> vec3u(halvings)) + 1, f32(cells_x) / f32(2u << halvings) - 0.5);
 }
 

@@ -45,7 +45,7 @@ fn correct_apertures(cell: WallCell, here: Pooled, m: Moments) -> Passed {
             let extra = width * share * (${FLOW}_mine(link, i) - ${FLOW}_theirs(link, i));
             let area = width * excess * select(${FLOW}_weight($FACES), ${FLOW}_weight(1u), i < $FACES);
             if passes_momentum(cell) && is_clear {
-                let place = wall_place_of(other);
+                let place = wall_place_of(neighbour(cell.site, c));
                 let rise = wall_states_get(WALL_COMPRESSION, place) - pressure - 3.0 * dot(weight, vec3r(c));
                 passed.force -= area * rise * vec3r(c);
                 passed.force -= extra * select(wall_states_vector(WALL_VELOCITY, place), u, extra > 0.0);

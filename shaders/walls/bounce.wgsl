@@ -20,7 +20,7 @@ fn sample_drag(flow: ptr<function, NearFlow>, cell: WallCell) {
     let c = vec3i(vec3u(place % 3u, place / 3u % 3u, place / 9u)) - 1;
     let other = cell_at(cell.site, c);
     if is_clear_of_surface(other) && collides(flags_of(other)) {
-        let velocity = along_surface(wall_states_vector(WALL_VELOCITY, wall_place_of(other)) - wall_motion(cell), (*flow).normal);
+        let velocity = along_surface(wall_states_vector(WALL_VELOCITY, wall_place_of(neighbour(cell.site, c))) - wall_motion(cell), (*flow).normal);
         find_drag(flow, cell, velocity, wall_distance(cell) + dot(vec3r(c), (*flow).normal));
     }
 }

@@ -36,7 +36,7 @@ fn force_from(site: Site, flags: u32, wall: u32) -> vec3r {
         }
     }
 #if MODEL != phase_field
-    force += select(whole_gas_compression(site.cell), common_compression(), collides(flags)) * (1.0 / 3.0) * facing;
+    force += select(whole_gas_compression(site), common_compression(), collides(flags)) * (1.0 / 3.0) * facing;
 #else
     force += common_gauge() * (1.0 / 3.0) * facing;
 #endif
@@ -53,7 +53,7 @@ fn main(id: u32) {
     let site = site_in(load_segments[2u * (id >> 4u)], id & 15u);
     let flags = flags_of(site.cell);
     var force = vec3r();
-    if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || whole_gas_compression(site.cell) != 0.0) {
+    if (flags & (SOLID | OUTLET | NEAR_WALL)) == NEAR_WALL && (has(flags, WET) || whole_gas_compression(site) != 0.0) {
         let displaced = real(bitcast<f32>(load_cells_get(EXCESS_VOLUME, id))) * weight_at(fills[site.cell]);
         force = ring_volume(site.at) * (force_from(site, flags, load_segments[2u * (id >> 4u) + 1u]) - displaced * gravity());
     }

@@ -14,6 +14,6 @@ var<storage, read> wall_places: array<u32>;
 const WALL_COMPRESSION = 0u;
 const WALL_VELOCITY = 1u;
 
-fn wall_place_of(cell: u32) -> u32 {
-    return wall_places[cell >> 4u] * 16u + (cell & 15u);
+fn wall_place_of(at: vec3i) -> u32 {
+    return wall_places[index_of(at) >> 4u] * 16u + (u32(at.x) & 15u);
 }

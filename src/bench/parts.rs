@@ -23,7 +23,7 @@ pub enum Part {
     Limit,
     /// The vertical drop impact with the phase field
     PhaseField,
-    /// The cost of twice the gas above the vertical impact
+    /// The cost of ten times the gas above the vertical impact
     Gas,
     /// The cost of the bubble model in a rising bubble
     Bubbles,
@@ -99,9 +99,11 @@ impl Part {
                 part.figure("memory per cell", timing.bytes_per_cell, "bytes", Some(AtMost(200.0)));
             }
             Self::Gas => {
-                let taller = vertical.changed("twice the gas", &["domain.size.2=9.5"]);
-                let both = part.first_steps([vertical.changed("usual gas", &[]), taller])?;
-                part.added_time("twice the gas adds", both, 10.0);
+                let taller = vertical.changed("ten times the gas", &["domain.size.2=45.5"]);
+                let [usual, tall] = part.first_steps([vertical.changed("usual gas", &[]), taller])?;
+                let bytes = tall.bytes_per_cell * tall.cells - usual.bytes_per_cell * usual.cells;
+                part.figure("a cell of gas takes", bytes / (tall.cells - usual.cells), "bytes", Some(AtMost(2.0)));
+                part.added_time("ten times the gas adds", [usual, tall], 10.0);
             }
             Self::Bubbles => {
                 let bubble = Workload::new("rising bubble", "rising_bubble_1", (0.8 * resolution).round());

@@ -9,17 +9,19 @@ use crate::problem::{Method, Problem};
 use crate::ranks::{LEADER, Place};
 use crate::scenario::{Fill, Precision};
 use crate::setup::Plan;
+use crate::solver::storage::paging::Paging;
 use crate::solver::{self, Partition, Tally};
 use crate::{Error, Result, measure, render, text};
 
-/// The painted start, and later the fields on their way to the disk.
+/// The fields on their way to the disk, for each cell of the layers that hold liquid, and the painted start for each cell.
 const HOST_BYTES_PER_CELL: f64 = 24.0;
+const START_BYTES_PER_CELL: f64 = 1.0;
 /// Beyond this no device is large enough, and byte counts would overflow.
 const MOST_CELLS: f64 = 1e13;
 
-/// The area of a section of the box, which a lively surface is taken to have, in faces of cells.
-fn section(problem: &Problem) -> f64 {
-    problem.cell_count().powf(1.0 - 1.0 / problem.dimensions as f64)
+/// The area of a section of the wet part of the box, which a lively surface is taken to have, in faces of cells.
+fn section(plan: &Plan) -> f64 {
+    (plan.wet_height * plan.problem.cell_count()).powf(1.0 - 1.0 / plan.problem.dimensions as f64)
 }
 
 /// The share of the grid's layers that a rank stores with its pool, and with its dense arrays, if it owns so many.
@@ -97,14 +99,15 @@ fn distance_bytes(plan: &Plan) -> f64 {
 pub fn peak_bytes(plan: &Plan, portion: Portion) -> f64 {
     let fraction = plan.final_liquid_fraction();
     // No sheet stays thinner than three cells.
-    let surface = section(&plan.problem).min(fraction * plan.problem.cell_count() / 3.0);
+    let surface = section(plan).min(fraction * plan.problem.cell_count() / 3.0);
     device_bytes(plan, &plan.problem, Spread { fraction, surface }, portion)
 }
 
 /// The main memory that a run takes beside that of its device, for the plan on the grid of `problem`.
 pub fn host_bytes(plan: &Plan, problem: &Problem, portion: Portion) -> f64 {
-    let start = problem.cell_count() * portion.shares(problem)[1];
-    HOST_BYTES_PER_CELL * start.max(domain_cells(plan, problem) * portion.pictured(plan, problem))
+    let start = if Paging::suits(problem) { START_BYTES_PER_CELL } else { HOST_BYTES_PER_CELL / 2.0 };
+    let pictured = domain_cells(plan, problem) * portion.pictured(plan, problem) * plan.wet_height;
+    (start * problem.cell_count() * portion.shares(problem)[1]).max(HOST_BYTES_PER_CELL * pictured)
         + distance_bytes(plan) * problem.cell_count() / plan.problem.cell_count()
 }
 
@@ -178,7 +181,8 @@ fn shortfall(
         *count = (*count as f64 * scale).ceil() as usize;
     }
     let host = host_bytes(plan, &problem, portion);
-    let on_device = device_bytes(plan, &problem, Spread { fraction: plan.liquid_fraction, surface: 0.0 }, portion);
+    let spread = Spread { fraction: plan.liquid_fraction, surface: 0.0 };
+    let on_device = device_bytes(plan, &problem, spread, portion);
     let needed = on_device + if host_memory.is_none() { host } else { 0.0 };
     let lacks = |what: &str, needed: f64, owner: &str, has: f64| {
         (needed > has).then(|| format!("it needs {} {what}, and {owner} {}", text::bytes(needed), text::bytes(has)))
@@ -186,7 +190,7 @@ fn shortfall(
     lacks("of memory", needed, &format!("{} has", device.name), portion.memory_of(device))
         .or_else(|| lacks("of main memory", host, "this machine has", host_memory?))
         .or_else(|| {
-            let plane = memory::largest_channel_bytes(&problem) * portion.shares(&problem)[1];
+            let plane = memory::largest_channel_bytes(&problem, spread) * portion.shares(&problem)[1];
             lacks("in one buffer", plane, &format!("{} allows", device.name), device.max_channel_bytes as f64)
         })
 }
@@ -212,7 +216,7 @@ pub fn seconds(plan: &Plan, device: &DeviceInfo, threads: Option<usize>) -> f64 
         (DeviceKind::Hardware, _) => (1500e6, 1e-4),
     };
     let width = if plan.problem.precision == Precision::F64 { 2.0 } else { 1.0 };
-    let start_and_results = 0.4 + 5e-7 * plan.problem.cell_count();
+    let start_and_results = 0.4 + (6e-8 + 4.4e-7 * plan.wet_height) * plan.problem.cell_count();
     start_and_results + plan.steps as f64 * (seconds_per_step + width * work_of_a_step(plan) / bulk_rate)
 }
 
@@ -226,12 +230,12 @@ fn work_of_a_step(plan: &Plan) -> f64 {
     }
     let liquid = cells * plan.liquid_fraction.midpoint(plan.final_liquid_fraction());
     if is_flat {
-        return 0.55 * liquid + 22.0 * section(problem);
+        return 0.55 * liquid + 22.0 * section(plan);
     }
     // A run with solids pays a little for all its walls, and much for each wet face of a solid.
     let has_solids = plan.scenario.regions.iter().any(|region| region.fill == Fill::Solid);
     let walls: f64 = problem.cells.iter().map(|&along| 2.0 * problem.cell_count() / along as f64).sum();
     liquid
-        + 78.0 * section(problem)
+        + 78.0 * section(plan)
         + if has_solids { 9.0 * walls + 65.0 * liquid * faces_per_fluid_cell(&plan.scene) } else { 0.0 }
 }

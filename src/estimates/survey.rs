@@ -11,12 +11,16 @@ use crate::setup::physical::Physical;
 use crate::setup::tuning;
 
 const SAMPLES: usize = 1 << 14;
+/// A splash is taken to rise to this many times the height of the highest liquid.
+const SPLASH_HEIGHT: f64 = 4.0;
 
 /// In the file's units.
 #[derive(Clone, Copy, Debug)]
 pub struct Survey {
     pub liquid_fraction: f64,
     pub gas_fraction: f64,
+    /// The share of the box's height that the liquid may reach.
+    pub wet_height: f64,
     /// The highest speed that the file gives a region, a wall or an inlet.
     pub given_speed: f64,
     /// The highest speed to expect.
@@ -70,6 +74,11 @@ impl Survey {
         let sources = regions(Fill::Liquid).chain(inlets).chain(is_flooded.then_some(domain));
         let up = scene.frame.dimensions - 1;
         let levels = openings.iter().filter_map(|opening| opening.extremes.level);
+        let tops = sources
+            .clone()
+            .map(|bounds| bounds.max[up])
+            .chain(levels.clone().map(|level| level / scene.frame.cell_size));
+        let wet_height = (SPLASH_HEIGHT * tops.fold(1.0, f64::max) / domain.max[up]).min(1.0);
         let outside = levels.map(|level| ceiling + uphill[up] * (level / scene.frame.cell_size - domain.max[up]));
         let highest_liquid = sources.map(|bounds| bounds.span(uphill)[1]).chain(outside).fold(floor, f64::max);
         let is_open =
@@ -121,6 +130,7 @@ impl Survey {
         Ok(Self {
             liquid_fraction: liquid_samples / SAMPLES as f64,
             gas_fraction: gas_samples / SAMPLES as f64,
+            wet_height: if openings.iter().any(Opening::is_inlet) { 1.0 } else { wet_height },
             given_speed,
             speed: (driven * driven + 2.0 * (fall + shaking + pressure) + drift * drift).sqrt(),
             head: head + shaking,

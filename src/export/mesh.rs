@@ -33,7 +33,10 @@ pub struct Mesh {
 impl Mesh {
     /// The boundary of the liquid, closed at walls and solids. In a planar flow it is a prism, one cell thick.
     pub fn of_liquid(fields: &Fields, has_axis: bool) -> Self {
-        Self::of_flow(fields, has_axis, |[x, y, z]| {
+        let (mut cells, up) = (fields.cells, fields.dimensions - 1);
+        cells[up] = cells[up].min(fields.wet_layers() + 1);
+        let wet = Fields { cells, origin: fields.origin, cell_size: fields.cell_size, ..Default::default() };
+        Self::of_flow(&wet, has_axis, |[x, y, z]| {
             let cell = x + fields.cells[0] * (y + fields.cells[1] * z);
             (!fields.solid[cell]).then(|| without_trace(fields.fill[cell]))
         })

@@ -5,6 +5,7 @@ use std::fmt::Write as _;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
@@ -18,6 +19,7 @@ use crate::scene::moving::Pose;
 
 /// Arrays are compressed in independent blocks of this many bytes.
 const BLOCK: usize = 1 << 20;
+const ZEROS: [u8; 4096] = [0; _];
 /// Deflate cannot shrink data by more than this factor.
 const BEST_RATIO: usize = 1032;
 const DAMAGED: &str = "the file is damaged, or was not written by lbm-gpu";
@@ -111,6 +113,12 @@ fn write_compressed(file: &mut (impl Write + Seek), bytes: &[u8]) -> io::Result<
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
         encoder.write_all(block)?;
         encoder.finish()
+    };
+    // Most of a box may be gas.
+    let zeros = OnceLock::new();
+    let deflate = |block: &[u8]| match block.len() == BLOCK && block.chunks(ZEROS.len()).all(|part| part == ZEROS) {
+        true => Ok(zeros.get_or_init(|| deflate(block)).as_ref().map_err(io::Error::kind)?.clone()),
+        false => deflate(block),
     };
     let mut sizes = vec![bytes.len().div_ceil(BLOCK) as u64, BLOCK as u64, (bytes.len() % BLOCK) as u64];
     let header = file.stream_position()?;
@@ -215,7 +223,7 @@ fn parse_fields(bytes: &[u8]) -> Option<Fields> {
         solid: decompress::<u8>(start_of("solid")?, count)?.into_iter().map(|flag| flag != 0).collect(),
         velocity: start_of("velocity").map_or(Some(Vec::new()), |data| decompress(data, count))?,
         pressure: start_of("pressure").map_or(Some(Vec::new()), |data| decompress(data, count))?,
-        moving_layers: Vec::new(),
+        ..Default::default()
     })
 }
 

@@ -8,6 +8,7 @@ use crate::Result;
 use crate::fields::{Fields, MovingLayers};
 use crate::geometry::cell_at;
 use crate::problem::Units;
+use crate::solver::Sample;
 
 /// The most cells of an overview with only the fill level. One with the motion has a quarter of them.
 pub const MOST_OVERVIEW_CELLS: f64 = (1 << 24) as f64;
@@ -27,24 +28,27 @@ pub fn frame(flow: &Flow, units: &Units, window: &Window, coarseness: usize) -> 
 
 /// Reads a window of the mirrored domain. Without `with_motion`, velocity and pressure are left empty.
 pub fn fields_in(flow: &mut Flow, units: &Units, window: &Window, with_motion: bool) -> Result<Fields> {
-    let mut fields = Fields { solid: flow.solids(window), ..frame(flow, units, window, 1) };
-    if with_motion {
-        let count = fields.solid.len();
-        fields.fill.reserve_exact(count);
-        fields.velocity.reserve_exact(count);
-        fields.pressure.reserve_exact(count);
-        let (speed, pressure) = (units.velocity.factor as f32, units.pressure.factor as f32);
-        for slab in slabs(window, flow.domain.up(), SLAB_CELLS, 1) {
-            let samples = flow.samples(&slab)?;
-            fields.fill.extend(samples.iter().map(|sample| sample.fill));
-            fields.velocity.extend(samples.iter().map(|sample| sample.velocity.map(|part| speed * part)));
-            fields.pressure.extend(samples.iter().map(|sample| sample.pressure * pressure));
-        }
-    } else {
-        fields.fill = flow.fill(window)?;
+    // Zeros take no memory until they are written.
+    let (solid, up) = (flow.solids(window), flow.domain.up());
+    let (count, moving) = (solid.len(), if with_motion { solid.len() } else { 0 });
+    let (mut fill, mut velocity, mut pressure) = (vec![0.0; count], vec![[0.0; 3]; moving], vec![0.0; moving]);
+    let (speed_unit, pressure_unit) = (units.velocity.factor as f32, units.pressure.factor as f32);
+    let (mut busy, mut first) = (window.clone(), 0);
+    if !(with_motion && flow.has_bubbles) {
+        busy[up].end -= flow.dry_layers(window) as isize;
     }
-    fields.fill.iter_mut().for_each(|fill| *fill = fill.clamp(0.0, 1.0));
-    Ok(fields)
+    for slab in slabs(&busy, up, SLAB_CELLS, 1) {
+        if with_motion {
+            for (cell, sample) in (first..).zip(flow.samples(&slab)?).filter(|(_, it)| *it != Sample::default()) {
+                (fill[cell], pressure[cell]) = (sample.fill.clamp(0.0, 1.0), sample.pressure * pressure_unit);
+                velocity[cell] = sample.velocity.map(|part| speed_unit * part);
+            }
+        } else {
+            fill[first..].iter_mut().zip(flow.fill(&slab)?).for_each(|(cell, fill)| *cell = fill.clamp(0.0, 1.0));
+        }
+        first += slab.iter().map(Range::len).product::<usize>();
+    }
+    Ok(Fields { solid, fill, velocity, pressure, ..frame(flow, units, window, 1) })
 }
 
 /// The whole mirrored domain.
@@ -58,7 +62,8 @@ pub fn overview(flow: &mut Flow, units: &Units, with_motion: bool, ranks: usize)
     let excess = whole.iter().map(|range| range.len() as f64).product::<f64>() / MOST_OVERVIEW_CELLS;
     let excess = if with_motion { 4.0 * excess } else { excess };
     let coarseness = if ranks > 1 { excess.powf(1.0 / flow.domain.dimensions as f64).ceil() as usize } else { 1 };
-    coarsened(flow, units, &whole, with_motion, coarseness)
+    let dry_layers = flow.dry_layers(&whole) / coarseness;
+    Ok(Fields { dry_layers, ..coarsened(flow, units, &whole, with_motion, coarseness)? })
 }
 
 /// A coarse cell is solid if most of its cells are. Else it has the means over its fluid; the motion's is that of the liquid.

@@ -22,6 +22,9 @@ pub struct Flow<'a> {
     pub domain: &'a Domain,
     /// The wall index of each simulated cell; 0 is fluid.
     pub solid: &'a Sparse<u8>,
+    /// Above so many layers of the box there is only the free surface's gas. It has a pressure only if it `has_bubbles`.
+    pub wet_layers: usize,
+    pub has_bubbles: bool,
 }
 
 /// The liquid fraction in a plane, the first of its axes fastest; `None` in solids.
@@ -35,6 +38,13 @@ impl Flow<'_> {
     /// The liquid fraction in a window, x fastest.
     pub fn fill(&mut self, window: &Window) -> Result<Vec<f32>> {
         gather(self.domain, window, |cells| self.solver.fill(cells), |fill, _| fill)
+    }
+
+    /// How many of a window's layers at the top are known to hold no liquid.
+    pub fn dry_layers(&self, window: &Window) -> usize {
+        let up = self.domain.up();
+        let is_dry = |&layer: &isize| self.domain.resolve(up, layer).0 >= self.wet_layers;
+        window[up].clone().rev().take_while(is_dry).count()
     }
 
     /// The flow in a window, x fastest.

@@ -49,6 +49,10 @@ impl Problem {
         matches!(self.method, Method::FreeSurface(_)) && !self.is_improved()
     }
 
+    pub fn is_vof(&self) -> bool {
+        matches!(self.method, Method::FreeSurface(_)) && self.is_improved()
+    }
+
     /// Whether it is the improved phase field, which conserves momentum by junctions on its links.
     pub fn has_junctions(&self) -> bool {
         matches!(self.method, Method::PhaseField(_)) && self.is_improved()

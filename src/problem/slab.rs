@@ -51,10 +51,13 @@ impl Slab {
     }
 
     /// The slab's part of a list of the whole box.
-    pub fn cut<T: Copy + PartialEq>(&self, whole: &Sparse<T>) -> Vec<T> {
-        let (nx, mut values) = (self.cells[0], Vec::with_capacity(self.cell_count()));
+    pub fn cut<T: Copy + Default + PartialEq>(&self, whole: &Sparse<T>) -> Sparse<T> {
+        if self.cell_count() == whole.len() && self.first == 0 {
+            return whole.clone();
+        }
+        let (nx, mut values) = (self.cells[0], Sparse::default());
         for start in (0..self.cell_count() / nx).map(|row| self.start_of_row(row)) {
-            whole.pieces(start..start + nx).for_each(|piece| values.extend_from_slice(piece));
+            values.extend(&Vec::from_iter(whole.pieces(start..start + nx)).concat());
         }
         values
     }

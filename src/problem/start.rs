@@ -14,14 +14,14 @@ pub struct Start {
     /// `solid` for the whole box.
     pub all_solids: Sparse<u8>,
     /// The index in [`super::Problem::walls`] of the solid in the cell, or 0 for fluid.
-    pub solid: Vec<u8>,
+    pub solid: Sparse<u8>,
     /// The liquid fraction: the overlap for the free surface, the tanh profile for the phase field.
-    pub fill: Vec<f32>,
+    pub fill: Sparse<f32>,
     /// Hydrostatic pressure of the liquid above the atmosphere's, at the cell's centre. It is continued linearly
     /// into the gas around and within a resting pool, and is 0 in and around liquid that rests on nothing.
-    pub pressure: Vec<f32>,
+    pub pressure: Sparse<f32>,
     /// The index in `velocities` of the cell's velocity.
-    pub motion: Vec<u8>,
+    pub motion: Sparse<u8>,
     /// In the file's units. Entry 0 is rest.
     pub velocities: Vec<Field>,
     /// A velocity that they have goes before those.

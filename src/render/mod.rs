@@ -98,7 +98,10 @@ pub fn device_bytes(plan: &Plan) -> u64 {
     let has_solids = plan.scenario.regions.iter().any(|region| region.fill == scenario::Fill::Solid);
     let volumes = |view: &View| match view.kind {
         ViewKind::Perspective if plan.scenario.space() == 3 => {
-            perspective::volume_bytes(stage::upright(plan.problem.has_axis, cells, 1), has_solids, view.color.is_some())
+            let [nx, ny, nz] = stage::upright(plan.problem.has_axis, cells, 1);
+            let drawn =
+                if has_solids { nz } else { perspective::drawn_layers(nz, (plan.wet_height * nz as f64) as usize) };
+            perspective::volume_bytes([nx, ny, drawn], has_solids, view.color.is_some())
         }
         _ => section::volume_bytes(cells),
     };

@@ -17,6 +17,13 @@ use crate::scenario::{Color, Look, View, padded};
 /// The solids of the last picture, and whether they are drawn as glass.
 pub type SolidsCache = Option<(Solids, bool)>;
 
+/// The volumes leave out the gas high above the liquid. Their heights are few, as each has a kernel of its own.
+pub fn drawn_layers(layers: usize, wet_layers: usize) -> usize {
+    const FOR_SHADE: usize = 32;
+    const LEAST: usize = 128;
+    (wet_layers + FOR_SHADE).next_power_of_two().max(LEAST).min(layers)
+}
+
 pub fn volume_bytes(cells: [usize; 3], has_solids: bool, is_colored: bool) -> usize {
     let [whole, halved, bricks] = [1, 2, BRICK].map(|factor| padded_bytes(coarser(cells, factor)));
     whole * (1 + usize::from(has_solids)) + halved * usize::from(is_colored) + 2 * bricks
@@ -40,14 +47,18 @@ pub fn draw(
     let look_at = view.look_at.as_deref().map(|point| in_cells(upright(stage.has_axis, padded(point), 0.0)));
     let camera = Camera::framing(action, [azimuth, elevation], look_at, view);
 
-    let liquid = surfaces::liquid_surface(nodes(stage, fields), &fields.fill, solids);
+    let mut size = nodes(stage, fields);
+    if solids.is_none() {
+        size[2] = drawn_layers(size[2], fields.wet_layers());
+    }
+    let liquid = surfaces::liquid_surface(size, &fields.fill, solids);
     let solid = solids.map(|solids| &solids.surface);
     let shade_radius = ((length * breadth * height).cbrt() / 16.0).clamp(3.0, 16.0);
     let shade = surfaces::shade(&liquid, solid.filter(|_| !has_glass), shade_radius);
     let clearance = surfaces::clearance(&liquid, solid);
     let colored = view
         .color
-        .map(|color| halved(fields, nodes(stage, fields), color).map(|it| color::levels(it, color, view.range, stage)))
+        .map(|color| halved(fields, size, color).map(|it| color::levels(it, color, view.range, stage)))
         .transpose()?;
 
     let mut volumes =
@@ -56,6 +67,7 @@ pub fn draw(
         scalars::CELLS_X.is(space.cells[0]),
         scalars::CELLS_Y.is(space.cells[1]),
         scalars::CELLS_Z.is(space.cells[2]),
+        scalars::DRAWN_LAYERS.is(size[2]),
         scalars::IS_REVOLVED.is(stage.has_axis),
         scalars::SHADE_RADIUS.is(shade_radius),
         scalars::SCENE_SIZE.is(length.max(breadth).max(height)),

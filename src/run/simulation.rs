@@ -290,7 +290,12 @@ impl Simulation {
     /// Lends the flow to a measure.
     pub(crate) fn with_flow<T>(&mut self, measure: impl FnOnce(&mut Flow, &Plan) -> T) -> T {
         let solid = self.solids.with_poses(self.solver.bodies().iter().map(|body| body.pose).collect());
-        measure(&mut Flow { solver: &mut self.solver, domain: &self.domain, solid }, &self.plan)
+        let wet_layers = if self.checked.0 == self.solver.step() { self.checked.1.wet_layers } else { usize::MAX };
+        let has_bubbles = self.plan.problem.tracks_bubbles();
+        measure(
+            &mut Flow { solver: &mut self.solver, domain: &self.domain, solid, wet_layers, has_bubbles },
+            &self.plan,
+        )
     }
 
     /// After a divergence it starts again, as it has no saved state.

@@ -47,6 +47,8 @@ pub struct Plan {
     pub liquid_fraction: f64,
     /// The same for liquid and gas together.
     pub fluid_fraction: f64,
+    /// An estimate of the share of the box's height in which any fluid is simulated.
+    pub wet_height: f64,
     /// Those from files, by key.
     pub tables: BTreeMap<String, Arc<Table>>,
     /// The meshes and tables that it has read.

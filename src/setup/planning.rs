@@ -152,6 +152,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         has_closed_vessel,
         liquid_fraction: survey.liquid_fraction,
         fluid_fraction: survey.liquid_fraction + survey.gas_fraction,
+        wet_height: if scenario.model == Model::FreeSurface { survey.wet_height } else { 1.0 },
         inputs,
         tables: loaded.tables(),
         notes,

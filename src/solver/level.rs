@@ -11,7 +11,7 @@ use super::readout::sampler::Sampler;
 use super::readout::totals;
 use super::storage::halo::{self, Selection};
 use super::storage::sections::{self, misfit};
-use super::storage::{Grid, LANES, Program, Script, Storage, staging};
+use super::storage::{Grid, LANES, Program, Script, Storage, pool, staging};
 use super::{Partition, Sink, Source};
 use crate::engine::SharedEngine;
 use crate::problem::{Method, Problem, Start};
@@ -115,6 +115,8 @@ impl Level {
         let step = sections::shared(&self.storage, source, "step", 8)?.try_into().map_err(|_| misfit("step"))?;
         let step = u64::from_le_bytes(step);
         self.schedule(step, 0)?;
+        self.storage.arrivals.clear();
+        pool::place(&mut self.storage, Vec::new())?;
         self.parts.all(self.model.as_mut()).try_for_each(|part| part.restore(&mut self.storage, step, source))?;
         sections::restore_pool(&mut self.storage, source).map(|()| step)
     }

@@ -10,8 +10,8 @@ use super::components::{LONGEST_BATCH, Probes};
 use super::models::Duties;
 use super::readout::sampler::Sampler;
 use super::readout::totals;
-use super::storage::capacity::{self, Counts};
-use super::storage::{Program, Script, Storage, pool};
+use super::storage::counts::Counts;
+use super::storage::{Program, Script, Storage, capacity, pool};
 use super::{BodyReading, CellBox, Impulses, Level, Sample, Sink, Solver, Source, Totals};
 use crate::engine::{KernelName, Passes, values_of};
 use crate::{Error, Result};
@@ -58,6 +58,8 @@ pub struct Stepper {
     prepared_step: Option<u64>,
     /// The surface is expected to advect only at the multiples of this step. If it wants to at another, the device halts.
     forecast: Option<u64>,
+    /// Where the host takes part in the steps: the counts since the last check of capacity, once it has read them.
+    counts: Option<Counts>,
     /// Then the state can still be read, as nothing tries to grow before the next step.
     is_out_of_memory: bool,
     /// The seconds of each kernel, while passes are being timed.
@@ -66,13 +68,25 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(level: Level) -> Self {
-        let (kernels, step, finished_step, prepared_step, forecast, is_out_of_memory, profile) = Default::default();
-        Self { level, kernels, substeps: 1, step, finished_step, prepared_step, forecast, is_out_of_memory, profile }
+        let (kernels, step, finished_step, prepared_step, forecast, counts, is_out_of_memory, profile) =
+            Default::default();
+        Self {
+            level,
+            kernels,
+            substeps: 1,
+            step,
+            finished_step,
+            prepared_step,
+            forecast,
+            counts,
+            is_out_of_memory,
+            profile,
+        }
     }
 
     /// Lets `replace` give the level another state, and goes on from the step that it returns.
     pub fn replace_state(&mut self, replace: impl FnOnce(&mut Level) -> Result<u64>) -> Result<()> {
-        self.kernels = Kernels::default();
+        (self.kernels, self.counts) = Default::default();
         let step = replace(&mut self.level)?;
         (self.step, self.finished_step, self.prepared_step, self.forecast) = (step, step, None, None);
         self.level.storage.set_count(CHECKED_STEP, (step - self.steps_since_check()) as usize)
@@ -146,7 +160,7 @@ impl Stepper {
         if !parts.bodies.are_there() {
             return Ok(());
         }
-        let advects = may_advect && (!storage.pool_changes || Counts::read(storage)?.will_advect());
+        let advects = may_advect && (!storage.pool_changes || Counts::known(&mut self.counts, storage)?.will_advect());
         if parts.bodies.advance(storage, step, advects)? {
             self.kernels = Kernels::default();
         }
@@ -164,6 +178,7 @@ impl Stepper {
                 let own_lack = self.grow_storage(&counts)?;
                 lack = self.level.storage.ranks.agree(own_lack)?;
             }
+            self.counts = Some(counts).filter(|counts| !counts.is_halted());
         }
         self.run_part_of_next_step(1)?;
         self.step += 1;
@@ -173,7 +188,7 @@ impl Stepper {
     fn run_part_of_next_step(&mut self, part: usize) -> Result<()> {
         let kind = self.write_next_step()?;
         self.kernels.steps[&kind][part]
-            .run_by(&self.level.storage, |passes| run(&self.level.storage, passes, &mut self.profile))
+            .run_by(&self.level.storage, &mut self.counts, |passes| run(&self.level.storage, passes, &mut self.profile))
     }
 
     /// Returns why no further step can follow, if none can.

@@ -96,7 +96,13 @@ impl Scene {
     }
 
     fn flow(&mut self) -> Flow<'_> {
-        Flow { solver: &mut self.solver, domain: &self.domain, solid: &self.solid }
+        Flow {
+            solver: &mut self.solver,
+            domain: &self.domain,
+            solid: &self.solid,
+            wet_layers: usize::MAX,
+            has_bubbles: false,
+        }
     }
 }
 

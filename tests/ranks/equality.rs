@@ -128,6 +128,23 @@ fn in_both_models(case: &Case) -> [Case; 2] {
     MODELS.map(|model| case.clone().set("model", model))
 }
 
+/// An exchange is one wait, however many fields it has. An interface step has ten, and waits twice more for its counts.
+#[test]
+fn two_ranks_wait_once_for_each_exchange() {
+    let case = Case::splash(&[45, 60]).set("free_surface.bubbles", false).set("free_surface.subcycling", false);
+    let waits = led(
+        2,
+        |_| adapter(),
+        |ranks, engine| {
+            let mut simulation = start(&case, ranks, engine, &[]);
+            let before = engine.traffic().blocking_waits;
+            simulation.solver().advance(30).unwrap();
+            engine.traffic().blocking_waits - before
+        },
+    );
+    assert!(waits <= 1 + 30 * 12, "{waits}");
+}
+
 #[test]
 fn a_splash_in_3d() {
     in_all_schemes(&Case::small_splash()).iter().for_each(|case| assert_ranks_agree(case, 150));

@@ -54,7 +54,7 @@ proptest! {
             prop_assert_eq!(resolved.map(|again| again.problem).map_err(|e| e.to_string()), Ok(plan.problem.clone()));
             let is_small = plan.problem.cells.iter().product::<usize>() < 20_000;
             if let Some(Ok(start)) = is_small.then(|| plan.start()) {
-                prop_assert!(start.fill.iter().all(|fill| (0.0..=1.0).contains(fill)), "{set:?}");
+                prop_assert!(start.fill.iter().all(|fill| (0.0..=1.0).contains(&fill)), "{set:?}");
                 prop_assert!(!start.pressure.iter().any(|pressure| pressure.is_nan()), "{set:?}");
             }
         }

@@ -114,9 +114,9 @@ fn all_of_a_drop_moves_and_the_pool_beneath_it_rests() {
     drop["velocity"] = json!([0.01, -0.05]);
     let regions = json!([block("liquid", &[0.0, 0.0], &[40.0, 20.0]), drop]);
     let momentum = |start: &Start| -> f64 {
-        let cells = start.fill.iter().zip(&start.motion);
+        let cells = start.fill.iter().zip(start.motion.iter());
         cells
-            .map(|(&fill, &motion)| f64::from(fill) * start.velocities[usize::from(motion)].as_constant().unwrap()[1])
+            .map(|(fill, motion)| f64::from(fill) * start.velocities[usize::from(motion)].as_constant().unwrap()[1])
             .sum()
     };
     assert_near(momentum(&paint(&[40, 40], regions.clone(), &[])), -0.05 * 36.0 * PI, 1e-6);
@@ -129,7 +129,7 @@ fn all_of_a_drop_moves_and_the_pool_beneath_it_rests() {
 fn a_pool_keeps_its_level_in_the_cells_that_a_slope_cuts() {
     let slope = json!({"fill": "solid", "shape": {"type": "box", "min": [-9, -9], "max": [41, 9], "rotate": [20]}});
     let start = super::try_plan(&[32, 24], json!([block("liquid", &[0.0, 0.0], &[32.0, 10.7]), slope]), &[]);
-    let start = start.unwrap().start().unwrap();
+    let start = start.unwrap().painted();
     let row = (320..352).filter(|&cell| start.solid[cell] == 0);
     assert!(row.clone().count() > 10 && row.map(|cell| start.fill[cell]).all(|fill| (fill - 0.7).abs() < 1e-6));
 }

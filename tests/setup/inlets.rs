@@ -17,7 +17,7 @@ fn with_inlet(shape: Value, regions: Value) -> Result<Plan> {
 
 /// In lattice units.
 fn flow_rate(plan: &Plan) -> f64 {
-    let start = plan.start().unwrap();
+    let start = plan.painted();
     let inlets = &start.openings;
     assert!(inlets.iter().all(|inlet| inlet.cell[inlet.axis] == inlet.side * (plan.problem.cells[inlet.axis] - 1)));
     inlets.iter().zip(start.drives.at(inlets, 0).unwrap()).map(|(inlet, velocity)| velocity[inlet.axis].abs()).sum()
@@ -76,7 +76,7 @@ fn an_outflow_without_a_shape_is_the_rest_of_a_face_in_any_place_of_its_list() {
     let with = |list: serde_json::Value| try_plan(&[20, 20], json!([]), &[&format!("domain.boundaries.y+={list}")]);
     for list in [json!([tap, {"type": "outflow"}]), json!([{"type": "outflow"}, tap])] {
         let plan = with(list).unwrap();
-        let walls = Vec::from_iter(plan.start().unwrap().openings.iter().map(|it| Some(it.wall)));
+        let walls = Vec::from_iter(plan.painted().openings.iter().map(|it| Some(it.wall)));
         let counts = [Some(plan.openings[0].wall), plan.openings[0].rim]
             .map(|wall| walls.iter().filter(|it| **it == wall).count());
         assert_eq!((plan.problem.faces[1][1], counts), (crate::problem::Face::Outflow, [8, 2]));

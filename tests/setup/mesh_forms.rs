@@ -71,7 +71,7 @@ fn after(earlier: &[Value], bytes: Vec<u8>, keys: Value, set: &[&str]) -> Result
 }
 
 fn solids(bytes: Vec<u8>, keys: Value) -> Vec<u8> {
-    after(&[], bytes, keys, &[]).unwrap().start().unwrap().solid
+    after(&[], bytes, keys, &[]).unwrap().painted().solid
 }
 
 fn count(polygons: &Polygons) -> usize {
@@ -125,7 +125,7 @@ fn a_pool_does_not_flood_a_sealed_cavity_unless_the_file_says_so() {
         for (content, liquid, solid) in
             [(json!(null), 0.0, 0), (json!("gas"), 0.0, 0), (json!("liquid"), cavity, 0), (json!("solid"), 0.0, 512)]
         {
-            let start = plan(json!({ "cavities": content })).start().unwrap();
+            let start = plan(json!({ "cavities": content })).painted();
             assert_eq!(solid_cells(&start), 1728 - 512 + solid, "{content}");
             assert_near(liquid_volume(&start), around + liquid, 1e-5);
         }
@@ -136,7 +136,7 @@ fn a_pool_does_not_flood_a_sealed_cavity_unless_the_file_says_so() {
 #[test]
 fn a_tank_keeps_its_own_liquid_and_a_pipe_is_flooded() {
     let liquid = |earlier: &[Value], mesh: &Polygons, keys, set| {
-        liquid_volume(&after(earlier, obj(mesh), keys, set).unwrap().start().unwrap())
+        liquid_volume(&after(earlier, obj(mesh), keys, set).unwrap().painted())
     };
     let cargo = block("liquid", &[5.0; 3], &[15.0, 15.0, 9.0]);
     assert_near(liquid(&[pool(), cargo], &hollow(), json!({}), &[]), 7200.0 - 1728.0 + 192.0, 1e-6);
@@ -211,7 +211,7 @@ proptest! {
     fn a_cavity_stays_dry_behind_any_wall(rotate in prop::array::uniform3(0.0..90.0_f64), wall in 0.05..2.0_f64, is_diffuse: bool) {
         let hull = [brick([-4.5; 3], [4.5; 3]), reversed(&brick([wall - 4.5; 3], [4.5 - wall; 3]))].concat();
         let (place, model) = (json!({ "rotate": rotate, "translate": [10, 10, 10] }), if is_diffuse { "model=phase-field" } else { "model=free-surface" });
-        let start = after(&[], obj(&hull), place, &["background=liquid", model]).unwrap().start().unwrap();
+        let start = after(&[], obj(&hull), place, &["background=liquid", model]).unwrap().painted();
         prop_assert!(!connects(&start, 20, [10; 3], [0; 3]));
         let rotation = crate::geometry::Rotation::new(&rotate);
         for index in (0..8000).filter(|&index| start.solid[index] == 0) {

@@ -126,9 +126,7 @@ fn mesh_of_a_cube_fills_the_cells_of_that_cube() {
     let expected = paint(&[20; 3], json!([twin]), &[]).fill;
     for triangles in [cube(2.0), cube(-2.0), flipped, cracked] {
         let plan = with_mesh(binary(&triangles), 3, "liquid", json!({ "scale": 2, "rotate": [20, 35, 50] })).unwrap();
-        assert!(
-            plan.start().unwrap().fill.iter().zip(&expected).all(|(fill, expected)| (fill - expected).abs() < 1e-4)
-        );
+        assert!(plan.painted().fill.iter().zip(&expected).all(|(fill, expected)| (fill - expected).abs() < 1e-4));
     }
 }
 
@@ -137,14 +135,14 @@ fn flat_domain_takes_the_cut_of_a_mesh_however_thin() {
     let sheet: Vec<Triangle> =
         cube(4.0).iter().map(|corners| corners.map(|[x, y, z]| [x, y, 7.0 + z / 400.0])).collect();
     let plan = with_mesh(binary(&sheet), 2, "liquid", json!({ "rotate": [30] })).unwrap();
-    assert_near(liquid_volume(&plan.start().unwrap()), 64.0, 1e-4);
+    assert_near(liquid_volume(&plan.painted()), 64.0, 1e-4);
 }
 
 #[test]
 fn shells_that_overlap_unite() {
     let moved = cube(3.0).into_iter().map(|corners| corners.map(|[x, y, z]| [x + 2.0, y, z]));
     let plan = with_mesh(binary(&[cube(3.0), moved.collect()].concat()), 3, "solid", json!({})).unwrap();
-    assert_eq!(solid_cells(&plan.start().unwrap()), 8 * 6 * 6);
+    assert_eq!(solid_cells(&plan.painted()), 8 * 6 * 6);
 }
 
 #[test]
@@ -152,10 +150,10 @@ fn open_surface_is_a_thin_wall_or_the_top_of_a_terrain() {
     let sheet = "v -30 -30 -6\nv 30 -30 6\nv 30 30 6\nv -30 30 -6\nf 1 2 3 4\n";
     let wall = with_mesh(sheet, 3, "solid", json!({})).unwrap();
     assert!(wall.notes.concat().contains("thin walls"));
-    let start = wall.start().unwrap();
+    let start = wall.painted();
     assert!(!connects(&start, 20, [10, 10, 0], [10, 10, 19]) && solid_cells(&start) < 600);
     let terrain = with_mesh(sheet, 3, "liquid", json!({ "below": true })).unwrap();
-    assert_near(liquid_volume(&terrain.start().unwrap()), 4000.0, 1e-4);
+    assert_near(liquid_volume(&terrain.painted()), 4000.0, 1e-4);
 }
 
 #[test]
@@ -168,9 +166,9 @@ fn small_hole_is_bridged_with_a_note() {
     let fine: Vec<Triangle> = cube(4.0).into_iter().flat_map(quarters).flat_map(quarters).collect();
     let plan = with_mesh(binary(&fine[1..]), 3, "liquid", json!({})).unwrap();
     assert!(plan.notes.concat().contains("a hole in the mesh was bridged"));
-    assert_near(liquid_volume(&plan.start().unwrap()), 512.0, 1e-3);
+    assert_near(liquid_volume(&plan.painted()), 512.0, 1e-3);
     // A cup is a thin wall, unless its inside is asked for.
-    let cup = |keys| with_mesh(binary(&cube(4.0)[2..]), 3, "solid", keys).unwrap().start().unwrap();
+    let cup = |keys| with_mesh(binary(&cube(4.0)[2..]), 3, "solid", keys).unwrap().painted();
     assert!(connects(&cup(json!({})), 20, [10; 3], [0; 3]));
     assert_eq!(solid_cells(&cup(json!({ "invert": true }))), 8000 - 512);
 }
@@ -182,8 +180,8 @@ fn halves_that_meet_in_a_seam_are_one_vessel() {
         cube(4.0).into_iter().skip(2).map(move |corners| corners.map(|[x, y, z]| [scale * (x - 4.0), scale * y, z]))
     };
     let halves = binary(&Vec::from_iter(cup(1.0).chain(cup(-0.999))));
-    assert_eq!(solid_cells(&with_mesh(&halves, 3, "solid", json!({})).unwrap().start().unwrap()), 1024);
-    let vessel = with_mesh(&halves, 3, "solid", json!({ "invert": true })).unwrap().start().unwrap();
+    assert_eq!(solid_cells(&with_mesh(&halves, 3, "solid", json!({})).unwrap().painted()), 1024);
+    let vessel = with_mesh(&halves, 3, "solid", json!({ "invert": true })).unwrap().painted();
     assert!(connects(&vessel, 20, [4, 10, 10], [16, 10, 10]));
     let at_seam = vessel.wall_cells.iter().filter(|it| it.cell == [9, 10, 10]);
     assert_eq!((solid_cells(&vessel), at_seam.count()), (8000 - 1024, 0));
@@ -227,14 +225,14 @@ fn path_is_relative_to_the_scenario_and_resolved_for_any_folder() {
     std::fs::write(&file, scenario.to_string()).unwrap();
     let resolved = plan(&load(file.to_str().unwrap(), &Default::default()).unwrap()).unwrap().scenario.to_json();
     let again = plan(&parse(resolved.as_bytes(), "resolved", "elsewhere".as_ref(), &Default::default()).unwrap());
-    assert_eq!(solid_cells(&again.unwrap().start().unwrap()), 27);
+    assert_eq!(solid_cells(&again.unwrap().painted()), 27);
 }
 
 #[test]
 fn built_in_gear_has_the_volume_of_its_mesh() {
     let gear = mesh_file::read(crate::scenario::built_in::mesh("built-in:spur_gear.stl").unwrap(), "").unwrap();
     let cubic_millimetres = gear.iter().map(|&[a, b, c]| a.dot(b.cross(c))).sum::<f64>() / 6.0;
-    let start = built_in("drop_on_part", &[]).start().unwrap();
+    let start = built_in("drop_on_part", &[]).painted();
     assert_near(solid_cells(&start) as f64 * 0.2_f64.powi(3), cubic_millimetres, 0.02);
 }
 
@@ -244,7 +242,7 @@ proptest! {
     #[test]
     fn hollow_mesh_with_thin_walls_is_closed(rotate in [0.0..90.0, 0.0..90.0, 0.0..90.0_f64], wall in 0.05..0.6_f32) {
         let hollow = binary(&[cube(5.0), cube(wall - 5.0)].concat());
-        let start = with_mesh(hollow, 3, "solid", json!({ "rotate": rotate })).unwrap().start().unwrap();
+        let start = with_mesh(hollow, 3, "solid", json!({ "rotate": rotate })).unwrap().painted();
         prop_assert!(!connects(&start, 20, [10; 3], [0; 3]));
     }
 }

@@ -12,7 +12,6 @@ mod solids;
 
 use super::scenario::{assert_refused, seeded};
 use crate::Result;
-use crate::problem::Start;
 use crate::scenario::{Overrides, load, parse};
 use crate::setup::{Plan, plan};
 use serde_json::{Value, json};
@@ -45,8 +44,32 @@ fn try_plan(size: &[usize], regions: Value, set: &[&str]) -> Result<Plan> {
     plan(&parse(scenario.to_string().as_bytes(), "test", ".".as_ref(), &overrides(set))?)
 }
 
+/// The cells at step 0, as plain lists.
+struct Start {
+    solid: Vec<u8>,
+    fill: Vec<f32>,
+    motion: Vec<u8>,
+    whole: crate::problem::Start,
+}
+
+impl Plan {
+    fn painted(&self) -> Start {
+        let whole = self.start().unwrap();
+        let (solid, fill) = (whole.solid.iter().collect(), whole.fill.iter().collect());
+        Start { solid, fill, motion: whole.motion.iter().collect(), whole }
+    }
+}
+
+impl std::ops::Deref for Start {
+    type Target = crate::problem::Start;
+
+    fn deref(&self) -> &Self::Target {
+        &self.whole
+    }
+}
+
 fn paint(size: &[usize], regions: Value, set: &[&str]) -> Start {
-    try_plan(size, regions, set).unwrap().start().unwrap()
+    try_plan(size, regions, set).unwrap().painted()
 }
 
 fn block(fill: &str, min: &[f64], max: &[f64]) -> Value {

@@ -54,7 +54,7 @@ fn a_torque_turns_a_body_by_the_inertia_that_it_is_given() {
 
 #[test]
 fn a_mesh_has_its_volume_and_parts_that_abut_have_no_seam() {
-    let cells = |plan: &crate::setup::Plan| plan.start().unwrap().solid.iter().filter(|&&wall| wall != 0).count();
+    let cells = |plan: &crate::setup::Plan| plan.painted().solid.iter().filter(|&&wall| wall != 0).count();
     let moving = built_in("drop_on_part", &[r#"regions.0.motion={"density": 3000}"#]).moving().unwrap();
     assert_near(World::new(&moving).unwrap().bodies[0].hull.volume, cells(&built_in("drop_on_part", &[])) as f64, 0.02);
 

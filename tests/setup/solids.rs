@@ -72,7 +72,7 @@ fn plate_next_to_a_periodic_face_blocks_it() {
 
 #[test]
 fn tube_wall_is_every_cell_whose_centre_lies_outside() {
-    let start = built_in("taylor_bubble", &[]).start().unwrap();
+    let start = built_in("taylor_bubble", &[]).painted();
     for (index, &wall) in start.solid.iter().enumerate() {
         assert_eq!(wall != 0, ((index % 16) as f64 + 0.5).hypot((index / 16 % 16) as f64 + 0.5) > 16.0);
     }
@@ -83,7 +83,7 @@ fn named_solids_have_walls_of_their_own() {
     let regions = json!([1.0, 4.0, 7.0].map(|x| block("solid", &[x, 1.0], &[x + 2.0, 3.0])));
     let names = ["regions.0.name=pier", "regions.2.name=pier"];
     let plan = try_plan(&[12, 4], regions.clone(), &names).unwrap();
-    assert_eq!(plan.start().unwrap().solid.iter().filter(|&&wall| wall == plan.solids["pier"]).count(), 8);
+    assert_eq!(plan.painted().solid.iter().filter(|&&wall| wall == plan.solids["pier"]).count(), 8);
     let unlike = try_plan(&[12, 4], regions, &[names[0], names[1], "regions.2.contact_angle=30"]);
     assert_refused(unlike, &["regions.2", "same contact angle"]);
 }

@@ -99,7 +99,7 @@ fn submerged_solid_feels_its_buoyancy() {
         let case = Case::new(&[20, 20, 36]).set("model", model).set("physics.gravity", 5e-5).viscosity(0.15).pool(28.0);
         let (problem, start) =
             case.measured_solid(json!({"shape": block(&[6.0, 6.0, 5.0], &[14.0, 14.0, 13.0])})).lattice();
-        let wall = *start.solid.iter().max().unwrap();
+        let wall = start.solid.iter().max().unwrap();
         let force = Run::new(&native(), problem, &start).after(800).force_on(wall);
         assert_near(force[2], 512.0 * 5e-5, 0.01);
         assert_below(force[0] / force[2], 1e-4);

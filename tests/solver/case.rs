@@ -178,6 +178,15 @@ impl Run {
         Self { solver: Box::new(solver::Stepper::new(level)), problem, impulses: Impulses::new() }
     }
 
+    pub fn saved(&mut self) -> BTreeMap<String, Vec<u8>> {
+        let mut sections = BTreeMap::<String, Vec<u8>>::new();
+        let mut keep = |name: &str, bytes: &[u8]| {
+            sections.entry(name.into()).or_default().extend(bytes);
+            Ok(())
+        };
+        self.solver.save(&mut keep).map(|()| sections).unwrap()
+    }
+
     pub fn restore(&mut self, mut sections: BTreeMap<String, Vec<u8>>) {
         self.solver.restore(&mut |name, most| take(&mut sections, name, most)).unwrap();
     }

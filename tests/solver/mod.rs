@@ -14,6 +14,7 @@ mod free_surface;
 pub mod gas;
 mod loads;
 mod openings;
+mod paging;
 mod phase_field;
 mod repeatability;
 mod separation;

@@ -25,12 +25,7 @@ pub struct State {
 
 impl State {
     pub fn of(run: &mut Run) -> Self {
-        let mut blocks = BTreeMap::new();
-        let mut keep = |name: &str, bytes: &[u8]| {
-            blocks.entry(name.to_owned()).or_insert_with(Vec::new).extend(bytes);
-            Ok(())
-        };
-        run.solver.save(&mut keep).unwrap();
+        let blocks = run.saved();
         Self { blocks, cells: run.problem.cells, periodic: run.problem.faces.map(|faces| faces[0] == Face::Periodic) }
     }
 

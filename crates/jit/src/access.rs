@@ -129,7 +129,7 @@ impl Lowering<'_> {
             Pattern::Run => self.load_run(id, channel, operands[1]),
             Pattern::Window => vec![self.load_window(channel, operands[1], operands[2])],
             Pattern::Runs | Pattern::Scattered | Pattern::Anywhere => match self.elements(channel, pattern, operands) {
-                (None, indices, mask) => self.code.gather(channel, indices, mask),
+                (None, indices, mask) => self.code.gather(channel, indices, mask, self.loops > 0),
                 (channels, indices, mask) => self.code.load_by_lane(channel, channels, indices, mask),
             },
         }

@@ -51,6 +51,8 @@ pub struct Lowering<'a> {
     pub streams: HashMap<Id, Id>,
     pub traps: bool,
     pub code: Routine,
+    /// Those that are open.
+    pub loops: usize,
     pace: Pace,
     /// By node and half. What the halves share is with the first.
     held: Vec<[Held; 2]>,
@@ -92,6 +94,7 @@ pub fn lower(
         streams,
         traps,
         code,
+        loops: 0,
         pace,
         held,
         part: 0,
@@ -382,7 +385,9 @@ impl Lowering<'_> {
             self.hold(id, results);
         }
         let outer = self.code.open();
+        self.loops += 1;
         self.block(block);
+        self.loops -= 1;
         let mut inside: Vec<_> = carried.iter().flat_map(|&id| self.like(id, graph[id].operands[1])).collect();
         for &id in &gathered {
             let after = self.in_parts(id, |this| {

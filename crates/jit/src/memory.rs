@@ -196,10 +196,12 @@ impl Routine {
         })
     }
 
-    pub fn gather(&mut self, channel: Channel, indices: Value, mask: Value) -> Vec<Value> {
+    /// In a loop the lanes go their own ways, and a test for the single load would mostly be mispredicted.
+    pub fn gather(&mut self, channel: Channel, indices: Value, mask: Value, is_in_loop: bool) -> Vec<Value> {
         let wrapped = self.wrapped(channel.resource, indices);
         match channel.bytes {
             2 => self.load_by_lane(channel, None, indices, mask),
+            4 if is_in_loop => vec![self.load(Class::Vector, VEX_Vgatherdps_ymm_vm32y_ymm, channel.at(wrapped))],
             4 => vec![self.gather_words(channel, indices, mask)],
             _ => [wrapped, self.upper_half(wrapped)]
                 .map(|half| self.load(Class::Vector, VEX_Vgatherdpd_ymm_vm32x_ymm, channel.at(half)))

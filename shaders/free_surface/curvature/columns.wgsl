@@ -55,6 +55,8 @@ struct Columns {
     stopped: u32,
 }
 
+const MIDDLE = 3u;
+
 fn ends(column: u32, upper: bool, lower: bool) -> u32 {
     return select(0u, 1u << (2u * column), upper) | select(0u, 2u << (2u * column), lower);
 }
@@ -79,7 +81,7 @@ fn column_heights(site: Site, block: Block, axis: u32, ahead: real) -> Columns {
     var bases: array<u32, $COLUMNS>;
     @unroll for (var column = 0u; column < $COLUMNS; column++) {
         let across = COLUMN[column];
-        bases[column] = site.cell + index_step(site, later_axis(axis, 1u), across.x)
+        bases[column] = index_of_site(site) + index_step(site, later_axis(axis, 1u), across.x)
             + index_step(site, later_axis(axis, 2u), across.y);
         let middle = near_fill(block, axis, column, 0);
         found.heights[column] = middle - 0.5;
@@ -87,14 +89,20 @@ fn column_heights(site: Site, block: Block, axis: u32, ahead: real) -> Columns {
         let above = near_fill(block, axis, column, 1) - ahead;
         open |= lengthen(&found, column, begun, above, near_fill(block, axis, column, -1) - behind);
     }
-    for (var k = 2; k <= REACH && open != 0u; k++) {
+    // The middle one goes first. In a sheet it finds no end, and then the others do not matter.
+    for (var k = 2; k <= REACH && has(open, MIDDLE); k++) {
+        let above = fills[cell_with_index(bases[0] + index_step(site, axis, k))] - ahead;
+        open = (open & ~MIDDLE) | lengthen(&found, 0u, open, above, fills[cell_with_index(bases[0] + index_step(site, axis, -k))] - behind);
+    }
+    for (var k = 2; k <= REACH && open != 0u && !has(open, MIDDLE); k++) {
         let before = open;
         let up = index_step(site, axis, k);
         let down = index_step(site, axis, -k);
         open = 0u;
-        @unroll for (var column = 0u; column < $COLUMNS; column++) {
+        @unroll for (var column = 1u; column < $COLUMNS; column++) {
             if has(before, ends(column, true, true)) {
-                open |= lengthen(&found, column, before, fills[bases[column] + up] - ahead, fills[bases[column] + down] - behind);
+                let above = fills[cell_with_index(bases[column] + up)];
+                open |= lengthen(&found, column, before, above - ahead, fills[cell_with_index(bases[column] + down)] - behind);
             }
         }
     }

@@ -67,7 +67,7 @@ fn main(id: u32) {
     let before = f_moments(sent);
     // The collision has left the momentum half a force ahead. The published code adds another half.
     let u = (before.first + 0.5 * gravity()) * (1.0 / (1.0 + before.zeroth));
-    var gas = gas_compression(site.cell);
+    var gas = gas_compression(site);
     var mass_change: real = 0.0;
     if surface_tension != 0.0 {
         gas += laplace_compression(curvature_at(here.own));

@@ -14,7 +14,7 @@ fn refill(cell: Listed) {
     var donors: real = 0.0;
     for (var faces = entry_words_get(DEEP_CELLS, cell.entry) & FACE_BITS; faces != 0u; faces &= faces - 1u) {
         let c = direction(countTrailingZeros(faces));
-        let donor = pooled(dense_site(cell_at(cell.site, c)));
+        let donor = pooled(site_of(neighbour(cell.site, c)));
         let m = f_moments(f_just_sent(tails_of(donor)));
         stress = plus(plus(stress, 1.0, m.second), -1.0 / (1.0 + m.zeroth), square(m.first));
         velocity += velocities_vector(0u, donor.own);

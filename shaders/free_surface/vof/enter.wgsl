@@ -48,7 +48,7 @@ fn main(id: u32) {
         entry = select(entry, first + cells_before(cells, site.lane), has(cells, bit));
     }
     if entry != UNLISTED {
-        entry_words_set(CELL, entry, site.cell);
+        entry_words_set(CELL, entry, index_of_site(site));
     }
     let is_interface_cell = is_kind_before(entry, RECEIVER);
     entries[pooled(site).own] = select(UNLISTED, entry, is_interface_cell);

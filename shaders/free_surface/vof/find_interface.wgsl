@@ -14,20 +14,20 @@ override recursive: bool;
 
 var<storage, read_write> front: array<u32>;
 
-// With y slowest, the lists have the same order as the bands of the pool.
-fn nth_segment(number: u32) -> u32 {
-    let row = number / row_segments;
-    return number + (row / stored_z + row % stored_z * stored_y - row) * row_segments;
-}
+// Then it marks the segments and counts the front, but changes nothing else.
+override only_counts: bool = false;
 
 fn main(id: u32) {
-    let segment = nth_segment(id);
-    let site = site_in(segment, 0u);
-    let in_halo = halo_depth(site.at);
-    if select(in_halo > POOLED_DEPTH, active_segments[segment] == 0u, in_halo == 0u) {
+    let is_active = active_groups[id >> 4u] == count_of(SEARCHES);
+    if !is_active && !has_halo {
         return;
     }
-    active_segments[segment] = 0u;
+    let segment = searched_segment(id);
+    let site = site_in(segment, 0u);
+    let in_halo = halo_depth(site.at);
+    if select(in_halo > POOLED_DEPTH, !is_active, in_halo == 0u) {
+        return;
+    }
     let depth = bits_at(site, vec3i(), 0u);
     let cut = bits_at(site, vec3i(), 1u);
     let deep = depth & LOW_HALF;
@@ -53,12 +53,21 @@ fn main(id: u32) {
 
     // Listed cells keep their velocity in the pool, and the links of a deep cell lie in its block.
     let is_needed = (listed | (in_block & LOW_HALF)) != 0u;
-    let was_listed = (atomicLoad(&segment_marks[segment]) & FRONT) != 0u;
-    atomicStore(&segment_marks[segment], select(0u, NEEDED, is_needed) | select(0u, FRONT, listed != 0u));
+    let marks = atomicLoad(&segment_marks[segment]);
+    let next_marks = select(0u, NEEDED, is_needed) | select(0u, FRONT, listed != 0u || (only_counts && has(marks, FRONT)));
+    if next_marks != marks {
+        atomicStore(&segment_marks[segment], next_marks);
+    }
+    let is_in_front = has(marks | next_marks, FRONT) && in_halo <= 1u;
+    if only_counts {
+        atomicAdd(&counts[FOUND_FRONT], u32(is_in_front));
+        return;
+    }
     if is_needed && slot_of(segment) == 0u {
         allocate(segment);
+        atomicAdd(&counts[FOUND_SLOTS], 1u);
     }
-    if (listed != 0u || was_listed) && in_halo <= 1u {
+    if is_in_front {
         let place = atomicAdd(&counts[FOUND_FRONT], 1u);
         front[place] = segment;
         found_cells_set(LINK_PLACE, place, atomicAdd(&counts[FOUND_LINKS], links));

@@ -1,4 +1,5 @@
-// Finds the masks of a new or restored state, and has all segments searched and entered. One invocation to a segment.
+// Finds the masks of a new or restored state, and has all segments searched. Those whose flags are not plainly those of the bulk or the gas
+// are entered too. One invocation to a segment.
 
 #define SITES scattered
 #define MASKS shared
@@ -9,9 +10,10 @@
 fn main(segment: u32) {
     var depth = 0u;
     var cut = 0u;
+    var is_plain = true;
     for (var lane = 0u; lane < 16u; lane++) {
-        let flags = flags_of(16u * segment + lane);
-        let fill = fills[16u * segment + lane];
+        let flags = flags_of(16u * page_of(segment) + lane);
+        let fill = fills[16u * page_of(segment) + lane];
         let low = 1u << lane;
         let high = low << 16u;
         if has(flags, OUTLET) {
@@ -20,10 +22,11 @@ fn main(segment: u32) {
         } else if !has(flags, SOLID) {
             depth |= select(high, low, is_deep(fill));
             cut |= select(0u, low, counts_as_cut(flags, fill));
+            is_plain = is_plain && (flags & (BULK | SHALLOW | INTERFACE_CLASS | MARKS)) == select(0u, BULK, is_deep(fill));
         }
     }
     atomicStore(&masks[depth_word(segment)], depth);
     atomicStore(&masks[cut_word(segment)], cut);
-    atomicStore(&segment_marks[segment], FRONT);
-    active_segments[segment] = 1u;
+    atomicStore(&segment_marks[segment], select(FRONT, 0u, is_plain));
+    search_next(site_in(segment, 0u), vec3i());
 }

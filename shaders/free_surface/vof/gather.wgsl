@@ -70,7 +70,7 @@ fn velocity_rise(cell: Listed) -> vec3r {
     var extrapolated = vec4<real>();
     for (var faces = entry_words_get(DEEP_CELLS, cell.entry) & FACE_BITS; faces != 0u; faces &= faces - 1u) {
         let c = direction(countTrailingZeros(faces));
-        let donor = dense_site(cell_at(cell.site, c));
+        let donor = site_of(neighbour(cell.site, c));
         let own = velocities_vector(0u, pooled(donor).own);
         plain += vec4<real>(own, 1.0);
         if (flags_at(donor, c) & (WET | SHALLOW | ORDINARY)) == WET {

@@ -16,6 +16,7 @@
 var<storage, read_write> entries: array<u32>;
 
 #channels entry_words u32 10
+// Its index in the grid.
 const CELL = 0u;
 const CELL_FLAGS = 1u;
 // One bit for each entry of DIRECTION, in the blocks of all but spray and receivers.

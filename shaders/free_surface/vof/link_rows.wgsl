@@ -9,7 +9,8 @@
 #import free_surface/vof/surplus
 #export ROW_WORDS
 
-// First a word for each segment, with the index of its row or NO_ROW. Then the rows.
+// By slot: the index of its row, or NO_ROW. The rows follow an idle word.
+var<storage, read_write> slot_rows: array<u32>;
 var<storage, read_write> link_rows: array<u32>;
 const NO_ROW = 0u;
 
@@ -20,12 +21,8 @@ const ROW_SEGMENT = 19u;
 // of the row's links before them.
 const ROW_WORDS = 20u;
 
-fn link_row_of(segment: u32) -> u32 {
-    return link_rows[segment];
-}
-
 fn nth_link_row(number: u32) -> u32 {
-    return segment_count + number * ROW_WORDS;
+    return 1u + number * ROW_WORDS;
 }
 
 fn links_along(row: u32, i: u32) -> u32 {

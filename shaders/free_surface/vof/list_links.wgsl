@@ -11,7 +11,7 @@ fn main(id: u32) {
     let row = select(nth_link_row(number), NO_ROW, number == NO_PLACE);
     let first = found_cells_get(LINK_PLACE, id >> 4u);
     if site.lane == 0u {
-        link_rows[site.segment] = row;
+        slot_rows[slot_of(site.segment)] = row;
     }
     if row == NO_ROW {
         return;

@@ -23,8 +23,23 @@ fn cut_word(segment: u32) -> u32 {
     return 2u * segment + 1u;
 }
 
-// By segment: not 0 if its block holds a listed cell, so that the next interface step can change what it needs.
-var<storage, read_write> active_segments: array<u32>;
+// A segment is active if its block holds a listed cell, so that the next interface step can change what it needs. Then its slot
+// has the count of SEARCHES here, and so has its group of 16 in the order of the search.
+var<storage, read_write> active_slots: array<u32>;
+var<storage, read_write> active_groups: array<u32>;
+
+// The search has y slowest, so the lists have the same order as the bands of the pool.
+fn searched_segment(number: u32) -> u32 {
+    let row = number / row_segments;
+    return number + (row / stored_z + row % stored_z * stored_y - row) * row_segments;
+}
+
+// For the segment that storage has at offset c, as `segment_at` takes it.
+fn search_next(site: Site, c: vec3i) {
+    let at = adjacent(site, c);
+    let row = place_of_layer(at.z, first_z, size_z, stored_z) * u32(AXES.z) + stored_z * place_of_layer(at.y, first_y, size_y, stored_y);
+    active_groups[(row * row_segments + next_column(site, c.x)) >> 4u] = count_of(SEARCHES);
+}
 
 // By place in the front: what the search for the interface found in that segment.
 #channels found_cells u32 9

@@ -56,7 +56,7 @@ struct Gas { compression: real, least_rate: real }
 fn gas_ahead(site: Site) -> Gas {
     let label = labels[site.cell];
     let volume = max(bubbles_value(volume_entry(label)) / QUANTA, LEAST_VOLUME * ring_volume(site.at));
-    let excess = excess_density(site.cell);
+    let excess = excess_density(site);
     let base = common_compression();
     let stiffness = softness(base) * true_stiffness(true_compression(excess));
     let rate = stiffness * SPEED_OF_SOUND * faces_of(label) / (MOST_RELIEF * volume);
@@ -122,7 +122,7 @@ fn main(id: u32) {
     if has_bubbles && labels[cell.site.cell] != ATMOSPHERE {
         gas = gas_ahead(cell.site);
     } else if is_closed_vessel {
-        gas.compression = gas_compression(cell.site.cell);
+        gas.compression = gas_compression(cell.site);
     }
     var compression = gas.compression;
     if has(cell.flags, ORDINARY) && surface_tension != 0.0 {

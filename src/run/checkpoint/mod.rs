@@ -202,7 +202,7 @@ impl Checkpoint {
     /// All sections that have not been read.
     fn rest(&mut self, plan: &Plan) -> Result<Sections> {
         let (mut sections, most) =
-            (Sections::new(), memory::largest_channel_bytes(&plan.problem) as usize + MOST_HEADER_BYTES);
+            (Sections::new(), size_of::<f64>() * memory::stored_cells(&plan.problem) as usize + MOST_HEADER_BYTES);
         while let Some(name) = self.reader.next_name().map(String::from) {
             let bytes = self.reader.section(&name, most).map_err(|cause| unreadable(&self.path, cause))?;
             sections.insert(name, bytes);

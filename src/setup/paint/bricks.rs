@@ -37,7 +37,7 @@ where
         let slabs: Vec<Sparse<T>> = parallel::map(cells[up].div_ceil(SLAB), |slab| paint_slab(&(slab * SLAB)));
         let mut values = Sparse::default();
         for slab in slabs {
-            values.extend(&Vec::from_iter(slab.iter()));
+            values.extend(&Vec::from_iter(slab.pieces(0..slab.len())).concat());
         }
         values
     }

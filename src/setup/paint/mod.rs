@@ -51,7 +51,6 @@ impl Painting<'_> {
         Vessel { scene, faces, openings, gravity, is_sealed }.pockets(&contents)
     }
 
-    /// It takes about 14 bytes for each cell of the slab.
     pub fn start(self, slab: Slab) -> Result<Start> {
         let Self { plan, solid, mut fill, motion } = self;
         let (scene, problem, width) = (&*plan.scene, &plan.problem, plan.interface_width());

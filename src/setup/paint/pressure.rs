@@ -46,13 +46,13 @@ impl Pool {
 
 impl Liquid<'_> {
     /// `level` is the height at which the pressure is zero, if the file names one.
-    pub fn pressure(&self, level: Option<f64>) -> Vec<f32> {
+    pub fn pressure(&self, level: Option<f64>) -> Sparse<f32> {
         let Problem { cells, faces, dimensions, .. } = *self.problem;
         // No pressure can balance gravity along a periodic axis.
         let uphill =
             by_axis(|axis| if faces[axis][0] == Face::Periodic { 0.0 } else { -self.problem.gravity.steady[axis] });
         if uphill == Vector::ZERO {
-            return vec![0.0; self.slab.cell_count()];
+            return self.below(uphill, |_| None);
         }
         if let Some(height) = level {
             let point = by_axis(|axis| if axis == dimensions - 1 { height } else { 0.5 * cells[axis] as f64 });
@@ -68,16 +68,14 @@ impl Liquid<'_> {
     }
 
     /// The weight of the liquid between each cell and its level, which is asked for by the place in the slab.
-    fn below(&self, uphill: Vector, level: impl Fn(usize) -> Option<f64> + Sync) -> Vec<f32> {
+    fn below(&self, uphill: Vector, level: impl Fn(usize) -> Option<f64> + Sync) -> Sparse<f32> {
         let nx = self.problem.cells[0];
-        let mut pressure = vec![0.0; self.slab.cell_count()];
-        parallel::for_chunks(&mut pressure, nx, |row, values| {
+        Sparse::from_rows(nx, self.slab.cell_count() / nx, |row, values| {
             let first = uphill.dot(self.center(self.slab.start_of_row(row)));
             for (x, value) in values.iter_mut().enumerate() {
                 *value = level(row * nx + x).map_or(0.0, |level| (level - first - uphill[0] * x as f64) as f32);
             }
-        });
-        pressure
+        })
     }
 
     fn strides(&self) -> [usize; 3] {
@@ -124,7 +122,8 @@ impl Liquid<'_> {
     fn label_gas(&self, pools: &Sparse<u32>) -> Vec<u32> {
         let is_shore = |&index: &usize| pools[index] != 0 && self.neighbours(index).iter().any(|&at| pools[at] == 0);
         let mut front: Vec<_> = parallel::flat_map(pools.len(), |at| is_shore(&at).then(|| (at, pools[at])));
-        let (mut labels, mut reached) = (self.slab.cut(pools), vec![0_u64; pools.len().div_ceil(64)]);
+        let (mut labels, mut reached) =
+            (Vec::from_iter(self.slab.cut(pools).iter()), vec![0_u64; pools.len().div_ceil(64)]);
         while !front.is_empty() {
             for (index, label) in std::mem::take(&mut front) {
                 for other in self.neighbours(index) {

@@ -28,7 +28,7 @@ pub fn stores(problem: &Problem) -> Vec<Store> {
     [G_REST, G_TAIL, G_HEAD, H_REST, H_TAIL, H_HEAD]
         .map(Store::whole)
         .into_iter()
-        .chain(problem.is_improved().then_some(Store { name: buffers::MIXTURE, saved: 2 * problem.dimensions }))
+        .chain(problem.is_improved().then_some(Store::saving(buffers::MIXTURE, 2 * problem.dimensions)))
         .chain(walls::stores(problem))
         .collect()
 }
@@ -139,6 +139,8 @@ impl Mixture {
         storage.allocate(buffers::NEXT_FILLS, if is_improved { 1 } else { storage.grid.len() })?;
         walls::links::open(storage)?;
         pool::open(storage, stores(&storage.problem).into_iter().chain(parts.walls.forces()).collect(), false)?;
+        pool::open_lists(storage)?;
+        parts.cells.pour(storage, start)?;
         Script::run(storage, 0, pool::rebuild_lists)?;
         let segments = pool::place_needed(storage)?;
         parts.bodies.put_in(storage, start)?;

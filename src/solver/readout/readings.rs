@@ -60,6 +60,8 @@ pub struct Totals {
     pub surface_area: f64,
     /// The liquid in drops and sheets so thin that no cell beside it is full.
     pub unresolved_volume: f64,
+    /// Above so many layers along the last axis, no fluid is simulated.
+    pub wet_layers: usize,
     /// The cells that a step updates now.
     pub wet_cells: u64,
     /// Those that the passes of the free surface treat.

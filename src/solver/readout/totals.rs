@@ -14,14 +14,20 @@ use crate::solver::components::{Bodies, mass_budget::summed};
 use crate::solver::storage::{Grid, LANES, Over, Script, Storage};
 
 const ROWS: usize = sums::ROWS as usize;
+/// About so many keep a GPU busy, and are quick to read back.
+const ENOUGH_CHUNKS: usize = 2048;
+/// In segments. A longer sum would lose digits.
+const LONGEST_CHUNK: usize = 1024;
 
 /// The sums of a layer. In the rows of the alarm are its bits, and the index of its cell in the whole grid.
 type Layer = [f64; ROWS];
 const ALARM: usize = sums::ALARM_HIGH as usize;
 const ALARM_CELL: usize = sums::ALARM_SEGMENT as usize;
+const WET_LAYERS: usize = sums::WET_LAYERS as usize;
 
 fn chunks_in_layer(storage: &Storage) -> usize {
-    storage.layer_segments().div_ceil((Grid::of(&storage.problem).segments() / 256).clamp(8, 256))
+    let segments = Grid::of(&storage.problem).segments();
+    storage.layer_segments().div_ceil((segments / 256).clamp(8, 256).max((segments / ENOUGH_CHUNKS).min(LONGEST_CHUNK)))
 }
 
 fn chunk_segments(storage: &Storage) -> usize {
@@ -52,6 +58,7 @@ fn layers(storage: &Storage, bytes: &[u8]) -> Result<Vec<Layer>> {
         let rows = storage.doubles(bytes);
         let layer = &mut layers[chunk % own.len()];
         let mut alarm = [layer[ALARM], layer[ALARM_CELL]];
+        let wet = rows[WET_LAYERS * LANES..][..LANES].iter().copied().fold(layer[WET_LAYERS], f64::max);
         layer.iter_mut().zip(rows.chunks(LANES)).for_each(|(sum, lanes)| *sum += lanes.iter().sum::<f64>());
         for lane in 0..LANES {
             let row = |row: u32| rows[row as usize * LANES + lane];
@@ -62,7 +69,7 @@ fn layers(storage: &Storage, bytes: &[u8]) -> Result<Vec<Layer>> {
                 alarm = [bits, (whole.segment_in_layer(partition.axis, coordinate, number) * LANES + lane) as f64];
             }
         }
-        [layer[ALARM], layer[ALARM_CELL]] = alarm;
+        ([layer[ALARM], layer[ALARM_CELL]], layer[WET_LAYERS]) = (alarm, wet);
     }
     let all = storage.ranks.gather(cast_slice(layers.as_flattened()).to_vec())?.concat();
     let mut layers = values_of::<f64>(&all).as_chunks().0.to_vec();
@@ -133,6 +140,7 @@ impl Sums<'_> {
             compression: (6.0 * sum(sums::ELASTIC) / sum(sums::LIQUID_MOMENTS).max(1.0)).sqrt(),
             surface_area: sum(sums::AREA),
             unresolved_volume: sum(sums::UNRESOLVED),
+            wet_layers: layers.iter().map(|layer| layer[WET_LAYERS] as usize).max().unwrap_or(0),
             wet_cells: rows[sums::COLLIDING as usize] as u64,
             interface_cells: rows[sums::INTERFACE_CELLS as usize] as u64,
             fault: of_body.or((fastest.speed >= 1.0 || fastest.speed.is_nan()).then_some(fastest)),

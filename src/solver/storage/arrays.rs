@@ -7,6 +7,7 @@ use lbm_gpu_shaders::{buffers, scalars, variants};
 
 use super::grid::{Grid, LANES};
 use super::halo::Halo;
+use super::paging::{Arrivals, Paging};
 use crate::Result;
 use crate::engine::{Buffer, BufferName, Context, Element, Region, SharedEngine, values_of};
 use crate::problem::{Method, Problem};
@@ -33,6 +34,9 @@ pub struct Storage {
     /// Whether segments enter and leave the pool.
     pub pool_changes: bool,
     pub lists: &'static [List],
+    pub paging: Paging,
+    /// Restored segments of the arrays by cell, which wait for their pages.
+    pub arrivals: Vec<Arrivals>,
 }
 
 /// Buffers that grow with the number of entries that the device finds.
@@ -45,17 +49,33 @@ pub struct List {
     pub len: fn(&Grid, usize) -> usize,
 }
 
-/// A buffer with one value in each channel for each cell of the pool.
+/// A buffer that follows the slots of the pool.
 #[derive(Clone, Copy, Debug)]
 pub struct Store {
     pub name: BufferName,
-    /// How many of its first channels belong to the state, at most.
+    /// How many of its first channels belong to the pool's section of the state, at most.
     pub saved: usize,
+    /// The elements of a channel before slot 0, and for each slot.
+    pub first: usize,
+    pub per_slot: usize,
 }
 
 impl Store {
+    /// With a value for each cell.
+    pub const fn saving(name: BufferName, saved: usize) -> Self {
+        Self { name, saved, first: 0, per_slot: LANES }
+    }
+
     pub const fn whole(name: BufferName) -> Self {
-        Self { name, saved: usize::MAX }
+        Self::saving(name, usize::MAX)
+    }
+
+    pub const fn by_slot(name: BufferName) -> Self {
+        Self { name, saved: 0, first: 0, per_slot: 1 }
+    }
+
+    pub fn len(&self, slots: usize) -> usize {
+        self.first + slots * self.per_slot
     }
 }
 
@@ -103,6 +123,8 @@ impl Storage {
             stores: Vec::new(),
             pool_changes: false,
             lists: &[],
+            paging: Paging::default(),
+            arrivals: Vec::new(),
         };
         storage.reset_counts()?;
         storage.allocate(buffers::SCHEDULE, schedule::SCHEDULE_WORDS as usize)?;
@@ -234,10 +256,5 @@ impl Storage {
             Precision::F64 => values_of::<f64>(bytes).into_iter().map(|value| value as f32).collect(),
             _ => bytemuck::try_cast_slice(bytes).map_or_else(|_| values_of(bytes).into(), Cow::Borrowed),
         }
-    }
-
-    /// Makes the list of all segments, which a pass over all of them follows.
-    pub fn list_all_segments(&mut self) -> Result<()> {
-        self.allocate_words(buffers::LISTED, &Vec::from_iter(0..self.grid.segments() as u32))
     }
 }

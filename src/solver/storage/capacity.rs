@@ -1,13 +1,12 @@
 //! Grows the pool and the lists when they are full, or soon will be. shaders/common/counts.wgsl describes the halt.
 
 use lbm_gpu_shaders::buffers;
-use lbm_gpu_shaders::constants::counts::{
-    CAPACITY, CHECKED_STEP, EXTENTS, HALTED_EXTENTS, HAS_WAITED, RUNNING, TAKEN_COUNT, VACANT_COUNT, WILL_ADVECT,
-};
+use lbm_gpu_shaders::constants::counts::{CAPACITY, EXTENTS, HALTED_EXTENTS, TAKEN_COUNT, VACANT_COUNT};
 
+use super::counts::Counts;
 use super::pool::{self, Vacancies};
-use super::{LANES, List, Storage};
-use crate::engine::{BufferName, values_of};
+use super::{List, Storage};
+use crate::engine::BufferName;
 use crate::{Error, Result};
 
 /// The shares of the usual spare capacity that a growth tries, as memory gets short.
@@ -15,36 +14,7 @@ const SPARE_SHARES: [f64; 3] = [1.0, 0.25, 0.06];
 /// This share of the memory in use stays free. With it, a step that has halted can be ended, and then be saved.
 const RESERVE: f64 = 0.02;
 
-/// The device's counters, as the host has read them.
-pub struct Counts(Vec<u32>);
-
 impl Counts {
-    pub fn from_bytes(bytes: &[u8]) -> Self {
-        Self(values_of(bytes))
-    }
-
-    pub fn read(storage: &Storage) -> Result<Self> {
-        Ok(Self(storage.read_words(buffers::COUNTS)?))
-    }
-
-    fn get(&self, counter: u32) -> usize {
-        self.0[counter as usize] as usize
-    }
-
-    pub fn is_halted(&self) -> bool {
-        self.get(RUNNING) == 0
-    }
-
-    /// Whether the surface will be advected at the next chance.
-    pub fn will_advect(&self) -> bool {
-        self.get(WILL_ADVECT) != 0
-    }
-
-    /// Whether the last check of capacity followed an advection of the surface. All ranks find the same.
-    pub fn has_advected(&self) -> bool {
-        self.get(HAS_WAITED + if self.is_halted() { HALTED_EXTENTS } else { 0 }) == 0
-    }
-
     /// A list that grows by a twelfth between two read-backs then never halts the device.
     fn is_nearly_full(&self, list: &List) -> bool {
         self.get(list.needed) * 13 / 12 > self.get(list.needed + CAPACITY)
@@ -52,11 +22,6 @@ impl Counts {
 
     fn vacancies(&self) -> Vacancies {
         Vacancies { vacant: self.get(VACANT_COUNT), taken: self.get(TAKEN_COUNT) }
-    }
-
-    /// The number of the step in which the device has halted, where `started` steps have been handed to it.
-    pub fn halted_step(&self, started: u64) -> u64 {
-        started - u64::from((started as u32).wrapping_sub(self.0[CHECKED_STEP as usize]))
     }
 }
 
@@ -90,7 +55,7 @@ impl Growth {
             lengths.extend(list.buffers.iter().map(|&name| (name, (list.len)(&storage.grid, *capacity))));
         }
         if let Some(slots) = self.slots {
-            lengths.extend(storage.stores.iter().map(|store| (store.name, slots * LANES)));
+            lengths.extend(storage.stores.iter().map(|store| (store.name, store.len(slots))));
             lengths.extend([buffers::VACANCIES, buffers::SLOTS].map(|name| (name, slots)));
         }
         lengths.retain(|&(name, len)| len > storage.buffer(name).len());

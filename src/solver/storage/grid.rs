@@ -1,4 +1,4 @@
-//! The layout of the dense arrays. shaders/common/grid.wgsl describes it.
+//! The layout of the grid. shaders/common/grid.wgsl describes it.
 
 use lbm_gpu_shaders::constants::grid::{GHOSTS, MIRROR, PERIODIC};
 use lbm_gpu_shaders::scalars::*;
@@ -96,15 +96,6 @@ impl Grid {
         let cell = self.position(segment * LANES);
         let first = (0..3).all(|axis| cell[axis] < self.cells[axis]).then(|| self.slab.index_of(cell)).flatten();
         first.map_or(0..0, |first| first..first + LANES.min(self.cells[0] - cell[0]))
-    }
-
-    /// A dense array with the values of the box's cells, and the default elsewhere.
-    pub fn spread<T: Clone + Default>(&self, value: impl Fn(usize) -> T) -> Vec<T> {
-        let mut dense = vec![T::default(); self.len()];
-        for (segment, lanes) in dense.chunks_mut(LANES).enumerate() {
-            lanes.iter_mut().zip(self.box_range(segment)).for_each(|(lane, cell)| *lane = value(cell));
-        }
-        dense
     }
 
     pub fn describe(&self, problem: &Problem, context: &mut Context) {

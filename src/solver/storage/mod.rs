@@ -2,8 +2,10 @@
 
 mod arrays;
 pub mod capacity;
+pub mod counts;
 mod grid;
 pub mod halo;
+pub mod paging;
 pub mod pool;
 mod script;
 pub mod sections;

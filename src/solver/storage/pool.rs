@@ -1,7 +1,7 @@
 //! Storage that follows the fluid: only the segments that hold some, or soon may, have a slot in the pool.
 //! The device takes and frees slots by itself.
 
-use lbm_gpu_shaders::buffers::{BAND, FRONT, PAGES, SEGMENT_MARKS, SLOTS, VACANCIES};
+use lbm_gpu_shaders::buffers::{BAND, FRONT, HOMES, PAGES, SEGMENT_MARKS, SLOTS, VACANCIES};
 use lbm_gpu_shaders::constants::counts::{TAKEN_COUNT, VACANT_COUNT};
 use lbm_gpu_shaders::constants::layers::POOLED_DEPTH;
 use lbm_gpu_shaders::constants::pool::VACANT;
@@ -27,15 +27,19 @@ fn slots_for(storage: &Storage, segments: usize) -> usize {
 
 /// An empty pool. Segments enter and leave it if it `changes`.
 pub fn open(storage: &mut Storage, stores: Vec<Store>, changes: bool) -> Result<()> {
-    for name in [PAGES, SEGMENT_MARKS, FRONT, BAND] {
-        storage.allocate(name, storage.grid.segments())?;
-    }
-    for name in [SLOTS, VACANCIES] {
+    storage.allocate(SEGMENT_MARKS, storage.grid.segments())?;
+    for name in [SLOTS, VACANCIES, HOMES] {
         storage.allocate(name, 1)?;
     }
     storage.context.set(scalars::HAS_SURFACE, changes);
-    (storage.stores, storage.pool_changes) = (stores, changes);
+    storage.stores.extend(stores.into_iter().chain([Store::by_slot(HOMES)]));
+    storage.pool_changes = changes;
     Ok(())
+}
+
+/// Allocates what [`rebuild_lists`] fills.
+pub fn open_lists(storage: &mut Storage) -> Result<()> {
+    [FRONT, BAND].into_iter().try_for_each(|name| storage.allocate(name, storage.grid.segments()))
 }
 
 /// The key by which segments are laid out. Vacancies come last.
@@ -61,25 +65,44 @@ pub fn place_needed(storage: &mut Storage) -> Result<Vec<u32>> {
     place(storage, (0..).zip(marks).filter(|(_, mark)| mark & NEEDED != 0).map(|(at, _)| at).collect())
 }
 
-/// Lays these segments out from slot 1 on, and returns them in that order. The stores' content is lost.
+/// Lays these segments out from slot 1 on, and returns them in that order. Of the stores' content, only the pages are kept.
 pub fn place(storage: &mut Storage, mut segments: Vec<u32>) -> Result<Vec<u32>> {
-    let key = order(storage);
+    let (key, paging) = (order(storage), storage.paging);
     segments.sort_by_cached_key(|&segment| key(segment));
-    let count = slots_for(storage, segments.len());
+    let (count, homes) = (slots_for(storage, segments.len()), storage.read_words(HOMES)?);
+    let (mut pages, before) = (storage.read_words(PAGES)?, storage.read_words(SLOTS)?);
     for store in storage.stores.clone() {
-        storage.allocate(store.name, count * LANES)?;
+        let [old] = if store.first > 0 { storage.read_together([store.name])? } else { Default::default() };
+        storage.allocate(store.name, store.len(count))?;
+        if store.first > 0 {
+            let (buffer, mut new) = (storage.buffer(store.name), Vec::new());
+            let [slot_0, len] = [store.first, store.per_slot].map(|elements| elements * buffer.element().bytes());
+            let start = |page: usize| slot_0 + page * len - paging.light * len;
+            new.extend(&old[..slot_0 + len]);
+            for (slot, &home) in homes.iter().enumerate().skip(1) {
+                if before[slot] != VACANT && home as usize >= paging.shared {
+                    new[start(home as usize)..][..len].copy_from_slice(&old[slot_0 + slot * len..][..len]);
+                }
+            }
+            segments.iter().for_each(|&segment| new.extend(&old[start(pages[segment as usize] as usize)..][..len]));
+            storage.engine.write(buffer, 0, 0, &new)?;
+        }
     }
+    for (&segment, &home) in before.iter().zip(&homes).skip(1).filter(|&(&segment, _)| segment != VACANT) {
+        pages[segment as usize] = home;
+    }
+    storage.write_words(HOMES, 1, &Vec::from_iter(segments.iter().map(|&segment| pages[segment as usize])))?;
     for name in [SLOTS, VACANCIES] {
         storage.allocate(name, count)?;
     }
-    number(storage, &segments).map(|()| segments)
+    number(storage, &segments, pages).map(|()| segments)
 }
 
-/// Gives these segments the slots from 1 on, and lists the rest as vacant.
-fn number(storage: &Storage, segments: &[u32]) -> Result<()> {
-    let (mut pages, mut slots) = (vec![0; storage.grid.segments()], vec![VACANT; storage.slots()]);
+/// Gives these segments the slots from 1 on, and lists the rest as vacant. Any other segment keeps its page.
+fn number(storage: &Storage, segments: &[u32], mut pages: Vec<u32>) -> Result<()> {
+    let mut slots = vec![VACANT; storage.slots()];
     for (slot, &segment) in (1..).zip(segments) {
-        pages[segment as usize] = slot;
+        pages[segment as usize] = storage.paging.light as u32 + slot;
         slots[slot as usize] = segment;
     }
     storage.write_words(PAGES, 0, &pages)?;
@@ -125,6 +148,9 @@ pub fn rebuild_lists(script: &mut Script) {
 
 /// Frees the slots of the segments that are not marked as needed.
 pub fn release(script: &mut Script) {
+    if script.storage.paging.light > 0 {
+        script.over(Over::Pool, common::VACATE_PAGES);
+    }
     script.over(Over::Count(1), common::release::CLEAR);
     script.over(Over::Elements(SLOTS), common::release::FREE);
 }
@@ -145,15 +171,16 @@ pub fn sort_if_scattered(storage: &Storage) -> Result<()> {
     let (key, mut order) = (order(storage), Vec::from_iter(0..slots.len()));
     order[1..].sort_by_cached_key(|&slot| key(slots[slot]));
     let mut sorted = Vec::new();
-    for buffer in storage.stores.iter().map(|store| storage.buffer(store.name)) {
-        let slot_bytes = LANES * buffer.element().bytes();
+    for store in &storage.stores {
+        let buffer = storage.buffer(store.name);
+        let slot_bytes = store.per_slot * buffer.element().bytes();
         for channel in 0..buffer.channels() {
-            let bytes = storage.engine.read(buffer, channel, 0..buffer.len())?;
+            let bytes = storage.engine.read(buffer, channel, store.first..buffer.len())?;
             sorted.clear();
             order.iter().for_each(|slot| sorted.extend_from_slice(&bytes[slot * slot_bytes..][..slot_bytes]));
-            storage.engine.write(buffer, channel, 0, &sorted)?;
+            storage.engine.write(buffer, channel, store.first, &sorted)?;
         }
     }
     let segments = order.iter().map(|&slot| slots[slot]).filter(|&segment| segment != VACANT);
-    number(storage, &Vec::from_iter(segments))
+    number(storage, &Vec::from_iter(segments), storage.read_words(PAGES)?)
 }

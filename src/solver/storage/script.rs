@@ -1,8 +1,9 @@
 //! Lists of passes over a storage.
 
-use lbm_gpu_shaders::buffers;
 use lbm_gpu_shaders::constants::counts::{BAND_COUNT, FRONT_COUNT, RUNNING};
+use lbm_gpu_shaders::{buffers, scalars};
 
+use super::counts::Counts;
 use super::{LANES, Storage};
 use crate::Result;
 use crate::engine::{BufferName, Context, Extent, KernelName, Passes, Sharing};
@@ -10,7 +11,7 @@ use crate::engine::{BufferName, Context, Extent, KernelName, Passes, Sharing};
 /// The invocations of a pass.
 #[derive(Clone, Copy)]
 pub enum Over {
-    /// Each entry of the dense arrays.
+    /// Each cell of the grid, with the ghosts and the padding.
     Cells,
     /// Each address of the pool.
     Pool,
@@ -49,20 +50,21 @@ impl Program {
     }
 
     pub fn run(&self, storage: &Storage) -> Result<()> {
-        self.run_by(storage, |passes| Ok(storage.engine.run(passes)?))
+        self.run_by(storage, &mut None, |passes| Ok(storage.engine.run(passes)?))
     }
 
-    /// The conditions are read once, as only the last pass of a program may change them.
-    pub fn run_by(&self, storage: &Storage, mut run: impl FnMut(&Passes) -> Result<()>) -> Result<()> {
-        let mut counts = Vec::new();
+    /// The conditions are read once, unless `counts` has them, as only the last pass of a program may change them.
+    pub fn run_by(
+        &self,
+        storage: &Storage,
+        counts: &mut Option<Counts>,
+        mut run: impl FnMut(&Passes) -> Result<()>,
+    ) -> Result<()> {
         for (passes, condition, action) in &self.stages {
             if !passes.is_empty() {
                 run(passes)?;
             }
-            if *condition != RUNNING && counts.is_empty() {
-                counts = storage.read_words(buffers::COUNTS)?;
-            }
-            if *condition == RUNNING || counts[*condition as usize] != 0 {
+            if *condition == RUNNING || Counts::known(counts, storage)?.get(*condition) != 0 {
                 action(storage)?;
             }
         }
@@ -120,11 +122,12 @@ impl<'a> Script<'a> {
         let list = match over {
             Over::Front => Some(buffers::FRONT),
             Over::Band => Some(buffers::BAND),
-            Over::All => Some(buffers::LISTED),
+            // Any list will do, as it is not read.
+            Over::All => Some(buffers::PAGES),
             _ => None,
         };
         if let Some(list) = list {
-            self.context.bind(buffers::LISTED, storage.buffer(list));
+            self.context.bind(buffers::LISTED, storage.buffer(list)).set(scalars::LISTS_ALL, matches!(over, Over::All));
         }
         // Every extent is a count on the device, so that a halt there stops the passes that are in the queue.
         let (index, per_entry, limit) = match over {

@@ -4,11 +4,13 @@
 //! hold the sections, so a change of their names, order or meaning needs a new version of that format.
 
 use std::ops::Range;
+use std::slice::Chunks;
 
 use bytemuck::cast_slice;
 use lbm_gpu_shaders::buffers::PAGES;
 use lbm_gpu_shaders::constants::layers::POOLED_DEPTH;
 
+use super::paging::Arrivals;
 use super::{Grid, LANES, Storage, pool};
 use crate::engine::{Buffer, BufferName, values_of};
 use crate::{Error, Result};
@@ -29,29 +31,17 @@ pub fn misfit(name: &str) -> Error {
 /// The leader's list of the whole grid's segments in a section. `None` is all of them.
 type Listed<'a> = Option<&'a [u32]>;
 
-/// The segments of a section that this rank has, in their order: each one's number in the whole grid, and its place
-/// in the rank's buffer.
-type Held = Vec<(u32, u32)>;
-
-/// The rank's segments in the rows that pass a test.
-fn held(storage: &Storage, is_held: impl Fn([usize; 3]) -> bool) -> Held {
-    let whole = Grid::of(&storage.problem);
-    let rows = (0..whole.segments()).step_by(whole.row_segments).map(|first| (first, whole.position(first * LANES)));
-    let segments = |(first, row): (usize, [usize; 3])| {
-        (first as u32..).zip(storage.grid.index(row) as u32 / LANES as u32..).take(whole.row_segments)
-    };
-    rows.filter(|&(_, row)| is_held(row)).flat_map(segments).collect()
+/// The rank's numbers for the segments of a stretch, in the rows that pass a test.
+fn held(storage: &Storage, stretch: Range<u32>, is_held: impl Fn([usize; 3]) -> bool) -> impl Iterator<Item = usize> {
+    let (whole, grid) = (Grid::of(&storage.problem), storage.grid);
+    let rows = stretch.step_by(whole.row_segments).map(move |first| whole.position(first as usize * LANES));
+    rows.filter(move |&row| is_held(row)).flat_map(move |row| (grid.index(row) / LANES..).take(grid.row_segments))
 }
 
 fn stretches(storage: &Storage) -> impl Iterator<Item = Range<u32>> {
     let whole = Grid::of(&storage.problem);
     let (end, step) = (whole.segments(), STRETCH.next_multiple_of(whole.row_segments));
     (0..end).step_by(step).map(move |start| start as u32..end.min(start + step) as u32)
-}
-
-fn within<'a>(held: &'a Held, stretch: &Range<u32>) -> &'a [(u32, u32)] {
-    let [start, end] = [stretch.start, stretch.end].map(|bound| held.partition_point(|&(segment, _)| segment < bound));
-    &held[start..end]
 }
 
 /// For each row of a stretch: its first cell, and how many of its segments are listed.
@@ -67,16 +57,14 @@ struct BySegment<'a> {
     name: &'a str,
     segment_bytes: usize,
     listed: Listed<'a>,
-    held: &'a Held,
 }
 
 impl BySegment<'_> {
-    /// Each rank holds its own segments, and `channel` has its bytes.
-    fn save(&self, storage: &Storage, channel: &[u8], sink: Sink) -> Result<()> {
+    /// `append` adds the bytes of one of the rank's own segments, if that is listed.
+    fn save(&self, storage: &Storage, append: impl Fn(usize, &mut Vec<u8>), sink: Sink) -> Result<()> {
         for stretch in stretches(storage) {
-            let bytes_of =
-                |&(_, place): &(u32, u32)| &channel[place as usize * self.segment_bytes..][..self.segment_bytes];
-            let own = Vec::from_iter(within(self.held, &stretch).iter().map(bytes_of)).concat();
+            let mut own = Vec::new();
+            held(storage, stretch.clone(), |row| storage.owns(row)).for_each(|segment| append(segment, &mut own));
             let parts = storage.ranks.gather(own)?;
             if let [only] = &parts[..] {
                 sink(self.name, only)?;
@@ -94,15 +82,14 @@ impl BySegment<'_> {
         storage.ranks.wait_for_all()
     }
 
-    /// Each rank gets the rows that it `wants`, into a channel of so many segments.
+    /// Each rank gets the rows that it `wants`. `take` is given each of their segments, and takes its bytes off if it is listed.
     fn restore(
         &self,
         storage: &Storage,
         source: Source,
         wants: impl Fn(usize, [usize; 3]) -> bool,
-        segments: usize,
-    ) -> Result<Vec<u8>> {
-        let mut channel = vec![0; segments * self.segment_bytes];
+        mut take: impl FnMut(usize, &mut Chunks<u8>),
+    ) -> Result<()> {
         for stretch in stretches(storage) {
             let rows = if storage.ranks.is_leader() { rows(storage, self.listed, stretch.clone()) } else { Vec::new() };
             let len = rows.iter().map(|(_, segments)| segments * self.segment_bytes).sum();
@@ -118,16 +105,12 @@ impl BySegment<'_> {
                 }
                 part
             })?;
-            for (&(_, place), bytes) in within(self.held, &stretch).iter().zip(own.chunks(self.segment_bytes)) {
-                channel[place as usize * self.segment_bytes..][..self.segment_bytes].copy_from_slice(bytes);
-            }
+            let mut bytes = own.chunks(self.segment_bytes);
+            held(storage, stretch, |row| wants(storage.ranks.rank(), row))
+                .for_each(|segment| take(segment, &mut bytes));
             storage.ranks.wait_for_all()?;
         }
-        if storage.ranks.is_leader() && !source(self.name, 1)?.is_empty() {
-            Err(misfit(self.name))
-        } else {
-            Ok(channel)
-        }
+        if storage.ranks.is_leader() && !source(self.name, 1)?.is_empty() { Err(misfit(self.name)) } else { Ok(()) }
     }
 }
 
@@ -149,32 +132,66 @@ pub fn restore_shared(storage: &Storage, name: BufferName, section: &str, source
     if bytes.len() == len { Ok(storage.engine.write(buffer, 0, 0, &bytes)?) } else { Err(misfit(section)) }
 }
 
-fn dense<'a>(storage: &Storage, name: BufferName, held: &'a Held) -> BySegment<'a> {
-    BySegment { name: name.name, segment_bytes: LANES * storage.buffer(name).element().bytes(), listed: None, held }
+fn by_cell(storage: &Storage, name: BufferName) -> BySegment<'static> {
+    BySegment { name: name.name, segment_bytes: LANES * storage.buffer(name).element().bytes(), listed: None }
 }
 
-/// A buffer with a value for each cell, or the shorter one that stands in for it where the model has no use for it.
-pub fn save_dense(storage: &Storage, name: BufferName, sink: Sink) -> Result<()> {
-    if storage.buffer(name).len() != storage.grid.len() {
-        return save_shared(storage, name, sink);
-    }
-    dense(storage, name, &held(storage, |row| storage.owns(row))).save(
-        storage,
-        &storage.read_together([name])?[0],
-        sink,
-    )
+/// An array by cell, as if it were dense. `complete` is given the number, the page and the bytes of each segment in a shared page.
+pub fn save_cells(
+    storage: &Storage,
+    name: BufferName,
+    complete: impl Fn(usize, usize, &mut [u8]),
+    sink: Sink,
+) -> Result<()> {
+    let (section, pages, [all]) = (by_cell(storage, name), storage.read_words(PAGES)?, storage.read_together([name])?);
+    let append = |segment: usize, bytes: &mut Vec<u8>| {
+        let (page, start) = (storage.paging.page(segment, pages[segment]), bytes.len());
+        bytes.extend_from_slice(&all[page * section.segment_bytes..][..section.segment_bytes]);
+        if page < storage.paging.shared {
+            complete(segment, page, &mut bytes[start..]);
+        }
+    };
+    section.save(storage, append, sink)
 }
 
-pub fn restore_dense(storage: &Storage, name: BufferName, source: Source) -> Result<()> {
-    if storage.buffer(name).len() != storage.grid.len() {
-        return restore_shared(storage, name, name.name, source);
-    }
+/// All segments must be at home. They get their values once [`restore_pool`] has given them their slots. `note` sees each on its way.
+pub fn restore_cells(
+    storage: &mut Storage,
+    name: BufferName,
+    mut note: impl FnMut(usize, &[u8]),
+    source: Source,
+) -> Result<()> {
+    let (section, pages, [all]) = (by_cell(storage, name), storage.read_words(PAGES)?, storage.read_together([name])?);
     let grid_of = |rank| Grid::of_rank(&storage.problem, &storage.partition, rank);
     let grids = Vec::from_iter((0..storage.ranks.count()).map(grid_of));
-    let held = held(storage, |row| storage.grid.stores(row));
-    let bytes =
-        dense(storage, name, &held).restore(storage, source, |rank, row| grids[rank].stores(row), held.len())?;
-    Ok(storage.engine.write(storage.buffer(name), 0, 0, &bytes)?)
+    let mut arrivals = Arrivals { name, segments: Vec::new(), bytes: Vec::new() };
+    let take = |segment: usize, bytes: &mut Chunks<u8>| {
+        let bytes = bytes.next().unwrap_or_default();
+        note(segment, bytes);
+        if !all[storage.paging.page(segment, pages[segment]) * section.segment_bytes..].starts_with(bytes) {
+            arrivals.segments.push(segment as u32);
+            arrivals.bytes.extend_from_slice(bytes);
+        }
+    };
+    section.restore(storage, source, |rank, row| grids[rank].stores(row), take)?;
+    storage.arrivals.push(arrivals);
+    Ok(())
+}
+
+/// [`save_cells`] for an array that is whole in its pages, or the shorter buffer that stands in for it where the model has no use for it.
+pub fn save_array(storage: &Storage, name: BufferName, sink: Sink) -> Result<()> {
+    if storage.buffer(name).len() == 1 {
+        save_shared(storage, name, sink)
+    } else {
+        save_cells(storage, name, |_, _, _| (), sink)
+    }
+}
+
+pub fn restore_array(storage: &mut Storage, name: BufferName, source: Source) -> Result<()> {
+    match storage.buffer(name).len() {
+        1 => restore_shared(storage, name, name.name, source),
+        _ => restore_cells(storage, name, |_, _| (), source),
+    }
 }
 
 /// The channels of the pool that belong to the state, each with the name of its section.
@@ -185,26 +202,23 @@ fn pooled_channels(storage: &Storage) -> impl Iterator<Item = (String, &Buffer, 
     })
 }
 
-/// Turns places in the dense arrays into slots of the pool, and drops the segments that have none.
-fn follow_pages(storage: &Storage, held: &mut Held) -> Result<()> {
-    let pages = storage.read_words(PAGES)?;
-    held.iter_mut().for_each(|(_, place)| *place = pages[*place as usize]);
-    held.retain(|&(_, slot)| slot != 0);
-    Ok(())
-}
-
 /// The list of the pool's segments, and then its channels in the order of those, not of the slots.
 pub fn save_pool(storage: &Storage, sink: Sink) -> Result<()> {
-    let mut held = held(storage, |row| storage.owns(row));
-    follow_pages(storage, &mut held)?;
-    let own = held.iter().flat_map(|(segment, _)| segment.to_le_bytes()).collect();
+    let (whole, pages) = (Grid::of(&storage.problem), storage.read_words(PAGES)?);
+    let slot = |segment: usize| Some(storage.paging.slot(pages[segment])).filter(|&slot| slot != 0);
+    let own = held(storage, 0..whole.segments() as u32, |row| storage.owns(row)).filter(|&it| slot(it).is_some());
+    let own =
+        own.flat_map(|it| ((whole.index(storage.grid.position(it * LANES)) / LANES) as u32).to_le_bytes()).collect();
     let mut listed: Vec<u32> = values_of(&storage.ranks.gather(own)?.concat());
     listed.sort_unstable();
     sink("segments", cast_slice(&listed))?;
     for (name, buffer, channel) in pooled_channels(storage) {
         let (bytes, segment_bytes) =
             (storage.engine.read(buffer, channel, 0..buffer.len())?, LANES * buffer.element().bytes());
-        BySegment { name: &name, segment_bytes, listed: Some(&listed), held: &held }.save(storage, &bytes, sink)?;
+        let append = |segment: usize, own: &mut Vec<u8>| {
+            own.extend_from_slice(slot(segment).map_or(&[], |slot| &bytes[slot * segment_bytes..][..segment_bytes]));
+        };
+        BySegment { name: &name, segment_bytes, listed: Some(&listed) }.save(storage, append, sink)?;
     }
     Ok(())
 }
@@ -220,16 +234,22 @@ pub fn restore_pool(storage: &mut Storage, source: Source) -> Result<()> {
     let wants = |rank: usize, row: [usize; 3]| {
         partition.owner(row[partition.axis]) == rank || halos[rank].contains(&row[partition.axis])
     };
-    let cells = listed.iter().map(|&segment| (segment, whole.position(segment as usize * LANES)));
-    let wanted = cells.filter(|&(_, cell)| wants(storage.ranks.rank(), cell));
-    let mut held: Held = wanted.map(|(segment, cell)| (segment, (storage.grid.index(cell) / LANES) as u32)).collect();
+    let cells = listed.iter().map(|&segment| whole.position(segment as usize * LANES));
+    let wanted = cells.filter(|&cell| wants(storage.ranks.rank(), cell));
+    let segments = wanted.map(|cell| (storage.grid.index(cell) / LANES) as u32).collect();
     storage.reset_counts()?;
-    pool::place(storage, held.iter().map(|&(_, place)| place).collect())?;
-    follow_pages(storage, &mut held)?;
+    let (slots, pages) = (1 + pool::place(storage, segments)?.len(), storage.read_words(PAGES)?);
+    std::mem::take(&mut storage.arrivals).into_iter().try_for_each(|arrivals| arrivals.settle(storage, &pages))?;
     for (name, buffer, channel) in pooled_channels(storage) {
         let segment_bytes = LANES * buffer.element().bytes();
-        let section = BySegment { name: &name, segment_bytes, listed: Some(&listed), held: &held };
-        storage.engine.write(buffer, channel, 0, &section.restore(storage, source, wants, 1 + held.len())?)?;
+        let mut all = vec![0; slots * segment_bytes];
+        let take = |segment: usize, bytes: &mut Chunks<u8>| {
+            if let slot @ 1.. = storage.paging.slot(pages[segment]) {
+                all[slot * segment_bytes..][..segment_bytes].copy_from_slice(bytes.next().unwrap_or_default());
+            }
+        };
+        BySegment { name: &name, segment_bytes, listed: Some(&listed) }.restore(storage, source, wants, take)?;
+        storage.engine.write(buffer, channel, 0, &all)?;
     }
     Ok(())
 }

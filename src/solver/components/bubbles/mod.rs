@@ -5,7 +5,7 @@ mod table;
 
 use std::sync::Arc;
 
-use lbm_gpu_shaders::constants::flags::{FULL, WET};
+use lbm_gpu_shaders::constants::flags::{FULL, OUTLET, SOLID, WET};
 use lbm_gpu_shaders::constants::forest::FOREST_WORDS;
 use lbm_gpu_shaders::constants::swellings::SWELLING_WORDS;
 use lbm_gpu_shaders::{buffers, kernels, scalars};
@@ -17,7 +17,7 @@ use crate::engine::{BufferName, values_of};
 use crate::problem::{GasLaw, Method, Start};
 use crate::solver::storage::halo::{Field, Selection};
 use crate::solver::storage::sections::{self, Sink, Source};
-use crate::solver::storage::{Grid, LANES, Over, Script, Storage};
+use crate::solver::storage::{Grid, LANES, Over, Script, Storage, paging};
 
 /// Sums of pressures are whole numbers of this unit, so that they do not depend on their order.
 const PRESSURE_UNIT: f64 = 1e-24;
@@ -38,7 +38,7 @@ impl Bubbles {
     pub fn new(storage: &mut Storage, start: &Start) -> Result<Self> {
         let Storage { problem, context, grid, .. } = storage;
         let (are_tracked, keeps_table) = (problem.tracks_bubbles(), matches!(problem.method, Method::FreeSurface(_)));
-        let (cells, most) = if are_tracked { (grid.len(), 4096 + Grid::of(problem).len() / 128) } else { (LANES, 1) };
+        let (segments, most) = (grid.segments(), if are_tracked { 4096 + Grid::of(problem).len() / 128 } else { 1 });
         let ((axis, top), split) = (problem.top(), !problem.is_linkwise());
         context
             .set(scalars::HAS_BUBBLES, are_tracked)
@@ -50,8 +50,13 @@ impl Bubbles {
             .set(scalars::IS_SEALED, problem.is_sealed)
             .set(scalars::IS_CLOSED_VESSEL, start.is_closed);
         describe_law(storage);
-        storage.allocate(buffers::LABELS, cells)?;
-        storage.allocate(buffers::PARENTS, 1 + FOREST_WORDS as usize * cells / LANES)?;
+        if are_tracked {
+            paging::allocate(storage, buffers::LABELS, 0, LANES)?;
+            paging::allocate(storage, buffers::PARENTS, 1 + segments, FOREST_WORDS as usize)?;
+        } else {
+            storage.allocate(buffers::LABELS, LANES)?;
+        }
+        storage.allocate(buffers::FAR_LABELS, if are_tracked && storage.paging.shared > 0 { segments } else { 1 })?;
         storage.allocate(buffers::ANCHORS, most)?;
         storage.allocate(buffers::SWELLINGS, SWELLING_WORDS as usize * most)?;
         storage.allocate(buffers::BUBBLES, WORDS * most)?;
@@ -69,12 +74,12 @@ impl Bubbles {
 
     /// The labels in the halo's first layer, if there are any.
     pub fn labels(&self, selection: Selection) -> Vec<Field> {
-        Vec::from_iter(self.are_tracked.then(|| Field::dense(buffers::LABELS).to(1, selection)))
+        Vec::from_iter(self.are_tracked.then(|| Field::by_cell(buffers::LABELS).to(1, selection)))
     }
 
     /// The numbers that [`Self::find`] has given. They arrive as labels.
     pub fn numbers(&self, depth: usize) -> Field {
-        let mut field = Field::dense(buffers::LABELS).to(depth, Selection::All);
+        let mut field = Field::by_cell(buffers::LABELS).to(depth, Selection::All);
         field.kernels[0] = kernels::halo::BUBBLES;
         field
     }
@@ -94,7 +99,10 @@ impl Bubbles {
     pub fn relabel(&self, script: &mut Script) {
         if self.are_tracked {
             self.find(script);
-            script.over(Over::Cells, kernels::bubbles::RELABEL);
+            script.over(Over::Cells, kernels::bubbles::relabel::NEAR);
+            if script.storage.paging.shared > 0 {
+                script.over(Over::Segments, kernels::bubbles::relabel::FAR);
+            }
             self.add_up(script, buffers::NEXT_BUBBLES);
             script.over(Over::Elements(buffers::BUBBLES), kernels::bubbles::ADOPT);
             self.together(script, Table::note);
@@ -142,10 +150,10 @@ impl Bubbles {
         let (labels, flags) = (storage.read_words(buffers::LABELS)?, storage.read_words(buffers::CELL_FLAGS)?);
         let mut table = storage.read_words(buffers::BUBBLES)?;
         let mut sums = vec![[0_i128; 2]; table.len() / WORDS];
-        for segment in
-            (0..storage.grid.segments()).filter(|segment| storage.owns(storage.grid.position(segment * LANES)))
-        {
-            for (index, cell) in (segment * LANES..).zip(storage.grid.box_range(segment)) {
+        let (grid, pages) = (storage.grid, storage.read_words(buffers::PAGES)?);
+        let pooled = (0..grid.segments()).filter(|&segment| storage.paging.slot(pages[segment]) != 0);
+        for segment in pooled.filter(|segment| storage.owns(grid.position(segment * LANES))) {
+            for (index, cell) in (storage.paging.page(segment, pages[segment]) * LANES..).zip(grid.box_range(segment)) {
                 if flags[index] & (WET | FULL) == WET {
                     // The small term counts for a surface that lies on the faces of the cells.
                     let weight = f64::from(start.fill[cell] * (1.0 - start.fill[cell])) + 1e-6;
@@ -190,12 +198,32 @@ impl Component for Bubbles {
     }
 
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
-        sections::save_dense(storage, buffers::LABELS, sink)?;
+        if self.are_tracked {
+            let far = storage.read_words(buffers::FAR_LABELS)?;
+            let flags = storage.read_some_words(buffers::CELL_FLAGS, 0..storage.paging.shared * LANES)?;
+            let complete = |segment: usize, page: usize, bytes: &mut [u8]| {
+                let gas = bytes.chunks_mut(4).zip(&flags[page * LANES..]).filter(|(_, it)| *it & (SOLID | OUTLET) == 0);
+                gas.for_each(|(label, _)| label.copy_from_slice(&far[segment].to_ne_bytes()));
+            };
+            sections::save_cells(storage, buffers::LABELS, complete, sink)?;
+        } else {
+            sections::save_shared(storage, buffers::LABELS, sink)?;
+        }
         if self.keeps_table { sections::save_shared(storage, buffers::BUBBLES, sink) } else { Ok(()) }
     }
 
     fn restore(&mut self, storage: &mut Storage, _step: u64, source: Source) -> Result<()> {
-        sections::restore_dense(storage, buffers::LABELS, source)?;
+        if self.are_tracked {
+            let mut far = vec![0; storage.buffer(buffers::FAR_LABELS).len()];
+            let note = |segment: usize, bytes: &[u8]| {
+                let labels = bytes.as_chunks().0.iter().map(|&label| u32::from_ne_bytes(label));
+                far.get_mut(segment).into_iter().zip(labels.max()).for_each(|(far, label)| *far = label);
+            };
+            sections::restore_cells(storage, buffers::LABELS, note, source)?;
+            storage.write_words(buffers::FAR_LABELS, 0, &far)?;
+        } else {
+            sections::restore_shared(storage, buffers::LABELS, buffers::LABELS.name, source)?;
+        }
         if self.keeps_table {
             sections::restore_shared(storage, buffers::BUBBLES, buffers::BUBBLES.name, source)?;
         }

@@ -31,7 +31,7 @@ pub fn find(script: &mut Script) {
     match model(&script.storage.problem) {
         Some(Curvature::FiniteDifference) => {
             script.over(Over::Band, differences::SMOOTH);
-            halo::exchange(script, &[Field::dense(buffers::SMOOTHED)]);
+            halo::exchange(script, &[Field::by_cell(buffers::SMOOTHED)]);
             script.over(Over::Band, differences::NORMALS);
             halo::exchange(script, &vectors);
             script.over(Over::Front, differences::DIVERGENCE);

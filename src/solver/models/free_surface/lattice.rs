@@ -30,7 +30,7 @@ pub fn higher_moments_kept(method: &FreeSurface, problem: &Problem) -> f64 {
     1.0 - 1.0 / (0.5 + higher)
 }
 
-/// Lists the wall links, opens an empty pool with these stores, and puts the bodies in.
+/// Lists the wall links, opens an empty pool with these stores, and puts the liquid and the bodies in.
 pub fn open(
     storage: &mut Storage,
     parts: &mut Components,
@@ -53,9 +53,12 @@ pub fn open(
         .set(scalars::HIGHER_MOMENTS_KEPT, higher_moments_kept(method, problem))
         .set(scalars::BULK_RATE, if method.regularized || is_vof { 1.0 / bulk_time } else { 0.0 });
     storage.alternating.push([buffers::F_TAIL, buffers::F_HEAD]);
-    storage.list_all_segments()?;
     walls::links::open(storage)?;
     pool::open(storage, stores.into_iter().chain(parts.walls.forces()).collect(), true)?;
+    if is_vof {
+        Script::run(storage, 0, |script| script.over(Over::All, kernels::common::EXTEND_FILL))?;
+    }
+    parts.cells.pour(storage, start)?;
     parts.bodies.put_in(storage, start)?;
     let (kernel, parcel) = (kernels::halo::populations::FLOW, buffers::PARCEL_REALS);
     Ok(Populations { kernel, parcel, velocities, has_cut_walls: parts.walls.are_cut })
@@ -67,7 +70,9 @@ pub fn send_start(storage: &Storage, parts: &Components, segments: &[u32], start
     parts.openings.begin(storage, |openings, script| openings.advance(script))?;
     Script::run(storage, 1, |script| {
         reflect(script, parts, false);
-        script.over(Over::All, kernels::common::EXTEND_FILL);
+        if script.storage.paging.light == 0 {
+            script.over(Over::All, kernels::common::EXTEND_FILL);
+        }
         parts.bubbles.relabel(script);
     })
 }

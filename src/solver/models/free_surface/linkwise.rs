@@ -21,7 +21,7 @@ const CONVERSION_DEPTH: usize = 2;
 
 pub fn stores(problem: &Problem) -> Vec<Store> {
     let own = [(buffers::SURFACE, 1), (buffers::CURVATURE, 1), (buffers::VECTORS, 0)];
-    lattice::stores(problem, &own.map(|(name, saved)| Store { name, saved }))
+    lattice::stores(problem, &own.map(|(name, saved)| Store::saving(name, saved)))
 }
 
 pub struct Linkwise {
@@ -45,6 +45,7 @@ fn find_curvature(script: &mut Script) {
 impl Linkwise {
     pub fn start(storage: &mut Storage, parts: &mut Components, method: &FreeSurface, start: &Start) -> Result<Self> {
         let flow = [lattice::open(storage, parts, method, start, stores(&storage.problem))?];
+        pool::open_lists(storage)?;
         let smooths = curvature::smooths(&storage.problem);
         if smooths {
             storage.allocate(buffers::SMOOTHED, storage.grid.len())?;
@@ -130,10 +131,10 @@ impl Model for Linkwise {
 
 impl Component for Linkwise {
     fn save(&self, storage: &Storage, sink: Sink) -> Result<()> {
-        if self.saves_smoothed { sections::save_dense(storage, buffers::SMOOTHED, sink) } else { Ok(()) }
+        if self.saves_smoothed { sections::save_array(storage, buffers::SMOOTHED, sink) } else { Ok(()) }
     }
 
     fn restore(&mut self, storage: &mut Storage, _step: u64, source: Source) -> Result<()> {
-        if self.saves_smoothed { sections::restore_dense(storage, buffers::SMOOTHED, source) } else { Ok(()) }
+        if self.saves_smoothed { sections::restore_array(storage, buffers::SMOOTHED, source) } else { Ok(()) }
     }
 }

@@ -12,7 +12,7 @@ use lbm_gpu_shaders::{buffers, kernels, scalars};
 
 use super::lattice;
 use crate::Result;
-use crate::engine::{KernelName, Sharing};
+use crate::engine::{BufferName, KernelName, Sharing};
 use crate::geometry::magnitude;
 use crate::problem::{FreeSurface, Problem, Start};
 use crate::setup::tuning;
@@ -20,7 +20,8 @@ use crate::solver::components::cells::{fills, flags};
 use crate::solver::components::{Component, Components};
 use crate::solver::models::{Duties, MAINTENANCE_STEPS, Model, Populations};
 use crate::solver::partition::STENCIL_DEPTH;
-use crate::solver::storage::capacity::{self, Counts};
+use crate::solver::storage::capacity;
+use crate::solver::storage::counts::Counts;
 use crate::solver::storage::halo::Selection::{self, All, Stored, Surface};
 use crate::solver::storage::halo::{self, Field};
 use crate::solver::storage::sections::{self, Sink, Source};
@@ -28,22 +29,20 @@ use crate::solver::storage::{LANES, List, Over, Script, Storage, Store, pool};
 
 pub fn stores(problem: &Problem) -> Vec<Store> {
     let mut own = [buffers::VELOCITIES, buffers::SURPLUSES, buffers::LAST_CURVATURES].map(Store::whole).to_vec();
-    own.push(Store { name: buffers::ENTRIES, saved: 0 });
+    own.push(Store::saving(buffers::ENTRIES, 0));
     own.extend(problem.walls_pin().then_some(Store::whole(buffers::LINE_ANCHORS)));
     lattice::stores(problem, &own)
 }
 
-const LISTS: [List; 3] = [
+const FRONT_LISTS: &[BufferName] = &[buffers::FRONT, buffers::FOUND_CELLS];
+const LISTS: [List; 4] = [
     List { buffers: &[buffers::ENTRY_WORDS, buffers::ENTRY_REALS], needed: ENTRIES_NEEDED, len: |_, entries| entries },
     List { buffers: &[buffers::LINK_OWNERS, buffers::LINK_TERMS], needed: LINKS_NEEDED, len: |_, links| links },
-    List {
-        buffers: &[buffers::LINK_ROWS],
-        needed: ROWS_NEEDED,
-        len: |grid, rows| grid.segments() + ROW_WORDS as usize * rows,
-    },
+    List { buffers: &[buffers::LINK_ROWS], needed: ROWS_NEEDED, len: |_, rows| 1 + ROW_WORDS as usize * rows },
+    List { buffers: FRONT_LISTS, needed: FRONT_NEEDED, len: |grid, segments| segments.min(grid.segments()) },
 ];
 
-const FRONT_SEGMENTS: Over = Over::Listed(buffers::FRONT, FRONT_COUNT);
+const FRONT_SEGMENTS: Over = Over::Listed(buffers::SLOTS, ACTIVATIONS);
 
 /// The entries of this counter.
 fn entries(counter: u32) -> Over {
@@ -56,7 +55,7 @@ fn by_kind(script: &mut Script, counter: u32, first: u32, kernel: KernelName) {
 }
 
 fn most_link_rows(storage: &Storage) -> usize {
-    (storage.buffer(buffers::LINK_ROWS).len() - storage.grid.segments()) / ROW_WORDS as usize
+    storage.buffer(buffers::LINK_ROWS).len() / ROW_WORDS as usize
 }
 
 pub struct Vof {
@@ -107,8 +106,8 @@ impl Model for Vof {
         script.only_if(HAS_ADVECTED, |script| self.list_interface(script, parts));
         lattice::reflect(script, parts, duties.maintains);
         if duties.maintains {
-            pool::release(script);
             parts.bubbles.relabel(script);
+            pool::release(script);
         }
         script.swap([buffers::F_TAIL, buffers::F_HEAD]);
         script.only_if(HAS_ADVECTED, |script| {
@@ -147,7 +146,7 @@ impl Model for Vof {
     }
 
     fn resume(&self, storage: &mut Storage, parts: &Components, step: u64) -> Result<()> {
-        search_everywhere(storage)?;
+        survey_everywhere(storage)?;
         list_all(storage)?;
         Script::run(storage, step, |script| {
             script.over(Over::All, kernels::common::EXTEND_FILL);
@@ -188,9 +187,15 @@ impl Vof {
         storage.allocate(buffers::LINE_ANCHORS, LANES)?;
         let flow = [lattice::open(storage, parts, method, start, stores(&storage.problem))?];
         storage.lists = &LISTS;
-        storage.context.set(scalars::IS_RESCALING, false).unbind(buffers::BAND);
+        storage.stores.extend([buffers::SLOT_ROWS, buffers::ACTIVE_SLOTS].map(Store::by_slot));
+        storage.allocate(buffers::SLOT_ROWS, 1)?;
+        storage.allocate(buffers::ACTIVE_SLOTS, 1)?;
+        // The surface may come in from the halo, and bodies may make it anywhere.
+        let in_halo = if storage.halo.is_some() { 4 * storage.layer_segments() } else { 0 };
+        let strays = if parts.bodies.are_there() { storage.grid.segments() } else { in_halo };
+        storage.context.set(scalars::IS_RESCALING, false).set(scalars::STRAY_SEGMENTS, strays);
         open_schedule(storage, method, 0)?;
-        search_everywhere(storage)?;
+        survey_everywhere(storage)?;
         let segments = pool::place_needed(storage)?;
         list_all(storage)?;
         lattice::send_start(storage, parts, &segments, start)?;
@@ -308,8 +313,8 @@ fn sum_accounts(script: &mut Script) {
     script.over(Over::Elements(buffers::ENTRY_WORDS), vof::SUM_ACCOUNTS);
 }
 
-/// Empties the lists, and searches all segments for the interface.
-fn search_everywhere(storage: &mut Storage) -> Result<()> {
+/// Empties the lists, marks the segments that need a slot, and makes room for the front.
+fn survey_everywhere(storage: &mut Storage) -> Result<()> {
     for list in LISTS {
         let len = (list.len)(&storage.grid, 0);
         list.buffers.iter().try_for_each(|&name| storage.allocate(name, len))?;
@@ -317,17 +322,23 @@ fn search_everywhere(storage: &mut Storage) -> Result<()> {
     }
     storage.allocate(buffers::AT_WALL_COUNT, 1)?;
     storage.allocate(buffers::MASKS, 2 * storage.grid.segments())?;
-    storage.allocate(buffers::ACTIVE_SEGMENTS, storage.grid.segments())?;
-    storage.allocate(buffers::FOUND_CELLS, storage.grid.segments())?;
+    storage.allocate(buffers::ACTIVE_GROUPS, storage.grid.segments().div_ceil(LANES))?;
     Script::run(storage, 0, |script| {
         script.over(Over::Segments, vof::FIRST_MASKS);
-        script.shared(Over::Segments, Sharing::Alone, vof::FIND_INTERFACE);
-    })
+        script.context.set(scalars::ONLY_COUNTS, true);
+        script.over(Over::Segments, vof::FIND_INTERFACE);
+    })?;
+    let front = storage.read_words(buffers::COUNTS)?[FOUND_FRONT as usize] as usize;
+    storage.set_count(FOUND_FRONT, 0)?;
+    FRONT_LISTS.iter().try_for_each(|&name| storage.allocate(name, front))
 }
 
-/// Grows the lists for what that search has found, and enters it.
+/// Searches all segments for the interface, grows the lists for what it finds, and enters that.
 fn list_all(storage: &mut Storage) -> Result<()> {
-    Script::run(storage, 0, |script| script.over(Over::Count(1), free_surface::check_capacity::FIRST))?;
+    Script::run(storage, 0, |script| {
+        script.shared(Over::Segments, Sharing::Alone, vof::FIND_INTERFACE);
+        script.over(Over::Count(1), free_surface::check_capacity::FIRST);
+    })?;
     // The lists are still empty, so the check has halted the device.
     capacity::grow(storage, &Counts::read(storage)?)?.map_or(Ok(()), Err)?;
     Script::run(storage, 0, |script| {

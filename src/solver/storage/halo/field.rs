@@ -42,13 +42,13 @@ impl Field {
     }
 
     /// A buffer with one value for each cell of the grid.
-    pub fn dense(name: BufferName) -> Self {
+    pub fn by_cell(name: BufferName) -> Self {
         Self::by_segment(name, LANES)
     }
 
     /// A buffer with one value for each cell of the pool.
     pub fn pooled(name: BufferName) -> Self {
-        Self::dense(name).with(IS_POOLED.is(true)).to(1, Selection::Stored)
+        Self::by_cell(name).with(IS_POOLED.is(true)).to(1, Selection::Stored)
     }
 
     pub fn with(mut self, scalar: Assignment) -> Self {

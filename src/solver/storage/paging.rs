@@ -1,0 +1,135 @@
+//! The pages of the arrays by cell. shaders/common/pages.wgsl describes them.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use lbm_gpu_shaders::buffers::PAGES;
+use lbm_gpu_shaders::scalars;
+
+use super::{LANES, Storage, Store};
+use crate::Result;
+use crate::engine::BufferName;
+use crate::problem::Problem;
+
+/// The counts of the light pages, and of the shared ones among them. Both are 0 where the arrays are dense.
+#[derive(Clone, Copy, Default)]
+pub struct Paging {
+    pub light: usize,
+    pub shared: usize,
+}
+
+impl Paging {
+    /// The phase field has no cells without populations, and bodies change cells far from the liquid.
+    pub fn suits(problem: &Problem) -> bool {
+        problem.is_vof() && problem.body_count() == 0
+    }
+
+    /// The page of a segment with this entry of `pages`.
+    pub fn page(self, segment: usize, entry: u32) -> usize {
+        if self.light == 0 { segment } else { entry as usize }
+    }
+
+    pub fn slot(self, entry: u32) -> usize {
+        (entry as usize).saturating_sub(self.light)
+    }
+}
+
+/// Some segments of an array by cell, and their bytes.
+pub struct Arrivals {
+    pub name: BufferName,
+    pub segments: Vec<u32>,
+    pub bytes: Vec<u8>,
+}
+
+impl Arrivals {
+    /// Writes each to its page, unless that is shared.
+    pub fn settle(self, storage: &Storage, pages: &[u32]) -> Result<()> {
+        let ([mut all], buffer) = (storage.read_together([self.name])?, storage.buffer(self.name));
+        let len = LANES * buffer.element().bytes();
+        for (&segment, bytes) in self.segments.iter().zip(self.bytes.chunks(len)) {
+            let page = storage.paging.page(segment as usize, pages[segment as usize]);
+            if page >= storage.paging.shared {
+                all[page * len..][..len].copy_from_slice(bytes);
+            }
+        }
+        Ok(storage.engine.write(buffer, 0, 0, &all)?)
+    }
+}
+
+/// Allocates an array with so many elements for each page, after those that it has `before` them.
+pub fn allocate(storage: &mut Storage, name: BufferName, before: usize, per_page: usize) -> Result<()> {
+    if storage.paging.light == 0 {
+        return storage.allocate(name, before + storage.grid.segments() * per_page);
+    }
+    let store = Store { name, saved: 0, first: before + storage.paging.light * per_page, per_slot: per_page };
+    storage.stores.push(store);
+    storage.allocate(name, store.len(1))
+}
+
+/// Numbers the keys in the order in which they first come.
+fn number_of<K: Eq + Hash>(known: &mut HashMap<K, u32>, key: K) -> u32 {
+    let next = known.len() as u32;
+    *known.entry(key).or_insert(next)
+}
+
+/// Gives each segment its home, and returns the flags of those pages. `fill_row` gives the flags of each row while it is dry.
+///
+/// Segments share a page if they and their blocks are alike, and `may_share`. Those beside a cut do not, as ranks exchange their pages.
+pub fn find_homes(
+    storage: &mut Storage,
+    mut fill_row: impl FnMut(usize, &mut [u32]),
+    may_share: impl Fn(&[u32; LANES]) -> bool,
+) -> Result<Vec<u32>> {
+    const OWN: u32 = 1 << 31;
+    let (grid, columns) = (storage.grid, storage.grid.row_segments);
+    // A pattern is the flags of a segment, and a kind of row is its patterns.
+    let (mut patterns, mut kinds, mut rows) = (HashMap::new(), HashMap::new(), Vec::new());
+    let (mut flags, mut before) = (vec![0; grid.row_len()], Vec::new());
+    for row in 0..grid.segments() / columns {
+        fill_row(row, &mut flags);
+        if flags == before {
+            rows.push(rows[row - 1]);
+        } else {
+            let kind = Vec::from_iter(flags.as_chunks().0.iter().map(|&lanes| number_of(&mut patterns, lanes)));
+            rows.push(number_of(&mut kinds, kind));
+            before.clone_from(&flags);
+        }
+    }
+    let (patterns, kinds): (Vec<[u32; LANES]>, _) = (in_order(patterns), in_order(kinds));
+
+    let (mut blocks, mut by_surroundings) = (HashMap::new(), HashMap::new());
+    let (mut pages, mut own) = (Vec::with_capacity(grid.segments()), Vec::new());
+    for row in 0..rows.len() {
+        let at = grid.position(row * grid.row_len());
+        let [ys, zs] = [1, 2].map(|axis| [0, 1, grid.size[axis] - 1].map(|by| (at[axis] + by) % grid.size[axis]));
+        let beside: [[usize; 3]; 9] = std::array::from_fn(|place| [0, ys[place % 3], zs[place / 3]]);
+        let around = beside.map(|cell| rows[grid.index(cell) / grid.row_len()] as usize);
+        let at_faces = [1, 2].map(|axis| [at[axis] == 0, at[axis] + 1 == grid.cells[axis]]);
+        let is_inner = storage.halo.is_none() || beside.iter().all(|&cell| storage.owns(cell));
+        let home = |column: usize| {
+            let block = around.map(|kind| [0, 1, columns - 1].map(|by| kinds[kind][(column + by) % columns]));
+            let shares = is_inner && may_share(&patterns[block[0][0] as usize]);
+            if shares { number_of(&mut blocks, (block, column, at_faces)) } else { OWN | block[0][0] }
+        };
+        for &home in &*by_surroundings
+            .entry((around, at_faces, is_inner))
+            .or_insert_with(|| Vec::from_iter((0..columns).map(home)))
+        {
+            pages.push(if home & OWN == 0 { home } else { OWN | own.len() as u32 });
+            own.extend((home & OWN != 0).then_some(home ^ OWN));
+        }
+    }
+    let (light, shared) = (blocks.len() + own.len(), blocks.len());
+    storage.paging = Paging { light, shared };
+    pages.iter_mut().filter(|page| **page & OWN != 0).for_each(|page| *page = shared as u32 + (*page ^ OWN));
+    storage.context.set(scalars::LIGHT_PAGES, light).set(scalars::SHARED_PAGES, shared);
+    storage.write_words(PAGES, 0, &pages)?;
+    let all = in_order(blocks).into_iter().map(|(block, ..)| block[0][0]).chain(own);
+    Ok(all.flat_map(|pattern| patterns[pattern as usize]).collect())
+}
+
+fn in_order<K>(numbered: HashMap<K, u32>) -> Vec<K> {
+    let mut pairs = Vec::from_iter(numbered);
+    pairs.sort_unstable_by_key(|&(_, number)| number);
+    pairs.into_iter().map(|(key, _)| key).collect()
+}
