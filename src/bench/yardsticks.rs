@@ -100,6 +100,7 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         walls: Vec::new(),
         gas_law: None,
         is_sealed: false,
+        is_large: false,
         precision: Precision::F32,
         viscosity: 0.01,
         surface_tension: 0.0,

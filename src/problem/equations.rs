@@ -34,6 +34,8 @@ pub struct Problem {
     pub gas_law: Option<GasLaw>,
     /// The gas at the top of the box is enclosed too.
     pub is_sealed: bool,
+    /// The box is so large that pages for its gas save more than they cost. It changes no result.
+    pub is_large: bool,
     /// Which of the model's two schemes runs.
     pub numerics: Numerics,
     pub method: Method,

@@ -23,6 +23,10 @@ use crate::{Error, Result, advice};
 /// Counts of cells and of steps stay below this, so that counts of bytes and of updates cannot overflow.
 const MAX_COUNT: f64 = 1e15;
 
+/// In cells. Below it dense arrays take 11 MB at most, and a lively surface is 7% faster without the pages to look up.
+/// The library's tests use pages in all boxes, and those of the program have them dense.
+const LARGE_BOX: f64 = if cfg!(test) { 0.0 } else { 1e6 };
+
 /// Chooses the lattice for a scenario. The cost does not grow with the grid.
 pub fn plan(loaded: &Loaded) -> Result<Plan> {
     let mut scenario = loaded.scenario.clone();
@@ -117,6 +121,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
         gas_law: gas_law
             .map(|law| GasLaw { ambient_pressure: law.ambient_pressure / units.velocity.factor.powi(2), ..law }),
         is_sealed,
+        is_large: cells.iter().map(|&count| count as f64).product::<f64>() > LARGE_BOX,
         numerics: scenario.numerics,
         method,
     };

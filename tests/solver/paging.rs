@@ -24,6 +24,17 @@ fn far_gas_takes_two_bytes_a_cell_at_most_and_changes_no_result() {
     assert!((14..30).contains(&totals.wet_layers) && with_gas.wet_layers == totals.wet_layers);
 }
 
+#[test]
+fn dense_arrays_give_the_same_bits() {
+    for has_bubbles in [false, true] {
+        let case = splash(30).set("free_surface.bubbles", has_bubbles);
+        let (problem, start) = case.lattice();
+        let mut dense = Run::new(&native(), crate::problem::Problem { is_large: false, ..problem }, &start);
+        dense.advance(150);
+        assert!(dense.all() == case.on(&native()).after(150).all());
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(6))]
 

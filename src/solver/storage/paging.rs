@@ -21,7 +21,7 @@ pub struct Paging {
 impl Paging {
     /// The phase field has no cells without populations, and bodies change cells far from the liquid.
     pub fn suits(problem: &Problem) -> bool {
-        problem.is_vof() && problem.body_count() == 0
+        problem.is_large && problem.is_vof() && problem.body_count() == 0
     }
 
     /// The page of a segment with this entry of `pages`.
