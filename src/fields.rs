@@ -28,6 +28,8 @@ pub struct Fields {
     pub velocity: Vec<[f32; 3]>,
     /// The pressure above the atmosphere's. Empty if only the fill level was read.
     pub pressure: Vec<f32>,
+    /// The level of each cell, where the motion was read and any lies on a coarser one.
+    pub(crate) levels: Vec<u8>,
     /// Of the solids that move, for pictures.
     pub(crate) poses: Vec<Pose>,
     /// For sections, where only the fill level was read of the whole.
@@ -41,8 +43,8 @@ pub struct Fields {
 pub(crate) struct MovingLayers {
     pub axis: usize,
     pub layers: Range<usize>,
-    /// The velocity and the pressure of each cell, x fastest.
-    pub values: Vec<[f32; 4]>,
+    /// The velocity, the pressure and the level of each cell, x fastest.
+    pub values: Vec<[f32; 5]>,
 }
 
 impl Fields {
@@ -57,10 +59,10 @@ impl Fields {
         [self.velocity.len(), self.pressure.len()] == [self.fill.len(); 2] || !self.moving_layers.is_empty()
     }
 
-    /// The velocity and the pressure of a cell, or zeros where they were not read.
-    pub(crate) fn motion(&self, cell: usize) -> [f32; 4] {
+    /// The velocity, the pressure and the level of a cell, or zeros where they were not read.
+    pub(crate) fn motion(&self, cell: usize) -> [f32; 5] {
         if let Some((&[u, v, w], &pressure)) = self.velocity.get(cell).zip(self.pressure.get(cell)) {
-            return [u, v, w, pressure];
+            return [u, v, w, pressure, self.levels.get(cell).map_or(0.0, |&level| level.into())];
         }
         let within = |MovingLayers { axis, layers, values }: &MovingLayers| {
             let (stride, count) = (self.cells[..*axis].iter().product::<usize>(), self.cells[*axis]);

@@ -59,7 +59,12 @@ fn is_interface(flags: u32) -> bool {
 }
 
 fn is_gas(flags: u32) -> bool {
-    return !has(flags, WET | SOLID | OUTLET);
+    return !has(flags, BULK | SOLID | OUTLET);
+}
+
+// Liquid that a coarser level computes.
+fn is_coarse(flags: u32) -> bool {
+    return (flags & BULK) == FULL;
 }
 
 // Set in a fluid cell whose link along DIRECTION[entry] ends at a wall or a mirror.

@@ -1,10 +1,13 @@
 // Moves the cells of a segment between its home and the page of its slot. common/pages describes those. FLAGS must be `shared`.
 
+#setting PAGES fixed shared none
 #import bubbles/table
 #import common/flags
 #import common/pool
 
+#if PAGES != shared
 var<storage, read> homes: array<u32>;
+#endif
 var<storage, read_write> fills: array<real>;
 
 fn copy_cell(cell: u32, to: u32) {

@@ -94,7 +94,7 @@ fn main(id: u32) {
         let segment = summed_segment(id, number);
         let site = site_in(segment, id & 15u);
         let flags = flags_of(site.cell);
-        if slot_of(segment) != 0u && !has(flags, SOLID | OUTLET) {
+        if slot_of(segment) != 0u && !has(flags, SOLID | OUTLET) && !is_coarse(flags) {
             var state = state_of(site, flags);
 #if MODEL == vof
             if has(flags, SHALLOW) {

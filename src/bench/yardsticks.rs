@@ -101,6 +101,7 @@ fn periodic_box(cells: [usize; 3]) -> Problem {
         gas_law: None,
         is_sealed: false,
         is_large: false,
+        levels: 1,
         precision: Precision::F32,
         viscosity: 0.01,
         surface_tension: 0.0,

@@ -106,7 +106,7 @@ impl Mailbox {
         let fill = Vec::from_iter(section("fill", most_cells)?.into_iter().map(|level| f32::from(level) / 255.0));
         let solid = Vec::from_iter(section("solid", most_cells)?.into_iter().map(|solid| solid != 0));
         let moving = |(number, (axis, layers)): (usize, (usize, Range<usize>))| {
-            let values = bytemuck::pod_collect_to_vec(&section(&format!("motion {number}"), 16 * most_cells)?);
+            let values = bytemuck::pod_collect_to_vec(&section(&format!("motion {number}"), 20 * most_cells)?);
             (layers.end <= *cells.get(axis)?).then_some(MovingLayers { axis, layers, values })
         };
         let moving_layers = layers.into_iter().enumerate().map(moving).collect::<Option<_>>()?;

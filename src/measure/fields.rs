@@ -33,7 +33,7 @@ pub fn fields_in(flow: &mut Flow, units: &Units, window: &Window, with_motion: b
     let (count, moving) = (solid.len(), if with_motion { solid.len() } else { 0 });
     let (mut fill, mut velocity, mut pressure) = (vec![0.0; count], vec![[0.0; 3]; moving], vec![0.0; moving]);
     let (speed_unit, pressure_unit) = (units.velocity.factor as f32, units.pressure.factor as f32);
-    let (mut busy, mut first) = (window.clone(), 0);
+    let (mut busy, mut first, mut levels) = (window.clone(), 0, Vec::new());
     if !(with_motion && flow.has_bubbles) {
         busy[up].end -= flow.dry_layers(window) as isize;
     }
@@ -42,13 +42,17 @@ pub fn fields_in(flow: &mut Flow, units: &Units, window: &Window, with_motion: b
             for (cell, sample) in (first..).zip(flow.samples(&slab)?).filter(|(_, it)| *it != Sample::default()) {
                 (fill[cell], pressure[cell]) = (sample.fill.clamp(0.0, 1.0), sample.pressure * pressure_unit);
                 velocity[cell] = sample.velocity.map(|part| speed_unit * part);
+                if sample.level > 0 {
+                    levels.resize(count, 0);
+                    levels[cell] = sample.level;
+                }
             }
         } else {
             fill[first..].iter_mut().zip(flow.fill(&slab)?).for_each(|(cell, fill)| *cell = fill.clamp(0.0, 1.0));
         }
         first += slab.iter().map(Range::len).product::<usize>();
     }
-    Ok(Fields { solid, fill, velocity, pressure, ..frame(flow, units, window, 1) })
+    Ok(Fields { solid, fill, velocity, pressure, levels, ..frame(flow, units, window, 1) })
 }
 
 /// The whole mirrored domain.
@@ -113,7 +117,7 @@ pub fn add_motion(
     let [start, end] = [layers.start, layers.end].map(|layer| window[axis].start + (by * layer) as isize);
     window[axis] = start..end.min(window[axis].end);
     let cut = coarsened(flow, units, &window, true, by)?;
-    let values = cut.velocity.iter().zip(cut.pressure).map(|(&[u, v, w], pressure)| [u, v, w, pressure]).collect();
+    let values = (0..cut.fill.len()).map(|cell| cut.motion(cell)).collect();
     fields.moving_layers.push(MovingLayers { axis, layers, values });
     Ok(())
 }

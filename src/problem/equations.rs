@@ -36,6 +36,8 @@ pub struct Problem {
     pub is_sealed: bool,
     /// The box is so large that pages for its gas save more than they cost. It changes no result.
     pub is_large: bool,
+    /// Beyond the first, each has cells and a time step of twice the size. All other values are those of the finest.
+    pub levels: usize,
     /// Which of the model's two schemes runs.
     pub numerics: Numerics,
     pub method: Method,

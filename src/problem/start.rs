@@ -3,7 +3,7 @@
 use super::signal::Field;
 use super::{Drives, OpeningCell, Slab};
 use crate::Result;
-use crate::geometry::Vector;
+use crate::geometry::{Primitive, Vector};
 use crate::scene::moving::Moving;
 use crate::sparse::Sparse;
 
@@ -34,6 +34,8 @@ pub struct Start {
     pub wall_cells: Vec<WallCell>,
     /// Those of the whole box, by wall and then in the order of the cells.
     pub loaded_cells: Vec<LoadedCell>,
+    /// The shapes that are kept on the finest level, in cells. Without any, the levels follow the flow.
+    pub fine: Vec<Primitive>,
     /// The other lists are as if these were not there.
     pub moving: Option<Moving>,
 }

@@ -10,7 +10,7 @@ use crate::estimates::cost;
 use crate::run::interrupt;
 use crate::scenario::{self, Overrides};
 use crate::setup::{self, Painting, Plan};
-use crate::solver::{self, CellBox, Level, Partition, Sample, Sink, Solver, Source, Stepper, Tally, Totals, Workload};
+use crate::solver::{self, CellBox, Partition, Sample, Sink, Solver, Source, Stepper, Tally, Totals, Workload};
 use crate::sparse::Sparse;
 use crate::upgrade::state::Conversion;
 use crate::{Error, Result};
@@ -112,7 +112,7 @@ fn start_slab(
 ) -> Result<(Stepper, Sparse<u8>)> {
     log::debug!("rank {} has the layers {:?}", ranks.rank(), partition.cells_of(ranks.rank()));
     let start = painting.start(partition.slab(plan.problem.cells, ranks.rank()))?;
-    Ok((Stepper::new(Level::new(engine, &plan.problem, &start, partition, ranks)?), start.all_solids))
+    Ok((Stepper::start(engine, &plan.problem, &start, partition, ranks)?, start.all_solids))
 }
 
 /// [`start_slab`] with the cuts that a run begins with, which it returns too.

@@ -42,7 +42,11 @@ pub struct Legend {
 /// The value of a quantity in the cell with a given index; NaN where it has none to show.
 pub fn quantity(fields: &Fields, color: Color) -> Result<impl Fn(usize) -> f32 + Sync> {
     if color != Color::Fill && !fields.has_motion() {
-        let name = if color == Color::Speed { "velocity" } else { "pressure" };
+        let name = match color {
+            Color::Speed => "velocity",
+            Color::Level => "level",
+            _ => "pressure",
+        };
         return Err(Error::Input(format!("cannot colour a picture by the {name}: the fields do not hold it")));
     }
     Ok(move |cell: usize| match color {
@@ -51,6 +55,7 @@ pub fn quantity(fields: &Fields, color: Color) -> Result<impl Fn(usize) -> f32 +
         _ if fields.fill[cell] < 0.25 => f32::NAN,
         Color::Speed => fields.motion(cell)[..3].iter().map(|u| u * u).sum::<f32>().sqrt(),
         Color::Pressure => fields.motion(cell)[3],
+        Color::Level => fields.motion(cell)[4],
     })
 }
 
@@ -65,6 +70,7 @@ pub fn levels(mut values: Grid<f32>, color: Color, range: Option<[f64; 2]>, stag
             ("pressure", units.pressure.label, round_range(&values.values, 1e-7 * units.pressure.factor))
         }
         Color::Fill => ("fill", "", [0.0, 1.0]),
+        Color::Level => ("level", "", [0.0, 2.0]),
     };
     let [low, high] = range.filter(|[low, high]| (high - low).is_normal()).unwrap_or(automatic);
     values.extend_into_gaps(2);

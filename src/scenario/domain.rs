@@ -48,6 +48,11 @@ pub struct Grid {
     /// The time step is halved while the flow is too fast for it, or after a divergence. It is on by default for the free
     /// surface with `improved` numerics, unless the file gives a time step or a relaxation rate.
     pub adaptive_time_step: Option<bool>,
+    /// 1 by default. Each further level has cells of twice the size, for calm liquid away from the surface and from solids.
+    #[schemars(range(min = 1, max = 3))]
+    pub levels: Option<u8>,
+    /// With several levels: shapes that keep the finest cells. Without them, the levels follow the flow.
+    pub fine: Option<Vec<Shape>>,
 }
 
 impl Grid {

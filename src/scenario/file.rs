@@ -85,7 +85,8 @@ impl Scenario {
     /// Of the regions and the openings.
     pub fn meshes_mut(&mut self) -> impl Iterator<Item = &mut MeshShape> {
         let openings = self.domain.boundaries.details_mut().filter_map(|details| details.shape.as_mut());
-        self.regions.iter_mut().map(|region| &mut region.shape).chain(openings).filter_map(|shape| shape.mesh_mut())
+        let regions = self.regions.iter_mut().map(|region| &mut region.shape);
+        regions.chain(openings).chain(self.grid.fine.iter_mut().flatten()).filter_map(|shape| shape.mesh_mut())
     }
 
     /// The scenario as JSON, without the keys that have no value.

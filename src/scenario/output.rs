@@ -160,6 +160,8 @@ pub enum Color {
     Speed,
     Pressure,
     Fill,
+    /// That of `grid.levels` on which the liquid lies. The finest is 0.
+    Level,
 }
 
 impl SurfaceFormat {

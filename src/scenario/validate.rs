@@ -117,6 +117,11 @@ impl Loaded {
     }
 
     fn validate_regions(&self) -> Result<()> {
+        let grid = &self.scenario.grid;
+        self.require(grid.fine.is_none() || grid.levels.is_some(), "grid.fine", "needs `grid.levels`")?;
+        for (index, shape) in grid.fine.iter().flatten().enumerate() {
+            self.validate_shape(shape, &format!("grid.fine.{index}"), None)?;
+        }
         for (index, region) in self.scenario.regions.iter().enumerate() {
             let key = format!("regions.{index}");
             if region.fill == Fill::Solid {

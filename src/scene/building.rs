@@ -107,8 +107,11 @@ impl Scene {
             movers.iter().zip(1..).map(|(&region, wall)| MovingSolid::new(loaded, region, wall, &zones, frame));
         let moving: Arc<[_]> = moving.collect::<Result<_>>()?;
         overlap::refuse(&moving)?;
-        let cavities = Vec::new();
-        let mut scene = Self { frame, cells, background, zones, moving, cavities, velocities, arrays, array_wall };
+        let place_fine = |(index, shape)| place(loaded, shape, &format!("grid.fine.{index}"), &frame, false);
+        let (fine, cavities) =
+            (scenario.grid.fine.iter().flatten().enumerate().map(place_fine).collect::<Result<_>>()?, Vec::new());
+        let mut scene =
+            Self { frame, cells, background, zones, moving, cavities, fine, velocities, arrays, array_wall };
         scene.cavities = Cavity::all_in(&scene, scenario);
         let whole = Brick { center: frame.domain().center(), size: frame.size };
         if scene

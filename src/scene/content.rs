@@ -18,6 +18,8 @@ pub struct Scene {
     /// The first is wall 1, and so on. A stack leaves their zones out.
     pub moving: Arc<[MovingSolid]>,
     pub cavities: Vec<Cavity>,
+    /// Those of `grid.fine`.
+    pub fine: Vec<Primitive>,
     /// Entry 0 is rest.
     pub velocities: Vec<Field>,
     /// They lie over the zones. Their solid has the wall with this index.

@@ -122,6 +122,7 @@ pub fn plan(loaded: &Loaded) -> Result<Plan> {
             .map(|law| GasLaw { ambient_pressure: law.ambient_pressure / units.velocity.factor.powi(2), ..law }),
         is_sealed,
         is_large: cells.iter().map(|&count| count as f64).product::<f64>() > LARGE_BOX,
+        levels: levels(&scenario, &scene, &mut notes),
         numerics: scenario.numerics,
         method,
     };
@@ -214,6 +215,23 @@ fn require_scheme_for_openings(loaded: &Loaded, openings: &[Opening]) -> Result<
     let cause = "the free surface of `paper` numerics cannot bring gas, draw off, or hold a level or a pressure\n  \
                  try: --numerics improved";
     openings.iter().filter(|_| is_linkwise).find(is_beyond_it).map_or(Ok(()), |it| Err(loaded.error(&it.key, cause)))
+}
+
+/// A set-up that has no coarser levels runs on the finest alone.
+fn levels(scenario: &Scenario, scene: &Scene, notes: &mut Vec<String>) -> usize {
+    let obstacles = [
+        (scenario.numerics == Numerics::Paper, "with `paper` numerics"),
+        (scenario.model == Model::PhaseField, "with the phase field"),
+        (scene.frame.has_axis, "in an axisymmetric run"),
+        (!scene.moving.is_empty(), "with solids that move"),
+    ];
+    match (scenario.grid.levels.unwrap_or(1), obstacles.into_iter().find(|&(is_there, _)| is_there)) {
+        (2.., Some((_, obstacle))) => {
+            notes.push(format!("`grid.levels` has no effect {obstacle}: all cells are of the finest size"));
+            1
+        }
+        (levels, _) => levels.into(),
+    }
 }
 
 fn require_model_for_motion(loaded: &Loaded, method: &Method, scene: &Scene) -> Result<()> {

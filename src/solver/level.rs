@@ -33,6 +33,18 @@ impl Level {
         partition: &Partition,
         ranks: &Ranks,
     ) -> Result<Self> {
+        Self::above(Vec::new(), engine, problem, start, partition, ranks)
+    }
+
+    /// The same without the liquid of the segments that are marked in `coarse`, which coarser levels have.
+    pub fn above(
+        coarse: Vec<bool>,
+        engine: &SharedEngine,
+        problem: &Problem,
+        start: &Start,
+        partition: &Partition,
+        ranks: &Ranks,
+    ) -> Result<Self> {
         // A cell's index leaves one bit free, and a coordinate is signed.
         if Grid::of(problem).len() >= i32::MAX as usize - LANES {
             return Err(Error::Device("a grid can have 2.1 billion cells at most\n  try: a lower --resolution".into()));
@@ -43,6 +55,7 @@ impl Level {
         totals::open(&mut storage)?;
         describe_liquid(&mut storage);
         let mut parts = Components::new(&mut storage, start)?;
+        parts.cells.starts_coarse = coarse;
         let model: Box<dyn Model> = match &problem.method {
             Method::FreeSurface(method) if problem.is_improved() => {
                 Box::new(Vof::start(&mut storage, &mut parts, method, start)?)
@@ -66,9 +79,15 @@ impl Level {
         self.parts.all(self.model.as_mut()).try_for_each(|part| part.schedule(&self.storage, step, steps))
     }
 
-    /// The step that follows `step`: up to the check of capacity, and after it.
-    pub fn step_programs(&mut self, step: u64, duties: Duties) -> Result<[Program; 2]> {
+    /// The step that follows `step`: up to the check of capacity, and after it. It begins with the passes of `first`.
+    pub fn step_programs(
+        &mut self,
+        step: u64,
+        duties: Duties,
+        first: impl FnOnce(&mut Script),
+    ) -> Result<[Program; 2]> {
         let mut script = Script::new(&self.storage, step);
+        first(&mut script);
         self.parts.all(self.model.as_mut()).for_each(|part| part.before_step(&mut script));
         self.model.begin_step(&mut script, &self.parts, duties);
         let beginning = script.take()?;
@@ -90,12 +109,18 @@ impl Level {
 
     /// Goes on with a time step that is `ratio` times the old one. The state has then had `step` steps. Only the VOF scheme can.
     pub fn rescale(&mut self, step: u64, ratio: f64) -> Result<()> {
+        self.rescale_bulk(step, ratio)?;
+        self.model.resume(&mut self.storage, &self.parts, step)?;
+        Script::run(&self.storage, step, |script| self.model.open_surface(script))
+    }
+
+    /// The same for a level without a surface.
+    pub fn rescale_bulk(&mut self, step: u64, ratio: f64) -> Result<()> {
         let Self { storage, parts, model } = self;
         storage.problem.rescale(ratio);
         parts.all(model.as_mut()).try_for_each(|part| part.rescale(storage, step, ratio))?;
         describe_liquid(storage);
-        model.resume(storage, parts, step)?;
-        Script::run(storage, step, |script| model.open_surface(script))
+        Ok(())
     }
 
     pub fn save(&mut self, step: u64, sink: Sink) -> Result<()> {

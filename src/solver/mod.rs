@@ -7,6 +7,7 @@ mod api;
 mod balance;
 pub mod components;
 mod level;
+mod levels;
 pub mod models;
 mod partition;
 mod readout;

@@ -7,13 +7,16 @@ use lbm_gpu_shaders::constants::counts::CHECKED_STEP;
 use lbm_gpu_shaders::constants::schedule::{INTERFACE_STEP, LAST_INTERFACE_STEP, SINCE_ADVECTION};
 
 use super::components::{LONGEST_BATCH, Probes};
+use super::levels::Hierarchy;
 use super::models::Duties;
 use super::readout::sampler::Sampler;
 use super::readout::totals;
 use super::storage::counts::Counts;
 use super::storage::{Program, Script, Storage, capacity, pool};
-use super::{BodyReading, CellBox, Impulses, Level, Sample, Sink, Solver, Source, Totals};
-use crate::engine::{KernelName, Passes, values_of};
+use super::{BodyReading, CellBox, Impulses, Level, Partition, Sample, Sink, Solver, Source, Totals};
+use crate::engine::{KernelName, Passes, SharedEngine, values_of};
+use crate::problem::{Problem, Start};
+use crate::ranks::Ranks;
 use crate::{Error, Result};
 
 /// The host reads the counts back at least this often, which bounds the passes that run empty after one.
@@ -23,7 +26,7 @@ const MOST_STEPS_UNSEEN: u64 = 1024;
 #[derive(Default)]
 struct Kernels {
     /// Up to the check of capacity, and after it.
-    steps: BTreeMap<(usize, Duties), [Program; 2]>,
+    steps: BTreeMap<(u64, Duties), [Program; 2]>,
     totals: [Option<Program>; 2],
     samplers: [Option<Sampler>; 2],
 }
@@ -48,7 +51,9 @@ fn run(storage: &Storage, passes: &Passes, profile: &mut Option<BTreeMap<KernelN
 ///
 /// The lattice may make several substeps for each step. Calls still count the problem's steps, and all that they read but impulses is in its units.
 pub struct Stepper {
+    /// The finest, if there are several.
     level: Level,
+    coarser: Option<Hierarchy>,
     kernels: Kernels,
     substeps: u64,
     /// The substeps that have been handed to the device, and those that it is known to have run.
@@ -67,11 +72,23 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(level: Level) -> Self {
+    /// At step 0. `start` has the partition's slab for this rank.
+    pub fn start(
+        engine: &SharedEngine,
+        problem: &Problem,
+        start: &Start,
+        partition: &Partition,
+        ranks: &Ranks,
+    ) -> Result<Self> {
+        let (coarser, level) = match problem.levels {
+            1 => (None, Level::new(engine, problem, start, partition, ranks)?),
+            _ => Hierarchy::start(engine, problem, start, ranks).map(|(coarser, level)| (Some(coarser), level))?,
+        };
         let (kernels, step, finished_step, prepared_step, forecast, counts, is_out_of_memory, profile) =
             Default::default();
-        Self {
+        Ok(Self {
             level,
+            coarser,
             kernels,
             substeps: 1,
             step,
@@ -81,7 +98,7 @@ impl Stepper {
             counts,
             is_out_of_memory,
             profile,
-        }
+        })
     }
 
     /// Lets `replace` give the level another state, and goes on from the step that it returns.
@@ -103,7 +120,24 @@ impl Stepper {
         if count == before {
             return Ok(());
         }
-        self.replace_state(|level| level.rescale(step, before as f64 / count as f64).map(|()| step))
+        let (steps, ratio) = ([self.step, step], before as f64 / count as f64);
+        match &mut self.coarser {
+            Some(coarser) => coarser.rescale(&mut self.level, steps, ratio)?,
+            None => self.level.rescale(step, ratio)?,
+        }
+        self.replace_state(|_| Ok(step))
+    }
+
+    /// Runs to the next step at which the levels may change, or to `end`.
+    fn advance_on_levels(&mut self, end: u64) -> Result<()> {
+        let (step, period) = (self.step, self.level.model.periods()[1]);
+        if step.is_multiple_of(period) {
+            self.finish()?;
+            if self.coarser.as_mut().map_or(Ok(false), |coarser| coarser.follow_flow(&mut self.level, step, period))? {
+                self.replace_state(|_| Ok(step))?;
+            }
+        }
+        self.start_steps(end.min((step + 1).next_multiple_of(period)))
     }
 
     fn steps_since_check(&self) -> u64 {
@@ -115,17 +149,24 @@ impl Stepper {
     }
 
     /// Writes the programs of the next step, unless they are there, and returns their key.
-    fn write_next_step(&mut self) -> Result<(usize, Duties)> {
+    fn write_next_step(&mut self) -> Result<(u64, Duties)> {
         let mut duties = self.level.duties(self.step + 1);
         if let Some(period) = self.forecast.filter(|_| duties.may_advect) {
             duties.waits =
                 [0, self.level.model.periods()[0]].map(|later| !(self.step + 1 + later).is_multiple_of(period));
         }
-        let kind = (self.parity(), duties);
+        let (step, coarser) = (self.step, self.coarser.as_ref());
+        let kind = (step % coarser.map_or(2, Hierarchy::cycle), duties);
         if !self.kernels.steps.contains_key(&kind) {
-            self.kernels.steps.insert(kind, self.level.step_programs(self.step, duties)?);
+            let first = |script: &mut Script| coarser.into_iter().for_each(|it| it.before_step(script, step));
+            self.kernels.steps.insert(kind, self.level.step_programs(step, duties, first)?);
         }
         Ok(kind)
+    }
+
+    fn schedule(&mut self, step: u64, steps: u64) -> Result<()> {
+        self.coarser.iter_mut().try_for_each(|coarser| coarser.schedule(step, steps))?;
+        self.level.schedule(step, steps)
     }
 
     /// Hands the device the steps up to this one, in batches that the schedules last for.
@@ -133,7 +174,7 @@ impl Stepper {
         let mut passes = Passes::default();
         while self.step < end {
             let batch = (end - self.step).min(LONGEST_BATCH);
-            self.level.schedule(self.step, batch)?;
+            self.schedule(self.step, batch)?;
             if self.needs_host() {
                 (0..batch).try_for_each(|_| self.step_with_host())?;
                 continue;
@@ -217,7 +258,7 @@ impl Stepper {
         let end = self.step;
         if counts.is_halted() {
             let halted = counts.halted_step(end);
-            self.level.schedule(halted, 0)?;
+            self.schedule(halted, 0)?;
             let level @ Level { storage, parts, model } = &self.level;
             Script::run(storage, halted - 1, |script| model.end_step(script, parts, level.duties(halted)))?;
             (self.step, self.forecast) = (halted, None);
@@ -247,6 +288,9 @@ impl Solver for Stepper {
     fn advance(&mut self, steps: u64) -> Result<()> {
         let end = ((self.step() + steps) * self.substeps).max(self.step);
         self.is_out_of_memory = false;
+        while self.coarser.is_some() && self.step < end {
+            self.advance_on_levels(end)?;
+        }
         while self.level.storage.pool_changes && end - self.finished_step > MOST_STEPS_UNSEEN {
             self.start_steps(self.finished_step + MOST_STEPS_UNSEEN)?;
             self.finish()?;
@@ -297,7 +341,9 @@ impl Solver for Stepper {
                     && is_in_step(self.level.model.periods()[1])
                     && is_in_step(self.step.saturating_sub(since_advection));
                 self.forecast = Some(length).filter(|_| is_regular && !self.needs_host());
-                let totals = sums.totals(&self.level.storage, &self.level.parts.bodies, self.step, since_advection)?;
+                let mut totals =
+                    sums.totals(&self.level.storage, &self.level.parts.bodies, self.step, since_advection)?;
+                self.coarser.iter().try_for_each(|coarser| coarser.add_to_totals(&mut totals, self.step))?;
                 return Ok(totals.for_steps_of(self.substeps));
             }
         }
@@ -309,6 +355,7 @@ impl Solver for Stepper {
 
     fn sample(&mut self, cells: &CellBox) -> Result<Vec<Sample>> {
         let mut samples = self.sampler().and_then(|(sampler, storage)| sampler.sample(storage, cells))?;
+        self.coarser.iter().try_for_each(|coarser| coarser.add_to_samples(cells, &mut samples, self.step))?;
         let factor = self.substeps as f32;
         for Sample { pressure, velocity, .. } in samples.iter_mut().filter(|_| factor != 1.0) {
             (*pressure, *velocity) = (*pressure * factor * factor, velocity.map(|part| part * factor));
@@ -342,10 +389,12 @@ impl Solver for Stepper {
 
     fn save(&mut self, sink: Sink) -> Result<()> {
         self.finish()?;
+        self.coarser.iter_mut().try_for_each(|coarser| coarser.save(self.step, sink))?;
         self.level.save(self.step, sink)
     }
 
     fn restore(&mut self, source: Source) -> Result<()> {
+        self.coarser.iter_mut().try_for_each(|coarser| coarser.restore(&mut self.level, source))?;
         self.replace_state(|level| {
             let step = level.load(source)?;
             level.model.resume(&mut level.storage, &level.parts, step).map(|()| step)

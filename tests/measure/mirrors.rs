@@ -8,7 +8,7 @@ fn hollow(plane: f64) -> impl Fn([f64; 3]) -> Sample {
     move |at| {
         let fill = (0.5 + (12.4 - at[2]).min(-ball(at, [plane, 8.0, 11.0], 5.2))).clamp(0.0, 1.0) as f32;
         let velocity = [(at[0] - plane) as f32, 1.0, 0.0];
-        Sample { fill, pressure: velocity[0].powi(2), velocity, density: 1.0 }
+        Sample { fill, pressure: velocity[0].powi(2), velocity, density: 1.0, level: 0 }
     }
 }
 

@@ -58,7 +58,13 @@ proptest! {
 }
 
 fn linear([x, y, z]: [f64; 3]) -> Sample {
-    Sample { fill: 1.0, pressure: (x + 2.0 * y - 3.0 * z) as f32, velocity: [0.0, (x - z) as f32, 0.0], density: 1.0 }
+    Sample {
+        fill: 1.0,
+        pressure: (x + 2.0 * y - 3.0 * z) as f32,
+        velocity: [0.0, (x - z) as f32, 0.0],
+        density: 1.0,
+        level: 0,
+    }
 }
 
 #[test]

@@ -42,7 +42,7 @@ pub fn block(min: &[f64], max: &[f64]) -> Value {
     json!({"type": "box", "min": min, "max": max})
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Case(Value);
 
 impl Case {
@@ -173,9 +173,8 @@ pub struct Run {
 
 impl Run {
     pub fn new(engine: &SharedEngine, problem: Problem, start: &Start) -> Self {
-        let level =
-            solver::Level::new(engine, &problem, start, &Partition::whole(&problem), &Ranks::default()).unwrap();
-        Self { solver: Box::new(solver::Stepper::new(level)), problem, impulses: Impulses::new() }
+        let solver = solver::Stepper::start(engine, &problem, start, &Partition::whole(&problem), &Ranks::default());
+        Self { solver: Box::new(solver.unwrap()), problem, impulses: Impulses::new() }
     }
 
     pub fn saved(&mut self) -> BTreeMap<String, Vec<u8>> {

@@ -12,6 +12,7 @@ mod curvature;
 mod families;
 mod free_surface;
 pub mod gas;
+mod levels;
 mod loads;
 mod openings;
 mod paging;

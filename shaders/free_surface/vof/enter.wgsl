@@ -32,7 +32,7 @@ fn main(id: u32) {
     let site = listed_site(id);
     let found = found_cells_get(LISTED_CELLS, id >> 4u);
     let flags = flags_of(site.cell);
-    if has(flags, SOLID | OUTLET) {
+    if has(flags, SOLID | OUTLET) || is_coarse(flags) {
         if body_count != 0u {
             entries[pooled(site).own] = UNLISTED;
         }

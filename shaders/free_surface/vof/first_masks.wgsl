@@ -19,7 +19,7 @@ fn main(segment: u32) {
         if has(flags, OUTLET) {
             depth |= high;
             cut |= high;
-        } else if !has(flags, SOLID) {
+        } else if !has(flags, SOLID) && !is_coarse(flags) {
             depth |= select(high, low, is_deep(fill));
             cut |= select(0u, low, counts_as_cut(flags, fill));
             is_plain = is_plain && (flags & (BULK | SHALLOW | INTERFACE_CLASS | MARKS)) == select(0u, BULK, is_deep(fill));

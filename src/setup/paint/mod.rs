@@ -90,6 +90,7 @@ impl Painting<'_> {
             drives,
             is_closed,
             wall_cells,
+            fine: scene.fine.clone(),
             moving: plan.moving(),
         })
     }

@@ -17,6 +17,8 @@ pub struct Sample {
     pub velocity: [f32; 3],
     /// That of the free surface's liquid on the lattice, and 1 in the phase field. It is 0 where no fluid is simulated.
     pub density: f32,
+    /// That which computes the cell. The finest is 0.
+    pub level: u8,
 }
 
 impl Sample {

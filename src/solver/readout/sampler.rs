@@ -44,6 +44,7 @@ impl Sampler {
             pressure: values[PRESSURE],
             velocity: [values[VELOCITY], values[VELOCITY + 1], values[VELOCITY + 2]],
             density: values[DENSITY],
+            level: 0,
         };
         Ok(values.into_iter().map(sample).collect())
     }

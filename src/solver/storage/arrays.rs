@@ -170,10 +170,24 @@ impl Storage {
 
     /// A zeroed buffer of the kind that the shaders declare, in place of any earlier one.
     pub fn allocate(&mut self, name: BufferName, len: usize) -> Result<()> {
-        let (element, channels) = self.context.layout_of(name)?;
         self.context.unbind(name);
-        self.context.bind(name, &self.engine.buffer(name.name, element, channels, len)?);
+        let buffer = self.unbound(name, len)?;
+        self.context.bind(name, &buffer);
         Ok(())
+    }
+
+    /// One that the caller keeps and binds.
+    pub fn unbound(&self, name: BufferName, len: usize) -> Result<Buffer> {
+        let (element, channels) = self.context.layout_of(name)?;
+        Ok(self.engine.buffer(name.name, element, channels, len)?)
+    }
+
+    /// For a state whose count of steps changes by an odd number without a step.
+    pub fn swap_alternating(&mut self) {
+        for [first, second] in self.alternating.clone() {
+            let [a, b] = [first, second].map(|name| self.buffer(name).clone());
+            self.context.bind(first, &b).bind(second, &a);
+        }
     }
 
     /// Makes every kernel that uses the buffer useless.
@@ -229,8 +243,17 @@ impl Storage {
     where
         T: Copy + Into<f64>,
     {
+        self.write_reals_to(self.buffer(name), channel, first, values)
+    }
+
+    pub fn write_reals_to<T: Copy + Into<f64>>(
+        &self,
+        buffer: &Buffer,
+        channel: usize,
+        first: usize,
+        values: &[T],
+    ) -> Result<()> {
         const CHUNK: usize = 1 << 20;
-        let buffer = self.buffer(name);
         for (chunk, values) in values.chunks(CHUNK).enumerate() {
             let doubles = values.iter().map(|&value| value.into());
             if buffer.element() == Element::F64 {

@@ -102,3 +102,10 @@ pub fn grow(storage: &mut Storage, counts: &Counts) -> Result<Option<Error>> {
          try: a device with more memory, such as --device cpu on a large machine"
     ))))
 }
+
+/// Makes sure that so many more segments find a slot. The device must be idle. Makes every kernel that uses the pool useless.
+pub fn reserve(storage: &mut Storage, segments: usize) -> Result<()> {
+    let counts = Counts::read(storage)?;
+    let wanted = Vacancies { taken: counts.get(TAKEN_COUNT) + segments, ..counts.vacancies() };
+    Growth { lists: Vec::new(), slots: pool::slots_wanted(storage, wanted, 1.0) }.apply(storage, &counts)
+}

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use lbm_gpu_shaders::buffers::PAGES;
+use lbm_gpu_shaders::buffers::{HOMES, PAGES};
 use lbm_gpu_shaders::scalars;
 
 use super::{LANES, Storage, Store};
@@ -16,6 +16,8 @@ use crate::problem::Problem;
 pub struct Paging {
     pub light: usize,
     pub shared: usize,
+    /// With several levels, each dry shared page has a twin so many further on, for segments whose liquid is on a coarser level.
+    pub twins: usize,
 }
 
 impl Paging {
@@ -27,6 +29,12 @@ impl Paging {
     /// The page of a segment with this entry of `pages`.
     pub fn page(self, segment: usize, entry: u32) -> usize {
         if self.light == 0 { segment } else { entry as usize }
+    }
+
+    /// The home of a segment that has had this one.
+    pub fn home(self, home: u32, is_coarse: bool) -> u32 {
+        let twins = self.twins as u32;
+        if home < 2 * twins { home % twins + twins * u32::from(is_coarse) } else { home }
     }
 
     pub fn slot(self, entry: u32) -> usize {
@@ -119,13 +127,26 @@ pub fn find_homes(
             own.extend((home & OWN != 0).then_some(home ^ OWN));
         }
     }
-    let (light, shared) = (blocks.len() + own.len(), blocks.len());
-    storage.paging = Paging { light, shared };
+    let twins = if storage.problem.levels > 1 { blocks.len() } else { 0 };
+    let (light, shared) = (blocks.len() + twins + own.len(), blocks.len() + twins);
+    storage.paging = Paging { light, shared, twins };
     pages.iter_mut().filter(|page| **page & OWN != 0).for_each(|page| *page = shared as u32 + (*page ^ OWN));
     storage.context.set(scalars::LIGHT_PAGES, light).set(scalars::SHARED_PAGES, shared);
     storage.write_words(PAGES, 0, &pages)?;
-    let all = in_order(blocks).into_iter().map(|(block, ..)| block[0][0]).chain(own);
+    let dry = Vec::from_iter(in_order(blocks).into_iter().map(|(block, ..)| block[0][0]));
+    let all = [&dry[..], &dry[..twins], &own].concat().into_iter();
     Ok(all.flat_map(|pattern| patterns[pattern as usize]).collect())
+}
+
+/// Gives each segment the home that suits whether its liquid is on a coarser level.
+pub fn choose_twins(storage: &Storage, is_coarse: impl Fn(usize) -> bool) -> Result<()> {
+    let (paging, mut pages, mut homes) = (storage.paging, storage.read_words(PAGES)?, storage.read_words(HOMES)?);
+    for (segment, entry) in pages.iter_mut().enumerate() {
+        let home = if paging.slot(*entry) == 0 { entry } else { &mut homes[paging.slot(*entry)] };
+        *home = paging.home(*home, is_coarse(segment));
+    }
+    storage.write_words(PAGES, 0, &pages)?;
+    storage.write_words(HOMES, 0, &homes)
 }
 
 fn in_order<K>(numbered: HashMap<K, u32>) -> Vec<K> {

@@ -79,13 +79,15 @@ pub struct Script<'a> {
     program: Result<Program>,
     /// The counter that says whether passes of a fixed size run.
     condition: u32,
+    /// The storage whose counters give the extents.
+    leader: &'a Storage,
 }
 
 impl<'a> Script<'a> {
     /// An empty one for a state that has had `step` steps.
     pub fn new(storage: &'a Storage, step: u64) -> Self {
         let (context, program) = (storage.context.clone(), Ok(Program::default()));
-        let mut script = Self { storage, context, program, condition: RUNNING };
+        let mut script = Self { storage, context, program, condition: RUNNING, leader: storage };
         storage.alternating.iter().filter(|_| step % 2 == 1).for_each(|&pair| script.swap(pair));
         script
     }
@@ -141,7 +143,7 @@ impl<'a> Script<'a> {
             Over::Rows(most, counter) => (counter, LANES, most),
             Over::Listed(buffer, counter) => (counter, 1, storage.buffer(buffer).len()),
         };
-        let counter = storage.buffer(buffers::COUNTS).clone();
+        let counter = self.leader.buffer(buffers::COUNTS).clone();
         let extent = Extent::Counted { counter, index, per_entry: per_entry as u32, limit: limit as u32, sharing };
         let kernel = self.attempt(|script| Ok(storage.engine.kernel(kernel, &script.context)?));
         if let (Ok(program), Some(kernel)) = (&mut self.program, kernel) {
@@ -161,6 +163,13 @@ impl<'a> Script<'a> {
         let before = std::mem::replace(&mut self.condition, condition);
         write(self);
         self.condition = before;
+    }
+
+    /// Adds passes of a fixed size over another storage, which has had `step` steps. They halt with this one's.
+    pub fn on(&mut self, storage: &Storage, step: u64, write: impl FnOnce(&mut Script)) {
+        let mut other = Script { program: self.take(), leader: self.leader, ..Script::new(storage, step) };
+        write(&mut other);
+        self.program = other.program;
     }
 
     /// Makes the kernels that follow see an alternating pair as the next step will.

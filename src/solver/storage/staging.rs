@@ -25,6 +25,16 @@ pub fn staged_segments(storage: &Storage) -> usize {
 
 /// Runs the model's start kernel over the pool, which holds these segments from slot 1 on.
 pub fn send_start(storage: &Storage, kernel: KernelName, segments: &[u32], start: &Start) -> Result<()> {
+    send_states(storage, kernel, segments, |index, cell| Ok((start.pressure[index], start.velocity(index, cell)?)))
+}
+
+/// The same with the pressure and the velocity that `state` gives for the index and the position of a cell.
+pub fn send_states(
+    storage: &Storage,
+    kernel: KernelName,
+    segments: &[u32],
+    state: impl Fn(usize, [usize; 3]) -> Result<(f32, Vector)>,
+) -> Result<()> {
     // The start counts as the collision before the first step.
     let program = Script::write(storage, 1, |script| {
         script.context.bind(buffers::FILLS, storage.buffer(buffers::FILLS));
@@ -36,8 +46,7 @@ pub fn send_start(storage: &Storage, kernel: KernelName, segments: &[u32], start
         for (first, &segment) in (0..).step_by(LANES).zip(segments) {
             let [x, y, z] = storage.grid.position(segment as usize * LANES);
             for (lane, index) in storage.grid.box_range(segment as usize).enumerate() {
-                pressures[first + lane] = start.pressure[index];
-                velocities[first + lane] = start.velocity(index, [x + lane, y, z])?;
+                (pressures[first + lane], velocities[first + lane]) = state(index, [x + lane, y, z])?;
             }
         }
         storage.write_reals(buffers::STAGING, PRESSURE, &pressures)?;

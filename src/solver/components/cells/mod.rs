@@ -19,6 +19,8 @@ pub struct Cells {
     saved: &'static [BufferName],
     /// The indices of the cells that are wet even while they are empty.
     inlets: Vec<usize>,
+    /// By segment, with several levels: whether a coarser one has its liquid at the start.
+    pub starts_coarse: Vec<bool>,
 }
 
 impl Cells {
@@ -49,24 +51,28 @@ impl Cells {
         // Only bodies change the phase field's flags.
         let all: &[BufferName] = &[CELL_FLAGS, FILLS, NEXT_FILLS];
         let saved = if has_surface { &all[..2] } else { &all[usize::from(start.moving.is_none())..] };
-        Ok(Self { saved, inlets: dry.inlets() })
+        Ok(Self { saved, inlets: dry.inlets(), starts_coarse: Vec::new() })
     }
 
     /// Puts the start's fluids in. It needs an open pool, and the homes must have all that they keep.
-    pub fn pour(&self, storage: &mut Storage, start: &Start) -> Result<()> {
+    pub fn pour(&mut self, storage: &mut Storage, start: &Start) -> Result<()> {
         let (grid, paging, problem) = (storage.grid, storage.paging, storage.problem.clone());
         let flags_with = |fill: f32| match problem.method {
             Method::PhaseField(_) => WET | FULL,
             _ if fill == 1.0 && problem.is_improved() => WET | FULL,
             _ => WET * u32::from(fill > 0.0),
         };
-        let is_wet =
-            |&segment: &usize| start.fill.pieces(grid.box_range(segment)).flatten().any(|&it| flags_with(it) != 0);
+        let starts_coarse = std::mem::take(&mut self.starts_coarse);
+        let is_coarse = |segment: usize| starts_coarse.get(segment) == Some(&true);
+        let is_wet = |&segment: &usize| {
+            !is_coarse(segment) && start.fill.pieces(grid.box_range(segment)).flatten().any(|&it| flags_with(it) != 0)
+        };
         let mut wet =
             Vec::from_iter((0..grid.segments()).filter(is_wet).chain(self.inlets.iter().map(|index| index / LANES)));
         wet.sort_unstable();
         wet.dedup();
         if paging.light > 0 {
+            paging::choose_twins(storage, is_coarse)?;
             pool::place(storage, wet.iter().map(|&segment| segment as u32).collect())?;
         }
         let (pages, mut flags) = (storage.read_words(PAGES)?, storage.read_words(CELL_FLAGS)?);
@@ -75,6 +81,18 @@ impl Cells {
         for (cell, index) in wet.into_iter().flat_map(|segment| (first_cell(segment)..).zip(grid.box_range(segment))) {
             if flags[cell] & SOLID == 0 {
                 (flags[cell], fills[cell]) = (flags[cell] | flags_with(start.fill[index]), start.fill[index]);
+            }
+        }
+        let twins = paging.twins * LANES..2 * paging.twins * LANES;
+        flags.copy_within(..twins.start, twins.start);
+        fills.copy_within(..twins.start, twins.start);
+        let own_pages = (0..grid.segments())
+            .filter(|&segment| is_coarse(segment))
+            .map(first_cell)
+            .filter(|&cell| cell >= twins.end);
+        for cell in own_pages.flat_map(|first| first..first + LANES).chain(twins.clone()) {
+            if flags[cell] & (SOLID | OUTLET) == 0 {
+                (flags[cell], fills[cell]) = (flags[cell] | FULL, 1.0);
             }
         }
         self.inlets.iter().for_each(|index| flags[first_cell(index / LANES) + index % LANES] |= WET);

@@ -1,0 +1,213 @@
+//! The links between a level and the next coarser one (Rohde, Kandhai, Derksen and van den Akker 2006).
+//!
+//! A coarse population is cut into a part for each fine cell within its own, and each part makes two fine steps. One that meets a cell of
+//! the fine level goes on there. What the fine level sends comes back along the same paths, and is averaged. So nothing is lost.
+
+use std::collections::BTreeMap;
+
+use lbm_gpu_shaders::buffers::{CROSSED, CROSSING_GROUPS, CROSSING_WORDS, CROSSINGS_AT_REST};
+use lbm_gpu_shaders::kernels::levels::{self, cross};
+use lbm_gpu_shaders::scalars;
+
+use super::links::{self, Link, Velocity, velocities};
+use super::tiles::Tiles;
+use crate::Result;
+use crate::engine::{Buffer, BufferName, KernelName};
+use crate::problem::Face;
+use crate::solver::storage::{LANES, Over, Script, Storage};
+
+const LISTS: [BufferName; 3] = [CROSSING_GROUPS, CROSSING_WORDS, CROSSINGS_AT_REST];
+
+/// One level's links at the boundary, as the host lays them out. shaders/levels/cross.wgsl describes that.
+struct Layout {
+    links: Vec<Link>,
+    /// Of each link, with each velocity padded to whole groups.
+    numbers: Vec<usize>,
+    len: usize,
+    /// Its first place in `crossed`, and its rows there.
+    first: usize,
+    rows: usize,
+    words: Vec<u32>,
+    word_rows: usize,
+}
+
+fn in_row(number: usize, rows: usize, row: usize) -> usize {
+    LANES * (rows * (number / LANES) + row) + number % LANES
+}
+
+impl Layout {
+    fn new(links: Vec<Link>, first: usize, rows: usize, word_rows: usize) -> Self {
+        let (mut numbers, mut len) = (Vec::with_capacity(links.len()), 0);
+        for run in links.chunk_by(|a, b| a.velocity == b.velocity) {
+            numbers.extend(len..len + run.len());
+            len += run.len().next_multiple_of(LANES);
+        }
+        let len = len.max(LANES);
+        Self { links, numbers, len, first, rows, words: vec![0; word_rows * len], word_rows }
+    }
+
+    fn end(&self) -> usize {
+        self.first + self.rows * self.len
+    }
+
+    fn place(&self, link: usize, row: usize) -> u32 {
+        (self.first + in_row(self.numbers[link], self.rows, row)) as u32
+    }
+
+    fn set_word(&mut self, link: usize, row: usize, word: u32) {
+        self.words[in_row(self.numbers[link], self.word_rows, row)] = word;
+    }
+
+    fn upload(mut self, storage: &Storage) -> Result<Side> {
+        let (grid, problem, all) = (storage.grid, &storage.problem, velocities(storage.problem.dimensions));
+        let held = [0, 1, 2]
+            .map(|axis| if problem.faces[axis][0] == Face::Periodic { 0.0 } else { problem.gravity.steady[axis] });
+        let (mut groups, mut at_rest) = (vec![[1, 0]; self.len / LANES], vec![0.0; self.len]);
+        for link in 0..self.links.len() {
+            let (Link { velocity, cell }, number) = (self.links[link], self.numbers[link]);
+            if number.is_multiple_of(LANES) {
+                groups[number / LANES] =
+                    [all.iter().position(|&it| it == velocity).unwrap_or(0) as u32, self.place(link, 0)];
+            }
+            let direction = groups[number / LANES][0] as usize;
+            let beyond =
+                |axis: usize| (cell[axis] + grid.size[axis]).wrapping_add_signed(velocity[axis]) % grid.size[axis];
+            self.set_word(
+                link,
+                0,
+                1 + grid.index(if direction % 2 == 1 { cell } else { std::array::from_fn(beyond) }) as u32,
+            );
+            let weight = if direction > 2 * problem.dimensions {
+                1.0 / 36.0
+            } else {
+                [1.0 / 9.0, 1.0 / 18.0][problem.dimensions - 2]
+            };
+            let middle = |axis: usize| cell[axis] as f64 + 0.5 + 0.5 * velocity[axis] as f64;
+            at_rest[number] = 3.0 * weight * (0..3).map(|axis| held[axis] * middle(axis)).sum::<f64>();
+        }
+        let with_words = |name, words: &[u32]| -> Result<Buffer> {
+            let buffer = storage.unbound(name, words.len())?;
+            Ok(storage.engine.write_as(&buffer, 0, 0, words).map(|()| buffer)?)
+        };
+        let rest = storage.unbound(CROSSINGS_AT_REST, self.len)?;
+        storage.write_reals_to(&rest, 0, 0, &at_rest)?;
+        Ok(Side {
+            lists: [
+                with_words(CROSSING_GROUPS, groups.as_flattened())?,
+                with_words(CROSSING_WORDS, &self.words)?,
+                rest,
+            ],
+            len: self.len,
+        })
+    }
+}
+
+struct Side {
+    lists: [Buffer; 3],
+    len: usize,
+}
+
+pub struct Boundary {
+    fine: Side,
+    coarse: Side,
+    pub crossed: Buffer,
+}
+
+impl Boundary {
+    /// Between `level`, which has the first storage, and the next.
+    pub fn new(tiles: &Tiles, levels: &[u8], level: usize, storages: [&Storage; 2]) -> Result<Self> {
+        let ([cells, coarse_cells], grid) = (storages.map(|it| it.grid.cells), storages[1].grid);
+        let (all, parts) = (velocities(tiles.dimensions), 1 << tiles.dimensions);
+        let mut fine = Layout::new(links::to_coarser(tiles, levels, level, cells), 0, 2, 4);
+        let (mut entries, code) = ([0; 27], |[x, y, z]: Velocity| (13 + x + 3 * y + 9 * z) as usize);
+        (0..).zip(&all).for_each(|(entry, &velocity)| entries[code(velocity)] = entry);
+        let key = |link: Link| entries[code(link.velocity)] << 32 | grid.index(link.cell) as u64;
+
+        // What a fine link takes in either step has left a coarse cell, or has cut a corner from another fine link.
+        let (mut paths, mut corners) = (Vec::with_capacity(2 * fine.links.len()), Vec::new());
+        for (number, link) in fine.links.iter().enumerate() {
+            let first = link.next(cells, &tiles.faces);
+            for (step, origin) in [first, first.next(cells, &tiles.faces)].map(Link::reversed).into_iter().enumerate() {
+                if usize::from(levels[tiles.holding(level, origin.cell)]) > level {
+                    let part = origin.cell[0] % 2 + 2 * (origin.cell[1] % 2) + 4 * (origin.cell[2] % 2);
+                    paths.push((
+                        key(Link { cell: origin.cell.map(|at| at / 2), ..origin }),
+                        number as u32,
+                        step as u8,
+                        part as u8,
+                    ));
+                } else {
+                    corners.push((number, origin));
+                }
+            }
+        }
+        let cutting = BTreeMap::from_iter(corners.iter().map(|&(number, _)| (fine.links[number], number)));
+        corners.iter().for_each(|(number, origin)| fine.set_word(*number, 2, fine.place(cutting[origin], 0)));
+
+        paths.sort_by_key(|&(key, ..)| key);
+        let runs = Vec::from_iter(paths.chunk_by(|a, b| a.0 == b.0));
+        let link_of = |key: u64| Link { velocity: all[(key >> 32) as usize], cell: grid.position(key as u32 as usize) };
+        let mut coarse =
+            Layout::new(runs.iter().map(|run| link_of(run[0].0)).collect(), fine.end(), parts + 2, parts + 2);
+        for (own, run) in runs.iter().enumerate() {
+            coarse.set_word(own, 1 + parts, run[0].0 as u32);
+            for (row, &(_, number, step, part)) in (1..).zip(*run) {
+                let (number, step) = (number as usize, usize::from(step));
+                fine.set_word(number, 1 + step, coarse.place(own, part.into()));
+                if step == 0 {
+                    fine.set_word(number, 3, coarse.place(own, parts));
+                }
+                coarse.set_word(own, row, fine.place(number, 1 - step));
+            }
+            // The other parts come from the link's far end, and meet no fine cell.
+            if run.len() < parts {
+                let far = key(coarse.links[own].next(coarse_cells, &tiles.faces).reversed());
+                let far = runs.partition_point(|run| run[0].0 < far);
+                let direct = (0..parts).filter(|&part| runs[far].iter().all(|path| usize::from(path.3) != part));
+                (1 + run.len()..)
+                    .zip(direct)
+                    .for_each(|(row, part)| coarse.set_word(own, row, coarse.place(far, part)));
+            }
+        }
+        let crossed = storages[0].unbound(CROSSED, coarse.end())?;
+        Ok(Self { fine: fine.upload(storages[0])?, coarse: coarse.upload(storages[1])?, crossed })
+    }
+
+    fn pass(&self, script: &mut Script, side: &Side, kernel: KernelName) {
+        LISTS
+            .into_iter()
+            .zip(&side.lists)
+            .chain([(CROSSED, &self.crossed)])
+            .for_each(|(name, buffer)| _ = script.context.bind(name, buffer));
+        script.over(Over::Count(side.len), kernel);
+    }
+
+    /// On the coarse level.
+    pub fn send(&self, script: &mut Script) {
+        script.over(Over::Pool, levels::KEEP_MOMENTS);
+        self.pass(script, &self.coarse, cross::SEND);
+    }
+
+    /// On the fine level, before its first or its second step.
+    pub fn swap(&self, script: &mut Script, fine_step: u64) {
+        script.context.set(scalars::FINE_STEP, fine_step as usize);
+        self.pass(script, &self.fine, cross::SWAP);
+    }
+
+    /// On the coarse level.
+    pub fn receive(&self, script: &mut Script) {
+        self.pass(script, &self.coarse, cross::RECEIVE);
+    }
+
+    /// Between the fine level's two steps: the mass that it has sent, less what it has taken, in its own cells.
+    pub fn mass_under_way(&self, storage: &Storage) -> Result<f64> {
+        let words = storage.engine.read_as::<u32>(&self.fine.lists[1], 0, 0..4 * self.fine.len)?;
+        let values = storage.doubles(&storage.engine.read(&self.crossed, 0, 0..self.crossed.len())?);
+        let word = |number: usize, row: usize| words[in_row(number, 4, row)] as usize;
+        let net = |number: usize| {
+            let gains = word(number, 3);
+            (values[in_row(number, 2, 0)] - values[gains + LANES]) - (values[word(number, 1)] - values[gains])
+        };
+        Ok((0..self.fine.len).filter(|&number| word(number, 0) != 0).map(net).sum())
+    }
+}

@@ -1,0 +1,216 @@
+//! Which level each tile may lie on.
+
+use lbm_gpu_shaders::buffers::{MASKS, TILE_FLOWS};
+
+use super::tiles::{EDGE, Tiles};
+use crate::Result;
+use crate::engine::{Region, values_of};
+use crate::geometry::{Vector, cell_at};
+use crate::problem::{Face, Problem, Start};
+use crate::solver::storage::{LANES, Storage};
+
+/// The error of a linear interpolation between a level's cells may be this share of the liquid's greatest speed.
+const TOLERANCE: f32 = 2.5e-3;
+/// A flow that is slower than this is held to the same error as one of this speed, so that noise refines nothing.
+const LEAST_SPEED: f32 = 1e-3;
+/// The cells beyond the surface that an interface step reads or changes.
+const SURFACE_DEPTH: f32 = 2.0;
+/// The tiles of each level that lie between the next finer and the next coarser one, at least.
+const NESTING: u8 = 2;
+
+/// What does not change in a run.
+pub struct Rules {
+    pub tiles: Tiles,
+    pub levels: usize,
+    /// By tile: it holds a solid or an opening, or a wall that is more than a bounce-back or a mirror.
+    pub pinned: Vec<bool>,
+    /// By tile, if shapes say what is kept finest. Then shear does not count.
+    named: Option<Vec<bool>>,
+}
+
+/// What is known of each tile at one step.
+pub struct Survey {
+    /// It holds gas or some of the surface.
+    is_mixed: Vec<bool>,
+    velocities: Vec<[f32; 3]>,
+    /// The velocity is that of its centre.
+    is_whole: Vec<bool>,
+}
+
+impl Survey {
+    pub fn of_start(problem: &Problem, start: &Start) -> Result<Self> {
+        let (tiles, [width, ..]) = (Tiles::of(problem), problem.cells);
+        let mut is_mixed = vec![false; tiles.len()];
+        for first in (0..start.fill.len()).step_by(width) {
+            let row = &mut is_mixed[tiles.holding(0, cell_at(first, problem.cells))..];
+            start
+                .fill
+                .pieces(first..first + width)
+                .flatten()
+                .enumerate()
+                .for_each(|(x, &fill)| row[x / EDGE] |= fill != 1.0);
+        }
+        let velocity =
+            |tile: usize| Ok(state_at_centre(problem, start, 2, tiles.position(tile))?.1.as_vec3().to_array());
+        let velocities = (0..tiles.len()).map(velocity).collect::<Result<_>>()?;
+        Ok(Self { velocities, is_whole: is_mixed.iter().map(|is_mixed| !is_mixed).collect(), is_mixed })
+    }
+
+    /// From the finest level, after `levels/survey` has run on all.
+    pub fn read(storage: &Storage) -> Result<Self> {
+        let (tiles, grid) = (Tiles::of(&storage.problem), storage.grid);
+        let flows = (0..4).map(|channel| Region::whole(storage.buffer(TILE_FLOWS), channel));
+        let read = storage.engine.read_all(&Vec::from_iter(flows.chain([Region::whole(storage.buffer(MASKS), 0)])))?;
+        let [x, y, z, shares] = [0, 1, 2, 3].map(|channel| storage.singles(&read[channel]));
+        let mut is_mixed = vec![false; tiles.len()];
+        for (row, masks) in values_of::<u32>(&read[4]).chunks(2 * grid.row_segments).enumerate() {
+            let Some(first) = tiles.of_segment(0, &grid, row * grid.row_segments) else { continue };
+            for (tiles, words) in is_mixed[first..][..tiles.counts[0]].chunks_mut(LANES / EDGE).zip(masks.chunks(2)) {
+                let shallow_or_cut = (words[0] >> 16) | words[1];
+                tiles
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(at, is_mixed)| *is_mixed |= (shallow_or_cut >> (EDGE * at)) & 15 != 0);
+            }
+        }
+        let velocities = (0..tiles.len()).map(|tile| [x[tile], y[tile], z[tile]]).collect();
+        Ok(Self { is_mixed, velocities, is_whole: shares.iter().map(|&share| share == 1.0).collect() })
+    }
+}
+
+/// The start's pressure and velocity at the centre of a coarser level's cell.
+pub fn state_at_centre(problem: &Problem, start: &Start, level: usize, cell: [usize; 3]) -> Result<(f32, Vector)> {
+    let (parts, mut pressure, mut velocity) = (1 << problem.dimensions, 0.0, Vector::ZERO);
+    for part in 0..parts {
+        let central = |axis: usize| (cell[axis] << level) + (1 << level) / 2 - 1 + (part >> axis & 1);
+        let fine = std::array::from_fn(|axis| central(axis).min(problem.cells[axis] - 1));
+        pressure += f64::from(start.pressure[problem.index_of(fine)]);
+        velocity += start.velocity(problem.index_of(fine), fine)?;
+    }
+    Ok(((pressure / parts as f64) as f32, velocity / parts as f64))
+}
+
+fn length(vector: [f32; 3]) -> f32 {
+    vector.iter().map(|part| part * part).sum::<f32>().sqrt()
+}
+
+impl Rules {
+    pub fn new(problem: &Problem, start: &Start) -> Self {
+        let tiles = Tiles::of(problem);
+        let is_plain = |axis: usize, side: usize| {
+            let is_whole = side == 0 || problem.cells[axis].is_multiple_of(EDGE);
+            is_whole
+                && match problem.faces[axis][side] {
+                    Face::Wall(wall) => problem
+                        .walls
+                        .get(usize::from(wall))
+                        .is_some_and(|it| it.velocity == [0.0; 3] && it.port.is_none()),
+                    face => face != Face::Outflow,
+                }
+        };
+        let is_at_face = |tile: usize| {
+            let at = tiles.position(tile);
+            (0..problem.dimensions).any(|axis| {
+                [0, tiles.counts[axis] - 1]
+                    .into_iter()
+                    .zip(0..)
+                    .any(|(end, side)| at[axis] == end && !is_plain(axis, side))
+            })
+        };
+        let mut pinned = Vec::from_iter((0..tiles.len()).map(is_at_face));
+        let solids = start
+            .solid
+            .iter()
+            .enumerate()
+            .filter(|&(_, wall)| wall != 0)
+            .map(|(index, _)| cell_at(index, problem.cells));
+        let at_walls = start.wall_cells.iter().map(|it| it.cell).chain(start.openings.iter().map(|it| it.cell));
+        let beside_loads = start.loaded_cells.iter().map(|it| it.cell);
+        solids.chain(at_walls).chain(beside_loads).for_each(|cell| pinned[tiles.holding(0, cell)] = true);
+        let is_named = |tile: usize| {
+            let half = Vector::from(tiles.shape(0).map(|edge| 0.5 * edge as f64));
+            let centre = Vector::from(tiles.position(tile).map(|at| (at * EDGE) as f64)) + half;
+            start.fine.iter().any(|shape| shape.distance(centre) < half.length())
+        };
+        let named = (!start.fine.is_empty()).then(|| (0..tiles.len()).map(is_named).collect());
+        Self { tiles, levels: problem.levels, pinned, named }
+    }
+
+    /// By tile, the greatest second difference of the velocity along an axis, over the tolerance. A wall has no speed, and a mirror an image.
+    fn roughness(&self, survey: &Survey) -> Vec<f32> {
+        let Tiles { counts, dimensions, faces } = self.tiles;
+        let (mut roughness, mut stride) = (vec![0.0_f32; self.tiles.len()], 1);
+        let speed = survey.velocities.iter().map(|&velocity| length(velocity)).fold(LEAST_SPEED, f32::max);
+        for axis in 0..if self.named.is_some() { 0 } else { dimensions } {
+            for tile in (0..roughness.len()).filter(|&tile| survey.is_whole[tile]) {
+                let (at, own) = (tile / stride % counts[axis], survey.velocities[tile]);
+                let beside = |side: usize| match (at == [0, counts[axis] - 1][side], faces[axis][side]) {
+                    (true, Face::Mirror) => {
+                        Some(std::array::from_fn(|part| if part == axis { -own[part] } else { own[part] }))
+                    }
+                    (true, Face::Wall(_) | Face::Outflow) => Some(own.map(|part| -part)).filter(|_| !self.pinned[tile]),
+                    _ => {
+                        let other = tile - at * stride + (at + [counts[axis] - 1, 1][side]) % counts[axis] * stride;
+                        survey.is_whole[other].then(|| survey.velocities[other])
+                    }
+                };
+                if let (Some(before), Some(after)) = (beside(0), beside(1)) {
+                    let bend = length(std::array::from_fn(|part| before[part] + after[part] - 2.0 * own[part]));
+                    roughness[tile] = roughness[tile].max(bend / (TOLERANCE * speed));
+                }
+            }
+            stride *= counts[axis];
+        }
+        roughness
+    }
+
+    /// The coarsest level of each tile for the next `steps` steps, and the same with room to spare, which then lasts longer.
+    pub fn choose(&self, survey: &Survey, steps: u64) -> [Vec<u8>; 2] {
+        let mut speeds = Vec::from_iter(survey.velocities.iter().map(|&velocity| length(velocity)));
+        self.tiles.widen(&mut speeds);
+        let roughness = self.roughness(survey);
+        [(1.0, 1.0), (2.0, 0.5)].map(|(time, error)| {
+            let (mut chosen, mut is_finer) = (vec![0; self.tiles.len()], vec![false; self.tiles.len()]);
+            for level in 1..self.levels {
+                // Linear interpolation over h errs by h^2 u'' / 8.
+                let smooth = error * 8.0 * (EDGE >> level).pow(2) as f32;
+                let reach = |tile: usize| {
+                    let travel = time * steps as f32 * speeds[tile].min(0.5);
+                    let with = |cells: f32| 1 + (cells / EDGE as f32).ceil() as u8;
+                    let of_shear = if roughness[tile] > smooth { with(travel - 0.5 * EDGE as f32) } else { 0 };
+                    match level {
+                        // The surface may be twice as fast as the tiles' centres.
+                        1 if survey.is_mixed[tile] => with(SURFACE_DEPTH + 2.0 * travel),
+                        1 if self.pinned[tile] => of_shear.max(2),
+                        1 => of_shear.max(u8::from(self.named.as_ref().is_some_and(|named| named[tile]))),
+                        _ => of_shear.max(if is_finer[tile] { 1 + NESTING } else { 0 }),
+                    }
+                };
+                is_finer = self.tiles.reached((0..self.tiles.len()).map(reach).collect());
+                // The finest level works by whole segments.
+                let segments = is_finer.chunks_mut(self.tiles.counts[0]).flat_map(|row| row.chunks_mut(LANES / EDGE));
+                segments.filter(|tiles| level == 1 && tiles.contains(&true)).for_each(|tiles| tiles.fill(true));
+                chosen.iter_mut().zip(&is_finer).for_each(|(chosen, &is_finer)| *chosen += u8::from(!is_finer));
+            }
+            chosen
+        })
+    }
+
+    /// Whether each tile has a level, the pinned ones and their neighbours the finest, and none lies beside one that is two coarser.
+    pub fn allows(&self, levels: &[u8]) -> bool {
+        let mut coarsest = levels.to_vec();
+        let is_nested = |((&own, &most), &is_pinned): ((&u8, &u8), &bool)| {
+            usize::from(most) < self.levels.min(if is_pinned { 1 } else { usize::from(own) + 2 })
+        };
+        levels.len() == self.tiles.len() && {
+            self.tiles.widen(&mut coarsest);
+            levels.iter().zip(&coarsest).zip(&self.pinned).all(is_nested)
+        }
+    }
+
+    /// In updates of a finest tile, for each finest step.
+    pub fn work(&self, survey: &Survey, levels: &[u8]) -> f64 {
+        let of_tile = |(&level, _)| 1.0 / f64::from(1 << ((self.tiles.dimensions + 1) * usize::from(level)));
+        levels.iter().zip(&survey.is_whole).filter(|&(_, &is_whole)| is_whole).map(of_tile).sum()
+    }
+}

@@ -1,0 +1,79 @@
+//! A coarser level. It holds only the bulk of the liquid, so it has no surface, no solids and no openings.
+
+use lbm_gpu_shaders::{buffers, kernels};
+
+use super::choice::state_at_centre;
+use crate::Result;
+use crate::engine::SharedEngine;
+use crate::problem::{Absorber, Face, FreeSurface, Method, Problem, Slab, Start, Wall};
+use crate::ranks::Ranks;
+use crate::solver::components::Component;
+use crate::solver::models::Duties;
+use crate::solver::storage::{Script, Store, staging};
+use crate::solver::{Level, Partition};
+use crate::sparse::Sparse;
+
+/// In the units of a lattice with `factor` times the cell and the time step.
+fn coarsened(finest: &Problem, factor: usize) -> Problem {
+    let (mut problem, ratio) = (finest.clone(), factor as f64);
+    problem.cells = finest.cells.map(|cells| cells.div_ceil(factor));
+    problem.viscosity /= ratio;
+    problem.gravity.steady = finest.gravity.steady.map(|part| part * ratio);
+    for wave in &mut problem.gravity.oscillations {
+        wave.amplitude = wave.amplitude.map(|part| part * ratio);
+        (wave.angular_frequency, wave.until) = (wave.angular_frequency * ratio, wave.until / ratio);
+    }
+    let plain = |face: Face| if matches!(face, Face::Periodic | Face::Mirror) { face } else { Face::Wall(1) };
+    Problem {
+        faces: finest.faces.map(|faces| faces.map(plain)),
+        walls: vec![Wall::default(); 2],
+        absorbers: finest
+            .absorbers
+            .map(|faces| faces.map(|it| Absorber { length: it.length / ratio, rate: it.rate * ratio })),
+        method: match problem.method.clone() {
+            Method::FreeSurface(method) => Method::FreeSurface(FreeSurface { bubbles: false, ..method }),
+            method => method,
+        },
+        friction_law: false,
+        gas_law: None,
+        is_large: false,
+        levels: 1,
+        ..problem
+    }
+}
+
+fn zeros<T: Copy + Default + PartialEq + Send>([x, y, z]: [usize; 3]) -> Sparse<T> {
+    Sparse::from_rows(x, y * z, |_, _| ())
+}
+
+/// It has no cells yet.
+pub fn new(engine: &SharedEngine, finest: &Problem, start: &Start, level: usize) -> Result<Level> {
+    let problem = coarsened(finest, 1 << level);
+    let (slab, solid, fill) = (Slab::whole(problem.cells), zeros::<u8>(problem.cells), zeros::<f32>(problem.cells));
+    let velocities = start.velocities[..1].to_vec();
+    let dry = Start {
+        slab,
+        all_solids: solid.clone(),
+        motion: solid.clone(),
+        solid,
+        pressure: fill.clone(),
+        fill,
+        velocities,
+        ..Start::default()
+    };
+    let mut own = Level::new(engine, &problem, &dry, &Partition::whole(&problem), &Ranks::default())?;
+    own.storage.stores.push(Store::saving(buffers::COARSE_MOMENTS, 0));
+    own.storage.allocate(buffers::COARSE_MOMENTS, own.storage.pool_cells()).map(|()| own)
+}
+
+/// Sends the first populations of the pool, which holds these segments.
+pub fn start(own: &Level, level: usize, segments: &[u32], finest: &Problem, start: &Start) -> Result<()> {
+    staging::send_states(&own.storage, kernels::free_surface::START, segments, |_, cell| {
+        state_at_centre(finest, start, level, cell)
+    })
+}
+
+pub fn step(own: &Level, script: &mut Script) {
+    own.parts.gravity.before_step(script);
+    own.model.end_step(script, &own.parts, Duties { may_advect: false, maintains: false, waits: [false; 2] });
+}

@@ -1,0 +1,112 @@
+//! Moves tiles between levels.
+
+use lbm_gpu_shaders::buffers::{ADMITTED, HANDED, HANDED_SLOPES, HANDED_TILES, PAGES, SEGMENT_MARKS};
+use lbm_gpu_shaders::constants::segments::NEEDED;
+use lbm_gpu_shaders::kernels::levels::{self, hand_over};
+
+use super::tiles::{EDGE, Tiles};
+use crate::Result;
+use crate::engine::{Buffer, KernelName};
+use crate::solver::components::walls;
+use crate::solver::storage::{LANES, Over, Script, Storage, capacity, pool};
+
+/// The segments of a level that hold any cell in the block of a cell of these tiles, in their order.
+pub fn segments_around(storage: &Storage, tiles: &Tiles, level: usize, which: impl Iterator<Item = usize>) -> Vec<u32> {
+    let (grid, mut is_needed) = (storage.grid, vec![false; storage.grid.segments()]);
+    for at in which.map(|tile| tiles.position(tile)) {
+        let around = |axis: usize| {
+            let (first, size) = (at[axis] * (EDGE >> level) + grid.size[axis] - 1, grid.size[axis]);
+            (first..first + tiles.shape(level)[axis] + 2).map(move |layer| layer % size)
+        };
+        let [first, last] = [around(0).next(), around(0).next_back()].map(|x| x.unwrap_or(0) / LANES);
+        for row in around(2).flat_map(|z| around(1).map(move |y| grid.index([0, y, z]) / LANES)) {
+            [first, at[0] * (EDGE >> level) / LANES, last]
+                .into_iter()
+                .for_each(|column| is_needed[row + column] = true);
+        }
+    }
+    (0..).zip(is_needed).filter_map(|(segment, is_needed)| is_needed.then_some(segment)).collect()
+}
+
+/// Gives a slot to those of the segments that have none.
+pub fn admit(storage: &mut Storage, mut segments: Vec<u32>) -> Result<()> {
+    let pages = storage.read_words(PAGES)?;
+    segments.retain(|&segment| storage.paging.slot(pages[segment as usize]) == 0);
+    if segments.is_empty() {
+        return Ok(());
+    }
+    capacity::reserve(storage, segments.len())?;
+    storage.allocate_words(ADMITTED, &segments)?;
+    Script::run(storage, 0, |script| script.over(Over::Count(segments.len()), levels::ADMIT))
+}
+
+/// Frees the slots of all but these segments, on a level without a surface.
+pub fn keep_only(storage: &Storage, segments: &[u32]) -> Result<()> {
+    let mut marks = vec![0; storage.grid.segments()];
+    segments.iter().for_each(|&segment| marks[segment as usize] = NEEDED);
+    storage.write_words(SEGMENT_MARKS, 0, &marks)?;
+    Script::run(storage, 0, pool::release)
+}
+
+/// Follows populations that the host has put in, for a state that has had `step` steps.
+pub fn reflect(storage: &Storage, step: u64) -> Result<()> {
+    Script::run(storage, step + 1, |script| walls::links::over(script, levels::REFLECT))
+}
+
+/// The tiles that change their level, and their populations on the way.
+pub struct Handover {
+    tiles: Tiles,
+    /// Each with its first place in `handed`, its old level and its new one.
+    moves: Vec<[usize; 4]>,
+    handed: [Buffer; 2],
+}
+
+impl Handover {
+    pub fn new(storage: &mut Storage, tiles: Tiles, [old, new]: [&[u8]; 2]) -> Result<Self> {
+        let (mut moves, mut len) = (Vec::new(), 0);
+        for tile in (0..old.len()).filter(|&tile| old[tile] != new[tile]) {
+            moves.push([tile, len, old[tile].into(), new[tile].into()]);
+            len += tiles.shape(old[tile].into()).iter().product::<usize>();
+        }
+        let handed = [storage.unbound(HANDED, len.max(1))?, storage.unbound(HANDED_SLOPES, len.max(1))?];
+        Ok(Self { tiles, moves, handed })
+    }
+
+    /// The tiles that come to a level.
+    pub fn arriving(&self, level: usize) -> impl Iterator<Item = usize> {
+        self.moves.iter().filter(move |[.., new]| *new == level).map(|[tile, ..]| *tile)
+    }
+
+    /// From a level that has had `step` steps.
+    pub fn give(&self, storage: &mut Storage, level: usize, step: u64) -> Result<()> {
+        if level > 0 {
+            Script::run(storage, step, |script| script.over(Over::Pool, levels::KEEP_MOMENTS))?;
+        }
+        self.run(storage, level, step, hand_over::GIVE, |[.., old, _]| old == level)
+    }
+
+    pub fn take(&self, storage: &mut Storage, level: usize, step: u64) -> Result<()> {
+        self.run(storage, level, step + 1, hand_over::TAKE, |[.., new]| new == level)?;
+        reflect(storage, step)
+    }
+
+    fn run(
+        &self,
+        storage: &mut Storage,
+        level: usize,
+        step: u64,
+        kernel: KernelName,
+        is_listed: impl Fn([usize; 4]) -> bool,
+    ) -> Result<()> {
+        let listed = self.moves.iter().filter(|&&it| is_listed(it)).flat_map(|it| &it[..3]);
+        let words = Vec::from_iter(listed.map(|&word| word as u32));
+        if words.is_empty() {
+            return Ok(());
+        }
+        storage.allocate_words(HANDED_TILES, &words)?;
+        Script::run(storage, step, |script| {
+            script.context.bind(HANDED, &self.handed[0]).bind(HANDED_SLOPES, &self.handed[1]);
+            script.over(Over::Count(words.len() / 3 * self.tiles.shape(level).iter().product::<usize>()), kernel);
+        })
+    }
+}
