@@ -10,7 +10,7 @@
 #define SITES scattered
 #import levels/slopes
 
-// The links are sorted by direction, and each direction is padded to a multiple of 16. For each 16: their direction, and
+// The links come in runs of one direction, each padded to a multiple of 16. For each 16: their direction, and
 // their first place in `crossed`.
 var<storage, read> crossing_groups: array<u32>;
 // Rows of 16, several for each group. The first has the index plus one of the cell that keeps the link, or 0 in the padding.

@@ -24,6 +24,22 @@ fn section(plan: &Plan) -> f64 {
     (plan.wet_height * plan.problem.cell_count()).powf(1.0 - 1.0 / plan.problem.dimensions as f64)
 }
 
+/// The cells that hold so many finest cells of liquid, on the grid of `problem`. With several levels, those near a lively surface and near solids stay finest.
+fn on_levels(plan: &Plan, problem: &Problem, liquid: f64) -> f64 {
+    const FINE_DEPTH: f64 = 16.0;
+    if problem.levels == 1 {
+        return liquid;
+    }
+    let finer = problem.cells[0] as f64 / plan.problem.cells[0] as f64;
+    let faces = section(plan) * finer.powi(problem.dimensions as i32 - 1) + liquid * faces_per_fluid_cell(&plan.scene) / finer;
+    let finest = (FINE_DEPTH * faces).min(liquid);
+    finest + (liquid - finest) / f64::from(1 << (problem.dimensions * (problem.levels - 1)))
+}
+
+fn spread_on_levels(plan: &Plan, problem: &Problem, spread: Spread) -> Spread {
+    Spread { fraction: on_levels(plan, problem, spread.fraction * problem.cell_count()) / problem.cell_count(), ..spread }
+}
+
 /// The share of the grid's layers that a rank stores with its pool, and with its dense arrays, if it owns so many.
 fn stored_shares(problem: &Problem, own_layers: f64) -> [f64; 2] {
     let layers = problem.cells[solver::layer_axis(problem)] as f64;
@@ -85,7 +101,7 @@ fn domain_cells(plan: &Plan, problem: &Problem) -> f64 {
 /// The device memory of the solver and the pictures, for the plan on the grid of `problem`.
 fn device_bytes(plan: &Plan, problem: &Problem, spread: Spread, portion: Portion) -> f64 {
     let (cells, pictures) = (problem.cell_count(), render::device_bytes(plan) as f64);
-    let parts = if cells > MOST_CELLS { [100.0 * cells, 0.0] } else { memory::device_bytes(problem, spread) };
+    let parts = if cells > MOST_CELLS { [100.0 * cells, 0.0] } else { memory::device_bytes(problem, spread_on_levels(plan, problem, spread)) };
     let solver: f64 = parts.iter().zip(portion.shares(problem)).map(|(bytes, share)| bytes * share).sum();
     solver + (portion.pictured(plan, problem) * pictures + distance_bytes(plan)) * cells / plan.problem.cell_count()
 }
@@ -190,7 +206,7 @@ fn shortfall(
     lacks("of memory", needed, &format!("{} has", device.name), portion.memory_of(device))
         .or_else(|| lacks("of main memory", host, "this machine has", host_memory?))
         .or_else(|| {
-            let plane = memory::largest_channel_bytes(&problem, spread) * portion.shares(&problem)[1];
+            let plane = memory::largest_channel_bytes(&problem, spread_on_levels(plan, &problem, spread)) * portion.shares(&problem)[1];
             lacks("in one buffer", plane, &format!("{} allows", device.name), device.max_channel_bytes as f64)
         })
 }
@@ -229,13 +245,14 @@ fn work_of_a_step(plan: &Plan) -> f64 {
         return cells * plan.fluid_fraction * of_scheme * if is_flat { 1.7 } else { 3.5 };
     }
     let liquid = cells * plan.liquid_fraction.midpoint(plan.final_liquid_fraction());
+    let computed = on_levels(plan, problem, liquid);
     if is_flat {
-        return 0.55 * liquid + 22.0 * section(plan);
+        return 0.55 * computed + 22.0 * section(plan);
     }
     // A run with solids pays a little for all its walls, and much for each wet face of a solid.
     let has_solids = plan.scenario.regions.iter().any(|region| region.fill == Fill::Solid);
     let walls: f64 = problem.cells.iter().map(|&along| 2.0 * problem.cell_count() / along as f64).sum();
-    liquid
+    computed
         + 78.0 * section(plan)
         + if has_solids { 9.0 * walls + 65.0 * liquid * faces_per_fluid_cell(&plan.scene) } else { 0.0 }
 }

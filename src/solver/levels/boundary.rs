@@ -9,10 +9,11 @@ use lbm_gpu_shaders::buffers::{CROSSED, CROSSING_GROUPS, CROSSING_WORDS, CROSSIN
 use lbm_gpu_shaders::kernels::levels::{self, cross};
 use lbm_gpu_shaders::scalars;
 
-use super::links::{self, Link, Velocity, velocities};
+use super::links::{self, BAND, Link, Velocity, velocities};
 use super::tiles::Tiles;
 use crate::Result;
 use crate::engine::{Buffer, BufferName, KernelName};
+use crate::parallel;
 use crate::problem::Face;
 use crate::solver::storage::{LANES, Over, Script, Storage};
 
@@ -21,7 +22,7 @@ const LISTS: [BufferName; 3] = [CROSSING_GROUPS, CROSSING_WORDS, CROSSINGS_AT_RE
 /// One level's links at the boundary, as the host lays them out. shaders/levels/cross.wgsl describes that.
 struct Layout {
     links: Vec<Link>,
-    /// Of each link, with each velocity padded to whole groups.
+    /// Of each link, with each run of one velocity padded to whole groups.
     numbers: Vec<usize>,
     len: usize,
     /// Its first place in `crossed`, and its rows there.
@@ -70,13 +71,12 @@ impl Layout {
                     [all.iter().position(|&it| it == velocity).unwrap_or(0) as u32, self.place(link, 0)];
             }
             let direction = groups[number / LANES][0] as usize;
-            let beyond =
-                |axis: usize| (cell[axis] + grid.size[axis]).wrapping_add_signed(velocity[axis]) % grid.size[axis];
-            self.set_word(
-                link,
-                0,
-                1 + grid.index(if direction % 2 == 1 { cell } else { std::array::from_fn(beyond) }) as u32,
-            );
+            let mut tail = cell;
+            for axis in (0..3).filter(|&axis| direction.is_multiple_of(2) && velocity[axis] != 0) {
+                let last = grid.size[axis] - 1;
+                tail[axis] = if velocity[axis] < 0 { cell[axis].wrapping_sub(1).min(last) } else if cell[axis] == last { 0 } else { cell[axis] + 1 };
+            }
+            self.set_word(link, 0, 1 + grid.index(tail) as u32);
             let weight = if direction > 2 * problem.dimensions {
                 1.0 / 36.0
             } else {
@@ -121,32 +121,27 @@ impl Boundary {
         let mut fine = Layout::new(links::to_coarser(tiles, levels, level, cells), 0, 2, 4);
         let (mut entries, code) = ([0; 27], |[x, y, z]: Velocity| (13 + x + 3 * y + 9 * z) as usize);
         (0..).zip(&all).for_each(|(entry, &velocity)| entries[code(velocity)] = entry);
-        let key = |link: Link| entries[code(link.velocity)] << 32 | grid.index(link.cell) as u64;
+        let key = |link: Link| ((link.cell[1] / BAND) as u64) << 37 | entries[code(link.velocity)] << 32 | grid.index(link.cell) as u64;
 
         // What a fine link takes in either step has left a coarse cell, or has cut a corner from another fine link.
-        let (mut paths, mut corners) = (Vec::with_capacity(2 * fine.links.len()), Vec::new());
-        for (number, link) in fine.links.iter().enumerate() {
-            let first = link.next(cells, &tiles.faces);
-            for (step, origin) in [first, first.next(cells, &tiles.faces)].map(Link::reversed).into_iter().enumerate() {
-                if usize::from(levels[tiles.holding(level, origin.cell)]) > level {
-                    let part = origin.cell[0] % 2 + 2 * (origin.cell[1] % 2) + 4 * (origin.cell[2] % 2);
-                    paths.push((
-                        key(Link { cell: origin.cell.map(|at| at / 2), ..origin }),
-                        number as u32,
-                        step as u8,
-                        part as u8,
-                    ));
-                } else {
-                    corners.push((number, origin));
-                }
-            }
-        }
+        let origins = |number: usize| {
+            let first = fine.links[number].next(cells, &tiles.faces);
+            [first.reversed(), first.next(cells, &tiles.faces).reversed()]
+        };
+        let mut paths: Vec<(u64, u32, u8, u8)> = parallel::flat_map(fine.links.len(), |number| {
+            let [first, second] = origins(number);
+            let path = |origin: Link, step| (key(origin.parent().0), number as u32, step, origin.parent().1);
+            let is_coarse = usize::from(levels[tiles.holding(level, second.cell)]) > level;
+            [path(first, 0), if is_coarse { path(second, 1) } else { (u64::MAX, number as u32, 1, 0) }]
+        });
+        paths.sort_by_key(|&(key, ..)| key);
+        let cut = paths.split_off(paths.partition_point(|&(key, ..)| key < u64::MAX));
+        let corners = Vec::from_iter(cut.into_iter().map(|(_, number, ..)| (number as usize, origins(number as usize)[1])));
         let cutting = BTreeMap::from_iter(corners.iter().map(|&(number, _)| (fine.links[number], number)));
         corners.iter().for_each(|(number, origin)| fine.set_word(*number, 2, fine.place(cutting[origin], 0)));
 
-        paths.sort_by_key(|&(key, ..)| key);
         let runs = Vec::from_iter(paths.chunk_by(|a, b| a.0 == b.0));
-        let link_of = |key: u64| Link { velocity: all[(key >> 32) as usize], cell: grid.position(key as u32 as usize) };
+        let link_of = |key: u64| Link { velocity: all[(key >> 32) as usize % 32], cell: grid.position(key as u32 as usize) };
         let mut coarse =
             Layout::new(runs.iter().map(|run| link_of(run[0].0)).collect(), fine.end(), parts + 2, parts + 2);
         for (own, run) in runs.iter().enumerate() {

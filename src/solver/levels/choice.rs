@@ -1,5 +1,6 @@
 //! Which level each tile may lie on.
 
+use glam::Vec3;
 use lbm_gpu_shaders::buffers::{MASKS, TILE_FLOWS};
 
 use super::tiles::{EDGE, Tiles};
@@ -32,7 +33,7 @@ pub struct Rules {
 pub struct Survey {
     /// It holds gas or some of the surface.
     is_mixed: Vec<bool>,
-    velocities: Vec<[f32; 3]>,
+    velocities: Vec<Vec3>,
     /// The velocity is that of its centre.
     is_whole: Vec<bool>,
 }
@@ -51,7 +52,7 @@ impl Survey {
                 .for_each(|(x, &fill)| row[x / EDGE] |= fill != 1.0);
         }
         let velocity =
-            |tile: usize| Ok(state_at_centre(problem, start, 2, tiles.position(tile))?.1.as_vec3().to_array());
+            |tile: usize| Ok(state_at_centre(problem, start, 2, tiles.position(tile))?.1.as_vec3());
         let velocities = (0..tiles.len()).map(velocity).collect::<Result<_>>()?;
         Ok(Self { velocities, is_whole: is_mixed.iter().map(|is_mixed| !is_mixed).collect(), is_mixed })
     }
@@ -73,7 +74,7 @@ impl Survey {
                     .for_each(|(at, is_mixed)| *is_mixed |= (shallow_or_cut >> (EDGE * at)) & 15 != 0);
             }
         }
-        let velocities = (0..tiles.len()).map(|tile| [x[tile], y[tile], z[tile]]).collect();
+        let velocities = (0..tiles.len()).map(|tile| Vec3::new(x[tile], y[tile], z[tile])).collect();
         Ok(Self { is_mixed, velocities, is_whole: shares.iter().map(|&share| share == 1.0).collect() })
     }
 }
@@ -88,10 +89,6 @@ pub fn state_at_centre(problem: &Problem, start: &Start, level: usize, cell: [us
         velocity += start.velocity(problem.index_of(fine), fine)?;
     }
     Ok(((pressure / parts as f64) as f32, velocity / parts as f64))
-}
-
-fn length(vector: [f32; 3]) -> f32 {
-    vector.iter().map(|part| part * part).sum::<f32>().sqrt()
 }
 
 impl Rules {
@@ -140,22 +137,22 @@ impl Rules {
     fn roughness(&self, survey: &Survey) -> Vec<f32> {
         let Tiles { counts, dimensions, faces } = self.tiles;
         let (mut roughness, mut stride) = (vec![0.0_f32; self.tiles.len()], 1);
-        let speed = survey.velocities.iter().map(|&velocity| length(velocity)).fold(LEAST_SPEED, f32::max);
+        let speed = survey.velocities.iter().map(|velocity| velocity.length()).fold(LEAST_SPEED, f32::max);
         for axis in 0..if self.named.is_some() { 0 } else { dimensions } {
             for tile in (0..roughness.len()).filter(|&tile| survey.is_whole[tile]) {
                 let (at, own) = (tile / stride % counts[axis], survey.velocities[tile]);
                 let beside = |side: usize| match (at == [0, counts[axis] - 1][side], faces[axis][side]) {
                     (true, Face::Mirror) => {
-                        Some(std::array::from_fn(|part| if part == axis { -own[part] } else { own[part] }))
+                        Some(own - 2.0 * own[axis] * Vec3::AXES[axis])
                     }
-                    (true, Face::Wall(_) | Face::Outflow) => Some(own.map(|part| -part)).filter(|_| !self.pinned[tile]),
+                    (true, Face::Wall(_) | Face::Outflow) => Some(-own).filter(|_| !self.pinned[tile]),
                     _ => {
                         let other = tile - at * stride + (at + [counts[axis] - 1, 1][side]) % counts[axis] * stride;
                         survey.is_whole[other].then(|| survey.velocities[other])
                     }
                 };
                 if let (Some(before), Some(after)) = (beside(0), beside(1)) {
-                    let bend = length(std::array::from_fn(|part| before[part] + after[part] - 2.0 * own[part]));
+                    let bend = (before + after - 2.0 * own).length();
                     roughness[tile] = roughness[tile].max(bend / (TOLERANCE * speed));
                 }
             }
@@ -166,7 +163,7 @@ impl Rules {
 
     /// The coarsest level of each tile for the next `steps` steps, and the same with room to spare, which then lasts longer.
     pub fn choose(&self, survey: &Survey, steps: u64) -> [Vec<u8>; 2] {
-        let mut speeds = Vec::from_iter(survey.velocities.iter().map(|&velocity| length(velocity)));
+        let mut speeds = Vec::from_iter(survey.velocities.iter().map(|velocity| velocity.length()));
         self.tiles.widen(&mut speeds);
         let roughness = self.roughness(survey);
         [(1.0, 1.0), (2.0, 0.5)].map(|(time, error)| {

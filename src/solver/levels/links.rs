@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::tiles::Tiles;
 use crate::geometry::cell_at;
+use crate::parallel;
 use crate::problem::Face;
 
 pub type Velocity = [isize; 3];
@@ -19,7 +20,10 @@ pub fn velocities(dimensions: usize) -> Vec<Velocity> {
     [[0; 3]].into_iter().chain(faces).chain(edges).collect()
 }
 
-/// A cell with the velocity of one of its links. Links are sorted by that first.
+/// Lists of links go by bands of so many rows along y, as the threads of the native engine do, and then by velocity.
+pub const BAND: usize = 16;
+
+/// A cell with the velocity of one of its links.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Link {
     pub velocity: Velocity,
@@ -46,35 +50,48 @@ impl Link {
     }
 
     pub fn reversed(self) -> Self {
-        Self { velocity: self.velocity.map(|part| -part), ..self }
+        let [x, y, z] = self.velocity;
+        Self { velocity: [-x, -y, -z], ..self }
+    }
+
+    /// That of the next coarser cell, and the part of that cell which this one is.
+    pub fn parent(self) -> (Self, u8) {
+        let [x, y, z] = self.cell;
+        (Self { cell: [x / 2, y / 2, z / 2], ..self }, (x % 2 + 2 * (y % 2) + 4 * (z % 2)) as u8)
     }
 }
 
-/// The links of a level that lead to a coarser one, by velocity.
+/// The links of a level that lead to a coarser one.
 pub fn to_coarser(tiles: &Tiles, levels: &[u8], level: usize, cells: [usize; 3]) -> Vec<Link> {
-    let mut coarsest = levels.to_vec();
+    let (mut coarsest, shape) = (levels.to_vec(), tiles.shape(level));
     tiles.widen(&mut coarsest);
-    let rim = (0..levels.len()).filter(|&tile| usize::from(levels[tile]) == level && coarsest[tile] > levels[tile]);
-    let (rim, shape) = (Vec::from_iter(rim.map(|tile| tiles.position(tile))), tiles.shape(level));
-    let within = Vec::from_iter((0..shape.iter().product()).map(|number| cell_at(number, shape)));
-    let mut links = Vec::new();
-    for velocity in velocities(tiles.dimensions).into_iter().skip(1) {
-        // The cells of a tile, by the axes along which their link leaves it. Each such group leads to one tile.
+    let mut bands = vec![Vec::new(); cells[1].div_ceil(BAND)];
+    for tile in (0..levels.len()).filter(|&tile| usize::from(levels[tile]) == level && coarsest[tile] > levels[tile]) {
+        let [x, y, z] = tiles.position(tile);
+        bands[y * shape[1] / BAND].push([x * shape[0], y * shape[1], z * shape[2]]);
+    }
+    // The cells of a tile, by the axes along which their link leaves it. Each such group leads to one tile.
+    let leaving = |velocity: Velocity| {
         let mut groups = BTreeMap::<[bool; 3], Vec<[usize; 3]>>::new();
-        for &place in &within {
+        for place in (0..shape.iter().product()).map(|number| cell_at(number, shape)) {
             let leaves = std::array::from_fn(|axis| place[axis].wrapping_add_signed(velocity[axis]) >= shape[axis]);
             groups.entry(leaves).or_default().push(place);
         }
         groups.remove(&[false; 3]);
-        for (tile, places) in rim.iter().flat_map(|tile| groups.values().map(move |places| (tile, places))) {
-            let link = |place: &[usize; 3]| Link {
-                velocity,
-                cell: std::array::from_fn(|axis| tile[axis] * shape[axis] + place[axis]),
-            };
-            if usize::from(levels[tiles.holding(level, link(&places[0]).next(cells, &tiles.faces).cell)]) > level {
-                links.extend(places.iter().map(link));
+        (velocity, Vec::from_iter(groups.into_values()))
+    };
+    let ways = Vec::from_iter(velocities(tiles.dimensions).into_iter().skip(1).map(leaving));
+    parallel::flat_map(bands.len() * ways.len(), |number| {
+        let ((velocity, groups), mut links) = (&ways[number % ways.len()], Vec::new());
+        for &[x, y, z] in &bands[number / ways.len()] {
+            let link = |&[i, j, k]: &[usize; 3]| Link { velocity: *velocity, cell: [x + i, y + j, z + k] };
+            for places in groups {
+                if usize::from(levels[tiles.holding(level, link(&places[0]).next(cells, &tiles.faces).cell)]) > level {
+                    links.extend(places.iter().map(link));
+                }
             }
         }
-    }
-    links
+        links.sort_by_key(|link| link.cell[1] + cells[1] * link.cell[2]);
+        links
+    })
 }

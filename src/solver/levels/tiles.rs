@@ -37,8 +37,8 @@ impl Tiles {
     }
 
     /// The tile that holds this cell of a level.
-    pub fn holding(&self, level: usize, cell: [usize; 3]) -> usize {
-        self.index(cell.map(|coordinate| (coordinate << level) / EDGE))
+    pub fn holding(&self, level: usize, [x, y, z]: [usize; 3]) -> usize {
+        self.index([(x << level) / EDGE, (y << level) / EDGE, (z << level) / EDGE])
     }
 
     /// The cells of a level in a tile, along each axis.

@@ -81,8 +81,8 @@ impl Grid {
 
     /// A layer that is not stored gets the place of the last one.
     pub fn index(&self, cell: [usize; 3]) -> usize {
-        let [y, z] = [1, 2].map(|axis| self.place(axis, cell[axis]).min(self.stored[axis] - 1));
-        cell[0] + self.row_len() * (y + self.stored[1] * z)
+        let layer = |axis: usize| self.place(axis, cell[axis]).min(self.stored[axis] - 1);
+        cell[0] + self.row_len() * (layer(1) + self.stored[1] * layer(2))
     }
 
     pub fn position(&self, index: usize) -> [usize; 3] {
