@@ -31,13 +31,17 @@ fn on_levels(plan: &Plan, problem: &Problem, liquid: f64) -> f64 {
         return liquid;
     }
     let finer = problem.cells[0] as f64 / plan.problem.cells[0] as f64;
-    let faces = section(plan) * finer.powi(problem.dimensions as i32 - 1) + liquid * faces_per_fluid_cell(&plan.scene) / finer;
+    let faces =
+        section(plan) * finer.powi(problem.dimensions as i32 - 1) + liquid * faces_per_fluid_cell(&plan.scene) / finer;
     let finest = (FINE_DEPTH * faces).min(liquid);
     finest + (liquid - finest) / f64::from(1 << (problem.dimensions * (problem.levels - 1)))
 }
 
 fn spread_on_levels(plan: &Plan, problem: &Problem, spread: Spread) -> Spread {
-    Spread { fraction: on_levels(plan, problem, spread.fraction * problem.cell_count()) / problem.cell_count(), ..spread }
+    Spread {
+        fraction: on_levels(plan, problem, spread.fraction * problem.cell_count()) / problem.cell_count(),
+        ..spread
+    }
 }
 
 /// The share of the grid's layers that a rank stores with its pool, and with its dense arrays, if it owns so many.
@@ -101,7 +105,11 @@ fn domain_cells(plan: &Plan, problem: &Problem) -> f64 {
 /// The device memory of the solver and the pictures, for the plan on the grid of `problem`.
 fn device_bytes(plan: &Plan, problem: &Problem, spread: Spread, portion: Portion) -> f64 {
     let (cells, pictures) = (problem.cell_count(), render::device_bytes(plan) as f64);
-    let parts = if cells > MOST_CELLS { [100.0 * cells, 0.0] } else { memory::device_bytes(problem, spread_on_levels(plan, problem, spread)) };
+    let parts = if cells > MOST_CELLS {
+        [100.0 * cells, 0.0]
+    } else {
+        memory::device_bytes(problem, spread_on_levels(plan, problem, spread))
+    };
     let solver: f64 = parts.iter().zip(portion.shares(problem)).map(|(bytes, share)| bytes * share).sum();
     solver + (portion.pictured(plan, problem) * pictures + distance_bytes(plan)) * cells / plan.problem.cell_count()
 }
@@ -206,7 +214,8 @@ fn shortfall(
     lacks("of memory", needed, &format!("{} has", device.name), portion.memory_of(device))
         .or_else(|| lacks("of main memory", host, "this machine has", host_memory?))
         .or_else(|| {
-            let plane = memory::largest_channel_bytes(&problem, spread_on_levels(plan, &problem, spread)) * portion.shares(&problem)[1];
+            let plane = memory::largest_channel_bytes(&problem, spread_on_levels(plan, &problem, spread))
+                * portion.shares(&problem)[1];
             lacks("in one buffer", plane, &format!("{} allows", device.name), device.max_channel_bytes as f64)
         })
 }

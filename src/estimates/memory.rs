@@ -57,7 +57,8 @@ pub fn device_bytes(problem: &Problem, spread: Spread) -> [f64; 2] {
     let paged = [by_cell, PAGED_BYTES + if problem.tracks_bubbles() { PAGED_BYTES_OF_BUBBLES } else { 0.0 }];
     let [in_pool, in_box] = if Paging::suits(problem) { paged } else { [0.0, by_cell] };
     // The coarser levels' arrays are dense.
-    let in_box = in_box + (1..problem.levels).map(|level| by_cell / f64::from(1 << (problem.dimensions * level))).sum::<f64>();
+    let in_box =
+        in_box + (1..problem.levels).map(|level| by_cell / f64::from(1 << (problem.dimensions * level))).sum::<f64>();
     [pooled_cells(problem, spread) * (per_pooled_cell as f64 + in_pool) + lists, stored_cells(problem) * in_box]
 }
 

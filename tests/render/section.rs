@@ -1,7 +1,7 @@
 //! The coloured cut.
 
 use crate::fields::Fields;
-use crate::scenario::{Plane, View, ViewKind};
+use crate::scenario::{Color, Plane, View, ViewKind};
 use image::{Rgb, RgbImage};
 use serde_json::json;
 
@@ -44,6 +44,17 @@ fn colours_follow_the_speed_over_the_range() {
     for (tenths, color) in [(2, SLOW), (5, MEDIUM), (8, FAST)] {
         let pixel = picture[(left + (right - left) * tenths / 10, (top + bottom) / 2)];
         assert!(difference(&pixel, &color) <= 3, "{pixel:?} for {color:?}");
+    }
+}
+
+#[test]
+fn colours_show_the_levels() {
+    let view = View { color: Some(Color::Level), ..view(ViewKind::Section, 400) };
+    let mut fields = liquid([50, 50, 1], 0.02, |_| 1.0);
+    fields.levels = centres(&fields).iter().map(|p| (3.0 * p[0]) as u8).collect();
+    let (picture, [[left, right], [top, bottom]]) = (draw(&view, &fields), frame(&view));
+    for (tenths, color) in [(2, SLOW), (5, MEDIUM), (8, FAST)] {
+        assert!(difference(&picture[(left + (right - left) * tenths / 10, (top + bottom) / 2)], &color) <= 3);
     }
 }
 

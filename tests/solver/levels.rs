@@ -77,6 +77,20 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    /// A slab hits a pool. Its sound sets the surface of a cavity in motion, which was at rest when the levels were chosen.
+    #[test]
+    fn hammer_drives_no_surface_into_a_coarser_level(speed in 0.08..0.16_f64, height in 40.0..90.0, gap in 0.0..4.0) {
+        let slab = json!({"fill": "liquid", "shape": block(&[0.0, 140.0 + gap], &[96.0, 230.0]), "velocity": [0, -speed]});
+        let case = Case::new(&[96, 240]).viscosity(0.02).faces(&["x"], "periodic").set("free_surface.bubbles", false).pool(140.0);
+        let mut run = on_levels(&case.region(slab).paint("gas", sphere(&[48.0, height], 30.0))).on(&native());
+        let first = run.totals().liquid_mass;
+        (0..8).for_each(|_| assert_near(run.advance(36).liquid_mass, first, 1e-7));
+    }
+}
+
 fn deep_splash() -> Case {
     let drop = json!({"fill": "liquid", "shape": sphere(&[61.0, 131.0], 20.0), "velocity": [0.02, -0.06]});
     Case::new(&[192, 170])

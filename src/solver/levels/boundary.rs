@@ -74,7 +74,13 @@ impl Layout {
             let mut tail = cell;
             for axis in (0..3).filter(|&axis| direction.is_multiple_of(2) && velocity[axis] != 0) {
                 let last = grid.size[axis] - 1;
-                tail[axis] = if velocity[axis] < 0 { cell[axis].wrapping_sub(1).min(last) } else if cell[axis] == last { 0 } else { cell[axis] + 1 };
+                tail[axis] = if velocity[axis] < 0 {
+                    cell[axis].wrapping_sub(1).min(last)
+                } else if cell[axis] == last {
+                    0
+                } else {
+                    cell[axis] + 1
+                };
             }
             self.set_word(link, 0, 1 + grid.index(tail) as u32);
             let weight = if direction > 2 * problem.dimensions {
@@ -121,7 +127,9 @@ impl Boundary {
         let mut fine = Layout::new(links::to_coarser(tiles, levels, level, cells), 0, 2, 4);
         let (mut entries, code) = ([0; 27], |[x, y, z]: Velocity| (13 + x + 3 * y + 9 * z) as usize);
         (0..).zip(&all).for_each(|(entry, &velocity)| entries[code(velocity)] = entry);
-        let key = |link: Link| ((link.cell[1] / BAND) as u64) << 37 | entries[code(link.velocity)] << 32 | grid.index(link.cell) as u64;
+        let key = |link: Link| {
+            ((link.cell[1] / BAND) as u64) << 37 | entries[code(link.velocity)] << 32 | grid.index(link.cell) as u64
+        };
 
         // What a fine link takes in either step has left a coarse cell, or has cut a corner from another fine link.
         let origins = |number: usize| {
@@ -136,12 +144,14 @@ impl Boundary {
         });
         paths.sort_by_key(|&(key, ..)| key);
         let cut = paths.split_off(paths.partition_point(|&(key, ..)| key < u64::MAX));
-        let corners = Vec::from_iter(cut.into_iter().map(|(_, number, ..)| (number as usize, origins(number as usize)[1])));
+        let corners =
+            Vec::from_iter(cut.into_iter().map(|(_, number, ..)| (number as usize, origins(number as usize)[1])));
         let cutting = BTreeMap::from_iter(corners.iter().map(|&(number, _)| (fine.links[number], number)));
         corners.iter().for_each(|(number, origin)| fine.set_word(*number, 2, fine.place(cutting[origin], 0)));
 
         let runs = Vec::from_iter(paths.chunk_by(|a, b| a.0 == b.0));
-        let link_of = |key: u64| Link { velocity: all[(key >> 32) as usize % 32], cell: grid.position(key as u32 as usize) };
+        let link_of =
+            |key: u64| Link { velocity: all[(key >> 32) as usize % 32], cell: grid.position(key as u32 as usize) };
         let mut coarse =
             Layout::new(runs.iter().map(|run| link_of(run[0].0)).collect(), fine.end(), parts + 2, parts + 2);
         for (own, run) in runs.iter().enumerate() {

@@ -51,8 +51,7 @@ impl Survey {
                 .enumerate()
                 .for_each(|(x, &fill)| row[x / EDGE] |= fill != 1.0);
         }
-        let velocity =
-            |tile: usize| Ok(state_at_centre(problem, start, 2, tiles.position(tile))?.1.as_vec3());
+        let velocity = |tile: usize| Ok(state_at_centre(problem, start, 2, tiles.position(tile))?.1.as_vec3());
         let velocities = (0..tiles.len()).map(velocity).collect::<Result<_>>()?;
         Ok(Self { velocities, is_whole: is_mixed.iter().map(|is_mixed| !is_mixed).collect(), is_mixed })
     }
@@ -142,9 +141,7 @@ impl Rules {
             for tile in (0..roughness.len()).filter(|&tile| survey.is_whole[tile]) {
                 let (at, own) = (tile / stride % counts[axis], survey.velocities[tile]);
                 let beside = |side: usize| match (at == [0, counts[axis] - 1][side], faces[axis][side]) {
-                    (true, Face::Mirror) => {
-                        Some(own - 2.0 * own[axis] * Vec3::AXES[axis])
-                    }
+                    (true, Face::Mirror) => Some(own - 2.0 * own[axis] * Vec3::AXES[axis]),
                     (true, Face::Wall(_) | Face::Outflow) => Some(-own).filter(|_| !self.pinned[tile]),
                     _ => {
                         let other = tile - at * stride + (at + [counts[axis] - 1, 1][side]) % counts[axis] * stride;
@@ -184,6 +181,11 @@ impl Rules {
                     }
                 };
                 is_finer = self.tiles.reached((0..self.tiles.len()).map(reach).collect());
+                // A coarse region of under three tiles across costs more at its boundary than it saves.
+                for _ in 0..2 {
+                    self.tiles.widen(&mut is_finer);
+                    is_finer.iter_mut().for_each(|it| *it = !*it);
+                }
                 // The finest level works by whole segments.
                 let segments = is_finer.chunks_mut(self.tiles.counts[0]).flat_map(|row| row.chunks_mut(LANES / EDGE));
                 segments.filter(|tiles| level == 1 && tiles.contains(&true)).for_each(|tiles| tiles.fill(true));

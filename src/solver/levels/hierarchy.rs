@@ -19,7 +19,7 @@ use crate::{Error, Result};
 
 /// The levels are chosen anew if that leaves less than this share of the work, or if any tile needs a finer one.
 const WORTH_REGRIDDING: f64 = 0.8;
-/// Twice the steps between two choices is what the start's is made for, at most.
+/// The start's levels are chosen for so many steps.
 const FIRST_STEPS: u64 = 36;
 
 /// Steps count those of the finest level, which the caller holds.
