@@ -11,13 +11,23 @@ override has_boundary_layers: bool;
 
 // By address in the pool: a boundary layer's viscosity and its wall's stress, as the high halves of two floats. The bits
 // are inverted, so that 0 stands for no layer, and the greatest word for the nearest wall.
+fn eddy_word(viscosity: real, stress: real) -> u32 {
+    let rounded = (vec2u(bitcast<u32>(f32(viscosity)), bitcast<u32>(f32(stress))) + 0x8000u) >> vec2u(16u);
+    return ~((rounded.x << 16u) | rounded.y);
+}
+
+fn layer_viscosity(word: u32) -> real {
+    return real(bitcast<f32>(~word & 0xffff0000u));
+}
+
+fn layer_stress(word: u32) -> real {
+    return real(bitcast<f32>(~word << 16u));
+}
+
 #if EDDIES == shared
 var<storage, read_write> eddies: array<atomic<u32>>;
-
-fn propose_eddies(address: u32, viscosity: real, stress: real) {
-    let rounded = (vec2u(bitcast<u32>(f32(viscosity)), bitcast<u32>(f32(stress))) + 0x8000u) >> vec2u(16u);
-    atomicMax(&eddies[address], ~((rounded.x << 16u) | rounded.y));
-}
+// With several levels: the same for the centre of each tile.
+var<storage, read_write> tile_eddies: array<atomic<u32>>;
 #else
 var<storage, read> eddies: array<u32>;
 
@@ -57,9 +67,9 @@ fn with_eddy_viscosity(tau: real, stress: Tensor, u: vec3r, boundary_layer: u32,
     }
     var result = 0.5 * (tau + sqrt(tau * tau + 18.0 * sqrt(2.0) * smagorinsky_squared * sqrt(strain)));
     if boundary_layer != 0u {
-        let viscosity = real(bitcast<f32>(~boundary_layer & 0xffff0000u));
+        let viscosity = layer_viscosity(boundary_layer);
         // The viscous stress is |stress| (tau - 1/2) / (2 tau), and tau is near 1/2.
-        let most = MOST_LAYER_STRESS * real(bitcast<f32>(~boundary_layer << 16u)) / sqrt(2.0 * norm_squared(stress) + TINY);
+        let most = MOST_LAYER_STRESS * layer_stress(boundary_layer) / sqrt(2.0 * norm_squared(stress) + TINY);
         result = max(result, tau + min(3.0 * viscosity, most));
     }
     return result;

@@ -5,9 +5,10 @@
 #export PINNED
 
 // That of the kernel's own grid.
-override level: u32;
-override tiles_x: u32;
-override tiles_y: u32;
+override level: u32 = 0u;
+// 0 where there is just one level.
+override tiles_x: u32 = 0u;
+override tiles_y: u32 = 0u;
 
 // By tile, x fastest: its level, and PINNED if it holds a solid or an opening, or a wall that only the finest level has.
 var<storage, read> tile_levels: array<u32>;

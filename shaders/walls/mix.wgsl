@@ -14,6 +14,7 @@
 #if STAGE != clear
 #import walls/near_flow
 #import halo/relay
+#import levels/tiles
 #export LONGEST_COLUMN
 
 const LONGEST_COLUMN = 256u;
@@ -35,7 +36,7 @@ fn column_from(start: Site, step: vec3i, face: u32) -> vec2<real> {
             return vec2<real>(real(count), 1.0);
         }
         let is_blocked = has(flags_of(cell_of(site.at)), blocked_bit(face));
-        if is_blocked || !collides(flags_of(next)) || (fills[next] > 0.5) != is_liquid {
+        if is_blocked || !(collides(flags_of(next)) || is_coarse(flags_of(next))) || (fills[next] > 0.5) != is_liquid {
             break;
         }
         site = site_at(neighbour(site, step));
@@ -48,6 +49,10 @@ fn column_from(start: Site, step: vec3i, face: u32) -> vec2<real> {
     return vec2<real>(real(count), 0.0);
 }
 
+fn eddies_in_layer(y: real, flow: vec4<real>) -> u32 {
+    return eddy_word(KARMAN * sqrt(flow.w * (y * y + WITHIN_CELL)) * (1.0 - y / flow.y), flow.w);
+}
+
 // `flow` has the first cell's distance from the wall, the thickness, the distance between two cells, and the stress.
 fn spread_along(start: Site, step: vec3i, flow: vec4<real>) {
     var site = start;
@@ -56,8 +61,11 @@ fn spread_along(start: Site, step: vec3i, flow: vec4<real>) {
             leave_note(side_towards(step), site.at, vec4<real>(y, flow.yzw));
             break;
         }
-        let viscosity = KARMAN * sqrt(flow.w * (y * y + WITHIN_CELL)) * (1.0 - y / flow.y);
-        propose_eddies(address_of_cell(cell_of(site.at)), viscosity, flow.w);
+        atomicMax(&eddies[address_of_cell(cell_of(site.at))], eddies_in_layer(y, flow));
+        // The tile's centre lies just beyond its second cell.
+        if tiles_x != 0u && (dot(site.at, step) & 3) == select(2, 1, any(step > vec3i())) {
+            atomicMax(&tile_eddies[tile_of(site.at)], eddies_in_layer(min(y + 0.5 * flow.z, flow.y), flow));
+        }
         site = site_at(neighbour(site, step));
     }
 }

@@ -217,3 +217,24 @@ fn stream_from_an_inlet_loads_a_post_as_on_the_uniform_grid() {
     assert_near(run.force_on(post)[0], uniform.force_on(post)[0], 0.01);
     assert_near(last.liquid_mass + last.outflow - last.inflow, first, 1e-6);
 }
+
+/// The eddies of the bed's boundary layer fill the whole depth.
+#[test]
+fn turbulent_stream_has_the_same_profile_on_levels() {
+    let liquid = json!({"fill": "liquid", "shape": block(&[0.0, 0.0], &[32.0, 90.0]), "velocity": [0.08, 0]});
+    let case = Case::new(&[32, 100])
+        .viscosity(1e-5)
+        .faces(&["x"], "periodic")
+        .faces(&["y-"], json!({"type": "no-slip", "roughness": 0.5}));
+    let case = case.set("physics.gravity", json!([2.5e-7, -5e-5])).set("walls.friction_law", true).region(liquid);
+    let [mut uniform, mut run] = [case.clone(), on_levels(&case)].map(|case| case.on(&native()).after(60_000));
+    assert!(shares(&run.all())[0] < 0.5);
+    for rows in [0..4, 20..28, 44..52, 84..88] {
+        let [exact, speed] = [&mut uniform, &mut run]
+            .map(|run| run.within([0..1, rows.clone(), 0..1]).iter().map(|it| f64::from(it.velocity[0])).sum());
+        assert_near(speed, exact, 0.01);
+    }
+    let mut resumed = on_levels(&case).on(&native());
+    resumed.restore(run.saved());
+    assert!(resumed.after(100).all() == run.after(100).all());
+}

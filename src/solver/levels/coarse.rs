@@ -1,6 +1,6 @@
 //! A coarser level. It holds only the bulk of the liquid, so it has no surface, no solids and no openings.
 
-use lbm_gpu_shaders::{buffers, kernels};
+use lbm_gpu_shaders::{buffers, kernels, scalars};
 
 use super::choice::state_at_centre;
 use crate::Result;
@@ -8,6 +8,7 @@ use crate::engine::SharedEngine;
 use crate::problem::{Absorber, Face, FreeSurface, Method, Problem, Slab, Start, Wall};
 use crate::ranks::Ranks;
 use crate::solver::components::Component;
+use crate::solver::components::walls::has_boundary_layers;
 use crate::solver::models::Duties;
 use crate::solver::storage::{Script, Store, staging};
 use crate::solver::{Level, Partition};
@@ -62,8 +63,16 @@ pub fn new(engine: &SharedEngine, finest: &Problem, start: &Start, level: usize)
         ..Start::default()
     };
     let mut own = Level::new(engine, &problem, &dry, &Partition::whole(&problem), &Ranks::default())?;
-    own.storage.stores.push(Store::saving(buffers::COARSE_MOMENTS, 0));
-    own.storage.allocate(buffers::COARSE_MOMENTS, own.storage.pool_cells()).map(|()| own)
+    let has_eddies = has_boundary_layers(finest);
+    own.storage.context.set(scalars::HAS_BOUNDARY_LAYERS, has_eddies);
+    for store in [Store::saving(buffers::COARSE_MOMENTS, 0)]
+        .into_iter()
+        .chain(has_eddies.then_some(Store::whole(buffers::EDDIES)))
+    {
+        own.storage.stores.push(store);
+        own.storage.allocate(store.name, own.storage.pool_cells())?;
+    }
+    Ok(own)
 }
 
 /// Sends the first populations of the pool, which holds these segments.

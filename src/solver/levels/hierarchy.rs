@@ -1,6 +1,6 @@
 //! The coarser levels under the finest one, and the order of their steps.
 
-use lbm_gpu_shaders::buffers::{COARSE_MOMENTS, CROSSED, TILE_FLOWS, TILE_LEVELS};
+use lbm_gpu_shaders::buffers::{COARSE_MOMENTS, CROSSED, TILE_EDDIES, TILE_FLOWS, TILE_LEVELS};
 use lbm_gpu_shaders::constants::tiles::PINNED;
 use lbm_gpu_shaders::{kernels, scalars};
 
@@ -11,6 +11,7 @@ use super::regrid::{self, Handover};
 use crate::engine::SharedEngine;
 use crate::problem::{Problem, Start};
 use crate::ranks::Ranks;
+use crate::solver::components::walls::has_boundary_layers;
 use crate::solver::readout::totals;
 use crate::solver::storage::sections::{self, misfit};
 use crate::solver::storage::{Grid, Over, Script, Storage, paging, pool};
@@ -37,6 +38,15 @@ fn storages<'a>(finest: &'a mut Level, coarse: &'a mut [Level]) -> Vec<&'a mut S
     [finest].into_iter().chain(coarse).map(|level| &mut level.storage).collect()
 }
 
+/// Those of the boundary layers over the finest level's walls.
+fn take_eddies(storage: &Storage, finest: &Problem) -> Result<()> {
+    if has_boundary_layers(finest) {
+        Script::run(storage, 0, |script| script.over(Over::Pool, kernels::levels::eddies::TAKE))
+    } else {
+        Ok(())
+    }
+}
+
 impl Hierarchy {
     /// At step 0, with the finest level.
     pub fn start(engine: &SharedEngine, problem: &Problem, start: &Start, ranks: &Ranks) -> Result<(Self, Level)> {
@@ -53,6 +63,7 @@ impl Hierarchy {
         let coarse =
             (1..problem.levels).map(|level| coarse::new(engine, problem, start, level)).collect::<Result<_>>()?;
         finest.storage.allocate(COARSE_MOMENTS, 1)?;
+        finest.storage.allocate(TILE_EDDIES, levels.len())?;
         let mut all = Self { rules, levels, coarse, boundaries: Vec::new() };
         all.describe(&mut finest)?;
         for level in 1..problem.levels {
@@ -75,11 +86,11 @@ impl Hierarchy {
             .map(|(&level, &is_pinned)| u32::from(level) + PINNED * u32::from(is_pinned));
         finest.storage.allocate_words(TILE_LEVELS, &Vec::from_iter(words))?;
         finest.storage.allocate(TILE_FLOWS, self.levels.len())?;
-        let ([x, y, _], [levels, flows]) =
-            (self.rules.tiles.counts, [TILE_LEVELS, TILE_FLOWS].map(|name| finest.storage.buffer(name).clone()));
+        let shared = [TILE_LEVELS, TILE_FLOWS, TILE_EDDIES].map(|name| (name, finest.storage.buffer(name).clone()));
+        let [x, y, _] = self.rules.tiles.counts;
         for (level, storage) in storages(finest, &mut self.coarse).into_iter().enumerate() {
             storage.context.set(scalars::LEVEL, level).set(scalars::TILES_X, x).set(scalars::TILES_Y, y);
-            storage.context.bind(TILE_LEVELS, &levels).bind(TILE_FLOWS, &flows);
+            shared.iter().for_each(|(name, buffer)| _ = storage.context.bind(*name, buffer));
         }
         let (tiles, grid) = (self.rules.tiles, finest.storage.grid);
         paging::choose_twins(&finest.storage, |segment| {
@@ -145,10 +156,12 @@ impl Hierarchy {
         let survey = Survey::read(&finest.storage)?;
         let [needed, wanted] = self.rules.choose(&survey, steps);
         let suffices = self.levels.iter().zip(needed).all(|(&level, needed)| level <= needed);
-        if suffices && self.rules.work(&survey, &wanted) >= WORTH_REGRIDDING * self.rules.work(&survey, &self.levels) {
-            return Ok(false);
+        let changes =
+            !suffices || self.rules.work(&survey, &wanted) < WORTH_REGRIDDING * self.rules.work(&survey, &self.levels);
+        if changes {
+            self.regrid(finest, step, wanted)?;
         }
-        self.regrid(finest, step, wanted).map(|()| true)
+        self.coarse.iter().try_for_each(|own| take_eddies(&own.storage, &finest.storage.problem)).map(|()| changes)
     }
 
     fn regrid(&mut self, finest: &mut Level, step: u64, levels: Vec<u8>) -> Result<()> {
@@ -165,6 +178,7 @@ impl Hierarchy {
             )?;
         }
         self.describe(finest)?;
+        take_eddies(&finest.storage, &finest.storage.problem)?;
         for (level, storage) in storages(finest, &mut self.coarse).into_iter().enumerate() {
             Script::run(storage, 0, |script| script.over(Over::Pool, kernels::levels::CLAIM))?;
             handover.take(storage, level, step >> level)?;
@@ -202,6 +216,7 @@ impl Hierarchy {
     /// These sections come before those of the finest level.
     pub fn save(&mut self, step: u64, sink: Sink) -> Result<()> {
         sink("tile_levels", &self.levels)?;
+        sections::save_shared(&self.coarse[0].storage, TILE_EDDIES, sink)?;
         for ((level, own), boundary) in (1..).zip(&mut self.coarse).zip(&self.boundaries) {
             let sink = &mut |name: &str, bytes: &[u8]| sink(&format!("level_{level}.{name}"), bytes);
             own.save(step >> level, sink)?;
@@ -216,6 +231,7 @@ impl Hierarchy {
             return Err(misfit("tile_levels"));
         }
         self.levels = levels;
+        sections::restore_shared(&finest.storage, TILE_EDDIES, TILE_EDDIES.name, source)?;
         self.describe(finest)?;
         self.join(finest)?;
         for ((level, own), Boundary { crossed, .. }) in (1..).zip(&mut self.coarse).zip(&self.boundaries) {

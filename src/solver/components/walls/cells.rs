@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use lbm_gpu_shaders::constants::cells::*;
 use lbm_gpu_shaders::constants::mix::LONGEST_COLUMN;
-use lbm_gpu_shaders::kernels::walls;
+use lbm_gpu_shaders::kernels::{levels, walls};
 use lbm_gpu_shaders::{buffers, scalars};
 
 use crate::Result;
@@ -59,7 +59,7 @@ fn lanes_by_segment(storage: &Storage, start: &Start) -> BTreeMap<usize, [Shape;
     lanes
 }
 
-fn has_boundary_layers(problem: &Problem) -> bool {
+pub fn has_boundary_layers(problem: &Problem) -> bool {
     problem.friction_law && problem.walls.len() > 1
 }
 
@@ -110,7 +110,8 @@ impl Walls {
             .set(scalars::HAS_UNSTEADY_LAYERS, has_unsteady_layers(&storage.problem))
             .set(scalars::FRICTION_LAW, storage.problem.friction_law)
             .set(scalars::HAS_BOUNDARY_LAYERS, has_boundary_layers(&storage.problem));
-        // The pool replaces these where they are used.
+        // The pool and the levels replace these where they are used.
+        storage.allocate(buffers::TILE_EDDIES, 1)?;
         storage.allocate(buffers::EDDIES, LANES)?;
         storage.allocate(buffers::RECENT_FLOWS, LANES)?;
         storage.allocate(buffers::WALL_FORCES, LANES)?;
@@ -153,6 +154,9 @@ impl Walls {
         let rounds = script.storage.partition.cuts_within(LONGEST_COLUMN as usize);
         let outermost = relay::outermost(script.storage);
         script.over(Over::Pool, walls::mix::CLEAR);
+        if script.storage.problem.levels > 1 {
+            script.over(Over::Elements(buffers::TILE_EDDIES), levels::eddies::CLEAR);
+        }
         for _ in 0..rounds {
             script.over(outermost, walls::mix::MEASURE);
             relay::pass_on(script);

@@ -4,5 +4,5 @@ mod cells;
 pub mod links;
 mod loads;
 
-pub use cells::{Walls, stores};
+pub use cells::{Walls, has_boundary_layers, stores};
 pub use loads::Loads;
