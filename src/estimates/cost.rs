@@ -9,7 +9,7 @@ use crate::problem::{Method, Problem};
 use crate::ranks::{LEADER, Place};
 use crate::scenario::{Fill, Precision};
 use crate::setup::Plan;
-use crate::solver::storage::paging::Paging;
+use crate::solver::storage::pages::Paging;
 use crate::solver::{self, Partition, Tally};
 use crate::{Error, Result, measure, render, text};
 

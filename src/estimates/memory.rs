@@ -6,7 +6,7 @@ use crate::engine::BufferName;
 use crate::problem::{Method, Problem};
 use crate::solver::models::free_surface::{curvature, linkwise, vof};
 use crate::solver::models::phase_field;
-use crate::solver::storage::paging::Paging;
+use crate::solver::storage::pages::Paging;
 use crate::solver::storage::{Grid, variants_for};
 
 /// Of all channels together.

@@ -127,6 +127,8 @@ fn assert_continues(flags: &str, stored: &[u8], tolerance: impl Fn(&str) -> f64)
 #[test]
 fn a_checkpoint_of_version_3_continues() {
     assert_continues("--model free-surface", include_bytes!("fixtures/free_surface_v3.bin"), |_| 0.02);
+    let flooded = "--set grid.levels=3 --set background=liquid --set domain.size=[0.04,0.06]";
+    assert_continues(flooded, include_bytes!("fixtures/levels_v3.bin"), |_| 0.02);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use lbm_gpu_shaders::{buffers, scalars, variants};
 
 use super::grid::{Grid, LANES};
 use super::halo::Halo;
-use super::paging::{Arrivals, Paging};
+use super::pages::{Arrivals, Paging};
 use crate::Result;
 use crate::engine::{Buffer, BufferName, Context, Element, Region, SharedEngine, values_of};
 use crate::problem::{Method, Problem};

@@ -5,6 +5,7 @@ pub mod capacity;
 pub mod counts;
 mod grid;
 pub mod halo;
+pub mod pages;
 pub mod paging;
 pub mod pool;
 mod script;

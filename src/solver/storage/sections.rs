@@ -10,7 +10,7 @@ use bytemuck::cast_slice;
 use lbm_gpu_shaders::buffers::PAGES;
 use lbm_gpu_shaders::constants::layers::POOLED_DEPTH;
 
-use super::paging::Arrivals;
+use super::pages::Arrivals;
 use super::{Grid, LANES, Storage, pool};
 use crate::engine::{Buffer, BufferName, values_of};
 use crate::{Error, Result};

@@ -11,7 +11,8 @@ use crate::Result;
 use crate::engine::BufferName;
 use crate::problem::{Method, Start};
 use crate::solver::storage::halo::{Field, Selection};
-use crate::solver::storage::paging::{self, Paging};
+use crate::solver::storage::pages::Paging;
+use crate::solver::storage::paging;
 use crate::solver::storage::sections::{self, Sink, Source};
 use crate::solver::storage::{LANES, Storage, pool};
 
