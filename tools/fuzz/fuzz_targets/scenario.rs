@@ -43,6 +43,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if first.problem.cells.iter().product::<usize>() <= MOST_PAINTED_CELLS
         && let Ok(start) = first.start()
     {
-        assert!(start.fill.iter().all(|fill| (0.0..=1.0).contains(fill)));
+        assert!(start.fill.iter().all(|fill| (0.0..=1.0).contains(&fill)));
     }
 });
