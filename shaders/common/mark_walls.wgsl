@@ -6,7 +6,10 @@
 fn main(id: u32) {
     let site = dense_site(id);
     let flags = flags_of(site.cell);
-    if !has(flags, SOLID | OUTLET | NEAR_WALL) && wall_marks(site) != 0u {
-        set_flags(site.cell, flags | wall_marks(site));
+    if !has(flags, SOLID | OUTLET | NEAR_WALL) {
+        let marks = wall_marks(site);
+        if marks != 0u {
+            set_flags(site.cell, flags | marks);
+        }
     }
 }

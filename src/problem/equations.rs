@@ -78,6 +78,11 @@ impl Problem {
         (axis, if gravity[axis] > 0.0 { 0 } else { self.cells[axis] - 1 })
     }
 
+    /// The part of the steady gravity that a pressure can balance. None can along a periodic axis.
+    pub fn held_gravity(&self) -> [f64; 3] {
+        std::array::from_fn(|axis| if self.faces[axis][0] == Face::Periodic { 0.0 } else { self.gravity.steady[axis] })
+    }
+
     /// Of the solids that move.
     pub fn body_count(&self) -> usize {
         self.walls.iter().filter(|wall| wall.moves).count()

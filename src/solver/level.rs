@@ -25,25 +25,14 @@ pub struct Level {
 }
 
 impl Level {
-    /// At step 0. `start` has the partition's slab for this rank.
+    /// At step 0. `start` has the partition's slab for this rank. Coarser levels have the liquid of any segments that are marked in `coarse`.
     pub fn new(
         engine: &SharedEngine,
         problem: &Problem,
         start: &Start,
         partition: &Partition,
         ranks: &Ranks,
-    ) -> Result<Self> {
-        Self::above(Vec::new(), engine, problem, start, partition, ranks)
-    }
-
-    /// The same without the liquid of the segments that are marked in `coarse`, which coarser levels have.
-    pub fn above(
         coarse: Vec<bool>,
-        engine: &SharedEngine,
-        problem: &Problem,
-        start: &Start,
-        partition: &Partition,
-        ranks: &Ranks,
     ) -> Result<Self> {
         // A cell's index leaves one bit free, and a coordinate is signed.
         if Grid::of(problem).len() >= i32::MAX as usize - LANES {

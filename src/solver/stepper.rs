@@ -81,7 +81,7 @@ impl Stepper {
         ranks: &Ranks,
     ) -> Result<Self> {
         let (coarser, level) = match problem.levels {
-            1 => (None, Level::new(engine, problem, start, partition, ranks)?),
+            1 => (None, Level::new(engine, problem, start, partition, ranks, Vec::new())?),
             _ => Hierarchy::start(engine, problem, start, ranks).map(|(coarser, level)| (Some(coarser), level))?,
         };
         let (kernels, step, finished_step, prepared_step, forecast, counts, is_out_of_memory, profile) =

@@ -47,10 +47,8 @@ impl Pool {
 impl Liquid<'_> {
     /// `level` is the height at which the pressure is zero, if the file names one.
     pub fn pressure(&self, level: Option<f64>) -> Sparse<f32> {
-        let Problem { cells, faces, dimensions, .. } = *self.problem;
-        // No pressure can balance gravity along a periodic axis.
-        let uphill =
-            by_axis(|axis| if faces[axis][0] == Face::Periodic { 0.0 } else { -self.problem.gravity.steady[axis] });
+        let Problem { cells, dimensions, .. } = *self.problem;
+        let uphill = -Vector::from(self.problem.held_gravity());
         if uphill == Vector::ZERO {
             return self.below(uphill, |_| None);
         }

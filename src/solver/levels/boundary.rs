@@ -14,7 +14,6 @@ use super::tiles::Tiles;
 use crate::Result;
 use crate::engine::{Buffer, BufferName, KernelName};
 use crate::parallel;
-use crate::problem::Face;
 use crate::solver::storage::{LANES, Over, Script, Storage};
 
 const LISTS: [BufferName; 3] = [CROSSING_GROUPS, CROSSING_WORDS, CROSSINGS_AT_REST];
@@ -61,8 +60,7 @@ impl Layout {
 
     fn upload(mut self, storage: &Storage) -> Result<Side> {
         let (grid, problem, all) = (storage.grid, &storage.problem, velocities(storage.problem.dimensions));
-        let held = [0, 1, 2]
-            .map(|axis| if problem.faces[axis][0] == Face::Periodic { 0.0 } else { problem.gravity.steady[axis] });
+        let held = problem.held_gravity();
         let (mut groups, mut at_rest) = (vec![[1, 0]; self.len / LANES], vec![0.0; self.len]);
         for link in 0..self.links.len() {
             let (Link { velocity, cell }, number) = (self.links[link], self.numbers[link]);

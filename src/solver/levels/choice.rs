@@ -64,7 +64,7 @@ impl Survey {
         let [x, y, z, shares] = [0, 1, 2, 3].map(|channel| storage.singles(&read[channel]));
         let mut is_mixed = vec![false; tiles.len()];
         for (row, masks) in values_of::<u32>(&read[4]).chunks(2 * grid.row_segments).enumerate() {
-            let Some(first) = tiles.of_segment(0, &grid, row * grid.row_segments) else { continue };
+            let Some(first) = tiles.of_segment(&grid, row * grid.row_segments) else { continue };
             for (tiles, words) in is_mixed[first..][..tiles.counts[0]].chunks_mut(LANES / EDGE).zip(masks.chunks(2)) {
                 let shallow_or_cut = (words[0] >> 16) | words[1];
                 tiles

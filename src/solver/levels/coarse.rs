@@ -62,7 +62,7 @@ pub fn new(engine: &SharedEngine, finest: &Problem, start: &Start, level: usize)
         velocities,
         ..Start::default()
     };
-    let mut own = Level::new(engine, &problem, &dry, &Partition::whole(&problem), &Ranks::default())?;
+    let mut own = Level::new(engine, &problem, &dry, &Partition::whole(&problem), &Ranks::default(), Vec::new())?;
     let has_eddies = has_boundary_layers(finest);
     own.storage.context.set(scalars::HAS_BOUNDARY_LAYERS, has_eddies);
     for store in [Store::saving(buffers::COARSE_MOMENTS, 0)]

@@ -57,9 +57,8 @@ impl Hierarchy {
         }
         let (rules, grid) = (Rules::new(problem, start), Grid::of(problem));
         let [_, levels] = rules.choose(&Survey::of_start(problem, start)?, FIRST_STEPS);
-        let is_coarse = |segment| rules.tiles.of_segment(0, &grid, segment).is_some_and(|tile| levels[tile] > 0);
-        let marks = (0..grid.segments()).map(is_coarse).collect();
-        let mut finest = Level::above(marks, engine, problem, start, &Partition::whole(problem), ranks)?;
+        let marks = (0..grid.segments()).map(|segment| rules.tiles.is_coarse(&levels, &grid, segment)).collect();
+        let mut finest = Level::new(engine, problem, start, &Partition::whole(problem), ranks, marks)?;
         let coarse =
             (1..problem.levels).map(|level| coarse::new(engine, problem, start, level)).collect::<Result<_>>()?;
         finest.storage.allocate(COARSE_MOMENTS, 1)?;
@@ -93,9 +92,7 @@ impl Hierarchy {
             shared.iter().for_each(|(name, buffer)| _ = storage.context.bind(*name, buffer));
         }
         let (tiles, grid) = (self.rules.tiles, finest.storage.grid);
-        paging::choose_twins(&finest.storage, |segment| {
-            tiles.of_segment(0, &grid, segment).is_some_and(|tile| self.levels[tile] > 0)
-        })
+        paging::choose_twins(&finest.storage, |segment| tiles.is_coarse(&self.levels, &grid, segment))
     }
 
     /// Those that a coarser level needs in its pool.

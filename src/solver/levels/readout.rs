@@ -50,7 +50,7 @@ impl Hierarchy {
         let (tiles, shape) = (&self.rules.tiles, cells.clone().map(|range| range.len()));
         for (level, own) in (1..).zip(&self.coarse) {
             let around = cells.clone().map(|range| range.start >> level..range.end.div_ceil(1 << level));
-            let (mut coarse, gravity) = (None, own.storage.problem.gravity.steady);
+            let (mut coarse, gravity) = (None, own.storage.problem.held_gravity());
             for (row, samples) in samples.chunks_mut(shape[0].max(1)).enumerate() {
                 let [_, y, z] = cell_at(row * shape[0], shape);
                 for (x, sample) in cells[0].clone().zip(samples) {
@@ -67,10 +67,7 @@ impl Hierarchy {
                         continue;
                     };
                     let offset = |axis: usize| ((cell[axis] % (1 << level)) as f64 + 0.5) / f64::from(1 << level) - 0.5;
-                    let head: f64 = (0..tiles.dimensions)
-                        .filter(|&axis| !tiles.is_periodic(axis))
-                        .map(|axis| gravity[axis] * offset(axis))
-                        .sum();
+                    let head: f64 = (0..tiles.dimensions).map(|axis| gravity[axis] * offset(axis)).sum();
                     *sample = Sample {
                         pressure: sample.pressure + held.pressure + head as f32,
                         density: held.density + 3.0 * head as f32,

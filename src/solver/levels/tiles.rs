@@ -46,13 +46,18 @@ impl Tiles {
         std::array::from_fn(|axis| if axis < self.dimensions { EDGE >> level } else { 1 })
     }
 
-    /// The tile of the first cell of a level's segment, unless that is a ghost.
-    pub fn of_segment(&self, level: usize, grid: &Grid, segment: usize) -> Option<usize> {
+    /// The tile of the first cell of a finest segment, unless that is a ghost.
+    pub fn of_segment(&self, grid: &Grid, segment: usize) -> Option<usize> {
         let cell = grid.position(segment * LANES);
-        (0..3).all(|axis| cell[axis] < grid.cells[axis]).then(|| self.holding(level, cell))
+        (0..3).all(|axis| cell[axis] < grid.cells[axis]).then(|| self.holding(0, cell))
     }
 
-    pub fn is_periodic(&self, axis: usize) -> bool {
+    /// Whether a coarser level has the liquid of a finest segment, where the tiles lie on these levels.
+    pub fn is_coarse(&self, levels: &[u8], grid: &Grid, segment: usize) -> bool {
+        self.of_segment(grid, segment).is_some_and(|tile| levels[tile] > 0)
+    }
+
+    fn is_periodic(&self, axis: usize) -> bool {
         self.faces[axis][0] == Face::Periodic
     }
 

@@ -102,6 +102,9 @@ pub fn find_homes(
 
 /// Gives each segment the home that suits whether its liquid is on a coarser level.
 pub fn choose_twins(storage: &Storage, is_coarse: impl Fn(usize) -> bool) -> Result<()> {
+    if storage.paging.twins == 0 {
+        return Ok(());
+    }
     let (paging, mut pages, mut homes) = (storage.paging, storage.read_words(PAGES)?, storage.read_words(HOMES)?);
     for (segment, entry) in pages.iter_mut().enumerate() {
         let home = if paging.slot(*entry) == 0 { entry } else { &mut homes[paging.slot(*entry)] };

@@ -9,7 +9,7 @@ use lbm_gpu_shaders::{buffers, scalars};
 
 use crate::Result;
 use crate::engine::KernelName;
-use crate::problem::{Method, Problem, Start, WallCell};
+use crate::problem::{Problem, Start, WallCell};
 use crate::solver::storage::halo::{self, Field, relay};
 use crate::solver::storage::{LANES, Over, Script, Storage, Store};
 
@@ -64,7 +64,7 @@ pub fn has_boundary_layers(problem: &Problem) -> bool {
 }
 
 fn has_unsteady_layers(problem: &Problem) -> bool {
-    has_boundary_layers(problem) && problem.is_improved() && matches!(problem.method, Method::FreeSurface(_))
+    has_boundary_layers(problem) && problem.is_vof()
 }
 
 /// What the walls need in the pool.
